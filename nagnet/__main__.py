@@ -1,0 +1,5 @@
+import sys
+
+from nagnet.cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""Nodes, their searcher processes, and the tree that they form."""

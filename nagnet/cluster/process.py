@@ -1,0 +1,88 @@
+"""A searcher's process, as its node sees it."""
+
+import contextlib
+import fcntl
+import os
+import signal
+import socket
+import sys
+
+MAIL_FD = 3
+LIFELINE_FD = 4  # a pipe that closes when the node dies, however it dies
+
+_BOOT = (
+    "import sys; sys.path[:] = sys.argv[1:]; del sys.argv[1:]; "
+    "from nagnet.cluster.searcher_main import main; main()"
+)
+_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+def usable_cores() -> int:
+    """The cores that this process may use, within any container's quota."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    with contextlib.suppress(OSError, ValueError), open("/sys/fs/cgroup/cpu.max") as limit:
+        quota, period = map(int, limit.read().split())
+        cores = min(cores or 1, -(-quota // period))
+    return cores or 1
+
+
+class SearcherProcess:
+    def __init__(self) -> None:
+        self.socket, far_socket = socket.socketpair()
+        far_lifeline, self._lifeline = os.pipe()
+        # Copied clear of the numbers that they are about to take.
+        mail, lifeline = (
+            fcntl.fcntl(fd, fcntl.F_DUPFD_CLOEXEC, LIFELINE_FD + 1)
+            for fd in (far_socket.fileno(), far_lifeline)
+        )
+        far_socket.close()
+        os.close(far_lifeline)
+        try:
+            self.pid = os.posix_spawn(
+                sys.executable,
+                # The working directory comes last, so that a stray file shadows no library.
+                [sys.executable, "-P", "-c", _BOOT, *filter(None, sys.path), ""],
+                # Every searcher must see sets in the same order.
+                {**_ONE_THREAD, **os.environ, "PYTHONHASHSEED": "0"},
+                file_actions=[
+                    (os.POSIX_SPAWN_OPEN, 0, os.devnull, os.O_RDONLY, 0),
+                    (os.POSIX_SPAWN_DUP2, 2, 1),  # what a plugin prints stays out of the result
+                    (os.POSIX_SPAWN_DUP2, mail, MAIL_FD),
+                    (os.POSIX_SPAWN_DUP2, lifeline, LIFELINE_FD),
+                ],
+                setsigmask=[signal.SIGINT],  # Ctrl-C is the node's to handle
+            )
+        except OSError:
+            self.socket.close()
+            os.close(self._lifeline)
+            raise
+        finally:
+            os.close(mail)
+            os.close(lifeline)
+        self._ending = ""
+
+    def is_stopped(self) -> bool:
+        if self._ending or not hasattr(os, "waitid"):
+            return False
+        try:
+            state = os.waitid(os.P_PID, self.pid, os.WSTOPPED | os.WNOHANG | os.WNOWAIT)
+        except ChildProcessError:  # it has died
+            return False
+        return state is not None
+
+    def kill(self) -> None:
+        if not self._ending:
+            with contextlib.suppress(ProcessLookupError):
+                os.kill(self.pid, signal.SIGKILL)
+
+    def end(self) -> str:
+        """Kills the process if it is alive, waits for it, and says how it ended."""
+        if not self._ending:
+            self.kill()
+            os.close(self._lifeline)
+            try:
+                code = os.waitstatus_to_exitcode(os.waitpid(self.pid, 0)[1])
+            except ChildProcessError:  # the host program reaps its children itself
+                code = 0
+            self._ending = str(signal.strsignal(-code)) if code < 0 else f"exit status {code}"
+        return self._ending

@@ -1,0 +1,92 @@
+"""How a run stands, in the user's units."""
+
+from decimal import Context, Decimal
+from math import inf, isfinite
+from typing import Literal
+
+from msgspec import Struct
+
+from nagnet.net.messages import Best, Loaded, Tally
+from nagnet.search.overseer import Overseer
+
+Status = Literal["optimal", "infeasible", "gap-limit", "time-limit", "interrupted"]
+
+_EXACT = Context(prec=200)
+
+
+class Standing(Struct, frozen=True):
+    objective: Decimal | None
+    bound: Decimal | None
+    gap: float | None
+    nodes: int
+    seconds: float
+    searchers: int  # at this moment
+    closed: float  # an estimate of the share of the tree
+
+
+class Result(Struct, frozen=True):
+    status: Status
+    standing: Standing
+    measure: str
+    solution_json: bytes
+    solution_text: str
+    tallies: list[Tally]  # of the searchers that took part, the first head first
+    warnings: list[str]
+    failure: str | None = None  # what cut the run short
+
+    @property
+    def episodes(self) -> dict[str, int]:
+        kinds = ("abort", "prune", "solve")
+        return {kind: sum(getattr(tally, kind) for tally in self.tallies) for kind in kinds}
+
+
+class Ledger:
+    """What the root has heard of the run."""
+
+    def __init__(self) -> None:
+        self.overseer = Overseer()
+        self.loaded: Loaded | None = None
+        self.best: Best | None = None
+        self.tallies: dict[int, Tally] = {}
+
+    def standing(self, seconds: float, searchers: int) -> Standing:
+        score, limit = self.overseer.score, self.overseer.bound
+        if self.loaded and self.loaded.goal == "first" and self.best:
+            limit = score
+        objective, bound = self._in_units(score), self._in_units(limit)
+        if self.best and self.best.objective is not None:
+            objective = self.best.objective
+        gap = None
+        if objective is not None and bound is not None and (objective or not bound):
+            gap = float(abs(bound - objective) / abs(objective or Decimal(1)))
+        nodes = sum(tally.nodes for tally in self.tallies.values())
+        closed = 1 - self.overseer.open_share
+        return Standing(objective, bound, gap, nodes, seconds, searchers, closed)
+
+    def verdict(self) -> Status | None:
+        """The status, once the search has ended by itself."""
+        overseer = self.overseer
+        if overseer.bound == -inf:
+            return "infeasible"
+        first = self.loaded is not None and self.loaded.goal == "first"
+        if self.best and (first or overseer.bound <= overseer.score):
+            return "optimal"
+        return "gap-limit" if overseer.finished else None
+
+    def result(self, status: Status, standing: Standing, failure: str | None) -> Result:
+        return Result(
+            status=status,
+            standing=standing,
+            measure=self.loaded.measure if self.loaded else "objective",
+            solution_json=self.best.json if self.best else b"null",
+            solution_text=self.best.text if self.best else "",
+            tallies=list(self.tallies.values()),
+            warnings=self.loaded.warnings if self.loaded else [],
+            failure=failure,
+        )
+
+    def _in_units(self, score: float) -> Decimal | None:
+        if self.loaded is None or not isfinite(score):
+            return None
+        value = 0 - score if self.loaded.goal == "min" else score
+        return _EXACT.multiply(Decimal(str(value)), self.loaded.unit)

@@ -1,0 +1,124 @@
+"""The node that owns a run."""
+
+import asyncio
+from collections.abc import Callable
+from functools import partial
+from math import inf
+from time import monotonic
+
+import msgspec
+
+from nagnet.cluster.node import Node, new_number
+from nagnet.cluster.process import SearcherProcess
+from nagnet.cluster.result import Ledger, Result, Standing, Status
+from nagnet.cluster.settings import Settings
+from nagnet.errors import RunError, UsageError
+from nagnet.log import Log
+from nagnet.net.keys import Key
+from nagnet.net.messages import Best, Failed, Job, Linked, Loaded, Mail, Message, Ready, Tally
+from nagnet.net.sockets import bound_address, default_address, listen
+from nagnet.search import messages as search
+
+WATCH_SECONDS = 0.1
+# The time limit counts from the parsed input, but a slow start may add only this much.
+START_ALLOWANCE = 0.5
+FIRST_ANSWER_ALLOWANCE = 0.2  # a limit that is too short for any answer is stretched by this
+
+
+class Root(Node):
+    def __init__(
+        self, settings: Settings, key: Key, log: Log, watch: Callable[[Standing], None]
+    ) -> None:
+        super().__init__(key, settings.workers, log)
+        self._settings = settings
+        self._watch = watch
+        self._ledger = Ledger()
+        self._loaded_at: float | None = None
+        self._result: Result | None = None
+
+    async def solve(self, data: bytes, started: SearcherProcess | None = None) -> Result:
+        settings = self._settings
+        rules = msgspec.msgpack.encode(settings.rules)
+        job = Job(
+            new_number(), settings.plugin, settings.options, rules, settings.fan_out, len(data)
+        )
+        self.mailbox.post(self._listen)
+        self.mailbox.post(partial(self.begin_run, job, data, started))
+        self.every(WATCH_SECONDS, lambda: self._watch(self._standing()))
+        self._set_deadline(START_ALLOWANCE)
+        await self.live()
+        assert self._result
+        return self._result
+
+    def interrupt(self) -> None:
+        self._finish("interrupted")
+
+    def send(self, message: Message) -> None:
+        if isinstance(message, Ready):
+            self._reply(Linked(new_number(), to_master=True, to_overseer=True))
+        elif isinstance(message, Mail):
+            if reply := self._ledger.overseer.receive(search.decode(message.payload)):
+                self._reply(Mail(message.edge, search.encode(reply)))
+            if verdict := self._ledger.verdict():
+                self._finish(verdict)
+
+    def count(self, tallies: list[Tally]) -> None:
+        self._ledger.tallies |= {tally.searcher: tally for tally in tallies if tally.took_part}
+
+    def fail(self, failure: Failed) -> None:
+        if failure.fault == "usage":
+            raise UsageError(failure.reason)
+        if failure.fault == "input":
+            line = "" if failure.line is None else f"line {failure.line}: "
+            raise UsageError(f"{self._settings.source}: {line}{failure.reason}")
+        reason = failure.reason
+        if failure.fault == "plugin":
+            reason = f"the plugin {self._settings.plugin} failed:\n{reason}"
+        if self._ledger.best is None:
+            raise RunError(reason)
+        self._finish("interrupted", reason)
+
+    def on_loaded(self, loaded: Loaded) -> None:
+        self._ledger.loaded, self._loaded_at = loaded, monotonic()
+        self._set_deadline(0)
+
+    def on_best(self, best: Best) -> None:
+        found = search.decode(best.found)
+        if best.score > self._ledger.overseer.score and isinstance(found, search.Found):
+            self._ledger.best = best
+            self._ledger.overseer.record(found.solution, best.score)
+
+    def _reply(self, message: Linked | Mail) -> None:
+        # Through the mailbox, since the switchboard may be half-way through a change.
+        if self.run:
+            self.mailbox.post(partial(self.run.switchboard.receive, self, message))
+
+    def _listen(self) -> None:
+        asked = self._settings.listen
+        wanted = asked or default_address(self.key)
+        listener = listen(wanted, self.key, or_any_port=not asked)
+        self.open_door(listener)
+        address = bound_address(listener)
+        if wanted.port not in (0, address.port):
+            self.log.warning(f"port {wanted.port} is busy, so listening", address=str(address))
+        elif asked or not self.key.private:
+            self.log.info("listening", address=str(address))
+
+    def _set_deadline(self, allowance: float) -> None:
+        async def wait(seconds: float) -> None:
+            await asyncio.sleep(seconds)
+            if self._ledger.best is None or self._ledger.overseer.bound == inf:
+                await asyncio.sleep(FIRST_ANSWER_ALLOWANCE)
+            self._finish("time-limit")
+
+        if self._settings.time_limit is not None:
+            self.spawn(wait(self._settings.time_limit + allowance))
+
+    def _standing(self) -> Standing:
+        seconds = 0.0 if self._loaded_at is None else monotonic() - self._loaded_at
+        return self._ledger.standing(seconds, self.searchers)
+
+    def _finish(self, status: Status, failure: str | None = None) -> None:
+        if self._result is None:
+            self._result = self._ledger.result(status, self._standing(), failure)
+            self.stop()

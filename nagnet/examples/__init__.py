@@ -1,0 +1,1 @@
+"""Small plugins to learn from."""

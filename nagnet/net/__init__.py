@@ -1,0 +1,1 @@
+"""Messages, framing, TLS, actors and mailboxes. Knows nothing of searching."""

@@ -1,0 +1,1 @@
+"""The search and its protocol, as state machines with no I/O and no clock."""

@@ -1,0 +1,147 @@
+"""What a master and its helper say to each other. Bounds are scores: higher is better."""
+
+from typing import Any, Literal
+
+import msgspec
+from msgspec import Struct
+
+Path = tuple[Any, ...]
+Score = int | float
+Strategy = Literal["auto", "nag", "partition"]
+AfterSolve = Literal["continue", "abandon"]
+
+
+class Rules(Struct, frozen=True):
+    """What every searcher of a run must agree on."""
+
+    strategy: Strategy = "auto"
+    after_solve: AfterSolve = "continue"
+    gap: float = 0.0
+    seed: int = 0
+
+
+class Place(Struct, frozen=True, array_like=True):
+    """The forks on the way to a subtree, from which its share of the tree is estimated."""
+
+    firsts: int = 0  # forks left by their first branch
+    laters: int = 0  # forks left by another
+    dilution: float = 1.0  # one over the product of those forks' other branches
+
+
+class Piece(Struct, frozen=True, array_like=True):
+    """An open subtree."""
+
+    path: Path = ()
+    bound: Score = float("inf")
+    place: Place = Place()
+
+
+class _Message(Struct, tag=True, array_like=True):
+    pass
+
+
+class Found(_Message):
+    """Either way: a better solution. A helper names the episode in which it was found."""
+
+    solution: Any
+    episode: int | None = None
+
+
+class Assign(_Message):
+    """To a helper: search these. With a seed, transform them first and race me."""
+
+    episode: int
+    pieces: list[Piece]
+    solution: Any
+    seed: int | None = None
+    budget: int | None = None  # slices of work, after which the helper should ask again
+
+
+class Abort(_Message):
+    """To a helper: that episode is of no more use."""
+
+    episode: int
+
+
+class Reclaim(_Message):
+    """To a helper: I have run out; give part of that episode back."""
+
+    episode: int
+
+
+class Idle(_Message):
+    """To a master: I hold nothing, and want work."""
+
+
+class Return(_Message):
+    """To a master: this piece is yours again, and my proof will not cover it."""
+
+    episode: int
+    piece: Piece
+
+
+class Progress(_Message):
+    """To a master: how the episode stands.
+
+    With `left` it is a partial proof: outside those pieces nothing scores above `conceded`.
+    """
+
+    episode: int
+    bound: Score
+    open_share: float
+    conceded: Score
+    left: list[Piece] | None = None
+    solution: Any = None
+
+
+class Proof(_Message):
+    """To a master: nothing in the episode scores above `conceded`.
+
+    That is the score of `solution`, the incumbent relied on, unless the run allows a gap.
+    """
+
+    episode: int
+    conceded: Score
+    solution: Any
+
+
+Message = Found | Assign | Abort | Reclaim | Idle | Return | Progress | Proof
+
+
+def builtin(value: Any) -> Any:
+    if hasattr(value, "tolist"):  # NumPy's numbers and arrays
+        return value.tolist()
+    raise TypeError(f"a decision or solution must be plain data, not {type(value).__name__}")
+
+
+_encoder = msgspec.msgpack.Encoder(enc_hook=builtin)
+_decoder = msgspec.msgpack.Decoder(Message)
+
+
+def encode(message: Message) -> bytes:
+    return _encoder.encode(message)
+
+
+def decode(payload: bytes) -> Message:
+    """Raises `msgspec.DecodeError` for anything that is not a message."""
+    message: Message = _decoder.decode(payload)
+    if isinstance(message, Found | Assign | Progress | Proof):
+        message.solution = frozen(message.solution)
+    if isinstance(message, Assign):
+        message.pieces = [_frozen_piece(piece) for piece in message.pieces]
+    elif isinstance(message, Progress) and message.left:
+        message.left = [_frozen_piece(piece) for piece in message.left]
+    elif isinstance(message, Return):
+        message.piece = _frozen_piece(message.piece)
+    return message
+
+
+def frozen(data: Any) -> Any:
+    """Plain data with its lists as tuples."""
+    if not isinstance(data, list | tuple):
+        return data
+    return tuple([frozen(item) if type(item) is list else item for item in data])
+
+
+def _frozen_piece(piece: Piece) -> Piece:
+    return Piece(frozen(piece.path), piece.bound, piece.place)

@@ -1,0 +1,56 @@
+"""Which subtree a master hands out, and whether as a race or as a loan."""
+
+from collections.abc import Callable, Iterator
+from random import Random
+
+NagpointPolicy = Callable[[int, Random], int]
+"""Given the depth of the current node in the master's stack, the depth to nag at."""
+
+SplitPolicy = Callable[[Iterator[int]], int | None]
+"""Given the depths at which children wait, highest first, the one to lend from."""
+
+
+def uniform_ancestor(depth: int, rng: Random) -> int:
+    """The paper's nagpoint. A node with no ancestor on the stack is its own."""
+    return rng.randrange(depth) if depth else 0
+
+
+def highest_sibling(open_depths: Iterator[int]) -> int | None:
+    return next(open_depths, None)
+
+
+class NagAllowance:
+    """How `auto` divides its helpers' time: races get more of it the more they win.
+
+    A loan always does useful work, so loans are the rule. Time is counted in slices.
+    """
+
+    LEAST_RATE = 0.02
+    MOST_RATE = 1.0
+    SHORTEST_RACE = 20
+    SHORTEST_LOAN = 250
+
+    def __init__(self) -> None:
+        self._rate = 0.05
+        self._credit = 0.0
+        self._slices = 0
+
+    def earn(self, helpers: int) -> None:
+        """The master has worked for a slice."""
+        self._slices += 1
+        self._credit += self._rate * helpers
+
+    def take_race(self) -> int | None:
+        """The budget of a race, if one is due."""
+        if self._credit < max(self.SHORTEST_RACE, self._rate * self._slices / 4):
+            return None
+        budget, self._credit = int(self._credit), 0.0
+        return budget
+
+    def loan_budget(self) -> int:
+        """Loans are cut short so that races get their turn, but ever more seldom."""
+        return max(self.SHORTEST_LOAN, self._slices)
+
+    def settle(self, won: bool) -> None:
+        rate = self._rate * (3 if won else 0.5)
+        self._rate = min(self.MOST_RATE, max(self.LEAST_RATE, rate))

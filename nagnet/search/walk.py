@@ -1,0 +1,181 @@
+"""Depth-first branch and bound on an explicit stack."""
+
+from collections.abc import Callable, Iterator, Sequence
+from math import inf
+from random import Random
+from typing import Any
+
+from nagnet.problem import Estimate, Problem
+from nagnet.search.incumbent import Incumbent
+from nagnet.search.messages import Path, Piece, Place
+
+
+class Frame:
+    """A node on the way to the current one."""
+
+    __slots__ = ("bound", "branch", "children", "decision", "started_at", "state", "taken")
+
+    def __init__(self, state: Any, decision: Any, branch: int, bound: float, nodes: int) -> None:
+        self.state = state
+        self.decision = decision  # the one that led here
+        self.branch = branch  # its index among the parent's children
+        self.bound = bound
+        self.children: Sequence[Any] = ()
+        self.taken = 0  # children entered, lent or found infeasible
+        self.started_at = nodes
+
+
+class Walk:
+    """Searches one piece at a time.
+
+    Between calls the top of the stack is a node that has yet to be estimated. Since that node is
+    never given away, a searcher that holds work always makes progress.
+    """
+
+    def __init__(self, problem: Problem[Any, Any], root: Any, incumbent: Incumbent) -> None:
+        self._problem = problem
+        self._root = root
+        self._incumbent = incumbent
+        self._piece = Piece()
+        self.stack: list[Frame] = []
+        self.nodes = 0
+        self.improved = False  # set on each new incumbent, for the caller to reset
+        # Trees are often lopsided, so shares are estimated from the forks closed so far.
+        self._nodes_in_firsts = 1
+        self._nodes_in_laters = 1
+
+    def start(self, piece: Piece, seed: int | None) -> None:
+        state = self._root
+        for decision in piece.path:
+            state = self._problem.apply(state, decision)
+        if seed is not None:
+            state = self._problem.transform(state, Random(seed))
+        self._piece = piece
+        self.stack = [Frame(state, None, 0, piece.bound, self.nodes)]
+
+    def advance(self, keep_going: Callable[[], bool]) -> None:
+        """Estimates at least one node, then more while `keep_going` and any are left."""
+        stack, incumbent = self.stack, self._incumbent
+        estimate, select, sign = self._problem.estimate, self._problem.select, incumbent.sign
+        while stack:
+            frame = stack[-1]
+            unfinished = False
+            if frame.bound > incumbent.cutoff:
+                result = estimate(frame.state, incumbent.to_beat)
+                bound: float | None
+                if isinstance(result, Estimate):
+                    self.nodes += result.nodes
+                    bound, unfinished = result.bound, result.unfinished
+                    if result.solution is not None and incumbent.offer(result.solution):
+                        self.improved = True
+                else:
+                    self.nodes += 1
+                    bound = result
+                if bound is not None and sign * bound < frame.bound:
+                    frame.bound = sign * bound
+            if frame.bound <= incumbent.cutoff:
+                self._move_on()
+            elif not unfinished:
+                frame.children = select(frame.state)
+                self._move_on()
+            if self.improved or not keep_going():
+                return
+
+    def _move_on(self) -> None:
+        """Enters the next open child, backtracking as far as that takes."""
+        stack, problem, cutoff = self.stack, self._problem, self._incumbent.cutoff
+        while stack:
+            frame = stack[-1]
+            children, state = frame.children, frame.state
+            while frame.taken < len(children) and frame.bound > cutoff:
+                branch = frame.taken
+                frame.taken = branch + 1
+                decision = children[branch]
+                if problem.feasible(state, decision):
+                    if branch + 1 == len(children):
+                        frame.state = None  # states can be large, and this one has served
+                    child = problem.apply(state, decision)
+                    stack.append(Frame(child, decision, branch, frame.bound, self.nodes))
+                    return
+            stack.pop()
+            if frame.branch:
+                self._nodes_in_laters += self.nodes - frame.started_at
+            elif stack and len(stack[-1].children) > 1:
+                self._nodes_in_firsts += self.nodes - frame.started_at
+
+    def close(self, depth: int) -> None:
+        """Backtracks over the node at this depth of the stack."""
+        del self.stack[depth:]
+        self._move_on()
+
+    def piece_at(self, depth: int) -> Piece:
+        """The whole subtree of the node at this depth of the stack."""
+        place = self._piece.place
+        for parent, frame in zip(self.stack[:depth], self.stack[1 : depth + 1], strict=True):
+            place = _below(place, parent, frame.branch)
+        return Piece(self._path_to(depth), self.stack[depth].bound, place)
+
+    def open_depths(self) -> Iterator[int]:
+        """Where on the stack children are waiting, highest first."""
+        cutoff = self._incumbent.cutoff
+        for depth, frame in enumerate(self.stack):
+            if frame.taken < len(frame.children) and frame.bound > cutoff:
+                yield depth
+
+    def detach_child(self, depth: int) -> Piece | None:
+        """Takes the next waiting child at this depth out of the walk; None if it is infeasible."""
+        frame = self.stack[depth]
+        frame.taken += 1
+        return self._child(self.piece_at(depth), frame, frame.taken - 1)
+
+    def frontier(self, most: int) -> list[Piece]:
+        """Pieces that cover all that is left. Past `most` of them, one covers the deeper rest."""
+        pieces: list[Piece] = []
+        for depth in self.open_depths():
+            frame, parent = self.stack[depth], self.piece_at(depth)
+            branches = range(frame.taken, len(frame.children))
+            if pieces and len(pieces) + len(branches) > most:
+                return [*pieces, parent]
+            pieces += filter(None, (self._child(parent, frame, branch) for branch in branches))
+        return [*pieces, self.piece_at(len(self.stack) - 1)] if self.stack else pieces
+
+    def bound(self) -> float:
+        # Bounds only fall on the way down, so the highest open node has the largest.
+        depth = next(self.open_depths(), -1)
+        return self.stack[depth].bound if self.stack else -inf
+
+    def share(self, place: Place) -> float:
+        """The estimated share of the whole tree that lies below a place."""
+        first = self._first_share()
+        return first**place.firsts * (1 - first) ** place.laters * place.dilution
+
+    def open_share(self) -> float:
+        share, total, first = self.share(self._piece.place), 0.0, self._first_share()
+        for frame, child in zip(self.stack, self.stack[1:], strict=False):
+            if len(frame.children) > 1:
+                later = share * (1 - first) / (len(frame.children) - 1)
+                total += later * (len(frame.children) - frame.taken)
+                share = later if child.branch else share * first
+        return total + share if self.stack else 0.0
+
+    def _first_share(self) -> float:
+        firsts, laters = self._nodes_in_firsts, self._nodes_in_laters
+        return firsts / (firsts + laters)
+
+    def _path_to(self, depth: int) -> Path:
+        return (*self._piece.path, *[frame.decision for frame in self.stack[1 : depth + 1]])
+
+    def _child(self, parent: Piece, frame: Frame, branch: int) -> Piece | None:
+        decision = frame.children[branch]
+        if not self._problem.feasible(frame.state, decision):
+            return None
+        return Piece((*parent.path, decision), frame.bound, _below(parent.place, frame, branch))
+
+
+def _below(place: Place, fork: Frame, branch: int) -> Place:
+    others = len(fork.children) - 1
+    if not others:
+        return place
+    if branch == 0:
+        return Place(place.firsts + 1, place.laters, place.dilution)
+    return Place(place.firsts, place.laters + 1, place.dilution / others)

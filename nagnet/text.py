@@ -1,0 +1,56 @@
+"""Text files as people save them."""
+
+import codecs
+import re
+
+from nagnet.problem import InputError
+
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_ARCHIVES = {b"\x1f\x8b": "gzip", b"PK\x03\x04": "zip", b"\xfd7zXZ": "xz", b"BZh9": "bzip2"}
+_CONTROL = "[\x00-\x08\x0e-\x1a\x1c-\x1f]"
+
+
+def text_lines(data: bytes) -> list[str]:
+    """The lines of a file in UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ending.
+
+    Raises `InputError` if the file is empty or is not text.
+    """
+    for magic, kind in _ARCHIVES.items():
+        if data.startswith(magic):
+            raise InputError(f"this is a binary file ({kind}), not text; unpack it first")
+    text = _decode(data).rstrip("\x1a")  # DOS ends a file with Ctrl-Z
+    if re.search(_CONTROL, text):
+        raise InputError("this is a binary file, not text")
+    if not text or text.isspace():
+        raise InputError("the file is empty")
+    return text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
+
+
+def _decode(data: bytes) -> str:
+    encoding = _marked_encoding(data)
+    try:
+        return data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError("the file is binary, or is Unicode text that was cut off") from None
+        return data.decode("cp1252", errors="replace")
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # UTF-16 with no mark shows itself by the zero half of each Latin letter.
+    even, odd = data[0:200:2], data[1:200:2]
+    if odd.count(0) > len(odd) / 2 and 0 not in even:
+        return "utf-16-le"
+    if even.count(0) > len(even) / 2 and 0 not in odd:
+        return "utf-16-be"
+    return None
