@@ -1,0 +1,34 @@
+"""What the search asks of a bounding method. Bids and money are those of its `Market`.
+
+A `cutoff` is the revenue to beat, and never falls. Bounds are proven in integers, and hold for
+every allocation that beats the cutoff.
+"""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from nagnet import Estimate
+
+Decision = tuple[int, bool]  # a bid, and whether it is accepted
+NOTHING = -1  # the cutoff before any allocation is known, and the bound of a closed subproblem
+
+
+class Subproblem(Protocol):
+    def estimate(self, cutoff: int) -> Estimate:
+        """Works for a few milliseconds at most."""
+
+    def decisions(self) -> list[Decision]:
+        """How to branch, once an estimate has finished."""
+
+    def can_accept(self, bid: int) -> bool: ...
+
+    def child(self, bid: int, accept: bool) -> "Subproblem | None":
+        """None if it has to be made from the root."""
+
+
+class Bound(Protocol):
+    def prepare(self, cutoff: int) -> Estimate:
+        """Works on the root, which all subproblems start from. Is called until it finishes."""
+
+    def subproblem(self, decisions: Sequence[Decision], seed: int) -> Subproblem:
+        """A seed other than zero varies the order of the search below."""

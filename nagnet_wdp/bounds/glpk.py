@@ -1,0 +1,109 @@
+"""Branch and bound with GLPK's LP at every node."""
+
+from collections.abc import Sequence
+from copy import copy
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nagnet import Estimate
+from nagnet_wdp.bounds.contract import NOTHING, Decision
+from nagnet_wdp.bounds.incidence import Incidence
+from nagnet_wdp.bounds.relaxation import Relaxation
+from nagnet_wdp.market import Market
+
+
+class GlpkSubproblem:
+    """Closes the bids that the duals rule out, and branches on a dear, fractional one."""
+
+    def __init__(self, incidence: Incidence, relaxation: Relaxation) -> None:
+        self._incidence = incidence
+        self._relaxation = relaxation
+        self._open = np.ones(incidence.bids, bool)
+        self._accepted = np.zeros(incidence.bids, bool)
+        self._possible = True
+        self._weights = incidence.prices.astype(np.float64)
+        self._branch: int | None = None
+
+    def descend(self, decisions: Sequence[Decision], seed: int = 0) -> Self:
+        below = copy(self)
+        below._open, below._accepted, below._branch = self._open.copy(), self._accepted.copy(), None
+        for bid, accept in decisions:
+            below._decide(bid, accept)
+        if seed:
+            below._reorder(np.random.default_rng(seed))
+        return below
+
+    def child(self, bid: int, accept: bool) -> Self:
+        return self.descend([(bid, accept)])
+
+    def can_accept(self, bid: int) -> bool:
+        return bool(self._open[bid])
+
+    def decisions(self) -> list[Decision]:
+        return [] if self._branch is None else [(self._branch, True), (self._branch, False)]
+
+    def estimate(self, cutoff: int) -> Estimate:
+        if not self._possible:
+            return Estimate(NOTHING)
+        if not self._open.any():
+            return self.first_guess(cutoff)
+        finished = self._relaxation.solve(self._open, self._accepted, cutoff)
+        revenue = int(self._incidence.prices[self._accepted].sum())
+        most, most_with = self._incidence.certify(self._open, self._relaxation.duals())
+        estimate = Estimate(revenue + most, nodes=int(finished), unfinished=not finished)
+        if finished and revenue + most > cutoff:
+            levels = self._relaxation.levels()
+            cutoff, estimate.solution = self._complete(levels, cutoff)
+            self._choose_branch(levels, hopeless=revenue + most_with <= cutoff)
+        return estimate
+
+    def first_guess(self, cutoff: int) -> Estimate:
+        """A bound and an allocation that need no LP."""
+        incidence = self._incidence
+        bound = int(incidence.prices[self._accepted].sum())
+        if self._open.any():
+            bound += incidence.certify(self._open, incidence.rate_duals())[0]
+        return Estimate(bound, self._complete(np.zeros(incidence.bids), cutoff)[1])
+
+    def _decide(self, bid: int, accept: bool) -> None:
+        if accept:
+            self._possible &= bool(self._open[bid])
+            self._accepted[bid] = True
+            self._incidence.close_rivals(self._open, bid)
+        self._open[bid] = False
+
+    def _reorder(self, rng: np.random.Generator) -> None:
+        self._weights = self._weights * rng.uniform(1, 1.5, self._incidence.bids)
+
+    def _complete(self, levels: NDArray[np.float64], cutoff: int) -> tuple[int, list[int] | None]:
+        """The greedy allocation and its revenue, if that beats the cutoff."""
+        incidence, bids = self._incidence, np.flatnonzero(self._open)
+        rates = incidence.prices[bids] / np.sqrt(incidence.sizes[bids])
+        order = bids[np.lexsort((-rates, -levels[bids]))].tolist()
+        winners = np.flatnonzero(self._accepted).tolist() + incidence.complete(self._open, order)
+        revenue = int(incidence.prices[winners].sum())
+        return (revenue, winners) if revenue > cutoff else (cutoff, None)
+
+    def _choose_branch(self, levels: NDArray[np.float64], hopeless: NDArray[np.bool_]) -> None:
+        self._open &= ~hopeless
+        # The small term settles the largest price when the LP is whole, yet closes nothing.
+        scores = (np.nan_to_num(levels * (1 - levels)).clip(0) + 1e-9) * self._weights
+        self._branch = int(np.argmax(scores * self._open)) if self._open.any() else None
+
+
+class GlpkBound:
+    subproblem_type = GlpkSubproblem
+
+    def __init__(self, market: Market) -> None:
+        incidence = Incidence(market)
+        self._root = self.subproblem_type(incidence, Relaxation(incidence))
+
+    def prepare(self, cutoff: int) -> Estimate:
+        estimate = self._root.first_guess(cutoff)
+        estimate.nodes = 0
+        return estimate
+
+    def subproblem(self, decisions: Sequence[Decision], seed: int) -> GlpkSubproblem:
+        return self._root.descend(decisions, seed)

@@ -1,0 +1,14 @@
+/* Memory for the kernels. Running out ends the process: its node then reports the crash. */
+#ifndef WDP_ARENA_H
+#define WDP_ARENA_H
+
+#include <stddef.h>
+
+void *zeroed(size_t count, size_t size);
+
+/* Blocks aligned for vector loads. The last one released is the next one handed out, so a
+   depth-first search works in memory that is still in the cache. */
+void *block_take(size_t bytes);
+void block_release(void *block);
+
+#endif

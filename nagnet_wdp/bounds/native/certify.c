@@ -1,0 +1,88 @@
+/* For any duals y >= 0 on valid constraints, every allocation raises at most
+       sum over constraints of y * limit  +  sum over bids of max(0, price - its constraints' y).
+   The duals are rounded to integers and the sum is taken in integers, so it has no error,
+   whatever the simplex did. */
+#include "certify.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "arena.h"
+
+/* The market's ceiling is scaled to below 2^57, and each of the two sums stops at 2^60. */
+enum { CEILING_BITS = 57 };
+#define SUM_LIMIT ((int64_t)1 << 60)
+
+void certificate_init(Certificate *proof, const Market *market) {
+    int bits;
+    frexp(market->ceiling, &bits);
+    proof->shift = CEILING_BITS - bits;
+    proof->unit = ldexp(1, -proof->shift);
+    proof->profit = zeroed(market->bids, sizeof(int64_t));
+}
+
+void certificate_clear(Certificate *proof) { free(proof->profit); }
+
+/* Sets the profits and `charged`. A proof needs duals of at least zero; refinement wants them
+   as they are. */
+static void charge_duals(Bench *bench, const Tableau *t, Certificate *proof, bool keep_negative) {
+    const Market *market = bench->market;
+    int64_t *profit = proof->profit, charged = 0;
+    double scale = 1 / proof->unit, room = SUM_LIMIT;
+    EACH_BIT(bid, market->words, t->open[w]) profit[bid] = market->price[bid] << proof->shift;
+    for (int c = 0; c < t->columns; c++) {
+        if (!is_slack(t->nonbasic[c])) continue;
+        int constraint = ~t->nonbasic[c];
+        double wanted = t->cost[c] * scale, size = fabs(wanted) * (t->limit[constraint] + 1);
+        if (!(size < room) || (wanted <= 0 && !keep_negative)) continue; /* also skips a NaN */
+        room -= size;
+        int64_t dual = (int64_t)wanted;
+        const word *members = members_of(t, market, constraint);
+        word any = 0;
+        EACH_BIT(bid, market->words, members[w] & t->open[w]) profit[bid] -= dual, any = 1;
+        if (any || keep_negative) charged += dual * t->limit[constraint];
+    }
+    proof->charged = charged;
+    bench->work += 16 * (int64_t)t->constraints * (market->words + 16) + 16 * t->columns;
+}
+
+void certify(Bench *bench, Tableau *t, Certificate *proof) {
+    const Market *market = bench->market;
+    charge_duals(bench, t, proof, false);
+    int64_t surplus = 0;
+    EACH_BIT(bid, market->words, t->open[w]) {
+        surplus += proof->profit[bid] > 0 ? proof->profit[bid] : 0;
+        if (surplus > SUM_LIMIT) surplus = SUM_LIMIT;
+    }
+    /* A sum that reached its limit is no bound, but is then far above the market's ceiling even
+       after any one bid's loss is taken off; so whatever is concluded from it is still true. */
+    proof->total = surplus == SUM_LIMIT ? 2 * SUM_LIMIT : proof->charged + surplus;
+    int64_t bound = t->revenue + (proof->total >> proof->shift);
+    if (bound < t->bound) t->bound = bound;
+}
+
+int close_hopeless_bids(const Market *market, Tableau *t, const Certificate *proof, int64_t cutoff) {
+    int closed = 0;
+    EACH_BIT(bid, market->words, t->open[w]) {
+        int64_t loss = proof->profit[bid] < 0 ? proof->profit[bid] : 0;
+        bool hopeless = t->revenue + ((proof->total + loss) >> proof->shift) <= cutoff;
+        t->open[w] &= ~((word)hopeless << (bid & 63));
+        closed += hopeless;
+    }
+    return closed;
+}
+
+void refine_costs(Bench *bench, Tableau *t, Certificate *proof) {
+    /* A basic bid's profit should be zero; its row says which duals take up the rest. */
+    charge_duals(bench, t, proof, true);
+    for (int r = 0; r < t->rows; r++)
+        if (is_bid(t->basic[r]))
+            bench->simd->add_scaled(t->cost, row_of(t, r), proof->profit[t->basic[r]] * proof->unit,
+                                    t->width);
+    bench->work += 2 * (int64_t)t->rows * t->width;
+    charge_duals(bench, t, proof, true);
+    for (int c = 0; c < t->columns; c++)
+        if (is_bid(t->nonbasic[c])) t->cost[c] = -proof->profit[t->nonbasic[c]] * proof->unit;
+    t->objective = t->revenue + proof->charged * proof->unit;
+    certify(bench, t, proof);
+}

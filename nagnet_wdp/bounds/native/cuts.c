@@ -1,0 +1,169 @@
+#include "cuts.h"
+
+#include <stdlib.h>
+
+#include "arena.h"
+
+/* Cliques are sought among this many of the support's largest levels. */
+enum { CLIQUE_WORDS = 4, CLIQUE_PLACES = 64 * CLIQUE_WORDS };
+
+#define LEAST_EXCESS 0.002f
+
+void rank(Ranked *items, int count, Ranked *scratch) {
+    if (count <= 12) {
+        for (int i = 1; i < count; i++) {
+            Ranked moving = items[i];
+            int at = i;
+            for (; at > 0 && items[at - 1].key < moving.key; at--) items[at] = items[at - 1];
+            items[at] = moving;
+        }
+        return;
+    }
+    int half = count / 2, left = 0, right = half, out = 0;
+    rank(items, half, scratch);
+    rank(items + half, count - half, scratch);
+    memcpy(scratch, items, half * sizeof(Ranked));
+    while (left < half && right < count) {
+        bool from_right = items[right].key > scratch[left].key;
+        items[out++] = *(from_right ? &items[right] : &scratch[left]);
+        right += from_right;
+        left += !from_right;
+    }
+    memcpy(items + out, scratch + left, (half - left) * sizeof(Ranked));
+}
+
+void separator_init(Separator *cuts, const Market *market) {
+    int longest = market->bids + market->goods + CLIQUE_PLACES;
+    *cuts = (Separator){
+        .support = zeroed(market->bids, sizeof(Ranked)),
+        .ranked = zeroed(longest, sizeof(Ranked)),
+        .scratch = zeroed(longest, sizeof(Ranked)),
+        .demand = zeroed(market->goods, sizeof(float)),
+        .loss = zeroed(market->bids, sizeof(float)),
+        .clique = zeroed(market->words, sizeof(word)),
+        .candidates = zeroed(market->words, sizeof(word)),
+        .adjacent = zeroed(CLIQUE_PLACES * CLIQUE_WORDS, sizeof(word)),
+        .found = zeroed(CLIQUE_PLACES * CLIQUE_WORDS, sizeof(word)),
+        .place = zeroed(market->bids, sizeof(int)),
+    };
+}
+
+void separator_clear(Separator *cuts) {
+    void *owned[] = {cuts->support, cuts->ranked,     cuts->scratch,  cuts->demand, cuts->loss,
+                     cuts->clique,  cuts->candidates, cuts->adjacent, cuts->found,  cuts->place};
+    for (size_t i = 0; i < sizeof owned / sizeof *owned; i++) free(owned[i]);
+}
+
+void read_solution(Separator *cuts, const Tableau *t) {
+    cuts->support_size = 0;
+    for (int c = 0; c < t->columns; c++)
+        if (is_bid(t->nonbasic[c])) cuts->loss[t->nonbasic[c]] = t->cost[c];
+    for (int r = 0; r < t->rows; r++) {
+        if (!is_bid(t->basic[r])) continue;
+        cuts->loss[t->basic[r]] = -t->level[r];
+        if (t->level[r] > 1e-4f) cuts->support[cuts->support_size++] = (Ranked){t->level[r], t->basic[r]};
+    }
+    rank(cuts->support, cuts->support_size, cuts->scratch);
+}
+
+/* Grows cuts->clique until no open bid conflicts with all of it, taking first the bids that are
+   nearest to entering the LP's solution, and adds it. */
+static void add_maximal_clique(Bench *bench, Separator *cuts, Tableau *t) {
+    const Market *market = bench->market;
+    int words = market->words, count = 0;
+    word *candidates = cuts->candidates;
+    bits_copy(candidates, t->open, words);
+    EACH_BIT(bid, words, cuts->clique[w]) bits_keep(candidates, rivals_of(market, bid), words);
+    Ranked *waiting = cuts->scratch;
+    EACH_BIT(bid, words, candidates[w]) waiting[count++] = (Ranked){cuts->loss[bid], bid};
+    while (count > 0) {
+        int best = 0, kept = 0;
+        for (int i = 1; i < count; i++)
+            if (waiting[i].key < waiting[best].key) best = i;
+        bit_set(cuts->clique, waiting[best].item);
+        const word *rivals = rivals_of(market, waiting[best].item);
+        for (int i = 0; i < count; i++) {
+            waiting[kept] = waiting[i];
+            kept += bit_test(rivals, waiting[i].item);
+        }
+        bench->work += 32 * count;
+        count = kept;
+    }
+    tableau_add_constraint(bench, t, cuts->clique, 1);
+}
+
+int add_oversold_goods(Bench *bench, Separator *cuts, Tableau *t, int most) {
+    const Market *market = bench->market;
+    memset(cuts->demand, 0, market->goods * sizeof(float));
+    for (int i = 0; i < cuts->support_size; i++)
+        EACH_GOOD(good, market, cuts->support[i].item) cuts->demand[good] += cuts->support[i].key;
+    int count = 0;
+    for (int good = 0; good < market->goods; good++)
+        if (cuts->demand[good] > 1 + LEAST_EXCESS) cuts->ranked[count++] = (Ranked){cuts->demand[good], good};
+    if (count > most) rank(cuts->ranked, count, cuts->scratch), count = most;
+    for (int i = 0; i < count; i++) {
+        bits_copy(cuts->clique, bids_wanting(market, cuts->ranked[i].item), market->words);
+        bits_keep(cuts->clique, t->open, market->words);
+        add_maximal_clique(bench, cuts, t);
+    }
+    bench->work += 128 * cuts->support_size + 8 * market->goods;
+    return count;
+}
+
+static void map_conflicts(const Market *market, Separator *cuts, int places) {
+    memset(cuts->adjacent, 0, places * CLIQUE_WORDS * sizeof(word));
+    for (int i = 0; i < places; i++) {
+        const word *rivals = rivals_of(market, cuts->support[i].item);
+        for (int start = 0; start < places; start += 64) {
+            word bits = 0;
+            for (int j = (places < start + 64 ? places : start + 64) - 1; j >= start; j--)
+                bits = bits << 1 | bit_test(rivals, cuts->support[j].item);
+            cuts->adjacent[i * CLIQUE_WORDS + start / 64] = bits;
+        }
+    }
+}
+
+/* The greedy clique through `seed`, and its total level. */
+static float grow_clique(const Separator *cuts, int seed, word *clique) {
+    word candidates[CLIQUE_WORDS];
+    bits_copy(candidates, cuts->adjacent + seed * CLIQUE_WORDS, CLIQUE_WORDS);
+    bits_zero(clique, CLIQUE_WORDS);
+    bit_set(clique, seed);
+    float total = cuts->support[seed].key;
+    for (int w = 0; w < CLIQUE_WORDS; w++)
+        while (candidates[w]) {
+            int next = w * 64 + __builtin_ctzll(candidates[w]);
+            bit_set(clique, next);
+            total += cuts->support[next].key;
+            bits_keep(candidates, cuts->adjacent + next * CLIQUE_WORDS, CLIQUE_WORDS);
+        }
+    return total;
+}
+
+int add_violated_cliques(Bench *bench, Separator *cuts, Tableau *t, int most, float least_violation) {
+    const Market *market = bench->market;
+    int places = cuts->support_size < CLIQUE_PLACES ? cuts->support_size : CLIQUE_PLACES;
+    int count = 0, added = 0;
+    map_conflicts(market, cuts, places);
+    for (int seed = 0; seed < places; seed++) {
+        float total = grow_clique(cuts, seed, cuts->found + seed * CLIQUE_WORDS);
+        if (total > 1 + least_violation) cuts->ranked[count++] = (Ranked){total, seed};
+    }
+    bench->work += 16 * places * (places + 32);
+    rank(cuts->ranked, count, cuts->scratch);
+    /* A clique whose seed is in one already taken is mostly the same cut again. */
+    word covered[CLIQUE_WORDS] = {0};
+    for (int i = 0; i < count && added < most; i++) {
+        int seed = cuts->ranked[i].item;
+        if (bit_test(covered, seed)) continue;
+        const word *clique = cuts->found + seed * CLIQUE_WORDS;
+        bits_zero(cuts->clique, market->words);
+        EACH_BIT(place, CLIQUE_WORDS, clique[w]) {
+            bit_set(covered, place);
+            bit_set(cuts->clique, cuts->support[place].item);
+        }
+        add_maximal_clique(bench, cuts, t);
+        added++;
+    }
+    return added;
+}

@@ -1,0 +1,37 @@
+/* The inner loops, compiled once for each instruction set and chosen at run time.
+   Arrays are aligned to 64 bytes, and `width` is a multiple of PAD. */
+#ifndef WDP_SIMD_H
+#define WDP_SIMD_H
+
+#include <stdint.h>
+
+enum { PAD = 16 };
+
+static inline int padded(int count) { return (count + PAD - 1) / PAD * PAD; }
+
+typedef struct {
+    const char *name;
+    /* Subtracts row[column] times `pivot_row` from each row, and `step` times as much from its
+       level. Refreshes the squared norms, and returns how many rows changed. */
+    int (*eliminate)(float *cells, int rows, int width, int column, const float *pivot_row,
+                     float step, float *level, float *norm);
+    /* to = factor * from, with rounding dust set to zero. Returns the squared norm. */
+    float (*scale)(float *to, const float *from, float factor, int width);
+    void (*subtract)(float *to, const float *from, int width);
+    void (*add_scaled)(double *to, const float *from, double factor, int width);
+    void (*add_squares)(float *to, const float *from, int width);
+    /* The row that is furthest out of bounds for its norm, or -1. */
+    int (*leaving_row)(const float *level, const float *pinned, const float *norm, int width,
+                       float tolerance);
+    /* Harris's ratio test over the columns where sign * row > least_pivot, or -1. */
+    int (*entering_column)(const float *row, float sign, const double *cost, int width,
+                           float least_pivot, float tolerance);
+    /* Copies the cells that `keep` marks, one mask for each PAD cells, and pads with zeros up to
+       `to_width`. May write PAD cells beyond that. Returns the squared norm. */
+    float (*compress)(float *to, int to_width, const float *from, const uint16_t *keep, int width);
+} Simd;
+
+/* The sets that this processor runs, fastest first; NULL past the last. */
+const Simd *simd_available(int rank);
+
+#endif

@@ -1,0 +1,225 @@
+#include "tableau.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "arena.h"
+
+/* What each row costs beyond its cells, in the units of Bench.work. */
+enum { ROW_OVERHEAD = 64 };
+
+void bench_init(Bench *bench, const Market *market, const Simd *simd) {
+    /* Pivots swap variables, so there are never more columns than bids. */
+    int width = padded(market->bids + 1);
+    *bench = (Bench){
+        .market = market,
+        .simd = simd,
+        .pivot_row = block_take(width * sizeof(float)),
+        .keep = zeroed(width / PAD, sizeof(uint16_t)),
+    };
+}
+
+void bench_clear(Bench *bench) {
+    block_release(bench->pivot_row);
+    free(bench->keep);
+}
+
+static size_t carve(size_t *used, size_t bytes) {
+    size_t start = *used;
+    *used += (bytes + 63) / 64 * 64;
+    return start;
+}
+
+static void allocate(const Market *market, Tableau *t, int row_room, int columns,
+                     int constraint_room) {
+    size_t used = 0, set = market->words * sizeof(word);
+    size_t width = padded(columns ? columns : 1), height = padded(row_room);
+    size_t level = carve(&used, height * sizeof(float)), norm = carve(&used, height * sizeof(float));
+    size_t pinned = carve(&used, height * sizeof(float)), row_data_end = used;
+    size_t open = carve(&used, set), accepted = carve(&used, set);
+    size_t basic = carve(&used, height * sizeof(int)), nonbasic = carve(&used, width * sizeof(int));
+    size_t cost = carve(&used, width * sizeof(double));
+    size_t limit = carve(&used, constraint_room * sizeof(int));
+    size_t members = carve(&used, constraint_room * set);
+    size_t cells = carve(&used, (row_room * width + PAD) * sizeof(float));
+    char *block = block_take(used);
+    memset(block, 0, row_data_end);
+    *t = (Tableau){
+        .open = (word *)(block + open),
+        .accepted = (word *)(block + accepted),
+        .row_room = row_room,
+        .width = width,
+        .constraint_room = constraint_room,
+        .cells = (float *)(block + cells),
+        .basic = (int *)(block + basic),
+        .nonbasic = (int *)(block + nonbasic),
+        .level = (float *)(block + level),
+        .norm = (float *)(block + norm),
+        .pinned = (float *)(block + pinned),
+        .cost = (double *)(block + cost),
+        .members = (word *)(block + members),
+        .limit = (int *)(block + limit),
+        .block = block,
+    };
+    for (size_t c = columns; c < width; c++) t->nonbasic[c] = GONE, t->cost[c] = BARRED;
+}
+
+static void inherit(const Market *market, Tableau *to, const Tableau *from, const word *open) {
+    bits_copy(to->open, open, market->words);
+    bits_copy(to->accepted, from->accepted, market->words);
+    to->revenue = from->revenue;
+    to->bound = from->bound;
+    to->objective = from->objective;
+}
+
+void tableau_init(Bench *bench, Tableau *t) {
+    const Market *market = bench->market;
+    allocate(market, t, 0, 0, 0);
+    bits_zero(t->open, market->words);
+    bits_zero(t->accepted, market->words);
+    for (int bid = 0; bid < market->bids; bid++) bit_set(t->open, bid);
+    t->bound = INT64_MAX;
+}
+
+void tableau_clear(Tableau *t) {
+    block_release(t->block);
+    t->block = NULL;
+}
+
+void tableau_blank(Bench *bench, Tableau *to, const Tableau *from, int row_room) {
+    const Market *market = bench->market;
+    int columns = 0;
+    for (int w = 0; w < market->words; w++) columns += __builtin_popcountll(from->open[w]);
+    allocate(market, to, row_room, columns, row_room);
+    inherit(market, to, from, from->open);
+    to->objective = to->revenue;
+    EACH_BIT(bid, market->words, to->open[w]) {
+        to->nonbasic[to->columns] = bid;
+        to->cost[to->columns++] = -(double)market->price[bid];
+    }
+}
+
+/* Whether a variable can still be positive once `winner` is accepted and only `open` remain. */
+static inline bool survives(const Market *market, const Tableau *t, int variable, const word *open,
+                            int winner) {
+    if (is_bid(variable)) return bit_test(open, variable);
+    if (variable == GONE) return false;
+    return winner < 0 || t->limit[~variable] > bit_test(members_of(t, market, ~variable), winner);
+}
+
+/* The name in `to` of a surviving variable; a slack brings its constraint along. */
+static inline int carry_over(const Market *market, Tableau *to, const Tableau *from, int variable,
+                             int winner) {
+    if (is_bid(variable)) return variable;
+    const word *members = members_of(from, market, ~variable);
+    word *copy = members_of(to, market, to->constraints);
+    for (int w = 0; w < market->words; w++) copy[w] = members[w] & to->open[w];
+    to->limit[to->constraints] = from->limit[~variable] - (winner >= 0 && bit_test(members, winner));
+    return ~to->constraints++;
+}
+
+void tableau_narrow(Bench *bench, Tableau *to, const Tableau *from, const word *open, int winner,
+                    float loose, int spare_rows) {
+    const Market *market = bench->market;
+    int columns = 0, winner_column = -1;
+    memset(bench->keep, 0, from->width / PAD * sizeof(uint16_t));
+    for (int c = 0; c < from->columns; c++) {
+        bool kept = survives(market, from, from->nonbasic[c], open, winner);
+        bench->keep[c / PAD] |= kept << c % PAD;
+        columns += kept;
+        if (winner >= 0 && from->nonbasic[c] == winner) winner_column = c;
+    }
+    allocate(market, to, from->rows + spare_rows, columns, from->constraints + spare_rows);
+    inherit(market, to, from, open);
+    if (winner >= 0) {
+        bit_set(to->accepted, winner);
+        to->revenue += market->price[winner];
+        if (winner_column >= 0) to->objective -= from->cost[winner_column];
+    }
+    for (int group = 0; group < from->width / PAD; group++)
+        for (unsigned rest = bench->keep[group]; rest; rest &= rest - 1) {
+            int c = group * PAD + __builtin_ctz(rest);
+            to->nonbasic[to->columns] = carry_over(market, to, from, from->nonbasic[c], winner);
+            to->cost[to->columns++] = from->cost[c];
+        }
+
+    for (int r = 0; r < from->rows; r++) {
+        int variable = from->basic[r];
+        bool kept = survives(market, from, variable, open, winner);
+        /* The winner's variable is measured from one, so that it too must end at zero. */
+        float level = from->level[r] - (winner >= 0 && variable == winner);
+        if (winner_column >= 0) level -= row_of(from, r)[winner_column];
+        if (is_slack(variable) && (!kept || level > loose)) continue;
+        float norm = bench->simd->compress(row_of(to, to->rows), to->width, row_of(from, r),
+                                           bench->keep, from->width);
+        if (!kept && norm < 1e-7f) continue;
+        to->basic[to->rows] = kept ? carry_over(market, to, from, variable, winner) : GONE;
+        to->pinned[to->rows] = !kept;
+        to->norm[to->rows] = norm;
+        to->level[to->rows++] = level;
+    }
+    bench->work += 2 * (int64_t)from->rows * (from->width + ROW_OVERHEAD);
+}
+
+int tableau_bar_closed(Tableau *t) {
+    int barred = 0;
+    for (int c = 0; c < t->columns; c++) {
+        if (is_bid(t->nonbasic[c]) && !bit_test(t->open, t->nonbasic[c]))
+            t->nonbasic[c] = GONE, t->cost[c] = BARRED;
+        barred += t->nonbasic[c] == GONE;
+    }
+    for (int r = 0; r < t->rows; r++)
+        if (is_bid(t->basic[r]) && !bit_test(t->open, t->basic[r]))
+            t->basic[r] = GONE, t->pinned[r] = 1;
+    return barred;
+}
+
+void tableau_add_constraint(Bench *bench, Tableau *t, const word *members, int limit) {
+    const Market *market = bench->market;
+    word *kept = members_of(t, market, t->constraints);
+    for (int w = 0; w < market->words; w++) kept[w] = members[w] & t->open[w];
+    float *row = row_of(t, t->rows), level = limit;
+    for (int c = 0; c < t->width; c++) {
+        int variable = t->nonbasic[c];
+        row[c] = is_bid(variable) & bit_test(kept, is_bid(variable) ? variable : 0);
+    }
+    for (int r = 0; r < t->rows; r++)
+        if (is_bid(t->basic[r]) && bit_test(kept, t->basic[r])) {
+            bench->simd->subtract(row, row_of(t, r), t->width);
+            level -= t->level[r];
+        }
+    t->norm[t->rows] = bench->simd->scale(row, row, 1, t->width);
+    t->level[t->rows] = level;
+    t->pinned[t->rows] = 0;
+    t->limit[t->constraints] = limit;
+    t->basic[t->rows++] = ~t->constraints++;
+    bench->work += 32 * (t->width + t->rows);
+}
+
+void tableau_pivot(Bench *bench, Tableau *t, int r, int c) {
+    const Simd *simd = bench->simd;
+    float *row = row_of(t, r), *pivot_row = bench->pivot_row;
+    int entering = t->nonbasic[c], leaving = t->basic[r];
+    float inverse = 1 / row[c], step = t->level[r] * inverse;
+    double entering_cost = t->cost[c];
+
+    /* Column c passes to the leaving variable. With this cell in the pivot row, the ordinary
+       row operation turns each other row's cell f into -f / pivot, or zero if it is GONE. */
+    float own_cell = leaving == GONE ? 0 : inverse;
+    row[c] = 0;
+    float norm = simd->scale(pivot_row, row, inverse, t->width);
+    memcpy(row, pivot_row, t->width * sizeof(float));
+    pivot_row[c] = 1 + own_cell;
+    int changed = simd->eliminate(t->cells, t->rows, t->width, c, pivot_row, step, t->level, t->norm);
+    row[c] = own_cell;
+    t->norm[r] = norm + own_cell * own_cell;
+    t->level[r] = step;
+    t->pinned[r] = 0;
+
+    simd->add_scaled(t->cost, pivot_row, -entering_cost, t->width);
+    t->cost[c] = leaving == GONE ? BARRED : -entering_cost * inverse;
+    t->objective -= entering_cost * step;
+    t->basic[r] = entering;
+    t->nonbasic[c] = leaving;
+    bench->work += (int64_t)(changed + 8) * (t->width + ROW_OVERHEAD) + 16 * t->rows;
+}

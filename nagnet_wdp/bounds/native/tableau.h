@@ -1,0 +1,76 @@
+/* One node of the search: its bids, and its LP as a condensed simplex tableau.
+
+   Every non-basic variable is at zero, and   basic[r] = level[r] - sum cell[r][c] * nonbasic[c].
+   Constraints say "at most `limit` of these bids", which also keeps each bid below one. Only
+   the constraints that matter here are present; the others return when they are violated.
+
+   The cells are single precision, for speed. They only ever suggest duals: see certify.c. */
+#ifndef WDP_TABLEAU_H
+#define WDP_TABLEAU_H
+
+#include "market.h"
+#include "simd.h"
+
+/* A variable is a bid (>= 0), the slack of constraint k (~k), or GONE: one that must be zero. */
+#define GONE INT32_MIN
+#define BARRED 1e30 /* the cost of a column that may not enter */
+
+static inline bool is_bid(int variable) { return variable >= 0; }
+static inline bool is_slack(int variable) { return variable < 0 && variable != GONE; }
+
+typedef struct {
+    word *open, *accepted; /* the undecided bids, and the winners so far */
+    int64_t revenue;       /* of the accepted bids */
+    int64_t bound;         /* proven, for every allocation here that beats the cutoff */
+    double objective;      /* the simplex's own unproven idea of the bound */
+
+    int rows, row_room, columns, width, constraints, constraint_room;
+    float *cells;
+    int *basic, *nonbasic;
+    float *level, *norm;
+    float *pinned; /* 1 in each row whose variable is GONE */
+    double *cost;  /* the objective lost for each unit of a column */
+    word *members;
+    int *limit;
+    void *block;
+} Tableau;
+
+static inline float *row_of(const Tableau *t, int r) { return t->cells + (size_t)r * t->width; }
+
+static inline word *members_of(const Tableau *t, const Market *market, int constraint) {
+    return t->members + (size_t)constraint * market->words;
+}
+
+/* What the operations on tableaus share. */
+typedef struct {
+    const Market *market;
+    const Simd *simd;
+    int64_t work; /* roughly, cells touched: a clock that repeats exactly */
+    float *pivot_row;
+    uint16_t *keep;
+} Bench;
+
+void bench_init(Bench *bench, const Market *market, const Simd *simd);
+void bench_clear(Bench *bench);
+
+/* No bid decided, and no LP yet. */
+void tableau_init(Bench *bench, Tableau *t);
+void tableau_clear(Tableau *t);
+
+/* `to` gets the bids of `from`, a column for each open one, and no rows. */
+void tableau_blank(Bench *bench, Tableau *to, const Tableau *from, int row_room);
+
+/* `to` becomes `from` with only the bids in `open`, less the constraints that have more than
+   `loose` to spare. If `winner` is a bid it is accepted, and `open` must lack it and its rivals. */
+void tableau_narrow(Bench *bench, Tableau *to, const Tableau *from, const word *open, int winner,
+                    float loose, int spare_rows);
+
+/* Bars the variables of bids that are no longer open. Returns how many columns are barred. */
+int tableau_bar_closed(Tableau *t);
+
+/* Adds "at most `limit` of the open bids among `members`". There must be room for a row. */
+void tableau_add_constraint(Bench *bench, Tableau *t, const word *members, int limit);
+
+void tableau_pivot(Bench *bench, Tableau *t, int r, int c);
+
+#endif

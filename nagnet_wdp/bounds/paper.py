@@ -1,0 +1,35 @@
+"""The solver of Yang, Segre and Codenotti, kept for comparison.
+
+It takes the bids in the order of the file, bounds each node with GLPK, and completes it greedily.
+A nagger shuffles the bids that are left.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nagnet_wdp.bounds.glpk import GlpkBound, GlpkSubproblem
+from nagnet_wdp.bounds.incidence import Incidence
+from nagnet_wdp.bounds.relaxation import Relaxation
+
+
+class PaperSubproblem(GlpkSubproblem):
+    def __init__(self, incidence: Incidence, relaxation: Relaxation) -> None:
+        super().__init__(incidence, relaxation)
+        self._order = np.arange(incidence.bids)
+        self._considered = np.zeros(incidence.bids, bool)
+
+    def _decide(self, bid: int, accept: bool) -> None:
+        super()._decide(bid, accept)
+        self._considered = self._considered.copy()
+        self._considered[bid] = True
+
+    def _reorder(self, rng: np.random.Generator) -> None:
+        self._order = rng.permutation(self._order)
+
+    def _choose_branch(self, levels: NDArray[np.float64], hopeless: NDArray[np.bool_]) -> None:
+        # The next bid may conflict with an accepted one: `feasible` then leaves one child.
+        self._branch = int(self._order[np.argmin(self._considered[self._order])])
+
+
+class PaperBound(GlpkBound):
+    subproblem_type = PaperSubproblem

@@ -1,0 +1,85 @@
+"""A market's LP relaxation in GLPK. Each solve starts from the basis of the last."""
+
+import numpy as np
+import swiglpk as glpk
+from numpy.typing import NDArray
+
+from nagnet_wdp.bounds.incidence import Flags, Incidence
+
+WORK_PER_CALL = 3_000_000  # pivots times the size of the LP: some tens of milliseconds
+
+
+class Relaxation:
+    """GLPK aborts the process on a bad argument, so none is ever built from outside data."""
+
+    def __init__(self, incidence: Incidence) -> None:
+        self._incidence = incidence
+        self._lp = glpk.glp_create_prob()
+        self._top_price = float(incidence.prices.max(initial=1))  # GLPK's tolerances suit 1
+        self._open = np.ones(incidence.bids, bool)
+        self._accepted = np.zeros(incidence.bids, bool)
+        self._parameters = glpk.glp_smcp()
+        glpk.glp_init_smcp(self._parameters)
+        self._parameters.msg_lev = glpk.GLP_MSG_OFF
+        size = len(incidence.goods_wanted) + incidence.bids
+        self._parameters.it_lim = max(20, WORK_PER_CALL // max(size, 1000))
+        self._calls_allowed = 2 + 50 * incidence.goods // self._parameters.it_lim
+        self._calls = 0
+        self._solved_once = False
+        if incidence.bids:
+            self._build()
+
+    def __del__(self, delete: object = glpk.glp_delete_prob) -> None:
+        delete(self._lp)  # type: ignore[operator]  # bound early, for the interpreter's exit
+
+    def solve(self, open_bids: Flags, accepted: Flags, cutoff: int) -> bool:
+        """Takes some pivots, and returns whether that is all. It may stop at the cutoff."""
+        if not open_bids.any():
+            return True
+        self._restrict(open_bids, accepted)
+        parameters = self._parameters
+        # From nothing the primal is several times faster; after a branch, the dual.
+        parameters.meth = glpk.GLP_DUALP if self._solved_once else glpk.GLP_PRIMAL
+        parameters.obj_ll = cutoff / self._top_price - 1e-7
+        outcome = glpk.glp_simplex(self._lp, parameters)
+        self._calls += 1
+        if outcome == glpk.GLP_EITLIM and self._calls < self._calls_allowed:
+            return False
+        if outcome not in (0, glpk.GLP_EOBJLL):
+            glpk.glp_std_basis(self._lp)  # it is cycling or singular; any duals give a true bound
+        self._calls, self._solved_once = 0, True
+        return True
+
+    def levels(self) -> NDArray[np.float64]:
+        return np.array(glpk.get_col_primals(self._lp), np.float64)
+
+    def duals(self) -> NDArray[np.float64]:
+        return np.array(glpk.get_row_duals(self._lp), np.float64) * self._top_price
+
+    def _build(self) -> None:
+        lp, incidence = self._lp, self._incidence
+        glpk.glp_set_obj_dir(lp, glpk.GLP_MAX)
+        glpk.glp_add_rows(lp, incidence.goods)
+        glpk.glp_add_cols(lp, incidence.bids)
+        rows, ones = glpk.intArray(incidence.goods + 1), glpk.doubleArray(incidence.goods + 1)
+        for row in range(1, incidence.goods + 1):
+            glpk.glp_set_row_bnds(lp, row, glpk.GLP_UP, 0.0, 1.0)
+            ones[row] = 1.0
+        for bid, price in enumerate(incidence.prices.tolist()):
+            bundle = incidence.bundles[bid]
+            for at, good in enumerate(bundle, 1):
+                rows[at] = good + 1
+            glpk.glp_set_mat_col(lp, bid + 1, len(bundle), rows, ones)
+            glpk.glp_set_obj_coef(lp, bid + 1, price / self._top_price)
+            glpk.glp_set_col_bnds(lp, bid + 1, glpk.GLP_DB, 0.0, 1.0)
+
+    def _restrict(self, open_bids: Flags, accepted: Flags) -> None:
+        for bid in np.flatnonzero(
+            (open_bids != self._open) | (accepted != self._accepted)
+        ).tolist():
+            if open_bids[bid]:
+                glpk.glp_set_col_bnds(self._lp, bid + 1, glpk.GLP_DB, 0.0, 1.0)
+            else:
+                level = float(accepted[bid])
+                glpk.glp_set_col_bnds(self._lp, bid + 1, glpk.GLP_FX, level, level)
+        self._open, self._accepted = open_bids.copy(), accepted.copy()

@@ -1,0 +1,39 @@
+"""Exact amounts, held as whole numbers of their smallest decimal place."""
+
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+
+MOST_DIGITS = 40  # on either side of the decimal point
+
+_NUMBER = re.compile(r"([-+]?)(?=\.?\d)(\d{0,99})(?:\.(\d{0,99}))?(?:[eE]([-+]?\d{1,4}))?", re.A)
+
+Amount = tuple[int, int]
+"""Its digits, and how many of them follow the decimal point."""
+
+
+def parse_amount(text: str) -> Amount:
+    """Raises ValueError, with words that can follow the text in a message."""
+    number = _NUMBER.fullmatch(text)
+    if not number:
+        raise ValueError("is not a finite number")
+    sign, whole, fraction, exponent = number.groups("")
+    digits, places = int(sign + whole + fraction), len(fraction) - int(exponent or 0)
+    if not digits:
+        return 0, 0
+    while places > 0 and digits % 10 == 0:
+        digits, places = digits // 10, places - 1
+    if places > MOST_DIGITS or len(str(abs(digits))) - places > MOST_DIGITS:
+        raise ValueError(f"has over {MOST_DIGITS} digits on one side of the decimal point")
+    return (digits, places) if places >= 0 else (digits * 10**-places, 0)
+
+
+def in_common_places(amounts: Sequence[Amount]) -> tuple[list[int], int]:
+    """The amounts as whole numbers, and the decimal places that those stand for."""
+    common = max((places for _, places in amounts), default=0)
+    factors = [10 ** (common - places) for places in range(common + 1)]
+    return [digits * factors[places] for digits, places in amounts], common
+
+
+def as_decimal(whole: int, places: int) -> Decimal:
+    return Decimal(f"{whole}e-{places}")  # arithmetic would round to the context's precision

@@ -1,0 +1,86 @@
+"""Winner determination as a nagnet `Problem`.
+
+A decision is (a bid's position in the file, whether it is accepted). A solution is the positions
+of the winning bids.
+"""
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from random import Random
+from typing import Any
+
+from msgspec import Struct
+
+from nagnet import Description, Estimate, InputError, Problem, text_lines
+from nagnet_wdp import bounds
+from nagnet_wdp.auction import Auction
+from nagnet_wdp.bounds.contract import Decision
+from nagnet_wdp.formats.cats import read_cats
+from nagnet_wdp.market import market_of
+from nagnet_wdp.money import as_decimal
+from nagnet_wdp.presentation import describe_winners
+from nagnet_wdp.scale import Scale, choose_scale
+from nagnet_wdp.tree import State, Tree
+
+
+class Instance(Struct):
+    auction: Auction
+    scale: Scale
+    bound: str
+    as_in_paper: bool
+
+
+class WinnerDetermination(Problem[Instance, State]):
+    measure = "revenue"
+    options: Mapping[str, Sequence[str]] = {"bound": bounds.NAMES, "search": ("auto", "paper")}
+    version = "1"
+
+    def load(self, data: bytes, options: Mapping[str, str]) -> Instance:
+        bound, as_in_paper = options.get("bound", "auto"), options.get("search") == "paper"
+        if as_in_paper and bound not in ("auto", "glpk"):
+            raise InputError(f"search=paper bounds with GLPK, so it cannot take bound={bound}")
+        if bound not in ("auto", "glpk") and not bounds.kernel:
+            raise InputError(f"bound={bound} cannot be used: {bounds.NO_KERNEL}")
+        auction = read_cats(text_lines(data))
+        return Instance(auction, choose_scale(auction), bound, as_in_paper)
+
+    def root(self, instance: Instance) -> State:
+        prices = instance.scale.prices
+        market = market_of(prices, instance.auction.bundles, range(len(prices)))
+        bound = bounds.choose(market, "paper" if instance.as_in_paper else instance.bound)
+        return State(Tree(market, bound))
+
+    def select(self, state: State) -> list[Decision]:
+        return state.decisions()
+
+    def feasible(self, state: State, decision: Decision) -> bool:
+        return state.allows(decision)
+
+    def apply(self, state: State, decision: Decision) -> State:
+        return state.child(decision)
+
+    def estimate(self, state: State, incumbent: float | None) -> Estimate:
+        return state.estimate(incumbent)
+
+    def transform(self, state: State, rng: Random) -> State:
+        return state.reordered(rng.getrandbits(63) | 1)
+
+    def value(self, instance: Instance, solution: Any) -> int:
+        if not isinstance(solution, tuple | list):
+            raise ValueError("a solution is a sequence of bids")
+        instance.auction.check_allocation(solution)
+        return sum(instance.scale.prices[bid] for bid in solution)
+
+    def unit(self, instance: Instance) -> Decimal:
+        return as_decimal(instance.scale.step, instance.auction.places)
+
+    def warnings(self, instance: Instance) -> list[str]:
+        slow = not bounds.kernel and instance.bound == "auto" and not instance.as_in_paper
+        fallback = [f"solved on GLPK, which is slower: {bounds.NO_KERNEL}"] if slow else []
+        return instance.auction.warnings + instance.scale.warnings + fallback
+
+    def describe(self, instance: Instance, solution: Sequence[int]) -> Description:
+        return describe_winners(instance.auction, sorted(solution))
+
+
+problem = WinnerDetermination()
