@@ -1,0 +1,16 @@
+import pytest
+from processes import Commands
+
+
+@pytest.fixture(autouse=True)
+def own_config(tmp_path, monkeypatch):
+    """No test reads or writes the user's keys."""
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
+    monkeypatch.delenv("NAGNET_KEY", raising=False)
+
+
+@pytest.fixture
+def nagnet(tmp_path):
+    commands = Commands(tmp_path)
+    yield commands
+    commands.end_all()

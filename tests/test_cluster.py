@@ -1,0 +1,204 @@
+"""Real nodes on loopback. The plugin cannot finish until the test opens its gate."""
+
+import os
+import random
+import signal
+import socket
+import ssl
+from functools import cache
+
+import pytest
+import toys
+from auctions import cats_text, uniform_bids
+from processes import free_address, is_alive, wait_until
+
+from nagnet.net.framing import Unframer, frame
+from nagnet.net.keys import Key
+from nagnet.net.messages import Hello, Refused
+
+TOY = b"1 9"
+
+
+@cache
+def optimum():
+    return toys.switches.best_by_enumeration(toys.switches.load(TOY, {}))
+
+
+class GatedRun:
+    def __init__(self, nagnet, folder, *flags, **settings):
+        self._gate = folder
+        folder.mkdir()
+        (folder / "closed").touch()
+        (folder / "input").write_bytes(TOY)
+        flags = ("-o", f"gate={folder}", "--workers", 1, *flags)
+        self.command = nagnet.run("toys:gated", folder / "input", *flags, **settings)
+        self.address = self.command.await_event("listening")["address"]
+
+    def await_work(self, node, searchers=1):
+        """Until that node's searchers have all estimated something."""
+
+        def working():
+            pids = [pid for pid in node.searchers() if (self._gate / str(pid)).exists()]
+            return pids if len(pids) >= searchers else None
+
+        return wait_until(working)
+
+    def finish(self):
+        (self._gate / "closed").unlink()
+        result = self.command.result()
+        assert (result["status"], result["objective"]) == ("optimal", optimum())
+        return result
+
+
+@pytest.fixture
+def gated(nagnet, tmp_path):
+    numbers = iter(range(100))
+    return lambda *flags, **settings: GatedRun(
+        nagnet, tmp_path / f"gate-{next(numbers)}", *flags, **settings
+    )
+
+
+def connect(address):
+    host, port = address.split(":")
+    return socket.create_connection((host, int(port)), timeout=30)
+
+
+def test_a_worker_waits_for_its_master_and_serves_one_run_after_another(nagnet, gated):
+    address = free_address()
+    worker = nagnet.worker(address)
+    worker.await_event("waiting for a master")
+    for count in (1, 2):
+        run = gated("--strategy", "partition", listen=address)
+        run.await_work(worker)
+        result = run.finish()
+        assert result["workers"] == 2
+        assert result["searchers"][1]["nodes"] > 0
+        worker.await_event("run over", count)
+        wait_until(lambda: not worker.searchers())
+    worker.signal_all(signal.SIGTERM)
+    assert worker.wait() == 0
+
+
+def test_a_worker_helps_with_an_auction_that_it_has_no_copy_of(nagnet, tmp_path):
+    (tmp_path / "auction").write_text(cats_text(uniform_bids(0, 150, 1200)) + "%" * 600_000)
+    run = nagnet.run("nagnet_wdp:problem", tmp_path / "auction", "--workers", 1, "--fan-out", 1)
+    address = run.await_event("listening")["address"]
+    (tmp_path / "auction").unlink()
+    nagnet.worker(address)
+    wait_until(lambda: any(line["searchers"] == 2 for line in run.events("progress")))
+    run.signal_all(signal.SIGINT)
+    assert run.result(status=130)["searchers"][1]["nodes"] > 0
+
+
+@pytest.mark.parametrize("strategy", ["auto", "nag", "partition"])
+def test_a_killed_worker_and_a_frozen_one_are_dropped(nagnet, gated, strategy):
+    run = gated("--strategy", strategy)
+    killed, frozen = nagnet.worker(run.address), nagnet.worker(run.address)
+    (orphan,) = run.await_work(killed)
+    run.await_work(frozen)
+    killed.process.kill()
+    frozen.signal_all(signal.SIGSTOP)
+    assert "silent" in run.command.await_event("worker lost", 2)["reason"]
+    assert not is_alive(orphan)
+    frozen.signal_all(signal.SIGCONT)
+    run.command.await_event("worker joined", 3)
+    run.finish()
+
+
+def test_a_run_ends_while_a_worker_that_holds_a_loan_stays_frozen(nagnet, gated):
+    run = gated("--strategy", "partition")
+    worker = nagnet.worker(run.address)
+    run.await_work(worker)
+    worker.signal_all(signal.SIGSTOP)
+    run.finish()
+
+
+def test_the_helpers_of_a_lost_worker_get_a_new_master(nagnet, gated):
+    run = gated("--fan-out", 1, "--strategy", "nag")
+    middle = nagnet.worker(run.address)
+    run.await_work(middle)
+    leaf = nagnet.worker(run.address)
+    searchers = run.await_work(leaf)
+    assert leaf.await_event("joined")["master"] != run.address
+    middle.process.kill()
+    assert leaf.await_event("joined", 2)["master"] == run.address
+    assert leaf.searchers() == searchers
+    assert run.finish()["workers"] == 3
+
+
+@pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGSTOP])
+def test_lost_searchers_are_restarted(gated, blow):
+    run = gated("--workers", 2)
+    for pid in run.await_work(run.command, searchers=2):
+        os.kill(pid, blow)
+    run.command.await_event("searcher restarted", 2)
+    run.await_work(run.command, searchers=2)
+    assert run.finish()["workers"] == 4
+
+
+def test_no_searcher_outlives_its_node_even_deep_in_native_code(nagnet, tmp_path):
+    (tmp_path / "input").write_bytes(TOY)
+    run = nagnet.run("toys:faulty", tmp_path / "input", "-o", "fault=spin", "--workers", 2)
+    wait_until(lambda: "spinning" in run.err)
+    searchers = run.searchers()
+    assert len(searchers) == 2
+    run.process.kill()
+    wait_until(lambda: not any(map(is_alive, searchers)))
+
+
+def test_only_a_worker_with_the_cluster_key_gets_anything(nagnet, gated, tmp_path):
+    ours, theirs = str(tmp_path / "ours.key"), str(tmp_path / "theirs.key")
+    assert [nagnet.start("key", "new", path).wait() for path in (ours, theirs, ours)] == [0, 0, 2]
+    assert os.stat(ours).st_mode & 0o077 == 0
+    run = gated(NAGNET_KEY=ours)
+    stranger = nagnet.worker(run.address, NAGNET_KEY=theirs)
+    assert "same key" in stranger.await_event("cannot join")["reason"]
+
+    # A caller that does not check the master must be turned away too.
+    careless = Key(theirs).client_context
+    careless.verify_mode = ssl.CERT_NONE
+    with careless.wrap_socket(connect(run.address)) as link:
+        try:
+            link.sendall(frame(Hello(1)))
+            heard = link.recv(1)
+        except OSError:
+            heard = b""
+    assert heard == b""
+
+    run.await_work(nagnet.worker(run.address, NAGNET_KEY=ours))
+    assert run.finish()["workers"] == 2
+    assert len(run.command.events("worker joined")) == 1
+    assert not stranger.events("run started")
+
+
+def test_garbage_at_the_port_disturbs_nothing(nagnet, gated):
+    run, rng = gated(), random.Random(0)
+    silent = [connect(run.address) for _ in range(80)]
+    rubbish = [b"GET / HTTP/1.1\r\n\r\n", b"\xff" * 8, b"\0\0\0\1\xc1", frame(Refused("x"))]
+    for data in rubbish + [rng.randbytes(300) for _ in range(10)]:
+        with connect(run.address) as plain:
+            plain.sendall(data)
+        with Key.find().client_context.wrap_socket(connect(run.address)) as keyed:
+            keyed.sendall(data)
+    run.await_work(nagnet.worker(run.address))
+    assert run.finish()["workers"] == 2
+    assert len(run.command.events("connection refused")) <= 2
+    for connection in silent:
+        connection.close()
+
+
+def test_a_worker_of_another_protocol_version_is_told_so(gated):
+    run = gated()
+    with Key.find().client_context.wrap_socket(connect(run.address)) as link:
+        link.sendall(frame(Hello(protocol=999)))
+        (reply,) = Unframer(remote=True).feed(link.recv(1000))
+    assert "protocol versions" in reply.reason
+    run.finish()
+
+
+def test_a_worker_runs_only_what_is_installed_or_allowed(nagnet, gated):
+    run = gated()
+    worker = nagnet.start("worker", "--join", run.address, "--log-format", "json")
+    assert "--allow" in run.command.await_event("worker cannot help")["reason"]
+    assert not worker.searchers()
+    assert run.finish()["workers"] == 1
