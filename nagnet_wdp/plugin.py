@@ -1,39 +1,46 @@
 """Winner determination as a nagnet `Problem`.
 
-A decision is (a bid's position in the file, whether it is accepted). A solution is the positions
-of the winning bids.
+A solution is the positions of the winning bids in the file. Decisions are the bound's own, and
+name bids by their positions after presolve.
 """
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from functools import partial
 from random import Random
 from typing import Any
 
 from msgspec import Struct
 
-from nagnet import Description, Estimate, InputError, Problem, text_lines
+from nagnet import Description, Estimate, InputError, Problem
 from nagnet_wdp import bounds
 from nagnet_wdp.auction import Auction
 from nagnet_wdp.bounds.contract import Decision
-from nagnet_wdp.formats.cats import read_cats
-from nagnet_wdp.market import market_of
+from nagnet_wdp.components import AuctionTree
+from nagnet_wdp.formats import read_auction
+from nagnet_wdp.graph import ConflictGraph
 from nagnet_wdp.money import as_decimal
 from nagnet_wdp.presentation import describe_winners
+from nagnet_wdp.presolve import RULES, presolve, whole_graph
 from nagnet_wdp.scale import Scale, choose_scale
-from nagnet_wdp.tree import State, Tree
+from nagnet_wdp.tree import State
 
 
 class Instance(Struct):
     auction: Auction
     scale: Scale
     bound: str
-    as_in_paper: bool
+    rules: Sequence[str]  # of presolve
 
 
 class WinnerDetermination(Problem[Instance, State]):
     measure = "revenue"
-    options: Mapping[str, Sequence[str]] = {"bound": bounds.NAMES, "search": ("auto", "paper")}
-    version = "1"
+    options: Mapping[str, Sequence[str]] = {
+        "bound": bounds.NAMES,
+        "presolve": ("on", "off"),
+        "search": ("auto", "paper"),
+    }
+    version = "1" if bounds.kernel else "1 without the compiled kernels"  # which also presolve
 
     def load(self, data: bytes, options: Mapping[str, str]) -> Instance:
         bound, as_in_paper = options.get("bound", "auto"), options.get("search") == "paper"
@@ -41,14 +48,17 @@ class WinnerDetermination(Problem[Instance, State]):
             raise InputError(f"search=paper bounds with GLPK, so it cannot take bound={bound}")
         if bound not in ("auto", "glpk") and not bounds.kernel:
             raise InputError(f"bound={bound} cannot be used: {bounds.NO_KERNEL}")
-        auction = read_cats(text_lines(data))
-        return Instance(auction, choose_scale(auction), bound, as_in_paper)
+        auction = read_auction(data)
+        rules = () if as_in_paper or options.get("presolve") == "off" else RULES
+        return Instance(auction, choose_scale(auction), "paper" if as_in_paper else bound, rules)
 
     def root(self, instance: Instance) -> State:
-        prices = instance.scale.prices
-        market = market_of(prices, instance.auction.bundles, range(len(prices)))
-        bound = bounds.choose(market, "paper" if instance.as_in_paper else instance.bound)
-        return State(Tree(market, bound))
+        prices, conflicts, name = instance.scale.prices, instance.auction.conflicts, instance.bound
+        if isinstance(conflicts, ConflictGraph) and bounds.takes_graph(conflicts.rivals, name):
+            reduction, name = whole_graph(prices, conflicts), "clique"
+        else:
+            reduction = presolve(prices, conflicts, instance.rules)
+        return State(AuctionTree(reduction, partial(bounds.choose, name=name)))
 
     def select(self, state: State) -> list[Decision]:
         return state.decisions()
@@ -75,7 +85,7 @@ class WinnerDetermination(Problem[Instance, State]):
         return as_decimal(instance.scale.step, instance.auction.places)
 
     def warnings(self, instance: Instance) -> list[str]:
-        slow = not bounds.kernel and instance.bound == "auto" and not instance.as_in_paper
+        slow = not bounds.kernel and instance.bound == "auto"
         fallback = [f"solved on GLPK, which is slower: {bounds.NO_KERNEL}"] if slow else []
         return instance.auction.warnings + instance.scale.warnings + fallback
 

@@ -23,8 +23,8 @@ def describe_winners(auction: Auction, winners: Sequence[int]) -> Description:
 def _table(auction: Auction, winners: Sequence[int]) -> str:
     ids = ["Winning bid", *(str(auction.ids[bid]) for bid in winners)]
     prices = ["Price", *(f"{auction.revenue([bid]):f}" for bid in winners)]
-    names = auction.good_names
-    goods = [["Goods"], *([n for g in auction.bundles[bid] if (n := names[g])] for bid in winners)]
+    goods = [auction.conflicts.goods_named(bid) for bid in winners]
+    goods.insert(0, ["Goods"] if any(goods) else [])
     id_width, price_width = max(map(len, ids)), max(map(len, prices))
     indent = id_width + price_width + 4
     return "\n".join(

@@ -26,8 +26,8 @@ def choose_scale(auction: Auction) -> Scale:
     if most // step < 10**EXACT_DIGITS:
         return Scale([-(-price // step) for price in prices], step, [])
     step = 10 ** (len(str(most)) - EXACT_DIGITS)
-    empty_bundles = sum(not bundle for bundle in auction.bundles)
-    most_winners = min(len(prices), len(auction.good_names) + empty_bundles)
+    empty_bundles = sum(not bundle for bundle in auction.conflicts.bundles)
+    most_winners = min(len(prices), auction.conflicts.goods + empty_bundles)
     unit, tolerance = (as_decimal(step * n, auction.places).normalize() for n in (1, most_winners))
     warning = (
         f"the revenue could need more than {EXACT_DIGITS} digits, so the search rounded prices up "
@@ -39,8 +39,8 @@ def choose_scale(auction: Auction) -> Scale:
 
 def _revenue_ceiling(auction: Auction) -> int:
     """What would be raised if each good went at the best rate that any bid offers for it."""
-    rates, total = [0] * len(auction.good_names), 0
-    for price, bundle in zip(auction.prices, auction.bundles, strict=True):
+    rates, total = [0] * auction.conflicts.goods, 0
+    for price, bundle in zip(auction.prices, auction.conflicts.bundles, strict=True):
         if not bundle:
             total += max(0, price)
             continue

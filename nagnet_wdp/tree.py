@@ -8,31 +8,29 @@ from math import floor
 
 from nagnet import Estimate
 from nagnet_wdp.bounds.contract import NOTHING, Bound, Decision, Subproblem
-from nagnet_wdp.market import Market
 
 Path = tuple["Path", Decision] | None  # newest decision last, and shared between states
 
 
 class Tree:
-    """Translates between the auction's bids and money, and the market's."""
+    """What the states of one search share. A subclass sets its market within a larger whole."""
 
-    def __init__(self, market: Market, bound: Bound) -> None:
-        self.market = market
+    def __init__(self, bound: Bound) -> None:
         self.bound = bound
-        self.position = {origin: bid for bid, origin in enumerate(market.origins)}
         self.prepared = False
+        self.revenue_elsewhere = 0
+
+    def prepare(self, incumbent: float | None) -> Estimate:
+        estimate = self.bound.prepare(self.cutoff(incumbent))
+        self.prepared, estimate.unfinished = not estimate.unfinished, True
+        return self.in_whole(estimate)
 
     def cutoff(self, incumbent: float | None) -> int:
         if incumbent is None:
             return NOTHING
-        return max(NOTHING, floor(incumbent) - self.market.settled_revenue)
+        return max(NOTHING, floor(incumbent) - self.revenue_elsewhere)
 
-    def in_auction(self, estimate: Estimate) -> Estimate:
-        market = self.market
-        if estimate.bound is not None:
-            estimate.bound += market.settled_revenue
-        if estimate.solution is not None:
-            estimate.solution = (*market.settled, *[market.origins[b] for b in estimate.solution])
+    def in_whole(self, estimate: Estimate) -> Estimate:
         return estimate
 
 
@@ -49,32 +47,26 @@ class State:
         self._subproblem: Subproblem | None = None
 
     def child(self, decision: Decision) -> "State":
-        bid, accept = decision
-        path = (self._path, (self._tree.position[bid], accept))
-        return State(self._tree, path, self._seed, self._subproblem)
+        return State(self._tree, (self._path, decision), self._seed, self._subproblem)
 
     def reordered(self, seed: int) -> "State":
         return State(self._tree, self._path, seed)
 
     def estimate(self, incumbent: float | None) -> Estimate:
-        tree, cutoff = self._tree, self._tree.cutoff(incumbent)
+        tree = self._tree
         if not tree.prepared:
-            estimate = tree.bound.prepare(cutoff)
-            tree.prepared, estimate.unfinished = not estimate.unfinished, True
-            return tree.in_auction(estimate)
-        return tree.in_auction(self._work().estimate(cutoff))
+            return tree.prepare(incumbent)
+        return tree.in_whole(self._work().estimate(tree.cutoff(incumbent)))
 
     def decisions(self) -> list[Decision]:
-        origins = self._tree.market.origins
-        return [(origins[bid], accept) for bid, accept in self._work().decisions()]
+        return self._work().decisions()
 
     def allows(self, decision: Decision) -> bool:
-        bid, accept = decision
-        return not accept or self._work().can_accept(self._tree.position[bid])
+        return self._work().allows(decision)
 
     def _work(self) -> Subproblem:
         if self._subproblem is None and self._parent and self._path:
-            self._subproblem, self._parent = self._parent.child(*self._path[1]), None
+            self._subproblem, self._parent = self._parent.child(self._path[1]), None
         if self._subproblem is None:
             decisions, path = [], self._path
             while path:

@@ -6,9 +6,10 @@ from functools import cache
 from pathlib import Path
 
 import pytest
+from schedules import Schedule
 
 from nagnet.search.incumbent import Incumbent
-from nagnet.search.messages import Piece
+from nagnet.search.messages import Piece, Rules
 from nagnet.search.walk import Walk
 from nagnet_wdp import problem
 
@@ -103,3 +104,22 @@ def solve(bids, seed=None, **options):
     description = solve_text(cats_text(bids), seed, **options)
     assert description.objective == revenue_of(bids, description.data["winners"])
     return description.objective
+
+
+def solve_together(bids, seed, **options):
+    """With four searchers, under a seeded strategy and schedule of delays and deaths."""
+    instance = problem.load(cats_text(bids).encode(), options)
+    rules = Rules(("auto", "nag", "partition")[seed % 3], seed=seed)
+    schedule = Schedule(problem, instance, rules, random.Random(seed), size=4, deaths=seed % 4)
+    overseer = schedule.run()
+    assert overseer.score == min(schedule.bounds)
+    assert overseer.score * problem.unit(instance) == revenue_of(bids, overseer.solution)
+    return revenue_of(bids, overseer.solution)
+
+
+def mixed_bids(seed, goods, count):
+    """Bundles of many sizes, at any of the pricings."""
+    rng = random.Random(seed)
+    pricing = list(PRICINGS.values())[seed % len(PRICINGS)]
+    sizes = rng.choices(range(1, 7), (seed % 2, 3, 9, 6, 3, 3), k=count)
+    return [(pricing(rng, size), rng.sample(range(goods), size)) for size in sizes]

@@ -4,19 +4,28 @@ from functools import partial
 
 import numpy as np
 import pytest
-from auctions import PRICINGS, brute_force, cats_text, highs, random_bids, solve, uniform_bids
-from schedules import Schedule
+from auctions import (
+    PRICINGS,
+    brute_force,
+    cats_text,
+    highs,
+    random_bids,
+    solve,
+    solve_together,
+    uniform_bids,
+)
 
-from nagnet.search.messages import Rules
 from nagnet_wdp import bounds, problem
 from nagnet_wdp.bounds.relaxation import Relaxation
 
 METHODS = {
     "auto": {},
     "tableau": {"bound": "tableau"},
+    "clique": {"bound": "clique"},
     "glpk": {"bound": "glpk"},
     "paper": {"search": "paper"},
 }
+METHODS |= {f"{name} alone": {"bound": name, "presolve": "off"} for name in bounds.NAMES[1:]}
 every_method = pytest.mark.parametrize("options", METHODS.values(), ids=METHODS)
 
 
@@ -24,7 +33,7 @@ every_method = pytest.mark.parametrize("options", METHODS.values(), ids=METHODS)
 def tiny_slices(monkeypatch):
     """Makes every bound pause as often as it can."""
     kernel = bounds.kernel
-    monkeypatch.setattr(kernel, "TableauBound", partial(kernel.TableauBound, slice_work=1))
+    monkeypatch.setattr(kernel, "Workbench", partial(kernel.Workbench, slice_work=1))
     monkeypatch.setattr("nagnet_wdp.bounds.relaxation.WORK_PER_CALL", 1)
 
 
@@ -43,7 +52,7 @@ def test_auctions_that_need_branching_agree_with_brute_force(options, pricing):
         assert solve(bids, **options) == brute_force(bids), seed
 
 
-@pytest.mark.parametrize("name", ["auto", "tableau", "glpk"])
+@pytest.mark.parametrize("name", ["auto", "tableau", "clique", "glpk"])
 def test_larger_auctions_agree_with_highs(name):
     for seed in range(4):
         bids = uniform_bids(seed, 40, 130)
@@ -54,22 +63,8 @@ def test_larger_auctions_agree_with_highs(name):
 @pytest.mark.usefixtures("tiny_slices")
 def test_several_searchers_agree_with_brute_force(options):
     for seed in range(12 if "search" in options else 90):
-        rng = random.Random(seed)
-        bids = uniform_bids(seed, 15, 45, 3, rng.choice(list(PRICINGS)))
-        instance = problem.load(cats_text(bids).encode(), options)
-        rules = Rules(("auto", "nag", "partition")[seed % 3], seed=seed)
-        schedule = Schedule(problem, instance, rules, rng, size=4, deaths=seed % 4)
-        overseer, unit = schedule.run(), problem.unit(instance)
-        assert overseer.score * unit == min(schedule.bounds) * unit == brute_force(bids), seed
-
-
-@pytest.mark.parametrize("instruction_set", bounds.kernel.instruction_sets())
-def test_each_instruction_set_agrees_with_brute_force(instruction_set, monkeypatch):
-    chosen = partial(bounds.kernel.TableauBound, instruction_set=instruction_set)
-    monkeypatch.setattr(bounds.kernel, "TableauBound", chosen)
-    for seed in range(30):
-        bids = uniform_bids(seed, 14, 70, 3, list(PRICINGS)[seed % len(PRICINGS)])
-        assert solve(bids, bound="tableau") == brute_force(bids), seed
+        bids = uniform_bids(seed, 15, 45, 3, list(PRICINGS)[seed // 3 % len(PRICINGS)])
+        assert solve_together(bids, seed, **options) == brute_force(bids), seed
 
 
 def test_the_answer_is_right_whatever_duals_glpk_gives(monkeypatch):
@@ -82,7 +77,7 @@ def test_the_answer_is_right_whatever_duals_glpk_gives(monkeypatch):
     monkeypatch.setattr(Relaxation, "duals", garbled)
     for seed in range(200):
         bids = random_bids(seed)
-        assert solve(bids, bound="glpk") == brute_force(bids), seed
+        assert solve(bids, bound="glpk", presolve="off") == brute_force(bids), seed
 
 
 @every_method

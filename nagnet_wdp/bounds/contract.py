@@ -5,11 +5,11 @@ every allocation that beats the cutoff.
 """
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import Any, Protocol
 
 from nagnet import Estimate
 
-Decision = tuple[int, bool]  # a bid, and whether it is accepted
+Decision = Any  # plain data of the bound's own; for an LP, a bid and whether it is accepted
 NOTHING = -1  # the cutoff before any allocation is known, and the bound of a closed subproblem
 
 
@@ -20,9 +20,9 @@ class Subproblem(Protocol):
     def decisions(self) -> list[Decision]:
         """How to branch, once an estimate has finished."""
 
-    def can_accept(self, bid: int) -> bool: ...
+    def allows(self, decision: Decision) -> bool: ...
 
-    def child(self, bid: int, accept: bool) -> "Subproblem | None":
+    def child(self, decision: Decision) -> "Subproblem | None":
         """None if it has to be made from the root."""
 
 

@@ -35,11 +35,12 @@ class GlpkSubproblem:
             below._reorder(np.random.default_rng(seed))
         return below
 
-    def child(self, bid: int, accept: bool) -> Self:
-        return self.descend([(bid, accept)])
+    def child(self, decision: Decision) -> Self:
+        return self.descend([decision])
 
-    def can_accept(self, bid: int) -> bool:
-        return bool(self._open[bid])
+    def allows(self, decision: Decision) -> bool:
+        bid, accept = decision
+        return not accept or bool(self._open[bid])
 
     def decisions(self) -> list[Decision]:
         return [] if self._branch is None else [(self._branch, True), (self._branch, False)]

@@ -10,7 +10,7 @@ dummy 1
 from collections.abc import Iterable
 
 from nagnet import InputError
-from nagnet_wdp.auction import Auction
+from nagnet_wdp.auction import Auction, SharedGoods
 from nagnet_wdp.bundles import Bundles, Numbering
 from nagnet_wdp.formats.fields import price_of, quoted, whole_number, whole_numbers
 from nagnet_wdp.money import Amount, in_common_places
@@ -80,7 +80,8 @@ class _Reader:
         prices, places = in_common_places(self.amounts)
         first_dummy = self.header.get("goods", float("inf"))
         names = [str(good) if 0 <= good < first_dummy else None for good in self.numbers]
-        return Auction(list(self.ids), prices, places, self.bundles, names, self._warnings())
+        conflicts = SharedGoods(self.bundles, names)
+        return Auction(list(self.ids), prices, places, conflicts, self._warnings())
 
     def _warnings(self) -> list[str]:
         warnings = []

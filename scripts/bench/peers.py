@@ -17,8 +17,8 @@ Answer = tuple[float, list[int] | None]  # the seconds taken, and the winners if
 
 
 def rows_of(auction: Auction) -> list[list[int]]:
-    rows: list[list[int]] = [[] for _ in auction.good_names]
-    for bid, bundle in enumerate(auction.bundles):
+    rows: list[list[int]] = [[] for _ in range(auction.conflicts.goods)]
+    for bid, bundle in enumerate(auction.conflicts.bundles):
         for good in bundle:
             rows[good].append(bid)
     return rows

@@ -25,7 +25,7 @@ def is_installed(peer: str) -> bool:
 
 def can_take(peer: str, path: Path) -> bool:
     auction = problem.load(path.read_bytes(), {}).auction
-    return peer != "CPLEX" or max(len(auction.ids), len(auction.good_names)) <= FREE_CPLEX_SIZE
+    return peer != "CPLEX" or max(len(auction.ids), auction.conflicts.goods) <= FREE_CPLEX_SIZE
 
 
 def nagnet_command(path: Path, *flags: str) -> list[str]:

@@ -11,7 +11,9 @@ typedef struct Header {
 } Header;
 
 static _Thread_local Header *spares[SIZE_CLASSES];
-static _Thread_local size_t spare_bytes;
+static _Thread_local size_t spare_bytes, taken_bytes;
+
+size_t blocks_in_use(void) { return taken_bytes; }
 
 static void *checked(void *memory) {
     if (!memory) {
@@ -31,6 +33,7 @@ static size_t class_bytes(int size_class) {
 void *block_take(size_t bytes) {
     int size_class = 0;
     while (class_bytes(size_class) < bytes) size_class++;
+    taken_bytes += class_bytes(size_class);
     Header *header = spares[size_class];
     if (header) {
         spares[size_class] = header->next;
@@ -46,6 +49,7 @@ void block_release(void *block) {
     if (!block) return;
     Header *header = (Header *)((char *)block - ALIGNMENT);
     size_t bytes = class_bytes(header->size_class);
+    taken_bytes -= bytes;
 #ifndef __SANITIZE_ADDRESS__ /* reuse would hide a use after release */
     if (spare_bytes + bytes <= SPARE_BYTES) {
         header->next = spares[header->size_class];
@@ -54,6 +58,5 @@ void block_release(void *block) {
         return;
     }
 #endif
-    (void)bytes;
     free(header);
 }

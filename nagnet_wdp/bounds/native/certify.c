@@ -25,7 +25,7 @@ void certificate_clear(Certificate *proof) { free(proof->profit); }
 
 /* Sets the profits and `charged`. A proof needs duals of at least zero; refinement wants them
    as they are. */
-static void charge_duals(Bench *bench, const Tableau *t, Certificate *proof, bool keep_negative) {
+HOT static void charge_duals(Bench *bench, const Tableau *t, Certificate *proof, bool keep_negative) {
     const Market *market = bench->market;
     int64_t *profit = proof->profit, charged = 0;
     double scale = 1 / proof->unit, room = SUM_LIMIT;
@@ -46,7 +46,7 @@ static void charge_duals(Bench *bench, const Tableau *t, Certificate *proof, boo
     bench->work += 16 * (int64_t)t->constraints * (market->words + 16) + 16 * t->columns;
 }
 
-void certify(Bench *bench, Tableau *t, Certificate *proof) {
+HOT void certify(Bench *bench, Tableau *t, Certificate *proof) {
     const Market *market = bench->market;
     charge_duals(bench, t, proof, false);
     int64_t surplus = 0;
@@ -61,7 +61,7 @@ void certify(Bench *bench, Tableau *t, Certificate *proof) {
     if (bound < t->bound) t->bound = bound;
 }
 
-int close_hopeless_bids(const Market *market, Tableau *t, const Certificate *proof, int64_t cutoff) {
+HOT int close_hopeless_bids(const Market *market, Tableau *t, const Certificate *proof, int64_t cutoff) {
     int closed = 0;
     EACH_BIT(bid, market->words, t->open[w]) {
         int64_t loss = proof->profit[bid] < 0 ? proof->profit[bid] : 0;

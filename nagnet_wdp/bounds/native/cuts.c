@@ -9,29 +9,6 @@ enum { CLIQUE_WORDS = 4, CLIQUE_PLACES = 64 * CLIQUE_WORDS };
 
 #define LEAST_EXCESS 0.002f
 
-void rank(Ranked *items, int count, Ranked *scratch) {
-    if (count <= 12) {
-        for (int i = 1; i < count; i++) {
-            Ranked moving = items[i];
-            int at = i;
-            for (; at > 0 && items[at - 1].key < moving.key; at--) items[at] = items[at - 1];
-            items[at] = moving;
-        }
-        return;
-    }
-    int half = count / 2, left = 0, right = half, out = 0;
-    rank(items, half, scratch);
-    rank(items + half, count - half, scratch);
-    memcpy(scratch, items, half * sizeof(Ranked));
-    while (left < half && right < count) {
-        bool from_right = items[right].key > scratch[left].key;
-        items[out++] = *(from_right ? &items[right] : &scratch[left]);
-        right += from_right;
-        left += !from_right;
-    }
-    memcpy(items + out, scratch + left, (half - left) * sizeof(Ranked));
-}
-
 void separator_init(Separator *cuts, const Market *market) {
     int longest = market->bids + market->goods + CLIQUE_PLACES;
     *cuts = (Separator){
@@ -68,7 +45,7 @@ void read_solution(Separator *cuts, const Tableau *t) {
 
 /* Grows cuts->clique until no open bid conflicts with all of it, taking first the bids that are
    nearest to entering the LP's solution, and adds it. */
-static void add_maximal_clique(Bench *bench, Separator *cuts, Tableau *t) {
+HOT static void add_maximal_clique(Bench *bench, Separator *cuts, Tableau *t) {
     const Market *market = bench->market;
     int words = market->words, count = 0;
     word *candidates = cuts->candidates;
@@ -140,7 +117,7 @@ static float grow_clique(const Separator *cuts, int seed, word *clique) {
     return total;
 }
 
-int add_violated_cliques(Bench *bench, Separator *cuts, Tableau *t, int most, float least_violation) {
+HOT int add_violated_cliques(Bench *bench, Separator *cuts, Tableau *t, int most, float least_violation) {
     const Market *market = bench->market;
     int places = cuts->support_size < CLIQUE_PLACES ? cuts->support_size : CLIQUE_PLACES;
     int count = 0, added = 0;

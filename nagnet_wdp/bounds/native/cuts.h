@@ -5,14 +5,6 @@
 #include "tableau.h"
 
 typedef struct {
-    float key;
-    int item;
-} Ranked;
-
-/* Largest key first. `scratch` has room for `count` more. */
-void rank(Ranked *items, int count, Ranked *scratch);
-
-typedef struct {
     Ranked *support; /* the bids that the LP uses, by falling level */
     int support_size;
     Ranked *ranked, *scratch;

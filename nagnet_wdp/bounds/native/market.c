@@ -5,14 +5,17 @@
 
 #include "arena.h"
 
+enum { RIVALS_BYTES = 32 << 20, DENSITY_SAMPLE = 256 };
+
 static void *duplicate(const void *from, size_t count, size_t size) {
-    return memcpy(zeroed(count, size), from, count * size);
+    void *copy = zeroed(count, size);
+    return count ? memcpy(copy, from, count * size) : copy;
 }
 
 static double revenue_ceiling(const Market *market) {
     double *best_rate = zeroed(market->goods, sizeof(double)), total = 1;
     for (int bid = 0; bid < market->bids; bid++) {
-        double rate = (double)market->price[bid] / bundle_size(market, bid);
+        double rate = market->price[bid] / fmax(1, bundle_size(market, bid));
         EACH_GOOD(good, market, bid) best_rate[good] = fmax(best_rate[good], rate);
     }
     for (int good = 0; good < market->goods; good++) total += best_rate[good];
@@ -20,10 +23,29 @@ static double revenue_ceiling(const Market *market) {
     return total;
 }
 
+HOT void market_fill_slot(const Market *market, int bid, int slot) {
+    word *restrict rivals = market->rivals + (size_t)slot * market->words;
+    bits_zero(rivals, market->words);
+    EACH_GOOD(good, market, bid) bits_add(rivals, bids_wanting(market, good), market->words);
+    bit_clear(rivals, bid);
+    market->slot_owner[slot] = bid;
+}
+
+static double sampled_density(const Market *market) {
+    double conflicts = 0, pairs = 1;
+    for (int bid = 0; bid < market->bids; bid += 1 + market->bids / DENSITY_SAMPLE) {
+        conflicts += bits_count(rivals_of(market, bid), market->words);
+        pairs += market->bids;
+    }
+    return conflicts / pairs;
+}
+
 Market *market_new(int bids, int goods, const int64_t *price, const int *bundle_start,
-                   const int *bundle) {
+                   const int *bundle, const word *rivals) {
     Market *market = zeroed(1, sizeof(Market));
-    int words = words_for(bids);
+    int words = words_for(bids), slots = 1;
+    while (slots < bids && (rivals || (size_t)2 * slots * words * sizeof(word) <= RIVALS_BYTES))
+        slots *= 2;
     *market = (Market){
         .bids = bids,
         .goods = goods,
@@ -32,19 +54,16 @@ Market *market_new(int bids, int goods, const int64_t *price, const int *bundle_
         .bundle_start = duplicate(bundle_start, bids + 1, sizeof(int)),
         .bundle = duplicate(bundle, bundle_start[bids], sizeof(int)),
         .wanting = zeroed((size_t)goods * words, sizeof(word)),
-        .rivals = zeroed((size_t)bids * words, sizeof(word)),
+        .rivals = rivals ? duplicate(rivals, (size_t)bids * words, sizeof(word))
+                         : zeroed((size_t)slots * words, sizeof(word)),
+        .slot_owner = zeroed(slots, sizeof(int)),
+        .slot_mask = slots - 1,
     };
+    for (int slot = 0; slot < slots; slot++) market->slot_owner[slot] = rivals ? slot : -1;
     for (int bid = 0; bid < bids; bid++)
         EACH_GOOD(good, market, bid) bit_set(market->wanting + (size_t)good * words, bid);
-    for (int bid = 0; bid < bids; bid++) {
-        word *rivals = market->rivals + (size_t)bid * words;
-        EACH_GOOD(good, market, bid) {
-            const word *wanting = bids_wanting(market, good);
-            for (int w = 0; w < words; w++) rivals[w] |= wanting[w];
-        }
-        bit_clear(rivals, bid);
-    }
     market->ceiling = revenue_ceiling(market);
+    market->density = sampled_density(market);
     return market;
 }
 
@@ -55,5 +74,6 @@ void market_free(Market *market) {
     free(market->bundle);
     free(market->wanting);
     free(market->rivals);
+    free(market->slot_owner);
     free(market);
 }

@@ -26,9 +26,17 @@ typedef struct {
     /* Harris's ratio test over the columns where sign * row > least_pivot, or -1. */
     int (*entering_column)(const float *row, float sign, const double *cost, int width,
                            float least_pivot, float tolerance);
+    /* The column that gains most for its weight, and more than `tolerance`; or -1. */
+    int (*steepest_column)(const double *cost, const float *weight, int width, float tolerance);
+    /* Raises each weight to `factor` times the square of its cell, if that is more. */
+    void (*raise_weights)(float *weight, const float *row, float factor, int width);
     /* Copies the cells that `keep` marks, one mask for each PAD cells, and pads with zeros up to
        `to_width`. May write PAD cells beyond that. Returns the squared norm. */
     float (*compress)(float *to, int to_width, const float *from, const uint16_t *keep, int width);
+    /* Adds `amount` to the cells whose bits are set in `where`. */
+    void (*add_where)(float *cells, const uint64_t *where, float amount, int width);
+    /* The largest gain whose time has come, or -1. It overlooks any below -2^23. */
+    int (*best_gain)(const float *gain, const float *barred_until, float now, int width);
 } Simd;
 
 /* The sets that this processor runs, fastest first; NULL past the last. */

@@ -106,6 +106,23 @@ TARGET static int NAMED(entering_column)(const float *row, float sign, const dou
     return BEST_PLACE();
 }
 
+TARGET static int NAMED(steepest_column)(const double *cost, const float *weight, int width,
+                                         float tolerance) {
+    floats best = {0}, where = {0}, lane = AT(lane_numbers, 0);
+    for (int c = 0; c < width; c += LANES) {
+        floats gain = -__builtin_convertvector(WIDE_AT(cost, c), floats);
+        gain = WHERE(gain > tolerance, gain, ALL(0));
+        floats score = gain * gain / AT(weight, c);
+        TRACK_BEST(score, c);
+    }
+    return BEST_PLACE();
+}
+
+TARGET static void NAMED(raise_weights)(float *weight, const float *row, float factor, int width) {
+    for (int c = 0; c < width; c += LANES)
+        AT(weight, c) = MAX(AT(weight, c), AT(row, c) * AT(row, c) * factor);
+}
+
 TARGET static float NAMED(compress)(float *to, int to_width, const float *from,
                                     const uint16_t *keep, int width) {
     int count = 0;
@@ -117,10 +134,39 @@ TARGET static float NAMED(compress)(float *to, int to_width, const float *from,
     return SUM(squares);
 }
 
+TARGET static void NAMED(add_where)(float *cells, const uint64_t *where, float amount, int width) {
+    masks lane_bit = ((masks){0} + 1) << __builtin_convertvector(AT(lane_numbers, 0), masks);
+    for (int start = 0; start < width; start += 64)
+        for (int c = 0; c < 64; c += LANES) {
+            int32_t bits = where[start / 64] >> c & 0xffff;
+            AT(cells, start + c) += WHERE((lane_bit & bits) != 0, ALL(amount), ALL(0));
+        }
+}
+
+TARGET static int NAMED(best_gain)(const float *gain, const float *barred_until, float now,
+                                   int width) {
+    floats best = {0}, where = {0}, lane = AT(lane_numbers, 0);
+    for (int c = 0; c < width; c += LANES) {
+        floats score = WHERE(AT(barred_until, c) < now, AT(gain, c) + 0x1p23f, ALL(0));
+        TRACK_BEST(score, c);
+    }
+    return BEST_PLACE();
+}
+
 static const Simd NAMED(loops) = {
-    LABEL,           NAMED(eliminate),   NAMED(scale),       NAMED(subtract),
-    NAMED(add_scaled), NAMED(add_squares), NAMED(leaving_row), NAMED(entering_column),
-    NAMED(compress),
+    .name = LABEL,
+    .eliminate = NAMED(eliminate),
+    .scale = NAMED(scale),
+    .subtract = NAMED(subtract),
+    .add_scaled = NAMED(add_scaled),
+    .add_squares = NAMED(add_squares),
+    .leaving_row = NAMED(leaving_row),
+    .entering_column = NAMED(entering_column),
+    .steepest_column = NAMED(steepest_column),
+    .raise_weights = NAMED(raise_weights),
+    .compress = NAMED(compress),
+    .add_where = NAMED(add_where),
+    .best_gain = NAMED(best_gain),
 };
 
 #undef floats

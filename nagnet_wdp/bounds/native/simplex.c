@@ -29,52 +29,76 @@ LpStatus dual_simplex(Bench *bench, Tableau *t, double target, double tolerance,
     }
 }
 
-static int steepest_column(Bench *bench, const Tableau *t, double tolerance) {
-    float *squares = bench->pivot_row;
-    memset(squares, 0, t->width * sizeof(float));
-    for (int r = 0; r < t->rows; r++) bench->simd->add_squares(squares, row_of(t, r), t->width);
+/* Sets the weights to the true norms. */
+static void weigh_columns(Bench *bench, const Tableau *t, float *weight) {
+    for (int c = 0; c < t->width; c++) weight[c] = 1;
+    for (int r = 0; r < t->rows; r++) bench->simd->add_squares(weight, row_of(t, r), t->width);
     bench->work += (int64_t)t->rows * t->width / 2;
-    int best = -1;
-    double best_score = 0;
-    for (int c = 0; c < t->columns; c++) {
-        double gain = -t->cost[c];
-        if (gain > tolerance && gain * gain > best_score * (1 + squares[c]))
-            best = c, best_score = gain * gain / (1 + squares[c]);
-    }
-    return best;
 }
 
-/* How fast row r nears a bound as column c rises. */
-static inline float approach(const Tableau *t, int r, int c) {
-    return t->pinned[r] ? fabsf(row_of(t, r)[c]) : row_of(t, r)[c];
-}
-
-static int blocking_row(const Tableau *t, int c) {
+/* Harris's ratio test. A pinned row blocks in either direction. */
+static int blocking_row(const Tableau *t, const Primal *primal) {
     float longest = INFINITY, largest = LEAST_PIVOT;
     for (int r = 0; r < t->rows; r++) {
-        float rate = approach(t, r, c), room = t->level[r] > 0 ? t->level[r] : 0;
-        if (rate > LEAST_PIVOT && room + LEVEL_TOLERANCE < longest * rate)
-            longest = (room + LEVEL_TOLERANCE) / rate;
+        float rate = t->pinned[r] ? fabsf(primal->column[r]) : primal->column[r];
+        if (rate > LEAST_PIVOT && primal->room[r] + LEVEL_TOLERANCE < longest * rate)
+            longest = (primal->room[r] + LEVEL_TOLERANCE) / rate;
     }
     int best = -1;
     for (int r = 0; r < t->rows; r++) {
-        float rate = approach(t, r, c);
-        if (rate > largest && t->level[r] <= longest * rate) best = r, largest = rate;
+        float rate = t->pinned[r] ? fabsf(primal->column[r]) : primal->column[r];
+        if (rate > largest && primal->room[r] <= longest * rate) best = r, largest = rate;
     }
     return best;
 }
 
-LpStatus primal_simplex(Bench *bench, Tableau *t, double tolerance, int64_t pause_at,
-                        int *pivots_left) {
+static LpStatus primal_pivots(Bench *bench, Tableau *t, Primal *primal, double tolerance,
+                              int64_t pause_at, int *pivots_left) {
     for (;;) {
-        int c = steepest_column(bench, t, tolerance);
+        if (primal->until_weighing <= 0) {
+            weigh_columns(bench, t, primal->weight);
+            primal->until_weighing = 2 * (int64_t) t->rows * t->width;
+        }
+        int64_t start = bench->work;
+        int c = bench->simd->steepest_column(t->cost, primal->weight, t->width, tolerance);
         if (c < 0) return LP_OPTIMAL;
-        int r = blocking_row(t, c);
-        if (r < 0 || --*pivots_left < 0) return LP_STUCK;
-        if (t->level[r] < 0 || t->pinned[r]) t->level[r] = 0;
-        tableau_pivot(bench, t, r, c);
+        for (int r = 0; r < t->rows; r++) primal->column[r] = row_of(t, r)[c];
+        int leaving = blocking_row(t, primal);
+        if (leaving < 0 || --*pivots_left < 0) return LP_STUCK;
+
+        float step = primal->room[leaving] / primal->column[leaving], weight = primal->weight[c];
+        for (int r = 0; r < t->rows; r++) {
+            float room = primal->room[r] - step * primal->column[r];
+            primal->room[r] = room > 0 && !t->pinned[r] ? room : 0;
+        }
+        primal->room[leaving] = step;
+        tableau_pivot(bench, t, leaving, c);
+        primal->weight[c] = 1;
+        bench->simd->raise_weights(primal->weight, row_of(t, leaving), weight, t->width);
+        bench->work += 64 * t->rows;
+        primal->until_weighing -= bench->work - start;
         if (bench->work >= pause_at) return LP_PAUSED;
     }
+}
+
+void primal_clear(Primal *primal) {
+    block_release(primal->weight);
+    *primal = (Primal){0};
+}
+
+LpStatus primal_simplex(Bench *bench, Tableau *t, Primal *primal, double tolerance,
+                        int64_t pause_at, int *pivots_left) {
+    if (!primal->weight) {
+        float *block = block_take((t->width + 2 * t->rows) * sizeof(float));
+        *primal = (Primal){block, block + t->width, block + t->width + t->rows, 0};
+        for (int r = 0; r < t->rows; r++) {
+            float raise = 1e-3f * (2 * jitter(1, t->basic[r]) - 1);
+            primal->room[r] = t->pinned[r] ? 0 : raise + (t->level[r] > 0 ? t->level[r] : 0);
+        }
+    }
+    LpStatus status = primal_pivots(bench, t, primal, tolerance, pause_at, pivots_left);
+    if (status != LP_PAUSED) primal_clear(primal);
+    return status;
 }
 
 /* Brings the bids of the old basis into the first `tight` rows, by the largest pivots. */
@@ -95,13 +119,20 @@ static void restore_basis(Bench *bench, Tableau *t, const Tableau *old, int tigh
     free(wanted);
 }
 
-void rebuild(Bench *bench, Tableau *t, int spare_rows) {
+void rebuild(Bench *bench, Tableau *t, int spare_rows, bool sifts) {
     const Market *market = bench->market;
     Tableau old = *t;
     int live_goods = 0;
     for (int good = 0; good < market->goods; good++)
         live_goods += bits_meet(bids_wanting(market, good), old.open, market->words);
-    tableau_blank(bench, t, &old, old.constraints + live_goods + spare_rows);
+    word awake[market->words + 1];
+    bits_copy(awake, old.open, market->words);
+    if (sifts) {
+        bits_zero(awake, market->words);
+        for (int r = 0; r < old.rows; r++)
+            if (is_bid(old.basic[r])) bit_set(awake, old.basic[r]);
+    }
+    tableau_blank(bench, t, &old, awake, old.constraints + live_goods + spare_rows);
     for (int c = 0; c < old.columns; c++)
         if (is_slack(old.nonbasic[c])) {
             int constraint = ~old.nonbasic[c];

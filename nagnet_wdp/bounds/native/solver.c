@@ -4,58 +4,65 @@
 #include <stdlib.h>
 
 #include "arena.h"
-#include "simplex.h"
+#include "branching.h"
+#include "sifting.h"
 
-enum { SPARE_ROWS = 48, MOST_REPAIRS = 4, MOST_CLIQUES = 20 };
-enum { ROOT_CLIQUE_ROUNDS = 50, NODE_CLIQUE_ROUNDS = 1, MOST_ROUNDS = 150 };
-#define LOOSE 0.1f          /* a constraint with more than this to spare is dropped */
+enum { SPARE_ROWS = 48, MOST_REPAIRS = 4, MOST_CLIQUES = 20, MOST_AWAKE = 1500 };
+enum { ROOT_CLIQUE_ROUNDS = 50, MOST_CUT_ROUNDS = 150, MOST_SIFT_ROUNDS = 1000 };
+enum { DEEPEST_FULL_PROBE = 3 };
+#define LOOSE 0.02f          /* a constraint with more than this to spare is dropped */
 #define LEAST_VIOLATION 0.1f /* of a clique that is worth a row */
+#define PROBING_DENSITY 0.4
 
-Solver *solver_new(const Market *market, const Simd *simd) {
+Solver *solver_new(Bench *bench, int techniques) {
+    const Market *market = bench->market;
+    int suitable = USE_CUTS | USE_FIXING | (market->density > PROBING_DENSITY ? USE_PROBING : 0);
     Solver *solver = zeroed(1, sizeof(Solver));
-    bench_init(&solver->bench, market, simd);
+    *solver = (Solver){
+        .bench = bench,
+        .techniques = techniques < 0 ? suitable : techniques,
+        .most_awake = techniques >= 0 && techniques & USE_SIFTING ? 0 : MOST_AWAKE,
+        .any_bid_reach = FIRST_REACH,
+        .branch_bid_reach = FIRST_REACH,
+    };
+    if (techniques >= 0) solver->any_bid_reach.partners = 8; /* or small tests would need no LP */
     certificate_init(&solver->proof, market);
     separator_init(&solver->cuts, market);
-    solver->scratch_open = zeroed(market->words, sizeof(word));
-    solver->scratch_winners = zeroed(market->words, sizeof(word));
-    solver->winners = zeroed(market->words, sizeof(word));
-    solver->cutoff = -1;
     return solver;
 }
 
 void solver_free(Solver *solver) {
     if (!solver) return;
-    bench_clear(&solver->bench);
     certificate_clear(&solver->proof);
     separator_clear(&solver->cuts);
-    free(solver->scratch_open);
-    free(solver->scratch_winners);
-    free(solver->winners);
     free(solver);
 }
 
 void node_init(Solver *solver, Node *node) {
     *node = (Node){.stage = STAGE_BUILD};
-    tableau_init(&solver->bench, &node->lp);
+    tableau_init(solver->bench, &node->lp);
 }
 
-void node_clear(Node *node) { tableau_clear(&node->lp); }
+void node_clear(Node *node) {
+    tableau_clear(&node->lp);
+    primal_clear(&node->primal);
+}
 
-static int pivot_allowance(const Tableau *t) { return 200 + 20 * t->rows; }
+static void restart_simplex(Node *node, int stage) {
+    node->stage = stage;
+    node->pivots_left = 200 + 20 * node->lp.rows;
+}
 
 static void derive(Solver *solver, Node *child, const Node *parent, const word *open, int winner) {
-    *child = (Node){
-        .stage = parent->stage == STAGE_DUAL ? STAGE_DUAL : STAGE_BUILD,
-        .seed = parent->seed,
-        .depth = parent->depth + 1,
-    };
-    tableau_narrow(&solver->bench, &child->lp, &parent->lp, open, winner, LOOSE, SPARE_ROWS);
-    child->pivots_left = pivot_allowance(&child->lp);
+    *child = (Node){.seed = parent->seed, .sifts = parent->sifts, .depth = parent->depth + 1};
+    Spare spare = {.rows = SPARE_ROWS};
+    tableau_narrow(solver->bench, &child->lp, &parent->lp, open, winner, LOOSE, spare);
+    restart_simplex(child, parent->stage == STAGE_DUAL ? STAGE_DUAL : STAGE_BUILD);
 }
 
 void node_branch(Solver *solver, Node *child, const Node *parent, int bid, bool accept) {
-    const Market *market = solver->bench.market;
-    word *open = solver->scratch_open;
+    const Market *market = solver->bench->market;
+    word open[market->words];
     bits_copy(open, parent->lp.open, market->words);
     bit_clear(open, bid);
     if (accept) bits_remove(open, rivals_of(market, bid), market->words);
@@ -66,69 +73,46 @@ void node_restrict(Solver *solver, Node *child, const Node *parent, const word *
     derive(solver, child, parent, open, -1);
 }
 
-static void compact(Solver *solver, Tableau *t) {
-    Tableau old = *t;
-    tableau_narrow(&solver->bench, t, &old, old.open, -1, LOOSE, SPARE_ROWS);
-    tableau_clear(&old);
-}
-
 static int room(const Tableau *t) { return t->row_room - t->rows; }
 
-/* Completes the node's allocation greedily, in the order of the LP's levels. */
-static void round_solution(Solver *solver, const Tableau *t) {
-    const Market *market = solver->bench.market;
-    const Separator *cuts = &solver->cuts;
-    word *open = solver->scratch_open, *winners = solver->scratch_winners;
-    bits_copy(open, t->open, market->words);
-    bits_copy(winners, t->accepted, market->words);
-    int64_t revenue = t->revenue;
-    for (int i = 0;; i++) {
-        int bid = -1;
-        if (i < cuts->support_size) {
-            bid = cuts->support[i].item;
-            if (!bit_test(open, bid)) continue;
-        } else {
-            EACH_BIT(other, market->words, open[w])
-                if (bid < 0 || market->price[other] > market->price[bid]) bid = other;
-            if (bid < 0) break;
-        }
-        bit_set(winners, bid);
-        revenue += market->price[bid];
-        bit_clear(open, bid);
-        bits_remove(open, rivals_of(market, bid), market->words);
-    }
-    if (revenue <= solver->cutoff) return;
-    solver->cutoff = revenue;
-    solver->improved = true;
-    bits_copy(solver->winners, winners, market->words);
+/* The error allowed in a cost: it shrinks with the gap that the node has to close. */
+static double tolerance_for(const Bench *bench, const Tableau *t) {
+    return 1e-5 * fmax(1, fmin(t->bound, bench->market->ceiling) - bench->cutoff);
 }
 
-/* A factor near one that a seed gives to a bid. */
-static float jitter(uint64_t seed, int bid) {
-    uint64_t mixed = (seed + bid) * 0x9e3779b97f4a7c15u;
-    mixed = (mixed ^ mixed >> 32) * 0xd6e8feb86659fd93u;
-    return seed ? 1 + (mixed >> 40) * 0x1p-25f : 1;
+static LpStatus solve_lp(Solver *solver, Node *node, int64_t pause_at) {
+    Bench *bench = solver->bench;
+    Tableau *t = &node->lp;
+    if (node->stage == STAGE_BUILD) {
+        bool cold = t->rows == 0;
+        node->sifts = bits_count(t->open, bench->market->words) > solver->most_awake;
+        rebuild(bench, t, SPARE_ROWS, node->sifts);
+        certify(bench, t, &solver->proof);
+        restart_simplex(node, cold ? STAGE_PRIMAL : STAGE_DUAL);
+    }
+    double tolerance = tolerance_for(bench, t);
+    if (node->stage == STAGE_PRIMAL) {
+        LpStatus status =
+            primal_simplex(bench, t, &node->primal, tolerance, pause_at, &node->pivots_left);
+        if (status == LP_PAUSED) return status;
+        restart_simplex(node, STAGE_DUAL);
+    }
+    /* Stopping at the cutoff pays only if the duals are then likely to prove it. */
+    double target = node->repairs || node->sifts ? -1 : bench->cutoff + 0.5 - 100 * tolerance;
+    return dual_simplex(bench, t, target, tolerance, pause_at, &node->pivots_left);
 }
 
-/* A dear bid that is far from whole, with a short row: that makes either child lose much. */
-static int choose_branch(const Market *market, const Node *node) {
-    const Tableau *t = &node->lp;
-    float best = 0;
-    int chosen = -1;
-    for (int r = 0; r < t->rows; r++) {
-        int bid = t->basic[r];
-        float x = t->level[r];
-        if (!is_bid(bid) || x < 1e-3f || x > 1 - 1e-3f) continue;
-        float price = market->price[bid];
-        float score = x * (1 - x) * price * sqrtf(sqrtf(price / (t->norm[r] + 1e-3f)));
-        score *= jitter(node->seed, bid);
-        if (score > best) best = score, chosen = bid;
-    }
-    if (chosen >= 0) return chosen;
-    /* The LP is whole, yet too coarse to close the node: settle the largest price. */
-    EACH_BIT(bid, market->words, t->open[w])
-        if (chosen < 0 || market->price[bid] > market->price[chosen]) chosen = bid;
-    return chosen;
+/* Each of the steps below returns whether it changed the LP, which must then be solved again. */
+
+static bool sift(Solver *solver, Node *node) {
+    Bench *bench = solver->bench;
+    Tableau *t = &node->lp;
+    if (!node->sifts || node->sift_rounds++ > MOST_SIFT_ROUNDS) return false;
+    if (t->columns > 2.5 * t->rows + 20) sleep_costly(bench, t, 1.2 * t->rows + 10);
+    int most = 0.4 * t->rows + 5;
+    if (!wake_profitable(bench, t, &solver->proof, 2 * tolerance_for(bench, t), most)) return false;
+    restart_simplex(node, STAGE_PRIMAL);
+    return true;
 }
 
 /* What the LP's solution would raise; it drifts from the objective as the cells lose accuracy. */
@@ -139,82 +123,93 @@ static double primal_value(const Market *market, const Tableau *t) {
     return value;
 }
 
-static LpStatus solve_lp(Solver *solver, Node *node, int64_t pause_at) {
-    Bench *bench = &solver->bench;
-    Tableau *t = &node->lp;
-    if (node->stage == STAGE_BUILD) {
-        bool cold = t->rows == 0;
-        rebuild(bench, t, SPARE_ROWS);
-        certify(bench, t, &solver->proof);
-        node->stage = cold ? STAGE_PRIMAL : STAGE_DUAL;
-        node->pivots_left = pivot_allowance(t);
-    }
-    double tolerance = 1e-5 * fmax(1, fmin(t->bound, bench->market->ceiling) - solver->cutoff);
-    if (node->stage == STAGE_PRIMAL) {
-        if (primal_simplex(bench, t, tolerance, pause_at, &node->pivots_left) == LP_PAUSED)
-            return LP_PAUSED;
-        node->stage = STAGE_DUAL;
-        node->pivots_left = pivot_allowance(t);
-    }
-    double target = node->repairs ? -1 : solver->cutoff + 0.5 - 100 * tolerance;
-    return dual_simplex(bench, t, target, tolerance, pause_at, &node->pivots_left);
-}
-
-/* Mends a tableau whose rounding errors have begun to matter. Returns whether it had to. */
+/* Mends a tableau whose rounding errors have begun to matter. */
 static bool repair(Solver *solver, Node *node, LpStatus status) {
+    Bench *bench = solver->bench;
     Tableau *t = &node->lp;
     Certificate *proof = &solver->proof;
     double open_value = t->objective - t->revenue;
     double error = fabs(proof->total * proof->unit - open_value);
-    double drift = status == LP_OPTIMAL ? primal_value(solver->bench.market, t) - open_value : 0;
+    double drift = status == LP_OPTIMAL ? primal_value(bench->market, t) - open_value : 0;
     bool broken = status == LP_STUCK || !(fabs(drift) <= 1e-3 * fabs(open_value) + 1);
-    bool blunt = status == LP_LOW_ENOUGH || error > 0.01 * fmax(0, t->objective - solver->cutoff);
+    bool blunt = status == LP_LOW_ENOUGH || error > 0.01 * fmax(0, t->objective - bench->cutoff);
     if (!(broken || blunt) || node->repairs == MOST_REPAIRS) return false;
     node->repairs++;
     if (broken || node->repairs == MOST_REPAIRS - 1) {
         node->stage = STAGE_BUILD;
     } else {
-        refine_costs(&solver->bench, t, proof);
+        refine_costs(bench, t, proof);
         if (status == LP_OPTIMAL) node->stage = STAGE_PRIMAL;
     }
     return true;
 }
 
 static void drop_hopeless_bids(Solver *solver, Tableau *t) {
-    close_hopeless_bids(solver->bench.market, t, &solver->proof, solver->cutoff);
-    int barred = tableau_bar_closed(t);
-    if (barred * 4 > t->columns + 64 || room(t) < SPARE_ROWS / 2) compact(solver, t);
+    Bench *bench = solver->bench;
+    if (solver->techniques & USE_FIXING)
+        close_hopeless_bids(bench->market, t, &solver->proof, bench->cutoff);
+    if (tableau_bar_closed(t) * 4 > t->columns + 64 || room(t) < SPARE_ROWS / 2) {
+        Tableau old = *t;
+        tableau_narrow(bench, t, &old, old.open, -1, LOOSE, (Spare){.rows = SPARE_ROWS});
+        tableau_clear(&old);
+    }
 }
 
 static bool add_cuts(Solver *solver, Node *node) {
     Tableau *t = &node->lp;
-    if (node->cut_rounds == MOST_ROUNDS) return false;
-    int added = add_oversold_goods(&solver->bench, &solver->cuts, t, room(t));
-    if (node->cut_rounds++ < (node->depth ? NODE_CLIQUE_ROUNDS : ROOT_CLIQUE_ROUNDS)) {
+    if (node->cut_rounds == MOST_CUT_ROUNDS) return false;
+    int added = add_oversold_goods(solver->bench, &solver->cuts, t, room(t));
+    /* Where probing pays, cliques below the root cost more than they gain. */
+    int rounds = !node->depth ? ROOT_CLIQUE_ROUNDS : !(solver->techniques & USE_PROBING);
+    if (node->cut_rounds++ < rounds && solver->techniques & USE_CUTS) {
         int most = room(t) < MOST_CLIQUES ? room(t) : MOST_CLIQUES;
-        added += add_violated_cliques(&solver->bench, &solver->cuts, t, most, LEAST_VIOLATION);
+        added += add_violated_cliques(solver->bench, &solver->cuts, t, most, LEAST_VIOLATION);
     }
-    node->pivots_left = pivot_allowance(t);
+    restart_simplex(node, STAGE_DUAL);
     node->repairs = 0;
     return added > 0;
 }
 
-Verdict node_solve(Solver *solver, Node *node, int64_t pause_at) {
+static bool probe_bids(Solver *solver, Node *node, int64_t pause_at) {
+    Bench *bench = solver->bench;
     Tableau *t = &node->lp;
-    while (t->bound > solver->cutoff) {
+    if (!(solver->techniques & USE_PROBING)) return false;
+    bool closed = false;
+    if (node->depth <= DEEPEST_FULL_PROBE)
+        EACH_BIT(bid, bench->market->words, t->open[w])
+            if (!closed || bench->work < pause_at)
+                closed |= probe(bench, t, bid, &solver->any_bid_reach);
+    if (!closed) {
+        solver->branch_bid_reach.partners *= 1.002f; /* so that one failure is not for ever */
+        closed = probe(bench, t, node->branch_bid, &solver->branch_bid_reach);
+        node->depth += closed;
+    }
+    if (!closed) return false;
+    tableau_bar_closed(t);
+    restart_simplex(node, STAGE_DUAL);
+    node->cut_rounds = node->depth ? 0 : ROOT_CLIQUE_ROUNDS;
+    return true;
+}
+
+Verdict node_solve(Solver *solver, Node *node, int64_t pause_at) {
+    Bench *bench = solver->bench;
+    Tableau *t = &node->lp;
+    for (bool first = true; t->bound > bench->cutoff; first = false) {
+        if (!first && bench->work >= pause_at) return NODE_PAUSED;
         LpStatus status = solve_lp(solver, node, pause_at);
-        certify(&solver->bench, t, &solver->proof);
-        if (t->bound <= solver->cutoff) break;
+        certify(bench, t, &solver->proof);
+        if (t->bound <= bench->cutoff) break;
         if (status == LP_PAUSED) return NODE_PAUSED;
         read_solution(&solver->cuts, t);
-        round_solution(solver, t);
-        if (t->bound <= solver->cutoff) break;
-        if (repair(solver, node, status)) continue;
+        round_solution(bench, &solver->cuts, t);
+        if (t->bound <= bench->cutoff) break;
+        if ((status != LP_STUCK && sift(solver, node)) || repair(solver, node, status)) continue;
         drop_hopeless_bids(solver, t);
         if (status == LP_OPTIMAL && add_cuts(solver, node)) continue;
-        node->branch_bid = choose_branch(solver->bench.market, node);
+        if (!node->depth) solver->branch_by_price = !is_nearly_whole(&solver->cuts);
+        node->branch_bid = choose_branch(bench->market, t, solver->branch_by_price, node->seed);
         if (node->branch_bid < 0) break;
-        return NODE_BRANCH;
+        if (!probe_bids(solver, node, pause_at)) return NODE_BRANCH;
     }
     return NODE_CLOSED;
 }

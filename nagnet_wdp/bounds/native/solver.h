@@ -4,31 +4,39 @@
 
 #include "certify.h"
 #include "cuts.h"
+#include "probing.h"
+#include "simplex.h"
 
 typedef enum { NODE_CLOSED, NODE_BRANCH, NODE_PAUSED } Verdict;
+
+/* What can be switched off, or forced on a market of any kind, to test it alone. */
+enum { USE_CUTS = 1, USE_FIXING = 2, USE_PROBING = 4, USE_SIFTING = 8 };
 
 typedef struct {
     Tableau lp;
     int branch_bid; /* set with NODE_BRANCH */
-    uint64_t seed; /* if not zero, varies the branching */
+    uint64_t seed;  /* if not zero, varies the branching */
+    int depth;
+    bool sifts; /* some open bids may be asleep */
 
     /* Where node_solve had got to, so that it can pause. */
     enum { STAGE_BUILD, STAGE_DUAL, STAGE_PRIMAL } stage;
-    int pivots_left, cut_rounds, repairs, depth;
+    Primal primal;
+    int pivots_left, cut_rounds, sift_rounds, repairs;
 } Node;
 
 typedef struct {
-    Bench bench;
+    Bench *bench;
     Certificate proof;
     Separator cuts;
-    word *scratch_open, *scratch_winners;
-
-    int64_t cutoff; /* only allocations above this are of interest */
-    word *winners;  /* the allocation that last raised it */
-    bool improved;
+    int techniques;
+    int most_awake; /* a node with more open bids than this sifts */
+    bool branch_by_price;
+    Reach any_bid_reach, branch_bid_reach;
 } Solver;
 
-Solver *solver_new(const Market *market, const Simd *simd);
+/* With `techniques` below zero it picks those that suit the market. */
+Solver *solver_new(Bench *bench, int techniques);
 void solver_free(Solver *solver);
 
 void node_init(Solver *solver, Node *node);

@@ -8,22 +8,6 @@
 /* What each row costs beyond its cells, in the units of Bench.work. */
 enum { ROW_OVERHEAD = 64 };
 
-void bench_init(Bench *bench, const Market *market, const Simd *simd) {
-    /* Pivots swap variables, so there are never more columns than bids. */
-    int width = padded(market->bids + 1);
-    *bench = (Bench){
-        .market = market,
-        .simd = simd,
-        .pivot_row = block_take(width * sizeof(float)),
-        .keep = zeroed(width / PAD, sizeof(uint16_t)),
-    };
-}
-
-void bench_clear(Bench *bench) {
-    block_release(bench->pivot_row);
-    free(bench->keep);
-}
-
 static size_t carve(size_t *used, size_t bytes) {
     size_t start = *used;
     *used += (bytes + 63) / 64 * 64;
@@ -86,14 +70,12 @@ void tableau_clear(Tableau *t) {
     t->block = NULL;
 }
 
-void tableau_blank(Bench *bench, Tableau *to, const Tableau *from, int row_room) {
+void tableau_blank(Bench *bench, Tableau *to, const Tableau *from, const word *awake, int row_room) {
     const Market *market = bench->market;
-    int columns = 0;
-    for (int w = 0; w < market->words; w++) columns += __builtin_popcountll(from->open[w]);
-    allocate(market, to, row_room, columns, row_room);
+    allocate(market, to, row_room, bits_count(awake, market->words), row_room);
     inherit(market, to, from, from->open);
     to->objective = to->revenue;
-    EACH_BIT(bid, market->words, to->open[w]) {
+    EACH_BIT(bid, market->words, awake[w]) {
         to->nonbasic[to->columns] = bid;
         to->cost[to->columns++] = -(double)market->price[bid];
     }
@@ -118,23 +100,37 @@ static inline int carry_over(const Market *market, Tableau *to, const Tableau *f
     return ~to->constraints++;
 }
 
-void tableau_narrow(Bench *bench, Tableau *to, const Tableau *from, const word *open, int winner,
-                    float loose, int spare_rows) {
+/* The columns that add up to a bid's: none if it is basic, and its slacks' if it is asleep. */
+static int columns_for(const Market *market, const Tableau *t, int bid, int *columns) {
+    for (int r = 0; r < t->rows; r++)
+        if (t->basic[r] == bid) return 0;
+    int count = 0;
+    for (int c = 0; c < t->columns; c++) {
+        int variable = t->nonbasic[c];
+        if (variable == bid) return columns[0] = c, 1;
+        if (is_slack(variable) && bit_test(members_of(t, market, ~variable), bid)) columns[count++] = c;
+    }
+    return count;
+}
+
+HOT void tableau_narrow(Bench *bench, Tableau *to, const Tableau *from, const word *open, int winner,
+                    float loose, Spare spare) {
     const Market *market = bench->market;
-    int columns = 0, winner_column = -1;
+    int columns = 0, winner_column[from->columns + 1];
+    int parts = winner < 0 ? 0 : columns_for(market, from, winner, winner_column);
     memset(bench->keep, 0, from->width / PAD * sizeof(uint16_t));
     for (int c = 0; c < from->columns; c++) {
         bool kept = survives(market, from, from->nonbasic[c], open, winner);
         bench->keep[c / PAD] |= kept << c % PAD;
         columns += kept;
-        if (winner >= 0 && from->nonbasic[c] == winner) winner_column = c;
     }
-    allocate(market, to, from->rows + spare_rows, columns, from->constraints + spare_rows);
+    allocate(market, to, from->rows + spare.rows, columns + spare.columns, from->constraints + spare.rows);
     inherit(market, to, from, open);
     if (winner >= 0) {
         bit_set(to->accepted, winner);
         to->revenue += market->price[winner];
-        if (winner_column >= 0) to->objective -= from->cost[winner_column];
+        for (int i = 0; i < parts; i++) to->objective -= from->cost[winner_column[i]];
+        if (parts && is_slack(from->nonbasic[winner_column[0]])) to->objective += market->price[winner];
     }
     for (int group = 0; group < from->width / PAD; group++)
         for (unsigned rest = bench->keep[group]; rest; rest &= rest - 1) {
@@ -148,7 +144,7 @@ void tableau_narrow(Bench *bench, Tableau *to, const Tableau *from, const word *
         bool kept = survives(market, from, variable, open, winner);
         /* The winner's variable is measured from one, so that it too must end at zero. */
         float level = from->level[r] - (winner >= 0 && variable == winner);
-        if (winner_column >= 0) level -= row_of(from, r)[winner_column];
+        for (int i = 0; i < parts; i++) level -= row_of(from, r)[winner_column[i]];
         if (is_slack(variable) && (!kept || level > loose)) continue;
         float norm = bench->simd->compress(row_of(to, to->rows), to->width, row_of(from, r),
                                            bench->keep, from->width);
@@ -159,6 +155,7 @@ void tableau_narrow(Bench *bench, Tableau *to, const Tableau *from, const word *
         to->level[to->rows++] = level;
     }
     bench->work += 2 * (int64_t)from->rows * (from->width + ROW_OVERHEAD);
+    bench->work += 8 * (int64_t)to->constraints * market->words;
 }
 
 int tableau_bar_closed(Tableau *t) {
@@ -174,7 +171,7 @@ int tableau_bar_closed(Tableau *t) {
     return barred;
 }
 
-void tableau_add_constraint(Bench *bench, Tableau *t, const word *members, int limit) {
+HOT void tableau_add_constraint(Bench *bench, Tableau *t, const word *members, int limit) {
     const Market *market = bench->market;
     word *kept = members_of(t, market, t->constraints);
     for (int w = 0; w < market->words; w++) kept[w] = members[w] & t->open[w];

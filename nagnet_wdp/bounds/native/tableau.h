@@ -8,8 +8,7 @@
 #ifndef WDP_TABLEAU_H
 #define WDP_TABLEAU_H
 
-#include "market.h"
-#include "simd.h"
+#include "bench.h"
 
 /* A variable is a bid (>= 0), the slack of constraint k (~k), or GONE: one that must be zero. */
 #define GONE INT32_MIN
@@ -41,29 +40,21 @@ static inline word *members_of(const Tableau *t, const Market *market, int const
     return t->members + (size_t)constraint * market->words;
 }
 
-/* What the operations on tableaus share. */
 typedef struct {
-    const Market *market;
-    const Simd *simd;
-    int64_t work; /* roughly, cells touched: a clock that repeats exactly */
-    float *pivot_row;
-    uint16_t *keep;
-} Bench;
-
-void bench_init(Bench *bench, const Market *market, const Simd *simd);
-void bench_clear(Bench *bench);
+    int rows, columns;
+} Spare;
 
 /* No bid decided, and no LP yet. */
 void tableau_init(Bench *bench, Tableau *t);
 void tableau_clear(Tableau *t);
 
-/* `to` gets the bids of `from`, a column for each open one, and no rows. */
-void tableau_blank(Bench *bench, Tableau *to, const Tableau *from, int row_room);
+/* `to` gets the bids of `from`, no rows, and a column for each open bid in `awake`. */
+void tableau_blank(Bench *bench, Tableau *to, const Tableau *from, const word *awake, int row_room);
 
 /* `to` becomes `from` with only the bids in `open`, less the constraints that have more than
    `loose` to spare. If `winner` is a bid it is accepted, and `open` must lack it and its rivals. */
 void tableau_narrow(Bench *bench, Tableau *to, const Tableau *from, const word *open, int winner,
-                    float loose, int spare_rows);
+                    float loose, Spare spare);
 
 /* Bars the variables of bids that are no longer open. Returns how many columns are barred. */
 int tableau_bar_closed(Tableau *t);

@@ -1,0 +1,48 @@
+/* What the kernels that work on one market share. */
+#ifndef WDP_BENCH_H
+#define WDP_BENCH_H
+
+#include "market.h"
+#include "simd.h"
+
+typedef struct {
+    const Market *market;
+    const Simd *simd;
+    int64_t work; /* roughly, cells touched: a clock that repeats exactly */
+    int64_t nodes;
+
+    int64_t cutoff; /* only allocations above this are of interest */
+    word *winners;  /* the allocation that last raised it */
+    bool improved;
+
+    float *pivot_row;
+    uint16_t *keep;
+} Bench;
+
+void bench_init(Bench *bench, const Market *market, const Simd *simd);
+void bench_clear(Bench *bench);
+
+/* Keeps an allocation if it beats the cutoff. */
+void bench_offer(Bench *bench, const word *winners, int64_t revenue);
+
+/* Scrambles a number. */
+static inline uint64_t mix(uint64_t value) {
+    value *= 0x9e3779b97f4a7c15u;
+    value = (value ^ value >> 32) * 0xd6e8feb86659fd93u;
+    return value ^ value >> 32;
+}
+
+/* A factor from 1 to 1.5 that a seed gives to a bid; the seed zero gives 1. */
+static inline float jitter(uint64_t seed, int bid) {
+    return seed ? 1 + (mix(seed + bid) >> 40) * 0x1p-25f : 1;
+}
+
+typedef struct {
+    float key;
+    int item;
+} Ranked;
+
+/* Largest key first. `scratch` has room for `count` more. */
+void rank(Ranked *items, int count, Ranked *scratch);
+
+#endif

@@ -1,0 +1,195 @@
+#include "clique.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "arena.h"
+
+#define INLINE static inline __attribute__((always_inline))
+
+enum { LARGE_GROUP = 200 };
+enum { DEEPEST = 128 }; /* below this the caller branches, so that the C stack stays small */
+
+/* Some of the market's bids, numbered afresh so that their sets are short. */
+typedef struct {
+    int size, words;
+    int *bid;
+    int64_t *price, *share; /* `share` is what no class has paid for yet */
+    word *rivals, *all;
+    int *members;
+    void *block;
+} Graph;
+
+typedef struct {
+    Bench *bench;
+    const word *accepted;
+    int taken[DEEPEST + 1];
+    int64_t give_up_at;
+} Search;
+
+static int rounded_words(int size) {
+    int words = words_for(size);
+    return words <= 4 ? words : (words + 3) / 4 * 4;
+}
+
+static void graph_allocate(Graph *g, int size) {
+    int words = rounded_words(size);
+    size_t longs = (size_t)(size + 1) * words + 2 * size;
+    word *block = block_take(longs * sizeof(word) + 2 * size * sizeof(int));
+    memset(block, 0, (size_t)(size + 1) * words * sizeof(word));
+    int64_t *price = (int64_t *)block + (size_t)(size + 1) * words;
+    int *bid = (int *)(block + longs);
+    *g = (Graph){size, words, bid, price, price + size, block, block + (size_t)size * words, bid + size, block};
+    for (int v = 0; v < size; v++) bit_set(g->all, v);
+}
+
+/* Classes take the first bids first, which leaves the last to be branched on. Those should be
+   dear and have few partners. */
+HOT static void graph_of(Bench *bench, Graph *g, const word *open, uint64_t seed) {
+    const Market *market = bench->market;
+    int words = market->words, size = bits_count(open, words), count = 0;
+    Ranked *order = block_take(2 * size * sizeof(Ranked));
+    int *place = block_take(market->bids * sizeof(int));
+    EACH_BIT(bid, words, open[w]) {
+        float key = partners_of(market, bid, open) / sqrtf(sqrtf(market->price[bid]));
+        order[count++] = (Ranked){key * jitter(seed, bid), bid};
+    }
+    rank(order, size, order + size);
+    graph_allocate(g, size);
+    for (int v = 0; v < size; v++) place[g->bid[v] = order[v].item] = v;
+    for (int v = 0; v < size; v++) {
+        word *row = g->rivals + (size_t)v * g->words;
+        const word *rivals = rivals_of(market, g->bid[v]);
+        g->price[v] = market->price[g->bid[v]];
+        EACH_BIT(partner, words, open[w] & ~rivals[w]) bit_set(row, place[partner]);
+        for (int w = 0; w < g->words; w++) row[w] ^= g->all[w];
+    }
+    bench->work += (int64_t)size * (8 * size + 64 * words);
+    block_release(order);
+    block_release(place);
+}
+
+/* Removes from `left` the bids that classes worth at most `budget` in all can pay for. Returns
+   their worth. */
+INLINE int64_t cover(Bench *bench, const Graph *g, word *restrict left, int64_t budget, int words) {
+    int64_t *restrict share = g->share, worth = 0, steps = 0;
+    int *restrict members = g->members;
+    EACH_BIT(v, words, left[w]) share[v] = g->price[v];
+    for (;;) {
+        word candidates[words];
+        int count = 0;
+        int64_t least = INT64_MAX;
+        bits_copy(candidates, left, words);
+#pragma GCC unroll 4
+        for (int w = 0; w < words; w++)
+            while (candidates[w]) {
+                int v = members[count++] = w * 64 + __builtin_ctzll(candidates[w]);
+                least = share[v] < least ? share[v] : least;
+                for (int i = w; i < words; i++) candidates[i] &= g->rivals[(size_t)v * words + i];
+            }
+        if (!count || least > budget - worth) break;
+        worth += least;
+        for (int i = 0; i < count; i++) {
+            int v = members[i];
+            share[v] -= least;
+            left[v >> 6] ^= (word)(share[v] <= 0) << (v & 63);
+        }
+        steps += count + 4;
+    }
+    bench->work += steps * (48 + 8 * words) + 256;
+    return worth;
+}
+
+static void record(Search *search, int depth, int64_t revenue) {
+    Bench *bench = search->bench;
+    bench_offer(bench, search->accepted, revenue);
+    for (int i = 0; i < depth; i++) bit_set(bench->winners, search->taken[i]);
+}
+
+static bool descend(Search *search, const Graph *g, word *open, int depth, int64_t revenue);
+
+INLINE bool expand(Search *search, const Graph *g, word *open, int depth, int64_t revenue, int words) {
+    Bench *bench = search->bench;
+    if (bench->work >= search->give_up_at || depth == DEEPEST) return false;
+    bench->nodes++;
+    word contenders[words], below[words];
+    bits_copy(contenders, open, words);
+    cover(bench, g, contenders, bench->cutoff - revenue, words);
+    for (int w = words - 1; w >= 0; w--)
+        while (contenders[w]) {
+            int v = w * 64 + 63 - __builtin_clzll(contenders[w]);
+            bit_clear(contenders, v);
+            bit_clear(open, v);
+            for (int i = 0; i < words; i++) below[i] = open[i] & ~g->rivals[(size_t)v * words + i];
+            int64_t with = revenue + g->price[v];
+            search->taken[depth] = g->bid[v];
+            if (with > bench->cutoff) record(search, depth + 1, with);
+            if (!descend(search, g, below, depth + 1, with)) return false;
+        }
+    return true;
+}
+
+/* With the number of words known, a set lives in registers. */
+HOT static bool descend(Search *search, const Graph *g, word *open, int depth, int64_t revenue) {
+    switch (g->words) {
+        case 0: return true;
+        case 1: return expand(search, g, open, depth, revenue, 1);
+        case 2: return expand(search, g, open, depth, revenue, 2);
+        case 3: return expand(search, g, open, depth, revenue, 3);
+        case 4: return expand(search, g, open, depth, revenue, 4);
+        default: return expand(search, g, open, depth, revenue, g->words);
+    }
+}
+
+HOT double clique_crowding(const Market *market) {
+    Ranked *order = block_take(2 * market->bids * sizeof(Ranked));
+    word *group = zeroed(market->words, sizeof(word));
+    for (int bid = 0; bid < market->bids; bid++)
+        order[bid] = (Ranked){-bits_count(rivals_of(market, bid), market->words), bid};
+    rank(order, market->bids, order + market->bids);
+    double conflicts = 0, least = market->density;
+    for (int size = 0; size < market->bids; size++) {
+        conflicts += bits_count_common(group, rivals_of(market, order[size].item), market->words);
+        bit_set(group, order[size].item);
+        if (size >= LARGE_GROUP) least = fmin(least, 2 * conflicts / size / (size + 1));
+    }
+    block_release(order);
+    free(group);
+    return least;
+}
+
+int clique_contenders(Bench *bench, const word *open, int64_t needed, uint64_t seed, int *bids,
+                      int64_t *most) {
+    Graph g;
+    graph_of(bench, &g, open, seed);
+    int count = *most = 0;
+    if (g.size) {
+        word left[g.words];
+        bits_copy(left, g.all, g.words);
+        *most = cover(bench, &g, left, INT64_MAX, g.words);
+        cover(bench, &g, g.all, needed, g.words);
+    }
+    for (int v = g.size - 1; v >= 0; v--)
+        if (bit_test(g.all, v)) bids[count++] = g.bid[v];
+    block_release(g.block);
+    return count;
+}
+
+bool clique_search(Bench *bench, const word *open, const word *accepted, int bid,
+                   int64_t give_up_at) {
+    const Market *market = bench->market;
+    Search search = {bench, accepted, {bid}, give_up_at};
+    int64_t revenue = market->price[bid];
+    EACH_BIT(winner, market->words, accepted[w]) revenue += market->price[winner];
+    if (revenue > bench->cutoff) record(&search, 1, revenue);
+
+    word below[market->words];
+    bits_copy(below, open, market->words);
+    bits_remove(below, rivals_of(market, bid), market->words);
+    bit_clear(below, bid);
+    Graph g;
+    graph_of(bench, &g, below, 0);
+    bool finished = descend(&search, &g, g.all, 1, revenue);
+    block_release(g.block);
+    return finished;
+}

@@ -1,0 +1,25 @@
+/* Shrinks an auction without changing its optimum. Memory is linear in its size. */
+#ifndef WDP_PRESOLVE_H
+#define WDP_PRESOLVE_H
+
+#include <stdint.h>
+
+enum { RULE_GOODS = 1, RULE_RESERVES = 2, RULE_DOMINANCE = 4 };
+
+typedef struct {
+    /* The auction, which is rewritten in place. Bids and goods keep their order. */
+    int bids, goods;
+    int64_t *price;
+    int *bundle_start, *bundle;
+
+    /* These three have room for every bid. */
+    int *origin;    /* the old number of each bid that is left */
+    int *component; /* bids in different ones never conflict, even through others */
+    int *fallback;  /* last first, each of these wins if its goods are still free */
+    int fallbacks, components;
+    int64_t revenue; /* of the whole, beyond the new prices of the winners that are left */
+} Reduction;
+
+void presolve(Reduction *auction, int rules);
+
+#endif

@@ -1,0 +1,184 @@
+# Branch and cut on the tableau. A node searches below itself for a slice at a time.
+
+cdef extern from "native/arena.h":
+    size_t blocks_in_use()
+
+cdef extern from "native/solver.h":
+    enum:
+        USE_CUTS, USE_FIXING, USE_PROBING, USE_SIFTING
+    ctypedef enum Verdict:
+        NODE_CLOSED, NODE_BRANCH, NODE_PAUSED
+    ctypedef struct Tableau:
+        word *open
+        int64_t bound
+        void *block
+    ctypedef struct Node:
+        Tableau lp
+        int branch_bid
+        uint64_t seed
+    ctypedef struct Solver:
+        pass
+    Solver *solver_new(Bench *bench, int techniques)
+    void solver_free(Solver *solver)
+    void node_init(Solver *solver, Node *node)
+    void node_clear(Node *node)
+    void node_branch(Solver *solver, Node *child, const Node *parent, int bid, bint accept)
+    void node_restrict(Solver *solver, Node *child, const Node *parent, const word *open)
+    Verdict node_solve(Solver *solver, Node *node, int64_t pause_at)
+
+cdef enum Stage:
+    UNSOLVED, SOLVED, ACCEPTING, REJECTING, CLOSED
+
+TECHNIQUES = {
+    "cuts": USE_CUTS, "fixing": USE_FIXING, "probing": USE_PROBING, "sifting": USE_SIFTING,
+}
+
+
+@cython.final
+cdef class TableauBound:
+    """`techniques` is for tests. Past `memory` bytes, the oldest forks give up their tableaus."""
+
+    cdef Workbench shared
+    cdef Solver *solver
+    cdef TableauNode root
+    cdef Polisher polisher
+    cdef object forks  # weak references, oldest first
+    cdef size_t memory
+
+    def __init__(self, Workbench shared, techniques=None, size_t memory=100 << 20):
+        chosen = -1 if techniques is None else sum([TECHNIQUES[name] for name in techniques])
+        self.shared, self.memory, self.forks = shared, memory, deque()
+        self.solver = solver_new(&shared.bench, chosen)
+        self.root = TableauNode.__new__(TableauNode)
+        node_init(self.solver, &self.root.node)
+
+    def __dealloc__(self):
+        solver_free(self.solver)
+
+    def prepare(self, int64_t cutoff):
+        cdef Verdict verdict = node_solve(self.solver, &self.root.node, self.shared.begin(cutoff))
+        if verdict != NODE_PAUSED:
+            self.root.stage = CLOSED if verdict == NODE_CLOSED else SOLVED
+            self.shared.bench.nodes += 1
+            self.polisher = Polisher(self.shared.bench.work)
+        return self.shared.report(self.root.bound(), verdict == NODE_PAUSED)
+
+    def subproblem(self, decisions, uint64_t seed):
+        cdef TableauNode parent = self.root, child = self.blank()
+        cdef int bid
+        for bid, accept in decisions:
+            self.shared.checked(bid)
+            if accept and parent.stage != CLOSED:
+                parent = self.branch(parent, bid, True)
+        if parent.stage == CLOSED:
+            child.stage = CLOSED
+            return child
+        cdef bytearray open = self.shared.no_bids()
+        bits_copy(bits_in(open), parent.node.lp.open, self.shared.market.words)
+        for bid, accept in decisions:
+            bit_clear(bits_in(open), bid)
+        node_restrict(self.solver, &child.node, &parent.node, bits_in(open))
+        child.node.seed = seed
+        return child
+
+    cdef TableauNode blank(self):
+        cdef TableauNode made = TableauNode.__new__(TableauNode)
+        made.owner = self
+        return made
+
+    cdef TableauNode branch(self, TableauNode parent, int bid, bint accept):
+        cdef TableauNode child = self.blank()
+        if accept and not bit_test(parent.node.lp.open, bid):
+            child.stage = CLOSED
+        else:
+            node_branch(self.solver, &child.node, &parent.node, bid, accept)
+        return child
+
+    cdef remember_fork(self, TableauNode fork):
+        while self.forks and self.forks[len(self.forks) - 1]() is None:
+            self.forks.pop()
+        self.forks.append(weakref.ref(fork))
+
+    cdef free_memory(self):
+        cdef TableauNode fork
+        while self.forks and (blocks_in_use() > self.memory or self.forks[0]() is None):
+            fork = self.forks.popleft()()
+            if fork is not None:
+                node_clear(&fork.node)
+
+    cdef search(self, TableauNode top, int64_t pause_at):
+        """Depth first. On a pause each node is left pointing at the child that it is in."""
+        cdef Bench *bench = &self.shared.bench
+        cdef list stack = [top]
+        cdef TableauNode here
+        cdef Verdict verdict
+        while stack:
+            here = <TableauNode>stack[len(stack) - 1]
+            if here.stage == UNSOLVED:
+                verdict = node_solve(self.solver, &here.node, pause_at)
+                if verdict == NODE_PAUSED:
+                    return
+                bench.nodes += 1
+                here.stage = CLOSED if verdict == NODE_CLOSED else SOLVED
+                if bench.work >= pause_at and here.stage == SOLVED:
+                    return
+            here.inside = None
+            if here.stage >= REJECTING or here.node.lp.bound <= bench.cutoff:
+                here.stage = CLOSED
+                node_clear(&here.node)
+                stack.pop()
+                continue
+            here.inside = self.branch(here, here.node.branch_bid, here.stage == SOLVED)
+            here.stage = ACCEPTING if here.stage == SOLVED else REJECTING
+            if here.stage == REJECTING:
+                node_clear(&here.node)
+            stack.append(here.inside)
+            if bench.work >= pause_at:
+                return
+
+
+@cython.final
+@cython.trashcan(True)
+cdef class TableauNode:
+    cdef TableauBound owner
+    cdef Node node
+    cdef Stage stage
+    cdef TableauNode inside
+    cdef object __weakref__
+
+    def __dealloc__(self):
+        node_clear(&self.node)
+
+    cdef int64_t bound(self):
+        return NOTHING if self.stage == CLOSED else self.node.lp.bound
+
+    def estimate(self, int64_t cutoff):
+        cdef TableauBound owner = self.owner
+        if self.stage == UNSOLVED:
+            owner.free_memory()
+            owner.polisher.polish(owner, owner.shared.begin(cutoff))
+            owner.search(self, owner.shared.begin(cutoff))
+        return owner.shared.report(self.bound(), self.stage == UNSOLVED)
+
+    def decisions(self):
+        if self.stage == CLOSED:
+            return []
+        bid = self.node.branch_bid
+        return [(bid, False)] if self.stage == REJECTING else [(bid, True), (bid, False)]
+
+    def allows(self, decision):
+        return True  # only open bids are branched on
+
+    def child(self, decision):
+        cdef int bid = self.owner.shared.checked(decision[0])
+        cdef bint accept = decision[1]
+        cdef TableauNode inside = self.inside
+        cdef Stage wanted = ACCEPTING if accept else REJECTING
+        if accept and self.stage != UNSOLVED:
+            self.owner.remember_fork(self)
+        if inside is not None and bid == self.node.branch_bid and self.stage == wanted:
+            self.inside = None
+            return inside
+        if self.stage in (SOLVED, ACCEPTING) and self.node.lp.block:
+            return self.owner.branch(self, bid, accept)
+        return None

@@ -1,0 +1,127 @@
+"""Each technique of the compiled kernels, alone and with the others."""
+
+import random
+from decimal import Decimal
+from functools import cache, partial
+
+import pytest
+from auctions import brute_force, cats_text, highs, mixed_bids, solve, solve_together, uniform_bids
+
+from nagnet_wdp import bounds, problem
+from nagnet_wdp.bounds import kernel
+from nagnet_wdp.presolve import RULES, presolve
+
+TECHNIQUES = [(), *((name,) for name in kernel.TECHNIQUES), tuple(kernel.TECHNIQUES)]
+each_technique = pytest.mark.parametrize("techniques", TECHNIQUES, ids="+".join)
+
+
+@cache
+def case(seed):
+    bids = mixed_bids(seed, 14, 70)
+    return bids, brute_force(bids)
+
+
+@pytest.fixture
+def configure(monkeypatch):
+    def set_up(name, **settings):
+        monkeypatch.setattr(kernel, name, partial(getattr(kernel, name), **settings))
+
+    return set_up
+
+
+@each_technique
+def test_a_technique_agrees_with_brute_force(configure, techniques):
+    configure("TableauBound", techniques=techniques)
+    for seed in range(90):
+        bids, best = case(seed)
+        assert solve(bids, bound="tableau", presolve=("on", "off")[seed % 5 > 0]) == best, seed
+
+
+@each_technique
+def test_a_technique_agrees_with_brute_force_on_several_searchers(configure, techniques):
+    configure("TableauBound", techniques=techniques)
+    configure("Workbench", slice_work=1)
+    for seed in range(45):
+        bids, best = case(seed)
+        assert solve_together(bids, seed, bound="tableau", presolve="off") == best, seed
+
+
+@pytest.mark.parametrize("bound", ["tableau", "clique"])
+@pytest.mark.parametrize("instruction_set", kernel.instruction_sets())
+def test_each_instruction_set_gives_the_same_answers(configure, instruction_set, bound):
+    configure("Workbench", instruction_set=instruction_set)
+    for seed in range(60):
+        bids, best = case(seed)
+        assert solve(bids, bound=bound, presolve="off") == best, seed
+
+
+def test_forks_that_gave_up_their_tableaus_are_made_again_from_the_root(configure):
+    configure("TableauBound", memory=0)
+    configure("Workbench", slice_work=1)
+    for seed in range(60):
+        bids, best = case(seed)
+        assert solve(bids, bound="tableau", presolve="off") == best, seed
+
+
+@pytest.mark.parametrize("size", [60, 200, 400, 700])
+def test_the_clique_search_and_the_tableau_agree_on_sets_of_any_length(size):
+    bids = uniform_bids(size, 40, size, 5)
+    assert solve(bids, bound="clique") == solve(bids, bound="tableau")
+
+
+def test_a_clique_search_deeper_than_its_recursion_allows():
+    bids = [(Decimal(1 + good % 7), [good]) for good in range(300)] * 2
+    assert solve(bids, bound="clique", presolve="off") == sum(price for price, _ in bids) / 2
+
+
+def interval_bids(seed, goods, count):
+    rng, bids = random.Random(seed), []
+    for _ in range(count):
+        start, length = rng.randrange(goods), rng.randint(2, 6)
+        bundle = [*range(start, start + length), goods + 6 + rng.randrange(goods // 8)]
+        bids.append((Decimal(rng.randint(500, 1000) * length), bundle))
+    return bids
+
+
+@pytest.mark.parametrize("count", [3000, 20_000])
+def test_a_large_sparse_auction_agrees_with_highs(count):
+    """The first is sifted; the second is also too large for every bid's rivals to be kept."""
+    bids = interval_bids(count, 80, count)
+    assert solve(bids, presolve="off") == solve(bids) == highs(bids)
+
+
+def test_what_the_kernels_cannot_hold_goes_to_glpk(monkeypatch):
+    monkeypatch.setattr(bounds, "MOST_TABLEAU_BITS", 10)
+    monkeypatch.setattr(kernel, "Workbench", None)
+    bids, best = case(0)
+    assert solve(bids) == best
+
+
+def test_the_bound_is_picked_from_the_auctions_structure():
+    def picked(bids):
+        instance = problem.load(cats_text(bids).encode(), {})
+        reduction = presolve(instance.scale.prices, instance.auction.conflicts, RULES)
+        return type(bounds.choose(reduction.markets[-1], "auto"))
+
+    crowded, sparse = uniform_bids(0, 150, 1500, 30), uniform_bids(0, 150, 300)
+    assert picked(crowded) is kernel.CliqueBound
+    assert picked(sparse) is kernel.TableauBound
+    assert (
+        picked([(price / 1000, bundle) for price, bundle in sparse] + crowded)
+        is kernel.TableauBound
+    )
+
+
+@pytest.mark.parametrize(
+    ("bound", "decision"), [("tableau", (9999, True)), ("clique", ((), (-1,)))]
+)
+def test_a_decision_about_no_bid_is_refused(bound, decision):
+    instance = problem.load(cats_text(case(0)[0]).encode(), {"bound": bound})
+    state = problem.apply(problem.root(instance), decision)
+
+    def estimate():
+        while problem.estimate(state, None).unfinished:
+            pass
+
+    with pytest.raises(ValueError, match="not in the auction"):
+        estimate()
