@@ -113,7 +113,7 @@ def test_the_bound_is_picked_from_the_auctions_structure():
 
 
 @pytest.mark.parametrize(
-    ("bound", "decision"), [("tableau", (9999, True)), ("clique", ((), (-1,)))]
+    ("bound", "decision"), [("tableau", (9999, True, ())), ("clique", ((), (-1,)))]
 )
 def test_a_decision_about_no_bid_is_refused(bound, decision):
     instance = problem.load(cats_text(case(0)[0]).encode(), {"bound": bound})

@@ -8,48 +8,28 @@ cdef extern from "native/clique.h":
                        int64_t give_up_at)
     double clique_crowding(const Market *market)
 
-cdef extern from "native/tabu.h":
-    ctypedef struct Tabu:
-        uint64_t random
-    void tabu_init(Tabu *tabu, const Market *market)
-    void tabu_clear(Tabu *tabu)
-    void tabu_run(Bench *bench, Tabu *tabu, const word *open, int64_t pause_at)
-
-cdef double TABU_SHARE = 0.03  # of all the work
-
 
 @cython.final
 cdef class CliqueBound:
     cdef Workbench shared
     cdef bytearray everyone
-    cdef Tabu tabu
-    cdef int64_t tabu_work
+    cdef Wanderer wanderer
 
     def __init__(self, Workbench shared):
         self.shared, self.everyone = shared, shared.no_bids()
         for bid in range(shared.market.bids):
             if shared.market.price[bid] > 0:
                 bit_set(bits_in(self.everyone), bid)
-        tabu_init(&self.tabu, shared.market)
-
-    def __dealloc__(self):
-        tabu_clear(&self.tabu)
+        self.wanderer = Wanderer(shared, 0.02)
 
     def prepare(self, int64_t cutoff):
         return Estimate(nodes=0)
-
-    cdef void seek_incumbent(self):
-        cdef Bench *bench = &self.shared.bench
-        cdef int64_t start = bench.work, head_start = 100_000 * <int64_t>self.shared.market.bids
-        cdef int64_t due = <int64_t>(TABU_SHARE * (start + head_start)) - self.tabu_work
-        tabu_run(bench, &self.tabu, bits_in(self.everyone), start + due)
-        self.tabu_work += bench.work - start
 
     def subproblem(self, decisions, uint64_t seed):
         cdef CliqueNode node = CliqueNode.__new__(CliqueNode)
         node.owner, node.seed, node.bound = self, seed, INT64_MAX
         node.open, node.accepted = self.everyone, self.shared.no_bids()
-        self.tabu.random ^= seed
+        self.wanderer.tabu.random ^= variety(decisions, seed)
         for decision in decisions:
             node = node.child(decision)
         return node
@@ -71,7 +51,7 @@ cdef class CliqueNode:
         cdef int64_t pause_at = shared.begin(cutoff)
         cdef int bid
         bench.nodes += 1
-        self.owner.seek_incumbent()
+        self.owner.wanderer.wander(bits_in(self.owner.everyone))
         if self.contenders is None:
             self.list_contenders()
         cdef bytearray open = self.open[:]

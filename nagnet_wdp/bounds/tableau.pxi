@@ -1,4 +1,6 @@
 # Branch and cut on the tableau. A node searches below itself for a slice at a time.
+# A decision is (a bid, whether it is accepted, the bids that the node ruled out before it forked).
+# The last part saves another searcher from proving that again.
 
 cdef extern from "native/arena.h":
     size_t blocks_in_use()
@@ -14,10 +16,10 @@ cdef extern from "native/solver.h":
         void *block
     ctypedef struct Node:
         Tableau lp
-        int branch_bid
+        int branch_bid, depth
         uint64_t seed
     ctypedef struct Solver:
-        pass
+        bint branch_by_price
     Solver *solver_new(Bench *bench, int techniques)
     void solver_free(Solver *solver)
     void node_init(Solver *solver, Node *node)
@@ -42,6 +44,7 @@ cdef class TableauBound:
     cdef Solver *solver
     cdef TableauNode root
     cdef Polisher polisher
+    cdef Wanderer wanderer
     cdef object forks  # weak references, oldest first
     cdef size_t memory
 
@@ -61,25 +64,31 @@ cdef class TableauBound:
             self.root.stage = CLOSED if verdict == NODE_CLOSED else SOLVED
             self.shared.bench.nodes += 1
             self.polisher = Polisher(self.shared.bench.work)
+            if verdict == NODE_BRANCH and self.solver.branch_by_price:
+                self.wanderer = Wanderer(self.shared, 0.06)
+                tabu_heed(&self.wanderer.tabu, self.shared.market, &self.root.node.lp)
         return self.shared.report(self.root.bound(), verdict == NODE_PAUSED)
 
     def subproblem(self, decisions, uint64_t seed):
-        cdef TableauNode parent = self.root, child = self.blank()
-        cdef int bid
-        for bid, accept in decisions:
-            self.shared.checked(bid)
-            if accept and parent.stage != CLOSED:
-                parent = self.branch(parent, bid, True)
-        if parent.stage == CLOSED:
-            child.stage = CLOSED
-            return child
+        cdef TableauNode node = self.blank()
         cdef bytearray open = self.shared.no_bids()
-        bits_copy(bits_in(open), parent.node.lp.open, self.shared.market.words)
-        for bid, accept in decisions:
-            bit_clear(bits_in(open), bid)
-        node_restrict(self.solver, &child.node, &parent.node, bits_in(open))
-        child.node.seed = seed
-        return child
+        if self.root.stage == CLOSED:
+            node.stage = CLOSED
+            return node
+        bits_copy(bits_in(open), self.root.node.lp.open, self.shared.market.words)
+        for bid, accept, ruled_out in decisions:
+            for loser in ruled_out if accept else (bid, *ruled_out):
+                bit_clear(bits_in(open), self.shared.checked(loser))
+        node_restrict(self.solver, &node.node, &self.root.node, bits_in(open))
+        for bid, accept, _ in decisions:
+            if accept and node.stage != CLOSED:
+                node = self.branch(node, self.shared.checked(bid), True)
+        node.inherited = b"\xff" * len(open)
+        node.node.seed, node.node.depth = seed, len(decisions) + 1
+        self.polisher.attempts += variety(decisions, seed)
+        if self.wanderer is not None:
+            self.wanderer.tabu.random += variety(decisions, seed)
+        return node
 
     cdef TableauNode blank(self):
         cdef TableauNode made = TableauNode.__new__(TableauNode)
@@ -92,6 +101,7 @@ cdef class TableauBound:
             child.stage = CLOSED
         else:
             node_branch(self.solver, &child.node, &parent.node, bid, accept)
+            child.inherited = (<char *>child.node.lp.open)[: sizeof(word) * self.shared.market.words]
         return child
 
     cdef remember_fork(self, TableauNode fork):
@@ -120,8 +130,10 @@ cdef class TableauBound:
                     return
                 bench.nodes += 1
                 here.stage = CLOSED if verdict == NODE_CLOSED else SOLVED
-                if bench.work >= pause_at and here.stage == SOLVED:
-                    return
+                if here.stage == SOLVED:
+                    here.note_ruled_out()
+                    if bench.work >= pause_at:
+                        return
             here.inside = None
             if here.stage >= REJECTING or here.node.lp.bound <= bench.cutoff:
                 here.stage = CLOSED
@@ -144,6 +156,8 @@ cdef class TableauNode:
     cdef Node node
     cdef Stage stage
     cdef TableauNode inside
+    cdef bytes inherited  # the bids that were open when it was made
+    cdef bytearray ruled_out
     cdef object __weakref__
 
     def __dealloc__(self):
@@ -152,19 +166,27 @@ cdef class TableauNode:
     cdef int64_t bound(self):
         return NOTHING if self.stage == CLOSED else self.node.lp.bound
 
+    cdef note_ruled_out(self):
+        if self.inherited is not None:
+            self.ruled_out = bytearray(self.inherited)
+            bits_remove(bits_in(self.ruled_out), self.node.lp.open, self.owner.shared.market.words)
+
     def estimate(self, int64_t cutoff):
         cdef TableauBound owner = self.owner
         if self.stage == UNSOLVED:
             owner.free_memory()
+            if owner.wanderer is not None:
+                owner.wanderer.wander(owner.root.node.lp.open)
             owner.polisher.polish(owner, owner.shared.begin(cutoff))
             owner.search(self, owner.shared.begin(cutoff))
         return owner.shared.report(self.bound(), self.stage == UNSOLVED)
 
     def decisions(self):
-        if self.stage == CLOSED:
+        if self.stage in (UNSOLVED, CLOSED):
             return []
-        bid = self.node.branch_bid
-        return [(bid, False)] if self.stage == REJECTING else [(bid, True), (bid, False)]
+        ruled_out = tuple(self.owner.shared.members(bits_in(self.ruled_out)))
+        choices = [False] if self.stage == REJECTING else [True, False]
+        return [(self.node.branch_bid, accept, ruled_out) for accept in choices]
 
     def allows(self, decision):
         return True  # only open bids are branched on

@@ -89,6 +89,10 @@ cdef class Workbench:
     cdef bytearray no_bids(self):
         return bytearray(sizeof(word) * self.market.words)
 
+    cdef list members(self, const word *bits):
+        cdef int bid
+        return [bid for bid in range(self.market.bids) if bit_test(bits, bid)]
+
     cdef int64_t begin(self, int64_t cutoff):
         """Starts a slice, and returns the work at which it ends."""
         self.bench.cutoff = max(self.bench.cutoff, cutoff)
@@ -98,6 +102,6 @@ cdef class Workbench:
         winners = None
         if self.bench.improved:
             self.bench.improved = False
-            winners = [bid for bid in range(self.market.bids) if bit_test(self.bench.winners, bid)]
+            winners = self.members(self.bench.winners)
         nodes, self.bench.nodes = self.bench.nodes, 0
         return Estimate(None if bound == INT64_MAX else bound, winners, nodes, unfinished)

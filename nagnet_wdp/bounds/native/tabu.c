@@ -5,14 +5,15 @@
 
 #include "arena.h"
 
-enum { SHORTEST_BAR = 4, BAR_SPREAD = 12, RANDOM_STARTS = 4, STEPS_PER_RESTART = 1000 };
+enum { SHORTEST_BAR = 2, BAR_SPREAD = 8, RANDOM_STARTS = 40, STEPS_PER_RESTART = 1000 };
 
 static int width_of(const Market *market) { return 64 * market->words; }
 
 void tabu_init(Tabu *tabu, const Market *market) {
     int width = width_of(market);
     float *block = block_take(3 * width * sizeof(float));
-    *tabu = (Tabu){block, block + width, block + 2 * width, zeroed(market->words, sizeof(word)), 0, 0, 0};
+    *tabu = (Tabu){.price = block, .gain = block + width, .barred_until = block + 2 * width};
+    tabu->winners = zeroed(market->words, sizeof(word));
     double top = 1;
     for (int bid = 0; bid < market->bids; bid++) top = fmax(top, market->price[bid]);
     for (int bid = 0; bid < width; bid++)
@@ -22,6 +23,15 @@ void tabu_init(Tabu *tabu, const Market *market) {
 void tabu_clear(Tabu *tabu) {
     block_release(tabu->price);
     free(tabu->winners);
+}
+
+void tabu_heed(Tabu *tabu, const Market *market, const Tableau *lp) {
+    for (int c = 0; c < lp->columns; c++) {
+        int bid = lp->nonbasic[c];
+        if (!is_bid(bid)) continue;
+        double share_lost = fmin(fmax(lp->cost[c] / market->price[bid], 0), 8);
+        tabu->price[bid] = ceil(tabu->price[bid] * (1 - share_lost));
+    }
 }
 
 static int random_below(Tabu *tabu, int limit) { return (mix(++tabu->random) >> 32) * limit >> 32; }
@@ -43,6 +53,7 @@ static void push(Bench *bench, Tabu *tabu, int bid) {
     }
     flip(bench, tabu, bid, true);
     tabu->barred_until[bid] = INFINITY;
+    if (tabu->revenue > tabu->best) tabu->best = tabu->revenue;
     bench_offer(bench, tabu->winners, tabu->revenue);
 }
 
