@@ -13,8 +13,9 @@ cdef extern from "native/neighbourhood.h":
     int node_near_incumbent(Solver *solver, Node *node, const Node *root, int size, uint64_t seed)
 
 # The polisher's share is high while it succeeds, and fades with each attempt's worth of failure.
-cdef double MOST_SHARE = 0.25, LEAST_SHARE = 0.02, FADE = 0.95
+cdef double MOST_SHARE = 0.25, LEAST_SHARE = 0.05, FADE = 0.95
 cdef int64_t LEAST_ATTEMPT = 15_000_000
+cdef int FAILURES_BEFORE_KICK = 10
 
 
 cdef uint64_t variety(decisions, uint64_t seed):
@@ -49,39 +50,68 @@ cdef class Wanderer:
 
 @cython.final
 cdef class Polisher:
-    """Large-neighbourhood search: undoes part of the incumbent, and solves that part again."""
+    """Large-neighbourhood search: undoes part of an allocation, and solves that part again.
 
+    When that stops paying it forbids the undone winners for one attempt, and goes on from the
+    worse allocation that results.
+    """
+
+    cdef bytearray winners
+    cdef int64_t revenue, best_seen
     cdef double size, share, credit
     cdef int64_t clock, attempt_work
     cdef uint64_t attempts
+    cdef int failures
 
-    def __init__(self, int64_t root_work):
+    def __init__(self, Workbench shared):
+        cdef int64_t root_work = shared.bench.work
+        self.winners = shared.no_bids()
         self.size, self.share, self.clock = 8, MOST_SHARE, root_work
         self.attempt_work = min(max(LEAST_ATTEMPT, root_work // 50), 20 * LEAST_ATTEMPT)
         self.credit = root_work * MOST_SHARE / 2
 
     cdef polish(self, TableauBound owner, int64_t pause_at):
         cdef Bench *bench = &owner.shared.bench
+        cdef int64_t start
+        if bench.revenue > self.best_seen:
+            bits_copy(bits_in(self.winners), bench.winners, owner.shared.market.words)
+            self.revenue, self.failures = bench.revenue, 0
         self.credit += self.share * (bench.work - self.clock)
         while self.credit > 0 and bench.work < pause_at:
+            start = bench.work
             self.attempt(owner, bench)
-        self.clock = bench.work
+            self.credit -= bench.work - start
+            if self.revenue > bench.cutoff:
+                bench_offer(bench, bits_in(self.winners), self.revenue)
+                self.share = MOST_SHARE
+            else:
+                self.share *= pow(FADE, <double>(bench.work - start) / self.attempt_work)
+                self.share = max(LEAST_SHARE, self.share)
+        self.clock, self.best_seen = bench.work, bench.revenue
 
     cdef attempt(self, TableauBound owner, Bench *bench):
+        """Lends the bench its own allocation as the one to beat. No proof is made meanwhile."""
+        cdef Bench real = bench[0]
         cdef TableauNode near = owner.blank()
-        cdef int64_t start = bench.work, before = bench.cutoff
+        cdef bint kick = self.failures >= FAILURES_BEFORE_KICK
+        cdef int undone
         self.attempts += 1
-        cdef int undone = node_near_incumbent(
-            owner.solver, &near.node, &owner.root.node, <int>self.size, self.attempts << 24
-        )
-        owner.search(near, start + self.attempt_work)
-        cdef double spent = bench.work - start
-        self.credit -= spent
-        if bench.cutoff > before:
-            self.share = MOST_SHARE
-        else:
-            self.share = max(LEAST_SHARE, self.share * pow(FADE, spent / self.attempt_work))
-        if near.stage != CLOSED:
+        bench.winners, bench.cutoff, bench.improved = bits_in(self.winners), self.revenue, False
+        try:
+            undone = node_near_incumbent(
+                owner.solver, &near.node, &owner.root.node, <int>self.size, self.attempts << 24
+            )
+            if kick:
+                bits_remove(near.node.lp.open, bench.winners, owner.shared.market.words)
+                bench.cutoff = NOTHING
+            owner.search(near, real.work + self.attempt_work)
+            self.failures = 0 if bench.improved else self.failures + 1
+            if bench.improved:
+                self.revenue = bench.revenue
+        finally:
+            bench.winners, bench.cutoff = real.winners, real.cutoff
+            bench.revenue, bench.improved = real.revenue, real.improved
+        if kick or near.stage != CLOSED:
             self.size = max(4, min(undone, self.size) * 0.85)
-        elif bench.cutoff == before and undone >= <int>self.size:
+        elif self.failures and undone >= <int>self.size:
             self.size *= 1.05

@@ -63,7 +63,7 @@ cdef class TableauBound:
         if verdict != NODE_PAUSED:
             self.root.stage = CLOSED if verdict == NODE_CLOSED else SOLVED
             self.shared.bench.nodes += 1
-            self.polisher = Polisher(self.shared.bench.work)
+            self.polisher = Polisher(self.shared)
             if verdict == NODE_BRANCH and self.solver.branch_by_price:
                 self.wanderer = Wanderer(self.shared, 0.06)
                 tabu_heed(&self.wanderer.tabu, self.shared.market, &self.root.node.lp)

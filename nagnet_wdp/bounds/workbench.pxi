@@ -22,7 +22,7 @@ cdef extern from "native/bench.h":
     const Simd *simd_available(int rank)
 
     ctypedef struct Bench:
-        int64_t work, nodes, cutoff
+        int64_t work, nodes, cutoff, revenue
         word *winners
         bint improved
     void bench_init(Bench *bench, const Market *market, const Simd *simd)

@@ -25,7 +25,7 @@ void bench_clear(Bench *bench) {
 
 void bench_offer(Bench *bench, const word *winners, int64_t revenue) {
     if (revenue <= bench->cutoff) return;
-    bench->cutoff = revenue;
+    bench->cutoff = bench->revenue = revenue;
     bench->improved = true;
     bits_copy(bench->winners, winners, bench->market->words);
 }

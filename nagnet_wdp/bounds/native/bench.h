@@ -13,6 +13,7 @@ typedef struct {
 
     int64_t cutoff; /* only allocations above this are of interest */
     word *winners;  /* the allocation that last raised it */
+    int64_t revenue; /* of that allocation */
     bool improved;
 
     float *pivot_row;
