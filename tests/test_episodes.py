@@ -211,3 +211,15 @@ def test_a_master_does_not_wait_for_ever_for_a_silent_helper():
         bench.master.tick()
     bench.finish()
     assert bench.sent(ABOVE, Proof) == [Proof(1, 8, "111")]
+
+
+def test_a_helper_that_has_yet_to_finish_a_node_gives_a_reclaimed_loan_back_whole():
+    class SlowStart(Leaves):
+        def estimate(self, state, incumbent):
+            return Estimate(nodes=0, unfinished=True)
+
+    bench = Bench(SlowStart([1, 2]))
+    bench.step()
+    bench.master.receive(ABOVE, Reclaim(1))
+    assert len(bench.sent(ABOVE, Idle)) == 2
+    assert not bench.sent(ABOVE, Proof)

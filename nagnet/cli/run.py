@@ -14,6 +14,8 @@ from nagnet.search.messages import Rules
 if TYPE_CHECKING:
     from nagnet.cluster.result import Result
 
+SMALL_INPUT_BYTES = 8000  # its helpers are started only if they turn out to be needed
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("plugin", metavar="PLUGIN", help="as module:attribute")
@@ -82,12 +84,15 @@ def execute(arguments: argparse.Namespace) -> int:
         listen=arguments.listen,
     )
     data = _read(arguments.file)
-    # It starts up while this process imports asyncio, which is most of a small run's time.
-    first_searcher = SearcherProcess()
+    # They start up while this process imports asyncio, which is most of a small run's time.
+    started: list[SearcherProcess] = []
     try:
-        result = _solve(settings, data, first_searcher, arguments)
+        for _ in range(settings.workers if len(data) > SMALL_INPUT_BYTES else 1):
+            started.append(SearcherProcess())
+        result = _solve(settings, data, started, arguments)
     finally:
-        first_searcher.end()
+        for process in started:
+            process.end()
 
     from nagnet.cli import report
 
@@ -103,7 +108,7 @@ def execute(arguments: argparse.Namespace) -> int:
 
 
 def _solve(
-    settings: Settings, data: bytes, first_searcher: SearcherProcess, arguments: argparse.Namespace
+    settings: Settings, data: bytes, started: list[SearcherProcess], arguments: argparse.Namespace
 ) -> "Result":
     from nagnet.cli.loop import on_stop_signal, run_loop
     from nagnet.cli.progress import LiveLine, OccasionalLines
@@ -118,7 +123,7 @@ def _solve(
     async def solve() -> "Result":
         root = Root(settings, Key.find(), log, progress.show)
         on_stop_signal(root.interrupt)
-        return await root.solve(data, first_searcher)
+        return await root.solve(data, started)
 
     try:
         return run_loop(solve())

@@ -8,7 +8,6 @@ from time import monotonic
 from typing import Any
 
 from nagnet.cluster.process import SearcherProcess
-from nagnet.errors import RunError
 from nagnet.net.actor import Actor
 from nagnet.net.framing import CHUNK_BYTES
 from nagnet.net.link import MISSED_HEARTBEATS, Link
@@ -47,16 +46,14 @@ class Crew:
     def __len__(self) -> int:
         return len(self._hands)
 
-    def fill(self, started: SearcherProcess | None = None) -> None:
-        """Brings the crew up to its size. `started` was launched early, to save time."""
+    def fill(self) -> None:
         while len(self._hands) < self._size:
-            try:
-                process, started = started or SearcherProcess(), None
-            except OSError as error:
-                raise RunError(f"cannot start a searcher: {error.strerror}") from None
-            link = Link(self._node.mailbox, remote=False)
-            self._hands[link] = _Hand(process)
-            self._node.spawn(self._brief(link, process))
+            self.enlist(SearcherProcess())
+
+    def enlist(self, process: SearcherProcess) -> None:
+        link = Link(self._node.mailbox, remote=False)
+        self._hands[link] = _Hand(process)
+        self._node.spawn(self._brief(link, process))
 
     def note_work(self, link: Link) -> None:
         self._hands[link].has_searched = True

@@ -10,7 +10,6 @@ from msgspec import Struct
 
 from nagnet.cluster.children import Children
 from nagnet.cluster.crew import Crew
-from nagnet.cluster.process import SearcherProcess
 from nagnet.cluster.settings import FAN_OUT
 from nagnet.cluster.switchboard import Port, Switchboard
 from nagnet.log import Log
@@ -95,11 +94,12 @@ class Node(Actor[Event]):
     def open_door(self, listener: socket.socket) -> None:
         self.spawn(admit(listener, self.key, self.mailbox, self._complain))
 
-    def begin_run(self, job: Job, data: bytes, started: SearcherProcess | None = None) -> None:
+    def begin_run(self, job: Job, data: bytes) -> Crew:
+        """The crew is empty as yet."""
         crew = Crew(self, job, data, self._workers)
         self.run = Run(job, data, crew, Switchboard(job.run, job.fan_out, self, new_number))
         self.children.fan_out = job.fan_out
-        crew.fill(started)
+        return crew
 
     def end_run(self) -> None:
         run, self.run = self.run, None

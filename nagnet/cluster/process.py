@@ -7,6 +7,8 @@ import signal
 import socket
 import sys
 
+from nagnet.errors import RunError
+
 MAIL_FD = 3
 LIFELINE_FD = 4  # a pipe that closes when the node dies, however it dies
 
@@ -28,6 +30,13 @@ def usable_cores() -> int:
 
 class SearcherProcess:
     def __init__(self) -> None:
+        self._ending = ""
+        try:
+            self._start()
+        except OSError as error:
+            raise RunError(f"cannot start a searcher: {error.strerror}") from None
+
+    def _start(self) -> None:
         self.socket, far_socket = socket.socketpair()
         far_lifeline, self._lifeline = os.pipe()
         # Copied clear of the numbers that they are about to take.
@@ -59,7 +68,6 @@ class SearcherProcess:
         finally:
             os.close(mail)
             os.close(lifeline)
-        self._ending = ""
 
     def is_stopped(self) -> bool:
         if self._ending or not hasattr(os, "waitid"):

@@ -1,7 +1,7 @@
 """The node that owns a run."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from math import inf
 from time import monotonic
@@ -20,6 +20,7 @@ from nagnet.net.sockets import bound_address, default_address, listen
 from nagnet.search import messages as search
 
 WATCH_SECONDS = 0.1
+HELPERS_AFTER_SECONDS = 0.01  # most small inputs are solved by then
 # The time limit counts from the parsed input, but a slow start may add only this much.
 START_ALLOWANCE = 0.5
 FIRST_ANSWER_ALLOWANCE = 0.2  # a limit that is too short for any answer is stretched by this
@@ -36,14 +37,15 @@ class Root(Node):
         self._loaded_at: float | None = None
         self._result: Result | None = None
 
-    async def solve(self, data: bytes, started: SearcherProcess | None = None) -> Result:
+    async def solve(self, data: bytes, started: Sequence[SearcherProcess]) -> Result:
+        """At least one searcher has been started. The rest join if the run lasts."""
         settings = self._settings
         rules = msgspec.msgpack.encode(settings.rules)
         job = Job(
             new_number(), settings.plugin, settings.options, rules, settings.fan_out, len(data)
         )
         self.mailbox.post(self._listen)
-        self.mailbox.post(partial(self.begin_run, job, data, started))
+        self.mailbox.post(partial(self._begin, job, data, started))
         self.every(WATCH_SECONDS, lambda: self._watch(self._standing()))
         self._set_deadline(START_ALLOWANCE)
         await self.live()
@@ -81,6 +83,7 @@ class Root(Node):
     def on_loaded(self, loaded: Loaded) -> None:
         self._ledger.loaded, self._loaded_at = loaded, monotonic()
         self._set_deadline(0)
+        self.spawn(self._call_helpers())
 
     def on_best(self, best: Best) -> None:
         found = search.decode(best.found)
@@ -92,6 +95,16 @@ class Root(Node):
         # Through the mailbox, since the switchboard may be half-way through a change.
         if self.run:
             self.mailbox.post(partial(self.run.switchboard.receive, self, message))
+
+    def _begin(self, job: Job, data: bytes, started: Sequence[SearcherProcess]) -> None:
+        crew = self.begin_run(job, data)
+        for process in started:
+            crew.enlist(process)
+
+    async def _call_helpers(self) -> None:
+        await asyncio.sleep(HELPERS_AFTER_SECONDS)
+        if self.run:
+            self.mailbox.post(self.run.crew.fill)
 
     def _listen(self) -> None:
         asked = self._settings.listen

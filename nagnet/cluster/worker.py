@@ -143,7 +143,7 @@ class Worker(Node):
             self._incoming = None
             self.log.info("run started", plugin=job.plugin)
             try:
-                self.begin_run(job, bytes(data[: job.size]))
+                self.begin_run(job, bytes(data[: job.size])).fill()
             except RunError as error:
                 self.fail(Failed(job.run, "crash", str(error)))
 

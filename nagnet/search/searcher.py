@@ -174,6 +174,10 @@ class Searcher:
                 self._end_job()
             case Reclaim(episode) if self._job and self._job.episode == episode:
                 self._owes_piece = True
+                if (
+                    self.slices and not self.walk.nodes
+                ):  # still warming up, so the master is quicker
+                    self._end_job()
 
     def _resume(self) -> None:
         if self._job and self._backlog and not self.walk.stack:

@@ -5,7 +5,7 @@
 
 #include "arena.h"
 
-enum { SHORTEST_BAR = 2, BAR_SPREAD = 8, RANDOM_STARTS = 40, STEPS_PER_RESTART = 1000 };
+enum { SHORTEST_BAR = 2, BAR_SPREAD = 8, RANDOM_STARTS = 40, STEPS_PER_RESTART = 2000 };
 
 static int width_of(const Market *market) { return 64 * market->words; }
 
