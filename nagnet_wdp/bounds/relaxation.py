@@ -21,6 +21,8 @@ class Relaxation:
         self._parameters = glpk.glp_smcp()
         glpk.glp_init_smcp(self._parameters)
         self._parameters.msg_lev = glpk.GLP_MSG_OFF
+        # Fine enough to tell allocations a cent apart on totals in billions.
+        self._parameters.tol_dj = min(1e-7, max(1e-13, 0.1 / self._top_price))
         size = len(incidence.goods_wanted) + incidence.bids
         self._parameters.it_lim = max(20, WORK_PER_CALL // max(size, 1000))
         self._calls_allowed = 2 + 50 * incidence.goods // self._parameters.it_lim

@@ -1,6 +1,5 @@
 #include "market.h"
 
-#include <math.h>
 #include <stdlib.h>
 
 #include "arena.h"
@@ -12,11 +11,13 @@ static void *duplicate(const void *from, size_t count, size_t size) {
     return count ? memcpy(copy, from, count * size) : copy;
 }
 
-static double revenue_ceiling(const Market *market) {
-    double *best_rate = zeroed(market->goods, sizeof(double)), total = 1;
+/* What would be raised if each good went at the best rate that any bid offers for it. */
+static int64_t revenue_ceiling(const Market *market) {
+    int64_t *best_rate = zeroed(market->goods, sizeof(int64_t)), total = 1;
     for (int bid = 0; bid < market->bids; bid++) {
-        double rate = market->price[bid] / fmax(1, bundle_size(market, bid));
-        EACH_GOOD(good, market, bid) best_rate[good] = fmax(best_rate[good], rate);
+        int size = bundle_size(market, bid);
+        int64_t rate = size ? (market->price[bid] + size - 1) / size : 0;
+        EACH_GOOD(good, market, bid) best_rate[good] = rate > best_rate[good] ? rate : best_rate[good];
     }
     for (int good = 0; good < market->goods; good++) total += best_rate[good];
     free(best_rate);

@@ -12,7 +12,7 @@ typedef struct {
     word *wanting;              /* for each good, the bids that want it */
     word *rivals;               /* a cache, since a set for every bid could be too large */
     int *slot_owner, slot_mask;
-    double ceiling;             /* about the most that any allocation could raise */
+    int64_t ceiling;            /* more than any allocation raises */
     double density;             /* the share of pairs of bids that conflict */
 } Market;
 

@@ -77,7 +77,7 @@ static int room(const Tableau *t) { return t->row_room - t->rows; }
 
 /* The error allowed in a cost: it shrinks with the gap that the node has to close. */
 static double tolerance_for(const Bench *bench, const Tableau *t) {
-    return 1e-5 * fmax(1, fmin(t->bound, bench->market->ceiling) - bench->cutoff);
+    return 1e-5 * fmax(1, t->bound - bench->cutoff);
 }
 
 static LpStatus solve_lp(Solver *solver, Node *node, int64_t pause_at) {

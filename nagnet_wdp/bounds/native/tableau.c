@@ -62,7 +62,7 @@ void tableau_init(Bench *bench, Tableau *t) {
     bits_zero(t->open, market->words);
     bits_zero(t->accepted, market->words);
     for (int bid = 0; bid < market->bids; bid++) bit_set(t->open, bid);
-    t->bound = INT64_MAX;
+    t->bound = market->ceiling;
 }
 
 void tableau_clear(Tableau *t) {
