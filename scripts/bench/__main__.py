@@ -1,40 +1,79 @@
 """Times nagnet and its peers on auctions, one run at a time, and checks that they agree."""
 
 import argparse
+import os
+import platform
+import re
 import sys
-from collections import defaultdict
+from importlib.metadata import version
 from pathlib import Path
-from statistics import geometric_mean
 
-from bench.runs import PEER_MODULES, Timing, can_take, is_installed, run_nagnet, run_peer
+from bench import comparison
+from bench.overheads import overhead_table
+from bench.parallel import parallel_table
+from bench.runs import PEER_MODULES, PEERS, is_installed
+from nagnet_wdp.bounds import kernel
+
+PAGE = Path(__file__).parents[2] / "docs" / "benchmark.md"
+SECTIONS = ("parallel", "overheads")
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
-    parser.add_argument("files", nargs="+", type=Path, help="auctions, named FAMILY-anything")
-    parser.add_argument("--peer", action="append", choices=PEER_MODULES, help="default: all")
-    parser.add_argument("--limit", type=float, default=30.0, help="seconds for each run")
+    parser.add_argument("files", nargs="+", type=Path, help="FAMILY-*.txt in CATS, or *.grf")
+    parser.add_argument("--skip", action="append", default=[], choices=PEERS + SECTIONS)
+    parser.add_argument("--limit", type=float, default=20.0, help="seconds for a peer's run")
+    parser.add_argument("--docs", action="store_true", help="write the results into docs/")
     arguments = parser.parse_args()
-
-    ratios: dict[tuple[str, str], list[tuple[float, bool]]] = defaultdict(list)
     for path in arguments.files:
-        timings: dict[str, Timing] = {"nagnet": run_nagnet(path, arguments.limit)}
-        for peer in arguments.peer or PEER_MODULES:
-            if is_installed(peer) and can_take(peer, path):
-                timing = timings[peer] = run_peer(peer, path, arguments.limit)
-                ratio = timing.seconds / timings["nagnet"].seconds
-                ratios[path.name.split("-")[0], peer].append((ratio, timing.optimum is None))
-            else:
-                print(f"skipping {peer} on {path.name}", file=sys.stderr)
-        print(path.name, *(f"{name} {t.seconds:.2f}" for name, t in timings.items()), flush=True)
-        optima = {timing.optimum for timing in timings.values()} - {None}
-        if len(optima) > 1 or timings["nagnet"].optimum is None:
-            print(f"{path.name}: no agreed optimum: {timings}", file=sys.stderr)
-            return 1
-    for (family, peer), runs in ratios.items():
-        least = "at least " if any(censored for _, censored in runs) else ""
-        print(f"{family}: {least}{geometric_mean(ratio for ratio, _ in runs):.1f} times {peer}")
+        if not path.is_file():
+            parser.error(f"{path} is not a file")
+    for peer in PEERS:
+        if not is_installed(peer):
+            print(f"skipping {peer}: it is not installed", file=sys.stderr)
+    peers = [peer for peer in PEERS if is_installed(peer) and peer not in arguments.skip]
+
+    results = comparison.compare(arguments.files, peers, arguments.limit)
+    parts = {
+        "machine": _machine(peers),
+        "families": comparison.family_table(results),
+        "graphs": comparison.graph_table(results),
+        "files": comparison.file_table(results),
+    }
+    print(*parts.values(), sep="\n\n", flush=True)
+    if disagreements := comparison.disagreements(results):
+        print(*disagreements, sep="\n", file=sys.stderr)
+        return 1
+    if arguments.docs:
+        comparison.draw_profile(results, PAGE.with_name("profile.png"))
+        _write_into_page(parts)
+    for name, measure in zip(SECTIONS, (parallel_table, overhead_table), strict=True):
+        if name not in arguments.skip:
+            text = measure(results)
+            print(f"\n{text}", flush=True)
+            if arguments.docs:
+                _write_into_page({name: text})
     return 0
+
+
+def _machine(peers: list[str]) -> str:
+    cpu_facts = Path("/proc/cpuinfo").read_text() if sys.platform == "linux" else ""
+    model = re.search(r"model name\s*: (.*)", cpu_facts)
+    loops = kernel.instruction_sets()[0] if kernel else "no"
+    packages = [f"{PEER_MODULES[p]} {version(PEER_MODULES[p])}" for p in peers if p in PEER_MODULES]
+    return (
+        f"{os.cpu_count()} cores of {model[1] if model else platform.machine()}, {loops} kernels; "
+        + ", ".join([f"Python {platform.python_version()}", *packages])
+        + "."
+    )
+
+
+def _write_into_page(parts: dict[str, str]) -> None:
+    page = PAGE.read_text()
+    for name, text in parts.items():
+        before, mark, rest = page.partition(f"<!-- {name} -->\n")
+        page = f"{before}{mark}{text}\n{rest[rest.index('<!-- end -->') :]}"
+    PAGE.write_text(page)
 
 
 sys.exit(main())

@@ -1,31 +1,55 @@
 """Runs one solver on one file, in a process of its own."""
 
 import json
+import os
+import re
+import shutil
 import subprocess
 import sys
+import tempfile
+from collections.abc import Callable
 from decimal import Decimal
 from importlib.util import find_spec
 from pathlib import Path
+from time import perf_counter
 from typing import NamedTuple
 
-from nagnet_wdp import problem
+from nagnet_wdp.formats import read_auction
 
 PEER_MODULES = {"HiGHS": "highspy", "SCIP": "pyscipopt", "CP-SAT": "ortools", "CPLEX": "cplex"}
+PEERS = (*PEER_MODULES, "cliquer")
 FREE_CPLEX_SIZE = 1000
+CLIQUER_DIVISOR = 1000  # its sums overflow on the Lau-Goh prices as they are
+NAGNET_LIMIT = 600
+SHORT_SECONDS = 1.0
 
 
 class Timing(NamedTuple):
     seconds: float
     optimum: Decimal | None  # None if it was not proved in the time allowed
+    wall: float = 0.0  # the whole command
+    megabytes: float = 0.0  # of its largest process
+    tolerance: Decimal = Decimal(0)  # by which `optimum` may fall short
 
 
 def is_installed(peer: str) -> bool:
-    return find_spec(PEER_MODULES[peer]) is not None
+    return bool(shutil.which(peer) if peer == "cliquer" else find_spec(PEER_MODULES[peer]))
 
 
 def can_take(peer: str, path: Path) -> bool:
-    auction = problem.load(path.read_bytes(), {}).auction
-    return peer != "CPLEX" or max(len(auction.ids), auction.conflicts.goods) <= FREE_CPLEX_SIZE
+    if (peer == "cliquer") != (path.suffix == ".grf"):
+        return False
+    if peer != "CPLEX":
+        return True
+    auction = read_auction(path.read_bytes())
+    return max(len(auction.ids), auction.conflicts.goods) <= FREE_CPLEX_SIZE
+
+
+def median_if_short(run: Callable[[], Timing]) -> Timing:
+    first = run()
+    if first.seconds > SHORT_SECONDS:
+        return first
+    return sorted([first, run(), run()], key=lambda timing: timing.seconds)[1]
 
 
 def nagnet_command(path: Path, *flags: str) -> list[str]:
@@ -33,16 +57,54 @@ def nagnet_command(path: Path, *flags: str) -> list[str]:
     return [*run, "--json", "--quiet", "--listen", "127.0.0.1:0", *flags]
 
 
-def run_nagnet(path: Path, limit: float, workers: int = 1) -> Timing:
-    command = nagnet_command(path, "--workers", str(workers), "--time-limit", str(limit))
-    result = json.loads(subprocess.check_output(command), parse_float=Decimal)
-    proved = result["status"] == "optimal"
-    return Timing(float(result["seconds"]), Decimal(result["objective"]) if proved else None)
+def measured(command: list[str]) -> tuple[bytes, float, float]:
+    """Its output, its seconds, and the megabytes of its largest process."""
+    start = perf_counter()
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        assert process.stdout
+        output = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"failed: {' '.join(command)}")
+    unit = 1 if sys.platform == "darwin" else 1024
+    return output, perf_counter() - start, usage.ru_maxrss * unit / 1e6
+
+
+def run_nagnet(path: Path, workers: int = 1) -> Timing:
+    flags = ("--workers", str(workers), "--time-limit", str(NAGNET_LIMIT))
+    output, wall, megabytes = measured(nagnet_command(path, *flags))
+    result = json.loads(output, parse_float=Decimal)
+    optimum = Decimal(result["objective"]) if result["status"] == "optimal" else None
+    return Timing(float(result["seconds"]), optimum, wall, megabytes)
 
 
 def run_peer(peer: str, path: Path, limit: float) -> Timing:
-    command = [sys.executable, "-m", "bench.peers", peer, str(path), str(limit)]
-    result = json.loads(subprocess.check_output(command).splitlines()[-1])
+    if peer == "cliquer":
+        return _run_cliquer(path, limit)
+    output, _, _ = measured([sys.executable, "-m", "bench.peers", peer, str(path), str(limit)])
+    result = json.loads(output.splitlines()[-1])
     if result["optimum"] is None:
         return Timing(limit, None)
     return Timing(result["seconds"], Decimal(result["optimum"]))
+
+
+def _run_cliquer(path: Path, limit: float) -> Timing:
+    def divided(price: re.Match[str]) -> str:
+        return f"{price[1]} {int(price[2]) // CLIQUER_DIVISOR}"
+
+    with tempfile.NamedTemporaryFile("w") as graph:
+        graph.write(re.sub(r"(?m)^(n \d+) (\d+)", divided, path.read_text()))
+        graph.flush()
+        command, start = ["cliquer", "-q", "-q", graph.name], perf_counter()
+        try:
+            output = subprocess.check_output(command, text=True, timeout=limit)
+        except subprocess.TimeoutExpired:
+            return Timing(limit, None, limit)
+        wall = perf_counter() - start
+        # Asked for any clique at all, it does little but read the file.
+        _, reading, _ = measured([*command[:3], "--unweighted", "--min", "1", graph.name])
+    winners = [int(vertex) - 1 for vertex in output.partition(":")[2].split()]
+    auction = read_auction(path.read_bytes())
+    auction.check_allocation(winners)
+    tolerance = Decimal(CLIQUER_DIVISOR * 2 * len(winners))
+    return Timing(wall - reading, auction.revenue(winners), wall, tolerance=tolerance)

@@ -1,0 +1,133 @@
+"""nagnet on one searcher against its peers."""
+
+import sys
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from statistics import geometric_mean
+from typing import NamedTuple
+
+from bench.runs import PEERS, Timing, can_take, median_if_short, run_nagnet, run_peer
+from bench.tables import figure, table
+
+HARD_FAMILIES = ("arbitrary", "regions", "L3", "L6")
+OPEN_PEERS = ("HiGHS", "SCIP", "CP-SAT")
+
+Results = dict[Path, dict[str, Timing]]
+
+
+class Ratio(NamedTuple):
+    value: float
+    at_least: bool  # a peer hit its limit, which stands for its time
+
+    def __str__(self) -> str:
+        return "≥ " * self.at_least + figure(self.value)
+
+
+def family_of(path: Path) -> str:
+    return "Lau-Goh" if path.suffix == ".grf" else path.name.split("-")[0]
+
+
+def compare(files: Sequence[Path], peers: Sequence[str], limit: float) -> Results:
+    results: Results = {}
+    for path in files:
+        ours = median_if_short(partial(run_nagnet, path))
+        timings = results[path] = {"nagnet": ours}
+        for peer in filter(lambda peer: can_take(peer, path), peers):
+            run = partial(run_peer, peer, path, max(limit, 2 * ours.seconds))
+            timings[peer] = median_if_short(run)
+        times = ", ".join(f"{solver} {_seconds(timing)}" for solver, timing in timings.items())
+        print(f"{path.name}: {times}", file=sys.stderr)
+    return results
+
+
+def disagreements(results: Results) -> list[str]:
+    found = []
+    for path, timings in results.items():
+        ours = timings["nagnet"].optimum
+        for solver, (_, theirs, *_, tolerance) in timings.items():
+            if ours is None or (theirs is not None and not 0 <= ours - theirs <= tolerance):
+                found.append(f"{path.name}: nagnet proved {ours}, and {solver} {theirs}")
+    return found
+
+
+def family_table(results: Results) -> str:
+    families: dict[str, list[dict[str, Timing]]] = defaultdict(list)
+    for path, timings in results.items():
+        if path.suffix != ".grf":
+            families[family_of(path)].append(timings)
+    rows, hard_open, hard_cplex = [], [], []
+    for family in sorted(families, key=lambda name: (name not in HARD_FAMILIES, name)):
+        runs = families[family]
+        ratios = {peer: ratio for peer in OPEN_PEERS if (ratio := _ratio(runs, peer))}
+        best = min(ratios, key=lambda peer: ratios[peer].value, default="")
+        cplex = _ratio(runs, "CPLEX")
+        seconds = geometric_mean(run["nagnet"].seconds for run in runs)
+        against_open = f"{ratios[best]} ({best})" if best else ""
+        rows.append([family, str(len(runs)), figure(seconds), against_open, str(cplex or "")])
+        if family in HARD_FAMILIES:
+            hard_open += [ratios[best]] if best else []
+            hard_cplex += [cplex] if cplex else []
+    overall = [str(_mean(ratios) or "") for ratios in (hard_open, hard_cplex)]
+    rows.append([f"**{', '.join(HARD_FAMILIES)} together**", "", "", *overall])
+    return table(["family", "files", "nagnet, s", "times the best open peer", "times CPLEX"], rows)
+
+
+def graph_table(results: Results) -> str:
+    rows = []
+    for path, timings in results.items():
+        if "cliquer" in timings:
+            ours, theirs = timings["nagnet"], timings["cliquer"]
+            whole = Ratio(theirs.wall / ours.wall, theirs.optimum is None)
+            rows.append([path.stem, str(_ratio([timings], "cliquer")), str(whole)])
+    return table(["Lau-Goh auction", "times cliquer", "the same, for the whole commands"], rows)
+
+
+def file_table(results: Results) -> str:
+    solvers = ("nagnet", *PEERS)
+    rows = (
+        [path.stem, *(_seconds(timings[s]) if s in timings else "" for s in solvers)]
+        for path, timings in results.items()
+    )
+    return table(["seconds", *solvers], rows)
+
+
+def draw_profile(results: Results, picture: Path) -> None:
+    """For each solver, the share of its files that it proved within a factor of the fastest."""
+    from matplotlib.figure import Figure
+
+    drawing = Figure(figsize=(7, 4), layout="constrained")
+    axes, widest = drawing.subplots(), 1000
+    for solver in ("nagnet", *PEERS):
+        runs = [timings for timings in results.values() if solver in timings]
+        factors = sorted(
+            run[solver].seconds / min(timing.seconds for timing in run.values())
+            for run in runs
+            if run[solver].optimum is not None
+        )
+        if runs:
+            shares = [100 * count / len(runs) for count in range(len(factors) + 1)]
+            label = f"{solver} ({len(runs)} files)"
+            ends = [1, *factors, max([widest, *factors])]
+            axes.step(ends, [*shares, shares[-1]], where="post", label=label)
+    axes.set(xscale="log", xlim=(0.9, widest), ylim=(0, 102))
+    axes.set(xlabel="time, as a multiple of the fastest solver's", ylabel="% of files proved")
+    axes.grid(alpha=0.3)
+    axes.legend(loc="center left")
+    drawing.savefig(picture, dpi=110)
+
+
+def _seconds(timing: Timing) -> str:
+    return "> " * (timing.optimum is None) + figure(timing.seconds)
+
+
+def _ratio(runs: Sequence[dict[str, Timing]], peer: str) -> Ratio | None:
+    pairs = [(run["nagnet"], run[peer]) for run in runs if peer in run]
+    return _mean([Ratio(b.seconds / a.seconds, b.optimum is None) for a, b in pairs])
+
+
+def _mean(ratios: Sequence[Ratio]) -> Ratio | None:
+    if not ratios:
+        return None
+    return Ratio(geometric_mean(r.value for r in ratios), any(r.at_least for r in ratios))
