@@ -46,6 +46,16 @@ def test_a_technique_agrees_with_brute_force_on_several_searchers(configure, tec
         assert solve_together(bids, seed, bound="tableau", presolve="off") == best, seed
 
 
+@each_technique
+def test_a_technique_agrees_with_the_clique_search_on_deeper_trees(configure, techniques):
+    configure("TableauBound", techniques=techniques)
+    configure("Workbench", slice_work=100_000)
+    for seed in range(24):
+        bids = mixed_bids(2 * seed, 30, 140)
+        best = solve(bids, bound="clique", presolve="off")
+        assert solve(bids, bound="tableau") == solve_together(bids, seed, bound="tableau") == best
+
+
 @pytest.mark.parametrize("bound", ["tableau", "clique"])
 @pytest.mark.parametrize("instruction_set", kernel.instruction_sets())
 def test_each_instruction_set_gives_the_same_answers(configure, instruction_set, bound):
@@ -116,7 +126,7 @@ def test_the_bound_is_picked_from_the_auctions_structure():
     ("bound", "decision"), [("tableau", (9999, True, ())), ("clique", ((), (-1,)))]
 )
 def test_a_decision_about_no_bid_is_refused(bound, decision):
-    instance = problem.load(cats_text(case(0)[0]).encode(), {"bound": bound})
+    instance = problem.load(cats_text(uniform_bids(0, 40, 200)).encode(), {"bound": bound})
     state = problem.apply(problem.root(instance), decision)
 
     def estimate():

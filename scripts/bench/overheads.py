@@ -14,10 +14,12 @@ from bench.runs import measured, nagnet_command
 from bench.tables import table
 
 _READ_AND_PRESOLVE = """
-import sys, time, numpy, swiglpk
+import sys, time
 from nagnet_wdp import problem
+from nagnet_wdp.presolve import presolve
 start = time.perf_counter()
-problem.root(problem.load(open(sys.argv[1], "rb").read(), {}))
+instance = problem.load(open(sys.argv[1], "rb").read(), {})
+presolve(instance.scale.prices, instance.auction.conflicts, instance.rules)
 print(time.perf_counter() - start)
 """
 

@@ -1,7 +1,6 @@
 """Runs one solver on one file, in a process of its own."""
 
 import json
-import os
 import re
 import shutil
 import subprocess
@@ -22,6 +21,15 @@ FREE_CPLEX_SIZE = 1000
 CLIQUER_DIVISOR = 1000  # its sums overflow on the Lau-Goh prices as they are
 NAGNET_LIMIT = 600
 SHORT_SECONDS = 1.0
+
+# A child's peak memory starts at its parent's, so a small process stands between.
+_MEASURE = """
+import os, sys, time
+start = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawnp(sys.argv[1], sys.argv[1:], os.environ), 0)
+print(f"\\n{time.perf_counter() - start} {usage.ru_maxrss}")
+sys.exit(status != 0)
+"""
 
 
 class Timing(NamedTuple):
@@ -59,15 +67,12 @@ def nagnet_command(path: Path, *flags: str) -> list[str]:
 
 def measured(command: list[str]) -> tuple[bytes, float, float]:
     """Its output, its seconds, and the megabytes of its largest process."""
-    start = perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
-        assert process.stdout
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
+    run = subprocess.run([sys.executable, "-S", "-c", _MEASURE, *command], stdout=subprocess.PIPE)
+    if run.returncode:
         sys.exit(f"failed: {' '.join(command)}")
-    unit = 1 if sys.platform == "darwin" else 1024
-    return output, perf_counter() - start, usage.ru_maxrss * unit / 1e6
+    output, _, costs = run.stdout.rstrip().rpartition(b"\n")
+    seconds, peak = map(float, costs.split())
+    return output.strip(), seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e6
 
 
 def run_nagnet(path: Path, workers: int = 1) -> Timing:
