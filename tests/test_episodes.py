@@ -18,6 +18,7 @@ from nagnet.search.messages import (
     Return,
     Rules,
 )
+from nagnet.search.policies import NearbySibling
 from nagnet.search.searcher import PATIENCE_TICKS, Searcher
 
 ABOVE, FIRST, SECOND = 100, 1, 2
@@ -223,3 +224,11 @@ def test_a_helper_that_has_yet_to_finish_a_node_gives_a_reclaimed_loan_back_whol
     bench.master.receive(ABOVE, Reclaim(1))
     assert len(bench.sent(ABOVE, Idle)) == 2
     assert not bench.sent(ABOVE, Proof)
+
+
+def test_auto_lends_at_the_deepest_fork_that_has_taken_a_while():
+    policy, forks = NearbySibling(), [(0, 500.0), (3, 20.0), (5, 9.0), (6, 1.0)]
+    assert policy(iter(forks)) == 5
+    assert policy(iter(forks[3:])) == 6
+    policy.settle(slices=1)
+    assert policy(iter(forks)) == 3

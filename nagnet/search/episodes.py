@@ -33,5 +33,6 @@ class Loan(Episode, kw_only=True):
     left: list[Piece]  # what the master gets back if the helper is lost
     bound: float
     open_share: float
+    lent_at: int  # in the master's slices
     reclaimed: bool = False  # the helper has been asked to give some back
     silent_ticks: int = 0

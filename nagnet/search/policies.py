@@ -6,8 +6,9 @@ from random import Random
 NagpointPolicy = Callable[[int, Random], int]
 """Given the depth of the current node in the master's stack, the depth to nag at."""
 
-SplitPolicy = Callable[[Iterator[int]], int | None]
-"""Given the depths at which children wait, highest first, the one to lend from."""
+SplitPolicy = Callable[[Iterator[tuple[int, float]]], int | None]
+"""Given the forks at which children wait, highest first, the depth to lend from. Each fork comes
+as its depth and the slices spent below it so far."""
 
 
 def uniform_ancestor(depth: int, rng: Random) -> int:
@@ -15,8 +16,34 @@ def uniform_ancestor(depth: int, rng: Random) -> int:
     return rng.randrange(depth) if depth else 0
 
 
-def highest_sibling(open_depths: Iterator[int]) -> int | None:
-    return next(open_depths, None)
+def highest_sibling(forks: Iterator[tuple[int, float]]) -> int | None:
+    return next((depth for depth, _ in forks), None)
+
+
+class NearbySibling:
+    """`auto` lends at the deepest fork that has already taken a while, and so is worth the mail.
+
+    Master and helper then keep close to the serial order, and come to a good incumbent as soon as
+    one searcher would in nodes. A helper that finishes quickly gets larger pieces.
+    """
+
+    LEAST_SLICES = 8.0
+
+    def __init__(self) -> None:
+        self._slices = self.LEAST_SLICES
+
+    def __call__(self, forks: Iterator[tuple[int, float]]) -> int | None:
+        chosen = None
+        for depth, slices in forks:
+            if chosen is not None and slices < self._slices:
+                break
+            chosen = depth
+        return chosen
+
+    def settle(self, slices: int) -> None:
+        """A loan was proved in this many of the master's slices."""
+        factor = 2 if slices < self._slices / 2 else 0.8
+        self._slices = min(1e9, max(self.LEAST_SLICES, self._slices * factor))
 
 
 class NagAllowance:

@@ -5,7 +5,7 @@ known by the number of the edge to it. An edge delivers in order, and may vanish
 """
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from math import inf
 from random import Random
 from typing import Any
@@ -45,7 +45,6 @@ class Searcher:
         rules: Rules,
         number: int = 0,
         nagpoint: policies.NagpointPolicy = policies.uniform_ancestor,
-        split: policies.SplitPolicy = policies.highest_sibling,
     ) -> None:
         self.incumbent = Incumbent(problem, instance, rules.gap)
         self.walk = Walk(problem, problem.root(instance), self.incumbent)
@@ -56,7 +55,10 @@ class Searcher:
 
         self._rules = rules
         self._nagpoint = nagpoint
-        self._split = split
+        self._nearby = policies.NearbySibling()
+        self._split: policies.SplitPolicy = (
+            self._nearby if rules.strategy == "auto" else policies.highest_sibling
+        )
         self._allowance = policies.NagAllowance()
         self._rng = Random(f"{rules.seed}/{number}")
         self._ticks = 0
@@ -319,6 +321,7 @@ class Searcher:
             left=[piece],
             bound=piece.bound,
             open_share=self.walk.share(piece.place),
+            lent_at=self.slices,
         )
         self._begin(edge, loan, None, budget)
 
@@ -337,11 +340,19 @@ class Searcher:
         if self._backlog:
             piece = max(self._backlog, key=lambda piece: self.walk.share(piece.place))
             self._backlog.remove(piece)
-        while piece is None and (depth := self._split(self.walk.open_depths())) is not None:
+        while piece is None and (depth := self._split(self._forks())) is not None:
             piece = self.walk.detach_child(depth)
         if piece:
             self._slices_with_nothing_to_lend = 0
         return piece
+
+    def _forks(self) -> Iterator[tuple[int, float]]:
+        walk = self.walk
+        for depth in walk.open_depths():
+            yield (
+                depth,
+                (walk.nodes - walk.stack[depth].started_at) * self.slices / (walk.nodes or 1),
+            )
 
     def _drop_pieces_below(self, path: Path) -> None:
         self._backlog = [piece for piece in self._backlog if piece.path[: len(path)] != path]
@@ -364,6 +375,8 @@ class Searcher:
     def _end_episode(self, edge: int, proved: bool) -> None:
         episode = self._episodes.pop(edge)
         self._outcomes[episode.outcome(proved)] += 1
+        if isinstance(episode, Loan) and proved:
+            self._nearby.settle(self.slices - episode.lent_at)
         if isinstance(episode, Race) and not episode.stopgap:
             self._allowance.settle(won=episode.solved or proved)
 

@@ -21,7 +21,7 @@ SECTIONS = ("parallel", "overheads")
 def main() -> int:
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
     parser.add_argument("files", nargs="+", type=Path, help="FAMILY-*.txt in CATS, or *.grf")
-    parser.add_argument("--skip", action="append", default=[], choices=PEERS + SECTIONS)
+    parser.add_argument("--skip", action="append", default=[], choices=("peers", *PEERS, *SECTIONS))
     parser.add_argument("--limit", type=float, default=20.0, help="seconds for a peer's run")
     parser.add_argument("--docs", action="store_true", help="write the results into docs/")
     arguments = parser.parse_args()
@@ -31,7 +31,9 @@ def main() -> int:
     for peer in PEERS:
         if not is_installed(peer):
             print(f"skipping {peer}: it is not installed", file=sys.stderr)
-    peers = [peer for peer in PEERS if is_installed(peer) and peer not in arguments.skip]
+    peers = [
+        peer for peer in PEERS if is_installed(peer) and {peer, "peers"}.isdisjoint(arguments.skip)
+    ]
 
     results = comparison.compare(arguments.files, peers, arguments.limit)
     parts = {
@@ -44,7 +46,7 @@ def main() -> int:
     if disagreements := comparison.disagreements(results):
         print(*disagreements, sep="\n", file=sys.stderr)
         return 1
-    if arguments.docs:
+    if arguments.docs and peers:
         comparison.draw_profile(results, PAGE.with_name("profile.png"))
         _write_into_page(parts)
     for name, measure in zip(SECTIONS, (parallel_table, overhead_table), strict=True):

@@ -9,7 +9,7 @@ from bench.comparison import HARD_FAMILIES, Results, family_of
 from bench.runs import SHORT_SECONDS, run_nagnet
 from bench.tables import table
 
-ROUNDS = 5
+ROUNDS = 3
 LONG_SECONDS = 10.0  # a file that takes longer gets one round
 
 
