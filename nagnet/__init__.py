@@ -1,7 +1,24 @@
-"""Parallel branch and bound by nagging. The names here are the whole public API."""
+"""Parallel branch and bound by nagging. These names and `nagnet.testing` are the public API."""
 
-from nagnet.problem import Description, Estimate, InputError, Problem
+from nagnet.api import solve, solve_async
+from nagnet.errors import Interrupted, RunError
+from nagnet.problem import Ancestor, Description, Estimate, InputError, Problem, Record
+from nagnet.result import Progress, Result
 from nagnet.text import text_lines
 
-__all__ = ["Description", "Estimate", "InputError", "Problem", "text_lines"]
+__all__ = [
+    "Ancestor",
+    "Description",
+    "Estimate",
+    "InputError",
+    "Interrupted",
+    "Problem",
+    "Progress",
+    "Record",
+    "Result",
+    "RunError",
+    "solve",
+    "solve_async",
+    "text_lines",
+]
 __version__ = "0.1.0"

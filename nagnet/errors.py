@@ -1,13 +1,23 @@
-"""Failures that end a command with one message and no traceback."""
+"""Failures that end a command with one message and no traceback of nagnet's own."""
+
+from nagnet.result import Result
 
 
 class RunError(Exception):
-    """The work could not be done."""
+    """The work could not be done. `result` has the best solution until then, if there was one."""
 
-    exit_status = 1
+    def __init__(self, message: str, result: Result | None = None) -> None:
+        super().__init__(message)
+        self.result = result
 
 
-class UsageError(RunError):
-    """The user's input, flags or set-up are at fault."""
+class UsageError(ValueError):
+    """The user's arguments or set-up are at fault."""
 
-    exit_status = 2
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during `solve`. `result` has the best solution until then."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__()
+        self.result = result

@@ -1,11 +1,17 @@
-"""Finds plugins by name."""
+"""Finds plugins by name: `module:attribute`, `path/to/file.py:attribute`, or an entry point's."""
 
 import importlib
+import importlib.util
+import os
+import sys
 from collections.abc import Collection, Mapping
+from types import ModuleType
 from typing import Any
 
 from nagnet.errors import UsageError
 from nagnet.problem import Problem
+
+_FORMS = "write it as module:attribute or ./file.py:attribute"
 
 
 def installed_plugins() -> dict[str, str]:
@@ -22,31 +28,59 @@ def full_name(plugin: str) -> str:
     installed = installed_plugins()
     if plugin in installed:
         return installed[plugin]
-    raise _unknown(plugin, "write it as module:attribute")
+    raise _unknown(plugin, _FORMS)
 
 
-def may_run(plugin: str, allowed: Collection[str]) -> bool:
-    """Whether a worker runs this plugin for a master. Imports nothing."""
-    return plugin in allowed or plugin in installed_plugins().values()
+def name_of(problem: Problem[Any, Any]) -> str | None:
+    """A name by which another machine could find this very plugin."""
+    home = type(problem).__module__
+    attributes = vars(sys.modules[home]) if home in sys.modules and home != "__main__" else ()
+    for name in [*installed_plugins().values(), *(f"{home}:{key}" for key in attributes)]:
+        module, _, attribute = name.rpartition(":")
+        if getattr(sys.modules.get(module), attribute, None) is problem:
+            return name
+    return None
+
+
+def permitted_name(plugin: str, allowed: Collection[str]) -> str | None:
+    """What a worker calls the plugin that a master asks for, if it may run it. Imports nothing.
+
+    A file is matched by its name alone, and is read from where the worker's owner said.
+    """
+    for name in allowed:
+        if os.path.basename(name) == os.path.basename(plugin):
+            return name
+    return plugin if plugin in installed_plugins().values() else None
+
+
+def version_of(plugin: str, problem: Problem[Any, Any]) -> str:
+    """Copies of a loose file drift apart, so its text is part of its version."""
+    path = plugin.rpartition(":")[0]
+    if not path.endswith(".py"):
+        return str(problem.version)
+    from hashlib import sha256
+
+    with open(path, "rb") as file:
+        digest = sha256(b"\n".join(file.read().splitlines())).hexdigest()
+    return f"{problem.version} {digest[:12]}".strip()
 
 
 def import_plugin(plugin: str) -> Problem[Any, Any]:
-    module_name, _, attribute = plugin.partition(":")
-    if not all(part.isidentifier() for part in (*module_name.split("."), attribute)):
-        raise _unknown(plugin, "write it as module:attribute")
-    try:
-        module = importlib.import_module(module_name)
-    except ModuleNotFoundError as error:
-        if not f"{module_name}.".startswith(f"{error.name}."):
-            raise  # the plugin is there, but something that it imports is not
-        raise _unknown(plugin, f"there is no module {error.name}") from None
+    module_name, _, attribute = plugin.rpartition(":")
+    is_file = module_name.endswith(".py")
+    module = (_import_file if is_file else _import_module)(plugin, module_name)
     if not hasattr(module, attribute):
         raise _unknown(plugin, f"{module_name} has no attribute {attribute}")
-    problem = getattr(module, attribute)
+    return checked_plugin(getattr(module, attribute), plugin)
+
+
+def checked_plugin(problem: object, name: str) -> Problem[Any, Any]:
+    if isinstance(problem, type) and issubclass(problem, Problem):
+        raise UsageError(f"{name} is a class; a plugin is an instance: {problem.__name__}()")
     if not isinstance(problem, Problem):
-        raise UsageError(f"{plugin} is not a plugin: it must be an instance of nagnet.Problem")
+        raise UsageError(f"{name} is not a plugin: it must be an instance of nagnet.Problem")
     if problem.goal not in ("max", "min", "first"):
-        raise UsageError(f"{plugin} has the goal {problem.goal!r}; use max, min or first")
+        raise UsageError(f"{name} has the goal {problem.goal!r}; use max, min or first")
     return problem
 
 
@@ -58,6 +92,41 @@ def check_options(problem: Problem[Any, Any], options: Mapping[str, str]) -> Non
         choices = problem.options[key]
         if choices and value not in choices:
             raise UsageError(f"option {key} cannot be {value!r}; choose from {', '.join(choices)}")
+
+
+def _import_module(plugin: str, name: str) -> ModuleType:
+    if not all(part.isidentifier() for part in name.split(".")):
+        raise _unknown(plugin, _FORMS)
+    try:
+        return importlib.import_module(name)
+    except ModuleNotFoundError as error:
+        if not f"{name}.".startswith(f"{error.name}."):
+            raise  # the plugin is there, but something that it imports is not
+        raise _unknown(plugin, f"there is no module {error.name}") from None
+
+
+def _import_file(plugin: str, path: str) -> ModuleType:
+    if not os.path.isfile(path):
+        raise _unknown(plugin, f"there is no file {path}")
+    folder, file = os.path.split(path := os.path.abspath(path))
+    if folder not in sys.path:
+        sys.path.append(folder)  # for the files beside it
+    name = file.removesuffix(".py")
+    if getattr(sys.modules.get(name), "__file__", None) == path:
+        return sys.modules[name]
+    found = name.isidentifier() and name not in sys.modules and importlib.util.find_spec(name)
+    if not (found and found.origin == path):
+        name = f"nagnet_plugin_{name.replace('.', '_')}"  # its own name belongs to another module
+    spec = importlib.util.spec_from_file_location(name, path)
+    assert spec is not None
+    assert spec.loader is not None
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
+    try:
+        spec.loader.exec_module(module)
+    except BaseException:
+        del sys.modules[name]
+        raise
+    return module
 
 
 def _unknown(plugin: str, cause: str) -> UsageError:

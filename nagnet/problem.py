@@ -8,9 +8,9 @@ numbers of up to 64 bits, strings, bytes, and tuples of these. A list arrives as
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, TypeVar
 
 from msgspec import Struct
 
@@ -22,16 +22,18 @@ State = TypeVar("State")
 Goal = Literal["max", "min", "first"]
 
 
-class InputError(Exception):
-    """Raised by `load` for a file that it cannot use. nagnet adds the file's name."""
+class InputError(ValueError):
+    """Raised by `load` for a file that it cannot use. nagnet adds the file's name as `source`."""
 
-    def __init__(self, cause: str, line: int | None = None) -> None:
-        super().__init__(cause if line is None else f"line {line}: {cause}")
+    def __init__(self, cause: str, line: int | None = None, source: str | None = None) -> None:
+        where = [source] * (source is not None) + [f"line {line}"] * (line is not None)
+        super().__init__(": ".join(map(str, [*where, cause])))
         self.cause = cause
         self.line = line
+        self.source = source
 
 
-class Estimate(Struct, gc=False):
+class Estimate(Struct):
     """What `estimate` found out about a state."""
 
     bound: float | None = None
@@ -39,7 +41,7 @@ class Estimate(Struct, gc=False):
     hold for solutions that beat both the incumbent and `solution`."""
 
     solution: Any = None
-    """Any solution that was found on the way. A leaf reports its own here."""
+    """A solution at or below the state, if one was found. A leaf reports its own here."""
 
     nodes: int = 1
     """The nodes that this call searched, if it searched more or fewer than one."""
@@ -47,6 +49,10 @@ class Estimate(Struct, gc=False):
     unfinished: bool = False
     """Call again with the same state. A long computation pauses in this way, so that its
     searcher can read its mail."""
+
+    elsewhere: bool = False
+    """The solution may lie outside the state's subtree, as one from a local search may. Only
+    `nagnet check` minds: it then does not hold the solution against any bound."""
 
 
 class Description(Struct):
@@ -60,6 +66,22 @@ class Description(Struct):
 
     objective: Decimal | None = None
     """The exact objective, where `value` times `unit` only approximates it."""
+
+
+class Ancestor(NamedTuple):
+    """A node on a master's way to its current one, as `nagpoint` sees it."""
+
+    depth: int
+    bound: float
+    waiting: int  # children that nobody has entered yet
+    nodes: int  # that the master has searched below it so far
+
+
+class Record(NamedTuple):
+    """How one transform has fared in a master's races."""
+
+    races: int = 0
+    wins: int = 0  # races that ended in a prune or a solve
 
 
 class Problem(ABC, Generic[Instance, State]):
@@ -86,7 +108,7 @@ class Problem(ABC, Generic[Instance, State]):
         """The state in which nothing is decided. A searcher asks once in a run."""
 
     @abstractmethod
-    def select(self, state: State) -> Sequence[Any]:
+    def select(self, state: State) -> Iterable[Any]:
         """The decisions to try, in order; none at a leaf. Follows `estimate` on that state."""
 
     @abstractmethod
@@ -98,8 +120,8 @@ class Problem(ABC, Generic[Instance, State]):
         """
 
     @abstractmethod
-    def estimate(self, state: State, incumbent: float | None) -> Estimate | float:
-        """Bounds a state; a bare number is a bound with no solution.
+    def estimate(self, state: State, incumbent: float | None) -> Estimate | float | None:
+        """Bounds a state; a bare number is a bound with no solution, and None is neither.
 
         `incumbent` is the value to beat, or None. It never gets worse within a run. A state whose
         bound does not beat it is closed.
@@ -116,6 +138,19 @@ class Problem(ABC, Generic[Instance, State]):
     def transform(self, state: State, rng: Random) -> State:
         """The same solutions, to be searched in another order. Nagging gains only from this."""
         return state
+
+    def transforms(self) -> Sequence[Callable[[State, Random], State]]:
+        """Several functions to use in place of `transform`. Every process must list the same."""
+        return (self.transform,)
+
+    def choose_transform(self, records: Sequence[Record], rng: Random) -> int:
+        """Which of `transforms` the next nagger gets. This favours those that have won."""
+        draws = [rng.betavariate(1 + wins, 1 + races - wins) for races, wins in records]
+        return draws.index(max(draws))
+
+    def nagpoint(self, ancestors: Sequence[Ancestor], rng: Random) -> Ancestor:
+        """Where the next nagger races its master. There is at least one; the highest is first."""
+        return rng.choice(ancestors)
 
     def unit(self, instance: Instance) -> Decimal | int:
         """What a value of one is worth to the user: 0.01 for a search that counts in cents."""

@@ -1,4 +1,4 @@
-"""Text files as people save them."""
+"""Input files, and text as people save it."""
 
 import codecs
 import re
@@ -15,6 +15,23 @@ _MARKS = (
 )
 _ARCHIVES = {b"\x1f\x8b": "gzip", b"PK\x03\x04": "zip", b"\xfd7zXZ": "xz", b"BZh9": "bzip2"}
 _CONTROL = "[\x00-\x08\x0e-\x1a\x1c-\x1f]"
+
+MAX_INPUT_BYTES = 2 << 30
+
+
+def read_input(path: str) -> bytes:
+    """The file's bytes, or those of standard input for `-`."""
+    chunks, size = [], 0
+    try:
+        with open(0 if path == "-" else path, "rb", closefd=path != "-") as file:
+            while size <= MAX_INPUT_BYTES and (chunk := file.read(1 << 24)):
+                chunks.append(chunk)
+                size += len(chunk)
+    except OSError as error:
+        raise InputError(f"cannot read the file: {error.strerror}", source=path) from None
+    if size > MAX_INPUT_BYTES:
+        raise InputError(f"the file is over the limit of {MAX_INPUT_BYTES >> 30} GiB", source=path)
+    return b"".join(chunks)
 
 
 def text_lines(data: bytes) -> list[str]:

@@ -86,7 +86,7 @@ class AuctionTree(Tree):
             if waiting and (turns := turns + 1) <= TURNS_OF_LARGEST:
                 nodes += sum(islice(largest.steps, STEPS_PER_TURN))
             bound = self._reduction.revenue + sum(part.bound for part in parts)
-            estimate = Estimate(bound, nodes=nodes, unfinished=True)
+            estimate = Estimate(bound, nodes=nodes, unfinished=True, elsewhere=True)
             if (revenue := sum(max(0, part.revenue) for part in parts)) > reported:
                 winners = (bid for part in parts for bid in part.winners)
                 reported, estimate.solution = revenue, self._reduction.allocation(winners)

@@ -14,3 +14,12 @@ def nagnet(tmp_path):
     commands = Commands(tmp_path)
     yield commands
     commands.end_all()
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(content):
+        (tmp_path / "input.txt").write_bytes(content.encode())
+        return tmp_path / "input.txt"
+
+    return write

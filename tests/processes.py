@@ -35,6 +35,7 @@ def is_alive(pid):
 
 class Command:
     def __init__(self, arguments, folder, env):
+        self.folder = folder
         self._out, self._err = folder / "out", folder / "err"
         with self._out.open("w") as out, self._err.open("w") as err:
             self.process = subprocess.Popen(
@@ -60,7 +61,7 @@ class Command:
 
     def result(self, status=0):
         assert self.wait() == status, self.err
-        assert "Traceback" not in self.err
+        assert status == 1 or "Traceback" not in self.err
         return json.loads(self.out, parse_float=Decimal)
 
     def events(self, name):

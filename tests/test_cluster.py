@@ -202,3 +202,22 @@ def test_a_worker_runs_only_what_is_installed_or_allowed(nagnet, gated):
     assert "--allow" in run.command.await_event("worker cannot help")["reason"]
     assert not worker.searchers()
     assert run.finish()["workers"] == 1
+
+
+def test_a_worker_with_another_text_of_a_plugins_file_does_not_help(nagnet, tmp_path):
+    for folder, text in (("master", ""), ("same", ""), ("edited", "# a change")):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "loose.py").write_text(f"from toys import gated as problem\n{text}")
+    (tmp_path / "closed").touch()
+    (tmp_path / "input").write_bytes(TOY)
+    flags = ("-o", f"gate={tmp_path}", "--workers", 1)
+    run = nagnet.run(f"{tmp_path}/master/loose.py:problem", tmp_path / "input", *flags)
+    address = run.await_event("listening")["address"]
+    same, _ = (
+        nagnet.worker(address, "--allow", f"{tmp_path}/{folder}/loose.py:problem")
+        for folder in ("same", "edited")
+    )
+    assert "version" in run.await_event("worker cannot help")["reason"]
+    wait_until(lambda: any((tmp_path / str(pid)).exists() for pid in same.searchers()))
+    (tmp_path / "closed").unlink()
+    assert run.result()["objective"] == optimum()

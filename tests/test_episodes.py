@@ -4,8 +4,7 @@ and 5 go wrong if they are copied literally."""
 from math import inf
 from random import Random
 
-from nagnet import Estimate, Problem
-from nagnet.search import policies
+from nagnet import Ancestor, Estimate, Problem
 from nagnet.search.messages import (
     Abort,
     Assign,
@@ -53,12 +52,13 @@ class Leaves(Problem):
 
 
 class Bench:
-    def __init__(self, problem, nag_at=None, seed=None, **rules):
-        nagpoint = policies.uniform_ancestor if nag_at is None else lambda depth, rng: nag_at
+    def __init__(self, problem, nag_at=None, seed=None, path=(), **rules):
+        if nag_at is not None:
+            problem.nagpoint = lambda ancestors, rng: ancestors[nag_at]
         rules = Rules(**{"strategy": "nag", **rules})
-        self.master = Searcher(problem, None, rules, nagpoint=nagpoint)
+        self.master = Searcher(problem, None, rules)
         self.master.link(ABOVE, to_master=True)
-        self.master.receive(ABOVE, Assign(1, [Piece()], None, seed))
+        self.master.receive(ABOVE, Assign(1, [Piece(path)], None, seed))
 
     def step(self, nodes=1):
         for _ in range(nodes):
@@ -78,8 +78,7 @@ class Bench:
 
 
 def test_a_nagger_on_a_leaf_is_aborted():
-    bench = Bench(Leaves([1, 2, 3, 4]), nag_at=2)
-    bench.step(2)
+    bench = Bench(Leaves([1, 2, 3, 4]), path=("0", "0"))
     race = bench.hire(FIRST)
     assert race.pieces[0].path == ("0", "0")
     bench.step()
@@ -87,8 +86,8 @@ def test_a_nagger_on_a_leaf_is_aborted():
 
 
 def test_a_nagger_on_a_pruned_node_is_aborted():
-    bench = Bench(Leaves([5, 1, 2, 3], bounds={"1": 3}), nag_at=1)
-    bench.step(4)
+    bench = Bench(Leaves([5, 1, 2, 3], bounds={"1": 3}), path=("1",))
+    bench.master.receive(ABOVE, Found("00"))
     race = bench.hire(FIRST)
     assert race.pieces[0].path == ("1",)
     bench.step()
@@ -97,7 +96,7 @@ def test_a_nagger_on_a_pruned_node_is_aborted():
 
 def test_a_late_prune_does_not_close_the_subtree_now_at_its_depth():
     bench = Bench(Leaves([1, 2, 3, 9]), nag_at=1)
-    bench.step()
+    bench.step(2)
     old = bench.hire(FIRST)
     bench.step(3)
     bench.master.receive(FIRST, Idle())
@@ -110,12 +109,12 @@ def test_a_late_prune_does_not_close_the_subtree_now_at_its_depth():
 def test_two_naggers_at_one_depth_are_both_kept():
     problem = Leaves([1, 2, 3, 4])
     bench = Bench(problem, nag_at=1)
-    bench.step()
+    bench.step(2)
     first, second = bench.hire(FIRST), bench.hire(SECOND)
     bench.master.receive(FIRST, Proof(first.episode, 2, "01"))
     assert bench.sent(SECOND, Abort) == [Abort(second.episode)]
     bench.finish()
-    assert problem.visited == ["", "1", "10", "11"]
+    assert problem.visited == ["", "0", "1", "10", "11"]
 
 
 def test_an_aborted_nagger_and_one_that_found_nothing_say_different_things():
@@ -129,7 +128,6 @@ def test_an_aborted_nagger_and_one_that_found_nothing_say_different_things():
 
 
 def test_a_master_at_its_base_depth_has_a_nagpoint_and_a_tie_prunes():
-    assert policies.uniform_ancestor(0, Random(0)) == 0
     problem = Leaves([5, 1, 5, 5], bounds={"1": 5})
     bench = Bench(problem)
     assert bench.hire(FIRST).pieces[0].path == ()
@@ -138,9 +136,44 @@ def test_a_master_at_its_base_depth_has_a_nagpoint_and_a_tie_prunes():
 
 
 def test_the_nagpoint_is_any_ancestor_alike():
-    rng = Random(0)
-    depths = [policies.uniform_ancestor(4, rng) for _ in range(4000)]
-    assert all(900 < depths.count(depth) < 1100 for depth in range(4))
+    bench = Bench(Leaves(range(32)))
+    bench.step(4)
+    depths = [len(bench.hire(edge).pieces[0].path) for edge in range(200, 600)]
+    assert all(70 < depths.count(depth) < 130 for depth in range(4))
+
+
+def test_a_plugins_nagpoint_policy_sees_the_ancestors():
+    seen, problem = [], Leaves(range(16), bounds={"1": 50, "10": 40})
+    problem.nagpoint = lambda ancestors, rng: seen.extend(ancestors) or ancestors[-1]
+    bench = Bench(problem, path=("1",))
+    bench.step(2)
+    assert bench.hire(FIRST).pieces[0].path == ("1", "0")
+    assert seen == [Ancestor(1, 50, 1, 2), Ancestor(2, 40, 1, 1)]
+
+
+def test_the_transform_that_wins_races_is_chosen_ever_more_often():
+    problem = Leaves(range(4))
+    problem.transforms = lambda: [problem.transform] * 3
+    bench, chosen = Bench(problem, nag_at=0), []
+    problem.values = dict.fromkeys(range(4), 0)
+    race = bench.hire(FIRST)
+    for round_number in range(100):
+        chosen.append(race.transform)
+        if race.transform == 1:
+            problem.values[3] = round_number + 1
+            bench.master.receive(FIRST, Found("0" * round_number + "11", race.episode))
+        bench.master.receive(FIRST, Idle())
+        race = bench.sent(FIRST, Assign)[-1]
+    assert chosen.count(1) > 85
+
+
+def test_a_nagger_uses_the_transform_that_it_is_told_to():
+    used, problem = [], Leaves([1, 2])
+    problem.transforms = lambda: [None, lambda state, rng: used.append(rng.random()) or state]
+    helper = Searcher(problem, None, Rules())
+    helper.link(ABOVE, to_master=True)
+    helper.receive(ABOVE, Assign(1, [Piece()], None, seed=7, transform=1))
+    assert used == [Random(7).random()]
 
 
 def test_a_message_about_an_ended_episode_still_improves_the_incumbent():

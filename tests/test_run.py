@@ -1,9 +1,7 @@
 """`nagnet run` as its user meets it."""
 
-import itertools
 import os
 import pty
-import random
 import signal
 import socket
 import subprocess
@@ -14,19 +12,10 @@ from pathlib import Path
 import pytest
 import toys
 from auctions import brute_force, cats_text, highs, revenue_of, uniform_bids
-from processes import PATIENCE, wait_until
+from processes import PATIENCE
 
 WDP = "nagnet_wdp:problem"
 BUNDLED = Path(__file__).parents[1] / "nagnet_wdp/data/spectrum.txt"
-
-
-@pytest.fixture
-def file(tmp_path):
-    def write(content):
-        (tmp_path / "input.txt").write_bytes(content.encode())
-        return tmp_path / "input.txt"
-
-    return write
 
 
 @pytest.fixture
@@ -68,15 +57,6 @@ def test_an_auction_with_no_bids_raises_nothing(nagnet, file):
     result = nagnet.run(WDP, file("goods 3\nbids 0\n")).result()
     assert (result["status"], result["objective"], result["gap"]) == ("optimal", 0, 0)
     assert result["solution"] == {"winners": []}
-
-
-def test_the_knapsack_example_agrees_with_enumeration(nagnet, file):
-    rng = random.Random(0)
-    items = [(rng.randint(0, 60), rng.randint(0, 40)) for _ in range(14)]
-    subsets = (s for size in range(15) for s in itertools.combinations(items, size))
-    best = max(sum(v for v, _ in s) for s in subsets if sum(w for _, w in s) <= 100)
-    text = "14 100\n" + "".join(f"{value} {weight}\n" for value, weight in items)
-    assert nagnet.run("nagnet.examples.knapsack:problem", file(text)).result()["objective"] == best
 
 
 def test_minimising_and_infeasibility(nagnet, file):
@@ -165,30 +145,3 @@ def test_a_named_port_that_is_in_use_is_an_error(nagnet):
         run = nagnet.run(WDP, BUNDLED, listen=address)
         assert run.wait() == 2
     assert run.err == f"nagnet: cannot listen on {address}: the port is already in use\n"
-
-
-def test_what_a_plugin_prints_stays_out_of_the_result(nagnet, file):
-    run = nagnet.run("toys:faulty", file("1 4"), "-o", "fault=print")
-    assert run.result()["status"] == "optimal"
-    assert "chatter" in run.err
-
-
-def test_a_plugins_exception_is_shown_once(nagnet, file):
-    run = nagnet.run("toys:faulty", file("1 4"), "-o", "fault=raise", "--workers", 2)
-    assert run.wait() == 1
-    assert run.err.count("ZeroDivisionError: the plugin's own mistake") == 1
-
-
-def test_a_crash_that_repeats_ends_the_run(nagnet, file):
-    run = nagnet.run("toys:faulty", file("1 4"), "-o", "fault=crash", "--workers", 1)
-    assert (run.wait(), run.out) == (1, "")
-    assert "keep crashing (exit status 7)" in run.err
-    run = nagnet.run("toys:faulty", file("1 4"), "-o", "fault=crash-later", "--workers", 1)
-    assert run.result(status=1)["solution"]
-
-
-def test_ctrl_c_reaches_a_searcher_that_is_deep_in_native_code(nagnet, file):
-    run = nagnet.run("toys:faulty", file("1 4"), "-o", "fault=spin", "--workers", 1)
-    wait_until(lambda: "spinning" in run.err)
-    run.signal_all(signal.SIGINT)
-    assert run.result(status=130)["solution"]

@@ -1,8 +1,10 @@
 """Small plugins whose answers can be enumerated."""
 
+import ctypes
 import itertools
 import os
 import random
+import resource
 import time
 from pathlib import Path
 
@@ -78,7 +80,7 @@ class Gated(Switches):
     """Cannot finish while the folder in the option `gate` has a file `closed`, and leaves a file
     there for each process that searches."""
 
-    options = {"gate": ()}  # noqa: RUF012
+    options = {"gate": ()}
 
     def load(self, data, options):
         self.gate = Path(options["gate"])
@@ -94,7 +96,19 @@ class Gated(Switches):
 
 
 class Faulty(Switches):
-    options = {"fault": ("raise", "crash", "crash-later", "print", "spin")}  # noqa: RUF012
+    options = {
+        "fault": (
+            "raise",
+            "crash",
+            "raise-deep",
+            "raise-nagging",
+            "crash-later",
+            "crash-nagging",
+            "print",
+            "spin",
+            "lie",
+        )
+    }
 
     def load(self, data, options):
         self.fault = options["fault"]
@@ -103,16 +117,56 @@ class Faulty(Switches):
     def estimate(self, state, incumbent):
         if self.fault == "raise":
             raise ZeroDivisionError("the plugin's own mistake")
-        if self.fault == "crash" or (self.fault == "crash-later" and incumbent is not None):
-            os._exit(7)
+        if self.fault == "raise-deep" and len(state[1]) == 3 and incumbent is not None:
+            raise KeyError(tuple(state[1].items()))
+        if self.fault.endswith("nagging") and state[2] == tuple(sorted(state[2])):
+            time.sleep(0.01)
+            return (
+                Estimate(nodes=0, unfinished=True)
+                if len(state[1]) == 2 and not Path("go").exists()
+                else super().estimate(state, incumbent)
+            )
+        if self.fault == "raise-nagging":
+            raise KeyError(state[2])
+        if self.fault in ("crash", "crash-nagging") or (
+            self.fault == "crash-later" and incumbent is not None
+        ):
+            resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+            ctypes.string_at(0)
+        if self.fault == "lie":
+            return Estimate(solution=(0,))
         if self.fault == "print":
             print("chatter")
+            os.write(1, b"native chatter")
         if self.fault == "spin" and incumbent is not None:
             print("spinning")
             sum(range(1 << 60))  # native code that never lets go of the interpreter
         return super().estimate(state, incumbent)
 
 
+class Ladder(Problem):
+    """As deep as its input says, with a dead end beside each rung."""
+
+    def load(self, data, options):
+        return int(data)
+
+    def root(self, instance):
+        return instance
+
+    def select(self, state):
+        return (True, False) if state > 0 else ()
+
+    def apply(self, state, decision):
+        return state - 1 if decision else -1
+
+    def estimate(self, state, incumbent):
+        return Estimate(solution="bottom") if state == 0 else None
+
+    def value(self, instance, solution):
+        return instance
+
+
+ladder = Ladder()
 switches = Switches()
 least = Switches("min")
 first = Switches("first")

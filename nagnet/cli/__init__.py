@@ -7,13 +7,16 @@ from collections.abc import Sequence
 
 from nagnet import __version__
 from nagnet.cli.arguments import Parser
-from nagnet.errors import RunError
+from nagnet.errors import RunError, UsageError
+from nagnet.problem import InputError
 
 __all__ = ["main"]
 
 _COMMANDS = {
     "run": "solve a problem, on this machine and any workers that join",
     "worker": "lend this machine's cores to a master's runs",
+    "new": "make a working plugin project",
+    "check": "look for mistakes in a plugin",
     "key": "make the key that lets machines work together",
 }
 
@@ -33,9 +36,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         parsed = parser.parse_args(arguments)
         status: int = module.execute(parsed)
         sys.stdout.flush()
-    except RunError as error:
+    except (InputError, UsageError, RunError) as error:
         print(f"nagnet: {error}", file=sys.stderr)
-        return error.exit_status
+        return 1 if isinstance(error, RunError) else 2
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:  # as under `| head`

@@ -4,10 +4,9 @@ import argparse
 from collections.abc import Callable
 from typing import NoReturn, TypeVar
 
+from nagnet.cluster.settings import MAX_WORKERS
 from nagnet.errors import UsageError
 from nagnet.net.address import Address, parse_address
-
-MAX_WORKERS = 1024
 
 Number = TypeVar("Number", int, float)
 
@@ -34,6 +33,32 @@ def address(text: str) -> Address:
         return parse_address(text)
     except ValueError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def _option(text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not (key and equals and text.isprintable()):
+        raise argparse.ArgumentTypeError(f"{text!r} is not KEY=VALUE")
+    return key, value
+
+
+def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("plugin", metavar="PLUGIN", help="module:attribute or ./file.py:attribute")
+    parser.add_argument("file", metavar="FILE", help="the input; - for standard input")
+    parser.add_argument(
+        "-o",
+        dest="options",
+        type=_option,
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="an option of the plugin",
+    )
+
+
+def add_seed_flag(parser: argparse.ArgumentParser, purpose: str) -> None:
+    kind = number(int, -(1 << 63), (1 << 63) - 1, "a whole number of at most 64 bits")
+    parser.add_argument("--seed", type=kind, default=0, metavar="N", help=purpose)
 
 
 def add_node_flags(parser: argparse.ArgumentParser) -> None:

@@ -5,7 +5,7 @@ import sys
 from collections import deque
 
 from nagnet.cli.report import amount, percent
-from nagnet.cluster.result import Standing
+from nagnet.cluster.ledger import Standing
 from nagnet.log import Log
 
 
@@ -18,6 +18,8 @@ class LiveLine:
         self._rows = 0
 
     def show(self, now: Standing) -> None:
+        if self._recent and 0 < now.seconds < self._recent[-1].seconds + 0.05:
+            return
         self._recent.append(now)
         parts = [
             f"{now.seconds:.1f} s",

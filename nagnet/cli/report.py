@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import msgspec
 
-from nagnet.cluster.result import Result
+from nagnet.cluster.ledger import Summary
 
 RESULT_FORMAT = 1
 
@@ -31,7 +31,7 @@ def percent(share: float | None) -> str:
     return f"{share:.2%}" if share >= 1e-4 or not share else f"{share * 100:.1g}%"
 
 
-def as_json(result: Result) -> str:
+def as_json(result: Summary) -> str:
     standing = result.standing
     fields = {
         "format": RESULT_FORMAT,
@@ -39,7 +39,7 @@ def as_json(result: Result) -> str:
         "objective": _exact(standing.objective),
         "bound": _exact(standing.bound),
         "gap": standing.gap,
-        "solution": msgspec.Raw(result.solution_json),
+        "solution": msgspec.Raw(standing.best.json) if standing.best else None,
         "nodes": standing.nodes,
         "workers": len(result.tallies),
         "seconds": round(standing.seconds, 6),
@@ -53,7 +53,7 @@ def as_json(result: Result) -> str:
     return msgspec.json.encode(fields).decode()
 
 
-def as_text(result: Result) -> str:
+def as_text(result: Summary) -> str:
     standing = result.standing
     head = [
         ("status", result.status + _MEANINGS[result.status]),
@@ -69,10 +69,10 @@ def as_text(result: Result) -> str:
         "\n".join(f"{label.capitalize():{width}}{text}" for label, text in rows)
         for rows in (head, tail)
     )
-    return "\n\n".join(filter(None, (top, result.solution_text, bottom)))
+    return "\n\n".join(filter(None, (top, standing.best.text if standing.best else "", bottom)))
 
 
-def _helpers(result: Result) -> list[tuple[str, str]]:
+def _helpers(result: Summary) -> list[tuple[str, str]]:
     helpers = result.tallies[1:]
     if not helpers:
         return []

@@ -4,22 +4,22 @@ import argparse
 import sys
 from typing import TYPE_CHECKING
 
-from nagnet.cli.arguments import add_node_flags, number
+from nagnet.cli.arguments import add_node_flags, add_problem_arguments, add_seed_flag, number
 from nagnet.cluster.process import SearcherProcess, usable_cores
-from nagnet.cluster.settings import FAN_OUT, MAX_INPUT_BYTES, Settings
-from nagnet.errors import RunError, UsageError
+from nagnet.cluster.settings import FAN_OUT, Settings
+from nagnet.errors import RunError
 from nagnet.plugins import full_name
 from nagnet.search.messages import Rules
+from nagnet.text import read_input
 
 if TYPE_CHECKING:
-    from nagnet.cluster.result import Result
+    from nagnet.cluster.ledger import Summary
 
 SMALL_INPUT_BYTES = 8000  # its helpers are started only if they turn out to be needed
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("plugin", metavar="PLUGIN", help="as module:attribute")
-    parser.add_argument("file", metavar="FILE", help="the input; - for standard input")
+    add_problem_arguments(parser)
     parser.add_argument(
         "--strategy",
         choices=("auto", "nag", "partition"),
@@ -39,13 +39,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="G",
         help="stop when the bound is within this fraction of the objective",
     )
-    parser.add_argument(
-        "--seed",
-        type=number(int, -(1 << 63), (1 << 63) - 1, "a whole number of at most 64 bits"),
-        default=0,
-        metavar="N",
-        help="seeds the nagpoints and transforms",
-    )
+    add_seed_flag(parser, "seeds the nagpoints and transforms")
     parser.add_argument(
         "--fan-out",
         type=number(int, 1, 1024, "a whole number from 1 to 1024"),
@@ -58,15 +52,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
         choices=("continue", "abandon"),
         default="continue",
         help="what a nagger does once it has improved the incumbent (default: continue)",
-    )
-    parser.add_argument(
-        "-o",
-        dest="options",
-        type=_option,
-        action="append",
-        default=[],
-        metavar="KEY=VALUE",
-        help="an option of the plugin",
     )
     parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
     add_node_flags(parser)
@@ -83,7 +68,7 @@ def execute(arguments: argparse.Namespace) -> int:
         time_limit=arguments.time_limit,
         listen=arguments.listen,
     )
-    data = _read(arguments.file)
+    data = read_input(arguments.file)
     # They start up while this process imports asyncio, which is most of a small run's time.
     started: list[SearcherProcess] = []
     try:
@@ -109,7 +94,7 @@ def execute(arguments: argparse.Namespace) -> int:
 
 def _solve(
     settings: Settings, data: bytes, started: list[SearcherProcess], arguments: argparse.Namespace
-) -> "Result":
+) -> "Summary":
     from nagnet.cli.loop import on_stop_signal, run_loop
     from nagnet.cli.progress import LiveLine, OccasionalLines
     from nagnet.cluster.root import Root
@@ -120,7 +105,7 @@ def _solve(
     live = sys.stderr.isatty() and arguments.log_format == "console" and not arguments.quiet
     progress = LiveLine(log) if live else OccasionalLines(log)
 
-    async def solve() -> "Result":
+    async def solve() -> "Summary":
         root = Root(settings, Key.find(), log, progress.show)
         on_stop_signal(root.interrupt)
         return await root.solve(data, started)
@@ -129,24 +114,3 @@ def _solve(
         return run_loop(solve())
     finally:
         log.before_line()
-
-
-def _option(text: str) -> tuple[str, str]:
-    key, equals, value = text.partition("=")
-    if not (key and equals and text.isprintable()):
-        raise argparse.ArgumentTypeError(f"{text!r} is not KEY=VALUE")
-    return key, value
-
-
-def _read(path: str) -> bytes:
-    chunks, size = [], 0
-    try:
-        with open(0 if path == "-" else path, "rb", closefd=path != "-") as file:
-            while size <= MAX_INPUT_BYTES and (chunk := file.read(1 << 24)):
-                chunks.append(chunk)
-                size += len(chunk)
-    except OSError as error:
-        raise UsageError(f"{path}: cannot read the file: {error.strerror}") from None
-    if size > MAX_INPUT_BYTES:
-        raise UsageError(f"{path}: the file is over the limit of {MAX_INPUT_BYTES >> 30} GiB")
-    return b"".join(chunks)

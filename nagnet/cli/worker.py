@@ -24,7 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="PLUGIN",
-        help="also run this module:attribute, though it is not an installed plugin",
+        help="also run this module or file, though it is not an installed plugin",
     )
     add_node_flags(parser)
 

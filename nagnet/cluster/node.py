@@ -9,7 +9,7 @@ from time import monotonic
 from msgspec import Struct
 
 from nagnet.cluster.children import Children
-from nagnet.cluster.crew import Crew
+from nagnet.cluster.crew import Briefing, Crew
 from nagnet.cluster.settings import FAN_OUT
 from nagnet.cluster.switchboard import Port, Switchboard
 from nagnet.log import Log
@@ -55,10 +55,9 @@ class Run(Struct):
 class Node(Actor[Event]):
     """Is itself the port above its switchboard: see `send`."""
 
-    def __init__(self, key: Key, workers: int, log: Log) -> None:
+    def __init__(self, workers: int, log: Log) -> None:
         super().__init__()
         self.number = new_number()
-        self.key = key
         self.log = log
         self.children = Children(self, self.number, FAN_OUT, log)
         self.run: Run | None = None
@@ -91,12 +90,12 @@ class Node(Actor[Event]):
     def searchers(self) -> int:
         return len(self.run.crew) + self.children.searchers if self.run else 0
 
-    def open_door(self, listener: socket.socket) -> None:
-        self.spawn(admit(listener, self.key, self.mailbox, self._complain))
+    def open_door(self, listener: socket.socket, key: Key) -> None:
+        self.spawn(admit(listener, key, self.mailbox, self._complain))
 
-    def begin_run(self, job: Job, data: bytes) -> Crew:
+    def begin_run(self, job: Job, data: bytes, briefing: Briefing) -> Crew:
         """The crew is empty as yet."""
-        crew = Crew(self, job, data, self._workers)
+        crew = Crew(self, job, data, briefing, self._workers)
         self.run = Run(job, data, crew, Switchboard(job.run, job.fan_out, self, new_number))
         self.children.fan_out = job.fan_out
         return crew
@@ -181,11 +180,16 @@ class Node(Actor[Event]):
     def _replace_searcher(self, run: Run, link: Link, reason: str) -> None:
         ending = run.crew.bury(link)
         run.switchboard.leave(link)
-        if run.crew.keeps_crashing:
-            self.fail(Failed(run.job.run, "crash", f"the searchers keep crashing ({ending})"))
-        else:
+        run.crew.fill()
+        if not run.crew.keeps_crashing:
             self.log.warning("searcher restarted", reason=reason, ending=ending)
-            run.crew.fill()
+        elif len(run.crew):  # the rest may never come to whatever the others crash on
+            self.log.warning("searcher given up", reason=reason, ending=ending)
+        else:
+            reason = (
+                f"the searchers keep crashing ({ending}), most likely in the plugin's native code"
+            )
+            self.fail(Failed(run.job.run, "crash", reason))
 
     def _expel(self, run: Run, neighbour: Port | None, reason: str) -> None:
         if neighbour is self:

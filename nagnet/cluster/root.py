@@ -1,6 +1,7 @@
 """The node that owns a run."""
 
 import asyncio
+import shlex
 from collections.abc import Callable, Sequence
 from functools import partial
 from math import inf
@@ -8,15 +9,18 @@ from time import monotonic
 
 import msgspec
 
+from nagnet.cluster.crew import Briefing, Runner
+from nagnet.cluster.ledger import Ledger, Standing, Summary
 from nagnet.cluster.node import Node, new_number
-from nagnet.cluster.process import SearcherProcess
-from nagnet.cluster.result import Ledger, Result, Standing, Status
 from nagnet.cluster.settings import Settings
 from nagnet.errors import RunError, UsageError
 from nagnet.log import Log
 from nagnet.net.keys import Key
 from nagnet.net.messages import Best, Failed, Job, Linked, Loaded, Mail, Message, Ready, Tally
 from nagnet.net.sockets import bound_address, default_address, listen
+from nagnet.parcel import ParcelError
+from nagnet.problem import InputError
+from nagnet.result import Status
 from nagnet.search import messages as search
 
 WATCH_SECONDS = 0.1
@@ -27,30 +31,34 @@ FIRST_ANSWER_ALLOWANCE = 0.2  # a limit that is too short for any answer is stre
 
 
 class Root(Node):
+    """With no key it takes no workers. `watch` is called often, and on each new incumbent."""
+
     def __init__(
-        self, settings: Settings, key: Key, log: Log, watch: Callable[[Standing], None]
+        self, settings: Settings, key: Key | None, log: Log, watch: Callable[[Standing], None]
     ) -> None:
-        super().__init__(key, settings.workers, log)
+        super().__init__(settings.workers, log)
+        self._key = key
         self._settings = settings
         self._watch = watch
         self._ledger = Ledger()
         self._loaded_at: float | None = None
-        self._result: Result | None = None
+        self._summary: Summary | None = None
 
-    async def solve(self, data: bytes, started: Sequence[SearcherProcess]) -> Result:
+    async def solve(self, data: bytes, started: Sequence[Runner]) -> Summary:
         """At least one searcher has been started. The rest join if the run lasts."""
         settings = self._settings
         rules = msgspec.msgpack.encode(settings.rules)
         job = Job(
             new_number(), settings.plugin, settings.options, rules, settings.fan_out, len(data)
         )
-        self.mailbox.post(self._listen)
+        if self._key:
+            self.mailbox.post(partial(self._listen, self._key))
         self.mailbox.post(partial(self._begin, job, data, started))
         self.every(WATCH_SECONDS, lambda: self._watch(self._standing()))
         self._set_deadline(START_ALLOWANCE)
         await self.live()
-        assert self._result
-        return self._result
+        assert self._summary
+        return self._summary
 
     def interrupt(self) -> None:
         self._finish("interrupted")
@@ -71,11 +79,14 @@ class Root(Node):
         if failure.fault == "usage":
             raise UsageError(failure.reason)
         if failure.fault == "input":
-            line = "" if failure.line is None else f"line {failure.line}: "
-            raise UsageError(f"{self._settings.source}: {line}{failure.reason}")
+            raise InputError(failure.reason, failure.line, self._settings.source)
+        if failure.fault == "parcel":
+            raise ParcelError(failure.reason)
         reason = failure.reason
         if failure.fault == "plugin":
             reason = f"the plugin {self._settings.plugin} failed:\n{reason}"
+        if failure.replay:
+            reason += f"\n{self._how_to_reproduce(failure.replay)}"
         if self._ledger.best is None:
             raise RunError(reason)
         self._finish("interrupted", reason)
@@ -90,14 +101,22 @@ class Root(Node):
         if best.score > self._ledger.overseer.score and isinstance(found, search.Found):
             self._ledger.best = best
             self._ledger.overseer.record(found.solution, best.score)
+            self._watch(self._standing())
+
+    def _how_to_reproduce(self, flags: str) -> str:
+        settings = self._settings
+        options = [word for pair in settings.options.items() for word in ("-o", "=".join(pair))]
+        names = ["PLUGIN" if settings.parcel else settings.plugin, settings.source or "FILE"]
+        return f"To reproduce it: nagnet check {shlex.join(names + options)} {flags}"
 
     def _reply(self, message: Linked | Mail) -> None:
         # Through the mailbox, since the switchboard may be half-way through a change.
         if self.run:
             self.mailbox.post(partial(self.run.switchboard.receive, self, message))
 
-    def _begin(self, job: Job, data: bytes, started: Sequence[SearcherProcess]) -> None:
-        crew = self.begin_run(job, data)
+    def _begin(self, job: Job, data: bytes, started: Sequence[Runner]) -> None:
+        settings = self._settings
+        crew = self.begin_run(job, data, Briefing(job.plugin, settings.parcel, settings.start))
         for process in started:
             crew.enlist(process)
 
@@ -106,15 +125,15 @@ class Root(Node):
         if self.run:
             self.mailbox.post(self.run.crew.fill)
 
-    def _listen(self) -> None:
+    def _listen(self, key: Key) -> None:
         asked = self._settings.listen
-        wanted = asked or default_address(self.key)
-        listener = listen(wanted, self.key, or_any_port=not asked)
-        self.open_door(listener)
+        wanted = asked or default_address(key)
+        listener = listen(wanted, key, or_any_port=not asked)
+        self.open_door(listener, key)
         address = bound_address(listener)
         if wanted.port not in (0, address.port):
             self.log.warning(f"port {wanted.port} is busy, so listening", address=str(address))
-        elif asked or not self.key.private:
+        elif asked or not key.private:
             self.log.info("listening", address=str(address))
 
     def _set_deadline(self, allowance: float) -> None:
@@ -132,6 +151,6 @@ class Root(Node):
         return self._ledger.standing(seconds, self.searchers)
 
     def _finish(self, status: Status, failure: str | None = None) -> None:
-        if self._result is None:
-            self._result = self._ledger.result(status, self._standing(), failure)
+        if self._summary is None:
+            self._summary = self._ledger.summary(status, self._standing(), failure)
             self.stop()

@@ -5,8 +5,8 @@ from collections.abc import Collection
 from functools import partial
 from time import monotonic
 
+from nagnet.cluster.crew import Briefing
 from nagnet.cluster.node import Node
-from nagnet.cluster.settings import MAX_INPUT_BYTES
 from nagnet.cluster.uplink import Uplink
 from nagnet.errors import RunError, UsageError
 from nagnet.log import Log
@@ -31,7 +31,8 @@ from nagnet.net.messages import (
     Unlinked,
 )
 from nagnet.net.sockets import bound_address, listen
-from nagnet.plugins import may_run
+from nagnet.plugins import permitted_name
+from nagnet.text import MAX_INPUT_BYTES
 
 TALLY_SECONDS = 0.1  # counts are batched, so that a large cluster does not flood its root
 ORPHAN_BEATS = 10  # how long a run is kept in the hope of finding another of its nodes
@@ -41,12 +42,13 @@ class Worker(Node):
     def __init__(
         self, master: Address, key: Key, workers: int, allowed: Collection[str], log: Log
     ) -> None:
-        super().__init__(key, workers, log)
+        super().__init__(workers, log)
+        self._key = key
         self._master = master
         self._allowed = allowed
         self._uplink = Uplink(self, master, key, log, self._hello)
         self._listens_at: Address | None = None
-        self._incoming: tuple[Job, bytearray] | None = None
+        self._incoming: tuple[Job, str, bytearray] | None = None
         self._unsent_tallies: dict[int, Tally] = {}
         self._next_tallies = 0.0
         self._orphan_beats: int | None = None  # None while the parent is in the same run
@@ -128,22 +130,23 @@ class Worker(Node):
                 self.end_run()
 
     def _consider(self, job: Job) -> None:
-        if not may_run(job.plugin, self._allowed):
+        plugin = permitted_name(job.plugin, self._allowed)
+        if plugin is None:
             reason = f"{job.plugin} is not installed on the worker, nor named with --allow"
             self.fail(Failed(job.run, "usage", reason))
         elif not (0 <= job.size <= MAX_INPUT_BYTES and job.fan_out > 0):
             self.fail(Failed(job.run, "usage", "the run is outside the worker's limits"))
         else:
-            self._incoming = job, bytearray()
+            self._incoming = job, plugin, bytearray()
             self._gather(*self._incoming, b"")
 
-    def _gather(self, job: Job, data: bytearray, chunk: bytes) -> None:
+    def _gather(self, job: Job, plugin: str, data: bytearray, chunk: bytes) -> None:
         data += chunk
         if len(data) >= job.size:
             self._incoming = None
             self.log.info("run started", plugin=job.plugin)
             try:
-                self.begin_run(job, bytes(data[: job.size])).fill()
+                self.begin_run(job, bytes(data[: job.size]), Briefing(plugin)).fill()
             except RunError as error:
                 self.fail(Failed(job.run, "crash", str(error)))
 
@@ -161,9 +164,9 @@ class Worker(Node):
         self._uplink.start()
 
     def _listen(self, address: Address) -> None:
-        listener = listen(address, self.key)
+        listener = listen(address, self._key)
         self._listens_at = bound_address(listener)
-        self.open_door(listener)
+        self.open_door(listener, self._key)
 
     def _hello(self, link: Link) -> Hello:
         if self._listens_at is None:

@@ -1,24 +1,17 @@
 """The 0-1 knapsack: the smallest useful plugin.
 
-The input has the number of items and the capacity on its first line, then a line for each item
-with its value and its weight, all whole numbers.
+The first line has the number of items and the capacity; each other line a value and a weight.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
 from nagnet import Estimate, InputError, Problem, text_lines
 
 
-class Item(NamedTuple):
-    number: int
-    value: int
-    weight: int
-
-
 class Sack(NamedTuple):
-    undecided: Sequence[Item]  # most value for its weight first
+    items: list[tuple[int, int, int]]  # the undecided ones: number, value and weight
     room: int
     value: int = 0
     packed: tuple[int, ...] = ()
@@ -26,48 +19,43 @@ class Sack(NamedTuple):
 
 class Knapsack(Problem[Sack, Sack]):
     def load(self, data: bytes, options: Mapping[str, str]) -> Sack:
-        rows = []
-        for number, line in enumerate(text_lines(data), 1):
-            if fields := line.split():
-                if len(fields) != 2 or not all(f.isdecimal() and len(f) < 13 for f in fields):
-                    raise InputError("expected two whole numbers of at most 12 digits", number)
-                rows.append((int(fields[0]), int(fields[1])))
-        (count, capacity), *items = rows
+        rows = {n: line.split() for n, line in enumerate(text_lines(data), 1) if line.strip()}
+        for line, row in rows.items():
+            if len(row) != 2 or not all(word.isdecimal() and len(word) < 13 for word in row):
+                raise InputError("expected two whole numbers of at most 12 digits", line)
+        (count, room), *items = [(int(first), int(second)) for first, second in rows.values()]
         if count != len(items):
             raise InputError(f"the first line promises {count} items, but {len(items)} follow")
-        return Sack([Item(number, *item) for number, item in enumerate(items)], capacity)
+        return Sack([(number, *item) for number, item in enumerate(items)], room)
 
-    def root(self, instance: Sack) -> Sack:
-        items = sorted(instance.undecided, key=lambda i: Fraction(i.weight, i.value or 1))
-        return Sack([item for item in items if item.value], instance.room)
+    def root(self, instance: Sack) -> Sack:  # the most value for its weight comes first
+        useful = [item for item in instance.items if item[1]]
+        return Sack(sorted(useful, key=lambda item: Fraction(item[2], item[1])), instance.room)
 
-    def select(self, state: Sack) -> list[tuple[int, bool]]:
-        return [(item.number, take) for item in state.undecided[:1] for take in (True, False)]
+    def select(self, state: Sack) -> list[bool]:  # whether to pack the next item
+        return [True, False] if state.items else []
 
-    def apply(self, state: Sack, decision: tuple[int, bool]) -> Sack:
-        number, take = decision
-        rest = [item for item in state.undecided if item.number != number]
-        if not take:
-            return state._replace(undecided=rest)
-        _, value, weight = next(item for item in state.undecided if item.number == number)
-        return Sack(rest, state.room - weight, state.value + value, (*state.packed, number))
+    def feasible(self, state: Sack, decision: bool) -> bool:
+        return not decision or state.items[0][2] <= state.room
 
-    def estimate(self, state: Sack, incumbent: float | None) -> Estimate | float:
-        if state.room < 0:
-            return float("-inf")
+    def apply(self, state: Sack, decision: bool) -> Sack:
+        (number, value, weight), *rest = state.items
+        packed = Sack(rest, state.room - weight, state.value + value, (*state.packed, number))
+        return packed if decision else state._replace(items=rest)
+
+    def estimate(self, state: Sack, incumbent: float | None) -> Estimate:
         bound, room = state.value, state.room
-        for _, value, weight in state.undecided:
+        for _, value, weight in state.items:
             if weight > room:  # the best that could happen is that a part of it fits
-                bound += value * room // weight
-                break
+                return Estimate(bound + value * room // weight)
             bound, room = bound + value, room - weight
-        return Estimate(bound, state.packed if state.value > (incumbent or -1) else None)
+        return Estimate(bound, solution=(*state.packed, *(item[0] for item in state.items)))
 
     def value(self, instance: Sack, solution: tuple[int, ...]) -> int:
-        items = [item for item in instance.undecided if item.number in solution]
-        if len(items) != len(solution) or sum(item.weight for item in items) > instance.room:
+        items = [item for item in instance.items if item[0] in solution]
+        if len(items) != len(solution) or sum(item[2] for item in items) > instance.room:
             raise ValueError("these items do not fit in the sack")
-        return sum(item.value for item in items)
+        return sum(item[1] for item in items)
 
 
 problem = Knapsack()

@@ -123,17 +123,24 @@ class Failed(_Message):
     """The sender cannot take part in the run."""
 
     run: int
-    fault: Literal["input", "usage", "plugin", "crash"]
+    fault: Literal["input", "usage", "plugin", "crash", "parcel"]
     reason: str
     line: int | None = None
+    replay: str = ""  # the flags of `nagnet check` that reproduce it
 
 
 # Between a node and its own searchers only
 
 
 class Identity(_Message):
+    """Comes first. Chunks of the parcel follow, if there is one, and then the job."""
+
     searcher: int
     host: str
+    plugin: str  # what this machine calls it
+    parcel_size: int  # pickled objects from the program that called `solve`
+    start: bytes  # a search message with a starting solution, or nothing
+    traces_crash: bool
 
 
 class Loaded(_Message):

@@ -24,6 +24,7 @@ class Race(Episode, kw_only=True):
 
     depth: int
     frame: Frame  # a depth alone would come to name another subtree
+    transform: int
     stopgap: bool = False  # given only because there was nothing to lend
 
 

@@ -32,7 +32,7 @@ class Incumbent:
             if not isfinite(value):
                 raise ValueError(f"its value is {value}")
         except Exception as error:
-            raise InvalidSolutionError(str(error)) from error
+            raise InvalidSolutionError(str(error) or type(error).__name__) from error
         score = self.sign * (int(value) if hasattr(value, "__index__") else float(value))
         if score <= self.score:
             return False

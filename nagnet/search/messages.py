@@ -55,6 +55,7 @@ class Assign(_Message):
     solution: Any
     seed: int | None = None
     budget: int | None = None  # slices of work, after which the helper should ask again
+    transform: int = 0  # which of the plugin's, if there is a seed
 
 
 class Abort(_Message):

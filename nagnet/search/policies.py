@@ -1,19 +1,10 @@
-"""Which subtree a master hands out, and whether as a race or as a loan."""
+"""Which subtree a master lends, and when it races instead. Nagpoints are the plugin's choice."""
 
 from collections.abc import Callable, Iterator
-from random import Random
-
-NagpointPolicy = Callable[[int, Random], int]
-"""Given the depth of the current node in the master's stack, the depth to nag at."""
 
 SplitPolicy = Callable[[Iterator[tuple[int, float]]], int | None]
 """Given the forks at which children wait, highest first, the depth to lend from. Each fork comes
 as its depth and the slices spent below it so far."""
-
-
-def uniform_ancestor(depth: int, rng: Random) -> int:
-    """The paper's nagpoint. A node with no ancestor on the stack is its own."""
-    return rng.randrange(depth) if depth else 0
 
 
 def highest_sibling(forks: Iterator[tuple[int, float]]) -> int | None:

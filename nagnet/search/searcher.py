@@ -10,7 +10,7 @@ from math import inf
 from random import Random
 from typing import Any
 
-from nagnet.problem import Problem
+from nagnet.problem import Problem, Record
 from nagnet.search import policies
 from nagnet.search.episodes import Episode, Loan, Outcome, Race
 from nagnet.search.incumbent import Incumbent, InvalidSolutionError
@@ -28,7 +28,7 @@ from nagnet.search.messages import (
     Return,
     Rules,
 )
-from nagnet.search.walk import Walk
+from nagnet.search.walk import Ancestors, Walk
 
 TICK_SECONDS = 0.1  # how often a driver calls `tick`
 PATIENCE_TICKS = 60  # how long a master with nothing to do waits for a silent helper
@@ -44,7 +44,6 @@ class Searcher:
         instance: Any,
         rules: Rules,
         number: int = 0,
-        nagpoint: policies.NagpointPolicy = policies.uniform_ancestor,
     ) -> None:
         self.incumbent = Incumbent(problem, instance, rules.gap)
         self.walk = Walk(problem, problem.root(instance), self.incumbent)
@@ -54,7 +53,8 @@ class Searcher:
         self.solutions_found = 0
 
         self._rules = rules
-        self._nagpoint = nagpoint
+        self._problem = problem
+        self._records = [Record()] * len(problem.transforms())
         self._nearby = policies.NearbySibling()
         self._split: policies.SplitPolicy = (
             self._nearby if rules.strategy == "auto" else policies.highest_sibling
@@ -183,7 +183,7 @@ class Searcher:
 
     def _resume(self) -> None:
         if self._job and self._backlog and not self.walk.stack:
-            self.walk.start(self._backlog.pop(), self._job.seed)
+            self.walk.start(self._backlog.pop(), self._job.seed, self._job.transform)
             self._slices_with_nothing_to_lend = 0
 
     def _end_job(self) -> None:
@@ -304,15 +304,20 @@ class Searcher:
         return True
 
     def _race(self, edge: int, budget: int | None = None, stopgap: bool = False) -> None:
-        depth = self._nagpoint(len(self.walk.stack) - 1, self._rng)
+        ancestors = Ancestors(self.walk)
+        depth = ancestors.position(self._problem.nagpoint(ancestors, self._rng))
+        transform = self._problem.choose_transform(tuple(self._records), self._rng)
+        if transform not in range(len(self._records)):
+            raise ValueError(f"choose_transform must return an index, not {transform!r}")
         race = Race(
             number=self._episodes_begun,
             piece=self.walk.piece_at(depth),
             depth=depth,
             frame=self.walk.stack[depth],
+            transform=int(transform),
             stopgap=stopgap,
         )
-        self._begin(edge, race, self._rng.getrandbits(63), budget)
+        self._begin(edge, race, self._rng.getrandbits(63), budget, race.transform)
 
     def _lend(self, edge: int, piece: Piece, budget: int | None) -> None:
         loan = Loan(
@@ -325,11 +330,13 @@ class Searcher:
         )
         self._begin(edge, loan, None, budget)
 
-    def _begin(self, edge: int, episode: Episode, seed: int | None, budget: int | None) -> None:
+    def _begin(
+        self, edge: int, episode: Episode, seed: int | None, budget: int | None, transform: int = 0
+    ) -> None:
         self._episodes_begun += 1
         self._episodes[edge] = episode
         solution = self.incumbent.solution
-        self._send(edge, Assign(episode.number, [episode.piece], solution, seed, budget))
+        self._send(edge, Assign(episode.number, [episode.piece], solution, seed, budget, transform))
 
     def _can_lend(self) -> bool:
         return bool(self._backlog) or next(self.walk.open_depths(), None) is not None
@@ -378,7 +385,9 @@ class Searcher:
         if isinstance(episode, Loan) and proved:
             self._nearby.settle(self.slices - episode.lent_at)
         if isinstance(episode, Race) and not episode.stopgap:
-            self._allowance.settle(won=episode.solved or proved)
+            won, (races, wins) = episode.solved or proved, self._records[episode.transform]
+            self._allowance.settle(won)
+            self._records[episode.transform] = Record(races + 1, wins + won)
 
     def _loans(self) -> list[tuple[int, Loan]]:
         return [(edge, loan) for edge, loan in self._episodes.items() if isinstance(loan, Loan)]

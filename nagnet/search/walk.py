@@ -3,11 +3,13 @@
 from collections.abc import Callable, Iterator, Sequence
 from math import inf
 from random import Random
-from typing import Any
+from typing import Any, NamedTuple
 
-from nagnet.problem import Estimate, Problem
+from nagnet.problem import Ancestor, Estimate, Problem
 from nagnet.search.incumbent import Incumbent
 from nagnet.search.messages import Path, Piece, Place
+
+MOST_FRONTIER_DECISIONS = 50_000  # a very deep search reports its frontier more coarsely
 
 
 class Frame:
@@ -25,6 +27,16 @@ class Frame:
         self.started_at = nodes
 
 
+class Trail(NamedTuple):
+    """How to get to a node again."""
+
+    path: Path
+    seed: int | None = None
+    transform: int = 0
+    transform_at: int = 0  # after this many decisions
+    incumbent: float | None = None
+
+
 class Walk:
     """Searches one piece at a time.
 
@@ -37,6 +49,11 @@ class Walk:
         self._root = root
         self._incumbent = incumbent
         self._piece = Piece()
+        self._seed: int | None = None
+        self._transform = 0
+        self._spent = (
+            0  # so many frames from the top of the tree are known to have no child waiting
+        )
         self.stack: list[Frame] = []
         self.nodes = 0
         self.improved = False  # set on each new incumbent, for the caller to reset
@@ -44,14 +61,22 @@ class Walk:
         self._nodes_in_firsts = 1
         self._nodes_in_laters = 1
 
-    def start(self, piece: Piece, seed: int | None) -> None:
+    def start(self, piece: Piece, seed: int | None, transform: int = 0) -> None:
+        self._piece, self._seed, self._transform, self._spent = piece, seed, transform, 0
         state = self._root
         for decision in piece.path:
             state = self._problem.apply(state, decision)
         if seed is not None:
-            state = self._problem.transform(state, Random(seed))
-        self._piece = piece
+            state = self._problem.transforms()[transform](state, Random(seed))
         self.stack = [Frame(state, None, 0, piece.bound, self.nodes)]
+
+    def trail(self) -> Trail:
+        """The way to the node that the plugin was last asked about."""
+        path = self._path_to(len(self.stack))
+        if self.stack and (top := self.stack[-1]).taken:
+            path += (top.children[top.taken - 1],)
+        given, incumbent = len(self._piece.path), self._incumbent.to_beat
+        return Trail(path, self._seed, self._transform, given, incumbent)
 
     def advance(self, keep_going: Callable[[], bool]) -> None:
         """Estimates at least one node, then more while `keep_going` and any are left."""
@@ -76,7 +101,7 @@ class Walk:
             if frame.bound <= incumbent.cutoff:
                 self._move_on()
             elif not unfinished:
-                frame.children = select(frame.state)
+                frame.children = tuple(select(frame.state))
                 self._move_on()
             if self.improved or not keep_going():
                 return
@@ -95,6 +120,8 @@ class Walk:
                     if branch + 1 == len(children):
                         frame.state = None  # states can be large, and this one has served
                     child = problem.apply(state, decision)
+                    if self._spent > len(stack):
+                        self._spent = len(stack)
                     stack.append(Frame(child, decision, branch, frame.bound, self.nodes))
                     return
             stack.pop()
@@ -118,9 +145,17 @@ class Walk:
     def open_depths(self) -> Iterator[int]:
         """Where on the stack children are waiting, highest first."""
         cutoff = self._incumbent.cutoff
-        for depth, frame in enumerate(self.stack):
+        for depth in range(self._spent, len(self.stack) - 1):
+            frame = self.stack[depth]
             if frame.taken < len(frame.children) and frame.bound > cutoff:
                 yield depth
+            elif depth == self._spent:
+                self._spent += 1
+
+    def ancestor(self, index: int) -> Ancestor:
+        frame, depth = self.stack[index], len(self._piece.path) + index
+        bound, waiting = self._incumbent.sign * frame.bound, len(frame.children) - frame.taken
+        return Ancestor(depth, bound, waiting, self.nodes - frame.started_at)
 
     def detach_child(self, depth: int) -> Piece | None:
         """Takes the next waiting child at this depth out of the walk; None if it is infeasible."""
@@ -131,6 +166,9 @@ class Walk:
     def frontier(self, most: int) -> list[Piece]:
         """Pieces that cover all that is left. Past `most` of them, one covers the deeper rest."""
         pieces: list[Piece] = []
+        most = min(
+            most, 1 + MOST_FRONTIER_DECISIONS // (1 + len(self._piece.path) + len(self.stack))
+        )
         for depth in self.open_depths():
             frame, parent = self.stack[depth], self.piece_at(depth)
             branches = range(frame.taken, len(frame.children))
@@ -170,6 +208,29 @@ class Walk:
         if not self._problem.feasible(frame.state, decision):
             return None
         return Piece((*parent.path, decision), frame.bound, _below(parent.place, frame, branch))
+
+
+class Ancestors(Sequence[Ancestor]):
+    """Those of a walk's current node, made only when asked for. A node with none is its own."""
+
+    def __init__(self, walk: Walk) -> None:
+        self._walk = walk
+        self._indices = range(max(1, len(walk.stack) - 1))
+
+    def __len__(self) -> int:
+        return len(self._indices)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return [self._walk.ancestor(at) for at in self._indices[index]]
+        return self._walk.ancestor(self._indices[index])
+
+    def position(self, chosen: Ancestor) -> int:
+        """Where on the stack it is."""
+        at = getattr(chosen, "depth", -1) - self[0].depth
+        if at not in self._indices:
+            raise ValueError(f"nagpoint must return one of its ancestors, not {chosen!r}")
+        return int(at)
 
 
 def _below(place: Place, fork: Frame, branch: int) -> Place:

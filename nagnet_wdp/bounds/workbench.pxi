@@ -104,4 +104,4 @@ cdef class Workbench:
             self.bench.improved = False
             winners = self.members(self.bench.winners)
         nodes, self.bench.nodes = self.bench.nodes, 0
-        return Estimate(None if bound == INT64_MAX else bound, winners, nodes, unfinished)
+        return Estimate(None if bound == INT64_MAX else bound, winners, nodes, unfinished, True)

@@ -9,6 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from bench import comparison
+from bench.framework import driver_table, sat_table
 from bench.overheads import overhead_table
 from bench.parallel import parallel_table
 from bench.runs import PEER_MODULES, PEERS, is_installed
@@ -20,11 +21,20 @@ SECTIONS = ("parallel", "overheads")
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
-    parser.add_argument("files", nargs="+", type=Path, help="FAMILY-*.txt in CATS, or *.grf")
+    parser.add_argument("files", nargs="*", type=Path, help="FAMILY-*.txt in CATS, or *.grf")
     parser.add_argument("--skip", action="append", default=[], choices=("peers", *PEERS, *SECTIONS))
     parser.add_argument("--limit", type=float, default=20.0, help="seconds for a peer's run")
     parser.add_argument("--docs", action="store_true", help="write the results into docs/")
+    parser.add_argument("--framework", action="store_true", help="time the framework instead")
     arguments = parser.parse_args()
+    if arguments.framework:
+        parts = {"driver": driver_table(), "sat": sat_table()}
+        print(*parts.values(), sep="\n\n")
+        if arguments.docs:
+            _write_into_page(parts)
+        return 0
+    if not arguments.files:
+        parser.error("name some auctions, or --framework")
     for path in arguments.files:
         if not path.is_file():
             parser.error(f"{path} is not a file")

@@ -2,14 +2,12 @@
 
 from decimal import Context, Decimal
 from math import inf, isfinite
-from typing import Literal
 
 from msgspec import Struct
 
 from nagnet.net.messages import Best, Loaded, Tally
+from nagnet.result import Status
 from nagnet.search.overseer import Overseer
-
-Status = Literal["optimal", "infeasible", "gap-limit", "time-limit", "interrupted"]
 
 _EXACT = Context(prec=200)
 
@@ -22,14 +20,14 @@ class Standing(Struct, frozen=True):
     seconds: float
     searchers: int  # at this moment
     closed: float  # an estimate of the share of the tree
+    best: Best | None = None
+    plain: bool = False  # the numbers are the plugin's values as they are
 
 
-class Result(Struct, frozen=True):
+class Summary(Struct, frozen=True):
     status: Status
     standing: Standing
     measure: str
-    solution_json: bytes
-    solution_text: str
     tallies: list[Tally]  # of the searchers that took part, the first head first
     warnings: list[str]
     failure: str | None = None  # what cut the run short
@@ -61,7 +59,10 @@ class Ledger:
             gap = float(abs(bound - objective) / abs(objective or Decimal(1)))
         nodes = sum(tally.nodes for tally in self.tallies.values())
         closed = 1 - self.overseer.open_share
-        return Standing(objective, bound, gap, nodes, seconds, searchers, closed)
+        plain = bool(self.loaded and self.loaded.unit == 1) and not (
+            self.best and self.best.objective is not None
+        )
+        return Standing(objective, bound, gap, nodes, seconds, searchers, closed, self.best, plain)
 
     def verdict(self) -> Status | None:
         """The status, once the search has ended by itself."""
@@ -73,13 +74,11 @@ class Ledger:
             return "optimal"
         return "gap-limit" if overseer.finished else None
 
-    def result(self, status: Status, standing: Standing, failure: str | None) -> Result:
-        return Result(
+    def summary(self, status: Status, standing: Standing, failure: str | None) -> Summary:
+        return Summary(
             status=status,
             standing=standing,
             measure=self.loaded.measure if self.loaded else "objective",
-            solution_json=self.best.json if self.best else b"null",
-            solution_text=self.best.text if self.best else "",
             tallies=list(self.tallies.values()),
             warnings=self.loaded.warnings if self.loaded else [],
             failure=failure,

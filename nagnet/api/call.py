@@ -1,0 +1,147 @@
+"""One call of `solve`: a root node in a thread of its own."""
+
+import asyncio
+import contextlib
+import threading
+import warnings
+from collections.abc import Callable, Mapping
+from decimal import Decimal
+from typing import Any
+
+import msgspec
+import uvloop
+
+from nagnet.api.request import make_request
+from nagnet.cluster.crew import Runner
+from nagnet.cluster.ledger import Standing, Summary
+from nagnet.cluster.process import SearcherProcess
+from nagnet.cluster.root import Root
+from nagnet.cluster.thread import SearcherThread
+from nagnet.errors import RunError
+from nagnet.log import Log
+from nagnet.net.keys import Key
+from nagnet.net.messages import Best
+from nagnet.parcel import ParcelError, pack
+from nagnet.problem import Description
+from nagnet.result import Number, Progress, Result
+from nagnet.search.messages import decode
+from nagnet.text import read_input
+
+_read_json = msgspec.json.Decoder().decode
+
+
+class Call:
+    """Starts at once. `post` is given each `Progress` from the node's thread, and None last."""
+
+    def __init__(
+        self,
+        problem: object,
+        source: object,
+        keywords: Mapping[str, Any],
+        post: Callable[[Progress | None], object],
+    ) -> None:
+        self._settings, self._data, self._parcel = make_request(problem, source, keywords)
+        self._callback = keywords.get("on_progress")
+        self._stop: threading.Event = keywords.get("stop") or threading.Event()
+        self._post = post
+        self._ending = False
+        self._root: Root | None = None
+        self._best: Best | None = None
+        self._untold = threading.Event()  # a slow callback gets no backlog of mere ticks
+        self._notes: list[str] = []
+        self._outcome: Summary | BaseException = RunError("the run did not start")
+        self._thread = threading.Thread(target=self._run, name="nagnet", daemon=True)
+        self._thread.start()
+
+    def tell(self, progress: Progress) -> object:
+        self._untold.clear()
+        return self._callback(progress) if self._callback else None
+
+    def end(self) -> None:
+        """Stops the run if it is still going, and waits for its processes to be gone."""
+        self._ending = True
+        self._thread.join()
+
+    def result(self) -> Result:
+        if isinstance(self._outcome, BaseException):
+            raise self._outcome.with_traceback(None)
+        summary = self._outcome
+        for note in self._notes:
+            warnings.warn(note, RuntimeWarning, stacklevel=3)
+        result = Result(
+            **_fields(summary.standing),
+            status=summary.status,
+            workers=len(summary.tallies),
+            episodes=summary.episodes,
+            warnings=summary.warnings + self._notes,
+        )
+        if summary.failure:
+            raise RunError(summary.failure, result)
+        return result
+
+    def _run(self) -> None:
+        try:
+            if self._settings.source is not None:
+                self._data = read_input(self._settings.source)
+            self._outcome = self._solve_somehow()
+        except BaseException as error:
+            self._outcome = error
+        with contextlib.suppress(RuntimeError):  # the caller's loop may have closed
+            self._post(None)
+
+    def _solve_somehow(self) -> Summary:
+        try:
+            self._settings.parcel = pack(self._parcel) if self._parcel else b""
+            return self._solve(SearcherProcess())
+        except ParcelError as error:
+            assert self._parcel
+            self._notes.append(
+                "ran on one searcher, since the plugin or its instance cannot be given to a "
+                f"subprocess ({error})"
+            )
+            self._settings.parcel, self._settings.workers = b"", 1
+            return self._solve(SearcherThread(self._parcel))
+
+    def _solve(self, first: Runner) -> Summary:
+        async def solve() -> Summary:
+            key = Key.find() if self._settings.listen else None
+            self._root = Root(self._settings, key, Log(quiet=not key), self._watch)
+            return await self._root.solve(self._data, [first])
+
+        try:
+            with asyncio.Runner(loop_factory=uvloop.new_event_loop) as runner:
+                return runner.run(solve())
+        finally:
+            first.end()
+            first.socket.close()
+
+    def _watch(self, standing: Standing) -> None:
+        improved, self._best = standing.best is not self._best, standing.best
+        if self._callback and not self._ending and (improved or not self._untold.is_set()):
+            self._untold.set()
+            extras: dict[str, Any] = {
+                "improved": improved,
+                "searchers": standing.searchers,
+                "closed": standing.closed,
+            }
+            self._post(Progress(**_fields(standing) | extras))
+        if self._root and (self._ending or self._stop.is_set()):
+            self._root.interrupt()
+
+
+def _fields(standing: Standing) -> dict[str, Any]:
+    def number(value: Decimal | None) -> Number | None:
+        if value is None or not standing.plain:
+            return value
+        return int(value) if value.as_tuple().exponent == 0 else float(value)
+
+    best = standing.best
+    return {
+        "objective": number(standing.objective),
+        "bound": number(standing.bound),
+        "gap": standing.gap,
+        "solution": getattr(decode(best.found), "solution", None) if best else None,
+        "description": best and Description(_read_json(best.json), best.text, best.objective),
+        "nodes": standing.nodes,
+        "seconds": standing.seconds,
+    }

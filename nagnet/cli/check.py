@@ -1,0 +1,119 @@
+"""`nagnet check`."""
+
+import argparse
+import ast
+import contextlib
+import faulthandler
+import os
+import sys
+from random import Random
+from typing import Any
+
+from nagnet.cli.arguments import add_problem_arguments, add_seed_flag, number
+from nagnet.errors import RunError, UsageError
+from nagnet.faults import plugin_traceback
+from nagnet.plugins import check_options, full_name, import_plugin
+from nagnet.problem import Estimate, InputError, Problem
+from nagnet.search.incumbent import Incumbent
+from nagnet.testing import CheckError, check
+from nagnet.testing.subject import Subject
+from nagnet.text import read_input
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_problem_arguments(parser)
+    add_seed_flag(parser, "seeds the sampling, or the transform of --transform")
+    parser.add_argument(
+        "--samples",
+        type=number(int, 1, 10**9, "a positive whole number"),
+        default=40,
+        metavar="N",
+        help="how many subtrees to sample (default: 40)",
+    )
+    parser.add_argument(
+        "--seconds",
+        type=number(float, 0.1, 1e9, "a number of seconds"),
+        default=10.0,
+        metavar="S",
+        help="stop sampling after about this long (default: 10)",
+    )
+    again = parser.add_argument_group("to go to one node again, as a failed run describes it")
+    again.add_argument("--path", type=_path, metavar="LIST", help="its decisions")
+    again.add_argument(
+        "--transform", type=_transform, metavar="I@D", help="transform I, after D decisions"
+    )
+    again.add_argument("--incumbent", type=_value, metavar="VALUE", help="the value to beat")
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    sys.path.append(os.getcwd())  # as for a searcher
+    faulthandler.enable()
+    try:
+        with contextlib.redirect_stdout(sys.stderr):
+            verdict = _check(arguments) if arguments.path is None else _replay(arguments)
+    except CheckError as error:
+        print(error)
+        return 1
+    except (InputError, UsageError, RunError):
+        raise
+    except (Exception, SystemExit) as error:
+        raise RunError(
+            f"the plugin {arguments.plugin} failed:\n{plugin_traceback(error)}"
+        ) from None
+    print(verdict)
+    return 0
+
+
+def _check(arguments: argparse.Namespace) -> str:
+    limits = {"seed": arguments.seed, "samples": arguments.samples, "seconds": arguments.seconds}
+    return check(arguments.plugin, arguments.file, options=dict(arguments.options), **limits)
+
+
+def _replay(arguments: argparse.Namespace) -> str:
+    problem, options = import_plugin(full_name(arguments.plugin)), dict(arguments.options)
+    check_options(problem, options)
+    data = read_input(arguments.file)
+    instance = Subject(problem, None, arguments.file, data, None, options).load()
+    index, given = arguments.transform or (None, 0)
+    state = problem.root(instance)
+    for decision in arguments.path[:given]:
+        state = problem.apply(state, decision)
+    if index is not None:
+        state = problem.transforms()[index](state, Random(arguments.seed))
+    for decision in arguments.path[given:]:
+        _expand(problem, instance, state, arguments.incumbent)
+        problem.feasible(state, decision)
+        state = problem.apply(state, decision)
+    _expand(problem, instance, state, arguments.incumbent)
+    return "The plugin got to that node with no exception."
+
+
+def _expand(problem: Problem[Any, Any], instance: Any, state: Any, incumbent: float | None) -> None:
+    while isinstance(estimate := problem.estimate(state, incumbent), Estimate):
+        if Incumbent(problem, instance).offer(estimate.solution):
+            problem.describe(instance, estimate.solution)
+        if not estimate.unfinished:
+            break
+    list(problem.select(state))
+
+
+def _literal(text: str, kinds: tuple[type, ...], what: str) -> Any:
+    with contextlib.suppress(ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
+        if isinstance(value := ast.literal_eval(text), kinds):
+            return value
+    raise argparse.ArgumentTypeError(f"{text!r} is not {what}")
+
+
+def _path(text: str) -> Any:
+    return _literal(text, (list, tuple), "a list of decisions, written as in Python")
+
+
+def _value(text: str) -> Any:
+    return _literal(text, (int, float), "a number")
+
+
+def _transform(text: str) -> tuple[int, int]:
+    index, _, depth = text.partition("@")
+    if not (index.isdecimal() and depth.isdecimal()):
+        raise argparse.ArgumentTypeError(f"{text!r} is not INDEX@DEPTH")
+    return int(index), int(depth)

@@ -1,0 +1,139 @@
+"""Runs a searcher, which looks at its mail about once a millisecond."""
+
+from time import monotonic
+from typing import Any, NoReturn
+
+import msgspec
+
+from nagnet.cluster.channel import Channel
+from nagnet.errors import UsageError
+from nagnet.net import messages as wire
+from nagnet.problem import Description, Problem
+from nagnet.search import messages as search
+from nagnet.search.incumbent import InvalidSolutionError
+from nagnet.search.searcher import TICK_SECONDS, Searcher
+
+SLICE_SECONDS = 0.001
+LONGEST_TICK_SECONDS = 2.0
+
+
+class Driver:
+    """Gives a `Searcher` its mail and its clock."""
+
+    def __init__(
+        self,
+        channel: Channel,
+        identity: wire.Identity,
+        job: wire.Job,
+        problem: Problem[Any, Any],
+        instance: Any,
+    ) -> None:
+        self._channel = channel
+        self._identity = identity
+        self._run = job.run
+        self._problem = problem
+        self._instance = instance
+        rules = msgspec.msgpack.decode(job.rules, type=search.Rules)
+        self.searcher = Searcher(problem, instance, rules, identity.searcher)
+        self._heads_run = False
+        self._shown: Any = None  # the last solution sent as `Best`
+        self._tally: wire.Tally | None = None
+        if identity.start:
+            self._start_from(search.decode(identity.start))
+
+    def run(self) -> NoReturn:
+        searcher = self.searcher
+        self._channel.send(wire.Ready(self._run))
+        slice_ends = next_tick = 0.0
+
+        def keep_going() -> bool:
+            return monotonic() < slice_ends
+
+        while True:
+            wait = 0 if searcher.has_work else TICK_SECONDS if searcher.in_episode else None
+            while message := self._channel.take(wait):
+                self._hear(message)
+                wait = 0
+            self._flush()
+            if searcher.has_work:
+                slice_ends = monotonic() + SLICE_SECONDS
+                searcher.work(keep_going)
+            if searcher.in_episode and monotonic() >= next_tick:
+                began = monotonic()
+                searcher.tick()
+                self._flush(ticked=True)
+                # On a very deep stack a report is slow, and must not crowd out the search.
+                pause = min(LONGEST_TICK_SECONDS, max(TICK_SECONDS, 20 * (monotonic() - began)))
+                next_tick = monotonic() + pause
+            else:
+                self._flush()
+
+    def _start_from(self, found: search.Message) -> None:
+        assert isinstance(found, search.Found)
+        try:
+            self.searcher.incumbent.offer(found.solution)
+        except InvalidSolutionError as error:
+            raise UsageError(f"the starting solution is invalid: {error}") from None
+
+    def _hear(self, message: wire.Message) -> None:
+        match message:
+            case wire.Linked(edge, to_master, to_overseer):
+                if to_master:
+                    self._heads_run, self._shown = to_overseer, None
+                self.searcher.link(edge, to_master)
+            case wire.Unlinked(edge):
+                self.searcher.unlink(edge)
+            case wire.Mail(edge, payload):
+                try:
+                    letter = search.decode(payload)
+                except (msgspec.DecodeError, RecursionError, UnicodeDecodeError) as error:
+                    self.searcher.distrust(edge, f"it sent a malformed message: {error}")
+                else:
+                    self.searcher.receive(edge, letter)
+
+    def _flush(self, ticked: bool = False) -> None:
+        """Sends the counts and the incumbent first, since a proof after them may end the run."""
+        searcher = self.searcher
+        if not (ticked or searcher.outbox or searcher.distrusted):
+            return
+        out: list[wire.Message] = []
+        if (tally := self._count()) != self._tally:
+            self._tally = tally
+            out.append(wire.Tallies(self._run, [tally]))
+        if self._heads_run and searcher.incumbent.solution is not self._shown:
+            self._shown = searcher.incumbent.solution
+            out.append(self._describe_incumbent())
+        out += [wire.Mail(edge, search.encode(letter)) for edge, letter in searcher.outbox]
+        out += [wire.Distrust(edge, reason) for edge, reason in searcher.distrusted]
+        searcher.outbox.clear()
+        searcher.distrusted.clear()
+        self._channel.send(*out)
+
+    def _count(self) -> wire.Tally:
+        searcher, outcomes = self.searcher, self.searcher.outcomes()
+        return wire.Tally(
+            searcher=self._identity.searcher,
+            host=self._identity.host,
+            nodes=int(searcher.walk.nodes),
+            solutions=searcher.solutions_found,
+            abort=outcomes["abort"],
+            prune=outcomes["prune"],
+            solve=outcomes["solve"],
+            took_part=searcher.slices > 0,
+        )
+
+    def _describe_incumbent(self) -> wire.Best:
+        incumbent = self.searcher.incumbent
+        description = self._problem.describe(self._instance, incumbent.solution)
+        if not isinstance(description, Description):
+            raise TypeError(f"describe must return a nagnet.Description, not {description!r}")
+        return wire.Best(
+            score=incumbent.score,
+            found=search.encode(search.Found(incumbent.solution)),
+            json=_to_json.encode(description.data),
+            text=description.text,
+            objective=description.objective,
+        )
+
+
+_to_json = msgspec.json.Encoder(enc_hook=search.builtin, decimal_format="number")

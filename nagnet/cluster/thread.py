@@ -1,0 +1,34 @@
+"""A searcher in a thread, for a plugin that no subprocess can be given."""
+
+import contextlib
+import socket
+import threading
+
+from nagnet.cluster.searcher_main import serve
+from nagnet.parcel import Parcel
+
+PATIENCE_SECONDS = 0.5
+
+
+class SearcherThread:
+    def __init__(self, parcel: Parcel) -> None:
+        self.socket, self._far = socket.socketpair()
+        self._thread = threading.Thread(target=self._serve, args=(parcel,), daemon=True)
+        self._thread.start()
+
+    def is_stopped(self) -> bool:
+        return False
+
+    def kill(self) -> None:
+        """A thread cannot be killed. It ends when it next looks at its mail."""
+        with contextlib.suppress(OSError):
+            self._far.shutdown(socket.SHUT_RDWR)
+
+    def end(self) -> str:
+        self.kill()
+        self._thread.join(PATIENCE_SECONDS)
+        return "its thread ended"
+
+    def _serve(self, parcel: Parcel) -> None:
+        with self._far:
+            serve(self._far.fileno(), parcel)

@@ -1,0 +1,34 @@
+"""What `solve` gives back, and tells its callback on the way."""
+
+from decimal import Decimal
+from typing import Any, Literal
+
+from msgspec import Struct
+
+from nagnet.problem import Description
+
+Status = Literal["optimal", "infeasible", "gap-limit", "time-limit", "interrupted"]
+Number = int | float | Decimal  # as `value` gives it; a Decimal if the plugin has a `unit`
+
+
+class _Standing(Struct, frozen=True, kw_only=True):
+    objective: Number | None
+    bound: Number | None
+    gap: float | None
+    solution: Any  # as the plugin reported it, with its lists as tuples
+    description: Description | None
+    nodes: int
+    seconds: float
+
+
+class Progress(_Standing, frozen=True, kw_only=True):
+    improved: bool  # the solution is new since the last call
+    searchers: int
+    closed: float  # an estimate of the share of the tree
+
+
+class Result(_Standing, frozen=True, kw_only=True):
+    status: Status
+    workers: int
+    episodes: dict[str, int]
+    warnings: list[str]

@@ -1,0 +1,215 @@
+"""Walks a plugin's tree slowly and suspiciously."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from math import inf
+from random import Random
+from time import monotonic
+from typing import Any, NamedTuple
+
+from nagnet.faults import plugin_traceback
+from nagnet.problem import Estimate, Problem
+from nagnet.search import messages
+from nagnet.search.incumbent import Incumbent, InvalidSolutionError
+from nagnet.search.messages import Path
+from nagnet.testing.findings import FaultError, brief
+
+PROBE_BELOW_DEAD = 60  # nodes to try below a state that claims to have no solutions
+
+Reordering = tuple[int, int]  # a transform's index, and its seed
+
+
+class OutOfBudgetError(Exception):
+    pass
+
+
+class Visit(NamedTuple):
+    """What the estimates of one state came to. All numbers are scores."""
+
+    bound: float
+    inside: float  # the best solution that was said to lie below it
+    anywhere: float
+    solution: Any
+
+
+class Findings(NamedTuple):
+    """What a search of one subtree came to."""
+
+    inside: float
+    anywhere: float
+    path: Path  # to the best solution inside
+
+    def misses(self, other: "Findings") -> bool:
+        return exceeds(other.inside, self.anywhere)
+
+
+def exceeds(score: float, limit: float) -> bool:
+    """By more than floating-point sums differ."""
+    exact = (isinstance(score, int) and isinstance(limit, int)) or abs(score) == inf
+    return score > limit + (0 if exact else 1e-9 * max(1, abs(score)))
+
+
+class Explorer:
+    """One pass from a fresh root, within a budget of nodes and of time."""
+
+    def __init__(
+        self, problem: Problem[Any, Any], instance: Any, nodes: int, seconds: float
+    ) -> None:
+        self._problem = problem
+        self._instance = instance
+        self._incumbent = Incumbent(problem, instance)
+        self._sign = self._incumbent.sign
+        self._nodes_left = nodes
+        with self.calling(()):
+            self.root = problem.root(instance)
+        self._deadline = monotonic() + seconds
+        self.nodes = 0
+        self.ends: list[tuple[float, Path]] = []  # where `roam` found solutions or turned back
+
+    @contextmanager
+    def calling(self, path: Path) -> Iterator[None]:
+        try:
+            yield
+        except (OutOfBudgetError, FaultError):
+            raise
+        except (Exception, SystemExit) as error:
+            raise FaultError("exception", path, plugin_traceback(error)) from error
+
+    def shown(self, score: float) -> str:
+        if score == -inf:
+            return "no solution"
+        return "a solution" if self._problem.goal == "first" else f"the value {self._sign * score}"
+
+    def visit(self, state: Any, path: Path, to_beat: float | None = None) -> Visit:
+        if (nodes_left := self._nodes_left - 1) < 0:
+            raise OutOfBudgetError
+        self._nodes_left, self.nodes = nodes_left, self.nodes + 1
+        bound, inside, anywhere, best = inf, -inf, -inf, None
+        while True:
+            if monotonic() > self._deadline:
+                raise OutOfBudgetError
+            known = max(anywhere, -inf if to_beat is None else to_beat)
+            given = None if to_beat is None or known == -inf else self._sign * known
+            with self.calling(path):
+                reply = self._problem.estimate(state, given)
+                reply = reply if isinstance(reply, Estimate) else Estimate(reply)
+                bound = bound if reply.bound is None else min(bound, self._sign * reply.bound)
+            if self._problem.goal == "first" and bound > -inf:
+                bound = inf  # all that matters is whether there is a solution
+            if reply.solution is not None:
+                score = self._price(reply.solution, path)
+                anywhere = max(anywhere, score)
+                if not reply.elsewhere and score > inside:
+                    inside, best = score, reply.solution
+            if not reply.unfinished or (to_beat is not None and bound <= max(known, anywhere)):
+                return Visit(bound, inside, anywhere, best)
+
+    def choices(self, state: Any, path: Path) -> list[Any]:
+        with self.calling(path):
+            return [d for d in self._problem.select(state) if self._problem.feasible(state, d)]
+
+    def child(self, state: Any, path: Path) -> Any:
+        with self.calling(path):
+            return self._problem.apply(state, path[-1])
+
+    def replay(self, path: Path) -> Any:
+        """As a helper gets there: by `apply` alone, on decisions that have crossed the wire."""
+        state = self.root
+        for depth, decision in enumerate(path, 1):
+            try:
+                state = self._problem.apply(state, _sent(decision))
+            except Exception as error:
+                detail = "It cannot be sent and then applied with no `estimate` or `select` before:"
+                cause = plugin_traceback(error)
+                raise FaultError("replay", path[:depth], f"{detail}\n{cause}") from error
+        return state
+
+    def reorder(self, state: Any, path: Path, reordering: Reordering | None) -> Any:
+        if reordering is None:
+            return state
+        with self.calling(path):
+            return self._problem.transforms()[reordering[0]](state, Random(reordering[1]))
+
+    def follow(self, state: Any, path: Path) -> tuple[Any, float] | None:
+        """As a master gets there, with the best score seen on the way. None if it would not."""
+        seen = -inf
+        for depth, decision in enumerate(path):
+            seen = max(seen, self.visit(state, path[:depth]).anywhere)
+            if decision not in self.choices(state, path[:depth]):
+                return None
+            state = self.child(state, path[: depth + 1])
+        return state, seen
+
+    def search(self, state: Any, path: Path, to_beat: float = -inf) -> Findings:
+        """Branch and bound, as a searcher does it."""
+        inside, anywhere, where = -inf, -inf, path
+        stack: list[tuple[Any, Path, float]] = [(state, path, inf)]
+        while stack and not (self._problem.goal == "first" and anywhere > -inf):
+            state, at, bound = stack.pop()
+            if bound <= max(to_beat, anywhere):
+                continue
+            state = self.child(state, at) if len(at) > len(path) else state
+            visit = self.visit(state, at, max(to_beat, anywhere))
+            anywhere, bound = max(anywhere, visit.anywhere), min(bound, visit.bound)
+            if visit.inside > inside:
+                inside, where = visit.inside, at
+            if bound > max(to_beat, anywhere):
+                stack += [(state, (*at, d), bound) for d in reversed(self.choices(state, at))]
+        return Findings(inside, anywhere, where)
+
+    def roam(self, state: Any, order: Callable[[list[Any]], None]) -> None:
+        """Enumerates with no incumbent and no pruning, holding each solution against every bound
+        above it."""
+        above: list[Visit] = []
+        stack: list[tuple[Any, Path]] = [(state, ())]
+        doubted, probes = inf, 0  # the depth of a state below which a searcher would never go
+        while stack:
+            state, path = stack.pop()
+            del above[len(path) :]
+            if len(path) <= doubted:
+                doubted = inf
+            elif (probes := probes + 1) > PROBE_BELOW_DEAD:
+                continue
+            try:
+                state = self.child(state, path) if path else state
+                visit = self.visit(state, path)
+                self._hold_against(above, visit, path)
+                above.append(visit)
+                if doubted == inf and visit.bound <= visit.anywhere:
+                    doubted, probes = len(path), 0
+                choices = self.choices(state, path)
+            except FaultError as error:
+                if doubted == inf or error.fault.kind == "bound":
+                    raise
+                continue
+            if len(path) <= doubted and (visit.inside > -inf or not choices or doubted < inf):
+                self.ends.append((visit.inside, path))
+            order(choices)
+            stack += [(state, (*path, decision)) for decision in reversed(choices)]
+
+    def _hold_against(self, above: list[Visit], visit: Visit, path: Path) -> None:
+        for depth, ancestor in enumerate(above):
+            if exceeds(visit.inside, max(ancestor.bound, ancestor.anywhere)):
+                raise FaultError(
+                    "bound",
+                    path[:depth],
+                    f"`estimate` gives the bound {self._sign * ancestor.bound} there, but the "
+                    f"further decisions {list(path[depth:])!r}\nlead to {brief(visit.solution)}, "
+                    f"with {self.shown(visit.inside)}.\n(If that solution may come from outside "
+                    "its subtree, report it with elsewhere=True.)",
+                )
+
+    def _price(self, solution: Any, path: Path) -> float:
+        for sent in (False, True):
+            pricing = Incumbent(self._problem, self._instance)
+            try:
+                pricing.offer(_sent(solution) if sent else solution)
+            except (InvalidSolutionError, TypeError, OverflowError) as error:
+                how = ", once it is sent as plain data, with its lists as tuples" * sent
+                detail = f"`estimate` reports {brief(solution)} there, which fails{how}: {error}"
+                raise FaultError("solution", path, detail) from error
+        return 0 if self._problem.goal == "first" else pricing.score
+
+
+def _sent(data: Any) -> Any:
+    return getattr(messages.decode(messages.encode(messages.Found(data))), "solution", None)

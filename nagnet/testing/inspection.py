@@ -1,0 +1,199 @@
+"""The checks themselves. Bounds come first, since the comparisons after them prune by bounds."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from functools import partial
+from math import inf
+from random import Random
+from time import monotonic
+from typing import Any
+
+from nagnet.faults import plugin_traceback
+from nagnet.parcel import ParcelError
+from nagnet.problem import InputError
+from nagnet.search.messages import Path
+from nagnet.testing.explorer import Explorer, Findings, OutOfBudgetError, Reordering, exceeds
+from nagnet.testing.findings import Fault, FaultError, Kind
+from nagnet.testing.fingerprint import fingerprint
+from nagnet.testing.subject import Subject
+from nagnet.testing.twin import Twin
+
+SUBTREE_NODES = 300
+
+
+class Inspection:
+    def __init__(self, subject: Subject, seed: int, seconds: float) -> None:
+        self._subject = subject
+        self._problem = subject.problem
+        self._rng = Random(seed)
+        self._seconds = seconds
+        self._instance: Any = None
+        self._twin: Twin | None = None
+        self._faults: dict[Kind, Fault] = {}
+        self._routes: list[tuple[Path, Reordering | None]] = []  # each as `roam` took it
+        self._nodes = self._solutions = self._subtrees = 0
+        self._caveat = ""
+
+    def run(self, samples: int) -> list[Fault]:
+        try:
+            self._check_load()
+            for share, sample in ((0.4, self._sample_bounds), (0.6, self._sample_comparisons)):
+                deadline, stopped = monotonic() + share * self._seconds, bool(self._faults)
+                for number in range(samples):
+                    if stopped or (number and monotonic() > deadline):
+                        break
+                    with self._noting_faults():
+                        sample(number)
+        finally:
+            if self._twin:
+                self._twin.close()
+        misled = ("transform", "replay") if "bound" in self._faults else ()
+        return [fault for kind, fault in self._faults.items() if kind not in misled]
+
+    def coverage(self) -> str:
+        thin = (
+            "" if self._solutions and self._subtrees else " That shows little: try another input."
+        )
+        return (
+            f"No fault found. Bounds were held against {self._solutions:,} solutions in "
+            f"{self._nodes:,} nodes, and {self._subtrees:,} subtrees were transformed and replayed."
+            f"{thin}{self._caveat}"
+        )
+
+    @contextlib.contextmanager
+    def _noting_faults(self) -> Iterator[None]:
+        try:
+            yield
+        except OutOfBudgetError:
+            pass
+        except FaultError as error:
+            known = self._faults.get(error.fault.kind)
+            if known is None or len(error.fault.path) < len(known.path):
+                self._faults[error.fault.kind] = error.fault
+
+    def _explorer(self, generosity: int = 1) -> Explorer:
+        return Explorer(self._problem, self._instance, *self._budget(generosity))
+
+    def _budget(self, generosity: int) -> tuple[int, float]:
+        return generosity * SUBTREE_NODES, generosity * self._seconds / 30
+
+    def _check_load(self) -> None:
+        with self._noting_faults():
+            try:
+                self._instance = self._subject.load()
+                first, second = fingerprint(self._instance), fingerprint(self._subject.load())
+            except InputError:
+                raise
+            except Exception as error:
+                raise FaultError("exception", (), plugin_traceback(error)) from error
+            if first != second:
+                raise FaultError("load", (), "Loading the same bytes twice gives two instances.")
+            try:
+                self._twin = Twin(self._subject)
+            except ParcelError as error:
+                self._caveat = f" No second process could be given the plugin ({error})."
+                return
+            if self._subject.data is not None and self._twin.fingerprint != first:
+                advice = "Look for the order of a set, `hash`, `id`, the clock or unseeded chance."
+                raise FaultError("load", (), f"Another process loads another instance.\n{advice}")
+
+    def _reordering(self) -> Reordering:
+        return self._rng.randrange(len(self._problem.transforms())), self._rng.getrandbits(32)
+
+    def _sample_bounds(self, number: int) -> None:
+        def order(choices: list[Any]) -> None:
+            if self._rng.random() < daring:
+                self._rng.shuffle(choices)
+
+        # The plugin's own order leads to its good solutions, and a random one to everything else.
+        daring = (0.05, 1, 0.1, 0.5, 0.25)[number % 5] if number else 0
+        explorer, reordering = self._explorer(), self._reordering() if number % 2 else None
+        try:
+            explorer.roam(explorer.reorder(explorer.root, (), reordering), order)
+        finally:
+            self._nodes += explorer.nodes
+            self._solutions += sum(score > -inf for score, _ in explorer.ends)
+            _, path = max(explorer.ends, key=lambda end: (end[0], len(end[1])), default=(0, ()))
+            self._routes.append((path, reordering))
+
+    def _sample_comparisons(self, number: int) -> None:
+        """Climbs from the end of a route for as long as the subtrees stay small."""
+        path, reordering = self._routes[number % len(self._routes)]
+        depth, stride = len(path), 1 + number // len(self._routes)
+        while True:
+            try:
+                self._compare(path[:depth], reordering)
+            except FaultError:
+                for shorter in range(depth):
+                    with contextlib.suppress(OutOfBudgetError):
+                        self._compare(path[:shorter], reordering)
+                raise
+            if not depth:
+                return
+            depth, stride = max(0, depth - stride), 2 * stride
+
+    def _compare(self, path: Path, route: Reordering | None) -> None:
+        """Searches one subtree in each way that a run might come to it."""
+        explorer = self._explorer()
+        plain = explorer.search(explorer.replay(path), path)
+        agree = partial(self._agree, explorer, path, plain)
+        self._subtrees += 1
+        if plain.inside > -inf and self._problem.goal != "first":
+            self._check_narrow_win(path, plain)
+        agree("replay", "when it is replayed again", lambda e: e.search(e.replay(path), path))
+        for index in range(len(self._problem.transforms())):
+            reordering = index, self._rng.getrandbits(32)
+            how = f"after transform {index} with the seed {reordering[1]}"
+            agree("transform", how, partial(_search_reordered, path, reordering))
+        how = "when it is reached by `estimate` and `select`" + " after a transform" * bool(route)
+        agree("replay", how, partial(_search_as_master, path, route))
+        if twin := self._twin:
+            agree("replay", "in another process", lambda _: twin.search(path, *self._budget(3)))
+
+    def _agree(
+        self,
+        explorer: Explorer,
+        path: Path,
+        plain: Findings,
+        kind: Kind,
+        how: str,
+        search: Callable[[Explorer], Findings],
+    ) -> None:
+        with contextlib.suppress(OutOfBudgetError):
+            other = search(self._explorer(3))
+            if plain.misses(other) or other.misses(plain):
+                found = [explorer.shown(findings.anywhere) for findings in (plain, other)]
+                detail = f"Reached by `apply` alone, the best below there is {found[0]}."
+                raise FaultError(kind, path, f"{detail}\nIt is {found[1]} {how}.")
+
+    def _check_narrow_win(self, path: Path, plain: Findings) -> None:
+        """A bound that goes by the incumbent must still let a slightly better solution through."""
+        best = plain.inside
+        to_beat = best - (1 if isinstance(best, int) else 1e-6 * max(1, abs(best)))
+        with contextlib.suppress(OutOfBudgetError):
+            explorer = self._explorer(3)
+            found = explorer.search(explorer.replay(path), path, to_beat).anywhere
+            if exceeds(best, found):
+                raise FaultError(
+                    "bound",
+                    path,
+                    f"Given an incumbent with {explorer.shown(to_beat)}, the search below there "
+                    f"misses {explorer.shown(best)},\nwhich the further decisions "
+                    f"{list(plain.path[len(path) :])!r} lead to.",
+                )
+
+
+def _search_reordered(path: Path, reordering: Reordering, explorer: Explorer) -> Findings:
+    return explorer.search(explorer.reorder(explorer.replay(path), path, reordering), path)
+
+
+def _search_as_master(path: Path, route: Reordering | None, explorer: Explorer) -> Findings:
+    reached = explorer.follow(explorer.reorder(explorer.root, (), route), path)
+    if reached is None:
+        raise OutOfBudgetError  # `select` chose otherwise this time, as it is free to
+    state, seen_on_the_way = reached
+    findings = explorer.search(state, path)
+    # A state may have dropped whatever does not beat a solution reported above it.
+    if seen_on_the_way > findings.anywhere:
+        return findings._replace(anywhere=seen_on_the_way)
+    return findings

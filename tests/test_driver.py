@@ -1,0 +1,39 @@
+import tracemalloc
+
+import pytest
+import toys
+
+import nagnet
+from nagnet.search.messages import Assign, Piece, Rules
+from nagnet.search.searcher import Searcher
+
+
+@pytest.mark.parametrize("strategy", ["auto", "nag", "partition"])
+def test_a_search_100_000_levels_deep(strategy):
+    result = nagnet.solve(toys.ladder, b"100000", workers=2, strategy=strategy)
+    assert (result.status, result.solution) == ("optimal", "bottom")
+
+
+def test_memory_does_not_grow_with_the_nodes_searched():
+    class Bush(toys.Ladder):
+        def apply(self, state, decision):
+            return state - 1
+
+    searcher = Searcher(Bush(), 40, Rules())
+    searcher.link(0, to_master=True)
+    searcher.receive(0, Assign(0, [Piece()], None))
+
+    def memory_after(slices):
+        for _ in range(slices):
+            searcher.work(lambda: searcher.walk.nodes % 100)
+            searcher.tick()
+            searcher.outbox.clear()
+        return tracemalloc.get_traced_memory()[0]
+
+    tracemalloc.start()
+    try:
+        early, late = memory_after(200), memory_after(1500)
+    finally:
+        tracemalloc.stop()
+    assert searcher.walk.nodes > 150_000
+    assert late - early < 30_000

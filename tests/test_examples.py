@@ -1,0 +1,183 @@
+import itertools
+import math
+import random
+
+import pytest
+from auctions import SHARED, needs_shared
+from schedules import Schedule
+
+import nagnet
+from nagnet.examples import knapsack, sat, tsp
+from nagnet.search.messages import Rules
+from nagnet.testing import check
+
+TOURS = {
+    "burma14": 3323, "ulysses16": 6859, "gr17": 2085, "gr24": 1272, "fri26": 937, "bays29": 2020,
+    "dantzig42": 699,
+}  # fmt: skip
+
+
+def best_found(problem, text, seed):
+    """By three searchers under a seeded schedule. None if there is no solution."""
+    instance = problem.load(text.encode(), {})
+    rules = Rules(("auto", "nag", "partition")[seed % 3], seed=seed)
+    solution = Schedule(problem, instance, rules, random.Random(seed), size=3).run().solution
+    return None if solution is None else problem.value(instance, solution)
+
+
+def random_knapsack(rng, count):
+    items, room = [(rng.randint(0, 60), rng.randint(0, 40)) for _ in range(count)], 8 * count
+    return items, room, f"{count} {room}\n" + "".join(f"{v} {w}\n" for v, w in items)
+
+
+def random_cnf(rng, variables, count, sizes=(3,)):
+    picks = (rng.sample(range(1, variables + 1), rng.choice(sizes)) for _ in range(count))
+    clauses = [[rng.choice((v, -v)) for v in pick] for pick in picks]
+    lines = (" ".join(map(str, [*clause, 0])) for clause in clauses)
+    return clauses, "\n".join([f"p cnf {variables} {count}", *lines])
+
+
+def tsplib(size, kind, section, numbers, layout=""):
+    header = f"NAME : x\nTYPE: TSP\nDIMENSION : {size}\nEDGE_WEIGHT_TYPE:{kind}\n"
+    header += f"EDGE_WEIGHT_FORMAT: {layout}\n" * bool(layout)
+    return f"{header}{section}\n{' '.join(map(str, numbers))}\nEOF\n"
+
+
+def random_matrix(rng, size, longest):
+    matrix = [[0] * size for _ in range(size)]
+    for a, b in itertools.combinations(range(size), 2):
+        matrix[a][b] = matrix[b][a] = rng.randint(0, longest)
+    cells = itertools.chain(*matrix)
+    return matrix, tsplib(size, "EXPLICIT", "EDGE_WEIGHT_SECTION", cells, "FULL_MATRIX")
+
+
+def shortest_tour(matrix):
+    """Held and Karp's dynamic programme."""
+    best = {(1 << city, city): matrix[0][city] for city in range(1, len(matrix))}
+    for _ in matrix[2:]:
+        longer = {}
+        for (seen, last), length in best.items():
+            for city in range(1, len(matrix)):
+                if not seen >> city & 1:
+                    key = seen | 1 << city, city
+                    longer[key] = min(longer.get(key, math.inf), length + matrix[last][city])
+        best = longer
+    return min(length + matrix[last][0] for (_, last), length in best.items())
+
+
+def test_knapsack_agrees_with_enumeration():
+    for seed in range(100):
+        items, room, text = random_knapsack(random.Random(seed), seed % 11)
+        subsets = (s for size in range(11) for s in itertools.combinations(items, size))
+        best = max(sum(v for v, _ in s) for s in subsets if sum(w for _, w in s) <= room)
+        assert best_found(knapsack.problem, text, seed) == best, seed
+
+
+def test_sat_agrees_with_enumeration():
+    answers = set()
+    for seed in range(200):
+        clauses, text = random_cnf(random.Random(seed), 8, seed % 45, sizes=(1, 2, *[3] * 20))
+        worlds = map(set, itertools.product(*((v, -v) for v in range(1, 9))))
+        satisfiable = any(not any(map(world.isdisjoint, clauses)) for world in worlds)
+        assert (best_found(sat.problem, text, seed) is not None) == satisfiable, seed
+        answers.add(satisfiable)
+    assert answers == {True, False}
+
+
+def test_tsp_agrees_with_dynamic_programming():
+    for seed in range(120):
+        matrix, text = random_matrix(
+            random.Random(seed), 3 + seed % 9, (3, 100, 10**6)[seed // 9 % 3]
+        )
+        assert best_found(tsp.problem, text, seed) == shortest_tour(matrix), seed
+
+
+@pytest.mark.parametrize(
+    ("layout", "numbers"),
+    [
+        ("UPPER_ROW", "1 2 3 4 5 6"),
+        ("LOWER_COL", "1 2 3 4 5 6"),
+        ("LOWER_ROW", "1 2 4 3 5 6"),
+        ("UPPER_COL", "1 2 4 3 5 6"),
+        ("UPPER_DIAG_ROW", "0 1 2 3 0 4 5 0 6 0"),
+        ("LOWER_DIAG_COL", "0 1 2 3 0 4 5 0 6 0"),
+        ("LOWER_DIAG_ROW", "0 1 0 2 4 0 3 5 6 0"),
+        ("UPPER_DIAG_COL", "9 1 9 2 4 9 3 5 6 9"),
+    ],
+)
+def test_each_matrix_layout(layout, numbers):
+    text = tsplib(4, "EXPLICIT", "EDGE_WEIGHT_SECTION", [numbers], layout)
+    assert tsp.problem.load(text.encode(), {}) == [
+        [0, 1, 2, 3],
+        [1, 0, 4, 5],
+        [2, 4, 0, 6],
+        [3, 5, 6, 0],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("kind", "from_first"),
+    # sqrt(2) and sqrt(1000); a tenth of their squares; and on the equator, 111.3 km a degree
+    [("EUC_2D", [1, 32]), ("CEIL_2D", [2, 32]), ("ATT", [1, 10]), ("GEO", [158, 3504])],
+)
+def test_each_metric(kind, from_first):
+    text = tsplib(3, kind, "NODE_COORD_SECTION", ["1 0 0\n3 10 3e1\n2 1.0 1"])
+    assert tsp.problem.load(text.encode(), {})[0][1:] == from_first
+
+
+@pytest.mark.parametrize(
+    ("problem", "text", "line", "cause"),
+    [
+        (knapsack, "2 10\n1 1\n", None, "promises 2"),
+        (knapsack, "1 10\n\n1 -1\n", 3, "whole numbers"),
+        (sat, "p cnf 2 1\n1 3 0\n", 2, "from -2 to 2"),
+        (sat, "p cnf 2 1\n1 2\n", 2, "cut off"),
+        (sat, "p cnf 2 2\n1 2 0\n", 1, "promises 2"),
+        (sat, "1 2 0\n", 1, "p cnf"),
+        (tsp, tsplib(3, "EUC_2D", "NODE_COORD_SECTION", [1, 0, 0]), 5, "cut off"),
+        (tsp, tsplib(3, "EUC_2D", "NODE_COORD_SECTION", [1, "nan", 0]), 6, "not a number"),
+        (tsp, tsplib(3, "XRAY1", "NODE_COORD_SECTION", []), 4, "EUC_2D"),
+        (tsp, tsplib(10**12, "GEO", "NODE_COORD_SECTION", []), 3, "DIMENSION"),
+        (
+            tsp,
+            tsplib(3, "EXPLICIT", "EDGE_WEIGHT_SECTION", range(9), "FULL_MATRIX"),
+            6,
+            "the same back",
+        ),
+        (tsp, "TYPE: ATSP\n", 1, "TSP"),
+    ],
+)
+def test_bad_input_names_its_line_and_cause(problem, text, line, cause):
+    with pytest.raises(nagnet.InputError, match=cause) as raised:
+        problem.problem.load(text.encode(), {})
+    assert raised.value.line == line
+
+
+def test_satlibs_ending_and_clauses_across_lines():
+    text = "c x\np cnf 3  2 \n 1 -2\n3 0 -1 0\n%\n0\n\n"
+    assert sat.problem.load(text.encode(), {}).clauses == [(1, -2, 3), (-1,)]
+
+
+@pytest.mark.parametrize(
+    ("problem", "make"),
+    [
+        (knapsack, lambda rng: random_knapsack(rng, 25)),
+        (sat, lambda rng: random_cnf(rng, 40, 150)),
+        (tsp, lambda rng: random_matrix(rng, 20, 100)),
+    ],
+    ids=["knapsack", "sat", "tsp"],
+)
+def test_each_example_passes_the_check(problem, make):
+    data = make(random.Random(1))[-1].encode()
+    assert check(problem.problem, data, seconds=4).startswith("No fault")
+
+
+@needs_shared
+@pytest.mark.parametrize("workers", [1, 2])
+def test_published_answers(workers):
+    for name, length in TOURS.items():
+        result = nagnet.solve("tsp", SHARED.parent / f"tsp/{name}.tsp", workers=workers)
+        assert (result.status, result.objective) == ("optimal", length), name
+    for path in SHARED.parent.glob("sat/*.cnf"):
+        expected = "infeasible" if path.name.startswith("uuf") else "optimal"
+        assert nagnet.solve("sat", path, workers=workers).status == expected, path.name
