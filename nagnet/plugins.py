@@ -28,6 +28,8 @@ def full_name(plugin: str) -> str:
     installed = installed_plugins()
     if plugin in installed:
         return installed[plugin]
+    if plugin.endswith(".py"):
+        raise _unknown(plugin, f"name its attribute too, as in {plugin}:problem")
     raise _unknown(plugin, _FORMS)
 
 
@@ -130,5 +132,5 @@ def _import_file(plugin: str, path: str) -> ModuleType:
 
 
 def _unknown(plugin: str, cause: str) -> UsageError:
-    installed = ", ".join(sorted(installed_plugins().values())) or "none"
+    installed = ", ".join(sorted(installed_plugins())) or "none"
     return UsageError(f"unknown plugin {plugin!r}: {cause} (installed: {installed})")

@@ -47,7 +47,7 @@ def text_lines(data: bytes) -> list[str]:
         raise InputError("this is a binary file, not text")
     if not text or text.isspace():
         raise InputError("the file is empty")
-    return text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\n").split("\n")
 
 
 def _decode(data: bytes) -> str:

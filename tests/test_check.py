@@ -29,6 +29,9 @@ class HighBoundWhenMinimising(LowBound):
 
 
 class WronglyDead(toys.Switches):
+    def load(self, data, options):
+        return *super().load(data, options)[:2], []
+
     def estimate(self, state, incumbent):
         dead = len(state[1]) == 2 and state[1].get(1) == 2
         return float("-inf") if dead else super().estimate(state, incumbent)
@@ -167,6 +170,10 @@ def test_a_sound_plugin_passes(plugin):
 def test_the_auction_plugin_passes(options):
     data = cats_text(mixed_bids(0, 40, 220)).encode()
     assert check("wdp", data, options=options, seconds=3).startswith("No fault")
+
+
+def test_a_plugin_that_never_reports_a_solution_is_told_so():
+    assert "Estimate(solution=" in check(toys.ladder, instance=-1, samples=2)
 
 
 def test_the_command_exits_0_1_or_2(nagnet, file):

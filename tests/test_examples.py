@@ -181,3 +181,7 @@ def test_published_answers(workers):
     for path in SHARED.parent.glob("sat/*.cnf"):
         expected = "infeasible" if path.name.startswith("uuf") else "optimal"
         assert nagnet.solve("sat", path, workers=workers).status == expected, path.name
+
+
+def test_a_final_line_ending_starts_no_line():
+    assert nagnet.text_lines(b"a\r\n\nb\n") == nagnet.text_lines(b"a\n\rb") == ["a", "", "b"]

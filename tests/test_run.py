@@ -121,7 +121,7 @@ def test_a_terminal_shows_live_progress(endless):
         ("x", ["nowhere:problem"], ["unknown plugin", "nowhere"]),
         ("x", ["nagnet_wdp:nothing"], ["unknown plugin", "nothing"]),
         ("x", ["os:path"], ["not a plugin"]),
-        ("x", ["auction"], ["unknown plugin", WDP]),
+        ("x", ["auction"], ["unknown plugin", "wdp"]),
         ("x", [WDP, "-o", "colour=red"], ["unknown option", "colour"]),
         ("x", [WDP, "-o", "bound=magic"], ["magic", "glpk"]),
         ("x", [WDP, "-o", "bound"], ["KEY=VALUE"]),

@@ -56,7 +56,10 @@ def as_json(result: Summary) -> str:
 def as_text(result: Summary) -> str:
     standing = result.standing
     head = [
-        ("status", result.status + _MEANINGS[result.status]),
+        (
+            "status",
+            result.status + " by a failure" * bool(result.failure) + _MEANINGS[result.status],
+        ),
         (result.measure, amount(standing.objective)),
     ]
     if standing.bound != standing.objective:

@@ -15,6 +15,7 @@ from nagnet.search.messages import Path
 from nagnet.testing.findings import FaultError, brief
 
 PROBE_BELOW_DEAD = 60  # nodes to try below a state that claims to have no solutions
+_ELSEWHERE = "\n(If that solution came from outside the subtree, report it with elsewhere=True.)"
 
 Reordering = tuple[int, int]  # a transform's index, and its seed
 
@@ -62,8 +63,10 @@ class Explorer:
         self._nodes_left = nodes
         with self.calling(()):
             self.root = problem.root(instance)
-        self._deadline = monotonic() + seconds
-        self.nodes = 0
+        self._seconds = seconds
+        self._deadline = monotonic() + 10 * seconds  # a first node is often far the slowest
+        self.hides_incumbent = False
+        self.nodes = self.solutions = 0
         self.ends: list[tuple[float, Path]] = []  # where `roam` found solutions or turned back
 
     @contextmanager
@@ -89,7 +92,8 @@ class Explorer:
             if monotonic() > self._deadline:
                 raise OutOfBudgetError
             known = max(anywhere, -inf if to_beat is None else to_beat)
-            given = None if to_beat is None or known == -inf else self._sign * known
+            hidden = to_beat is None or known == -inf or self.hides_incumbent
+            given = None if hidden else self._sign * known
             with self.calling(path):
                 reply = self._problem.estimate(state, given)
                 reply = reply if isinstance(reply, Estimate) else Estimate(reply)
@@ -98,10 +102,13 @@ class Explorer:
                 bound = inf  # all that matters is whether there is a solution
             if reply.solution is not None:
                 score = self._price(reply.solution, path)
-                anywhere = max(anywhere, score)
-                if not reply.elsewhere and score > inside:
-                    inside, best = score, reply.solution
+                if score > anywhere:
+                    anywhere, best = score, reply.solution
+                if not (reply.elsewhere and path):
+                    inside = max(inside, score)
             if not reply.unfinished or (to_beat is not None and bound <= max(known, anywhere)):
+                if self.nodes == 1:
+                    self._deadline = monotonic() + self._seconds
                 return Visit(bound, inside, anywhere, best)
 
     def choices(self, state: Any, path: Path) -> list[Any]:
@@ -157,7 +164,7 @@ class Explorer:
                 stack += [(state, (*at, d), bound) for d in reversed(self.choices(state, at))]
         return Findings(inside, anywhere, where)
 
-    def roam(self, state: Any, order: Callable[[list[Any]], None]) -> None:
+    def roam(self, state: Any, pick: Callable[[list[Any], int], list[Any]]) -> None:
         """Enumerates with no incumbent and no pruning, holding each solution against every bound
         above it."""
         above: list[Visit] = []
@@ -174,6 +181,9 @@ class Explorer:
                 state = self.child(state, path) if path else state
                 visit = self.visit(state, path)
                 self._hold_against(above, visit, path)
+                if path:  # wherever a solution came from, it lies below the root
+                    self._hold_against(above[:1], visit._replace(inside=visit.anywhere), path)
+                self.solutions += visit.anywhere > -inf
                 above.append(visit)
                 if doubted == inf and visit.bound <= visit.anywhere:
                     doubted, probes = len(path), 0
@@ -184,8 +194,7 @@ class Explorer:
                 continue
             if len(path) <= doubted and (visit.inside > -inf or not choices or doubted < inf):
                 self.ends.append((visit.inside, path))
-            order(choices)
-            stack += [(state, (*path, decision)) for decision in reversed(choices)]
+            stack += [(state, (*path, decision)) for decision in reversed(pick(choices, len(path)))]
 
     def _hold_against(self, above: list[Visit], visit: Visit, path: Path) -> None:
         for depth, ancestor in enumerate(above):
@@ -195,8 +204,9 @@ class Explorer:
                     path[:depth],
                     f"`estimate` gives the bound {self._sign * ancestor.bound} there, but the "
                     f"further decisions {list(path[depth:])!r}\nlead to {brief(visit.solution)}, "
-                    f"with {self.shown(visit.inside)}.\n(If that solution may come from outside "
-                    "its subtree, report it with elsewhere=True.)",
+                    f"with {self.shown(visit.inside)}, and the goal is {self._problem.goal!r}."
+                    + _ELSEWHERE
+                    * (depth > 0),
                 )
 
     def _price(self, solution: Any, path: Path) -> float:

@@ -9,7 +9,7 @@ _HEADINGS = {
     "transform": "A transform loses solutions",
     "replay": "A decision replays differently",
     "load": "`load` is not deterministic",
-    "solution": "`value` rejects a solution",
+    "solution": "A solution is rejected by `value`, or cannot be sent",
     "exception": "The plugin raised an exception",
 }
 

@@ -47,13 +47,18 @@ class Inspection:
         finally:
             if self._twin:
                 self._twin.close()
-        misled = ("transform", "replay") if "bound" in self._faults else ()
+        # One mistake sets off the checks that come after it.
+        misled = ["transform", "replay"] if "bound" in self._faults else []
+        misled += ["replay"] if "transform" in self._faults else []
         return [fault for kind, fault in self._faults.items() if kind not in misled]
 
     def coverage(self) -> str:
-        thin = (
-            "" if self._solutions and self._subtrees else " That shows little: try another input."
-        )
+        thin = "" if self._subtrees else " That shows little: try a smaller input."
+        if not self._solutions:
+            thin = (
+                "\nNo solution was seen, so that shows little. If this input has one, make sure "
+                "that a leaf returns Estimate(solution=...), or try a smaller input."
+            )
         return (
             f"No fault found. Bounds were held against {self._solutions:,} solutions in "
             f"{self._nodes:,} nodes, and {self._subtrees:,} subtrees were transformed and replayed."
@@ -101,18 +106,21 @@ class Inspection:
         return self._rng.randrange(len(self._problem.transforms())), self._rng.getrandbits(32)
 
     def _sample_bounds(self, number: int) -> None:
-        def order(choices: list[Any]) -> None:
+        def pick(choices: list[Any], depth: int) -> list[Any]:
             if self._rng.random() < daring:
                 self._rng.shuffle(choices)
+            return choices if depth < wide_above or self._rng.random() < 0.2 else choices[:1]
 
         # The plugin's own order leads to its good solutions, and a random one to everything else.
         daring = (0.05, 1, 0.1, 0.5, 0.25)[number % 5] if number else 0
+        # Depth first, the budget goes on one corner; so some samples fan out high up and then dive.
+        wide_above = 1 + number // 3 % 5 if number % 3 == 1 else inf
         explorer, reordering = self._explorer(), self._reordering() if number % 2 else None
         try:
-            explorer.roam(explorer.reorder(explorer.root, (), reordering), order)
+            explorer.roam(explorer.reorder(explorer.root, (), reordering), pick)
         finally:
             self._nodes += explorer.nodes
-            self._solutions += sum(score > -inf for score, _ in explorer.ends)
+            self._solutions += explorer.solutions
             _, path = max(explorer.ends, key=lambda end: (end[0], len(end[1])), default=(0, ()))
             self._routes.append((path, reordering))
 
@@ -162,9 +170,24 @@ class Inspection:
         with contextlib.suppress(OutOfBudgetError):
             other = search(self._explorer(3))
             if plain.misses(other) or other.misses(plain):
+                self._blame_incumbent(path, max(plain.inside, other.inside), search)
                 found = [explorer.shown(findings.anywhere) for findings in (plain, other)]
-                detail = f"Reached by `apply` alone, the best below there is {found[0]}."
-                raise FaultError(kind, path, f"{detail}\nIt is {found[1]} {how}.")
+                detail = f"Reached by `apply` alone, a search from there finds {found[0]}."
+                raise FaultError(kind, path, f"{detail}\nBut it finds {found[1]} {how}.")
+
+    def _blame_incumbent(
+        self, path: Path, best: float, search: Callable[[Explorer], Findings]
+    ) -> None:
+        """Two searches differ. If they agree when told no incumbent, the bounds are at fault."""
+        one, other = self._explorer(10), self._explorer(10)
+        one.hides_incumbent = other.hides_incumbent = True
+        with contextlib.suppress(OutOfBudgetError):
+            found = one.search(one.replay(path), path).anywhere, search(other).anywhere
+            if not exceeds(best, min(found)):
+                detail = f"The search below there finds {one.shown(best)} when `estimate` is given"
+                raise FaultError(
+                    "bound", path, f"{detail} no incumbent,\nbut can miss it with one."
+                )
 
     def _check_narrow_win(self, path: Path, plain: Findings) -> None:
         """A bound that goes by the incumbent must still let a slightly better solution through."""
