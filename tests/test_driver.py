@@ -1,3 +1,4 @@
+import gc
 import tracemalloc
 
 import pytest
@@ -28,6 +29,7 @@ def test_memory_does_not_grow_with_the_nodes_searched():
             searcher.work(lambda: searcher.walk.nodes % 100)
             searcher.tick()
             searcher.outbox.clear()
+        gc.collect()  # which also empties the interpreter's lists of spare tuples
         return tracemalloc.get_traced_memory()[0]
 
     tracemalloc.start()

@@ -2,7 +2,7 @@
 
 import random
 from decimal import Decimal
-from functools import cache, partial
+from functools import cache, partial, reduce
 
 import pytest
 from auctions import brute_force, cats_text, highs, mixed_bids, solve, solve_together, uniform_bids
@@ -135,3 +135,24 @@ def test_a_decision_about_no_bid_is_refused(bound, decision):
 
     with pytest.raises(ValueError, match="not in the auction"):
         estimate()
+
+
+@pytest.mark.parametrize("bound", ["tableau", "clique", "glpk"])
+def test_no_solution_is_lost_when_every_node_is_replayed_from_the_root(configure, bound):
+    """As when a helper lends on a part of its own loan. Heuristics would hide a lost subtree."""
+    configure("TableauBound", techniques=("fixing",))
+    configure("Workbench", slice_work=1)
+    for seed in range(4 if bound == "glpk" else 40):
+        bids = uniform_bids(seed, 36, 130)
+        instance = problem.load(cats_text(bids).encode(), {"bound": bound})
+        root, best, paths = problem.root(instance), 0, [()]
+        while paths:
+            path, unfinished = paths.pop(), True
+            state = reduce(problem.apply, path, problem.transform(root, random.Random(0)))
+            while unfinished:
+                estimate = problem.estimate(state, best)
+                best = max(best, problem.value(instance, estimate.solution or ()))
+                unfinished = estimate.unfinished
+            if estimate.bound is None or estimate.bound > best:
+                paths += [(*path, decision) for decision in problem.select(state)]
+        assert best * problem.unit(instance) == solve(bids, bound="clique"), seed

@@ -33,6 +33,7 @@ cdef enum Stage:
 
 TECHNIQUES = {
     "cuts": USE_CUTS, "fixing": USE_FIXING, "probing": USE_PROBING, "sifting": USE_SIFTING,
+    "heuristics": 0,
 }
 
 
@@ -47,10 +48,12 @@ cdef class TableauBound:
     cdef Wanderer wanderer
     cdef object forks  # weak references, oldest first
     cdef size_t memory
+    cdef bint uses_heuristics
 
     def __init__(self, Workbench shared, techniques=None, size_t memory=100 << 20):
         chosen = -1 if techniques is None else sum([TECHNIQUES[name] for name in techniques])
         self.shared, self.memory, self.forks = shared, memory, deque()
+        self.uses_heuristics = techniques is None or "heuristics" in techniques
         self.solver = solver_new(&shared.bench, chosen)
         self.root = TableauNode.__new__(TableauNode)
         node_init(self.solver, &self.root.node)
@@ -83,7 +86,12 @@ cdef class TableauBound:
         for bid, accept, _ in decisions:
             if accept and node.stage != CLOSED:
                 node = self.branch(node, self.shared.checked(bid), True)
-        node.inherited = b"\xff" * len(open)
+        # The next searcher's root may have ruled out fewer, so every loser counts; no winner may.
+        open = bytearray(b"\xff") * len(open)
+        for bid, accept, _ in decisions:
+            if accept:
+                bit_clear(bits_in(open), self.shared.checked(bid))
+        node.inherited = bytes(open)
         node.node.seed, node.node.depth = seed, len(decisions) + 1
         self.polisher.attempts += variety(decisions, seed)
         if self.wanderer is not None:
@@ -175,9 +183,10 @@ cdef class TableauNode:
         cdef TableauBound owner = self.owner
         if self.stage == UNSOLVED:
             owner.free_memory()
-            if owner.wanderer is not None:
-                owner.wanderer.wander(owner.root.node.lp.open)
-            owner.polisher.polish(owner, owner.shared.begin(cutoff))
+            if owner.uses_heuristics:
+                if owner.wanderer is not None:
+                    owner.wanderer.wander(owner.root.node.lp.open)
+                owner.polisher.polish(owner, owner.shared.begin(cutoff))
             owner.search(self, owner.shared.begin(cutoff))
         return owner.shared.report(self.bound(), self.stage == UNSOLVED)
 
