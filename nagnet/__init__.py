@@ -4,6 +4,7 @@ from nagnet.api import solve, solve_async
 from nagnet.errors import Interrupted, RunError
 from nagnet.problem import Ancestor, Description, Estimate, InputError, Problem, Record
 from nagnet.result import Progress, Result
+from nagnet.simulation import Simulation
 from nagnet.text import text_lines
 
 __all__ = [
@@ -17,6 +18,7 @@ __all__ = [
     "Record",
     "Result",
     "RunError",
+    "Simulation",
     "solve",
     "solve_async",
     "text_lines",

@@ -26,6 +26,11 @@ class Log:
         self.before_line()
         self._logger.warning(event, **facts)
 
+    def warnings_only(self) -> "Log":
+        other = Log(self._form, quiet=True)
+        other.before_line = self.before_line
+        return other
+
     @cached_property
     def _logger(self) -> Any:
         import structlog
@@ -42,3 +47,11 @@ class Log:
             processors=[add_log_level, *steps],
             wrapper_class=structlog.BoundLogger,
         )
+
+
+class NoLog(Log):
+    def __init__(self) -> None:
+        super().__init__(quiet=True)
+
+    def warning(self, event: str, **facts: object) -> None:
+        pass

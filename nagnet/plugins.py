@@ -14,6 +14,10 @@ from nagnet.problem import Problem
 _FORMS = "write it as module:attribute or ./file.py:attribute"
 
 
+class AbsentPluginError(UsageError):
+    """This machine lacks the plugin, or that version of it."""
+
+
 def installed_plugins() -> dict[str, str]:
     """Each `nagnet.plugins` entry point's name and its `module:attribute`."""
     from importlib.metadata import entry_points  # slow to import, and seldom needed
@@ -65,6 +69,29 @@ def version_of(plugin: str, problem: Problem[Any, Any]) -> str:
     with open(path, "rb") as file:
         digest = sha256(b"\n".join(file.read().splitlines())).hexdigest()
     return f"{problem.version} {digest[:12]}".strip()
+
+
+def sources_of(plugin: str) -> list[str]:
+    """Where an imported plugin is: its module or package, and those beside it that it uses.
+
+    What lies beside an installed one is other distributions, and is left out.
+    """
+    home = plugin.rpartition(":")[0]
+    if not home.endswith(".py"):
+        home = _location(sys.modules.get(home.partition(".")[0]))
+    if not home:
+        return []
+    folder = os.path.dirname(home := os.path.abspath(home))
+    if os.path.basename(folder) in ("site-packages", "dist-packages"):
+        return [home]
+    others = {name: module for name, module in sys.modules.copy().items() if "." not in name}
+    places = {_location(module) for name, module in others.items() if name != "nagnet"}
+    return [home, *sorted(place for place in places - {home} if os.path.dirname(place) == folder)]
+
+
+def _location(module: object) -> str:
+    attributes = getattr(module, "__dict__", {})
+    return str(next(iter(attributes.get("__path__") or ()), attributes.get("__file__") or ""))
 
 
 def import_plugin(plugin: str) -> Problem[Any, Any]:
@@ -131,6 +158,6 @@ def _import_file(plugin: str, path: str) -> ModuleType:
     return module
 
 
-def _unknown(plugin: str, cause: str) -> UsageError:
+def _unknown(plugin: str, cause: str) -> AbsentPluginError:
     installed = ", ".join(sorted(installed_plugins())) or "none"
-    return UsageError(f"unknown plugin {plugin!r}: {cause} (installed: {installed})")
+    return AbsentPluginError(f"unknown plugin {plugin!r}: {cause} (installed: {installed})")

@@ -54,6 +54,10 @@ class Estimate(Struct):
     """The solution may lie outside the state's subtree, as one from a local search may. Only
     `nagnet check` minds: it then does not hold the solution against any bound."""
 
+    cost: float | None = None
+    """For the simulator: the seconds that this call's work is worth, from a count that is the same
+    every time, never from a clock. None charges the simulation's `node_cost` for each node."""
+
 
 class Description(Struct):
     """A solution as its user sees it."""

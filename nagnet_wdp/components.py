@@ -28,8 +28,7 @@ class Part:
         self.bound: float = sum(market.prices)
         self.steps = self._search(choose)
 
-    def _search(self, choose: Callable[[Market], Bound]) -> Iterator[int]:
-        """Yields the nodes of each step."""
+    def _search(self, choose: Callable[[Market], Bound]) -> Iterator[Estimate]:
         stack = [(State(Tree(choose(self.market))), self.bound)]
         while stack:
             state, bound = stack.pop()
@@ -46,7 +45,7 @@ class Part:
             elif bound > self.revenue:
                 stack += [(state.child(d), bound) for d in reversed(state.decisions())]
             self.bound = max(self.revenue, stack[0][1] if stack else NOTHING)
-            yield estimate.nodes
+            yield estimate
         self.bound = self.revenue
 
 
@@ -73,23 +72,29 @@ class AuctionTree(Tree):
         *smaller, largest = parts = [Part(market, choose) for market in self._reduction.markets]
         waiting, turns, reported = deque(smaller), 0, NOTHING
         while waiting:
-            nodes = bids = 0
+            taken: list[Estimate] = []
+            bids = 0
             for _ in range(len(waiting)):
                 part = waiting.popleft()
                 steps = list(islice(part.steps, STEPS_PER_TURN))
                 if len(steps) == STEPS_PER_TURN:
                     waiting.append(part)
-                nodes, bids = nodes + sum(steps), bids + len(part.market.prices)
+                taken, bids = taken + steps, bids + len(part.market.prices)
                 if bids >= BIDS_PER_CALL:
-                    yield Estimate(nodes=nodes, unfinished=True)
-                    nodes = bids = 0
+                    yield _effort_of(taken)
+                    taken, bids = [], 0
             if waiting and (turns := turns + 1) <= TURNS_OF_LARGEST:
-                nodes += sum(islice(largest.steps, STEPS_PER_TURN))
-            bound = self._reduction.revenue + sum(part.bound for part in parts)
-            estimate = Estimate(bound, nodes=nodes, unfinished=True, elsewhere=True)
+                taken += islice(largest.steps, STEPS_PER_TURN)
+            estimate = _effort_of(taken)
+            estimate.bound = self._reduction.revenue + sum(part.bound for part in parts)
             if (revenue := sum(max(0, part.revenue) for part in parts)) > reported:
                 winners = (bid for part in parts for bid in part.winners)
                 reported, estimate.solution = revenue, self._reduction.allocation(winners)
             yield estimate
         self._winners_elsewhere = [bid for part in smaller for bid in part.winners]
         self.revenue_elsewhere = self._reduction.revenue + sum(part.revenue for part in smaller)
+
+
+def _effort_of(steps: list[Estimate]) -> Estimate:
+    nodes, cost = sum(step.nodes for step in steps), sum(step.cost or 0.0 for step in steps)
+    return Estimate(nodes=nodes, unfinished=True, elsewhere=True, cost=cost)

@@ -6,7 +6,9 @@ from processes import Commands
 def own_config(tmp_path, monkeypatch):
     """No test reads or writes the user's keys."""
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     monkeypatch.delenv("NAGNET_KEY", raising=False)
+    monkeypatch.delenv("NAGNET_SIGNER", raising=False)
 
 
 @pytest.fixture

@@ -14,7 +14,7 @@ from processes import free_address, is_alive, wait_until
 
 from nagnet.net.framing import Unframer, frame
 from nagnet.net.keys import Key
-from nagnet.net.messages import Hello, Refused
+from nagnet.net.messages import PROTOCOL_VERSION, Hello, Refused
 
 TOY = b"1 9"
 
@@ -159,7 +159,7 @@ def test_only_a_worker_with_the_cluster_key_gets_anything(nagnet, gated, tmp_pat
     careless.verify_mode = ssl.CERT_NONE
     with careless.wrap_socket(connect(run.address)) as link:
         try:
-            link.sendall(frame(Hello(1)))
+            link.sendall(frame(Hello(PROTOCOL_VERSION)))
             heard = link.recv(1)
         except OSError:
             heard = b""

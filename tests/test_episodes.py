@@ -5,6 +5,7 @@ from math import inf
 from random import Random
 
 from nagnet import Ancestor, Estimate, Problem
+from nagnet.search.frontier import pack, steps_of
 from nagnet.search.messages import (
     Abort,
     Assign,
@@ -233,7 +234,8 @@ def test_a_master_with_only_loans_takes_work_back():
 
 def test_what_a_lost_helper_had_closed_is_not_searched_again():
     problem, bench, loan = lending_bench()
-    bench.master.receive(FIRST, Progress(loan.episode, inf, 0.2, 6, [Piece(("1", "1"))], "101"))
+    left = pack(steps_of([Piece(("1", "1"))]))
+    bench.master.receive(FIRST, Progress(loan.episode, inf, 0.2, 6, left, "101"))
     bench.master.unlink(FIRST)
     bench.finish()
     assert problem.visited == ["11", "110", "111"]

@@ -9,8 +9,9 @@ from nagnet.net.actor import Actor, Mailbox
 from nagnet.net.address import Address, parse_address
 from nagnet.net.framing import FrameError, Unframer, frame
 from nagnet.net.keys import Key, cluster_key_path, create_key
-from nagnet.net.link import MISSED_HEARTBEATS, Link
+from nagnet.net.link import MISSED_HEARTBEATS
 from nagnet.net.messages import Chunk, Distrust, Mail
+from nagnet.net.socket_link import SocketLink
 
 
 def test_messages_survive_any_split_of_their_bytes():
@@ -71,7 +72,7 @@ def test_a_bad_key_file_is_named(tmp_path, monkeypatch, damage, cause):
 async def test_a_link_that_misses_its_heartbeats_is_cut():
     near, far = socket.socketpair()
     mailbox = Mailbox()
-    link = Link(mailbox, remote=True)
+    link = SocketLink(mailbox, remote=True)
     await asyncio.get_running_loop().connect_accepted_socket(lambda: link, near)
     for _ in range(MISSED_HEARTBEATS):
         link.beat()
@@ -86,11 +87,11 @@ async def test_a_link_that_misses_its_heartbeats_is_cut():
 
 async def test_an_actor_reads_in_order_and_its_tasks_end_with_it():
     class Reader(Actor):
-        def receive(self, event):
+        def handle(self, event):
             read.append(1 / event)
 
     read, reader = [], Reader()
-    ticker = reader.every(3600, 1)
+    ticker = reader.spawn(asyncio.sleep(3600))
     for event in (1, 2, 0, 4):
         reader.mailbox.post(event)
     with pytest.raises(ZeroDivisionError):

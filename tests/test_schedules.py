@@ -32,7 +32,7 @@ def brisk_auto(monkeypatch):
     monkeypatch.setattr("nagnet.search.policies.NagAllowance.SHORTEST_RACE", 2)
     monkeypatch.setattr("nagnet.search.policies.NagAllowance.SHORTEST_LOAN", 5)
     monkeypatch.setattr("nagnet.search.searcher.PATIENCE_TICKS", 5)
-    monkeypatch.setattr("nagnet.search.searcher.FRONTIER_PIECES", 4)
+    monkeypatch.setattr("nagnet.search.walk.MOST_FRONTIER_DECISIONS", 120)
 
 
 @pytest.mark.parametrize("goal", ["max", "min"])

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
 from nagnet.errors import Interrupted
 from nagnet.problem import Problem
 from nagnet.result import Progress, Result
+from nagnet.simulation import Simulation
 
 if TYPE_CHECKING:
     import threading
@@ -31,6 +32,9 @@ class Keywords(TypedDict, total=False):
     fan_out: int
     after_solve: Literal["continue", "abandon"]
     listen: str | None
+    checkpoint: str | os.PathLike[str] | None
+    dask: Any
+    simulate: int | Simulation | None
     start: Any
     on_progress: Callable[[Progress], object] | None
     stop: threading.Event | None
@@ -47,6 +51,8 @@ def solve(
     - `on_progress`: is given a `Progress` ten times a second, and on each new incumbent.
     - `stop`: once this event is set, the call returns with the status "interrupted".
     - `listen`: where workers may join. Without it, no port is opened.
+    - `dask`: a scheduler's address, or a `distributed.Client`.
+    - `simulate`: a number of searchers, or a `Simulation`.
 
     Raises `InputError` for a bad file, ValueError for a bad argument, `RunError` if the plugin
     fails, and `Interrupted` on Ctrl-C.

@@ -1,6 +1,5 @@
 """One call of `solve`: a root node in a thread of its own."""
 
-import asyncio
 import contextlib
 import threading
 import warnings
@@ -9,17 +8,15 @@ from decimal import Decimal
 from typing import Any
 
 import msgspec
-import uvloop
 
 from nagnet.api.request import make_request
-from nagnet.cluster.crew import Runner
 from nagnet.cluster.ledger import Standing, Summary
-from nagnet.cluster.process import SearcherProcess
-from nagnet.cluster.root import Root
-from nagnet.cluster.thread import SearcherThread
 from nagnet.errors import RunError
+from nagnet.host.machine import LocalRunner
+from nagnet.host.process import SearcherProcess
+from nagnet.host.thread import SearcherThread
+from nagnet.launch import Launch
 from nagnet.log import Log
-from nagnet.net.keys import Key
 from nagnet.net.messages import Best
 from nagnet.parcel import ParcelError, pack
 from nagnet.problem import Description
@@ -40,12 +37,13 @@ class Call:
         keywords: Mapping[str, Any],
         post: Callable[[Progress | None], object],
     ) -> None:
-        self._settings, self._data, self._parcel = make_request(problem, source, keywords)
+        request = make_request(problem, source, keywords)
+        self._settings, self._data, self._parcel, self._simulation = request
+        self._dask = keywords.get("dask")
         self._callback = keywords.get("on_progress")
         self._stop: threading.Event = keywords.get("stop") or threading.Event()
         self._post = post
         self._ending = False
-        self._root: Root | None = None
         self._best: Best | None = None
         self._untold = threading.Event()  # a slow callback gets no backlog of mere ticks
         self._notes: list[str] = []
@@ -90,6 +88,8 @@ class Call:
             self._post(None)
 
     def _solve_somehow(self) -> Summary:
+        if self._simulation:
+            return self._launch().simulate(self._simulation, self._parcel)
         try:
             self._settings.parcel = pack(self._parcel) if self._parcel else b""
             return self._solve(SearcherProcess())
@@ -102,15 +102,19 @@ class Call:
             self._settings.parcel, self._settings.workers = b"", 1
             return self._solve(SearcherThread(self._parcel))
 
-    def _solve(self, first: Runner) -> Summary:
-        async def solve() -> Summary:
-            key = Key.find() if self._settings.listen else None
-            self._root = Root(self._settings, key, Log(quiet=not key), self._watch)
-            return await self._root.solve(self._data, [first])
+    def _launch(self) -> Launch:
+        log = Log(quiet=not self._settings.listen)
+        return Launch(
+            self._settings,
+            self._data,
+            log,
+            self._watch,
+            lambda: self._ending or self._stop.is_set(),
+        )
 
+    def _solve(self, first: LocalRunner) -> Summary:
         try:
-            with asyncio.Runner(loop_factory=uvloop.new_event_loop) as runner:
-                return runner.run(solve())
+            return self._launch().run([first], bool(self._settings.listen), self._dask)
         finally:
             first.end()
             first.socket.close()
@@ -125,8 +129,6 @@ class Call:
                 "closed": standing.closed,
             }
             self._post(Progress(**_fields(standing) | extras))
-        if self._root and (self._ending or self._stop.is_set()):
-            self._root.interrupt()
 
 
 def _fields(standing: Standing) -> dict[str, Any]:

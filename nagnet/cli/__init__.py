@@ -15,9 +15,10 @@ __all__ = ["main"]
 _COMMANDS = {
     "run": "solve a problem, on this machine and any workers that join",
     "worker": "lend this machine's cores to a master's runs",
+    "status": "show a run and the tree of its workers",
     "new": "make a working plugin project",
     "check": "look for mistakes in a plugin",
-    "key": "make the key that lets machines work together",
+    "key": "make the keys that let machines work together",
 }
 
 

@@ -2,13 +2,13 @@
 
 import argparse
 from collections.abc import Callable
-from typing import NoReturn, TypeVar
+from typing import Any, NoReturn, TypeVar
 
-from nagnet.cluster.settings import MAX_WORKERS
+from nagnet.cluster.settings import RANGES, Range
 from nagnet.errors import UsageError
-from nagnet.net.address import Address, parse_address
+from nagnet.net.address import parse_address
 
-Number = TypeVar("Number", int, float)
+Value = TypeVar("Value")
 
 
 class Parser(argparse.ArgumentParser):
@@ -16,23 +16,29 @@ class Parser(argparse.ArgumentParser):
         raise UsageError(f"{message} (see `{self.prog} --help`)")
 
 
-def number(kind: type[Number], least: Number, most: Number, what: str) -> Callable[[str], Number]:
-    def parse(text: str) -> Number:
+def number(allowed: Range) -> Callable[[str], Any]:
+    def parse(text: str) -> Any:
         try:
-            if least <= kind(text) <= most:
-                return kind(text)
+            return allowed.check("", allowed.kind(text))
         except ValueError:
-            pass
-        raise argparse.ArgumentTypeError(f"{text!r} is not {what}")
+            raise argparse.ArgumentTypeError(f"{text!r} is not {allowed.what}") from None
 
     return parse
 
 
-def address(text: str) -> Address:
-    try:
-        return parse_address(text)
-    except ValueError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
+def argument_type(convert: Callable[[str], Value]) -> Callable[[str], Value]:
+    """argparse would hide the text of a ValueError."""
+
+    def parse(text: str) -> Value:
+        try:
+            return convert(text)
+        except ValueError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    return parse
+
+
+address = argument_type(parse_address)
 
 
 def _option(text: str) -> tuple[str, str]:
@@ -57,14 +63,14 @@ def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def add_seed_flag(parser: argparse.ArgumentParser, purpose: str) -> None:
-    kind = number(int, -(1 << 63), (1 << 63) - 1, "a whole number of at most 64 bits")
+    kind = number(RANGES["seed"])
     parser.add_argument("--seed", type=kind, default=0, metavar="N", help=purpose)
 
 
 def add_node_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--workers",
-        type=number(int, 1, MAX_WORKERS, f"a whole number from 1 to {MAX_WORKERS}"),
+        type=number(RANGES["workers"]),
         metavar="N",
         help="searchers on this machine (default: the usable cores)",
     )

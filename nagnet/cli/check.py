@@ -10,6 +10,7 @@ from random import Random
 from typing import Any
 
 from nagnet.cli.arguments import add_problem_arguments, add_seed_flag, number
+from nagnet.cluster.settings import Range
 from nagnet.errors import RunError, UsageError
 from nagnet.faults import plugin_traceback
 from nagnet.plugins import check_options, full_name, import_plugin
@@ -25,14 +26,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_seed_flag(parser, "seeds the sampling, or the transform of --transform")
     parser.add_argument(
         "--samples",
-        type=number(int, 1, 10**9, "a positive whole number"),
+        type=number(Range(int, 1, 10**9, "a positive whole number")),
         default=40,
         metavar="N",
         help="how many subtrees to sample (default: 40)",
     )
     parser.add_argument(
         "--seconds",
-        type=number(float, 0.1, 1e9, "a number of seconds"),
+        type=number(Range(float, 0.1, 1e9, "a number of seconds")),
         default=10.0,
         metavar="S",
         help="stop sampling after about this long (default: 10)",

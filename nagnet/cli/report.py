@@ -49,6 +49,8 @@ def as_json(result: Summary) -> str:
             for tally in result.tallies
         ],
         "warnings": result.warnings,
+        "simulated": result.simulated,
+        "resumed": result.earlier._asdict() if result.earlier else None,
     }
     return msgspec.json.encode(fields).decode()
 
@@ -64,9 +66,13 @@ def as_text(result: Summary) -> str:
     ]
     if standing.bound != standing.objective:
         head.append(("bound", f"{amount(standing.bound)} (gap {percent(standing.gap)})"))
-    searchers = _counted(len(result.tallies), "searcher")
-    effort = f"{_counted(standing.nodes, 'node')} in {standing.seconds:.2f} s on {searchers}"
+    searchers = counted(len(result.tallies), "simulated " * result.simulated + "searcher")
+    effort = f"{counted(standing.nodes, 'node')} in {standing.seconds:.2f} s on {searchers}"
     tail = [("search", effort), *_helpers(result)]
+    if earlier := result.earlier:
+        tail.append(
+            ("resumed", f"after {counted(earlier.nodes, 'node')} in {earlier.seconds:.2f} s")
+        )
     width = max(len(label) for label, _ in head + tail) + 2
     top, bottom = (
         "\n".join(f"{label.capitalize():{width}}{text}" for label, text in rows)
@@ -80,12 +86,12 @@ def _helpers(result: Summary) -> list[tuple[str, str]]:
     if not helpers:
         return []
     share = sum(tally.nodes for tally in helpers) / max(1, result.standing.nodes)
-    found = _counted(sum(tally.solutions for tally in helpers), "better solution")
+    found = counted(sum(tally.solutions for tally in helpers), "better solution")
     episodes = ", ".join(f"{count} {kind}" for kind, count in result.episodes.items())
     return [("helpers", f"{share:.0%} of the nodes and {found}; episodes: {episodes}")]
 
 
-def _counted(count: int, noun: str) -> str:
+def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 

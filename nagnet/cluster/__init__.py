@@ -1,1 +1,1 @@
-"""Nodes, their searcher processes, and the tree that they form."""
+"""Nodes and the tree that they form. Nothing here has I/O or a clock but through a `Machine`."""

@@ -1,51 +1,44 @@
-"""The nodes that have joined this one."""
+"""The nodes that have joined this one, and the door by which they come."""
 
-import asyncio
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
 
-from nagnet.cluster.crew import job_messages
+from nagnet.cluster.footing import Footing
+from nagnet.cluster.placement import Child, outclasses, roomiest, weakest
 from nagnet.log import Log
-from nagnet.net.actor import Actor
-from nagnet.net.address import Address
 from nagnet.net.link import MISSED_HEARTBEATS, Link
 from nagnet.net.messages import (
-    PROTOCOL_VERSION,
-    Ancestor,
     Hello,
     Job,
     JobOver,
+    Lift,
     Lineage,
     Message,
+    Move,
+    NoRun,
+    Peer,
     Redirect,
     Refused,
+    Siblings,
+    Vitals,
 )
 
-
-class Child:
-    def __init__(self, link: Link, hello: Hello) -> None:
-        self.node = hello.node
-        self.name = f"{hello.name} ({link.far})"
-        self.holds_run = hello.holds_run
-        self.searchers = 0  # at it and below it
-        self.declined = False  # it cannot take part in this run
-        self.sent_to_it = 0  # joiners that were redirected to it
-        self.upload: asyncio.Task[None] | None = None
-        self.address = hello.listens_at
-        if self.address and self.address.is_wildcard:
-            self.address = Address(link.far.host, self.address.port)
+CIRCLE = "a worker cannot join itself or one of its own helpers"
+MOVE_BEATS = 3  # a child that is still here by then could not reach its new parent
+MOST_SIBLINGS = 4
 
 
 class Children:
-    def __init__(self, node: Actor[Any], number: int, fan_out: int, log: Log) -> None:
-        self._node = node
-        self._number = number
+    def __init__(self, footing: Footing, log: Log, send_up: Callable[[Message], None]) -> None:
+        self._footing = footing
         self._log = log
-        self.fan_out = fan_out
-        self._callers: dict[Link, int] = {}  # with the beats that each has let pass in silence
+        self._send_up = send_up
+        self._callers: dict[Link, int] = {}  # with the beats that each has been at the door
+        self._hellos: dict[Link, Hello] = {}  # of callers that wait for this node's rank to rise
         self._children: dict[Link, Child] = {}
-        self._ancestors: list[Ancestor] = []
-        self._offer: tuple[Job, bytes] | None = None
+        self._told: Lineage | None = None
+        self._siblings_changed = False
+        self._job: Job | None = None
+        self.resting = False  # this node has no searcher to be their master
 
     def __contains__(self, link: object) -> bool:
         return link in self._children
@@ -53,12 +46,20 @@ class Children:
     def __getitem__(self, link: Link) -> Child:
         return self._children[link]
 
-    def __iter__(self) -> Iterator[Link]:
-        return iter(list(self._children))
+    def __iter__(self) -> Iterator[Child]:
+        return iter(list(self._children.values()))
+
+    def __len__(self) -> int:
+        return len(self._children)
 
     @property
     def searchers(self) -> int:
         return sum(child.searchers for child in self._children.values())
+
+    def serving(self) -> list[Child]:
+        return [child for child in self._children.values() if child.serves]
+
+    # The door
 
     def accept(self, link: Link) -> None:
         self._callers[link] = 0
@@ -66,88 +67,146 @@ class Children:
     def is_calling(self, link: Link) -> bool:
         return link in self._callers
 
-    def greet(self, link: Link, hello: Message) -> None:
-        """Answers a caller's first message."""
-        del self._callers[link]
-        if not isinstance(hello, Hello):
-            link.cut("it did not say hello")
-        elif hello.protocol != PROTOCOL_VERSION:
-            versions = f"the worker speaks {hello.protocol} and the master {PROTOCOL_VERSION}"
-            self.refuse(link, f"different protocol versions: {versions}; install the same nagnet")
-        elif hello.node in (self._number, *(ancestor.node for ancestor in self._ancestors)):
-            self.refuse(link, "a worker cannot join itself or one of its own helpers")
-        else:
-            self._place(link, hello)
+    def excuse(self, link: Link) -> None:
+        """That caller has come for something other than to join."""
+        self._callers.pop(link, None)
+        self._hellos.pop(link, None)
 
     def refuse(self, link: Link, reason: str) -> None:
-        link.send(Refused(reason))
-        link.close(reason)
+        self._turn_away(link, Refused(reason))
+
+    def greet(self, link: Link, hello: Hello) -> None:
+        footing, joiner = self._footing, Child(link, hello)
+        self._hellos.pop(link, None)
+        if footing.descends_from(hello.node):
+            self.refuse(link, CIRCLE)
+        elif hello.needs_run and not (footing.rooted and footing.top not in hello.avoid):
+            self._turn_away(link, NoRun())
+        elif hello.may_redirect and (host := self._better_host(joiner, hello.avoid)):
+            self._turn_away(link, Redirect(host))
+        elif self.reach_rank(hello.rank + 1):
+            self._adopt(joiner, hello)
+        else:
+            self._hellos[link] = hello
+
+    def reach_rank(self, rank: int) -> bool:
+        """Whether this node has that rank now. If not, it has asked for it."""
+        footing = self._footing
+        if footing.rank < rank and footing.is_top:
+            footing.lift(rank)
+            self._tell_lineage()
+        elif footing.rank < rank:
+            self._send_up(Lift(rank + 1))
+        return footing.rank >= rank
+
+    def footing_changed(self) -> None:
+        self._tell_lineage()
+        for link, hello in list(self._hellos.items()):
+            self.greet(link, hello)
+
+    # The household
+
+    def hear_vitals(self, child: Child, vitals: Vitals) -> None:
+        if vitals.resting != child.vitals.resting:
+            event = "worker resting" if vitals.resting else "worker available"
+            self._log.info(event, worker=child.name, reason=vitals.resting or None)
+        child.expected = max(0, child.expected - max(0, vitals.size - child.vitals.size))
+        child.vitals = vitals
+
+    def move(self, children: Iterable[Child], order: Move) -> None:
+        for child in children:
+            if child.node != order.to.node:
+                child.going = MOVE_BEATS
+                child.link.send(order)
 
     def forget(self, link: Link, reason: str) -> None:
-        self._callers.pop(link, None)
+        self.excuse(link)
         if child := self._children.pop(link, None):
-            self._log.warning("worker lost", worker=child.name, reason=reason)
+            self._siblings_changed = True
+            if child.leaving:
+                self._log.info("worker left", worker=child.name)
+            else:
+                self._log.warning("worker lost", worker=child.name, reason=reason)
 
     def beat(self) -> None:
-        for link in self._children:
-            link.beat()
+        for child in self:
+            child.link.beat()
+            child.going, child.expected = max(0, child.going - 1), child.expected // 2
         for link in self._callers:
             self._callers[link] += 1
             if self._callers[link] > MISSED_HEARTBEATS:
                 link.cut("it did not say hello")
+        if self._siblings_changed:
+            self._tell_siblings()
 
-    def set_ancestors(self, ancestors: list[Ancestor]) -> None:
-        self._ancestors = ancestors
+    def offer(self, job: Job) -> None:
+        """Tells each child of the run, and any that joins later."""
+        self._job = job
         for link in self._children:
-            link.send(self._lineage())
-
-    def offer(self, job: Job, data: bytes) -> None:
-        """Sends the run to each child, and to any that joins later."""
-        self._offer = job, data
-        for link, child in self._children.items():
-            self._upload(link, child)
+            link.send(job)
 
     def withdraw(self) -> None:
-        if self._offer is None:
+        if self._job is None:
             return
-        self._offer = None
+        self._job = None
         for link, child in self._children.items():
-            if child.upload:
-                child.upload.cancel()
-            child.searchers, child.declined, child.holds_run = 0, False, None
+            child.searchers = 0
+            link.cancel_streams()
             link.send(JobOver())
 
     def release(self, reason: str) -> None:
         """Hangs up on them all."""
-        links = [*self._callers, *self._children]
-        self._callers, self._children = {}, {}
-        for link in links:
+        for link in [*self._callers, *self._children]:
             link.close(reason)
+        self._callers, self._hellos, self._children = {}, {}, {}
 
-    def _place(self, link: Link, hello: Hello) -> None:
-        for old_link, child in self._children.items():
-            if child.node == hello.node:
-                old_link.cut("it joined again")
-        serving = [c for other, c in self._children.items() if not (other.closed or c.declined)]
-        if hello.may_redirect and len(serving) >= self.fan_out:
-            local = link.far.is_loopback
-            hosts = [c for c in serving if c.address and (local or not c.address.is_loopback)]
-            host = min(hosts, key=lambda child: child.sent_to_it, default=None)
-            if host and host.address:
-                host.sent_to_it += 1
-                link.send(Redirect(host.address))
-                link.close("redirected")
-                return
-        child = self._children[link] = Child(link, hello)
-        link.send(self._lineage())
-        self._upload(link, child)
-        self._log.info("worker joined", worker=child.name)
+    def _better_host(self, joiner: Child, avoid: list[int]) -> Peer | None:
+        if self.resting:
+            return next((p for p in self._footing.ancestors[:1] if p.node not in avoid), None)
+        others = [child for child in self.serving() if child.node != joiner.node]
+        if len(others) < self._footing.fan_out or self._displaced_by(joiner):
+            return None
+        if host := roomiest(others, joiner, avoid):
+            host.expected += joiner.vitals.size
+        return host.peer if host else None
 
-    def _lineage(self) -> Lineage:
-        return Lineage([Ancestor(self._number, None), *self._ancestors])
+    def _displaced_by(self, joiner: Child) -> Child | None:
+        """A full node gives a slow child's place to a fast joiner that brings no children."""
+        others = [child for child in self.serving() if child.node != joiner.node]
+        if len(others) != self._footing.fan_out or joiner.vitals.size > 1:
+            return None
+        slow = weakest(others)
+        return slow if outclasses(joiner.vitals, slow.vitals) and joiner.can_take(slow) else None
 
-    def _upload(self, link: Link, child: Child) -> None:
-        if self._offer:
-            job, data = self._offer
-            messages = job_messages(job, b"" if child.holds_run == job.run else data)
-            child.upload = self._node.spawn(link.stream(messages))
+    def _adopt(self, joiner: Child, hello: Hello) -> None:
+        for child in self:
+            if child.node == joiner.node:
+                child.link.cut("it joined again")
+        slow = self._displaced_by(joiner) if hello.may_redirect else None
+        self.excuse(joiner.link)
+        self._children[joiner.link] = joiner
+        joiner.link.send(self._footing.lineage())
+        if self._job:
+            joiner.link.send(self._job)
+        self._siblings_changed = True
+        self._log.info("worker joined", worker=joiner.name)
+        if slow:
+            joiner.expected += slow.vitals.size
+            self.move([slow], Move(joiner.peer, may_redirect=True, children_to=joiner.peer))
+
+    def _turn_away(self, link: Link, answer: Message) -> None:
+        self.excuse(link)
+        link.send(answer)
+        link.close("turned away")
+
+    def _tell_lineage(self) -> None:
+        if (lineage := self._footing.lineage()) != self._told:
+            self._told = lineage
+            for link in self._children:
+                link.send(lineage)
+
+    def _tell_siblings(self) -> None:
+        self._siblings_changed = False
+        hosts = [child for child in self._children.values() if child.address][:MOST_SIBLINGS]
+        for child in self:
+            child.link.send(Siblings([host.peer for host in hosts if host.can_take(child)]))

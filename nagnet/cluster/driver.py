@@ -1,11 +1,10 @@
-"""Runs a searcher, which looks at its mail about once a millisecond."""
+"""Gives a searcher its mail and its clock. It looks at its mail about once a millisecond."""
 
-from time import monotonic
-from typing import Any, NoReturn
+from collections.abc import Callable
+from typing import Any
 
 import msgspec
 
-from nagnet.cluster.channel import Channel
 from nagnet.errors import UsageError
 from nagnet.net import messages as wire
 from nagnet.problem import Description, Problem
@@ -18,17 +17,17 @@ LONGEST_TICK_SECONDS = 2.0
 
 
 class Driver:
-    """Gives a `Searcher` its mail and its clock."""
-
     def __init__(
         self,
-        channel: Channel,
+        send: Callable[..., None],
+        clock: Callable[[], float],
         identity: wire.Identity,
         job: wire.Job,
         problem: Problem[Any, Any],
         instance: Any,
     ) -> None:
-        self._channel = channel
+        self._send = send
+        self._clock = clock
         self._identity = identity
         self._run = job.run
         self._problem = problem
@@ -38,35 +37,31 @@ class Driver:
         self._heads_run = False
         self._shown: Any = None  # the last solution sent as `Best`
         self._tally: wire.Tally | None = None
+        self._next_tick = 0.0
         if identity.start:
             self._start_from(search.decode(identity.start))
+        send(wire.Ready(self._run))
 
-    def run(self) -> NoReturn:
+    def patience(self) -> float | None:
+        """How long to wait for mail before the next turn; None for as long as it takes."""
         searcher = self.searcher
-        self._channel.send(wire.Ready(self._run))
-        slice_ends = next_tick = 0.0
+        return 0 if searcher.has_work else TICK_SECONDS if searcher.in_episode else None
 
-        def keep_going() -> bool:
-            return monotonic() < slice_ends
-
-        while True:
-            wait = 0 if searcher.has_work else TICK_SECONDS if searcher.in_episode else None
-            while message := self._channel.take(wait):
-                self._hear(message)
-                wait = 0
+    def turn(self) -> None:
+        """Answers the mail, and searches for a slice."""
+        searcher, clock = self.searcher, self._clock
+        self._flush()
+        if searcher.has_work:
+            slice_ends = clock() + SLICE_SECONDS
+            searcher.work(lambda: clock() < slice_ends)
+        if searcher.in_episode and (began := clock()) >= self._next_tick:
+            searcher.tick()
+            self._flush(ticked=True)
+            # On a very deep stack a report is slow, and must not crowd out the search.
+            pause = min(LONGEST_TICK_SECONDS, max(TICK_SECONDS, 20 * (clock() - began)))
+            self._next_tick = clock() + pause
+        else:
             self._flush()
-            if searcher.has_work:
-                slice_ends = monotonic() + SLICE_SECONDS
-                searcher.work(keep_going)
-            if searcher.in_episode and monotonic() >= next_tick:
-                began = monotonic()
-                searcher.tick()
-                self._flush(ticked=True)
-                # On a very deep stack a report is slow, and must not crowd out the search.
-                pause = min(LONGEST_TICK_SECONDS, max(TICK_SECONDS, 20 * (monotonic() - began)))
-                next_tick = monotonic() + pause
-            else:
-                self._flush()
 
     def _start_from(self, found: search.Message) -> None:
         assert isinstance(found, search.Found)
@@ -75,7 +70,7 @@ class Driver:
         except InvalidSolutionError as error:
             raise UsageError(f"the starting solution is invalid: {error}") from None
 
-    def _hear(self, message: wire.Message) -> None:
+    def hear(self, message: wire.Message) -> None:
         match message:
             case wire.Linked(edge, to_master, to_overseer):
                 if to_master:
@@ -107,7 +102,7 @@ class Driver:
         out += [wire.Distrust(edge, reason) for edge, reason in searcher.distrusted]
         searcher.outbox.clear()
         searcher.distrusted.clear()
-        self._channel.send(*out)
+        self._send(*out)
 
     def _count(self) -> wire.Tally:
         searcher, outcomes = self.searcher, self.searcher.outcomes()

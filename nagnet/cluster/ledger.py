@@ -2,14 +2,21 @@
 
 from decimal import Context, Decimal
 from math import inf, isfinite
+from typing import NamedTuple
 
 from msgspec import Struct
 
 from nagnet.net.messages import Best, Loaded, Tally
 from nagnet.result import Status
+from nagnet.search.messages import Found, decode
 from nagnet.search.overseer import Overseer
 
 _EXACT = Context(prec=200)
+
+
+class Effort(NamedTuple):
+    nodes: int
+    seconds: float
 
 
 class Standing(Struct, frozen=True):
@@ -31,6 +38,8 @@ class Summary(Struct, frozen=True):
     tallies: list[Tally]  # of the searchers that took part, the first head first
     warnings: list[str]
     failure: str | None = None  # what cut the run short
+    earlier: Effort | None = None  # of the runs that this one resumed
+    simulated: bool = False
 
     @property
     def episodes(self) -> dict[str, int]:
@@ -46,6 +55,16 @@ class Ledger:
         self.loaded: Loaded | None = None
         self.best: Best | None = None
         self.tallies: dict[int, Tally] = {}
+        self.earlier: Effort | None = None
+        self.warnings: list[str] = []  # beyond the plugin's
+
+    def record(self, best: Best) -> bool:
+        """Returns whether it is better than the last."""
+        found = decode(best.found)
+        if best.score > self.overseer.score and isinstance(found, Found):
+            self.best = best
+            self.overseer.record(found.solution, best.score)
+        return self.best is best
 
     def standing(self, seconds: float, searchers: int) -> Standing:
         score, limit = self.overseer.score, self.overseer.bound
@@ -80,8 +99,9 @@ class Ledger:
             standing=standing,
             measure=self.loaded.measure if self.loaded else "objective",
             tallies=list(self.tallies.values()),
-            warnings=self.loaded.warnings if self.loaded else [],
+            warnings=(self.loaded.warnings if self.loaded else []) + self.warnings,
             failure=failure,
+            earlier=self.earlier,
         )
 
     def _in_units(self, score: float) -> Decimal | None:

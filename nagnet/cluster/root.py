@@ -1,23 +1,24 @@
 """The node that owns a run."""
 
-import asyncio
 import shlex
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from math import inf
-from time import monotonic
 
 import msgspec
+from msgspec.structs import replace
 
-from nagnet.cluster.crew import Briefing, Runner
+from nagnet.cluster.archive import Archive
+from nagnet.cluster.crew import Briefing
 from nagnet.cluster.ledger import Ledger, Standing, Summary
-from nagnet.cluster.node import Node, new_number
+from nagnet.cluster.machine import Machine
+from nagnet.cluster.node import Node, Run
+from nagnet.cluster.scribe import SAVE_SECONDS, Scribe
 from nagnet.cluster.settings import Settings
 from nagnet.errors import RunError, UsageError
 from nagnet.log import Log
-from nagnet.net.keys import Key
-from nagnet.net.messages import Best, Failed, Job, Linked, Loaded, Mail, Message, Ready, Tally
-from nagnet.net.sockets import bound_address, default_address, listen
+from nagnet.net import messages as wire
+from nagnet.net.link import Closed, Link, Received
 from nagnet.parcel import ParcelError
 from nagnet.problem import InputError
 from nagnet.result import Status
@@ -28,55 +29,79 @@ HELPERS_AFTER_SECONDS = 0.01  # most small inputs are solved by then
 # The time limit counts from the parsed input, but a slow start may add only this much.
 START_ALLOWANCE = 0.5
 FIRST_ANSWER_ALLOWANCE = 0.2  # a limit that is too short for any answer is stretched by this
+TELLINGS = 3  # of one reason why workers cannot help; a thousand may have the same
+NO_SIGNER = "the master has no signing key; make one there with `nagnet key signer`"
+
+Sealer = Callable[[str, list[str]], tuple[wire.Seal, bytes]]
+"""Given a plugin's name and sources, packs and signs them. May block, or raise to say why not."""
 
 
 class Root(Node):
-    """With no key it takes no workers. `watch` is called often, and on each new incumbent."""
+    """`watch` is called often, and on each new incumbent. The machine stops at the summary."""
 
     def __init__(
-        self, settings: Settings, key: Key | None, log: Log, watch: Callable[[Standing], None]
+        self,
+        machine: Machine,
+        settings: Settings,
+        log: Log,
+        watch: Callable[[Standing], None],
+        archive: Archive | None = None,
+        sealer: Sealer | None = None,
     ) -> None:
-        super().__init__(settings.workers, log)
-        self._key = key
+        super().__init__(machine, [], settings.workers, log)
+        self.footing.rooted, self.footing.fan_out = True, settings.fan_out
+        self.footing.lift(0)
+        self.summary: Summary | None = None
         self._settings = settings
         self._watch = watch
+        self._sealer = sealer
         self._ledger = Ledger()
+        self._scribe = archive and Scribe(archive, self._ledger, settings.rules.gap, machine, log)
         self._loaded_at: float | None = None
-        self._summary: Summary | None = None
+        self._told: dict[str, int] = {}
 
-    async def solve(self, data: bytes, started: Sequence[Runner]) -> Summary:
-        """At least one searcher has been started. The rest join if the run lasts."""
+    def start(self, data: bytes, searchers: int) -> None:
+        """Starts with so many searchers. The rest join if the run lasts."""
         settings = self._settings
-        rules = msgspec.msgpack.encode(settings.rules)
-        job = Job(
-            new_number(), settings.plugin, settings.options, rules, settings.fan_out, len(data)
+        job = wire.Job(
+            run=self.machine.new_number(),
+            root=self.footing.node,
+            plugin=settings.plugin,
+            options=settings.options,
+            rules=msgspec.msgpack.encode(settings.rules),
+            fan_out=settings.fan_out,
+            size=len(data),
         )
-        if self._key:
-            self.mailbox.post(partial(self._listen, self._key))
-        self.mailbox.post(partial(self._begin, job, data, started))
+        run = self.begin_run(job)
+        run.stock.held["input"] = data
+        run.crew.brief(Briefing(job.plugin, "", settings.parcel, settings.start), data)
+        self.fill_crew(searchers)
         self.every(WATCH_SECONDS, lambda: self._watch(self._standing()))
         self._set_deadline(START_ALLOWANCE)
-        await self.live()
-        assert self._summary
-        return self._summary
 
     def interrupt(self) -> None:
         self._finish("interrupted")
 
-    def send(self, message: Message) -> None:
-        if isinstance(message, Ready):
-            self._reply(Linked(new_number(), to_master=True, to_overseer=True))
-        elif isinstance(message, Mail):
+    def send(self, message: wire.Message) -> None:
+        if isinstance(message, wire.Ready):
+            self._reply(wire.Linked(self.machine.new_number(), to_master=True, to_overseer=True))
+        elif isinstance(message, wire.Mail):
             if reply := self._ledger.overseer.receive(search.decode(message.payload)):
-                self._reply(Mail(message.edge, search.encode(reply)))
+                self._reply(wire.Mail(message.edge, search.encode(reply)))
             if verdict := self._ledger.verdict():
                 self._finish(verdict)
 
-    def count(self, tallies: list[Tally]) -> None:
+    def send_up(self, message: wire.Message) -> None:
+        if isinstance(message, wire.Failed):
+            self._told[message.reason] = self._told.get(message.reason, 0) + 1
+            if self._told[message.reason] <= TELLINGS:
+                self.log.warning("worker cannot help", worker=message.worker, reason=message.reason)
+
+    def count(self, tallies: list[wire.Tally]) -> None:
         self._ledger.tallies |= {tally.searcher: tally for tally in tallies if tally.took_part}
 
-    def fail(self, failure: Failed) -> None:
-        if failure.fault == "usage":
+    def fail(self, failure: wire.Failed) -> None:
+        if failure.fault in ("usage", "absent"):
             raise UsageError(failure.reason)
         if failure.fault == "input":
             raise InputError(failure.reason, failure.line, self._settings.source)
@@ -91,17 +116,51 @@ class Root(Node):
             raise RunError(reason)
         self._finish("interrupted", reason)
 
-    def on_loaded(self, loaded: Loaded) -> None:
-        self._ledger.loaded, self._loaded_at = loaded, monotonic()
-        self._set_deadline(0)
-        self.spawn(self._call_helpers())
+    def hear_searcher(self, run: Run, link: Link, message: wire.Message) -> None:
+        if isinstance(message, wire.Best):
+            if self._ledger.record(message):
+                self._watch(self._standing())
+        elif isinstance(message, wire.Loaded) and not self._ledger.loaded:
+            self._open_run(run, message)
+        else:
+            super().hear_searcher(run, link, message)
 
-    def on_best(self, best: Best) -> None:
-        found = search.decode(best.found)
-        if best.score > self._ledger.overseer.score and isinstance(found, search.Found):
-            self._ledger.best = best
-            self._ledger.overseer.record(found.solution, best.score)
-            self._watch(self._standing())
+    def hear_other(self, event: Received | Closed) -> None:
+        """A root has no other links."""
+
+    def run_status(self) -> wire.RunStatus:
+        now = self._standing()
+        return wire.RunStatus(
+            plugin=self._settings.plugin,
+            input=self._settings.source,
+            objective=now.objective,
+            bound=now.bound,
+            gap=now.gap,
+            closed=now.closed,
+            nodes=now.nodes,
+            seconds=round(now.seconds, 3),
+            searchers=now.searchers,
+        )
+
+    def _open_run(self, run: Run, loaded: wire.Loaded) -> None:
+        if scribe := self._scribe:
+            scribe.resume(loaded.plugin_version)
+            self.every(SAVE_SECONDS, lambda: scribe.save(self._standing()))
+        self._ledger.loaded, self._loaded_at = loaded, self.machine.now()
+        self._set_deadline(0)
+        self.machine.after(HELPERS_AFTER_SECONDS, self.fill_crew)
+        offer = partial(self._offer, run, replace(run.job, plugin_version=loaded.plugin_version))
+        if self._sealer:
+            self.machine.offload(partial(self._sealer, run.job.plugin, loaded.sources), offer)
+        else:
+            offer(UsageError(NO_SIGNER))
+
+    def _offer(self, run: Run, job: wire.Job, sealed: tuple[wire.Seal, bytes] | Exception) -> None:
+        if isinstance(sealed, Exception):
+            self.children.offer(replace(job, unsealed=str(sealed)))
+        else:
+            run.stock.held["plugin"] = sealed[1]
+            self.children.offer(replace(job, seal=sealed[0]))
 
     def _how_to_reproduce(self, flags: str) -> str:
         settings = self._settings
@@ -109,48 +168,29 @@ class Root(Node):
         names = ["PLUGIN" if settings.parcel else settings.plugin, settings.source or "FILE"]
         return f"To reproduce it: nagnet check {shlex.join(names + options)} {flags}"
 
-    def _reply(self, message: Linked | Mail) -> None:
-        # Through the mailbox, since the switchboard may be half-way through a change.
+    def _reply(self, message: wire.Linked | wire.Mail) -> None:
+        # As an event of its own, since the switchboard may be half-way through a change.
         if self.run:
-            self.mailbox.post(partial(self.run.switchboard.receive, self, message))
-
-    def _begin(self, job: Job, data: bytes, started: Sequence[Runner]) -> None:
-        settings = self._settings
-        crew = self.begin_run(job, data, Briefing(job.plugin, settings.parcel, settings.start))
-        for process in started:
-            crew.enlist(process)
-
-    async def _call_helpers(self) -> None:
-        await asyncio.sleep(HELPERS_AFTER_SECONDS)
-        if self.run:
-            self.mailbox.post(self.run.crew.fill)
-
-    def _listen(self, key: Key) -> None:
-        asked = self._settings.listen
-        wanted = asked or default_address(key)
-        listener = listen(wanted, key, or_any_port=not asked)
-        self.open_door(listener, key)
-        address = bound_address(listener)
-        if wanted.port not in (0, address.port):
-            self.log.warning(f"port {wanted.port} is busy, so listening", address=str(address))
-        elif asked or not key.private:
-            self.log.info("listening", address=str(address))
+            self.machine.after(0, partial(self.run.switchboard.receive, self, message))
 
     def _set_deadline(self, allowance: float) -> None:
-        async def wait(seconds: float) -> None:
-            await asyncio.sleep(seconds)
+        def expire() -> None:
             if self._ledger.best is None or self._ledger.overseer.bound == inf:
-                await asyncio.sleep(FIRST_ANSWER_ALLOWANCE)
-            self._finish("time-limit")
+                self.machine.after(FIRST_ANSWER_ALLOWANCE, partial(self._finish, "time-limit"))
+            else:
+                self._finish("time-limit")
 
         if self._settings.time_limit is not None:
-            self.spawn(wait(self._settings.time_limit + allowance))
+            self.machine.after(self._settings.time_limit + allowance, expire)
 
     def _standing(self) -> Standing:
-        seconds = 0.0 if self._loaded_at is None else monotonic() - self._loaded_at
+        seconds = 0.0 if self._loaded_at is None else self.machine.now() - self._loaded_at
         return self._ledger.standing(seconds, self.searchers)
 
     def _finish(self, status: Status, failure: str | None = None) -> None:
-        if self._summary is None:
-            self._summary = self._ledger.summary(status, self._standing(), failure)
-            self.stop()
+        if self.summary is None:
+            standing = self._standing()
+            if self._scribe:
+                self._scribe.save_last(standing)
+            self.summary = self._ledger.summary(status, standing, failure)
+            self.machine.stop()

@@ -1,12 +1,51 @@
-"""What the user asks of a run."""
+"""What the user asks of a run, and the range of each number in it."""
+
+from typing import Any, NamedTuple
 
 from msgspec import Struct, field
 
+from nagnet.errors import UsageError
 from nagnet.net.address import Address
 from nagnet.search.messages import Rules
 
 FAN_OUT = 3
 MAX_WORKERS = 1024
+MAX_BUNDLE_BYTES = 64 << 20
+
+
+class Range(NamedTuple):
+    kind: type[int] | type[float]
+    least: float
+    most: float
+    what: str
+
+    def check(self, name: str, value: Any) -> Any:
+        is_number = hasattr(value, "__float__") and not isinstance(value, bool)
+        if not (is_number and self.least <= value <= self.most and self.kind(value) == value):
+            raise UsageError(f"{name} must be {self.what}, not {value!r}")
+        return self.kind(value)
+
+
+def whole(least: int, most: int) -> Range:
+    return Range(int, least, most, f"a whole number from {least} to {most}")
+
+
+SECONDS = Range(float, 0, 1e9, "a number of seconds")
+RANGES = {
+    "workers": whole(1, MAX_WORKERS),
+    "fan_out": whole(1, MAX_WORKERS),
+    "time_limit": SECONDS,
+    "gap": Range(float, 0, 1, "a fraction from 0 to 1; write 1% as 0.01"),
+    "seed": Range(int, -(1 << 63), (1 << 63) - 1, "a whole number of at most 64 bits"),
+}
+SIMULATION_RANGES = {
+    "searchers": whole(1, 1 << 16),
+    "latency": Range(float, 0, 0.5, "a number of seconds up to 0.5"),
+    "spread": Range(float, 1, 1000, "a factor from 1 to 1000"),
+    "failures": Range(float, 0, 1000, "a rate from 0 to 1000"),
+    "arrivals": SECONDS,
+    "node_cost": Range(float, 1e-9, 1000, "a number of seconds from 1e-9 to 1000"),
+}
 
 
 class Settings(Struct, kw_only=True):
@@ -18,5 +57,6 @@ class Settings(Struct, kw_only=True):
     fan_out: int = FAN_OUT
     time_limit: float | None = None
     listen: Address | None = None
+    checkpoint: str | None = None
     parcel: bytes = b""  # in place of the plugin's name, and perhaps of the input
     start: bytes = b""

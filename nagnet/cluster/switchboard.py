@@ -57,6 +57,10 @@ class Switchboard:
                 self._cut_above(head)
                 self._connect(message, self._above, head)
 
+    def shut(self) -> None:
+        """The run is over, and nobody needs to hear of the edges again."""
+        self._hierarchy, self._ends, self._edge_above = Hierarchy(1), {}, {}
+
     def lose_master(self) -> None:
         if self._hierarchy.head is not None:
             self._cut_above(self._hierarchy.head)

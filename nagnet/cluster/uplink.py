@@ -1,95 +1,205 @@
 """A worker's link to its parent: finds one, and finds another when it is lost."""
 
-import asyncio
-import socket
-import ssl
-from collections.abc import Callable
-from typing import Any
+from collections import deque
+from functools import partial
+from typing import NamedTuple, Protocol
 
+from nagnet.cluster.footing import Footing
+from nagnet.cluster.machine import Action, Machine
 from nagnet.log import Log
-from nagnet.net.actor import Actor
 from nagnet.net.address import Address
-from nagnet.net.keys import Key
-from nagnet.net.link import Link
-from nagnet.net.messages import Ancestor, Hello, Lineage, Message, Redirect, Refused
-from nagnet.net.sockets import dial
+from nagnet.net.link import SILENCE, Link
+from nagnet.net.messages import (
+    Hello,
+    Leaving,
+    Lineage,
+    Message,
+    Move,
+    NoRun,
+    Peer,
+    Redirect,
+    Refused,
+    Siblings,
+)
 
-RETRY_SECONDS = 0.2  # runs can be short, and a refused connection costs next to nothing
-REFUSED_RETRY_SECONDS = 3.0
+# Runs can be short, so a worker calls often at first. Over IDLE_SECONDS it slows to the other rate.
+EAGER_SECONDS, PATIENT_SECONDS, IDLE_SECONDS = 0.2, 1.0, 300.0
+REFUSED_SECONDS = 3.0
+MASTER_PATIENCE, PEER_PATIENCE = 5.0, 2.0
+MOST_REDIRECTS = 2000
+MOST_AVOIDED = 16
+
+
+class Candidate(NamedTuple):
+    address: Address
+    node: int | None = None  # None for a master, which is known by its address alone
+    may_redirect: bool = True
+    needs_run: bool = False
+
+
+class Dependant(Protocol):
+    """The worker, as its uplink sees it."""
+
+    @property
+    def in_run(self) -> bool: ...
+
+    def hello(self, link: Link, to_master: bool) -> Hello: ...
+
+    def parent_lost(self) -> None: ...
 
 
 class Uplink:
-    def __init__(
-        self, node: Actor[Any], master: Address, key: Key, log: Log, hello: Callable[[Link], Hello]
-    ) -> None:
-        self._node = node
-        self._master = master
-        self._key = key
+    def __init__(self, worker: Dependant, machine: Machine, footing: Footing, log: Log) -> None:
+        self._worker = worker
+        self._machine = machine
+        self._footing = footing
         self._log = log
-        self._hello = hello
         self.link: Link | None = None
-        self.ancestors: list[Ancestor] = []  # empty until the parent has welcomed this node
-        self._address = master
-        self._to_try: list[tuple[Address, bool]] = []  # each with whether it may redirect
-        self._refused = False
-        self._last_trouble = ""
+        self.parent_masters: list[Address] = []
+        self._parent = Candidate(footing.masters[0])
+        self._siblings: list[Peer] = []
+        self._fallbacks: list[Candidate] = []  # those to try before the masters, during a run
+        self._to_try: deque[Candidate] = deque()
+        self._unreachable: deque[int] = deque(maxlen=MOST_AVOIDED)
+        self._redirects = 0
+        self._lost_at = machine.now()
+        self._pause = 0.0  # before the next round, if longer than usual
+        self._troubles: dict[Address, str] = {}
+
+    @property
+    def attached(self) -> bool:
+        return bool(self.link and self._footing.ancestors)
+
+    @property
+    def at_master(self) -> bool:
+        return self._parent.node is None
 
     def start(self) -> None:
-        self._node.spawn(self._connect(0))
+        self._to_try += self._masters()
+        self._try_next()
 
     def send(self, message: Message) -> None:
-        if self.link and self.ancestors:
+        if self.link and self._footing.ancestors:
             self.link.send(message)
 
-    def hear(self, link: Link, message: Lineage | Redirect | Refused) -> None:
-        if isinstance(message, Redirect):
-            # The other may be out of this node's reach, and then the sender must make room.
-            self._to_try[:0] = [(message.address, True), (self._address, False)]
+    def hear(self, link: Link, message: Lineage | Siblings | Redirect | Refused | NoRun) -> None:
+        if isinstance(message, Lineage):
+            if not self.attached:
+                self._log.info("joined", master=str(self._parent.address))
+                self._troubles.clear()
+            self._footing.follow(message, link.far)
+            self.parent_masters = message.masters
+        elif isinstance(message, Siblings):
+            self._siblings = message.peers
         elif isinstance(message, Refused):
-            self._refused = True
-            self._trouble(message.reason)
-        else:
-            if not self.ancestors:
-                self._log.info("joined", master=str(self._address))
-            self._to_try, self._last_trouble = [], ""
-            self.ancestors = [Ancestor(a.node, a.address or link.far) for a in message.ancestors]
+            self._trouble(self._parent, message.reason)
+        elif isinstance(message, NoRun):
+            self._pause = max(self._pause, PATIENT_SECONDS)  # each call costs both a handshake
+        elif message.to.address and self._redirects < MOST_REDIRECTS:
+            self._redirects += 1
+            # The other may be out of this node's reach, and then the sender must make room.
+            self._to_try.appendleft(self._parent._replace(may_redirect=False))
+            self._to_try.appendleft(Candidate(message.to.address, message.to.node))
 
     def lost(self, reason: str) -> None:
         """The link has closed."""
-        if self.ancestors:
-            self._log.info("left", master=str(self._address), reason=reason)
-            self._to_try = [(a.address, True) for a in self.ancestors[1:] if a.address]
-        if self._refused:
-            self._to_try = []
-        delay = REFUSED_RETRY_SECONDS if self._refused else 0 if self._to_try else RETRY_SECONDS
-        self.link, self.ancestors, self._refused = None, [], False
-        self._node.spawn(self._connect(delay))
+        self._drop(reason)
+        self._try_next()
 
-    async def _connect(self, delay: float) -> None:
-        while True:
-            await asyncio.sleep(delay)
-            self._address, may_redirect = (self._to_try or [(self._master, True)]).pop(0)
-            delay = RETRY_SECONDS
-            try:
-                link = await dial(self._address, self._key, self._node.mailbox)
-            except ssl.SSLError:
-                self._trouble(f"it does not hold the same key as {self._key.path}")
-                delay = REFUSED_RETRY_SECONDS
-            except socket.gaierror as error:
-                self._trouble(f"its name cannot be resolved: {error.strerror}")
-                delay = REFUSED_RETRY_SECONDS
-            except OSError:
-                pass
-            else:
-                if not link.closed:
-                    self.link, hello = link, self._hello(link)
-                    hello.may_redirect = may_redirect
-                    link.send(hello)
-                    return
-            if self._to_try:
-                delay = 0
+    def leave(self, reason: str) -> None:
+        """Goes back to the masters."""
+        self._say_goodbye(reason)
+        self._fallbacks, self._to_try = [], deque()
+        self._try_next()
 
-    def _trouble(self, reason: str) -> None:
-        if reason != self._last_trouble:
-            self._last_trouble = reason
-            self._log.warning("cannot join", master=str(self._address), reason=reason)
+    def move(self, order: Move, before_leaving: Action) -> None:
+        """The present parent is left only once the next has picked up."""
+
+        def answered(old: Link | None, to: Candidate, link: Link | str) -> None:
+            if isinstance(link, str) or link.closed:
+                return
+            if self.link is not old or not self.attached:
+                link.close("no longer needed")
+                return
+            before_leaving()
+            former = Candidate(self._parent.address, self._footing.ancestors[0].node)
+            self._say_goodbye("it has a better place")
+            self._to_try.appendleft(former)
+            self._greet(to, link)
+
+        if order.to.address and self.attached:
+            to = Candidate(order.to.address, order.to.node, order.may_redirect)
+            self._machine.dial(to.address, PEER_PATIENCE, partial(answered, self.link, to))
+
+    def hang_up(self, reason: str) -> None:
+        if self.link:
+            self.link.send(Leaving())
+            self.link.close(reason)
+
+    def _say_goodbye(self, reason: str) -> None:
+        self.hang_up(reason)
+        self._drop(reason)
+
+    def _drop(self, reason: str) -> None:
+        if self.attached:
+            self._log.info("left", master=str(self._parent.address), reason=reason)
+            parent, *elders = self._footing.ancestors
+            self._unreachable.clear()
+            self._fallbacks = _candidates(elders)
+            if reason == SILENCE:  # it may be alive, and within the reach of its other children
+                self._unreachable.append(parent.node)
+                self._fallbacks += _candidates(self._siblings, needs_run=True)
+            self._to_try = deque([*self._fallbacks, *self._masters()])
+            self._siblings, self._redirects, self._lost_at = [], 0, self._machine.now()
+        self.link = None
+        self._footing.detach()
+        self._worker.parent_lost()
+
+    def _masters(self) -> list[Candidate]:
+        masters = self._footing.masters
+        return [Candidate(address, needs_run=len(masters) > 1) for address in masters]
+
+    def _try_next(self) -> None:
+        if self._to_try:
+            candidate = self._to_try.popleft()
+            patience = MASTER_PATIENCE if candidate.node is None else PEER_PATIENCE
+            self._machine.dial(candidate.address, patience, partial(self._answered, candidate))
+            return
+        if not self._worker.in_run:
+            self._fallbacks = []
+            self._unreachable.clear()
+        self._to_try += [*self._masters(), *self._fallbacks]
+        idleness = min(1.0, (self._machine.now() - self._lost_at) / IDLE_SECONDS)
+        pause = max(self._pause, EAGER_SECONDS + idleness * (PATIENT_SECONDS - EAGER_SECONDS))
+        self._pause, self._redirects = 0.0, 0
+        self._machine.after(pause, self._try_next)
+
+    def _answered(self, candidate: Candidate, link: Link | str) -> None:
+        if isinstance(link, Link) and not link.closed:
+            self._greet(candidate, link)
+            return
+        if link and isinstance(link, str):
+            self._trouble(candidate, link)
+        if candidate.node is not None:
+            self._unreachable.append(candidate.node)
+        self._try_next()
+
+    def _greet(self, candidate: Candidate, link: Link) -> None:
+        self.link, self._parent, self._footing.is_top = link, candidate, False
+        hello = self._worker.hello(link, self.at_master)
+        hello.may_redirect, hello.needs_run = candidate.may_redirect, candidate.needs_run
+        hello.avoid = [*hello.avoid, *self._unreachable]
+        link.send(hello)
+
+    def _trouble(self, candidate: Candidate, reason: str) -> None:
+        if candidate.node is not None:
+            return  # news of peers is often stale, and the masters are still to be tried
+        # One master's trouble must not keep a worker from the runs of the others for long.
+        self._pause = REFUSED_SECONDS if len(self._footing.masters) == 1 else PATIENT_SECONDS
+        if self._troubles.get(candidate.address) != reason:
+            self._troubles[candidate.address] = reason
+            self._log.warning("cannot join", master=str(candidate.address), reason=reason)
+
+
+def _candidates(peers: list[Peer], needs_run: bool = False) -> list[Candidate]:
+    return [Candidate(peer.address, peer.node, True, needs_run) for peer in peers if peer.address]

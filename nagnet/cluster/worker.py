@@ -1,180 +1,282 @@
 """The node that lends its cores to one run after another."""
 
-import socket
-from collections.abc import Collection
+from collections import deque
 from functools import partial
-from time import monotonic
 
+from msgspec.structs import replace
+
+from nagnet.cluster.children import CIRCLE
 from nagnet.cluster.crew import Briefing
-from nagnet.cluster.node import Node
+from nagnet.cluster.machine import Machine
+from nagnet.cluster.node import Node, Run
+from nagnet.cluster.placement import Child
+from nagnet.cluster.provision import Provision, Steward
+from nagnet.cluster.settings import MAX_BUNDLE_BYTES
 from nagnet.cluster.uplink import Uplink
-from nagnet.errors import RunError, UsageError
+from nagnet.errors import UsageError
 from nagnet.log import Log
+from nagnet.net import messages as wire
 from nagnet.net.address import Address
-from nagnet.net.keys import Key
-from nagnet.net.link import Closed, Link, Received
-from nagnet.net.messages import (
-    PROTOCOL_VERSION,
-    Chunk,
-    Failed,
-    Hello,
-    Job,
-    JobOver,
-    Lineage,
-    Linked,
-    Mail,
-    Message,
-    Redirect,
-    Refused,
-    Tallies,
-    Tally,
-    Unlinked,
-)
-from nagnet.net.sockets import bound_address, listen
-from nagnet.plugins import permitted_name
+from nagnet.net.link import HEARTBEAT_SECONDS, Closed, Link, Received
 from nagnet.text import MAX_INPUT_BYTES
 
 TALLY_SECONDS = 0.1  # counts are batched, so that a large cluster does not flood its root
-ORPHAN_BEATS = 10  # how long a run is kept in the hope of finding another of its nodes
+ORPHAN_BEATS = 15  # how long a run is kept in the hope of finding its root again
+STRAY_BEATS = 2  # how long a worker stays in a tree that will not bring it its masters' runs
 
 
 class Worker(Node):
     def __init__(
-        self, master: Address, key: Key, workers: int, allowed: Collection[str], log: Log
+        self, machine: Machine, masters: list[Address], workers: int, steward: Steward, log: Log
     ) -> None:
-        super().__init__(workers, log)
-        self._key = key
-        self._master = master
-        self._allowed = allowed
-        self._uplink = Uplink(self, master, key, log, self._hello)
-        self._listens_at: Address | None = None
-        self._incoming: tuple[Job, str, bytearray] | None = None
-        self._unsent_tallies: dict[int, Tally] = {}
-        self._next_tallies = 0.0
-        self._orphan_beats: int | None = None  # None while the parent is in the same run
+        super().__init__(machine, masters, workers, log)
+        self.uplink = Uplink(self, machine, self.footing, log)
+        self._needed_at = machine.now()
+        self._steward = steward
+        self._told_where_to_listen = False
+        self._provision: Provision | None = None
+        self._declined: deque[tuple[int, str]] = deque(maxlen=8)  # roots, each with the reason
+        self._reported: wire.Vitals | None = None
+        self._unsent_tallies: dict[int, wire.Tally] = {}
+        self._tallies_due = False
+        self._parent_in_run = False
+        self._orphan_beats = self._stray_beats = 0
 
-    async def serve(self, address: Address | None) -> None:
-        self.mailbox.post(partial(self._start, address))
-        try:
-            await self.live()
-        finally:
-            if self._uplink.link:
-                self._uplink.link.close("this node is stopping")
+    def start(self, address: Address | None) -> None:
+        if address:
+            self.listens_at, self._told_where_to_listen = self.machine.listen(address), True
+            self.log.info("listening", address=str(self.listens_at))
+        self.log.info("waiting for a master", master=", ".join(map(str, self.footing.masters)))
+        self._heed_owner()
+        self.uplink.start()
 
-    def send(self, message: Message) -> None:
-        if self._orphan_beats is None:
+    def stop_when_idle(self, seconds: float) -> None:
+        def check() -> None:
+            if self.run or self.footing.rooted:
+                self._needed_at = self.machine.now()
+            elif self.machine.now() - self._needed_at >= seconds:
+                self.log.info("stopping", reason=f"no run for {seconds:g} seconds")
+                self.machine.stop()
+
+        self.every(HEARTBEAT_SECONDS, check)
+
+    def close(self) -> None:
+        # No `JobOver` goes down: the run goes on, and the children will find it again.
+        self.children.release("this node is stopping")
+        self.uplink.hang_up("this node is stopping")
+        super().close()
+
+    def beat(self) -> None:
+        super().beat()
+        if self.uplink.link:
+            self.uplink.link.beat()
+        self._heed_owner()
+        self._send_tallies()
+        orphaned = self.run is not None and not self._parent_in_run
+        self._orphan_beats = self._orphan_beats + 1 if orphaned else 0
+        if self._orphan_beats > ORPHAN_BEATS:
+            self.end_run()
+        self._stray_beats = self._stray_beats + 1 if self._is_astray() else 0
+        if self._stray_beats >= STRAY_BEATS:
+            self.end_run()
+            self.uplink.leave("it has no work")
+
+    # The tree
+
+    @property
+    def in_run(self) -> bool:
+        return self.run is not None
+
+    def as_peer(self) -> wire.Peer:
+        address, link = self.listens_at, self.uplink.link
+        if address and address.is_wildcard:
+            address = Address(link.near.host, address.port) if link else None
+        return wire.Peer(self.footing.node, address)
+
+    def hello(self, link: Link, to_master: bool) -> wire.Hello:
+        if self.listens_at is None or (to_master and not self._told_where_to_listen):
+            self._listen_on(link.near.host)
+        if not len(self.children):
+            self.footing.rank = 0
+        self._reported = self.vitals()
+        return wire.Hello(
+            wire.PROTOCOL_VERSION,
+            self.footing.node,
+            self.machine.name,
+            self.listens_at,
+            self._reported,
+            self.footing.rank,
+            avoid=[root for root, _ in self._declined],
+        )
+
+    def parent_lost(self) -> None:
+        self._parent_in_run = False
+        self.children.footing_changed()
+        if self.run:
+            self.run.switchboard.lose_master()
+
+    def send_up(self, message: wire.Message) -> None:
+        self.uplink.send(message)
+
+    def hear_child(self, child: Child, message: wire.Message) -> None:
+        super().hear_child(child, message)
+        if isinstance(message, wire.Leaving) and (order := self.gardener.heir_left(child)):
+            self._move(order)
+
+    def hear_other(self, event: Received | Closed) -> None:
+        if event.link is not self.uplink.link:
+            return
+        if isinstance(event, Closed):
+            self.uplink.lost(event.reason)
+        else:
+            self._hear_parent(event.link, event.message)
+
+    def _hear_parent(self, link: Link, message: wire.Message) -> None:
+        match message:
+            case wire.Mail() | wire.Linked() | wire.Unlinked() if self.run:
+                self.run.switchboard.receive(self, message)
+            case wire.Lineage():
+                self.uplink.hear(link, message)
+                self.children.footing_changed()
+            case wire.Siblings() | wire.Redirect() | wire.Refused() | wire.NoRun():
+                self.uplink.hear(link, message)
+                if message == wire.Refused(CIRCLE) and self.uplink.at_master and not self.run:
+                    self.children.release("this node's master must not be below it")
+            case wire.Move():
+                self._move(message)
+            case wire.Vacancy():
+                self.gardener.fill_vacancy()
+            case wire.Survey():
+                self.surveyor.begin(link, message, hang_up=False)
+            case wire.Job() if self.uplink.attached:
+                self._hear_job(replace(message, origin=_origin(message, link.far)))
+            case wire.Chunk() if self.run:
+                self.run.stock.take(message)
+            case wire.Dropped(reason) if self.run:
+                self.fail(wire.Failed(self.run.job.run, "plugin", f"dropped because {reason}"))
+            case wire.JobOver():
+                self.end_run()
+
+    def _move(self, order: wire.Move) -> None:
+        children = list(self.children)  # not those that come here as part of the same swap
+
+        def hand_over() -> None:
+            if order.children_to:
+                self.children.move(children, wire.Move(order.children_to))
+
+        self.uplink.move(order, hand_over)
+
+    def _is_astray(self) -> bool:
+        uplink, masters = self.uplink, self.footing.masters
+        if not uplink.attached:
+            return False
+        if self.footing.rooted or self.run:
+            return bool(self.run and self.run.declined) and len(masters) > 1
+        return not (uplink.parent_masters == masters or (uplink.at_master and len(masters) == 1))
+
+    def _listen_on(self, host: str) -> None:
+        """So a cluster that was joined over loopback stays on loopback."""
+        if self.listens_at is None or self.listens_at.host != host:
+            try:
+                self.listens_at = self.machine.listen(Address(host, 0))
+            except UsageError as error:
+                self.log.warning("taking no helpers", reason=str(error))
+
+    def _heed_owner(self) -> None:
+        reason = self._steward.reason_to_rest(self.load or 0.0)
+        if reason != self.resting:
+            self.resting = reason
+            self.log.info("asleep" if reason else "awake", reason=reason or None)
+            if self.run:
+                self.run.crew.set_asleep(bool(reason))
+                self.fill_crew()
+        self._report()
+
+    def _report(self) -> None:
+        vitals = self.vitals()
+        if self.uplink.attached and vitals != self._reported:
+            self._reported = vitals
+            self.send_up(wire.Report(vitals))
+        if vitals.resting and not self.children.resting:
+            self.gardener.send_children_up()
+        self.children.resting = bool(vitals.resting)
+
+    # A run
+
+    def send(self, message: wire.Message) -> None:
+        if self._parent_in_run:
             if self._unsent_tallies:
                 self._send_tallies()
-            self._uplink.send(message)
+            self.uplink.send(message)
 
-    def count(self, tallies: list[Tally]) -> None:
+    def count(self, tallies: list[wire.Tally]) -> None:
+        def send_batch() -> None:
+            self._tallies_due = False
+            if self._unsent_tallies:
+                self._send_tallies()
+
         self._unsent_tallies |= {tally.searcher: tally for tally in tallies}
-        if monotonic() >= self._next_tallies:
-            self._send_tallies()
+        if not self._tallies_due:
+            self._tallies_due = True
+            self.machine.after(TALLY_SECONDS, send_batch)
 
-    def fail(self, failure: Failed) -> None:
-        self.log.warning("cannot help with this run", reason=failure.reason)
-        self._uplink.send(failure)
-        # They may be able to help, and go to this node's ancestors.
-        self.children.release("this node cannot help")
-        self.end_run()
+    def fail(self, failure: wire.Failed) -> None:
+        assert self.run
+        self.run.crew.dismiss()
+        lacks_plugin = failure.fault == "absent"
+        if not (lacks_plugin and self._provision and self._provision.seek_delivery(failure.reason)):
+            self.log.warning("cannot help with this run", reason=failure.reason)
+            self.send_up(failure)
+            self.run.declined = failure.reason.splitlines()[-1]
+            self._declined.append((self.run.job.root, self.run.declined))
+            self._report()
 
     def end_run(self) -> None:
         if self.run:
             self.log.info("run over")
-        self._incoming, self._unsent_tallies, self._orphan_beats = None, {}, None
+            self._needed_at = self.machine.now()
+        self._provision, self._unsent_tallies, self._parent_in_run = None, {}, False
         super().end_run()
+        self._report()
 
-    def beat(self) -> None:
-        super().beat()
-        if self._uplink.link:
-            self._uplink.link.beat()
-        if self._orphan_beats is None:
-            self._send_tallies()
-        else:
-            self._orphan_beats += 1
-            if self._orphan_beats > ORPHAN_BEATS:
-                self.end_run()
-
-    def hear_other(self, event: Received | Closed) -> None:
-        if event.link is not self._uplink.link:
+    def _hear_job(self, job: wire.Job) -> None:
+        if self.run and self.run.job.run == job.run:
+            self._parent_in_run = True
+            self.run.stock.fetch_again()
+            self.run.switchboard.ask_for_master()
             return
-        if isinstance(event, Received):
-            self._hear_parent(event.link, event.message)
+        self.end_run()
+        run, self._parent_in_run = self.begin_run(job), True
+        run.declined = dict(self._declined).get(job.root, "")
+        if job.size > MAX_INPUT_BYTES or (job.seal and job.seal.size > MAX_BUNDLE_BYTES):
+            self._settle(run, "the run is outside the worker's limits")
             return
-        self._uplink.lost(event.reason)
-        self.children.set_ancestors([])
-        self._incoming = None
-        if self.run:
-            self._orphan_beats = self._orphan_beats or 0
-            self.run.switchboard.lose_master()
+        self.children.offer(job)
+        if not run.declined:
+            settled = partial(self._settle, run)
+            self._provision = Provision(self.machine, self._steward, job, run.stock, settled)
+            self._provision.start()
 
-    def _hear_parent(self, link: Link, message: Message) -> None:
-        match message:
-            case Mail() | Linked() | Unlinked() if self.run:
-                self.run.switchboard.receive(self, message)
-            case Lineage(ancestors) if any(a.node == self.number for a in ancestors):
-                link.cut("the workers had joined in a circle")
-            case Lineage() | Redirect() | Refused():
-                self._uplink.hear(link, message)
-                self.children.set_ancestors(self._uplink.ancestors)
-            case Job() if self.run and self.run.job.run == message.run:
-                self._orphan_beats = None
-                self.run.switchboard.ask_for_master()
-            case Job():
-                self.end_run()
-                self._consider(message)
-            case Chunk(data) if self._incoming:
-                self._gather(*self._incoming, data)
-            case JobOver():
-                self.end_run()
+    def _settle(self, run: Run, outcome: Briefing | str) -> None:
+        def start(briefing: Briefing, data: bytes) -> None:
+            if not run.declined:
+                self.log.info("run started", plugin=run.job.plugin)
+                run.crew.brief(briefing, data)
+                self.fill_crew()
 
-    def _consider(self, job: Job) -> None:
-        plugin = permitted_name(job.plugin, self._allowed)
-        if plugin is None:
-            reason = f"{job.plugin} is not installed on the worker, nor named with --allow"
-            self.fail(Failed(job.run, "usage", reason))
-        elif not (0 <= job.size <= MAX_INPUT_BYTES and job.fan_out > 0):
-            self.fail(Failed(job.run, "usage", "the run is outside the worker's limits"))
+        if run is not self.run:
+            return
+        if isinstance(outcome, str):
+            self.fail(wire.Failed(run.job.run, "usage", outcome))
         else:
-            self._incoming = job, plugin, bytearray()
-            self._gather(*self._incoming, b"")
-
-    def _gather(self, job: Job, plugin: str, data: bytearray, chunk: bytes) -> None:
-        data += chunk
-        if len(data) >= job.size:
-            self._incoming = None
-            self.log.info("run started", plugin=job.plugin)
-            try:
-                self.begin_run(job, bytes(data[: job.size]), Briefing(plugin)).fill()
-            except RunError as error:
-                self.fail(Failed(job.run, "crash", str(error)))
+            run.stock.when_held("input", partial(start, outcome))
 
     def _send_tallies(self) -> None:
-        if self.run and self._orphan_beats is None:
+        if self.run and self._parent_in_run:
             tallies, self._unsent_tallies = list(self._unsent_tallies.values()), {}
-            self._next_tallies = monotonic() + TALLY_SECONDS
-            self._uplink.send(Tallies(self.run.job.run, tallies, self.searchers))
+            self.uplink.send(wire.Tallies(self.run.job.run, tallies, self.searchers))
 
-    def _start(self, address: Address | None) -> None:
-        if address:
-            self._listen(address)
-            self.log.info("listening", address=str(self._listens_at))
-        self.log.info("waiting for a master", master=str(self._master))
-        self._uplink.start()
 
-    def _listen(self, address: Address) -> None:
-        listener = listen(address, self._key)
-        self._listens_at = bound_address(listener)
-        self.open_door(listener, self._key)
-
-    def _hello(self, link: Link) -> Hello:
-        if self._listens_at is None:
-            try:
-                # So a cluster that was joined over loopback stays on loopback.
-                self._listen(Address(link.near.host, 0))
-            except UsageError as error:
-                self.log.warning("taking no helpers", reason=str(error))
-        held = self.run.job.run if self.run else None
-        name = socket.gethostname()
-        return Hello(PROTOCOL_VERSION, self.number, name, self._listens_at, holds_run=held)
+def _origin(job: wire.Job, parent: Address) -> str:
+    """Loopback means the root's machine only until the job has left that machine."""
+    return parent.host if not job.origin or Address(job.origin, 0).is_loopback else job.origin

@@ -47,7 +47,7 @@ class Actor(ABC, Generic[Event]):
         self._ended: asyncio.Future[None] = asyncio.get_running_loop().create_future()
 
     @abstractmethod
-    def receive(self, event: Event) -> None:
+    def handle(self, event: Event) -> None:
         """Handles one event, without waiting for anything."""
 
     def spawn(self, work: Coroutine[Any, Any, None]) -> asyncio.Task[None]:
@@ -55,14 +55,6 @@ class Actor(ABC, Generic[Event]):
         self._tasks.add(task)
         task.add_done_callback(self._reap)
         return task
-
-    def every(self, seconds: float, event: Event) -> asyncio.Task[None]:
-        async def repeat() -> None:
-            while True:
-                await asyncio.sleep(seconds)
-                self.mailbox.post(event)
-
-        return self.spawn(repeat())
 
     async def live(self) -> None:
         """Runs until `stop` is called or the caller is cancelled."""
@@ -80,7 +72,7 @@ class Actor(ABC, Generic[Event]):
 
     async def _read_mail(self) -> None:
         while not self._ended.done():
-            self.receive(await self.mailbox.take())
+            self.handle(await self.mailbox.take())
 
     def _reap(self, task: asyncio.Task[None]) -> None:
         self._tasks.discard(task)

@@ -10,18 +10,18 @@ import ssl
 from functools import cached_property
 
 from nagnet.errors import UsageError
+from nagnet.files import config_path, write_secret
 
 KEY_FORMAT = 1
 _HEADING = "nagnet cluster key, format"
 
 
-def _config_path(name: str) -> str:
-    base = os.environ.get("XDG_CONFIG_HOME") or os.path.expanduser("~/.config")
-    return os.path.join(base, "nagnet", name)
-
-
 def cluster_key_path() -> str:
-    return os.environ.get("NAGNET_KEY") or _config_path("cluster.key")
+    return os.environ.get("NAGNET_KEY") or config_path("cluster.key")
+
+
+def signer_path() -> str:
+    return os.environ.get("NAGNET_SIGNER") or config_path("signer.key")
 
 
 class Key:
@@ -35,7 +35,7 @@ class Key:
     def find(cls) -> "Key":
         """The user's cluster key if there is one, or else their private key."""
         if not os.environ.get("NAGNET_KEY") and not os.path.exists(cluster_key_path()):
-            return cls(_config_path("private.key"), private=True)
+            return cls(config_path("private.key"), private=True)
         key = cls(cluster_key_path())
         _ = key.server_context  # a bad file is reported now, not at the first connection
         return key
@@ -77,26 +77,11 @@ class Key:
 
 
 def create_key(path: str) -> bool:
-    """Writes a new key that only its owner can read. Returns False if `path` exists."""
-    import tempfile
-
-    folder = os.path.dirname(os.path.abspath(path))
-    try:
-        os.makedirs(folder, mode=0o700, exist_ok=True)
-        # Linking a finished file into place lets two processes race to make the same key.
-        with tempfile.NamedTemporaryFile(dir=folder, prefix=".nagnet-key-") as draft:
-            draft.write(_new_key_text())
-            draft.flush()
-            os.fsync(draft.fileno())
-            os.link(draft.name, path)
-    except OSError as error:
-        if os.path.lexists(path):
-            return False
-        raise UsageError(f"{path}: cannot write the key: {error.strerror}") from None
-    return True
+    """Returns False if `path` exists."""
+    return write_secret(path, new_key_text())
 
 
-def _new_key_text() -> bytes:
+def new_key_text() -> bytes:
     from datetime import UTC, datetime
 
     from cryptography import x509

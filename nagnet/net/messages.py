@@ -1,20 +1,33 @@
 """What nodes say to each other and to their searchers."""
 
 from decimal import Decimal
-from typing import Literal
+from typing import Annotated, Literal
 
-from msgspec import Struct
+from msgspec import Meta, Struct
 
 from nagnet.net.address import Address
 
-PROTOCOL_VERSION = 1
+PROTOCOL_VERSION = 2
+
+Count = Annotated[int, Meta(ge=0, le=1 << 48)]  # sums of these still fit a message
+FanOut = Annotated[int, Meta(ge=1)]
+Part = Literal["input", "plugin"]
 
 
 class _Message(Struct, tag=True):
     """Fields go by name, so that any version can read another's `Hello` and `Refused`."""
 
 
-# Joining
+# The tree
+
+
+class Vitals(Struct, frozen=True):
+    """What a node's parent needs in order to place it."""
+
+    power: float = 1.0  # the speed of a core, times the share of it that other programs leave
+    resting: str = ""  # why it is not searching, if it is not
+    size: Count = 1  # nodes, with those below it
+    depth: Count = 1
 
 
 class Hello(_Message):
@@ -22,54 +35,163 @@ class Hello(_Message):
     node: int = 0
     name: str = ""
     listens_at: Address | None = None
+    vitals: Vitals = Vitals()
+    rank: Count = 0
     may_redirect: bool = True
-    holds_run: int | None = None  # it has that run's input already
+    needs_run: bool = False  # it has other places to try
+    avoid: list[int] = []  # nodes that it cannot reach, and roots whose run it cannot help
 
 
-class Ancestor(Struct, frozen=True):
+class Peer(Struct, frozen=True):
     node: int
     address: Address | None  # None for the sender, whose address the receiver knows best
 
 
 class Lineage(_Message):
-    """Welcomes a joiner, and comes again when it changes: its new ancestors, nearest first."""
+    """Welcomes a joiner, and comes again when it changes."""
 
-    ancestors: list[Ancestor]
+    ancestors: Annotated[list[Peer], Meta(min_length=1)]  # nearest first
+    rank: Count  # the sender's
+    rooted: bool  # the last ancestor owns a run
+    fan_out: FanOut
+    masters: list[Address]  # those that the sender was told to join
+
+
+class Siblings(_Message):
+    """Others of the sender's children: a way back in, should the link to it be cut."""
+
+    peers: list[Peer]
 
 
 class Redirect(_Message):
-    address: Address
+    to: Peer
 
 
 class Refused(_Message):
     reason: str
 
 
+class NoRun(_Message):
+    """The answer to a joiner that needs a run, from a node that has none for it."""
+
+
 class Heartbeat(_Message):
     pass
+
+
+class Report(_Message):
+    """To the parent, when they change."""
+
+    vitals: Vitals
+
+
+class Lift(_Message):
+    """To the parent: the sender needs this rank, to take a joiner."""
+
+    rank: Count
+
+
+class Vacancy(_Message):
+    """To a child: I have room for one of yours."""
+
+
+class Move(_Message):
+    """To a child: join that node instead, if you can reach it."""
+
+    to: Peer
+    may_redirect: bool = False
+    children_to: Peer | None = None  # where to send your own children as you go
+
+
+class Leaving(_Message):
+    """To the parent: the link is about to close, and nothing is wrong."""
+
+
+# `nagnet status`
+
+
+class Survey(_Message):
+    """Asks how a node and those below it stand. An observer sends it in place of `Hello`."""
+
+    protocol: int
+    number: int = 0
+    patience: Annotated[float, Meta(ge=0, le=60)] = 2.0  # seconds
+
+
+class NodeStatus(Struct, frozen=True, kw_only=True):
+    id: str
+    parent: str | None = None
+    host: str
+    address: str | None = None
+    state: Literal["searching", "waiting", "idle", "asleep", "declined", "silent"]
+    reason: str = ""
+    speed: float | None = None
+    load: float | None = None
+    searchers: int = 0
+    nodes: int = 0
+    nodes_per_second: int = 0
+    episodes: dict[str, int] = {}
+
+
+class RunStatus(Struct, frozen=True, kw_only=True):
+    plugin: str
+    input: str | None
+    objective: Decimal | None
+    bound: Decimal | None
+    gap: float | None
+    closed: float
+    nodes: int
+    seconds: float
+    searchers: int
+
+
+class Census(_Message):
+    number: int
+    nodes: Annotated[list[NodeStatus], Meta(min_length=1)]  # each before those below it
+    run: RunStatus | None = None
 
 
 # A run, from parent to child and from node to searcher
 
 
+class Seal(Struct, frozen=True):
+    """A signature on the hash of a plugin's files, and on its name."""
+
+    signer: str
+    digest: bytes
+    size: Count
+    signature: bytes
+
+
 class Job(_Message):
-    """Starts a run. The input follows in chunks."""
+    """Starts a run. A node fetches the input; a searcher is sent it in chunks."""
 
     run: int
+    root: int
     plugin: str
     options: dict[str, str]
     rules: bytes
-    fan_out: int
-    size: int
+    fan_out: FanOut
+    size: Count
     plugin_version: str | None = None  # None until the root has loaded the plugin
+    origin: str = ""  # the root's host, as the first worker on the way saw it
+    seal: Seal | None = None
+    unsealed: str = ""  # why there is no seal
 
 
 class Chunk(_Message):
     data: bytes
+    part: Part = "input"
 
 
 class JobOver(_Message):
     pass
+
+
+class Dropped(_Message):
+    """The receiver is not wanted in this run any more."""
+
+    reason: str
 
 
 class Linked(_Message):
@@ -94,6 +216,11 @@ class Mail(_Message):
 # A run, from child to parent and from searcher to node
 
 
+class Fetch(_Message):
+    run: int
+    part: Part
+
+
 class Ready(_Message):
     """The sender wants an edge to a master, in place of any that it had."""
 
@@ -105,28 +232,29 @@ class Tally(Struct, frozen=True):
 
     searcher: int
     host: str
-    nodes: int = 0
-    solutions: int = 0
-    abort: int = 0
-    prune: int = 0
-    solve: int = 0
+    nodes: Count = 0
+    solutions: Count = 0
+    abort: Count = 0
+    prune: Count = 0
+    solve: Count = 0
     took_part: bool = False
 
 
 class Tallies(_Message):
     run: int
     tallies: list[Tally]
-    searchers: int = 1  # alive at the sender and below it
+    searchers: Count = 1  # awake at the sender and below it
 
 
 class Failed(_Message):
-    """The sender cannot take part in the run."""
+    """A searcher or a node cannot take part in the run."""
 
     run: int
-    fault: Literal["input", "usage", "plugin", "crash", "parcel"]
+    fault: Literal["input", "usage", "absent", "plugin", "crash", "parcel"]
     reason: str
     line: int | None = None
     replay: str = ""  # the flags of `nagnet check` that reproduce it
+    worker: str = ""  # whose failure it is, once it has been passed on
 
 
 # Between a node and its own searchers only
@@ -138,6 +266,7 @@ class Identity(_Message):
     searcher: int
     host: str
     plugin: str  # what this machine calls it
+    folder: str  # where a delivered plugin is, or nothing
     parcel_size: int  # pickled objects from the program that called `solve`
     start: bytes  # a search message with a starting solution, or nothing
     traces_crash: bool
@@ -149,6 +278,7 @@ class Loaded(_Message):
     unit: Decimal
     warnings: list[str]
     plugin_version: str
+    sources: list[str]  # the files and folders that make up the plugin
 
 
 class Best(_Message):
@@ -167,7 +297,8 @@ class Distrust(_Message):
 
 
 NodeMessage = (
-    Hello | Lineage | Redirect | Refused | Heartbeat | Job | Chunk | JobOver
-    | Linked | Unlinked | Mail | Ready | Tallies | Failed
+    Hello | Lineage | Siblings | Redirect | Refused | NoRun | Heartbeat | Report | Lift | Vacancy
+    | Move | Leaving | Survey | Census | Job | Chunk | JobOver | Dropped | Linked | Unlinked | Mail
+    | Fetch | Ready | Tallies | Failed
 )  # fmt: skip
 Message = NodeMessage | Identity | Loaded | Best | Distrust

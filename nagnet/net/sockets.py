@@ -7,23 +7,17 @@ import socket
 from collections.abc import Callable
 from typing import Any
 
-from msgspec import Struct
-
 from nagnet.errors import UsageError
 from nagnet.net.actor import Mailbox
 from nagnet.net.address import Address
 from nagnet.net.keys import Key
-from nagnet.net.link import Link
+from nagnet.net.link import Accepted
+from nagnet.net.socket_link import SocketLink
 
 DEFAULT_PORT = 7000
 HANDSHAKE_SECONDS = 5.0
 MAX_HANDSHAKES = 64
-
-
-class Accepted(Struct):
-    """A connection from a holder of the key."""
-
-    link: Link
+GRACE_SECONDS = 0.25  # that a handshake gets before a newer caller may take its place
 
 
 def default_address(key: Key) -> Address:
@@ -43,7 +37,7 @@ def listen(address: Address, key: Key, or_any_port: bool = False) -> socket.sock
             raise UsageError(
                 f"cannot listen on {address} without a cluster key; make one with `nagnet key new`"
             )
-        listener = socket.create_server(where, family=family, backlog=256)
+        listener = socket.create_server(where, family=family, backlog=1024)
     except socket.gaierror as error:
         raise UsageError(f"cannot listen on {address}: {error.strerror}") from None
     except OSError as error:
@@ -62,7 +56,7 @@ async def admit(
 ) -> None:
     """Posts an `Accepted` for each caller that holds the key. Closes the listener at its end."""
     loop = asyncio.get_running_loop()
-    handshakes: dict[asyncio.Task[None], None] = {}  # in order of arrival
+    handshakes: dict[asyncio.Task[None], float] = {}  # each with when it began, oldest first
 
     async def shake_hands(connection: socket.socket, host: str) -> None:
         try:
@@ -80,19 +74,16 @@ async def admit(
 
     try:
         while True:
+            if len(handshakes) >= MAX_HANDSHAKES:
+                await _make_room(handshakes)
             try:
                 connection, caller = await loop.sock_accept(listener)
             except OSError:  # out of files, or the caller left
                 await asyncio.sleep(0.1)
                 continue
             connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            if len(handshakes) >= MAX_HANDSHAKES:
-                # The oldest goes, so that callers who say nothing cannot keep a worker out.
-                oldest = next(iter(handshakes))
-                del handshakes[oldest]
-                oldest.cancel()
             task = asyncio.create_task(shake_hands(connection, caller[0]))
-            handshakes[task] = None
+            handshakes[task] = loop.time()
             task.add_done_callback(lambda done: handshakes.pop(done, None))
     finally:
         listener.close()
@@ -100,21 +91,30 @@ async def admit(
             task.cancel()
 
 
-class _AnnouncedLink(Link):
+async def _make_room(handshakes: dict[asyncio.Task[None], float]) -> None:
+    """The oldest goes, so that callers who say nothing cannot keep a worker out. But not at once,
+    or a thousand workers that start together would keep each other out."""
+    oldest, began = next(iter(handshakes.items()))
+    grace = began + GRACE_SECONDS - asyncio.get_running_loop().time()
+    done, _ = await asyncio.wait(handshakes, timeout=grace, return_when=asyncio.FIRST_COMPLETED)
+    for task in done or [oldest]:
+        handshakes.pop(task, None)
+        task.cancel()
+
+
+class _AnnouncedLink(SocketLink):
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         super().connection_made(transport)
         self._mailbox.post(Accepted(self))
 
 
-async def dial(address: Address, key: Key, mailbox: Mailbox[Any]) -> Link:
+async def dial(link: SocketLink, address: Address, key: Key, patience: float) -> None:
     """Raises `ssl.SSLError` if the other end lacks the key, or another `OSError`."""
-    connecting = asyncio.get_running_loop().create_connection(
-        lambda: Link(mailbox, remote=True),
-        address.host,
-        address.port,
-        ssl=key.client_context,
-        server_hostname="nagnet",
-    )
-    async with asyncio.timeout(HANDSHAKE_SECONDS):
-        _, link = await connecting
-    return link
+    async with asyncio.timeout(patience):
+        await asyncio.get_running_loop().create_connection(
+            lambda: link,
+            address.host,
+            address.port,
+            ssl=key.client_context,
+            server_hostname="nagnet",
+        )

@@ -31,7 +31,7 @@ class Race(Episode, kw_only=True):
 class Loan(Episode, kw_only=True):
     """Partitioning: the master leaves a subtree to the helper, for as long as it answers."""
 
-    left: list[Piece]  # what the master gets back if the helper is lost
+    left: bytes | None = None  # what the master gets back if the helper is lost
     bound: float
     open_share: float
     lent_at: int  # in the master's slices

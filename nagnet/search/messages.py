@@ -91,7 +91,7 @@ class Progress(_Message):
     bound: Score
     open_share: float
     conceded: Score
-    left: list[Piece] | None = None
+    left: bytes | None = None  # a packed frontier
     solution: Any = None
 
 
@@ -130,8 +130,6 @@ def decode(payload: bytes) -> Message:
         message.solution = frozen(message.solution)
     if isinstance(message, Assign):
         message.pieces = [_frozen_piece(piece) for piece in message.pieces]
-    elif isinstance(message, Progress) and message.left:
-        message.left = [_frozen_piece(piece) for piece in message.left]
     elif isinstance(message, Return):
         message.piece = _frozen_piece(message.piece)
     return message

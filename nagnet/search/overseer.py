@@ -1,12 +1,21 @@
 """The master of the searcher that heads a run. It searches nothing and runs no plugin code.
 
-It remembers enough that a new head can go on where a lost one had got to.
+It remembers enough that a new head, or a new run, can go on where a lost one had got to.
 """
 
 from math import inf
 from typing import Any
 
-from nagnet.search.messages import Assign, Idle, Message, Piece, Progress, Proof
+from msgspec import Struct
+
+from nagnet.search import frontier
+from nagnet.search.messages import Assign, Idle, Message, Piece, Progress, Proof, Score
+
+
+class Remainder(Struct, frozen=True):
+    left: bytes = frontier.pack(frontier.steps_of([Piece()]))
+    conceded: Score = -inf  # the most that anything outside `left` could score
+    bound: Score = inf
 
 
 class Overseer:
@@ -15,15 +24,22 @@ class Overseer:
         self.score: float = -inf
         self.open_share = 1.0
         self.finished = False
-        self._left = [Piece()]
-        self._conceded = -inf  # the most that anything outside `_left` could score
-        self._bound = inf
         self._episode = 0
+        self.resume(Remainder())
 
     @property
     def bound(self) -> float:
         """No solution scores more."""
         return max(self._bound, self.score)
+
+    @property
+    def remainder(self) -> Remainder:
+        return Remainder(self._left, self._conceded, self._bound)
+
+    def resume(self, remainder: Remainder) -> None:
+        self._left = remainder.left
+        self._conceded: float = remainder.conceded
+        self._bound: float = remainder.bound
 
     def record(self, solution: Any, score: float) -> None:
         """Takes the head's incumbent, which must come before any message that relies on it."""
@@ -36,7 +52,7 @@ class Overseer:
             return None
         if isinstance(message, Idle):
             self._episode += 1
-            return Assign(self._episode, self._left, self.solution)
+            return Assign(self._episode, frontier.unpack(self._left), self.solution)
         if isinstance(message, Progress) and message.episode == self._episode:
             self._bound = min(self._bound, max(self._conceded, message.bound))
             self.open_share = min(1.0, message.open_share)
@@ -44,7 +60,8 @@ class Overseer:
                 self._left = message.left
                 self._conceded = max(self._conceded, message.conceded)
         elif isinstance(message, Proof) and message.episode == self._episode:
-            self._bound = min(self._bound, max(self._conceded, message.conceded))
+            self._conceded = max(self._conceded, message.conceded)
+            self._left, self._bound = frontier.pack(()), min(self._bound, self._conceded)
             self.open_share = 0.0
             self.finished = True
         return None

@@ -11,7 +11,7 @@ from random import Random
 from typing import Any
 
 from nagnet.problem import Problem, Record
-from nagnet.search import policies
+from nagnet.search import frontier, policies
 from nagnet.search.episodes import Episode, Loan, Outcome, Race
 from nagnet.search.incumbent import Incumbent, InvalidSolutionError
 from nagnet.search.messages import (
@@ -207,8 +207,10 @@ class Searcher:
         share += sum(walk.share(piece.place) for piece in self._backlog)
         progress = Progress(self._job.episode, bound, share, conceded)
         if with_frontier:
-            lent = [piece for loan in loans for piece in loan.left]
-            progress.left = [*lent, *self._backlog, *walk.frontier(FRONTIER_PIECES)]
+            lent = [loan.left or frontier.pack(frontier.steps_of([loan.piece])) for loan in loans]
+            progress.left = frontier.pack(
+                [*frontier.steps_of(self._backlog), *walk.frontier()], lent
+            )
             progress.solution = self.incumbent.solution
         self._send(self._master, progress)
 
@@ -323,7 +325,6 @@ class Searcher:
         loan = Loan(
             number=self._episodes_begun,
             piece=piece,
-            left=[piece],
             bound=piece.bound,
             open_share=self.walk.share(piece.place),
             lent_at=self.slices,
@@ -371,7 +372,7 @@ class Searcher:
         """Ends a helper's episode, if it has one, without a proof."""
         episode = self._episodes.get(edge)
         if isinstance(episode, Loan):
-            self._backlog += episode.left
+            self._backlog += frontier.unpack(episode.left) if episode.left else [episode.piece]
         if episode:
             self._end_episode(edge, proved=False)
 

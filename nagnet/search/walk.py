@@ -6,10 +6,13 @@ from random import Random
 from typing import Any, NamedTuple
 
 from nagnet.problem import Ancestor, Estimate, Problem
+from nagnet.search.frontier import Step
 from nagnet.search.incumbent import Incumbent
 from nagnet.search.messages import Path, Piece, Place
 
-MOST_FRONTIER_DECISIONS = 50_000  # a very deep search reports its frontier more coarsely
+# Past this size when unpacked, about 700 levels deep, one piece of a frontier covers the rest.
+MOST_FRONTIER_DECISIONS = 300_000
+PIECE_DECISIONS = 30  # what a piece weighs beside its path
 
 
 class Frame:
@@ -51,9 +54,7 @@ class Walk:
         self._piece = Piece()
         self._seed: int | None = None
         self._transform = 0
-        self._spent = (
-            0  # so many frames from the top of the tree are known to have no child waiting
-        )
+        self._spent = 0  # so many frames from the top are known to have no child waiting
         self.stack: list[Frame] = []
         self.nodes = 0
         self.improved = False  # set on each new incumbent, for the caller to reset
@@ -161,21 +162,28 @@ class Walk:
         """Takes the next waiting child at this depth out of the walk; None if it is infeasible."""
         frame = self.stack[depth]
         frame.taken += 1
-        return self._child(self.piece_at(depth), frame, frame.taken - 1)
+        if not self._problem.feasible(frame.state, decision := frame.children[frame.taken - 1]):
+            return None
+        parent = self.piece_at(depth)
+        place = _below(parent.place, frame, frame.taken - 1)
+        return Piece((*parent.path, decision), frame.bound, place)
 
-    def frontier(self, most: int) -> list[Piece]:
-        """Pieces that cover all that is left. Past `most` of them, one covers the deeper rest."""
-        pieces: list[Piece] = []
-        most = min(
-            most, 1 + MOST_FRONTIER_DECISIONS // (1 + len(self._piece.path) + len(self.stack))
-        )
-        for depth in self.open_depths():
-            frame, parent = self.stack[depth], self.piece_at(depth)
-            branches = range(frame.taken, len(frame.children))
-            if pieces and len(pieces) + len(branches) > most:
-                return [*pieces, parent]
-            pieces += filter(None, (self._child(parent, frame, branch) for branch in branches))
-        return [*pieces, self.piece_at(len(self.stack) - 1)] if self.stack else pieces
+    def frontier(self) -> Iterator[Step]:
+        """Pieces that cover all that is left, the next to search last."""
+        path, place, shared, size = list(self._piece.path), self._piece.place, 0, 0
+        for depth, frame in enumerate(self.stack):
+            if depth:
+                path.append(frame.decision)
+                place = _below(place, self.stack[depth - 1], frame.branch)
+            if frame is self.stack[-1] or size > MOST_FRONTIER_DECISIONS:
+                yield Step(shared, tuple(path[shared:]), frame.bound, place)
+                return
+            waiting = range(frame.taken, len(frame.children))
+            for branch in reversed(waiting) if frame.bound > self._incumbent.cutoff else ():
+                if self._problem.feasible(frame.state, decision := frame.children[branch]):
+                    rest = (*path[shared:], decision)
+                    yield Step(shared, rest, frame.bound, _below(place, frame, branch))
+                    shared, size = len(path), size + len(path) + PIECE_DECISIONS
 
     def bound(self) -> float:
         # Bounds only fall on the way down, so the highest open node has the largest.
@@ -202,12 +210,6 @@ class Walk:
 
     def _path_to(self, depth: int) -> Path:
         return (*self._piece.path, *[frame.decision for frame in self.stack[1 : depth + 1]])
-
-    def _child(self, parent: Piece, frame: Frame, branch: int) -> Piece | None:
-        decision = frame.children[branch]
-        if not self._problem.feasible(frame.state, decision):
-            return None
-        return Piece((*parent.path, decision), frame.bound, _below(parent.place, frame, branch))
 
 
 class Ancestors(Sequence[Ancestor]):

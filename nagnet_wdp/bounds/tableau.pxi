@@ -3,7 +3,7 @@
 # The last part saves another searcher from proving that again.
 
 cdef extern from "native/arena.h":
-    size_t blocks_in_use()
+    size_t block_bytes(const void *block)
 
 cdef extern from "native/solver.h":
     enum:
@@ -46,8 +46,8 @@ cdef class TableauBound:
     cdef TableauNode root
     cdef Polisher polisher
     cdef Wanderer wanderer
-    cdef object forks  # weak references, oldest first
-    cdef size_t memory
+    cdef object forks  # weak references, oldest first, each with the bytes of its tableau
+    cdef size_t memory, held
     cdef bint uses_heuristics
 
     def __init__(self, Workbench shared, techniques=None, size_t memory=100 << 20):
@@ -113,14 +113,18 @@ cdef class TableauBound:
         return child
 
     cdef remember_fork(self, TableauNode fork):
-        while self.forks and self.forks[len(self.forks) - 1]() is None:
-            self.forks.pop()
-        self.forks.append(weakref.ref(fork))
+        cdef size_t size = block_bytes(fork.node.lp.block)
+        while self.forks and self.forks[len(self.forks) - 1][0]() is None:
+            self.held -= <size_t>self.forks.pop()[1]
+        self.forks.append((weakref.ref(fork), size))
+        self.held += size
 
     cdef free_memory(self):
         cdef TableauNode fork
-        while self.forks and (blocks_in_use() > self.memory or self.forks[0]() is None):
-            fork = self.forks.popleft()()
+        while self.forks and (self.held > self.memory or self.forks[0][0]() is None):
+            reference, size = self.forks.popleft()
+            self.held -= <size_t>size
+            fork = reference()
             if fork is not None:
                 node_clear(&fork.node)
 

@@ -30,6 +30,7 @@ cdef extern from "native/bench.h":
     void bench_offer(Bench *bench, const word *winners, int64_t revenue)
 
 cdef int64_t NOTHING = -1
+cdef double SECONDS_PER_WORK = 5e-11
 
 
 def instruction_sets():
@@ -54,7 +55,7 @@ cdef class Workbench:
 
     cdef Market *market
     cdef Bench bench
-    cdef int64_t slice_work
+    cdef int64_t slice_work, reported_work
 
     def __init__(self, market, instruction_set=None, int64_t slice_work=40_000_000):
         cdef int rank = instruction_sets().index(instruction_set) if instruction_set else 0
@@ -104,4 +105,7 @@ cdef class Workbench:
             self.bench.improved = False
             winners = self.members(self.bench.winners)
         nodes, self.bench.nodes = self.bench.nodes, 0
-        return Estimate(None if bound == INT64_MAX else bound, winners, nodes, unfinished, True)
+        cost = SECONDS_PER_WORK * (self.bench.work - self.reported_work)
+        self.reported_work = self.bench.work
+        known = None if bound == INT64_MAX else bound
+        return Estimate(known, winners, nodes, unfinished, True, cost)

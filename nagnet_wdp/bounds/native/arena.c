@@ -11,9 +11,7 @@ typedef struct Header {
 } Header;
 
 static _Thread_local Header *spares[SIZE_CLASSES];
-static _Thread_local size_t spare_bytes, taken_bytes;
-
-size_t blocks_in_use(void) { return taken_bytes; }
+static _Thread_local size_t spare_bytes;
 
 static void *checked(void *memory) {
     if (!memory) {
@@ -33,7 +31,6 @@ static size_t class_bytes(int size_class) {
 void *block_take(size_t bytes) {
     int size_class = 0;
     while (class_bytes(size_class) < bytes) size_class++;
-    taken_bytes += class_bytes(size_class);
     Header *header = spares[size_class];
     if (header) {
         spares[size_class] = header->next;
@@ -45,12 +42,15 @@ void *block_take(size_t bytes) {
     return (char *)header + ALIGNMENT;
 }
 
+size_t block_bytes(const void *block) {
+    return block ? class_bytes(((const Header *)((const char *)block - ALIGNMENT))->size_class) : 0;
+}
+
 void block_release(void *block) {
     if (!block) return;
     Header *header = (Header *)((char *)block - ALIGNMENT);
-    size_t bytes = class_bytes(header->size_class);
-    taken_bytes -= bytes;
 #ifndef __SANITIZE_ADDRESS__ /* reuse would hide a use after release */
+    size_t bytes = class_bytes(header->size_class);
     if (spare_bytes + bytes <= SPARE_BYTES) {
         header->next = spares[header->size_class];
         spares[header->size_class] = header;

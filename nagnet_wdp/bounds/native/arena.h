@@ -10,6 +10,6 @@ void *zeroed(size_t count, size_t size);
    depth-first search works in memory that is still in the cache. */
 void *block_take(size_t bytes);
 void block_release(void *block);
-size_t blocks_in_use(void); /* in bytes */
+size_t block_bytes(const void *block);
 
 #endif

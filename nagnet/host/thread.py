@@ -4,7 +4,7 @@ import contextlib
 import socket
 import threading
 
-from nagnet.cluster.searcher_main import serve
+from nagnet.host.searcher_main import serve
 from nagnet.parcel import Parcel
 
 PATIENCE_SECONDS = 0.5
@@ -18,6 +18,12 @@ class SearcherThread:
 
     def is_stopped(self) -> bool:
         return False
+
+    def set_asleep(self, asleep: bool) -> None:
+        raise NotImplementedError("only a worker's searchers sleep, and those are processes")
+
+    def excess(self) -> str:
+        return ""
 
     def kill(self) -> None:
         """A thread cannot be killed. It ends when it next looks at its mail."""

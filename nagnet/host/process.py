@@ -6,6 +6,7 @@ import os
 import signal
 import socket
 import sys
+from typing import NamedTuple
 
 from nagnet.errors import RunError
 
@@ -14,7 +15,7 @@ LIFELINE_FD = 4  # a pipe that closes when the node dies, however it dies
 
 _BOOT = (
     "import sys; sys.path[:] = sys.argv[1:]; del sys.argv[1:]; "
-    "from nagnet.cluster.searcher_main import main; main()"
+    "from nagnet.host.searcher_main import main; main()"
 )
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -28,13 +29,23 @@ def usable_cores() -> int:
     return cores or 1
 
 
+class Limits(NamedTuple):
+    """What a machine's owner allows each searcher."""
+
+    niceness: int = 0
+    memory: int | None = None  # bytes
+
+
 class SearcherProcess:
-    def __init__(self) -> None:
+    def __init__(self, limits: Limits | None = None) -> None:
         self._ending = ""
+        self._limits = limits or Limits()
         try:
             self._start()
         except OSError as error:
             raise RunError(f"cannot start a searcher: {error.strerror}") from None
+        if limits:
+            self._confine(limits)
 
     def _start(self) -> None:
         self.socket, far_socket = socket.socketpair()
@@ -69,6 +80,31 @@ class SearcherProcess:
             os.close(mail)
             os.close(lifeline)
 
+    def _confine(self, limits: Limits) -> None:
+        import resource
+
+        with contextlib.suppress(OSError):  # it has died, or is nicer than that already
+            if limits.niceness > os.getpriority(os.PRIO_PROCESS, self.pid):
+                os.setpriority(os.PRIO_PROCESS, self.pid, limits.niceness)
+            if limits.memory and hasattr(resource, "prlimit"):
+                # `excess` is asked only once a second. This stops a runaway in between, and leaves
+                # room for what libraries reserve and never touch.
+                backstop = 2 * limits.memory + (256 << 20)
+                resource.prlimit(self.pid, resource.RLIMIT_DATA, (backstop, backstop))
+
+    def excess(self) -> str:
+        if not (cap := self._limits.memory):
+            return ""
+        import psutil
+
+        with contextlib.suppress(psutil.Error):
+            if (used := psutil.Process(self.pid).memory_info().rss) > cap:
+                return f"a searcher took {used >> 20} MiB, and its owner's cap is {cap >> 20} MiB"
+        return ""
+
+    def set_asleep(self, asleep: bool) -> None:
+        self._signal(signal.SIGSTOP if asleep else signal.SIGCONT)
+
     def is_stopped(self) -> bool:
         if self._ending or not hasattr(os, "waitid"):
             return False
@@ -79,9 +115,12 @@ class SearcherProcess:
         return state is not None
 
     def kill(self) -> None:
+        self._signal(signal.SIGKILL)
+
+    def _signal(self, number: int) -> None:
         if not self._ending:
             with contextlib.suppress(ProcessLookupError):
-                os.kill(self.pid, signal.SIGKILL)
+                os.kill(self.pid, number)
 
     def end(self) -> str:
         """Kills the process if it is alive, waits for it, and says how it ended."""

@@ -1,0 +1,1 @@
+"""A plugin's way from a master to a worker that lacks it: packed, signed, checked and cached."""

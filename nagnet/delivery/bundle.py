@@ -1,0 +1,48 @@
+"""A plugin's files as one string of bytes, which is the same wherever the files are the same."""
+
+import os
+from collections.abc import Iterable, Iterator
+
+import msgspec
+
+from nagnet.cluster.settings import MAX_BUNDLE_BYTES
+
+
+class DeliveryError(Exception):
+    """Its text completes "the plugin cannot be delivered, since ..."."""
+
+
+def pack(sources: Iterable[str], everything: bool = False) -> bytes:
+    """Hidden files and bytecode are left out, unless `everything` is asked for."""
+    files, size = {}, 0
+    for source in sources:
+        for path in _files_in(source, everything):
+            size += os.path.getsize(path)
+            if size > MAX_BUNDLE_BYTES - (1 << 20):  # the rest is for their names
+                raise DeliveryError(f"its files are over the limit of {MAX_BUNDLE_BYTES >> 20} MiB")
+            with open(path, "rb") as file:
+                files[os.path.relpath(path, os.path.dirname(source))] = file.read()
+    return msgspec.msgpack.encode(sorted(files.items()))
+
+
+def unpack(bundle: bytes, folder: str) -> None:
+    for name, content in msgspec.msgpack.decode(bundle, type=list[tuple[str, bytes]]):
+        if any(part in ("", ".", "..") for part in name.split("/")):
+            raise DeliveryError(f"it holds the file {name!r}, which lies outside it")
+        os.makedirs(os.path.dirname(path := os.path.join(folder, name)), exist_ok=True)
+        with open(path, "xb") as file:
+            file.write(content)
+
+
+def _files_in(path: str, everything: bool) -> Iterator[str]:
+    if not os.path.isdir(path):
+        yield path
+        return
+    for entry in list(os.scandir(path)):
+        if everything or not (entry.name.startswith(".") or entry.name == "__pycache__"):
+            if entry.is_dir(follow_symlinks=False):
+                yield from _files_in(entry.path, everything)
+            elif entry.is_file():
+                yield entry.path
+            elif everything:
+                raise DeliveryError(f"{entry.path} is not a plain file")

@@ -1,0 +1,1 @@
+"""The real machine: its event loop, sockets, processes and load."""

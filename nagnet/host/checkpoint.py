@@ -1,0 +1,94 @@
+"""The checkpoint file: a line that gives its format, the SHA-256 of the rest, then MessagePack."""
+
+import os
+import re
+import threading
+from hashlib import sha256
+
+import msgspec
+from msgspec import Struct
+
+from nagnet.cluster.archive import Snapshot
+from nagnet.cluster.settings import Settings
+from nagnet.errors import UsageError
+from nagnet.files import replace_whole
+
+CHECKPOINT_FORMAT = 1
+_HEADING = b"nagnet checkpoint, format "
+_DIGEST_BYTES = 32
+
+
+class _Subject(Struct, frozen=True):
+    plugin: str
+    options: dict[str, str]
+    input: bytes  # its SHA-256
+
+
+class _Contents(Struct):
+    subject: _Subject
+    snapshot: Snapshot
+
+
+class CheckpointFile:
+    """Raises `UsageError` for a file that this run cannot go on from, and leaves it as it is."""
+
+    def __init__(self, path: str, settings: Settings, data: bytes) -> None:
+        self.name = path
+        self._subject = _Subject(
+            os.path.basename(settings.plugin), settings.options, sha256(data).digest()
+        )
+        self._lock = threading.Lock()
+        self._closed = False
+        self.found = self._read()
+
+    def save(self, snapshot: Snapshot, last: bool) -> None:
+        body = msgspec.msgpack.encode(_Contents(self._subject, snapshot))
+        heading = b"%b%d\n" % (_HEADING, CHECKPOINT_FORMAT)
+        with self._lock:
+            if not self._closed:
+                self._closed = last
+                replace_whole(self.name, heading + sha256(body).digest() + body)
+
+    def _read(self) -> Snapshot | None:
+        if not os.path.exists(self.name):
+            folder = os.path.dirname(os.path.realpath(self.name))
+            if not (os.path.isdir(folder) and os.access(folder, os.W_OK | os.X_OK)):
+                raise self._refusal(f"cannot write a checkpoint in {folder}")
+            return None
+        contents = self._decode(*self._split())
+        made, ours = contents.subject, self._subject
+        if made.plugin != ours.plugin:
+            raise self._refusal(f"this is a checkpoint of another plugin, {made.plugin}")
+        if made.input != ours.input:
+            raise self._refusal("this is a checkpoint of another input")
+        if made.options != ours.options:
+            options = " ".join(f"-o {key}={value}" for key, value in made.options.items())
+            raise self._refusal(f"this checkpoint was made with {options or 'no -o options'}")
+        return contents.snapshot
+
+    def _split(self) -> tuple[bytes, bytes]:
+        if not os.path.isfile(self.name):
+            raise self._refusal("this is not a file")
+        try:
+            with open(self.name, "rb") as file:
+                heading = re.fullmatch(_HEADING + rb"(\d+)\n", file.readline(80))
+                if not heading:
+                    raise self._refusal("this is not a nagnet checkpoint, or is a damaged one")
+                if int(heading[1]) > CHECKPOINT_FORMAT:
+                    raise self._refusal("this checkpoint was made by a newer nagnet")
+                digest = file.read(_DIGEST_BYTES) if int(heading[1]) == CHECKPOINT_FORMAT else b""
+                return digest, file.read()
+        except OSError as error:
+            raise self._refusal(f"cannot read the checkpoint: {error.strerror}") from None
+
+    def _decode(self, digest: bytes, body: bytes) -> _Contents:
+        try:
+            if sha256(body).digest() == digest:
+                return msgspec.msgpack.decode(body, type=_Contents)
+        except msgspec.DecodeError:
+            pass
+        raise self._refusal("this checkpoint is damaged")
+
+    def _refusal(self, cause: str) -> UsageError:
+        advice = "; it was left as it is" if os.path.exists(self.name) else ""
+        return UsageError(f"{self.name}: {cause}{advice}")

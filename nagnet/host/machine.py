@@ -1,0 +1,140 @@
+"""Runs a node as an actor, on real sockets and processes."""
+
+import asyncio
+import socket
+import ssl
+import threading
+from collections.abc import Callable, Collection, Iterable
+from contextlib import suppress
+from functools import cached_property, partial
+from random import SystemRandom
+from time import monotonic
+from typing import Protocol
+
+from nagnet.cluster.machine import Action, Event, Outcome, Runner
+from nagnet.errors import UsageError
+from nagnet.host.gauges import LoadGauge, measure_speed
+from nagnet.host.process import Limits, SearcherProcess, usable_cores
+from nagnet.log import Log
+from nagnet.net import sockets
+from nagnet.net.actor import Actor
+from nagnet.net.address import Address
+from nagnet.net.keys import Key
+from nagnet.net.link import Link
+from nagnet.net.socket_link import SocketLink
+
+COMPLAINT_SECONDS = 10.0  # strangers at the port must not be able to fill the log
+
+_entropy = SystemRandom()
+
+
+class LocalRunner(Runner, Protocol):
+    socket: socket.socket
+
+
+class RealMachine(Actor[Event]):
+    """`started` are searchers that were started ahead of the event loop, to be used first."""
+
+    def __init__(
+        self,
+        key: Key | None,
+        log: Log,
+        limits: Limits | None = None,
+        started: Iterable[LocalRunner] = (),
+    ) -> None:
+        super().__init__()
+        self.name = socket.gethostname()
+        self.cores = usable_cores()
+        self.receive: Callable[[Event], None] = lambda event: None
+        self._key = key
+        self._log = log
+        self._limits = limits or Limits()
+        self._started = list(started)
+        self._loop = asyncio.get_running_loop()
+        self._door: asyncio.Task[None] | None = None
+        self._gauge = LoadGauge()
+        self._next_complaint = 0.0
+
+    def handle(self, event: Event) -> None:
+        self.receive(event)
+
+    @cached_property
+    def speed(self) -> float:
+        return measure_speed()
+
+    def load(self, own: Collection[Runner]) -> float:
+        return self._gauge.read([r.pid for r in own if isinstance(r, SearcherProcess)])
+
+    def now(self) -> float:
+        return monotonic()
+
+    def after(self, seconds: float, action: Action) -> None:
+        if seconds:
+            self._loop.call_later(seconds, self.mailbox.post, action)
+        else:
+            self.mailbox.post(action)
+
+    def offload(
+        self, work: Callable[[], Outcome], then: Callable[[Outcome | Exception], None]
+    ) -> None:
+        def run() -> None:
+            outcome: Outcome | Exception
+            try:
+                outcome = work()
+            except Exception as error:
+                outcome = error.with_traceback(None)
+            with suppress(RuntimeError):  # the loop has closed
+                self._loop.call_soon_threadsafe(self.mailbox.post, partial(then, outcome))
+
+        # A daemon, so that a hung disk or name server cannot keep the command from ending.
+        threading.Thread(target=run, name="nagnet-offload", daemon=True).start()
+
+    def new_number(self) -> int:
+        return _entropy.getrandbits(63)
+
+    def listen(self, address: Address) -> Address:
+        assert self._key
+        return self.open_door(sockets.listen(address, self._key))
+
+    def open_door(self, listener: socket.socket) -> Address:
+        assert self._key
+        if self._door:
+            self._door.cancel()
+        self._door = self.spawn(sockets.admit(listener, self._key, self.mailbox, self._complain))
+        return sockets.bound_address(listener)
+
+    def dial(self, address: Address, patience: float, then: Callable[[Link | str], None]) -> None:
+        async def dial(key: Key) -> None:
+            link = SocketLink(self.mailbox, remote=True)
+            outcome: Link | str = link
+            try:
+                await sockets.dial(link, address, key, patience)
+            except ssl.SSLError:
+                outcome = f"it does not hold the same key as {key.path}"
+            except socket.gaierror as error:
+                outcome = f"its name cannot be resolved: {error.strerror}"
+            except UsageError as error:
+                outcome = str(error)
+            except (OSError, ValueError, OverflowError):  # the last two: a peer's odd address
+                outcome = ""
+            self.mailbox.post(partial(then, outcome))
+
+        assert self._key
+        self.spawn(dial(self._key))
+
+    def start_searcher(self) -> tuple[Link, Runner]:
+        async def connect() -> None:
+            try:
+                await self._loop.connect_accepted_socket(lambda: link, runner.socket)
+            except OSError as error:
+                link.cut(str(error))
+
+        runner = self._started.pop(0) if self._started else SearcherProcess(self._limits)
+        link = SocketLink(self.mailbox, remote=False)
+        self.spawn(connect())
+        return link, runner
+
+    def _complain(self, reason: str) -> None:
+        if monotonic() >= self._next_complaint:
+            self._next_complaint = monotonic() + COMPLAINT_SECONDS
+            self._log.warning("connection refused", reason=reason)

@@ -1,0 +1,75 @@
+"""Sets up a run, for the command and for `solve` alike: real, on Dask, or simulated."""
+
+import asyncio
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from typing import Any
+
+import uvloop
+from msgspec import Struct
+
+from nagnet.cluster.archive import Archive
+from nagnet.cluster.ledger import Standing, Summary
+from nagnet.cluster.root import Root
+from nagnet.cluster.settings import Settings
+from nagnet.host.machine import LocalRunner, RealMachine
+from nagnet.launch.door import Door, users_door
+from nagnet.log import Log
+from nagnet.parcel import Parcel
+from nagnet.simulation import Simulation
+
+STOP_SECONDS = 0.03  # how often `stopping` is asked
+
+
+class Launch(Struct):
+    settings: Settings
+    data: bytes
+    log: Log
+    watch: Callable[[Standing], None]
+    stopping: Callable[[], bool]
+
+    def simulate(self, simulation: Simulation, parcel: Parcel | None = None) -> Summary:
+        from nagnet.sim.cluster import SimCluster
+
+        cluster = SimCluster(simulation, self.settings, parcel, self.log.warnings_only())
+        return cluster.run(self.data, self.watch, self.stopping, self._archive())
+
+    def run(self, started: Sequence[LocalRunner], open_port: bool, dask: Any = None) -> Summary:
+        """At least one searcher has been started."""
+        archive = self._archive()
+        with ExitStack() as stack:
+            door = None
+            if dask is not None:
+                from nagnet.launch.dask import dask_door
+
+                door = stack.enter_context(dask_door(dask, self.settings.listen, self.log))
+            elif open_port:
+                door = users_door(self.settings.listen, self.log)
+            if door:
+                stack.callback(door.listener.close)
+            runner = stack.enter_context(asyncio.Runner(loop_factory=uvloop.new_event_loop))
+            return runner.run(self._solve(started, door, archive))
+
+    async def _solve(
+        self, started: Sequence[LocalRunner], door: Door | None, archive: Archive | None
+    ) -> Summary:
+        machine = RealMachine(door.key if door else None, self.log, started=started)
+        sealer = door.sealer if door else None
+        root = Root(machine, self.settings, self.log, self.watch, archive, sealer)
+        if door:
+            root.listens_at = machine.open_door(door.listener)
+        machine.after(0, lambda: root.start(self.data, len(started)))
+        root.every(STOP_SECONDS, lambda: root.interrupt() if self.stopping() else None)
+        try:
+            await machine.live()
+        finally:
+            root.close()
+        assert root.summary
+        return root.summary
+
+    def _archive(self) -> Archive | None:
+        if self.settings.checkpoint is None:
+            return None
+        from nagnet.host.checkpoint import CheckpointFile
+
+        return CheckpointFile(self.settings.checkpoint, self.settings, self.data)
