@@ -19,7 +19,8 @@ from nagnet.search.messages import (
     Rules,
 )
 from nagnet.search.policies import NearbySibling
-from nagnet.search.searcher import PATIENCE_TICKS, Searcher
+from nagnet.search.searcher import Searcher
+from nagnet.search.team import PATIENCE_TICKS
 
 ABOVE, FIRST, SECOND = 100, 1, 2
 

@@ -31,7 +31,7 @@ def brisk_auto(monkeypatch):
     """Small trees must see `auto` race, and see its budgets run out."""
     monkeypatch.setattr("nagnet.search.policies.NagAllowance.SHORTEST_RACE", 2)
     monkeypatch.setattr("nagnet.search.policies.NagAllowance.SHORTEST_LOAN", 5)
-    monkeypatch.setattr("nagnet.search.searcher.PATIENCE_TICKS", 5)
+    monkeypatch.setattr("nagnet.search.team.PATIENCE_TICKS", 5)
     monkeypatch.setattr("nagnet.search.walk.MOST_FRONTIER_DECISIONS", 120)
 
 

@@ -219,7 +219,9 @@ class Node(ABC):
         if not isinstance(message, wire.Hello | wire.Survey):
             link.cut("it did not say hello")
         elif message.protocol != wire.PROTOCOL_VERSION:
-            versions = f"the caller speaks {message.protocol} and the master {wire.PROTOCOL_VERSION}"
+            versions = (
+                f"the caller speaks {message.protocol} and the master {wire.PROTOCOL_VERSION}"
+            )
             reason = f"different protocol versions: {versions}; install the same nagnet on both"
             self.children.refuse(link, reason)
         elif isinstance(message, wire.Hello):

@@ -1,10 +1,13 @@
 """A master's record of what its helpers are doing."""
 
+from math import inf
 from typing import Literal
 
-from msgspec import Struct
+from msgspec import Struct, field
 
-from nagnet.search.messages import Piece
+from nagnet.search import frontier
+from nagnet.search.messages import Heft, Path, Piece, Progress
+from nagnet.search.policies import heft_of
 from nagnet.search.walk import Frame
 
 Outcome = Literal["abort", "prune", "solve"]
@@ -12,7 +15,7 @@ Outcome = Literal["abort", "prune", "solve"]
 
 class Episode(Struct, kw_only=True):
     number: int
-    piece: Piece
+    path: Path  # all of the helper's pieces lie below this
     solved: bool = False  # the helper has improved the master's incumbent
 
     def outcome(self, proved: bool) -> Outcome:
@@ -29,11 +32,50 @@ class Race(Episode, kw_only=True):
 
 
 class Loan(Episode, kw_only=True):
-    """Partitioning: the master leaves a subtree to the helper, for as long as it answers."""
+    """Partitioning: the master leaves subtrees to the helper, for as long as it answers.
 
-    left: bytes | None = None  # what the master gets back if the helper is lost
-    bound: float
-    open_share: float
+    A piece may be on its way down while a report or a proof is on its way up. So each of those says
+    how many pieces the helper had received, and covers no later one.
+    """
+
     lent_at: int  # in the master's slices
-    reclaimed: bool = False  # the helper has been asked to give some back
+    bound: float = -inf
+    open_share: float = 0.0
+    spare: Heft | None = None  # the most that the helper may have to give
+    reclaimed: bool = False  # it has been asked for that
     silent_ticks: int = 0
+    _left: bytes = b""  # the helper's last frontier
+    _covered: int = 0  # by that frontier
+    _later: list[Piece] = field(default_factory=list)
+
+    def extend(self, piece: Piece, share: float) -> None:
+        self._later.append(piece)
+        self.path = self.path[: frontier.shared_length(self.path, piece.path)]
+        self.bound, self.open_share = max(self.bound, piece.bound), self.open_share + share
+        self.spare = max(self.spare or heft_of(piece), heft_of(piece))
+
+    def pieces_after(self, received: int) -> list[Piece]:
+        return self._later[max(0, received - self._covered) :]
+
+    def note_spare(self, spare: Heft | None, received: int) -> None:
+        hefts = [spare, *map(heft_of, self.pieces_after(received))]
+        self.spare = max(filter(None, hefts), default=None)
+
+    def note_progress(self, progress: Progress) -> None:
+        later = self.pieces_after(progress.received)
+        self.bound = min(self.bound, max([progress.bound, *(piece.bound for piece in later)]))
+        self.open_share = progress.open_share
+        self.note_spare(progress.spare, progress.received)
+        if progress.left is not None:
+            self._covered += len(self._later) - len(later)
+            self._left, self._later = progress.left, later
+
+    def packed(self) -> bytes:
+        """What the master gets back if the helper is lost."""
+        if self._left and not self._later:
+            return self._left
+        return frontier.pack(frontier.steps_of(self._later), [self._left] if self._left else [])
+
+    def remainder(self) -> list[Piece]:
+        """Raises ValueError if the helper's frontier is malformed."""
+        return frontier.unpack(self.packed()) if self._left else self._later

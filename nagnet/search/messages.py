@@ -1,9 +1,9 @@
 """What a master and its helper say to each other. Bounds are scores: higher is better."""
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 import msgspec
-from msgspec import Struct
+from msgspec import Meta, Struct
 
 Path = tuple[Any, ...]
 Score = int | float
@@ -36,6 +36,13 @@ class Piece(Struct, frozen=True, array_like=True):
     place: Place = Place()
 
 
+class Heft(NamedTuple):
+    """How much work a piece is likely to be. The greater of two is the weightier."""
+
+    bound: Score
+    height: int  # minus the forks above it
+
+
 class _Message(Struct, tag=True, array_like=True):
     pass
 
@@ -56,6 +63,9 @@ class Assign(_Message):
     seed: int | None = None
     budget: int | None = None  # slices of work, after which the helper should ask again
     transform: int = 0  # which of the plugin's, if there is a seed
+    spare: Heft | None = None  # the most that a `Want` may bring
+    extends: bool = False  # this adds to a loan under way, and is void if that has ended
+    heads_run: bool = False  # it comes from the overseer
 
 
 class Abort(_Message):
@@ -65,13 +75,24 @@ class Abort(_Message):
 
 
 class Reclaim(_Message):
-    """To a helper: I have run out; give part of that episode back."""
+    """To a helper: give part of that episode back."""
 
     episode: int
+    urgent: bool = True  # I have run out
+
+
+class Want(_Message):
+    """To a master: add to my loan."""
+
+    episode: int
+    received: int  # how many `Assign`s of this episode have come so far
+    spare: Heft | None  # the most that a `Reclaim` may bring
 
 
 class Idle(_Message):
     """To a master: I hold nothing, and want work."""
+
+    team: Annotated[int, Meta(ge=1, le=1 << 32)] = 1  # searchers, with those below me
 
 
 class Return(_Message):
@@ -79,6 +100,8 @@ class Return(_Message):
 
     episode: int
     piece: Piece
+    received: int = 1
+    spare: Heft | None = None
 
 
 class Progress(_Message):
@@ -93,6 +116,8 @@ class Progress(_Message):
     conceded: Score
     left: bytes | None = None  # a packed frontier
     solution: Any = None
+    received: int = 1
+    spare: Heft | None = None
 
 
 class Proof(_Message):
@@ -104,9 +129,10 @@ class Proof(_Message):
     episode: int
     conceded: Score
     solution: Any
+    received: int = 1
 
 
-Message = Found | Assign | Abort | Reclaim | Idle | Return | Progress | Proof
+Message = Found | Assign | Abort | Reclaim | Want | Idle | Return | Progress | Proof
 
 
 def builtin(value: Any) -> Any:

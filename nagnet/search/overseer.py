@@ -52,7 +52,7 @@ class Overseer:
             return None
         if isinstance(message, Idle):
             self._episode += 1
-            return Assign(self._episode, frontier.unpack(self._left), self.solution)
+            return Assign(self._episode, frontier.unpack(self._left), self.solution, heads_run=True)
         if isinstance(message, Progress) and message.episode == self._episode:
             self._bound = min(self._bound, max(self._conceded, message.bound))
             self.open_share = min(1.0, message.open_share)

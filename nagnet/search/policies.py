@@ -1,10 +1,29 @@
 """Which subtree a master lends, and when it races instead. Nagpoints are the plugin's choice."""
 
 from collections.abc import Callable, Iterator
+from math import inf
+
+from nagnet.search.messages import Heft, Piece
+
+FETCH_GAP = 1.1
+FETCH_FORKS = 2
 
 SplitPolicy = Callable[[Iterator[tuple[int, float]]], int | None]
 """Given the forks at which children wait, highest first, the depth to lend from. Each fork comes
 as its depth and the slices spent below it so far."""
+
+
+def heft_of(piece: Piece) -> Heft:
+    return Heft(piece.bound, -piece.place.firsts - piece.place.laters)
+
+
+def worth_fetching(theirs: Heft, own: Heft | None, cutoff: float) -> bool:
+    """A subtree's size grows steeply with the room between its bound and the cutoff."""
+    if theirs.bound <= cutoff or own is None:
+        return theirs.bound > cutoff
+    if theirs.bound != own.bound and cutoff > -inf:
+        return theirs.bound - cutoff > FETCH_GAP * (own.bound - cutoff)
+    return theirs.height >= own.height + FETCH_FORKS
 
 
 def highest_sibling(forks: Iterator[tuple[int, float]]) -> int | None:
@@ -19,6 +38,7 @@ class NearbySibling:
     """
 
     LEAST_SLICES = 8.0
+    MOST_SEARCHERS = 4
 
     def __init__(self) -> None:
         self._slices = self.LEAST_SLICES
@@ -58,11 +78,11 @@ class NagAllowance:
         self._slices += 1
         self._credit += self._rate * helpers
 
-    def take_race(self) -> int | None:
+    def take_race(self, team: int) -> int | None:
         """The budget of a race, if one is due."""
-        if self._credit < max(self.SHORTEST_RACE, self._rate * self._slices / 4):
+        if self._credit / team < max(self.SHORTEST_RACE, self._rate * self._slices / 4):
             return None
-        budget, self._credit = int(self._credit), 0.0
+        budget, self._credit = int(self._credit / team), 0.0
         return budget
 
     def loan_budget(self) -> int:

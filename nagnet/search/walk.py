@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from nagnet.problem import Ancestor, Estimate, Problem
 from nagnet.search.frontier import Step
 from nagnet.search.incumbent import Incumbent
-from nagnet.search.messages import Path, Piece, Place
+from nagnet.search.messages import Heft, Path, Piece, Place
 
 # Past this size when unpacked, about 700 levels deep, one piece of a frontier covers the rest.
 MOST_FRONTIER_DECISIONS = 300_000
@@ -18,7 +18,7 @@ PIECE_DECISIONS = 30  # what a piece weighs beside its path
 class Frame:
     """A node on the way to the current one."""
 
-    __slots__ = ("bound", "branch", "children", "decision", "started_at", "state", "taken")
+    __slots__ = ("bound", "branch", "children", "decision", "forks", "started_at", "state", "taken")
 
     def __init__(self, state: Any, decision: Any, branch: int, bound: float, nodes: int) -> None:
         self.state = state
@@ -28,6 +28,7 @@ class Frame:
         self.children: Sequence[Any] = ()
         self.taken = 0  # children entered, lent or found infeasible
         self.started_at = nodes
+        self.forks = 0  # on the way here from the root
 
 
 class Trail(NamedTuple):
@@ -70,6 +71,7 @@ class Walk:
         if seed is not None:
             state = self._problem.transforms()[transform](state, Random(seed))
         self.stack = [Frame(state, None, 0, piece.bound, self.nodes)]
+        self.stack[0].forks = piece.place.firsts + piece.place.laters
 
     def trail(self) -> Trail:
         """The way to the node that the plugin was last asked about."""
@@ -124,6 +126,7 @@ class Walk:
                     if self._spent > len(stack):
                         self._spent = len(stack)
                     stack.append(Frame(child, decision, branch, frame.bound, self.nodes))
+                    stack[-1].forks = frame.forks + (len(children) > 1)
                     return
             stack.pop()
             if frame.branch:
@@ -152,6 +155,10 @@ class Walk:
                 yield depth
             elif depth == self._spent:
                 self._spent += 1
+
+    def heft_below(self, depth: int) -> Heft:
+        """That of a child which waits at this depth."""
+        return Heft(self.stack[depth].bound, -self.stack[depth].forks - 1)
 
     def ancestor(self, index: int) -> Ancestor:
         frame, depth = self.stack[index], len(self._piece.path) + index

@@ -1,0 +1,86 @@
+"""The work that a searcher holds itself: the piece that it is walking, and those that wait."""
+
+from collections.abc import Iterable, Iterator
+from math import inf
+
+from nagnet.search import frontier
+from nagnet.search.incumbent import Incumbent
+from nagnet.search.messages import Heft, Path, Piece
+from nagnet.search.policies import SplitPolicy, heft_of, highest_sibling
+from nagnet.search.walk import Walk
+
+
+class Agenda:
+    def __init__(self, walk: Walk, incumbent: Incumbent) -> None:
+        self.slices = 0
+        self.slices_with_nothing_to_lend = 0
+        self._walk = walk
+        self._incumbent = incumbent
+        self._backlog: list[Piece] = []  # the next comes last
+        self._pruned_at = -inf
+
+    @property
+    def has_work(self) -> bool:
+        return bool(self._walk.stack or self._backlog)
+
+    def add(self, pieces: Iterable[Piece]) -> None:
+        self._backlog += [piece for piece in pieces if piece.bound > self._incumbent.cutoff]
+
+    def clear(self) -> None:
+        self._backlog, self._walk.stack = [], []
+
+    def prune(self) -> None:
+        if self._pruned_at != self._incumbent.cutoff:
+            self._pruned_at, waiting, self._backlog = self._incumbent.cutoff, self._backlog, []
+            self.add(waiting)
+
+    def drop_below(self, path: Path) -> None:
+        self._backlog = [piece for piece in self._backlog if piece.path[: len(path)] != path]
+
+    def resume(self, seed: int | None, transform: int) -> bool:
+        """Starts on the next piece if the walk has ended, and returns whether it did."""
+        if self._walk.stack or not self._backlog:
+            return False
+        self._walk.start(self._backlog.pop(), seed, transform)
+        self.slices_with_nothing_to_lend = 0
+        return True
+
+    def best_spare(self) -> Heft | None:
+        return max(filter(None, (self._best_waiting()[0], self._best_sibling())), default=None)
+
+    def take_spare(self, split: SplitPolicy = highest_sibling) -> Piece | None:
+        """Removes the weightiest piece that can be spared, unless `split` prefers a nearer one."""
+        (waiting, index), sibling, piece = self._best_waiting(), self._best_sibling(), None
+        while piece is None and sibling and not (waiting and waiting >= sibling):
+            if (depth := split(self._forks())) is None:
+                break
+            piece = self._walk.detach_child(depth)
+        if piece is None and waiting:
+            piece = self._backlog.pop(index)
+        if piece:
+            self.slices_with_nothing_to_lend = 0
+        return piece
+
+    def bound(self) -> float:
+        return max([self._walk.bound(), *(piece.bound for piece in self._backlog)])
+
+    def open_share(self) -> float:
+        walk = self._walk
+        return walk.open_share() + sum(walk.share(piece.place) for piece in self._backlog)
+
+    def steps(self) -> list[frontier.Step]:
+        return [*frontier.steps_of(self._backlog), *self._walk.frontier()]
+
+    def _best_waiting(self) -> tuple[Heft | None, int]:
+        hefts = ((heft_of(piece), index) for index, piece in enumerate(self._backlog))
+        return max(hefts, default=(None, -1))
+
+    def _best_sibling(self) -> Heft | None:
+        depth = next(self._walk.open_depths(), None)
+        return None if depth is None else self._walk.heft_below(depth)
+
+    def _forks(self) -> Iterator[tuple[int, float]]:
+        walk = self._walk
+        slices_a_node = self.slices / (walk.nodes or 1)
+        for depth in walk.open_depths():
+            yield depth, (walk.nodes - walk.stack[depth].started_at) * slices_a_node

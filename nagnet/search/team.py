@@ -1,0 +1,230 @@
+"""A searcher as a master: its helpers, and their episodes."""
+
+from collections import Counter
+from collections.abc import Callable
+from math import inf
+from random import Random
+from typing import Any
+
+from nagnet.problem import Problem, Record
+from nagnet.search import policies
+from nagnet.search.agenda import Agenda
+from nagnet.search.episodes import Episode, Loan, Outcome, Race
+from nagnet.search.incumbent import Incumbent
+from nagnet.search.messages import (
+    Abort,
+    Assign,
+    Heft,
+    Idle,
+    Message,
+    Path,
+    Piece,
+    Progress,
+    Proof,
+    Reclaim,
+    Return,
+    Strategy,
+    Want,
+)
+from nagnet.search.walk import Ancestors, Walk
+
+PATIENCE_TICKS = 60  # how long a master with nothing to do waits for a silent helper
+SLICES_BEFORE_STOPGAP = 3
+
+
+class Team:
+    def __init__(
+        self,
+        problem: Problem[Any, Any],
+        strategy: Strategy,
+        rng: Random,
+        parts: tuple[Incumbent, Walk, Agenda],
+        send: Callable[[int, Message], None],
+    ) -> None:
+        self.sizes: dict[int, int] = {}  # the searchers at and below each helper
+        self.conceded = -inf  # the most that a helper's proof has left unexamined
+        self.hungry: list[int] = []  # helpers that are idle, or want more
+        self.allowance = policies.NagAllowance()
+        self._problem = problem
+        self._strategy = strategy
+        self._rng = rng
+        self._incumbent, self._walk, self._agenda = parts
+        self._send = send
+        self._records = [Record()] * len(problem.transforms())
+        self._nearby = policies.NearbySibling()
+        self._patience = PATIENCE_TICKS
+        self._episodes: dict[int, Episode] = {}
+        self._episodes_begun = 0
+        self._outcomes: Counter[Outcome] = Counter()
+
+    @property
+    def size(self) -> int:
+        return 1 + sum(self.sizes.values())
+
+    def loans(self) -> dict[int, Loan]:
+        return {edge: loan for edge, loan in self._episodes.items() if isinstance(loan, Loan)}
+
+    def outcomes(self) -> Counter[Outcome]:
+        """How the episodes ended, counting those under way as if they ended now."""
+        return self._outcomes + Counter(e.outcome(proved=False) for e in self._episodes.values())
+
+    def hear(self, edge: int, message: Message, improved: bool) -> None:
+        if isinstance(message, Idle):
+            self._take_back(edge)
+            self.sizes[edge] = message.team
+            self._note_hunger(edge)
+            return
+        episode = self._episodes.get(edge)
+        if episode is None or episode.number != getattr(message, "episode", None):
+            return  # about an ended episode, so only its solution counted
+        episode.solved |= improved
+        if isinstance(message, Proof):
+            self.conceded = max(self.conceded, message.conceded)
+            self._end_episode(edge, proved=True)
+            if isinstance(episode, Race):
+                self._walk.close(episode.depth)
+                self._drop_below(episode.path)
+            elif isinstance(episode, Loan):
+                self._agenda.add(episode.pieces_after(message.received))
+        elif isinstance(episode, Loan):
+            episode.silent_ticks = 0
+            if isinstance(message, Want):
+                episode.note_spare(message.spare, message.received)
+                self._note_hunger(edge)
+            elif isinstance(message, Return):
+                episode.reclaimed = False
+                episode.note_spare(message.spare, message.received)
+                self._agenda.add([message.piece])
+            elif isinstance(message, Progress):
+                self.conceded = max(self.conceded, message.conceded)
+                episode.note_progress(message)
+
+    def dismiss(self, edge: int) -> None:
+        del self.sizes[edge]
+        self._take_back(edge)
+        if edge in self.hungry:
+            self.hungry.remove(edge)
+
+    def abort_all(self) -> None:
+        for edge in list(self._episodes):
+            self._abort(edge)
+
+    def abort_useless(self) -> None:
+        stack = self._walk.stack
+        for edge, episode in list(self._episodes.items()):
+            if isinstance(episode, Race):
+                passed = episode.depth >= len(stack) or stack[episode.depth] is not episode.frame
+                if passed or (episode.stopgap and self._agenda.best_spare()):
+                    self._abort(edge)
+            elif isinstance(episode, Loan) and episode.bound <= self._incumbent.cutoff:
+                self._abort(edge)
+
+    def lose_patience(self) -> None:
+        """A tick has passed with nothing to do but wait."""
+        for edge, loan in self.loans().items():
+            loan.silent_ticks += 1
+            if loan.silent_ticks > self._patience:
+                self._patience *= 2  # its nodes may simply be that slow
+                self._send(edge, Abort(loan.number))
+                self._take_back(edge)
+
+    def reclaim(self, edge: int, urgent: bool) -> None:
+        loan = self.loans()[edge]
+        if not loan.reclaimed:
+            loan.reclaimed = True
+            self._send(edge, Reclaim(loan.number, urgent))
+
+    def feed(self, edge: int, heads_run: bool, spare_beside: Callable[[int], Heft | None]) -> bool:
+        """Finds a hungry helper something to do, if this searcher has anything."""
+        auto, agenda, loan = self._strategy == "auto", self._agenda, self._episodes.get(edge)
+        few = auto and heads_run and self.size <= policies.NearbySibling.MOST_SEARCHERS
+        if loan is None and self._strategy == "nag":
+            self._race(edge)
+        elif loan is None and auto and (budget := self.allowance.take_race(self.sizes[edge])):
+            self._race(edge, budget)
+        elif piece := agenda.take_spare(self._nearby if few else policies.highest_sibling):
+            self._lend(edge, piece, spare_beside(edge))
+        elif loan is None and auto and self._has_long_had_nothing():
+            self._race(edge, stopgap=True)
+        else:
+            return False
+        self.hungry.remove(edge)
+        return True
+
+    def _has_long_had_nothing(self) -> bool:
+        # A slow first node is often set-up that every searcher needs, and had better do at once.
+        slices = SLICES_BEFORE_STOPGAP if self._walk.nodes else 1
+        return self._agenda.slices_with_nothing_to_lend >= slices
+
+    def _note_hunger(self, edge: int) -> None:
+        if edge not in self.hungry:
+            self.hungry.append(edge)
+
+    def _race(self, edge: int, budget: int | None = None, stopgap: bool = False) -> None:
+        ancestors = Ancestors(self._walk)
+        depth = ancestors.position(self._problem.nagpoint(ancestors, self._rng))
+        transform = self._problem.choose_transform(tuple(self._records), self._rng)
+        if transform not in range(len(self._records)):
+            raise ValueError(f"choose_transform must return an index, not {transform!r}")
+        piece, seed = self._walk.piece_at(depth), self._rng.getrandbits(63)
+        self._episodes[edge] = race = Race(
+            number=self._next_number(),
+            path=piece.path,
+            depth=depth,
+            frame=self._walk.stack[depth],
+            transform=int(transform),
+            stopgap=stopgap,
+        )
+        solution = self._incumbent.solution
+        self._send(edge, Assign(race.number, [piece], solution, seed, budget, race.transform))
+
+    def _lend(self, edge: int, piece: Piece, spare: Heft | None) -> None:
+        solution, budget = None, None
+        if not isinstance(loan := self._episodes.get(edge), Loan):
+            loan = Loan(number=self._next_number(), path=piece.path, lent_at=self._agenda.slices)
+            self._episodes[edge], solution = loan, self._incumbent.solution
+            budget = self.allowance.loan_budget() if self._strategy == "auto" else None
+            extends = False
+        else:
+            extends = True
+        loan.extend(piece, self._walk.share(piece.place))
+        self._send(
+            edge, Assign(loan.number, [piece], solution, None, budget, spare=spare, extends=extends)
+        )
+
+    def _next_number(self) -> int:
+        self._episodes_begun += 1
+        return self._episodes_begun
+
+    def _drop_below(self, path: Path) -> None:
+        self._agenda.drop_below(path)
+        for edge, loan in self.loans().items():
+            if loan.path[: len(path)] == path:
+                self._abort(edge)
+
+    def _take_back(self, edge: int) -> None:
+        """Ends a helper's episode, if it has one, without a proof."""
+        episode = self._episodes.get(edge)
+        if isinstance(episode, Loan):
+            try:
+                self._agenda.add(episode.remainder())
+            except ValueError:
+                self._agenda.add([Piece(episode.path, episode.bound)])
+        if episode:
+            self._end_episode(edge, proved=False)
+
+    def _abort(self, edge: int) -> None:
+        self._send(edge, Abort(self._episodes[edge].number))
+        self._end_episode(edge, proved=False)
+
+    def _end_episode(self, edge: int, proved: bool) -> None:
+        episode = self._episodes.pop(edge)
+        self._outcomes[episode.outcome(proved)] += 1
+        if edge in self.hungry:  # it will say when it is idle
+            self.hungry.remove(edge)
+        if isinstance(episode, Loan) and proved:
+            self._nearby.settle(self._agenda.slices - episode.lent_at)
+        if isinstance(episode, Race) and not episode.stopgap:
+            won, (races, wins) = episode.solved or proved, self._records[episode.transform]
+            self.allowance.settle(won)
+            self._records[episode.transform] = Record(races + 1, wins + won)
