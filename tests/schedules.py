@@ -7,6 +7,7 @@ from nagnet.cluster.switchboard import Switchboard
 from nagnet.net import messages as wire
 from nagnet.search import messages as search
 from nagnet.search.overseer import Overseer
+from nagnet.search.policies import is_wide
 from nagnet.search.searcher import Searcher
 
 
@@ -52,6 +53,7 @@ class Schedule:
         self._board = Switchboard(0, fan_out, self, self._numbers.__next__)
         self._replies = deque()
         self._joins, self._deaths = size, deaths
+        self._wide = is_wide(rules.strategy, size)
         self.members, self.everyone = [], []
         self.overseer = Overseer()
         self.bounds = []
@@ -60,7 +62,7 @@ class Schedule:
         if isinstance(message, wire.Ready):
             self._replies.append(wire.Linked(next(self._numbers), True, to_overseer=True))
         elif isinstance(message, wire.Mail):
-            if reply := self.overseer.receive(search.decode(message.payload)):
+            if reply := self.overseer.receive(search.decode(message.payload), self._wide):
                 self._replies.append(wire.Mail(message.edge, search.encode(reply)))
             self.bounds.append(self.overseer.bound)
 

@@ -225,7 +225,7 @@ def lending_bench():
 def test_a_master_with_only_loans_takes_work_back():
     problem, bench, loan = lending_bench()
     assert bench.sent(FIRST, Reclaim) == [Reclaim(loan.episode)]
-    bench.master.receive(FIRST, Return(loan.episode, Piece(("1", "1"))))
+    bench.master.receive(FIRST, Return(loan.episode, [Piece(("1", "1"))]))
     bench.finish()
     assert problem.visited == ["11", "110", "111"]
     assert not bench.sent(ABOVE, Proof)

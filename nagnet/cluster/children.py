@@ -80,7 +80,7 @@ class Children:
         self._hellos.pop(link, None)
         if footing.descends_from(hello.node):
             self.refuse(link, CIRCLE)
-        elif hello.needs_run and not (footing.rooted and footing.top not in hello.avoid):
+        elif hello.needs_run and not (footing.rooted and footing.top not in hello.declined):
             self._turn_away(link, NoRun())
         elif hello.may_redirect and (host := self._better_host(joiner, hello.avoid)):
             self._turn_away(link, Redirect(host))

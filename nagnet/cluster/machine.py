@@ -62,4 +62,7 @@ class Machine(Protocol):
     def start_searcher(self) -> tuple[Link, Runner]:
         """Raises `RunError`."""
 
+    def keep_spares(self, count: int) -> None:
+        """Has just so many searchers started ahead of need, for `start_searcher` to use first."""
+
     def stop(self) -> None: ...

@@ -23,6 +23,7 @@ from nagnet.parcel import ParcelError
 from nagnet.problem import InputError
 from nagnet.result import Status
 from nagnet.search import messages as search
+from nagnet.search.policies import is_wide
 
 WATCH_SECONDS = 0.1
 HELPERS_AFTER_SECONDS = 0.01  # most small inputs are solved by then
@@ -86,7 +87,9 @@ class Root(Node):
         if isinstance(message, wire.Ready):
             self._reply(wire.Linked(self.machine.new_number(), to_master=True, to_overseer=True))
         elif isinstance(message, wire.Mail):
-            if reply := self._ledger.overseer.receive(search.decode(message.payload)):
+            expected = self.workers + self.vitals().size - 1  # few of them have started yet
+            wide = is_wide(self._settings.rules.strategy, expected)
+            if reply := self._ledger.overseer.receive(search.decode(message.payload), wide):
                 self._reply(wire.Mail(message.edge, search.encode(reply)))
             if verdict := self._ledger.verdict():
                 self._finish(verdict)

@@ -188,7 +188,7 @@ class Uplink:
         self.link, self._parent, self._footing.is_top = link, candidate, False
         hello = self._worker.hello(link, self.at_master)
         hello.may_redirect, hello.needs_run = candidate.may_redirect, candidate.needs_run
-        hello.avoid = [*hello.avoid, *self._unreachable]
+        hello.avoid = list(self._unreachable)
         link.send(hello)
 
     def _trouble(self, candidate: Candidate, reason: str) -> None:

@@ -65,12 +65,17 @@ class Worker(Node):
         self.children.release("this node is stopping")
         self.uplink.hang_up("this node is stopping")
         super().close()
+        self.machine.keep_spares(0)
 
     def beat(self) -> None:
         super().beat()
         if self.uplink.link:
             self.uplink.link.beat()
         self._heed_owner()
+        if not self.run:  # a root that has no run to offer yet is about to have one
+            self.machine.keep_spares(
+                self.workers if self.footing.rooted and not self.resting else 0
+            )
         self._send_tallies()
         orphaned = self.run is not None and not self._parent_in_run
         self._orphan_beats = self._orphan_beats + 1 if orphaned else 0
@@ -106,7 +111,7 @@ class Worker(Node):
             self.listens_at,
             self._reported,
             self.footing.rank,
-            avoid=[root for root, _ in self._declined],
+            declined=[root for root, _ in self._declined],
         )
 
     def parent_lost(self) -> None:

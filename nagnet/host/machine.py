@@ -12,7 +12,7 @@ from time import monotonic
 from typing import Protocol
 
 from nagnet.cluster.machine import Action, Event, Outcome, Runner
-from nagnet.errors import UsageError
+from nagnet.errors import RunError, UsageError
 from nagnet.host.gauges import LoadGauge, measure_speed
 from nagnet.host.process import Limits, SearcherProcess, usable_cores
 from nagnet.log import Log
@@ -128,11 +128,23 @@ class RealMachine(Actor[Event]):
                 await self._loop.connect_accepted_socket(lambda: link, runner.socket)
             except OSError as error:
                 link.cut(str(error))
+            except asyncio.CancelledError:  # uvloop frees the transport, and tells nobody
+                link.cut("this node is stopping")
+                raise
 
         runner = self._started.pop(0) if self._started else SearcherProcess(self._limits)
         link = SocketLink(self.mailbox, remote=False)
         self.spawn(connect())
         return link, runner
+
+    def keep_spares(self, count: int) -> None:
+        while len(self._started) > count:
+            spare = self._started.pop()
+            spare.end()
+            spare.socket.close()
+        with suppress(RunError):  # which is reported if it is still so when one is needed
+            while len(self._started) < count:
+                self._started.append(SearcherProcess(self._limits))
 
     def _complain(self, reason: str) -> None:
         if monotonic() >= self._next_complaint:

@@ -39,7 +39,8 @@ class Hello(_Message):
     rank: Count = 0
     may_redirect: bool = True
     needs_run: bool = False  # it has other places to try
-    avoid: list[int] = []  # nodes that it cannot reach, and roots whose run it cannot help
+    avoid: list[int] = []  # nodes that it cannot reach
+    declined: list[int] = []  # roots whose run it cannot help
 
 
 class Peer(Struct, frozen=True):

@@ -1,9 +1,10 @@
 """The work that a searcher holds itself: the piece that it is walking, and those that wait."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
 from math import inf
 
-from nagnet.search import frontier
+from nagnet.search import frontier, policies
 from nagnet.search.incumbent import Incumbent
 from nagnet.search.messages import Heft, Path, Piece
 from nagnet.search.policies import SplitPolicy, heft_of, highest_sibling
@@ -18,6 +19,19 @@ class Agenda:
         self._incumbent = incumbent
         self._backlog: list[Piece] = []  # the next comes last
         self._pruned_at = -inf
+        self._stock_wanted = self._stocking_since = 0
+
+    @property
+    def is_stocking_up(self) -> bool:
+        """It will have more to share in a moment."""
+        return (
+            self.stock < self._stock_wanted
+            and self.slices < self._stocking_since + policies.STOCKING_SLICES
+        )
+
+    @property
+    def stock(self) -> int:
+        return len(self._backlog)
 
     @property
     def has_work(self) -> bool:
@@ -27,7 +41,46 @@ class Agenda:
         self._backlog += [piece for piece in pieces if piece.bound > self._incumbent.cutoff]
 
     def clear(self) -> None:
-        self._backlog, self._walk.stack = [], []
+        self._backlog, self._walk.stack, self._stock_wanted = [], [], 0
+
+    def work(self, keep_going: Callable[[], bool]) -> None:
+        self.slices += 1
+        self.slices_with_nothing_to_lend += 1
+        walk = self._walk
+        while self.stock < self._stock_wanted and self._can_peel():
+            if (depth := next(walk.open_depths(), None)) is not None:
+                self.add(walk.shelve(depth))
+            walk.advance(lambda: False)
+            if walk.improved or not walk.stack or not keep_going():
+                return
+        self._stock_wanted = 0
+        walk.advance(keep_going)
+
+    def stock_up(self, pieces: int) -> None:
+        """Until so many wait, the walk follows each fork's last child and shelves the others.
+
+        The last child is "none of the above" in most searches, and holds most of the tree. Lent
+        out, it would pass from hand to hand and leave only one small subtree with each.
+        """
+        if not self._stock_wanted:
+            self._stock_wanted, self._stocking_since = pieces, self.slices
+
+    def take_share(self, share: float) -> list[Piece]:
+        """Removes that share of the stock, evenly by weight, the weightiest piece included."""
+        if not self._backlog:
+            piece = None if self._can_peel() else self.take_spare()
+            return [piece] if piece else []
+        taken, kept, owed = list[Piece](), list[Piece](), 1.0
+        for piece in sorted(self._backlog, key=heft_of, reverse=True):
+            (taken if owed >= 1 else kept).append(piece)
+            owed += share - (owed >= 1)
+        self._backlog, self.slices_with_nothing_to_lend = kept[::-1], 0
+        return taken[::-1]
+
+    def _can_peel(self) -> bool:
+        """Not from deep in a dive, all of whose forks would have to be replayed."""
+        beyond = islice(self._walk.open_depths(), policies.MOST_SHELVED_FORKS, None)
+        return next(beyond, None) is None
 
     def prune(self) -> None:
         if self._pruned_at != self._incumbent.cutoff:
@@ -37,11 +90,13 @@ class Agenda:
     def drop_below(self, path: Path) -> None:
         self._backlog = [piece for piece in self._backlog if piece.path[: len(path)] != path]
 
-    def resume(self, seed: int | None, transform: int) -> bool:
+    def resume(self, seed: int | None, transform: int, weightiest: bool) -> bool:
         """Starts on the next piece if the walk has ended, and returns whether it did."""
         if self._walk.stack or not self._backlog:
             return False
-        self._walk.start(self._backlog.pop(), seed, transform)
+        index = self._best_waiting()[1] if weightiest else -1
+        self._walk.start(self._backlog.pop(index), seed, transform)
+        self._stock_wanted = 0
         self.slices_with_nothing_to_lend = 0
         return True
 

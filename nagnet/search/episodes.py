@@ -48,11 +48,13 @@ class Loan(Episode, kw_only=True):
     _covered: int = 0  # by that frontier
     _later: list[Piece] = field(default_factory=list)
 
-    def extend(self, piece: Piece, share: float) -> None:
-        self._later.append(piece)
-        self.path = self.path[: frontier.shared_length(self.path, piece.path)]
-        self.bound, self.open_share = max(self.bound, piece.bound), self.open_share + share
-        self.spare = max(self.spare or heft_of(piece), heft_of(piece))
+    def extend(self, pieces: list[Piece], share: float) -> None:
+        self._later += pieces
+        for piece in pieces:
+            self.path = self.path[: frontier.shared_length(self.path, piece.path)]
+        weightiest = max(map(heft_of, pieces))
+        self.bound, self.open_share = max(self.bound, weightiest.bound), self.open_share + share
+        self.spare = max(self.spare or weightiest, weightiest)
 
     def pieces_after(self, received: int) -> list[Piece]:
         return self._later[max(0, received - self._covered) :]

@@ -66,6 +66,7 @@ class Assign(_Message):
     spare: Heft | None = None  # the most that a `Want` may bring
     extends: bool = False  # this adds to a loan under way, and is void if that has ended
     heads_run: bool = False  # it comes from the overseer
+    wide: bool = False  # the run has so many searchers that masters keep a stock of pieces
 
 
 class Abort(_Message):
@@ -85,21 +86,25 @@ class Want(_Message):
     """To a master: add to my loan."""
 
     episode: int
-    received: int  # how many `Assign`s of this episode have come so far
+    received: int  # how many pieces of this episode have come so far
     spare: Heft | None  # the most that a `Reclaim` may bring
 
 
 class Idle(_Message):
     """To a master: I hold nothing, and want work."""
 
-    team: Annotated[int, Meta(ge=1, le=1 << 32)] = 1  # searchers, with those below me
+
+class Headcount(_Message):
+    """To a master: how many searchers there are at and below me."""
+
+    searchers: Annotated[int, Meta(ge=1, le=1 << 32)]
 
 
 class Return(_Message):
-    """To a master: this piece is yours again, and my proof will not cover it."""
+    """To a master: these are yours again, and my proof will not cover them."""
 
     episode: int
-    piece: Piece
+    pieces: list[Piece]
     received: int = 1
     spare: Heft | None = None
 
@@ -132,7 +137,7 @@ class Proof(_Message):
     received: int = 1
 
 
-Message = Found | Assign | Abort | Reclaim | Want | Idle | Return | Progress | Proof
+Message = Found | Assign | Abort | Reclaim | Want | Idle | Headcount | Return | Progress | Proof
 
 
 def builtin(value: Any) -> Any:
@@ -154,10 +159,8 @@ def decode(payload: bytes) -> Message:
     message: Message = _decoder.decode(payload)
     if isinstance(message, Found | Assign | Progress | Proof):
         message.solution = frozen(message.solution)
-    if isinstance(message, Assign):
+    if isinstance(message, Assign | Return):
         message.pieces = [_frozen_piece(piece) for piece in message.pieces]
-    elif isinstance(message, Return):
-        message.piece = _frozen_piece(message.piece)
     return message
 
 

@@ -46,13 +46,14 @@ class Overseer:
         if score > self.score:
             self.solution, self.score = solution, score
 
-    def receive(self, message: Message) -> Assign | None:
+    def receive(self, message: Message, wide: bool = False) -> Assign | None:
         """Hears the head, and returns the reply if there is one."""
         if self.finished:
             return None
         if isinstance(message, Idle):
             self._episode += 1
-            return Assign(self._episode, frontier.unpack(self._left), self.solution, heads_run=True)
+            pieces = frontier.unpack(self._left)
+            return Assign(self._episode, pieces, self.solution, heads_run=True, wide=wide)
         if isinstance(message, Progress) and message.episode == self._episode:
             self._bound = min(self._bound, max(self._conceded, message.bound))
             self.open_share = min(1.0, message.open_share)

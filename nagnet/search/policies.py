@@ -3,10 +3,17 @@
 from collections.abc import Callable, Iterator
 from math import inf
 
-from nagnet.search.messages import Heft, Piece
+from nagnet.search.messages import Heft, Piece, Strategy
 
+# Tuned in the simulator. Time is counted in slices.
+FEW_SEARCHERS = 4
 FETCH_GAP = 1.1
 FETCH_FORKS = 2
+LEAST_STOCK, MOST_STOCK = 64, 256
+MOST_SHELVED_FORKS = 8
+WAITING_SLICES = 3  # for pieces from above, before a master breaks up what its team holds
+STOCKING_SLICES = 2  # for which a master that has asked for work waits, so as to get more
+RETURNED_SHARE = 0.85  # of a stock; whoever asks has many more to feed than the one who gives
 
 SplitPolicy = Callable[[Iterator[tuple[int, float]]], int | None]
 """Given the forks at which children wait, highest first, the depth to lend from. Each fork comes
@@ -26,6 +33,19 @@ def worth_fetching(theirs: Heft, own: Heft | None, cutoff: float) -> bool:
     return theirs.height >= own.height + FETCH_FORKS
 
 
+def is_wide(strategy: Strategy, searchers: int) -> bool:
+    """Whether masters keep a stock of pieces. A few searchers do better close to each other."""
+    return strategy == "auto" and searchers > FEW_SEARCHERS
+
+
+def full_stock(searchers: int) -> int:
+    return min(MOST_STOCK, max(LEAST_STOCK, 2 * searchers))
+
+
+def low_stock(helpers: int) -> float:
+    return min(MOST_STOCK, helpers) / 4
+
+
 def highest_sibling(forks: Iterator[tuple[int, float]]) -> int | None:
     return next((depth for depth, _ in forks), None)
 
@@ -38,7 +58,6 @@ class NearbySibling:
     """
 
     LEAST_SLICES = 8.0
-    MOST_SEARCHERS = 4
 
     def __init__(self) -> None:
         self._slices = self.LEAST_SLICES

@@ -3,9 +3,9 @@
 Events come in through the public methods, and messages go out through `outbox`. Each neighbour is
 known by the number of the edge to it. An edge delivers in order, and may vanish at any moment.
 
-Work moves either way along an edge, to whoever asks. A searcher that has given some away, or has
-started on its last piece, asks ahead of need if a neighbour has told it of a weightier one. So the
-largest open subtrees make their way to where searchers run dry, wherever in the tree that is.
+Work moves either way along an edge, to whoever asks. In a narrow run it moves a piece at a time,
+and a master asks ahead of need if a neighbour has told it of a weightier one. In a wide run each
+master keeps a stock of pieces, and hands on shares of it.
 """
 
 from collections import Counter
@@ -17,7 +17,7 @@ from typing import Any
 from msgspec import Struct
 
 from nagnet.problem import Problem
-from nagnet.search import frontier
+from nagnet.search import frontier, policies
 from nagnet.search.agenda import Agenda
 from nagnet.search.episodes import Outcome
 from nagnet.search.incumbent import Incumbent, InvalidSolutionError
@@ -25,9 +25,11 @@ from nagnet.search.messages import (
     Abort,
     Assign,
     Found,
+    Headcount,
     Heft,
     Idle,
     Message,
+    Piece,
     Progress,
     Proof,
     Reclaim,
@@ -35,7 +37,6 @@ from nagnet.search.messages import (
     Rules,
     Want,
 )
-from nagnet.search.policies import worth_fetching
 from nagnet.search.team import Team
 from nagnet.search.walk import Walk
 
@@ -73,6 +74,7 @@ class Searcher:
         self._team = Team(problem, rules.strategy, rng, parts, self._send)
         self._master: int | None = None
         self._job: _Job | None = None
+        self._headcount = 1  # as the master knows it
 
     @property
     def has_work(self) -> bool:
@@ -95,10 +97,11 @@ class Searcher:
         if to_master:
             if self._master is not None:
                 self.unlink(self._master)
-            self._master = edge
-            self._send(edge, Idle(self._team.size))
+            self._master, self._headcount = edge, 1
+            self._send(edge, Idle())
         else:
             self._team.sizes[edge] = 1
+        self._count_heads()
         if self.incumbent.solution is not None:
             self._send(edge, Found(self.incumbent.solution))
 
@@ -132,10 +135,8 @@ class Searcher:
 
     def work(self, keep_going: Callable[[], bool]) -> None:
         """Searches for one slice, which lasts while `keep_going`."""
-        self._agenda.slices += 1
-        self._agenda.slices_with_nothing_to_lend += 1
         self._team.allowance.earn(len(self._team.sizes))
-        self.walk.advance(keep_going)
+        self._agenda.work(keep_going)
         if self.walk.improved:
             self.walk.improved = False
             self.solutions_found += 1
@@ -160,12 +161,14 @@ class Searcher:
     def _hear_master(self, message: Message) -> None:
         job = self._job
         if isinstance(message, Assign) and job is None and not message.extends:
-            self._job = _Job(message, self.slices + (message.budget or inf), 1, message.spare)
+            ends_at = self.slices + (message.budget or inf)
+            self._job = _Job(message, ends_at, len(message.pieces), message.spare)
             self._agenda.add(message.pieces)
         elif job is None or job.order.episode != getattr(message, "episode", None):
             return
         elif isinstance(message, Assign):
-            job.received, job.spare_above, job.wants_more = job.received + 1, message.spare, False
+            job.received += len(message.pieces)
+            job.spare_above, job.wants_more, job.order.wide = message.spare, False, message.wide
             self._agenda.add(message.pieces)
         elif isinstance(message, Abort):
             self._end_job()
@@ -175,12 +178,17 @@ class Searcher:
             if message.urgent and self.slices and not self.walk.nodes:
                 self._end_job()
 
+    def _count_heads(self) -> None:
+        if self._headcount != self._team.size:
+            self._headcount = self._team.size
+            self._send(self._master, Headcount(self._headcount))
+
     def _end_job(self) -> None:
         if self._job:
             self._job = None
             self._team.abort_all()
             self._agenda.clear()
-            self._send(self._master, Idle(self._team.size))
+            self._send(self._master, Idle())
 
     def _report(self, job: _Job, with_frontier: bool) -> None:
         if job.is_race:
@@ -218,6 +226,7 @@ class Searcher:
 
     def _settle(self) -> None:
         """Draws the consequences of any event."""
+        self._count_heads()
         if (job := self._job) is None:
             return
         self._agenda.prune()
@@ -233,21 +242,51 @@ class Searcher:
             self._end_job()
 
     def _share_work(self, job: _Job) -> None:
-        team, served = self._team, list[int | None]()
-        if self._agenda.resume(job.order.seed, job.order.transform):
+        team, agenda, served = self._team, self._agenda, list[int | None]()
+        wide = team.is_wide(job.order)
+        if agenda.resume(job.order.seed, job.order.transform, weightiest=wide):
             served.append(None)
-        if job.owes_piece and (piece := self._agenda.take_spare()):
+        if job.owes_piece and (pieces := self._pieces_to_return(wide)):
             job.owes_piece = False
             served.append(self._master)
             spare = self._spare_beside(self._master)
-            self._send(self._master, Return(job.order.episode, piece, job.received, spare))
-            # The last frontier still holds that piece, which a loss would have searched twice.
+            self._send(self._master, Return(job.order.episode, pieces, job.received, spare))
+            # The last frontier still holds those, which a loss would have searched twice.
             self._report(job, with_frontier=job.ticks_to_frontier <= 2)
         for edge in list(team.hungry):
-            if team.feed(edge, job.order.heads_run, self._spare_beside):
+            if team.feed(edge, job.order, self._spare_beside):
                 served.append(edge)
-        if served and team.sizes:
+        if wide:
+            self._keep_stock(job)
+        elif served and team.sizes:
             self._restock(job, served)
+
+    def _pieces_to_return(self, wide: bool) -> list[Piece]:
+        if wide:
+            return (
+                []
+                if self._agenda.is_stocking_up
+                else self._agenda.take_share(policies.RETURNED_SHARE)
+            )
+        piece = self._agenda.take_spare()
+        return [piece] if piece else []
+
+    def _keep_stock(self, job: _Job) -> None:
+        team, agenda = self._team, self._agenda
+        unfed, low = bool(team.hungry or job.owes_piece), policies.low_stock(team.size - 1)
+        if unfed or agenda.stock < low:
+            if job.order.heads_run:
+                agenda.stock_up(policies.full_stock(team.size))
+            elif not (job.is_race or job.owes_piece):
+                self._ask(job, self._master, urgent=False)
+        # Pieces from above are larger than any that can be made here, and worth a wait.
+        waited = agenda.slices_with_nothing_to_lend >= policies.WAITING_SLICES
+        none_above = job.owes_piece or waited or not job.spare_above
+        if unfed and not agenda.stock and none_above:
+            agenda.stock_up(policies.full_stock(team.size))
+            for edge in team.loans():
+                if edge not in team.hungry:
+                    self._ask(job, edge, urgent=False)
 
     def _sources(self, job: _Job) -> dict[int | None, Heft]:
         sources = {self._master: job.spare_above}
@@ -266,7 +305,7 @@ class Searcher:
         shunned = [*served, *asked, *self._team.hungry, *[self._master] * job.owes_piece]
         sources = {e: spare for e, spare in self._sources(job).items() if e not in shunned}
         edge = max(sources, key=sources.__getitem__, default=None)
-        if edge is not None and worth_fetching(sources[edge], own, self.incumbent.cutoff):
+        if edge is not None and policies.worth_fetching(sources[edge], own, self.incumbent.cutoff):
             self._ask(job, edge, urgent=False)
 
     def _ask_everyone(self, job: _Job, urgent: bool) -> None:

@@ -14,6 +14,7 @@ from nagnet.search.incumbent import Incumbent
 from nagnet.search.messages import (
     Abort,
     Assign,
+    Headcount,
     Heft,
     Idle,
     Message,
@@ -71,9 +72,9 @@ class Team:
     def hear(self, edge: int, message: Message, improved: bool) -> None:
         if isinstance(message, Idle):
             self._take_back(edge)
-            self.sizes[edge] = message.team
             self._note_hunger(edge)
-            return
+        elif isinstance(message, Headcount):
+            self.sizes[edge] = message.searchers
         episode = self._episodes.get(edge)
         if episode is None or episode.number != getattr(message, "episode", None):
             return  # about an ended episode, so only its solution counted
@@ -94,7 +95,7 @@ class Team:
             elif isinstance(message, Return):
                 episode.reclaimed = False
                 episode.note_spare(message.spare, message.received)
-                self._agenda.add([message.piece])
+                self._agenda.add(message.pieces)
             elif isinstance(message, Progress):
                 self.conceded = max(self.conceded, message.conceded)
                 episode.note_progress(message)
@@ -134,22 +135,31 @@ class Team:
             loan.reclaimed = True
             self._send(edge, Reclaim(loan.number, urgent))
 
-    def feed(self, edge: int, heads_run: bool, spare_beside: Callable[[int], Heft | None]) -> bool:
+    def is_wide(self, order: Assign) -> bool:
+        return order.wide or (order.heads_run and policies.is_wide(self._strategy, self.size))
+
+    def feed(self, edge: int, order: Assign, spare_beside: Callable[[int], Heft | None]) -> bool:
         """Finds a hungry helper something to do, if this searcher has anything."""
-        auto, agenda, loan = self._strategy == "auto", self._agenda, self._episodes.get(edge)
-        few = auto and heads_run and self.size <= policies.NearbySibling.MOST_SEARCHERS
+        auto, loan, wide = self._strategy == "auto", self._episodes.get(edge), self.is_wide(order)
         if loan is None and self._strategy == "nag":
-            self._race(edge)
+            self._race(edge, wide)
         elif loan is None and auto and (budget := self.allowance.take_race(self.sizes[edge])):
-            self._race(edge, budget)
-        elif piece := agenda.take_spare(self._nearby if few else policies.highest_sibling):
-            self._lend(edge, piece, spare_beside(edge))
+            self._race(edge, wide, budget)
+        elif pieces := self._pieces_for(edge, order):
+            self._lend(edge, pieces, spare_beside(edge), wide)
         elif loan is None and auto and self._has_long_had_nothing():
-            self._race(edge, stopgap=True)
+            self._race(edge, wide, stopgap=True)
         else:
             return False
         self.hungry.remove(edge)
         return True
+
+    def _pieces_for(self, edge: int, order: Assign) -> list[Piece]:
+        if self.is_wide(order):
+            return self._agenda.take_share(self.sizes[edge] / self.size)
+        nearby = self._strategy == "auto" and order.heads_run
+        piece = self._agenda.take_spare(self._nearby if nearby else policies.highest_sibling)
+        return [piece] if piece else []
 
     def _has_long_had_nothing(self) -> bool:
         # A slow first node is often set-up that every searcher needs, and had better do at once.
@@ -160,7 +170,9 @@ class Team:
         if edge not in self.hungry:
             self.hungry.append(edge)
 
-    def _race(self, edge: int, budget: int | None = None, stopgap: bool = False) -> None:
+    def _race(
+        self, edge: int, wide: bool, budget: int | None = None, stopgap: bool = False
+    ) -> None:
         ancestors = Ancestors(self._walk)
         depth = ancestors.position(self._problem.nagpoint(ancestors, self._rng))
         transform = self._problem.choose_transform(tuple(self._records), self._rng)
@@ -176,20 +188,27 @@ class Team:
             stopgap=stopgap,
         )
         solution = self._incumbent.solution
-        self._send(edge, Assign(race.number, [piece], solution, seed, budget, race.transform))
+        self._send(
+            edge, Assign(race.number, [piece], solution, seed, budget, race.transform, wide=wide)
+        )
 
-    def _lend(self, edge: int, piece: Piece, spare: Heft | None) -> None:
+    def _lend(self, edge: int, pieces: list[Piece], spare: Heft | None, wide: bool) -> None:
         solution, budget = None, None
         if not isinstance(loan := self._episodes.get(edge), Loan):
-            loan = Loan(number=self._next_number(), path=piece.path, lent_at=self._agenda.slices)
+            loan = Loan(
+                number=self._next_number(), path=pieces[0].path, lent_at=self._agenda.slices
+            )
             self._episodes[edge], solution = loan, self._incumbent.solution
             budget = self.allowance.loan_budget() if self._strategy == "auto" else None
             extends = False
         else:
             extends = True
-        loan.extend(piece, self._walk.share(piece.place))
+        loan.extend(pieces, sum(self._walk.share(piece.place) for piece in pieces))
         self._send(
-            edge, Assign(loan.number, [piece], solution, None, budget, spare=spare, extends=extends)
+            edge,
+            Assign(
+                loan.number, pieces, solution, None, budget, spare=spare, extends=extends, wide=wide
+            ),
         )
 
     def _next_number(self) -> int:

@@ -175,6 +175,16 @@ class Walk:
         place = _below(parent.place, frame, frame.taken - 1)
         return Piece((*parent.path, decision), frame.bound, place)
 
+    def shelve(self, depth: int) -> list[Piece]:
+        """Takes out all that is under way below this depth, and enters the next child there."""
+        pieces = []
+        for fork in [fork for fork in self.open_depths() if fork > depth]:
+            while self.stack[fork].taken < len(self.stack[fork].children):
+                pieces.append(self.detach_child(fork))
+        pieces.append(self.piece_at(len(self.stack) - 1))
+        self.close(depth + 1)
+        return [piece for piece in pieces if piece]
+
     def frontier(self) -> Iterator[Step]:
         """Pieces that cover all that is left, the next to search last."""
         path, place, shared, size = list(self._piece.path), self._piece.place, 0, 0

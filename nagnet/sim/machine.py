@@ -39,6 +39,7 @@ class SimMachine:
         self._world = world
         self._hosts = hosts
         self._new_searcher = new_searcher
+        self._spares: list[SimSearcher] = []
         self._listening = False
         self._busy_until = 0.0
         self._deferred: list[Event] | None = None  # while it is frozen
@@ -74,9 +75,14 @@ class SimMachine:
         self.after(seconds, partial(self._connect, address, max(0, patience - seconds), then))
 
     def start_searcher(self) -> tuple[Link, Runner]:
-        searcher = self._new_searcher(self._searcher_speed)
+        searcher = self._spares.pop() if self._spares else self._new_searcher(self._searcher_speed)
         self.searchers = [*(other for other in self.searchers if other.links), searcher]
         return SimLink.pair(self._world, self, searcher, remote=False)[0], searcher
+
+    def keep_spares(self, count: int) -> None:
+        del self._spares[count:]
+        while len(self._spares) < count:
+            self._spares.append(self._new_searcher(self._searcher_speed))
 
     def stop(self) -> None:
         self.alive = False

@@ -13,8 +13,10 @@ from nagnet.problem import Estimate, Problem
 from nagnet.sim.world import SimLink, World
 
 # What the real one spends beside the plugin's work, at a speed of 1.
-START_SECONDS = 0.06  # Python, the imports and a small input
+START_SECONDS = 0.05  # Python and nagnet
+LOAD_SECONDS = 0.01  # the plugin and a small input
 MESSAGE_SECONDS = 20e-6  # to read or write one
+BYTE_SECONDS = 20e-9  # to decode mail
 CALL_SECONDS = 20e-6  # for an estimate that counts its own cost
 
 
@@ -86,7 +88,8 @@ class SimSearcher:
             if driver := self._driver or self._start():
                 inbox, self._inbox = self._inbox, []
                 for message in inbox:
-                    self._spend(MESSAGE_SECONDS)
+                    size = len(message.payload) if isinstance(message, wire.Mail) else 0
+                    self._spend(MESSAGE_SECONDS + BYTE_SECONDS * size)
                     driver.hear(message)
                 driver.turn()
                 if (wait := driver.patience()) is not None:
@@ -104,6 +107,7 @@ class SimSearcher:
         identity, self._job, self._inbox = self._inbox[0], job, []
         assert isinstance(identity, wire.Identity)
         problem, instance, loaded = load(job, identity.plugin, self._parcel, data)
+        self._spend(LOAD_SECONDS)
         self._send(loaded)
         metered: Any = _Metered(problem, self._charge)
         self._driver = Driver(self._send, lambda: self._clock, identity, job, metered, instance)

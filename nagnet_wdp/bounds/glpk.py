@@ -54,6 +54,7 @@ class GlpkSubproblem:
         revenue = int(self._incidence.prices[self._accepted].sum())
         most, most_with = self._incidence.certify(self._open, self._relaxation.duals())
         estimate = Estimate(revenue + most, nodes=int(finished), unfinished=not finished)
+        estimate.cost = self._relaxation.cost
         if finished and revenue + most > cutoff:
             levels = self._relaxation.levels()
             cutoff, estimate.solution = self._complete(levels, cutoff)

@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 from nagnet_wdp.bounds.incidence import Flags, Incidence
 
 WORK_PER_CALL = 3_000_000  # pivots times the size of the LP: some tens of milliseconds
+SECONDS_PER_WORK = 1e-8
+PIVOTS_PER_CALL = 20  # what factorising and reading the answer are worth
 
 
 class Relaxation:
@@ -23,7 +25,8 @@ class Relaxation:
         self._parameters.msg_lev = glpk.GLP_MSG_OFF
         # Fine enough to tell allocations a cent apart on totals in billions.
         self._parameters.tol_dj = min(1e-7, max(1e-13, 0.1 / self._top_price))
-        size = len(incidence.goods_wanted) + incidence.bids
+        self._size = size = len(incidence.goods_wanted) + incidence.bids
+        self.cost = 0.0  # of the last solve
         self._parameters.it_lim = max(20, WORK_PER_CALL // max(size, 1000))
         self._calls_allowed = 2 + 50 * incidence.goods // self._parameters.it_lim
         self._calls = 0
@@ -43,7 +46,10 @@ class Relaxation:
         # From nothing the primal is several times faster; after a branch, the dual.
         parameters.meth = glpk.GLP_DUALP if self._solved_once else glpk.GLP_PRIMAL
         parameters.obj_ll = cutoff / self._top_price - 1e-7
+        glpk.glp_set_it_cnt(self._lp, 0)
         outcome = glpk.glp_simplex(self._lp, parameters)
+        pivots = glpk.glp_get_it_cnt(self._lp) + PIVOTS_PER_CALL
+        self.cost = SECONDS_PER_WORK * pivots * max(self._size, 1000)
         self._calls += 1
         if outcome == glpk.GLP_EITLIM and self._calls < self._calls_allowed:
             return False

@@ -12,11 +12,13 @@ cdef extern from "native/solver.h":
         NODE_CLOSED, NODE_BRANCH, NODE_PAUSED
     ctypedef struct Tableau:
         word *open
+        int rows
         int64_t bound
         void *block
     ctypedef struct Node:
         Tableau lp
         int branch_bid, depth
+        bint sifts
         uint64_t seed
     ctypedef struct Solver:
         bint branch_by_price
@@ -26,11 +28,13 @@ cdef extern from "native/solver.h":
     void node_clear(Node *node)
     void node_branch(Solver *solver, Node *child, const Node *parent, int bid, bint accept)
     void node_restrict(Solver *solver, Node *child, const Node *parent, const word *open)
+    void node_start_afresh(Solver *solver, Node *node)
     Verdict node_solve(Solver *solver, Node *node, int64_t pause_at)
 
 cdef enum Stage:
     UNSOLVED, SOLVED, ACCEPTING, REJECTING, CLOSED
 
+WAYPOINTS = 6
 TECHNIQUES = {
     "cuts": USE_CUTS, "fixing": USE_FIXING, "probing": USE_PROBING, "sifting": USE_SIFTING,
     "heuristics": 0,
@@ -47,12 +51,14 @@ cdef class TableauBound:
     cdef Polisher polisher
     cdef Wanderer wanderer
     cdef object forks  # weak references, oldest first, each with the bytes of its tableau
+    cdef object waypoints  # the latest, each after its decisions
     cdef size_t memory, held
     cdef bint uses_heuristics
 
     def __init__(self, Workbench shared, techniques=None, size_t memory=100 << 20):
         chosen = -1 if techniques is None else sum([TECHNIQUES[name] for name in techniques])
         self.shared, self.memory, self.forks = shared, memory, deque()
+        self.waypoints = deque(maxlen=WAYPOINTS)
         self.uses_heuristics = techniques is None or "heuristics" in techniques
         self.solver = solver_new(&shared.bench, chosen)
         self.root = TableauNode.__new__(TableauNode)
@@ -73,21 +79,14 @@ cdef class TableauBound:
         return self.shared.report(self.root.bound(), verdict == NODE_PAUSED)
 
     def subproblem(self, decisions, uint64_t seed):
-        cdef TableauNode node = self.blank()
-        cdef bytearray open = self.shared.no_bids()
-        if self.root.stage == CLOSED:
-            node.stage = CLOSED
-            return node
-        bits_copy(bits_in(open), self.root.node.lp.open, self.shared.market.words)
-        for bid, accept, ruled_out in decisions:
-            for loser in ruled_out if accept else (bid, *ruled_out):
-                bit_clear(bits_in(open), self.shared.checked(loser))
-        node_restrict(self.solver, &node.node, &self.root.node, bits_in(open))
-        for bid, accept, _ in decisions:
-            if accept and node.stage != CLOSED:
-                node = self.branch(node, self.shared.checked(bid), True)
+        cdef TableauNode node
+        cdef bytearray open
+        # Pieces come in families, whose common part ends with an accepted bid.
+        common = max([at + 1 for at, decision in enumerate(decisions[:-1]) if decision[1]], default=0)
+        node = self.replay(self.waypoint(tuple(decisions[:common])), decisions[common:])
+        node.shallow = True
         # The next searcher's root may have ruled out fewer, so every loser counts; no winner may.
-        open = bytearray(b"\xff") * len(open)
+        open = bytearray(b"\xff") * (sizeof(word) * self.shared.market.words)
         for bid, accept, _ in decisions:
             if accept:
                 bit_clear(bits_in(open), self.shared.checked(bid))
@@ -97,6 +96,49 @@ cdef class TableauBound:
         if self.wanderer is not None:
             self.wanderer.tabu.random += variety(decisions, seed)
         return node
+
+    cdef TableauNode waypoint(self, tuple decisions):
+        """The node that they lead to, solved for at most a slice, and kept for the next time."""
+        cdef TableauNode node = self.root
+        cdef Py_ssize_t known = 0
+        for path, other in self.waypoints:
+            if len(path) > known and decisions[: len(path)] == path:
+                known, node = len(path), other
+        if known == len(decisions):
+            return node
+        node = self.replay(node, decisions[known:])
+        if node.stage == CLOSED:
+            return node
+        node.owner = None  # or each would keep the other alive
+        node.node.depth = len(decisions) + 1
+        if node_solve(self.solver, &node.node, self.shared.begin(NOTHING)) == NODE_CLOSED:
+            node.stage = CLOSED
+        if block_bytes(node.node.lp.block) < self.memory // (4 * WAYPOINTS):
+            self.waypoints.append((decisions, node))
+        return node
+
+    cdef TableauNode replay(self, TableauNode start, decisions):
+        cdef TableauNode node = self.blank()
+        cdef bytearray open = self.shared.no_bids()
+        if start.stage == CLOSED:
+            node.stage = CLOSED
+            return node
+        bits_copy(bits_in(open), start.node.lp.open, self.shared.market.words)
+        for bid, accept, ruled_out in decisions:
+            for loser in ruled_out if accept else (bid, *ruled_out):
+                bit_clear(bits_in(open), self.shared.checked(loser))
+        node_restrict(self.solver, &node.node, &start.node, bits_in(open))
+        for bid, accept, _ in decisions:
+            if accept and node.stage != CLOSED:
+                node = self.branch(node, self.shared.checked(bid), True)
+        if node.stage != CLOSED and start.node.lp.rows > 60:
+            # A basis that has lost most of its bids takes longer to mend than to make.
+            if 5 * self.open_bids(node) < 3 * self.open_bids(start) and not start.node.sifts:
+                node_start_afresh(self.solver, &node.node)
+        return node
+
+    cdef int open_bids(self, TableauNode node):
+        return bits_count(node.node.lp.open, self.shared.market.words)
 
     cdef TableauNode blank(self):
         cdef TableauNode made = TableauNode.__new__(TableauNode)
@@ -144,7 +186,7 @@ cdef class TableauBound:
                 here.stage = CLOSED if verdict == NODE_CLOSED else SOLVED
                 if here.stage == SOLVED:
                     here.note_ruled_out()
-                    if bench.work >= pause_at:
+                    if bench.work >= pause_at or here.shallow:
                         return
             here.inside = None
             if here.stage >= REJECTING or here.node.lp.bound <= bench.cutoff:
@@ -167,6 +209,8 @@ cdef class TableauNode:
     cdef TableauBound owner
     cdef Node node
     cdef Stage stage
+    cdef bint shallow  # others are waiting for its children, so it does not search them unasked
+    cdef bint entered  # its accepting child has been asked for
     cdef TableauNode inside
     cdef bytes inherited  # the bids that were open when it was made
     cdef bytearray ruled_out
@@ -187,7 +231,7 @@ cdef class TableauNode:
         cdef TableauBound owner = self.owner
         if self.stage == UNSOLVED:
             owner.free_memory()
-            if owner.uses_heuristics:
+            if owner.uses_heuristics and not self.shallow:
                 if owner.wanderer is not None:
                     owner.wanderer.wander(owner.root.node.lp.open)
                 owner.polisher.polish(owner, owner.shared.begin(cutoff))
@@ -209,11 +253,15 @@ cdef class TableauNode:
         cdef bint accept = decision[1]
         cdef TableauNode inside = self.inside
         cdef Stage wanted = ACCEPTING if accept else REJECTING
+        cdef TableauNode made
+        self.entered |= accept
         if accept and self.stage != UNSOLVED:
             self.owner.remember_fork(self)
         if inside is not None and bid == self.node.branch_bid and self.stage == wanted:
             self.inside = None
             return inside
         if self.stage in (SOLVED, ACCEPTING) and self.node.lp.block:
-            return self.owner.branch(self, bid, accept)
+            made = self.owner.branch(self, bid, accept)
+            made.shallow = not self.entered
+            return made
         return None

@@ -5,6 +5,7 @@ cdef extern from "native/bench.h":
     bint bit_test(const word *bits, int i)
     void bit_set(word *bits, int i)
     void bit_clear(word *bits, int i)
+    int bits_count(const word *bits, int words)
     void bits_copy(word *to, const word *bits, int words)
     void bits_remove(word *bits, const word *other, int words)
 

@@ -73,6 +73,15 @@ void node_restrict(Solver *solver, Node *child, const Node *parent, const word *
     derive(solver, child, parent, open, -1);
 }
 
+void node_start_afresh(Solver *solver, Node *node) {
+    Tableau old = node->lp;
+    word none[solver->bench->market->words];
+    bits_zero(none, solver->bench->market->words);
+    tableau_blank(solver->bench, &node->lp, &old, none, 0);
+    tableau_clear(&old);
+    node->stage = STAGE_BUILD;
+}
+
 static int room(const Tableau *t) { return t->row_room - t->rows; }
 
 /* The error allowed in a cost: it shrinks with the gap that the node has to close. */

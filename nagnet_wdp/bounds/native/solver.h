@@ -48,6 +48,9 @@ void node_branch(Solver *solver, Node *child, const Node *parent, int bid, bool 
 /* `child` is `parent` with only the bids in `open`. */
 void node_restrict(Solver *solver, Node *child, const Node *parent, const word *open);
 
+/* Drops the node's LP, so that it is solved from nothing. */
+void node_start_afresh(Solver *solver, Node *node);
+
 /* Works on the node until it has a verdict, or Bench.work reaches `pause_at`. */
 Verdict node_solve(Solver *solver, Node *node, int64_t pause_at);
 
