@@ -1,4 +1,5 @@
 import pytest
+from gates import GatedRun
 from processes import Commands
 
 
@@ -25,3 +26,11 @@ def file(tmp_path):
         return tmp_path / "input.txt"
 
     return write
+
+
+@pytest.fixture
+def gated(nagnet, tmp_path):
+    numbers = iter(range(100))
+    return lambda *flags, **settings: GatedRun(
+        nagnet, tmp_path / f"gate-{next(numbers)}", *flags, **settings
+    )

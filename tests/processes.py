@@ -61,7 +61,7 @@ class Command:
 
     def result(self, status=0):
         assert self.wait() == status, self.err
-        assert status == 1 or "Traceback" not in self.err
+        assert status == 1 or "Traceback" not in self.err, self.err
         return json.loads(self.out, parse_float=Decimal)
 
     def events(self, name):

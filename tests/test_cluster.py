@@ -5,57 +5,15 @@ import random
 import signal
 import socket
 import ssl
-from functools import cache
 
 import pytest
-import toys
 from auctions import cats_text, uniform_bids
+from gates import TOY, optimum
 from processes import free_address, is_alive, wait_until
 
 from nagnet.net.framing import Unframer, frame
 from nagnet.net.keys import Key
 from nagnet.net.messages import PROTOCOL_VERSION, Hello, Refused
-
-TOY = b"1 9"
-
-
-@cache
-def optimum():
-    return toys.switches.best_by_enumeration(toys.switches.load(TOY, {}))
-
-
-class GatedRun:
-    def __init__(self, nagnet, folder, *flags, **settings):
-        self._gate = folder
-        folder.mkdir()
-        (folder / "closed").touch()
-        (folder / "input").write_bytes(TOY)
-        flags = ("-o", f"gate={folder}", "--workers", 1, *flags)
-        self.command = nagnet.run("toys:gated", folder / "input", *flags, **settings)
-        self.address = self.command.await_event("listening")["address"]
-
-    def await_work(self, node, searchers=1):
-        """Until that node's searchers have all estimated something."""
-
-        def working():
-            pids = [pid for pid in node.searchers() if (self._gate / str(pid)).exists()]
-            return pids if len(pids) >= searchers else None
-
-        return wait_until(working)
-
-    def finish(self):
-        (self._gate / "closed").unlink()
-        result = self.command.result()
-        assert (result["status"], result["objective"]) == ("optimal", optimum())
-        return result
-
-
-@pytest.fixture
-def gated(nagnet, tmp_path):
-    numbers = iter(range(100))
-    return lambda *flags, **settings: GatedRun(
-        nagnet, tmp_path / f"gate-{next(numbers)}", *flags, **settings
-    )
 
 
 def connect(address):
@@ -221,3 +179,18 @@ def test_a_worker_with_another_text_of_a_plugins_file_does_not_help(nagnet, tmp_
     wait_until(lambda: any((tmp_path / str(pid)).exists() for pid in same.searchers()))
     (tmp_path / "closed").unlink()
     assert run.result()["objective"] == optimum()
+
+
+def test_a_worker_with_several_masters_serves_whichever_has_work(nagnet, gated):
+    addresses = free_address(), free_address()
+    worker = nagnet.worker(addresses[0], "--join", addresses[1])
+    second = gated(listen=addresses[1])
+    second.await_work(worker)
+    first = gated(listen=addresses[0])
+    assert second.finish()["workers"] == 2
+    first.await_work(worker)
+    assert first.finish()["workers"] == 2
+
+
+def test_a_worker_may_be_told_to_leave_when_it_is_not_needed(nagnet):
+    assert nagnet.worker(free_address(), "--idle-exit", 0).wait() == 0

@@ -98,3 +98,32 @@ async def test_an_actor_reads_in_order_and_its_tasks_end_with_it():
         await reader.live()
     assert read == [1, 0.5]
     assert ticker.cancelled()
+
+
+async def test_a_reader_that_falls_far_behind_is_cut_off(monkeypatch):
+    monkeypatch.setattr("nagnet.net.socket_link.MAX_QUEUED_BYTES", 1 << 20)
+    near, far = socket.socketpair()
+    mailbox = Mailbox()
+    link = SocketLink(mailbox, remote=True)
+    await asyncio.get_running_loop().connect_accepted_socket(lambda: link, near)
+    link.stream(Chunk(bytes(1 << 16)) for _ in range(1000))
+    for _ in range(2000):
+        await asyncio.sleep(0)
+    assert not link.closed  # a stream waits for its reader
+    for _ in range(40):
+        link.send(Mail(1, bytes(1 << 16)))
+    assert "does not read" in (await mailbox.take()).reason
+    far.close()
+
+
+@pytest.mark.parametrize(("limit", "value"), [("HANDSHAKE_SECONDS", 0.05), ("MAX_HANDSHAKES", 2)])
+async def test_a_caller_that_says_nothing_is_turned_out(monkeypatch, limit, value):
+    monkeypatch.setattr(sockets, "HANDSHAKE_SECONDS", 3600)
+    monkeypatch.setattr(sockets, limit, value)
+    listener = sockets.listen(Address("127.0.0.1", 0), Key.find())
+    door = asyncio.create_task(sockets.admit(listener, Key.find(), Mailbox(), print))
+    callers = [await asyncio.open_connection(*listener.getsockname()) for _ in range(3)]
+    assert await asyncio.wait_for(callers[0][0].read(), 60) == b""
+    door.cancel()
+    for _, writer in callers:
+        writer.close()

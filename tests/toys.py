@@ -84,6 +84,7 @@ class Gated(Switches):
 
     def load(self, data, options):
         self.gate = Path(options["gate"])
+        self.hoard = b"x" * (int(os.environ.get("HOARD_MIB", 0)) << 20)
         return super().load(data, options)
 
     def estimate(self, state, incumbent):
@@ -92,6 +93,14 @@ class Gated(Switches):
             time.sleep(0.02)
             if len(state[1]) > 3 and incumbent is not None:
                 return Estimate(nodes=0, unfinished=True)
+        return super().estimate(state, incumbent)
+
+
+class Dawdling(Switches):
+    """Takes the seconds in the variable DAWDLE over each node."""
+
+    def estimate(self, state, incumbent):
+        time.sleep(float(os.environ.get("DAWDLE", 0)))
         return super().estimate(state, incumbent)
 
 
@@ -171,4 +180,5 @@ switches = Switches()
 least = Switches("min")
 first = Switches("first")
 gated = Gated()
+dawdling = Dawdling()
 faulty = Faulty()

@@ -1,0 +1,46 @@
+import json
+import signal
+
+from processes import free_address, wait_until
+
+
+def status(nagnet, address):
+    return nagnet.start("status", address, "--json").result()
+
+
+def test_status_shows_the_tree_and_the_run(nagnet, gated):
+    run = gated("--fan-out", 1)
+    middle = nagnet.worker(run.address)
+    run.await_work(middle)
+    leaf = nagnet.worker(run.address)
+    run.await_work(leaf)
+    wait_until(lambda: status(nagnet, run.address)["run"]["searchers"] == 3)
+    census = status(nagnet, run.address)
+    nodes = census["nodes"]
+    assert [node["parent"] for node in nodes] == [None, nodes[0]["id"], nodes[1]["id"]]
+    assert census["run"]["objective"] <= census["run"]["bound"]
+    assert nodes[0]["nodes"] > 0
+    assert len(status(nagnet, nodes[1]["address"])["nodes"]) == 2
+
+    leaf.signal_all(signal.SIGSTOP)
+    table = nagnet.start("status", run.address)
+    assert table.wait() == 0
+    assert "\n`- " in table.out
+    assert "silent" in table.out or "\n   `- " not in table.out  # it may have been dropped by now
+    run.finish()
+
+
+def test_watch_waits_for_a_run_and_goes_on(nagnet, gated):
+    address = free_address()
+    once, watch = (
+        nagnet.start("status", address),
+        nagnet.start("status", address, "--watch", "--json"),
+    )
+    assert (once.wait(), once.err) == (1, f"nagnet: no run or worker answers at {address}\n")
+    wait_until(lambda: "no run" in watch.err)
+    run = gated(listen=address)
+    wait_until(lambda: watch.out.count("\n") >= 2)
+    assert json.loads(watch.out.splitlines()[1])["run"]["plugin"] == "toys:gated"
+    watch.signal_all(signal.SIGINT)
+    assert watch.wait() == 130
+    run.finish()
