@@ -13,10 +13,12 @@ from bench.framework import driver_table, sat_table
 from bench.overheads import overhead_table
 from bench.parallel import parallel_table
 from bench.runs import PEER_MODULES, PEERS, is_installed
+from bench.simulated import curve_table, fidelity_table
 from nagnet_wdp.bounds import kernel
 
 PAGE = Path(__file__).parents[2] / "docs" / "benchmark.md"
 SECTIONS = ("parallel", "overheads")
+SINGLE_TABLES = {"fidelity": fidelity_table, "curve": curve_table}
 
 
 def main() -> int:
@@ -26,18 +28,22 @@ def main() -> int:
     parser.add_argument("--limit", type=float, default=20.0, help="seconds for a peer's run")
     parser.add_argument("--docs", action="store_true", help="write the results into docs/")
     parser.add_argument("--framework", action="store_true", help="time the framework instead")
+    parser.add_argument("--only", choices=SINGLE_TABLES, help="make just this table, of the files")
     arguments = parser.parse_args()
-    if arguments.framework:
-        parts = {"driver": driver_table(), "sat": sat_table()}
+    for path in arguments.files:
+        if not path.is_file():
+            parser.error(f"{path} is not a file")
+    if not (arguments.files or arguments.framework):
+        parser.error("name some auctions, or --framework")
+    if arguments.framework or arguments.only:
+        if arguments.only:
+            parts = {arguments.only: SINGLE_TABLES[arguments.only](arguments.files)}
+        else:
+            parts = {"driver": driver_table(), "sat": sat_table()}
         print(*parts.values(), sep="\n\n")
         if arguments.docs:
             _write_into_page(parts)
         return 0
-    if not arguments.files:
-        parser.error("name some auctions, or --framework")
-    for path in arguments.files:
-        if not path.is_file():
-            parser.error(f"{path} is not a file")
     for peer in PEERS:
         if not is_installed(peer):
             print(f"skipping {peer}: it is not installed", file=sys.stderr)
