@@ -40,9 +40,13 @@ def _serve_runs(count: int, path: Path, address: str, worker: psutil.Process) ->
         require(helped.is_set(), "a run ended with no help from the worker")
     time.sleep(2)
     require(not worker.children(), "searchers were left behind")
-    # The least of a few looks, since each call to the absent master opens a socket for a moment.
-    files = min(time.sleep(0.03) or worker.num_fds() for _ in range(5))  # type: ignore[func-returns-value]
-    return worker.memory_info().rss, files
+    return worker.memory_info().rss, min(_open_files(worker) for _ in range(5))
+
+
+def _open_files(worker: psutil.Process) -> int:
+    """Each call to the absent master opens a socket for a moment, so one look is not enough."""
+    time.sleep(0.03)
+    return worker.num_fds()
 
 
 def drill(path: Path, folder: Path) -> None:
