@@ -18,7 +18,7 @@ from bench.tables import figure, table
 SEEDS = range(3)
 SEARCHERS = (1, 4, 16, 64, 256, 1024)
 MOST_FOR_A_FILE = 64
-LARGE_GOODS, LARGE_BIDS = 210, 1050
+LARGE_GOODS, LARGE_BIDS = 200, 1000
 
 
 def _simulate(runs: Sequence[tuple[Path, int, int]]) -> list[Any]:
