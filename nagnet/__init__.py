@@ -1,11 +1,13 @@
-"""Parallel branch and bound by nagging. These names and `nagnet.testing` are the public API."""
+"""Parallel branch and bound by nagging. The public API is here, in `cli` and in `testing`."""
 
 from nagnet.api import solve, solve_async
-from nagnet.errors import Interrupted, RunError
+from nagnet.api.pool import Pool
+from nagnet.errors import Interrupted, RunError, UsageError
+from nagnet.files import replace_whole
 from nagnet.problem import Ancestor, Description, Estimate, InputError, Problem, Record
 from nagnet.result import Progress, Result
 from nagnet.simulation import Simulation
-from nagnet.text import text_lines
+from nagnet.text import read_input, text_lines
 
 __all__ = [
     "Ancestor",
@@ -13,12 +15,16 @@ __all__ = [
     "Estimate",
     "InputError",
     "Interrupted",
+    "Pool",
     "Problem",
     "Progress",
     "Record",
     "Result",
     "RunError",
     "Simulation",
+    "UsageError",
+    "read_input",
+    "replace_whole",
     "solve",
     "solve_async",
     "text_lines",

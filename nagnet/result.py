@@ -32,3 +32,4 @@ class Result(_Standing, frozen=True, kw_only=True):
     workers: int
     episodes: dict[str, int]
     warnings: list[str]
+    json: str  # as `nagnet run --json` prints it

@@ -10,6 +10,7 @@ import os
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
 
+from nagnet.api.pool import Pool
 from nagnet.errors import Interrupted
 from nagnet.problem import Problem
 from nagnet.result import Progress, Result
@@ -34,6 +35,7 @@ class Keywords(TypedDict, total=False):
     listen: str | None
     checkpoint: str | os.PathLike[str] | None
     dask: Any
+    pool: Pool | None
     simulate: int | Simulation | None
     start: Any
     on_progress: Callable[[Progress], object] | None
@@ -52,6 +54,7 @@ def solve(
     - `stop`: once this event is set, the call returns with the status "interrupted".
     - `listen`: where workers may join. Without it, no port is opened.
     - `dask`: a scheduler's address, or a `distributed.Client`.
+    - `pool`: a `Pool`, whose searchers and workers it uses.
     - `simulate`: a number of searchers, or a `Simulation`.
 
     Raises `InputError` for a bad file, ValueError for a bad argument, `RunError` if the plugin

@@ -4,27 +4,22 @@ import contextlib
 import threading
 import warnings
 from collections.abc import Callable, Mapping
-from decimal import Decimal
 from typing import Any
 
-import msgspec
-
 from nagnet.api.request import make_request
+from nagnet.api.results import as_progress, as_result
 from nagnet.cluster.ledger import Standing, Summary
 from nagnet.errors import RunError
 from nagnet.host.machine import LocalRunner
 from nagnet.host.process import SearcherProcess
 from nagnet.host.thread import SearcherThread
 from nagnet.launch import Launch
+from nagnet.launch.venue import Venue
 from nagnet.log import Log
 from nagnet.net.messages import Best
 from nagnet.parcel import ParcelError, pack
-from nagnet.problem import Description
-from nagnet.result import Number, Progress, Result
-from nagnet.search.messages import decode
+from nagnet.result import Progress, Result
 from nagnet.text import read_input
-
-_read_json = msgspec.json.Decoder().decode
 
 
 class Call:
@@ -40,6 +35,7 @@ class Call:
         request = make_request(problem, source, keywords)
         self._settings, self._data, self._parcel, self._simulation = request
         self._dask = keywords.get("dask")
+        self._pool = keywords.get("pool")
         self._callback = keywords.get("on_progress")
         self._stop: threading.Event = keywords.get("stop") or threading.Event()
         self._post = post
@@ -66,13 +62,7 @@ class Call:
         summary = self._outcome
         for note in self._notes:
             warnings.warn(note, RuntimeWarning, stacklevel=3)
-        result = Result(
-            **_fields(summary.standing),
-            status=summary.status,
-            workers=len(summary.tallies),
-            episodes=summary.episodes,
-            warnings=summary.warnings + self._notes,
-        )
+        result = as_result(summary, self._notes)
         if summary.failure:
             raise RunError(summary.failure, result)
         return result
@@ -92,6 +82,11 @@ class Call:
             return self._launch().simulate(self._simulation, self._parcel)
         try:
             self._settings.parcel = pack(self._parcel) if self._parcel else b""
+            if self._pool:
+                with self._pool._turn(self._stopping) as venue:
+                    if venue:
+                        return self._launch().run(venue)
+                self._settings.listen = None  # that port is the pool's
             return self._solve(SearcherProcess())
         except ParcelError as error:
             assert self._parcel
@@ -104,17 +99,16 @@ class Call:
 
     def _launch(self) -> Launch:
         log = Log(quiet=not self._settings.listen)
-        return Launch(
-            self._settings,
-            self._data,
-            log,
-            self._watch,
-            lambda: self._ending or self._stop.is_set(),
-        )
+        return Launch(self._settings, self._data, log, self._watch, self._stopping)
+
+    def _stopping(self) -> bool:
+        return self._ending or self._stop.is_set()
 
     def _solve(self, first: LocalRunner) -> Summary:
+        listen = self._settings.listen
         try:
-            return self._launch().run([first], bool(self._settings.listen), self._dask)
+            with contextlib.closing(Venue(listen, bool(listen), self._dask)) as venue:
+                return self._launch().run(venue, [first])
         finally:
             first.end()
             first.socket.close()
@@ -123,27 +117,4 @@ class Call:
         improved, self._best = standing.best is not self._best, standing.best
         if self._callback and not self._ending and (improved or not self._untold.is_set()):
             self._untold.set()
-            extras: dict[str, Any] = {
-                "improved": improved,
-                "searchers": standing.searchers,
-                "closed": standing.closed,
-            }
-            self._post(Progress(**_fields(standing) | extras))
-
-
-def _fields(standing: Standing) -> dict[str, Any]:
-    def number(value: Decimal | None) -> Number | None:
-        if value is None or not standing.plain:
-            return value
-        return int(value) if value.as_tuple().exponent == 0 else float(value)
-
-    best = standing.best
-    return {
-        "objective": number(standing.objective),
-        "bound": number(standing.bound),
-        "gap": standing.gap,
-        "solution": getattr(decode(best.found), "solution", None) if best else None,
-        "description": best and Description(_read_json(best.json), best.text, best.objective),
-        "nodes": standing.nodes,
-        "seconds": standing.seconds,
-    }
+            self._post(as_progress(standing, improved))

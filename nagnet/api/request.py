@@ -8,6 +8,7 @@ import msgspec
 from msgspec.structs import asdict
 
 from nagnet.api import Keywords
+from nagnet.api.pool import Pool
 from nagnet.cluster.settings import FAN_OUT, RANGES, SIMULATION_RANGES, Settings
 from nagnet.errors import UsageError
 from nagnet.host.process import usable_cores
@@ -28,7 +29,7 @@ class Request(NamedTuple):
 def make_request(problem: object, source: object, keywords: Mapping[str, Any]) -> Request:
     for keyword in keywords.keys() - Keywords.__annotations__.keys():
         raise TypeError(f"solve() got an unexpected keyword argument {keyword!r}")
-    given = {key: value for key, value in keywords.items() if value is not None}
+    given = _with_pool({key: value for key, value in keywords.items() if value is not None})
     if ("instance" in given) == (source is not None):
         raise UsageError("give either a file (its path or its bytes) or an instance")
     if source is not None and not isinstance(source, str | os.PathLike | bytes | bytearray):
@@ -52,6 +53,16 @@ def make_request(problem: object, source: object, keywords: Mapping[str, Any]) -
     )
     data = bytes(source) if isinstance(source, bytes | bytearray) else b""
     return Request(settings, data, parcel, simulation)
+
+
+def _with_pool(given: dict[str, Any]) -> dict[str, Any]:
+    if (pool := given.get("pool")) is None:
+        return given
+    if not isinstance(pool, Pool):
+        raise TypeError("pool is a nagnet.Pool")
+    for keyword in given.keys() & {"listen", "dask", "simulate"}:
+        raise UsageError(f"a pool has its own helpers; leave out {keyword}")
+    return {key: value for key, value in pool._keywords.items() if value is not None} | given
 
 
 def _simulation(given: Mapping[str, Any]) -> Simulation | None:

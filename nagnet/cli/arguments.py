@@ -48,8 +48,12 @@ def _option(text: str) -> tuple[str, str]:
     return key, value
 
 
-def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
+def add_plugin_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("plugin", metavar="PLUGIN", help="module:attribute or ./file.py:attribute")
+
+
+def add_input_arguments(parser: argparse.ArgumentParser) -> None:
+    """`file`, and `options` as a list of pairs."""
     parser.add_argument("file", metavar="FILE", help="the input; - for standard input")
     parser.add_argument(
         "-o",

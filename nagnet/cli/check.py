@@ -9,7 +9,7 @@ import sys
 from random import Random
 from typing import Any
 
-from nagnet.cli.arguments import add_problem_arguments, add_seed_flag, number
+from nagnet.cli.arguments import add_input_arguments, add_plugin_argument, add_seed_flag, number
 from nagnet.cluster.settings import Range
 from nagnet.errors import RunError, UsageError
 from nagnet.faults import plugin_traceback
@@ -22,7 +22,8 @@ from nagnet.text import read_input
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_problem_arguments(parser)
+    add_plugin_argument(parser)
+    add_input_arguments(parser)
     add_seed_flag(parser, "seeds the sampling, or the transform of --transform")
     parser.add_argument(
         "--samples",

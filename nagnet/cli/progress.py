@@ -4,7 +4,8 @@ import os
 import sys
 from collections import deque
 
-from nagnet.cli.report import amount, percent
+from nagnet.api.results import amount
+from nagnet.cli.report import percent
 from nagnet.cluster.ledger import Standing
 from nagnet.log import Log
 

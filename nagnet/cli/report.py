@@ -1,12 +1,7 @@
-"""A run's result, for a person and for a program."""
+"""A run's result, for a person."""
 
-from decimal import Decimal
-
-import msgspec
-
+from nagnet.api.results import amount
 from nagnet.cluster.ledger import Summary
-
-RESULT_FORMAT = 1
 
 _MEANINGS = {
     "optimal": "",
@@ -17,42 +12,10 @@ _MEANINGS = {
 }
 
 
-def amount(value: Decimal | None) -> str:
-    """Every digit, less the zeros that follow the cents."""
-    if value is None:
-        return "none"
-    whole, point, fraction = f"{value:f}".partition(".")
-    return whole + point + fraction[:2] + fraction[2:].rstrip("0")
-
-
 def percent(share: float | None) -> str:
     if share is None:
         return "unknown"
     return f"{share:.2%}" if share >= 1e-4 or not share else f"{share * 100:.1g}%"
-
-
-def as_json(result: Summary) -> str:
-    standing = result.standing
-    fields = {
-        "format": RESULT_FORMAT,
-        "status": result.status,
-        "objective": _exact(standing.objective),
-        "bound": _exact(standing.bound),
-        "gap": standing.gap,
-        "solution": msgspec.Raw(standing.best.json) if standing.best else None,
-        "nodes": standing.nodes,
-        "workers": len(result.tallies),
-        "seconds": round(standing.seconds, 6),
-        "episodes": result.episodes,
-        "searchers": [
-            {"host": tally.host, "nodes": tally.nodes, "solutions": tally.solutions}
-            for tally in result.tallies
-        ],
-        "warnings": result.warnings,
-        "simulated": result.simulated,
-        "resumed": result.earlier._asdict() if result.earlier else None,
-    }
-    return msgspec.json.encode(fields).decode()
 
 
 def as_text(result: Summary) -> str:
@@ -93,7 +56,3 @@ def _helpers(result: Summary) -> list[tuple[str, str]]:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
-def _exact(value: Decimal | None) -> msgspec.Raw | None:
-    return None if value is None else msgspec.Raw(amount(value).encode())

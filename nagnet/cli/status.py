@@ -11,8 +11,9 @@ from collections.abc import Iterator
 import msgspec
 import uvloop
 
+from nagnet.api.results import amount
 from nagnet.cli.arguments import address
-from nagnet.cli.report import amount, counted, percent
+from nagnet.cli.report import counted, percent
 from nagnet.errors import RunError
 from nagnet.net.actor import Mailbox
 from nagnet.net.address import Address

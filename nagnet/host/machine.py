@@ -41,6 +41,7 @@ class RealMachine(Actor[Event]):
         log: Log,
         limits: Limits | None = None,
         started: Iterable[LocalRunner] = (),
+        hire: Callable[[], LocalRunner] | None = None,
     ) -> None:
         super().__init__()
         self.name = socket.gethostname()
@@ -48,7 +49,7 @@ class RealMachine(Actor[Event]):
         self.receive: Callable[[Event], None] = lambda event: None
         self._key = key
         self._log = log
-        self._limits = limits or Limits()
+        self._hire = hire or partial(SearcherProcess, limits or Limits())
         self._started = list(started)
         self._loop = asyncio.get_running_loop()
         self._door: asyncio.Task[None] | None = None
@@ -132,7 +133,7 @@ class RealMachine(Actor[Event]):
                 link.cut("this node is stopping")
                 raise
 
-        runner = self._started.pop(0) if self._started else SearcherProcess(self._limits)
+        runner = self._started.pop(0) if self._started else self._hire()
         link = SocketLink(self.mailbox, remote=False)
         self.spawn(connect())
         return link, runner
@@ -144,7 +145,7 @@ class RealMachine(Actor[Event]):
             spare.socket.close()
         with suppress(RunError):  # which is reported if it is still so when one is needed
             while len(self._started) < count:
-                self._started.append(SearcherProcess(self._limits))
+                self._started.append(self._hire())
 
     def _complain(self, reason: str) -> None:
         if monotonic() >= self._next_complaint:

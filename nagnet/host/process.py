@@ -12,10 +12,11 @@ from nagnet.errors import RunError
 
 MAIL_FD = 3
 LIFELINE_FD = 4  # a pipe that closes when the node dies, however it dies
+REINS_FD = 5  # where a searcher that is kept gets the socket of its next run
 
 _BOOT = (
     "import sys; sys.path[:] = sys.argv[1:]; del sys.argv[1:]; "
-    "from nagnet.host.searcher_main import main; main()"
+    "from nagnet.host.searcher_main import main; main({kept})"
 )
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -37,38 +38,44 @@ class Limits(NamedTuple):
 
 
 class SearcherProcess:
-    def __init__(self, limits: Limits | None = None) -> None:
+    def __init__(self, limits: Limits | None = None, reins: socket.socket | None = None) -> None:
         self._ending = ""
         self._limits = limits or Limits()
         try:
-            self._start()
+            self._start(reins)
         except OSError as error:
             raise RunError(f"cannot start a searcher: {error.strerror}") from None
         if limits:
             self._confine(limits)
 
-    def _start(self) -> None:
+    def _start(self, reins: socket.socket | None) -> None:
         self.socket, far_socket = socket.socketpair()
         far_lifeline, self._lifeline = os.pipe()
+        ends = {MAIL_FD: far_socket.fileno(), LIFELINE_FD: far_lifeline}
+        if reins:
+            ends[REINS_FD] = reins.fileno()
         # Copied clear of the numbers that they are about to take.
-        mail, lifeline = (
-            fcntl.fcntl(fd, fcntl.F_DUPFD_CLOEXEC, LIFELINE_FD + 1)
-            for fd in (far_socket.fileno(), far_lifeline)
-        )
+        ends = {at: fcntl.fcntl(fd, fcntl.F_DUPFD_CLOEXEC, REINS_FD + 1) for at, fd in ends.items()}
         far_socket.close()
         os.close(far_lifeline)
         try:
             self.pid = os.posix_spawn(
                 sys.executable,
                 # The working directory comes last, so that a stray file shadows no library.
-                [sys.executable, "-P", "-c", _BOOT, *filter(None, sys.path), ""],
+                [
+                    sys.executable,
+                    "-P",
+                    "-c",
+                    _BOOT.format(kept=bool(reins)),
+                    *filter(None, sys.path),
+                    "",
+                ],
                 # Every searcher must see sets in the same order.
                 {**_ONE_THREAD, **os.environ, "PYTHONHASHSEED": "0"},
                 file_actions=[
                     (os.POSIX_SPAWN_OPEN, 0, os.devnull, os.O_RDONLY, 0),
                     (os.POSIX_SPAWN_DUP2, 2, 1),  # what a plugin prints stays out of the result
-                    (os.POSIX_SPAWN_DUP2, mail, MAIL_FD),
-                    (os.POSIX_SPAWN_DUP2, lifeline, LIFELINE_FD),
+                    *((os.POSIX_SPAWN_DUP2, fd, at) for at, fd in ends.items()),
                 ],
                 setsigmask=[signal.SIGINT],  # Ctrl-C is the node's to handle
             )
@@ -77,8 +84,8 @@ class SearcherProcess:
             os.close(self._lifeline)
             raise
         finally:
-            os.close(mail)
-            os.close(lifeline)
+            for fd in ends.values():
+                os.close(fd)
 
     def _confine(self, limits: Limits) -> None:
         import resource
@@ -125,7 +132,7 @@ class SearcherProcess:
     def end(self) -> str:
         """Kills the process if it is alive, waits for it, and says how it ended."""
         if not self._ending:
-            self.kill()
+            self._signal(signal.SIGKILL)
             os.close(self._lifeline)
             try:
                 code = os.waitstatus_to_exitcode(os.waitpid(self.pid, 0)[1])

@@ -3,6 +3,7 @@
 import contextlib
 import faulthandler
 import fcntl
+import gc
 import os
 import select
 import signal
@@ -13,17 +14,36 @@ from typing import NoReturn
 from nagnet.cluster.driver import Driver
 from nagnet.cluster.loading import as_failure, load
 from nagnet.host.channel import Channel, NodeGone
-from nagnet.host.process import LIFELINE_FD, MAIL_FD
+from nagnet.host.process import LIFELINE_FD, MAIL_FD, REINS_FD
 from nagnet.net import messages as wire
 from nagnet.parcel import Parcel, unpack
 
 
-def main() -> NoReturn:
+def main(kept: bool) -> NoReturn:
     _die_with_node()
     os.set_inheritable(MAIL_FD, False)
     sys.stdout.reconfigure(line_buffering=True)  # type: ignore[union-attr]
+    if kept:
+        os.set_inheritable(REINS_FD, False)
     serve(MAIL_FD)
+    if kept:
+        _serve_further_runs(MAIL_FD)
     _leave()
+
+
+def _serve_further_runs(fd: int) -> None:
+    import socket
+
+    with contextlib.suppress(OSError, ValueError), socket.socket(fileno=REINS_FD) as reins:
+        while True:
+            os.close(fd)
+            gc.collect()
+            gc.freeze()  # so that the next collection need not visit every module again
+            reins.send(b".")
+            [fd] = socket.recv_fds(reins, 1, 1)[1]
+            reins.send(b".")
+            os.set_inheritable(fd, False)
+            serve(fd)
 
 
 def serve(fd: int, parcel: Parcel | None = None) -> None:

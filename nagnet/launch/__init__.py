@@ -2,8 +2,6 @@
 
 import asyncio
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack
-from typing import Any
 
 import uvloop
 from msgspec import Struct
@@ -13,7 +11,8 @@ from nagnet.cluster.ledger import Standing, Summary
 from nagnet.cluster.root import Root
 from nagnet.cluster.settings import Settings
 from nagnet.host.machine import LocalRunner, RealMachine
-from nagnet.launch.door import Door, users_door
+from nagnet.launch.door import Door
+from nagnet.launch.venue import Venue
 from nagnet.log import Log
 from nagnet.parcel import Parcel
 from nagnet.simulation import Simulation
@@ -34,31 +33,28 @@ class Launch(Struct):
         cluster = SimCluster(simulation, self.settings, parcel, self.log.warnings_only())
         return cluster.run(self.data, self.watch, self.stopping, self._archive())
 
-    def run(self, started: Sequence[LocalRunner], open_port: bool, dask: Any = None) -> Summary:
-        """At least one searcher has been started."""
-        archive = self._archive()
-        with ExitStack() as stack:
-            door = None
-            if dask is not None:
-                from nagnet.launch.dask import dask_door
-
-                door = stack.enter_context(dask_door(dask, self.settings.listen, self.log))
-            elif open_port:
-                door = users_door(self.settings.listen, self.log)
-            if door:
-                stack.callback(door.listener.close)
-            runner = stack.enter_context(asyncio.Runner(loop_factory=uvloop.new_event_loop))
-            return runner.run(self._solve(started, door, archive))
+    def run(self, venue: Venue, started: Sequence[LocalRunner] = ()) -> Summary:
+        """`started` are searchers that were started ahead."""
+        archive, door = self._archive(), venue.enter(self.log)
+        try:
+            with asyncio.Runner(loop_factory=uvloop.new_event_loop) as runner:
+                return runner.run(self._solve(venue, started, door, archive))
+        finally:
+            venue.leave()
 
     async def _solve(
-        self, started: Sequence[LocalRunner], door: Door | None, archive: Archive | None
+        self,
+        venue: Venue,
+        started: Sequence[LocalRunner],
+        door: Door | None,
+        archive: Archive | None,
     ) -> Summary:
-        machine = RealMachine(door.key if door else None, self.log, started=started)
+        machine = RealMachine(door.key if door else None, self.log, None, started, venue.hire)
         sealer = door.sealer if door else None
         root = Root(machine, self.settings, self.log, self.watch, archive, sealer)
         if door:
-            root.listens_at = machine.open_door(door.listener)
-        machine.after(0, lambda: root.start(self.data, len(started)))
+            root.listens_at = machine.open_door(door.listener.dup())  # the run closes its copy
+        machine.after(0, lambda: root.start(self.data, len(started) or 1))
         root.every(STOP_SECONDS, lambda: root.interrupt() if self.stopping() else None)
         try:
             await machine.live()

@@ -1,0 +1,65 @@
+"""`Pool`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, Self
+
+from nagnet.errors import UsageError
+
+if TYPE_CHECKING:
+    from nagnet.launch.venue import Venue
+
+
+class Pool:
+    """Keeps searchers, and the port where workers join, from one `solve` to the next.
+
+    The arguments are those of `solve`. Calls that share a pool take turns. Close it, or use `with`.
+    """
+
+    def __init__(
+        self, workers: int | None = None, listen: str | None = None, dask: Any = None
+    ) -> None:
+        from threading import Lock
+
+        from nagnet.cluster.settings import RANGES
+        from nagnet.host.stable import Stable
+        from nagnet.launch.venue import Venue
+        from nagnet.net.address import parse_address
+
+        if workers is not None:
+            RANGES["workers"].check("workers", workers)
+        self._keywords = {"workers": workers, "listen": listen, "dask": dask}
+        self._stable = Stable()
+        address = None if listen is None else parse_address(listen)
+        self._venue = Venue(address, bool(address), dask, self._stable.hire)
+        self._lock = Lock()
+        self._closed = False
+
+    def close(self) -> None:
+        """Waits for the call that is using the pool, and ends its processes."""
+        with self._lock:
+            self._closed = True
+            self._stable.close()
+            self._venue.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+    @contextmanager
+    def _turn(self, stopping: Callable[[], bool]) -> Iterator[Venue | None]:
+        """None if the call is stopped while it waits."""
+        while not self._lock.acquire(timeout=0.05):
+            if stopping():
+                yield None
+                return
+        try:
+            if self._closed:
+                raise UsageError("the pool is closed")
+            yield self._venue
+        finally:
+            self._lock.release()

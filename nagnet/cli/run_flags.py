@@ -1,0 +1,110 @@
+"""The flags of `nagnet run`, and the settings that they stand for."""
+
+import argparse
+
+from nagnet.cli.arguments import add_input_arguments, add_node_flags, add_seed_flag, number
+from nagnet.cluster.settings import FAN_OUT, RANGES, SIMULATION_RANGES, Settings
+from nagnet.errors import UsageError
+from nagnet.host.process import usable_cores
+from nagnet.plugins import full_name
+from nagnet.search.messages import Rules
+from nagnet.simulation import Simulation
+
+_SIMULATION_FLAGS = {
+    "latency": ("S", "seconds from one machine to another"),
+    "spread": ("F", "how many times slower than the first a machine may be"),
+    "failures": ("R", "kills, freezes, cut links and other upsets in a second"),
+    "arrivals": ("S", "the machines start within this many seconds of the run"),
+    "node_cost": ("S", "seconds for a node, unless the plugin counts its work"),
+}
+
+
+def add_run_flags(parser: argparse.ArgumentParser) -> None:
+    """All the arguments of `nagnet run` but the plugin."""
+    add_input_arguments(parser)
+    parser.add_argument(
+        "--strategy",
+        choices=("auto", "nag", "partition"),
+        default="auto",
+        help="whether helpers race their master or take work off it (default: auto, a mix)",
+    )
+    parser.add_argument(
+        "--time-limit",
+        type=number(RANGES["time_limit"]),
+        metavar="S",
+        help="stop after this many seconds, with the best solution so far",
+    )
+    parser.add_argument(
+        "--gap",
+        type=number(RANGES["gap"]),
+        default=0.0,
+        metavar="G",
+        help="stop when the bound is within this fraction of the objective",
+    )
+    add_seed_flag(parser, "seeds the nagpoints and transforms")
+    parser.add_argument(
+        "--fan-out",
+        type=number(RANGES["fan_out"]),
+        default=FAN_OUT,
+        metavar="N",
+        help=f"helpers to a master (default: {FAN_OUT})",
+    )
+    parser.add_argument(
+        "--after-solve",
+        choices=("continue", "abandon"),
+        default="continue",
+        help="what a nagger does once it has improved the incumbent (default: continue)",
+    )
+    parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
+    parser.add_argument(
+        "--checkpoint", metavar="FILE", help="save the search here, and go on from it if it exists"
+    )
+    parser.add_argument(
+        "--dask", metavar="ADDRESS", help="get helpers from the workers of this Dask scheduler"
+    )
+    add_node_flags(parser)
+    group = parser.add_argument_group("simulation")
+    group.add_argument(
+        "--simulate",
+        type=number(SIMULATION_RANGES["searchers"]),
+        metavar="P",
+        help="run P searchers under a virtual clock, on machines of --workers each (default: 1)",
+    )
+    for name, (metavar, meaning) in _SIMULATION_FLAGS.items():
+        group.add_argument(
+            _flag(name),
+            type=number(SIMULATION_RANGES[name]),
+            metavar=metavar,
+            help=f"{meaning} (default: {getattr(Simulation(1), name):g})",
+        )
+
+
+def settings_from(plugin: str, arguments: argparse.Namespace) -> Settings:
+    return Settings(
+        plugin=full_name(plugin),
+        source="standard input" if arguments.file == "-" else arguments.file,
+        options=dict(arguments.options),
+        rules=Rules(arguments.strategy, arguments.after_solve, arguments.gap, arguments.seed),
+        workers=arguments.workers or (1 if arguments.simulate else usable_cores()),
+        fan_out=arguments.fan_out,
+        time_limit=arguments.time_limit,
+        listen=arguments.listen,
+        checkpoint=arguments.checkpoint,
+    )
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def simulation_from(arguments: argparse.Namespace) -> Simulation | None:
+    given = {
+        name: value for name in _SIMULATION_FLAGS if (value := vars(arguments)[name]) is not None
+    }
+    if arguments.simulate is None:
+        for name in given:
+            raise UsageError(f"{_flag(name)} goes with --simulate")
+        return None
+    if arguments.dask:
+        raise UsageError("a simulated run takes no real helpers; leave out --dask")
+    return Simulation(arguments.simulate, **given)

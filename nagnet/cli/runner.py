@@ -1,0 +1,195 @@
+"""`Run`: the flags of `nagnet run` carried out, for that command and for a plugin's own."""
+
+import argparse
+import contextlib
+import os
+import signal
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
+from time import monotonic
+from typing import TYPE_CHECKING, Any, Self
+
+from msgspec.structs import replace
+
+from nagnet.cli.run_flags import add_run_flags, settings_from, simulation_from
+from nagnet.cluster.settings import Settings
+from nagnet.errors import RunError
+from nagnet.host.stable import Stable
+from nagnet.result import Progress, Result
+from nagnet.search.messages import Found, encode
+from nagnet.text import read_input
+
+if TYPE_CHECKING:
+    from nagnet.cluster.ledger import Standing, Summary
+    from nagnet.launch.venue import Venue
+    from nagnet.log import Log
+
+SMALL_INPUT_BYTES = 8000  # its helpers are started only if they turn out to be needed
+NOTE_SECONDS = 2.0
+
+
+class Run:
+    """Reads the input at once. Within `with`, its solves share searchers, workers and a time
+    limit, and Ctrl-C or SIGTERM asks for the result so far."""
+
+    add_flags = staticmethod(add_run_flags)
+
+    def __init__(self, plugin: str, arguments: argparse.Namespace) -> None:
+        self._arguments = arguments
+        self._simulation = simulation_from(arguments)
+        self._settings = settings_from(plugin, arguments)
+        self.source = str(self._settings.source)
+        self.data = read_input(arguments.file)
+        self._stable = Stable()
+        self._stack = contextlib.ExitStack()
+        self._started: list[Any] = []
+        self._signals: list[int] = []
+        self._deadline: float | None = None
+        self._next_note = 0.0
+
+    def __enter__(self) -> Self:
+        with contextlib.ExitStack() as stack:
+            stack.callback(self._stable.close)
+            # They start up while this process imports asyncio, which is most of a small run's time.
+            early = self._settings.workers if len(self.data) > SMALL_INPUT_BYTES else 1
+            self._started = [self._stable.hire() for _ in range(0 if self._simulation else early)]
+            self._stack = stack.pop_all()
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._stack.close()
+
+    @property
+    def interrupted(self) -> bool:
+        return bool(self._signals)
+
+    def show(self) -> int:
+        """Does all that `nagnet run` does, and returns its exit status."""
+        with self:
+            summary = self._solve_input(lambda standing: None)
+
+        from nagnet.api.results import as_json
+        from nagnet.cli.report import as_text
+
+        if self._arguments.json:
+            print(as_json(summary))
+        else:
+            for warning in summary.warnings:
+                print(f"warning: {self.source}: {warning}", file=sys.stderr)
+            print(as_text(summary))
+        if summary.failure:
+            raise RunError(summary.failure)
+        return 130 if summary.status == "interrupted" else 0
+
+    def solve(self, on_progress: Callable[[Progress], object] | None = None) -> Result:
+        """Solves the input, and shows progress on standard error."""
+        from nagnet.api.results import as_progress
+
+        best = None
+
+        def watch(standing: "Standing") -> None:
+            nonlocal best
+            if on_progress:
+                on_progress(as_progress(standing, improved=standing.best is not best))
+            best = standing.best
+
+        return _checked(self._solve_input(watch))
+
+    def solve_another(
+        self, data: bytes, options: Mapping[str, str], start: Any, purpose: str
+    ) -> Result | None:
+        """Solves a further input with no gap and no checkpoint. None if no time is left."""
+        left = None if self._deadline is None else self._deadline - monotonic()
+        if self.interrupted or (left is not None and left <= 0):
+            return None
+        settings = replace(
+            self._settings,
+            options=dict(options),
+            rules=replace(self._settings.rules, gap=0.0),
+            time_limit=left,
+            checkpoint=None,
+            start=b"" if start is None else encode(Found(start)),
+        )
+        self._note(purpose)
+        return _checked(self._launch(settings, data, lambda standing: self._note(purpose)))
+
+    def _note(self, purpose: str) -> None:
+        if monotonic() >= self._next_note:
+            self._next_note = monotonic() + NOTE_SECONDS
+            self._log.info(purpose)
+
+    def _solve_input(self, watch: Callable[["Standing"], None]) -> "Summary":
+        from nagnet.cli.progress import LiveLine, OccasionalLines
+
+        arguments = self._arguments
+        live = sys.stderr.isatty() and arguments.log_format == "console" and not arguments.quiet
+        progress = LiveLine(self._log) if live else OccasionalLines(self._log)
+
+        def show(standing: "Standing") -> None:
+            progress.show(standing)
+            watch(standing)
+
+        self._stack.enter_context(_noting_signals(self._signals))
+        try:
+            summary = self._launch(self._settings, self.data, show)
+        finally:
+            self._log.before_line()
+        if (limit := self._settings.time_limit) is not None:
+            self._deadline = monotonic() + limit - summary.standing.seconds
+        self._next_note = monotonic() + NOTE_SECONDS
+        return summary
+
+    def _launch(
+        self, settings: Settings, data: bytes, watch: Callable[["Standing"], None]
+    ) -> "Summary":
+        from nagnet.launch import Launch
+
+        launch = Launch(settings, data, self._log, watch, lambda: self.interrupted)
+        if not self._simulation:
+            started, self._started = self._started, []
+            return launch.run(self._venue, started)
+        if os.getcwd() not in sys.path:
+            sys.path.append(os.getcwd())  # as for a searcher
+        with contextlib.redirect_stdout(sys.stderr):
+            return launch.simulate(self._simulation)
+
+    @cached_property
+    def _log(self) -> "Log":
+        from nagnet.log import Log
+
+        return Log(self._arguments.log_format, self._arguments.quiet)
+
+    @cached_property
+    def _venue(self) -> "Venue":
+        from nagnet.launch.venue import Venue
+
+        venue = Venue(self._settings.listen, True, self._arguments.dask, self._stable.hire)
+        self._stack.callback(venue.close)
+        return venue
+
+
+def _checked(summary: "Summary") -> Result:
+    from nagnet.api.results import as_result
+
+    result = as_result(summary, [])
+    if summary.failure:
+        raise RunError(summary.failure, result)
+    return result
+
+
+@contextlib.contextmanager
+def _noting_signals(received: list[int]) -> Iterator[None]:
+    """The first asks for the result so far. A third Ctrl-C does not wait for it."""
+
+    def note(kind: int, frame: object) -> None:
+        received.append(kind)
+        if received.count(signal.SIGINT) == 3:
+            raise KeyboardInterrupt
+
+    former = {kind: signal.signal(kind, note) for kind in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield
+    finally:
+        for kind, handler in former.items():
+            signal.signal(kind, handler)

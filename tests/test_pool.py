@@ -1,0 +1,109 @@
+import asyncio
+import os
+import signal
+import threading
+import time
+
+import psutil
+import pytest
+from processes import free_address, wait_until
+
+import nagnet
+from nagnet import Description, Estimate, Problem
+
+
+class WhoAmI(Problem):
+    """Its one solution names the process that found it, after sleeping as long as it is told."""
+
+    def load(self, data, options):
+        if data == b"bad":
+            raise nagnet.InputError("no good")
+        return float(data)
+
+    def root(self, instance):
+        return instance
+
+    def select(self, state):
+        return []
+
+    def apply(self, state, decision):
+        raise AssertionError
+
+    def estimate(self, state, incumbent):
+        time.sleep(state)
+        return Estimate(1, os.getpid())
+
+    def value(self, instance, solution):
+        return 1
+
+    def describe(self, instance, solution):
+        return Description(solution)
+
+
+who = WhoAmI()
+
+
+def process_used(pool):
+    return nagnet.solve(who, b"0", pool=pool).solution
+
+
+def test_solves_share_a_process_and_leak_nothing():
+    with nagnet.Pool(workers=1) as pool:
+        first = process_used(pool)
+        files = psutil.Process().num_fds()
+        with pytest.raises(nagnet.InputError, match="no good"):
+            nagnet.solve(who, b"bad", pool=pool)
+        assert {process_used(pool) for _ in range(30)} == {first}
+        assert psutil.Process().num_fds() <= files
+        assert psutil.Process(first).num_fds() < 10
+    assert not psutil.pid_exists(first)
+    with pytest.raises(ValueError, match="closed"):
+        process_used(pool)
+
+
+def test_a_dead_or_stuck_searcher_is_replaced():
+    with nagnet.Pool(workers=1) as pool:
+        os.kill(first := process_used(pool), signal.SIGKILL)
+        assert (second := process_used(pool)) != first
+        assert nagnet.solve(who, b"1000", pool=pool, time_limit=0.1).status == "time-limit"
+        assert process_used(pool) != second
+        assert not psutil.pid_exists(second)
+
+
+async def test_calls_take_turns_and_one_that_waits_can_be_stopped():
+    with nagnet.Pool(workers=1) as pool:
+        results = await asyncio.gather(*(nagnet.solve_async(who, b"0", pool=pool) for _ in "abc"))
+        assert len({result.solution for result in results}) == 1
+        began, stopped = asyncio.Event(), threading.Event()
+        long = asyncio.create_task(
+            nagnet.solve_async(who, b"1000", pool=pool, on_progress=lambda _: began.set())
+        )
+        await began.wait()
+        stopped.set()
+        waiting = await nagnet.solve_async(who, b"1000", pool=pool, stop=stopped)
+        assert waiting.status == "interrupted"
+        long.cancel()
+        await asyncio.wait([long])
+
+
+def test_a_worker_helps_one_solve_after_another(request):
+    from auctions import cats_text, uniform_bids
+
+    address, data = free_address(), cats_text(uniform_bids(0, 400, 2000)).encode()
+    worker = request.getfixturevalue("nagnet").worker(address)
+    with nagnet.Pool(workers=1, listen=address) as pool:
+        for _ in range(2):
+            helped = threading.Event()
+
+            def watch(progress, helped=helped):
+                if progress.searchers > 1:
+                    helped.set()
+
+            nagnet.solve("wdp", data, pool=pool, on_progress=watch, stop=helped, time_limit=50)
+            assert helped.is_set()
+    wait_until(lambda: not worker.searchers())
+
+
+def test_a_pool_takes_no_other_helpers():
+    with nagnet.Pool() as pool, pytest.raises(ValueError, match="leave out simulate"):
+        nagnet.solve(who, b"0", pool=pool, simulate=2)
