@@ -7,6 +7,8 @@ from nagnet_wdp.bundles import Bundles
 
 
 class ConflictGraph:
+    supply = None
+
     def __init__(self, rivals: list[int]) -> None:
         self.rivals = rivals  # for each bid, a bit for each other bid that it conflicts with
 
@@ -20,11 +22,8 @@ class ConflictGraph:
         return Bundles(bundles)
 
     @cached_property
-    def goods(self) -> int:
-        return 1 + max(self.bundles.goods, default=-1)
-
-    def goods_named(self, bid: int) -> list[str]:
-        return []
+    def names(self) -> list[None]:
+        return [None] * (1 + max(self.bundles.goods, default=-1))
 
     def first_clash(self, winners: Sequence[int]) -> int | None:
         barred = 0

@@ -16,6 +16,7 @@ class Market(Struct):
     goods: int
     origins: Sequence[int]  # each bid's position in what this was taken from
     rivals: Sequence[int] | None = None  # stands for the bundles, for the clique bound alone
+    supply: Sequence[int] | None = None  # of each good, unless it is one; for GLPK alone
 
 
 def market_of(prices: Sequence[int], bundles: Bundles, bids: Sequence[int]) -> Market:

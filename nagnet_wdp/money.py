@@ -1,8 +1,8 @@
 """Exact amounts, held as whole numbers of their smallest decimal place."""
 
 import re
-from collections.abc import Sequence
-from decimal import Decimal
+from collections.abc import Iterable, Sequence
+from decimal import Decimal, localcontext
 
 MOST_DIGITS = 40  # on either side of the decimal point
 
@@ -37,3 +37,14 @@ def in_common_places(amounts: Sequence[Amount]) -> tuple[list[int], int]:
 
 def as_decimal(whole: int, places: int) -> Decimal:
     return Decimal(f"{whole}e-{places}")  # arithmetic would round to the context's precision
+
+
+def exact_sum(amounts: Iterable[Decimal]) -> Decimal:
+    with localcontext(prec=4 * MOST_DIGITS):
+        return sum(amounts, Decimal(0))
+
+
+def money_text(amount: Decimal) -> str:
+    """Every digit, less the zeros that follow the cents."""
+    whole, point, fraction = f"{amount:f}".partition(".")
+    return whole + point + fraction[:2] + fraction[2:].rstrip("0")

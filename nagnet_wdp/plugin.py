@@ -14,12 +14,12 @@ from msgspec import Struct
 
 from nagnet import Description, Estimate, InputError, Problem
 from nagnet_wdp import bounds
-from nagnet_wdp.auction import Auction
+from nagnet_wdp.bids import Bids
 from nagnet_wdp.bounds.contract import Decision
 from nagnet_wdp.components import AuctionTree
-from nagnet_wdp.formats import read_auction
+from nagnet_wdp.formats import read_bids
 from nagnet_wdp.graph import ConflictGraph
-from nagnet_wdp.money import as_decimal
+from nagnet_wdp.options import READING, SEARCHING
 from nagnet_wdp.presentation import describe_winners
 from nagnet_wdp.presolve import RULES, presolve, whole_graph
 from nagnet_wdp.scale import Scale, choose_scale
@@ -27,7 +27,7 @@ from nagnet_wdp.tree import State
 
 
 class Instance(Struct):
-    auction: Auction
+    bids: Bids
     scale: Scale
     bound: str
     rules: Sequence[str]  # of presolve
@@ -35,11 +35,7 @@ class Instance(Struct):
 
 class WinnerDetermination(Problem[Instance, State]):
     measure = "revenue"
-    options: Mapping[str, Sequence[str]] = {
-        "bound": bounds.NAMES,
-        "presolve": ("on", "off"),
-        "search": ("auto", "paper"),
-    }
+    options: Mapping[str, Sequence[str]] = {**READING, **SEARCHING}
     version = "1" if bounds.kernel else "1 without the compiled kernels"  # which also presolve
 
     def load(self, data: bytes, options: Mapping[str, str]) -> Instance:
@@ -48,12 +44,12 @@ class WinnerDetermination(Problem[Instance, State]):
             raise InputError(f"search=paper bounds with GLPK, so it cannot take bound={bound}")
         if bound not in ("auto", "glpk") and not bounds.kernel:
             raise InputError(f"bound={bound} cannot be used: {bounds.NO_KERNEL}")
-        auction = read_auction(data)
+        bids = read_bids(data, options)
         rules = () if as_in_paper or options.get("presolve") == "off" else RULES
-        return Instance(auction, choose_scale(auction), "paper" if as_in_paper else bound, rules)
+        return Instance(bids, choose_scale(bids), "paper" if as_in_paper else bound, rules)
 
     def root(self, instance: Instance) -> State:
-        prices, conflicts, name = instance.scale.prices, instance.auction.conflicts, instance.bound
+        prices, conflicts, name = instance.scale.prices, instance.bids.conflicts, instance.bound
         if isinstance(conflicts, ConflictGraph) and bounds.takes_graph(conflicts.rivals, name):
             reduction, name = whole_graph(prices, conflicts), "clique"
         else:
@@ -78,19 +74,19 @@ class WinnerDetermination(Problem[Instance, State]):
     def value(self, instance: Instance, solution: Any) -> int:
         if not isinstance(solution, tuple | list):
             raise ValueError("a solution is a sequence of bids")
-        instance.auction.check_allocation(solution)
+        instance.bids.check_allocation(solution)
         return sum(instance.scale.prices[bid] for bid in solution)
 
     def unit(self, instance: Instance) -> Decimal:
-        return as_decimal(instance.scale.step, instance.auction.places)
+        return instance.bids.money(instance.scale.step)
 
     def warnings(self, instance: Instance) -> list[str]:
         slow = not bounds.kernel and instance.bound == "auto"
         fallback = [f"solved on GLPK, which is slower: {bounds.NO_KERNEL}"] if slow else []
-        return instance.auction.warnings + instance.scale.warnings + fallback
+        return instance.bids.warnings + instance.scale.warnings + fallback
 
     def describe(self, instance: Instance, solution: Sequence[int]) -> Description:
-        return describe_winners(instance.auction, sorted(solution))
+        return describe_winners(instance.bids, sorted(solution))
 
 
 problem = WinnerDetermination()

@@ -8,10 +8,11 @@ from copy import deepcopy
 from msgspec import Struct
 
 from nagnet_wdp import bounds
-from nagnet_wdp.auction import Conflicts
+from nagnet_wdp.bids import Conflicts
 from nagnet_wdp.bundles import Bundles
 from nagnet_wdp.graph import ConflictGraph
 from nagnet_wdp.market import Market, market_of
+from nagnet_wdp.units import simplify, unit_markets
 
 RULES = ("goods", "dominance", "reserves", "components")
 
@@ -44,6 +45,12 @@ def whole_graph(prices: list[int], graph: ConflictGraph) -> Reduction:
 def presolve(prices: list[int], conflicts: Conflicts, rules: Collection[str]) -> Reduction:
     """Gives the same result in every process, since decisions refer to it."""
     bundles = conflicts.bundles
+    if conflicts.supply:
+        prices, bundles, supply = simplify(prices, bundles, conflicts.supply)
+        if max(supply) > 1:
+            free = [bid for bid, price in enumerate(prices) if price and not bundles[bid]]
+            markets = unit_markets(prices, bundles, supply)
+            return Reduction(markets, sum(prices[bid] for bid in free), free, bundles)
     if not (rules and bounds.kernel):
         paying = [bid for bid, price in enumerate(prices) if price > 0]
         market = market_of(prices, bundles, [bid for bid in paying if bundles[bid]])
@@ -52,7 +59,7 @@ def presolve(prices: list[int], conflicts: Conflicts, rules: Collection[str]) ->
 
     kept_prices, kept = _paying(prices), deepcopy(bundles)
     goods, origins, components, fallbacks, revenue = bounds.kernel.presolve(
-        kept_prices, kept, conflicts.goods, set(rules) - {"components"}
+        kept_prices, kept, len(conflicts.names), set(rules) - {"components"}
     )
     whole = Market(kept_prices, kept, goods, origins)
     markets = _split(whole, components) if "components" in rules and any(components) else [whole]

@@ -1,13 +1,14 @@
 """The whole numbers in which the search counts money."""
 
+from collections.abc import Iterable, Mapping, Sequence
 from math import gcd
 
 from msgspec import Struct
 
-from nagnet_wdp.auction import Auction
-from nagnet_wdp.money import as_decimal
+from nagnet_wdp.bids import Bids
 
 EXACT_DIGITS = 14  # the bounds keep ten more bits than this, for fractions of a unit
+ROUNDING = f"the revenue could need more than {EXACT_DIGITS} digits"
 
 
 class Scale(Struct):
@@ -16,36 +17,43 @@ class Scale(Struct):
     warnings: list[str]
 
 
-def choose_scale(auction: Auction) -> Scale:
+def choose_scale(bids: Bids) -> Scale:
     """Exact, unless the revenue could need more than `EXACT_DIGITS` digits."""
-    prices = auction.prices
+    goods, prices = bids.conflicts, bids.worths
+    if goods.supply:  # a bid that cannot be filled must not coarsen the rest
+        prices = [p if goods.first_clash([bid]) is None else 0 for bid, p in enumerate(prices)]
     step = gcd(*(price for price in prices if price > 0)) or 1
     most = sum(price for price in prices if price > 0)
     if most // step >= 10**EXACT_DIGITS:
-        most = _revenue_ceiling(auction)
+        wants = (dict(goods.bundles.wants(bid)) for bid in range(len(prices)))
+        most = revenue_ceiling(prices, wants, dict(enumerate(goods.supply or ())))
     if most // step < 10**EXACT_DIGITS:
         return Scale([-(-price // step) for price in prices], step, [])
     step = 10 ** (len(str(most)) - EXACT_DIGITS)
-    empty_bundles = sum(not bundle for bundle in auction.conflicts.bundles)
-    most_winners = min(len(prices), auction.conflicts.goods + empty_bundles)
-    unit, tolerance = (as_decimal(step * n, auction.places).normalize() for n in (1, most_winners))
+    units = sum(goods.supply or ()) or len(goods.names)
+    most_winners = min(len(prices), units + sum(not bundle for bundle in goods.bundles))
+    unit, tolerance = (bids.money(step * count).normalize() for count in (1, most_winners))
     warning = (
-        f"the revenue could need more than {EXACT_DIGITS} digits, so the search rounded prices up "
-        f"to multiples of {unit:f}; the revenue shown is exact for its winners, and optimal to a "
-        f"tolerance of {tolerance:f}"
+        f"{ROUNDING}, so the search rounded prices up to multiples of {unit:f}; the revenue shown "
+        f"is exact for its winners, and optimal to a tolerance of {tolerance:f}"
     )
-    return Scale([-(-price // step) for price in prices], step, [warning])
+    hint = "; -o places=N rounds the prices as they are read" * (bids.places > 2)
+    return Scale([-(-price // step) for price in prices], step, [warning + hint])
 
 
-def _revenue_ceiling(auction: Auction) -> int:
-    """What would be raised if each good went at the best rate that any bid offers for it."""
-    rates, total = [0] * auction.conflicts.goods, 0
-    for price, bundle in zip(auction.prices, auction.conflicts.bundles, strict=True):
+def revenue_ceiling(
+    prices: Sequence[int], wants: Iterable[Mapping[int, int]], supply: Mapping[int, int]
+) -> int:
+    """What would be raised if each unit went at the best rate that any bid offers for it."""
+    rates: dict[int, int] = {}
+    total = 0
+    for price, bundle in zip(prices, wants, strict=True):
         if not bundle:
             total += max(0, price)
             continue
-        rate = -(-price // len(bundle))
+        rate = -(-price // sum(bundle.values()))
         for good in bundle:
-            if rate > rates[good]:
+            if rate > rates.get(good, 0):
                 rates[good] = rate
-    return total + sum(rates)
+    total += sum(rate * supply.get(good, 1) for good, rate in rates.items())
+    return min(total, sum(price for price in prices if price > 0))

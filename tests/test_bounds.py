@@ -25,7 +25,9 @@ METHODS = {
     "glpk": {"bound": "glpk"},
     "paper": {"search": "paper"},
 }
-METHODS |= {f"{name} alone": {"bound": name, "presolve": "off"} for name in bounds.NAMES[1:]}
+METHODS |= {
+    f"{name} alone": {"bound": name, "presolve": "off"} for name in problem.options["bound"][1:]
+}
 every_method = pytest.mark.parametrize("options", METHODS.values(), ids=METHODS)
 
 

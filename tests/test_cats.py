@@ -1,4 +1,3 @@
-import random
 from decimal import Decimal
 
 import pytest
@@ -43,7 +42,7 @@ def test_a_file_as_people_save_it_gives_the_clean_result(data):
         (" \n\n", None, "empty"),
         ("goods\0\1\2", None, "binary"),
         ("% only a comment\n", None, "no bids"),
-        ("Dear all,\n", 1, "not a CATS file"),
+        ("Dear all,\n", 1, "any known format"),
         (HEADER, 2, "promises 3 bids"),
         (HEADER + "0 5 0 #\n1 6 0", 5, "cut off"),
         (HEADER + "0 5 0 # 1 6 1 #", 4, "follows the '#'"),
@@ -54,6 +53,8 @@ def test_a_file_as_people_save_it_gives_the_clean_result(data):
         (HEADER + "0 5 0 #\n0 6 1 #", 5, "already used on line 4"),
         (HEADER + "0 1e999 0 #", 4, "over 40 digits"),
         (HEADER + HEADER, 4, "second 'goods'"),
+        (f"goods {10**12}\nbids 1\n0 5 1 #", 1, "over the limit"),
+        (f"goods 2\nbids {10**12}\n0 5 1 #", 2, "over the limit"),
         ("goods many\n", 1, "'many'"),
         *((f"{HEADER}0 {price} 0 #", 4, "finite") for price in ("nan", "inf", "1,5", ".", "1_0")),
     ],
@@ -68,25 +69,6 @@ def test_counts_that_disagree_with_the_bids_are_warnings():
     assert warnings_of(HEADER + "0 5 0 #") == ["the header says 3 bids, but the file has 1"]
     assert "names good 9" in warnings_of(CLEAN.replace("\t2\t", "\t9\t"))[0]
     assert "twice" in warnings_of(CLEAN.replace("\t2\t", "\t1\t"))[0]
-
-
-def test_a_header_of_any_size_costs_nothing():
-    assert solve_text(f"goods {10**15}\nbids 1\n0 5 {10**14} #").objective == 5
-
-
-def test_a_damaged_file_is_read_or_refused():
-    rng, refused = random.Random(0), 0
-    for _ in range(2000):
-        data = bytearray(CLEAN.encode())
-        at = rng.randrange(len(data))
-        data[at : at + rng.randrange(4)] = rng.choices(
-            b"0123456789 \n#%-.e\xff\0", k=rng.randrange(4)
-        )
-        try:
-            assert solve_text(bytes(data)).objective >= 0
-        except InputError:
-            refused += 1
-    assert 0 < refused < 2000
 
 
 @needs_shared

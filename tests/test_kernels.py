@@ -110,7 +110,7 @@ def test_what_the_kernels_cannot_hold_goes_to_glpk(monkeypatch):
 def test_the_bound_is_picked_from_the_auctions_structure():
     def picked(bids):
         instance = problem.load(cats_text(bids).encode(), {})
-        reduction = presolve(instance.scale.prices, instance.auction.conflicts, RULES)
+        reduction = presolve(instance.scale.prices, instance.bids.conflicts, RULES)
         return type(bounds.choose(reduction.markets[-1], "auto"))
 
     crowded, sparse = uniform_bids(0, 150, 1500, 30), uniform_bids(0, 150, 300)

@@ -21,9 +21,7 @@ each_rule = pytest.mark.parametrize("rules", [*((rule,) for rule in RULES), RULE
 
 def reduce(bids, rules):
     instance = problem.load(cats_text(bids).encode(), {})
-    return presolve(instance.scale.prices, instance.auction.conflicts, rules), problem.unit(
-        instance
-    )
+    return presolve(instance.scale.prices, instance.bids.conflicts, rules), problem.unit(instance)
 
 
 def side_by_side(parts):

@@ -7,7 +7,6 @@ from types import ModuleType
 from nagnet_wdp.bounds.contract import Bound
 from nagnet_wdp.market import Market
 
-NAMES = ("auto", "glpk", "tableau", "clique")
 NO_KERNEL = "the compiled kernels are missing; install a C compiler, then nagnet again"
 
 # What the kernels can hold in a few hundred megabytes. GLPK takes anything larger.
@@ -49,7 +48,7 @@ def choose(market: Market, name: str) -> Bound:
 
 def _compiled(market: Market, name: str) -> Bound | None:
     bids = len(market.prices)
-    if not kernel or bids * market.goods > MOST_TABLEAU_BITS:
+    if not kernel or market.supply or bids * market.goods > MOST_TABLEAU_BITS:
         return None
     shared = kernel.Workbench(market)
     bound: Bound | None = None

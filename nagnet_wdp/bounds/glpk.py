@@ -22,6 +22,7 @@ class GlpkSubproblem:
         self._relaxation = relaxation
         self._open = np.ones(incidence.bids, bool)
         self._accepted = np.zeros(incidence.bids, bool)
+        self._left = incidence.supply
         self._possible = True
         self._weights = incidence.prices.astype(np.float64)
         self._branch: int | None = None
@@ -29,6 +30,7 @@ class GlpkSubproblem:
     def descend(self, decisions: Sequence[Decision], seed: int = 0) -> Self:
         below = copy(self)
         below._open, below._accepted, below._branch = self._open.copy(), self._accepted.copy(), None
+        below._left = self._left.copy()
         for bid, accept in decisions:
             below._decide(bid, accept)
         if seed:
@@ -52,7 +54,7 @@ class GlpkSubproblem:
             return self.first_guess(cutoff)
         finished = self._relaxation.solve(self._open, self._accepted, cutoff)
         revenue = int(self._incidence.prices[self._accepted].sum())
-        most, most_with = self._incidence.certify(self._open, self._relaxation.duals())
+        most, most_with = self._incidence.certify(self._open, self._left, self._relaxation.duals())
         estimate = Estimate(revenue + most, nodes=int(finished), unfinished=not finished)
         estimate.cost = self._relaxation.cost
         if finished and revenue + most > cutoff:
@@ -66,14 +68,14 @@ class GlpkSubproblem:
         incidence = self._incidence
         bound = int(incidence.prices[self._accepted].sum())
         if self._open.any():
-            bound += incidence.certify(self._open, incidence.rate_duals())[0]
+            bound += incidence.certify(self._open, self._left, incidence.rate_duals())[0]
         return Estimate(bound, self._complete(np.zeros(incidence.bids), cutoff)[1])
 
     def _decide(self, bid: int, accept: bool) -> None:
         if accept:
             self._possible &= bool(self._open[bid])
             self._accepted[bid] = True
-            self._incidence.close_rivals(self._open, bid)
+            self._incidence.take(self._open, self._left, bid)
         self._open[bid] = False
 
     def _reorder(self, rng: np.random.Generator) -> None:
@@ -82,9 +84,10 @@ class GlpkSubproblem:
     def _complete(self, levels: NDArray[np.float64], cutoff: int) -> tuple[int, list[int] | None]:
         """The greedy allocation and its revenue, if that beats the cutoff."""
         incidence, bids = self._incidence, np.flatnonzero(self._open)
-        rates = incidence.prices[bids] / np.sqrt(incidence.sizes[bids])
+        rates = incidence.greedy_rates(bids)
         order = bids[np.lexsort((-rates, -levels[bids]))].tolist()
-        winners = np.flatnonzero(self._accepted).tolist() + incidence.complete(self._open, order)
+        winners = np.flatnonzero(self._accepted).tolist()
+        winners += incidence.complete(self._open, self._left, order)
         revenue = int(incidence.prices[winners].sum())
         return (revenue, winners) if revenue > cutoff else (cutoff, None)
 

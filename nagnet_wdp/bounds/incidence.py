@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from nagnet_wdp.market import Market
 
 Flags = NDArray[np.bool_]  # one for each bid
+Stock = NDArray[np.int64]  # the units that are left of each good
 
 
 class Incidence:
@@ -19,49 +20,66 @@ class Incidence:
         self._starts = np.array(market.bundles.starts[:-1], np.intp)
         self.sizes = np.array(market.bundles.starts[1:], np.intp) - self._starts
         self._wanter = np.repeat(np.arange(self.bids), self.sizes)
+        self.units = np.array(market.bundles.units or np.ones(len(self._wanter)), np.int64)
+        self.supply = np.array(market.supply or np.ones(self.goods), np.int64)
+        self._volumes = np.bincount(self._wanter, self.units, self.bids)
+        self._single = not market.supply
         by_good = np.argsort(self.goods_wanted, kind="stable")
-        ends = np.cumsum(np.bincount(self.goods_wanted, minlength=self.goods))
-        self._wanting = np.split(self._wanter[by_good], ends[:-1])
+        ends = np.cumsum(np.bincount(self.goods_wanted, minlength=self.goods))[:-1]
+        self._wanting = np.split(self._wanter[by_good], ends)
+        self._units_wanted = np.split(self.units[by_good], ends)
 
-    def close_rivals(self, open_bids: Flags, bid: int) -> None:
-        """Closes a bid, and all that share a good with it."""
-        for good in self.bundles[bid]:
-            open_bids[self._wanting[good]] = False
+    def take(self, open_bids: Flags, left: Stock, bid: int) -> None:
+        """Closes a bid, takes its units, and closes the bids that no longer fit."""
+        open_bids[bid] = False
+        for good, units in self.bundles.wants(bid):
+            left[good] -= units
+            rivals = self._wanting[good]
+            open_bids[rivals if self._single else rivals[self._units_wanted[good] > left[good]]] = (
+                False
+            )
 
-    def complete(self, open_bids: Flags, order: Iterable[int]) -> list[int]:
+    def complete(self, open_bids: Flags, left: Stock, order: Iterable[int]) -> list[int]:
         """The open bids that win if they are taken in this order."""
-        left, winners = open_bids.copy(), []
+        open_bids, left, winners = open_bids.copy(), left.copy(), []
         for bid in order:
-            if left[bid]:
+            if open_bids[bid]:
                 winners.append(bid)
-                self.close_rivals(left, bid)
+                self.take(open_bids, left, bid)
         return winners
+
+    def greedy_rates(self, bids: NDArray[np.intp]) -> NDArray[np.float64]:
+        return self.prices[bids] / np.sqrt(self._volumes[bids])
 
     def rate_duals(self) -> NDArray[np.float64]:
         """Duals that need no LP: the best rate offered for each good."""
         duals = np.zeros(self.goods)
-        np.maximum.at(duals, self.goods_wanted, (self.prices / self.sizes)[self._wanter])
+        np.maximum.at(duals, self.goods_wanted, (self.prices / self._volumes)[self._wanter])
         return duals
 
     def certify(
-        self, open_bids: Flags, duals: NDArray[np.float64]
+        self, open_bids: Flags, left: Stock, duals: NDArray[np.float64]
     ) -> tuple[int, NDArray[np.int64]]:
         """The most that the open bids can raise, and the most if each of them must win.
 
-        For any duals y >= 0 that is at most sum(y) + sum(max(0, price - its goods' y)). The duals
-        are rounded to integers, so the sums have no error, whatever the simplex did.
+        For any duals y >= 0 that is at most y.left + sum(max(0, price - y.units)). The duals are
+        rounded to integers, so the sums have no error, whatever the simplex did.
         """
+        units = self.units * open_bids[self._wanter]
         live = np.zeros(self.goods, bool)
-        live[self.goods_wanted[open_bids[self._wanter]]] = True
+        live[self.goods_wanted[units > 0]] = True
         top = float(self.prices.max(initial=1))
         duals = np.where(live & (duals > 0), np.minimum(duals, top), 0.0)  # a NaN becomes 0
         # As many bits for fractions as leave room for the sums below.
-        charges = np.add.reduceat(duals[self.goods_wanted], self._starts)
-        size = duals.sum() + np.maximum(self.prices - charges, 0)[open_bids].sum() + top * 2
+        charges = np.add.reduceat(duals[self.goods_wanted] * units, self._starts)
+        size = (
+            (duals * left).sum() + np.maximum(self.prices - charges, 0)[open_bids].sum() + top * 2
+        )
         shift = 60 - int(size).bit_length()
         if shift < 0:
             return 1 << 60, np.full(self.bids, 1 << 60)
         whole = np.ldexp(duals, shift).astype(np.int64)
-        profits = (self.prices << shift) - np.add.reduceat(whole[self.goods_wanted], self._starts)
-        total = int(whole.sum() + np.maximum(profits, 0)[open_bids].sum())
+        whole_charges = np.add.reduceat(whole[self.goods_wanted] * units, self._starts)
+        profits = (self.prices << shift) - whole_charges
+        total = int((whole * left).sum() + np.maximum(profits, 0)[open_bids].sum())
         return total >> shift, (total + np.minimum(profits, 0)) >> shift

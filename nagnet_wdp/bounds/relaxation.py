@@ -62,22 +62,22 @@ class Relaxation:
         return np.array(glpk.get_col_primals(self._lp), np.float64)
 
     def duals(self) -> NDArray[np.float64]:
-        return np.array(glpk.get_row_duals(self._lp), np.float64) * self._top_price
+        duals = np.array(glpk.get_row_duals(self._lp), np.float64)
+        return duals * self._top_price / self._incidence.supply
 
     def _build(self) -> None:
         lp, incidence = self._lp, self._incidence
         glpk.glp_set_obj_dir(lp, glpk.GLP_MAX)
         glpk.glp_add_rows(lp, incidence.goods)
         glpk.glp_add_cols(lp, incidence.bids)
-        rows, ones = glpk.intArray(incidence.goods + 1), glpk.doubleArray(incidence.goods + 1)
-        for row in range(1, incidence.goods + 1):
+        rows, shares = glpk.intArray(incidence.goods + 1), glpk.doubleArray(incidence.goods + 1)
+        supply = incidence.supply.tolist()
+        for row in range(1, incidence.goods + 1):  # each as a share of its supply
             glpk.glp_set_row_bnds(lp, row, glpk.GLP_UP, 0.0, 1.0)
-            ones[row] = 1.0
         for bid, price in enumerate(incidence.prices.tolist()):
-            bundle = incidence.bundles[bid]
-            for at, good in enumerate(bundle, 1):
-                rows[at] = good + 1
-            glpk.glp_set_mat_col(lp, bid + 1, len(bundle), rows, ones)
+            for at, (good, units) in enumerate(incidence.bundles.wants(bid), 1):
+                rows[at], shares[at] = good + 1, units / supply[good]
+            glpk.glp_set_mat_col(lp, bid + 1, int(incidence.sizes[bid]), rows, shares)
             glpk.glp_set_obj_coef(lp, bid + 1, price / self._top_price)
             glpk.glp_set_col_bnds(lp, bid + 1, glpk.GLP_DB, 0.0, 1.0)
 

@@ -7,18 +7,34 @@ dummy 1
 1  9.75  2 3 #     % starts a comment
 """
 
+import re
 from collections.abc import Iterable
+from itertools import islice
 
 from nagnet import InputError
-from nagnet_wdp.auction import Auction, SharedGoods
+from nagnet_wdp.bids import Bids, SharedGoods
 from nagnet_wdp.bundles import Bundles, Numbering
 from nagnet_wdp.formats.fields import price_of, quoted, whole_number, whole_numbers
+from nagnet_wdp.limits import MOST_BIDS, MOST_ITEMS, check_count
 from nagnet_wdp.money import Amount, in_common_places
 
 _HEADER_WORDS = ("goods", "bids", "dummy")
 
 
-def read_cats(lines: Iterable[str]) -> Auction:
+_START = re.compile(r"(goods|bids|dummy)(\s+[^\s,;]+)?$|[-+]?\d+\s+[^\s,;]+\s[^,;]*#", re.I)
+
+
+def is_cats(lines: Iterable[str]) -> bool:
+    """A file of nothing but comments counts, as one that was cut off. A title like "Bids 2026" does
+    not: it takes two lines, or one with no letters in the next."""
+    texts = (line.partition("%")[0].strip() for line in lines)
+    head = list(islice((text for text in texts if text and not text.startswith("#")), 2))
+    if head and not _START.match(head[0]):
+        return False
+    return len(head) < 2 or bool(_START.match(head[1])) or head[1][0].isdigit()
+
+
+def read_cats(lines: Iterable[str]) -> Bids:
     reader = _Reader()
     for number, line in enumerate(lines, 1):
         text = line.partition("%")[0].strip()
@@ -49,6 +65,8 @@ class _Reader:
             raise InputError(f"expected {word!r} and a count, not {quoted(text)}", line)
         self.header[word] = whole_number(rest[0], "the count", line)
         self.header_lines[word] = line
+        noun = "dummy goods" if word == "dummy" else word
+        check_count(self.header[word], MOST_ITEMS if word == "goods" else MOST_BIDS, noun, line)
 
     def read_bid(self, text: str, line: int) -> None:
         body, mark, after = text.partition("#")
@@ -69,8 +87,11 @@ class _Reader:
         if len(goods) != len(fields) - 2:
             self.repeating_lines.append(line)
         self.bundles.append(map(self.numbers.__getitem__, goods))
+        if len(self.ids) > MOST_BIDS or len(self.numbers) > MOST_ITEMS + MOST_BIDS:
+            check_count(len(self.ids), MOST_BIDS, "bids", line)
+            check_count(len(self.numbers), MOST_ITEMS + MOST_BIDS, "goods and dummies", line)
 
-    def finish(self) -> Auction:
+    def finish(self) -> Bids:
         promised = self.header.get("bids")
         if not self.ids and promised:
             cause = f"the header promises {promised} bids, but none follow; is the file cut off?"
@@ -80,8 +101,9 @@ class _Reader:
         prices, places = in_common_places(self.amounts)
         first_dummy = self.header.get("goods", float("inf"))
         names = [str(good) if 0 <= good < first_dummy else None for good in self.numbers]
+        names += [str(g) for g in range(self.header.get("goods", 0)) if g not in self.numbers]
         conflicts = SharedGoods(self.bundles, names)
-        return Auction(list(self.ids), prices, places, conflicts, self._warnings())
+        return Bids(list(self.ids), prices, places, conflicts, self._warnings())
 
     def _warnings(self) -> list[str]:
         warnings = []

@@ -9,20 +9,20 @@ e 1 3         two bids that can both win
 from collections.abc import Sequence
 
 from nagnet import InputError
-from nagnet_wdp.auction import Auction
+from nagnet_wdp.bids import Bids
 from nagnet_wdp.formats.fields import price_of, quoted, whole_number
 from nagnet_wdp.graph import ConflictGraph
+from nagnet_wdp.limits import MOST_GRAPH_BIDS
 from nagnet_wdp.money import Amount, in_common_places
-
-MOST_BIDS = 10_000  # every pair that is not listed conflicts, so a short file can say a great deal
 
 
 def is_dimacs(lines: Sequence[str]) -> bool:
-    starts = (line.split(maxsplit=1)[0].lower() for line in lines if line and not line.isspace())
-    return next((start for start in starts if start[0] not in "c%#"), "") in ("p", "n", "e")
+    rows = (line.lower().split() for line in lines if line and not line.isspace())
+    first = next((fields for fields in rows if fields[0][0] not in "c%#"), [""])
+    return first[0] in ("p", "n", "e") and (len(first) == 1 or first[-1][-1].isdigit())
 
 
-def read_dimacs(lines: Sequence[str]) -> Auction:
+def read_dimacs(lines: Sequence[str]) -> Bids:
     graph: _Graph | None = None
     for number, line in enumerate(lines, 1):
         fields = line.split()
@@ -46,8 +46,9 @@ class _Graph:
         if len(header) != 4 or header[0].lower() != "p" or header[1].lower() == "cnf":
             raise InputError("a DIMACS graph starts with `p edge BIDS EDGES`", line)
         self._size = whole_number(header[2], "the number of bids", line)
-        if not 0 <= self._size <= MOST_BIDS:
-            raise InputError(f"a graph may have up to {MOST_BIDS:,} bids, not {self._size}", line)
+        if not 0 <= self._size <= MOST_GRAPH_BIDS:
+            cause = f"a graph may have up to {MOST_GRAPH_BIDS:,} bids, not {self._size}"
+            raise InputError(cause, line)
         self._header_line = line
         self._edges_promised = whole_number(header[3], "the number of edges", line)
         self._edges = 0
@@ -69,7 +70,7 @@ class _Graph:
         self._partners[second].append(first)
         self._edges += 1
 
-    def auction(self) -> Auction:
+    def auction(self) -> Bids:
         bids, warnings = range(self._size), []
         rivals = [_all_but([bid, *self._partners[bid]], self._size) for bid in bids]
         pairs = (self._size * (self._size - 1) - sum(r.bit_count() for r in rivals)) // 2
@@ -83,7 +84,7 @@ class _Graph:
         if unpriced := self._size - len(self._amounts):
             warnings.append(f"bids with no `n` line have the price 1; there are {unpriced}")
         prices, places = in_common_places([self._amounts.get(bid, (1, 0)) for bid in bids])
-        return Auction([bid + 1 for bid in bids], prices, places, ConflictGraph(rivals), warnings)
+        return Bids([bid + 1 for bid in bids], prices, places, ConflictGraph(rivals), warnings)
 
     def _position(self, name: str, line: int) -> int:
         bid = whole_number(name, "the bid", line)

@@ -11,8 +11,8 @@ _ONE_WHOLE = re.compile(_WHOLE, re.A)
 _ALL_WHOLE = re.compile(rf"(?:{_WHOLE}(?: |$))*+", re.A)
 
 
-def quoted(text: str) -> str:
-    return repr(text if len(text) <= 40 else text[:37] + "...")
+def quoted(text: str, most: int = 40) -> str:
+    return repr(text if len(text) <= most else text[: most - 3] + "...")
 
 
 def whole_number(text: str, what: str, line: int) -> int:
@@ -27,7 +27,7 @@ def whole_numbers(texts: Sequence[str], what: str, line: int) -> list[int]:
     return [whole_number(text, what, line) for text in texts]
 
 
-def price_of(text: str, line: int) -> Amount:
+def price_of(text: str, line: int | None) -> Amount:
     try:
         return parse_amount(text)
     except ValueError as error:

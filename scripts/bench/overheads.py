@@ -19,7 +19,7 @@ from nagnet_wdp import problem
 from nagnet_wdp.presolve import presolve
 start = time.perf_counter()
 instance = problem.load(open(sys.argv[1], "rb").read(), {})
-presolve(instance.scale.prices, instance.auction.conflicts, instance.rules)
+presolve(instance.scale.prices, instance.bids.conflicts, instance.rules)
 print(time.perf_counter() - start)
 """
 

@@ -11,20 +11,20 @@ from pathlib import Path
 from time import perf_counter
 
 from nagnet_wdp import problem
-from nagnet_wdp.auction import Auction
+from nagnet_wdp.bids import Bids
 
 Answer = tuple[float, list[int] | None]  # the seconds taken, and the winners if they were proved
 
 
-def rows_of(auction: Auction) -> list[list[int]]:
-    rows: list[list[int]] = [[] for _ in range(auction.conflicts.goods)]
+def rows_of(auction: Bids) -> list[list[int]]:
+    rows: list[list[int]] = [[] for _ in range(len(auction.conflicts.names))]
     for bid, bundle in enumerate(auction.conflicts.bundles):
         for good in bundle:
             rows[good].append(bid)
     return rows
 
 
-def prices_of(auction: Auction) -> list[float]:
+def prices_of(auction: Bids) -> list[float]:
     return [price / 10**auction.places for price in auction.prices]
 
 
@@ -38,7 +38,7 @@ def chosen(levels: list[float]) -> list[int]:
     return [bid for bid, level in enumerate(levels) if level > 0.5]
 
 
-def highs(auction: Auction, limit: float) -> Answer:
+def highs(auction: Bids, limit: float) -> Answer:
     import highspy
 
     solver = highspy.Highs()
@@ -54,7 +54,7 @@ def highs(auction: Auction, limit: float) -> Answer:
     return seconds, chosen(solver.vals(wins)) if proved else None
 
 
-def scip(auction: Auction, limit: float) -> Answer:
+def scip(auction: Bids, limit: float) -> Answer:
     from pyscipopt import Model, quicksum
 
     model = Model()
@@ -69,7 +69,7 @@ def scip(auction: Auction, limit: float) -> Answer:
     return seconds, chosen([model.getVal(win) for win in wins]) if proved else None
 
 
-def cpsat(auction: Auction, limit: float) -> Answer:
+def cpsat(auction: Bids, limit: float) -> Answer:
     from ortools.sat.python import cp_model
 
     model, solver = cp_model.CpModel(), cp_model.CpSolver()
@@ -85,7 +85,7 @@ def cpsat(auction: Auction, limit: float) -> Answer:
     return perf_counter() - start, chosen([solver.value(win) for win in wins]) if proved else None
 
 
-def cplex(auction: Auction, limit: float) -> Answer:
+def cplex(auction: Bids, limit: float) -> Answer:
     from cplex import Cplex
 
     model = Cplex()
@@ -108,10 +108,10 @@ SOLVERS = {"HiGHS": highs, "SCIP": scip, "CP-SAT": cpsat, "CPLEX": cplex}
 
 def main() -> None:
     peer, path, limit = sys.argv[1:]
-    auction = problem.load(Path(path).read_bytes(), {}).auction
+    auction = problem.load(Path(path).read_bytes(), {}).bids
     seconds, winners = SOLVERS[peer](auction, float(limit))
     auction.check_allocation(winners or ())
-    optimum = None if winners is None else str(auction.revenue(winners))
+    optimum = None if winners is None else str(auction.objective(winners))
     print(json.dumps({"seconds": seconds, "optimum": optimum}))
 
 

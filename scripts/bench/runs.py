@@ -13,7 +13,7 @@ from pathlib import Path
 from time import perf_counter
 from typing import NamedTuple
 
-from nagnet_wdp.formats import read_auction
+from nagnet_wdp.formats import read_bids
 
 PEER_MODULES = {"HiGHS": "highspy", "SCIP": "pyscipopt", "CP-SAT": "ortools", "CPLEX": "cplex"}
 PEERS = (*PEER_MODULES, "cliquer")
@@ -49,8 +49,8 @@ def can_take(peer: str, path: Path) -> bool:
         return False
     if peer != "CPLEX":
         return True
-    auction = read_auction(path.read_bytes())
-    return max(len(auction.ids), auction.conflicts.goods) <= FREE_CPLEX_SIZE
+    auction = read_bids(path.read_bytes(), {})
+    return max(len(auction.ids), len(auction.conflicts.names)) <= FREE_CPLEX_SIZE
 
 
 def median_if_short(run: Callable[[], Timing]) -> Timing:
@@ -109,7 +109,7 @@ def _run_cliquer(path: Path, limit: float) -> Timing:
         # Asked for any clique at all, it does little but read the file.
         _, reading, _ = measured([*command[:3], "--unweighted", "--min", "1", graph.name])
     winners = [int(vertex) - 1 for vertex in output.partition(":")[2].split()]
-    auction = read_auction(path.read_bytes())
+    auction = read_bids(path.read_bytes(), {})
     auction.check_allocation(winners)
     tolerance = Decimal(CLIQUER_DIVISOR * 2 * len(winners))
-    return Timing(wall - reading, auction.revenue(winners), wall, tolerance=tolerance)
+    return Timing(wall - reading, auction.objective(winners), wall, tolerance=tolerance)

@@ -1,0 +1,5 @@
+import sys
+
+from nagnet_wdp.cli import main
+
+sys.exit(main())

@@ -1,0 +1,142 @@
+"""Auctions from Python."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import ExitStack
+from decimal import Decimal
+from time import monotonic
+from typing import Any, NamedTuple, Self
+
+import nagnet
+from nagnet import InputError, Progress, Result, UsageError
+from nagnet_wdp.bids import BidId, Bids
+from nagnet_wdp.conclusion import Conclusion, conclude
+from nagnet_wdp.export import WRITERS, Losses
+from nagnet_wdp.files import check_output, ending_of, write_output
+from nagnet_wdp.formats import read_bids, rounded
+from nagnet_wdp.formats.memory import read_frame, read_tuples
+from nagnet_wdp.options import PAYMENT_RULES, PLUGIN, READING, SEARCHING, Rule, checked
+from nagnet_wdp.presentation import winning_bid
+from nagnet_wdp.results import ENDINGS, render
+from nagnet_wdp.results.text import as_text
+
+Path = str | os.PathLike[str]
+
+
+class Winner(NamedTuple):
+    bid: BidId
+    bidder: str
+    items: dict[str, int]
+    price: Decimal
+
+
+class Outcome:
+    """`payments` and `revenue` are None unless every solve that they rest on was proved."""
+
+    def __init__(self, end: Conclusion) -> None:
+        self._end = end
+        self.status: str = end.search.status
+        self.objective = end.objective
+        self.bound = None if end.search.bound is None else Decimal(end.search.bound)
+        self.winners = [Winner(**winning_bid(end.bids, bid)) for bid in end.winners]
+        self.unsold = end.unsold()
+        self.payments = None if end.doubt else end.amounts
+        self.revenue = None if end.doubt else end.total
+        self.provisional_payments = end.amounts if end.doubt else None
+        self.warnings = end.warnings
+
+    def save(self, path: Path) -> None:
+        """Writes .csv, .tsv, .xlsx, .json or .html, whole or not at all."""
+        ending = ending_of(name := os.fspath(path), ENDINGS)
+        check_output(name, [self._end.source])
+        write_output(name, render(self._end, ending))
+
+    def __repr__(self) -> str:
+        return as_text(self._end)
+
+
+class Auction:
+    """Is made by `from_bids`, `from_frame` or `read`. Their further keywords are the `-o` options
+    that bear on reading, such as `combine=True`. Bad data raises `nagnet.InputError`."""
+
+    def __init__(self, bids: Bids, data: bytes, options: dict[str, str], path: str | None) -> None:
+        self._bids, self._data, self._options, self._path = bids, data, options, path
+
+    @classmethod
+    def from_bids(
+        cls,
+        bids: Iterable[tuple[Any, ...]],
+        supply: Mapping[Any, int] | None = None,
+        reserves: Mapping[Any, Any] | None = None,
+        **options: object,
+    ) -> Self:
+        """A bid is (bidder, items, price), or that and a group. Its items are a list of names, or
+        a mapping from names to units."""
+        known = checked(options, READING)
+        return cls._in_memory(
+            rounded(read_tuples(bids, supply or {}, reserves or {}, known), known)
+        )
+
+    @classmethod
+    def from_frame(cls, frame: Any, **options: object) -> Self:
+        """A pandas or Polars data frame, laid out as a table in a file would be."""
+        known = checked(options, READING)
+        return cls._in_memory(rounded(read_frame(frame, known), known))
+
+    @classmethod
+    def read(cls, path: Path, **options: object) -> Self:
+        known, data = checked(options, READING), nagnet.read_input(name := os.fspath(path))
+        try:
+            return cls(read_bids(data, known), data, known, os.path.abspath(name))
+        except InputError as error:
+            raise InputError(error.cause, error.line, name) from None
+
+    @classmethod
+    def _in_memory(cls, bids: Bids) -> Self:
+        return cls(bids, WRITERS["json"](bids, Losses()), {}, None)
+
+    def solve(self, payments: Rule | None = None, **keywords: Any) -> Outcome:
+        """Takes the keywords of `nagnet.solve`. The time limit is for all the solves together."""
+        if payments not in (None, *PAYMENT_RULES):
+            raise UsageError(f"payments is one of {', '.join(PAYMENT_RULES)}; not {payments!r}")
+        options = self._options | checked(keywords.pop("options", None) or {}, SEARCHING)
+        with ExitStack() as stack:
+            if keywords.get("pool") is None and keywords.get("simulate") is None:
+                helpers = (keywords.pop(key, None) for key in ("workers", "listen", "dask"))
+                keywords["pool"] = stack.enter_context(nagnet.Pool(*helpers))
+            solves = _Solves(self._data, options, keywords)
+            end = conclude(self._bids, self._path, options, payments, solves.first, solves.another)
+        # Some warnings are of the rows in memory, which the searchers never saw.
+        end.search.warnings[:0] = [w for w in self._bids.warnings if w not in end.search.warnings]
+        return Outcome(end)
+
+    def __repr__(self) -> str:
+        return f"<Auction of {len(self._bids.ids):,} bids>"
+
+
+class _Solves:
+    def __init__(self, data: bytes, options: Mapping[str, str], keywords: dict[str, Any]) -> None:
+        self._data, self._options, self._keywords = data, options, keywords
+        self._deadline: float | None = None
+
+    def first(self, note: Callable[[Progress], None]) -> Result:
+        def watch(progress: Progress) -> None:
+            note(progress)
+            if callback := self._keywords.get("on_progress"):
+                callback(progress)
+
+        own: dict[str, Any] = {"options": self._options, "on_progress": watch}
+        result = nagnet.solve(PLUGIN, self._data, **self._keywords | own)
+        if (limit := self._keywords.get("time_limit")) is not None:
+            self._deadline = monotonic() + limit - result.seconds
+        return result
+
+    def another(
+        self, data: bytes, options: Mapping[str, str], start: Any, purpose: str
+    ) -> Result | None:
+        left = None if self._deadline is None else self._deadline - monotonic()
+        if left is not None and left <= 0:
+            return None
+        own: dict[str, Any] = dict.fromkeys(("gap", "checkpoint", "on_progress"))
+        own |= {"options": options, "start": start, "time_limit": left}
+        return nagnet.solve(PLUGIN, data, **self._keywords | own)

@@ -1,0 +1,17 @@
+"""The `nagnet-wdp` command. Each subcommand is a module with `configure` and `execute`."""
+
+from collections.abc import Sequence
+
+from nagnet.cli import run_command
+
+_COMMANDS = {
+    "solve": "find an auction's winners, and what they pay",
+    "verify": "check a result against its bids",
+    "convert": "write an auction in another format",
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Runs a command line, and returns its exit status."""
+    description = "Exact combinatorial auctions."
+    return run_command("nagnet-wdp", description, __name__, _COMMANDS, arguments)

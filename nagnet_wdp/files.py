@@ -1,0 +1,35 @@
+"""Output files: never the input, and written whole or not at all."""
+
+import os
+from collections.abc import Collection, Iterable
+
+from nagnet import RunError, UsageError, replace_whole
+
+
+def ending_of(path: str, known: Collection[str], hint: str = "") -> str:
+    ending = os.path.splitext(path)[1].lower()
+    if ending not in known:
+        raise UsageError(f"{path}: the name must end in one of {', '.join(known)}{hint}")
+    return ending
+
+
+def check_output(path: str, others: Iterable[str | None]) -> None:
+    """Is asked before the work, so that none is lost to a typing mistake."""
+    real = os.path.realpath(path)
+    for other in filter(None, others):
+        both_exist = os.path.exists(other) and os.path.exists(path)
+        if os.path.samefile(path, other) if both_exist else os.path.realpath(other) == real:
+            raise UsageError(f"{path}: writing this would overwrite {other}; choose another name")
+    if os.path.exists(real) and not os.path.isfile(real):
+        raise UsageError(f"{path}: this is not a regular file")
+    if not os.path.isdir(folder := os.path.dirname(real)):
+        raise UsageError(f"{path}: there is no such folder")
+    if not os.access(folder, os.W_OK) or (os.path.exists(real) and not os.access(real, os.W_OK)):
+        raise UsageError(f"{path}: there is no permission to write it")
+
+
+def write_output(path: str, data: bytes) -> None:
+    try:
+        replace_whole(path, data)
+    except OSError as error:
+        raise RunError(f"{path}: cannot write the file: {error.strerror}") from None

@@ -1,0 +1,174 @@
+"""Puts together an auction whose bidders and items have names."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
+
+from nagnet import InputError
+from nagnet_wdp.bids import Bidders, BidId, Bids, SharedGoods
+from nagnet_wdp.bundles import Bundles, Numbering
+from nagnet_wdp.formats.fields import quoted
+from nagnet_wdp.limits import MOST_BIDS, MOST_ITEMS, MOST_NAME_LENGTH, MOST_UNITS, check_count
+from nagnet_wdp.money import Amount, in_common_places
+
+_INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
+_UNWRITABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+def tidy(text: str) -> str:
+    """Two names that look the same are the same."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    return " ".join(text.split())
+
+
+def checked_name(text: str, what: str) -> str:
+    name = tidy(text)
+    if not name:
+        raise InputError(f"{what} has no name")
+    if len(name) > MOST_NAME_LENGTH:
+        raise InputError(f"the name of {what} is over {MOST_NAME_LENGTH:,} characters long")
+    if _UNWRITABLE.search(name):
+        raise InputError(f"the name {quoted(name)} has a control character")
+    return name
+
+
+class Builder:
+    """Raises `InputError` with no line, which the reader adds.
+
+    A bidder wins at most one bid of each group. The bids with no group are one group too, unless
+    they `combine`.
+    """
+
+    def __init__(self, combine: bool, seller_bids: bool) -> None:
+        self._combine = combine
+        self._seller_bids = seller_bids
+        self._ids: dict[BidId, None] = {}
+        self._amounts: list[Amount] = []
+        self._bundles = Bundles()
+        self._goods: dict[Hashable, int] = {}  # by an item's name, or by a bidder and a group
+        self._names: list[str | None] = []
+        self._item_count = 0
+        self._supply: dict[int, int] = {}
+        self._reserves: dict[int, Amount] = {}
+        self._bidders = Numbering()
+        self._bidder_of: list[int] = []
+        self.warnings: list[str] = []
+
+    def item(self, text: str) -> int:
+        good = self._goods.get(text)
+        if (
+            good is None
+            and (good := self._goods.get(name := checked_name(text, "an item"))) is None
+        ):
+            self._item_count += 1
+            check_count(self._item_count, MOST_ITEMS, "items")
+            good = self._new_good(name, name)
+        return good
+
+    def set_supply(self, item: str, units: int) -> None:
+        if not 0 <= units <= MOST_UNITS:
+            raise InputError(f"the supply of {quoted(item)} is not from 0 to {MOST_UNITS:,}")
+        if self._supply.setdefault(self.item(item), units) != units:
+            raise InputError(f"{quoted(item)} already has another supply")
+
+    def set_reserve(self, item: str, amount: Amount) -> None:
+        if amount[0] < 0:
+            raise InputError(f"the reserve of {quoted(item)} is negative")
+        if self._reserves.setdefault(self.item(item), amount) != amount:
+            raise InputError(f"{quoted(item)} already has another reserve")
+
+    def add_bid(
+        self,
+        bidder: str,
+        items: Iterable[tuple[str, int]],
+        price: Amount,
+        groups: Sequence[str] = (),
+        bid_id: BidId | None = None,
+    ) -> None:
+        """With no id, a bid is known by its number, from 1."""
+        count = len(self._ids) + 1
+        check_count(count, MOST_BIDS, "bids")
+        if isinstance(bid_id, str):
+            bid_id = checked_name(bid_id, "the bid")
+        elif bid_id is None:
+            bid_id = count
+        elif abs(bid_id) >= 10**18:
+            raise InputError("the bid's id has over 18 digits")
+        if bid_id in self._ids:
+            raise InputError(f"the id {bid_id!r} is already that of another bid")
+        if bidder not in self._bidders:
+            bidder = checked_name(bidder, "the bidder")
+        number = self._bidders[bidder]
+        wants: dict[int, int] = {}
+        for item, units in items:
+            good = self.item(item)
+            total = wants.get(good, 0) + units
+            if units < 0 or total > MOST_UNITS:
+                raise InputError(f"the quantity of {quoted(item)} is not from 0 to {MOST_UNITS:,}")
+            if total:
+                wants[good] = total
+        for group in groups or [""] * (not self._combine):
+            key = number, tidy(group)
+            wants[self._goods[key] if key in self._goods else self._new_good(key, None)] = 1
+        self._ids[bid_id] = None
+        self._amounts.append(price)
+        self._bundles.append_units(wants)
+        self._bidder_of.append(number)
+
+    def finish(self) -> Bids:
+        goods = range(len(self._names))
+        reserves = [self._reserves.get(good, (0, 0)) for good in goods] if self._reserves else []
+        money, places = in_common_places(self._amounts + reserves)
+        prices, whole_reserves = money[: len(self._ids)], money[len(self._ids) :]
+        several = self._bundles.units or any(units != 1 for units in self._supply.values())
+        supply = [self._supply.get(good, 1) for good in goods] if several else None
+        bids = Bids(
+            ids=list(self._ids),
+            prices=prices,
+            places=places,
+            conflicts=SharedGoods(self._bundles, self._names, supply),
+            warnings=self.warnings,
+            named_bidders=Bidders(self._bidder_of, list(self._bidders)),
+            reserves=whole_reserves if any(whole_reserves) else (),
+            seller_bids=self._seller_bids and any(whole_reserves),
+        )
+        bids.warnings += _hopeless_bids(bids) + _twins(filter(None, self._names), "items")
+        bids.warnings += _twins(self._bidders, "bidders")
+        return bids
+
+    def _new_good(self, key: Hashable, name: str | None) -> int:
+        self._goods[key] = good = len(self._names)
+        self._names.append(name)
+        return good
+
+
+def _twins(names: Iterable[str], what: str) -> list[str]:
+    first: dict[str, str] = {}
+    for name in names:
+        if (other := first.setdefault(name.casefold(), name)) != name:
+            return [f"{quoted(other)} and {quoted(name)} differ only in case, and are two {what}"]
+    return []
+
+
+def _hopeless_bids(bids: Bids) -> list[str]:
+    counts: Counter[str] = Counter()
+    examples: dict[str, BidId] = {}
+    goods = bids.conflicts
+    for bid, price in enumerate(bids.prices):
+        if price < 0:
+            cause = "have a negative price"
+        elif goods.supply and goods.first_clash([bid]) is not None:
+            cause = "want more units than there are"
+        elif bids.reserves and price < bids.reserve_of(bid):
+            cause = "are under their reserve"
+        else:
+            continue
+        counts[cause] += 1
+        examples.setdefault(cause, bids.ids[bid])
+    return [
+        f"bids that {cause} cannot win: bid {examples[cause]}"
+        + f" and {count - 1:,} more" * (count > 1)
+        for cause, count in counts.items()
+    ]

@@ -1,0 +1,81 @@
+"""Bids that a program already holds."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain
+from typing import Any
+
+from nagnet import InputError
+from nagnet_wdp.bids import Bids
+from nagnet_wdp.formats.builder import Builder
+from nagnet_wdp.formats.fields import price_of, quoted
+from nagnet_wdp.formats.table.cells import cell_text, number_text
+from nagnet_wdp.formats.table.header import Row
+from nagnet_wdp.formats.table.rows import read_rows
+
+_LIST_MARK = "\x1f"  # no name can have it
+
+
+def read_tuples(
+    bids: Iterable[tuple[Any, ...]],
+    supply: Mapping[Any, int],
+    reserves: Mapping[Any, Any],
+    options: Mapping[str, str],
+) -> Bids:
+    builder = Builder(options.get("combine") == "yes", options.get("reserve") == "seller")
+    for item, units in supply.items():
+        builder.set_supply(str(item), _units(units))
+    for item, reserve in reserves.items():
+        builder.set_reserve(str(item), price_of(number_text(reserve), None))
+    for number, bid in enumerate(bids, 1):
+        try:
+            if not isinstance(bid, tuple | list) or len(bid) not in (3, 4) or bid[0] is None:
+                raise InputError("a bid is (bidder, items, price), or that and a group")
+            bidder, items, price, *group = bid
+            groups = [str(name) for name in group if name is not None]
+            builder.add_bid(str(bidder), _wants(items), price_of(number_text(price), None), groups)
+        except InputError as error:
+            raise InputError(f"bid {number}: {error.cause}") from None
+    return builder.finish()
+
+
+def _wants(items: object) -> list[tuple[str, int]]:
+    if isinstance(items, Mapping):
+        return [(str(name), _units(units)) for name, units in items.items()]
+    if isinstance(items, str | bytes) or not isinstance(items, Iterable):
+        raise InputError(f"the items are a list or a mapping, not {quoted(str(items))}")
+    names = [str(name) for name in items]
+    return [(name, 1) for name in (sorted(names) if isinstance(items, set | frozenset) else names)]
+
+
+def _units(value: object) -> int:
+    if not (text := number_text(value)).isdecimal():
+        raise InputError(f"{quoted(text)} is not a whole number of units")
+    return int(text)
+
+
+def read_frame(frame: Any, options: Mapping[str, str]) -> Bids:
+    """In messages, the header is line 1."""
+    if hasattr(frame, "itertuples"):
+        frame = frame.reset_index() if any(frame.index.names) else frame
+        values = list(frame.astype(object).where(frame.notna(), None).itertuples(index=False))
+    elif hasattr(frame, "iter_rows"):
+        values = list(frame.iter_rows())
+    else:
+        raise TypeError("expected a pandas or Polars data frame")
+    if any(map(_is_list, chain.from_iterable(values))):
+        options = {**options, "separator": _LIST_MARK}
+    rows = enumerate(chain([frame.columns], values), 1)
+    return read_rows((Row(line, list(_cells(row))) for line, row in rows), options, True)
+
+
+def _is_list(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes)
+
+
+def _cells(row: Iterable[object]) -> Iterator[str]:
+    for value in row:
+        if _is_list(value):
+            wants = _wants(value)
+            yield "".join(f"{n}{f':{u}' * (u != 1)}{_LIST_MARK}" for n, u in wants if u)
+        else:
+            yield cell_text(value)

@@ -1,0 +1,42 @@
+"""How the further solves of an auction reach the searchers. It is never stored."""
+
+from collections.abc import Mapping, Sequence
+from typing import Annotated
+
+import msgspec
+from msgspec import Meta
+
+from nagnet import InputError
+from nagnet_wdp.bids import Bids, SharedGoods
+from nagnet_wdp.bundles import Bundles, Numbering
+from nagnet_wdp.limits import MOST_UNITS
+
+MAGIC = b"\0nagnet-wdp 1\0"
+
+_Wants = dict[int, Annotated[int, Meta(ge=1, le=MOST_UNITS)]]
+_Supply = dict[int, Annotated[int, Meta(ge=0, le=MOST_UNITS)]]
+
+
+def pack(
+    prices: Sequence[int], wants: Sequence[Mapping[int, int]], supply: Mapping[int, int]
+) -> bytes:
+    """A good that `supply` leaves out has one unit. Prices go as text, which has no limit."""
+    return MAGIC + msgspec.msgpack.encode((" ".join(map(str, prices)), wants, supply))
+
+
+def read_packed(data: bytes) -> Bids:
+    try:
+        kind = tuple[str, list[_Wants], _Supply]
+        text, wants, supply = msgspec.msgpack.decode(data[len(MAGIC) :], type=kind)
+        prices = list(map(int, text.split()))
+        if len(prices) != len(wants):
+            raise ValueError
+    except (ValueError, msgspec.MsgspecError):
+        raise InputError("this is a binary file, not text") from None
+    numbers, bundles = Numbering(), Bundles()
+    for bundle in wants:
+        bundles.append_units({numbers[good]: units for good, units in bundle.items()})
+    stock = [supply.get(good, 1) for good in numbers]
+    several = bundles.units or any(units != 1 for units in stock)
+    conflicts = SharedGoods(bundles, [None] * len(stock), stock if several else None)
+    return Bids(range(len(prices)), prices, 0, conflicts, [])

@@ -1,0 +1,121 @@
+"""Finds a table's header, and what each column holds."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from nagnet import InputError
+from nagnet_wdp.formats.builder import tidy
+from nagnet_wdp.formats.fields import quoted
+from nagnet_wdp.options import COLUMN_ROLES
+
+MOST_TITLE_ROWS = 50
+
+
+class Exact(str):
+    """A number from a typed cell: its point is a decimal point."""
+
+
+class Unusable(str):
+    """A date or an error, where a spreadsheet has lost what was typed."""
+
+
+class Row(NamedTuple):
+    line: int
+    cells: Sequence[str]
+
+
+def _words(text: str) -> set[str]:
+    return set(text.split())
+
+
+_SYNONYMS = {
+    "bidder": _words(
+        "bidder bidders biddername bidderid bidderno biddernumber buyer buyername participant "
+        "company firm customer client agent carrier supplier vendor operator team player "
+        "bieter firma unternehmen soumissionnaire encherisseur acheteur postor licitador offerente"
+    ),
+    "items": _words(
+        "items item itemlist itemnames itemname itemids itemid goods good bundle bundles package "
+        "packages lots lot products product licences licenses lanes lane routes combination "
+        "guter lose los artikel paket bundel objets articles lotes articulos lotti"
+    ),
+    "price": _words(
+        "price prices bidprice bidamount bidvalue offerprice amount value valuation offer "
+        "totalprice packageprice bundleprice preis gebot betrag angebot prix montant offre "
+        "precio importe oferta prezzo"
+    ),
+    "group": _words("group groups xor xorgroup exclusivegroup bidgroup gruppe groupe grupo"),
+    "id": _words("id bidid bidno bidnumber bidref no nr number ref reference"),
+    "quantity": _words("quantity quantities qty units menge anzahl quantite cantidad"),
+}
+# These fill a role only if no other column does.
+_FALLBACKS = (("price", "bid"), ("id", "bid"), ("price", "total"), ("bidder", "name"))
+_REMARKS = _words("note notes comment comments remark remarks date time timestamp email currency")
+_UNIT = re.compile(r"\(.*\)|\[.*\]|[\s_/,](in[\s_])?(eur|euros?|usd|gbp|chf|jpy|cad|aud)$")
+
+
+class Columns(NamedTuple):
+    roles: dict[str, int]
+    others: dict[int, str]  # the items, if no column lists them; otherwise they are ignored
+    remarks: set[int]
+
+
+def key_of(cell: str) -> str:
+    text = _UNIT.sub("", unicodedata.normalize("NFKD", cell[:200]).casefold().strip())
+    return "".join(filter(str.isalnum, text)) or "no" * (text == "#")
+
+
+def header_score(cells: Sequence[str], options: Mapping[str, str]) -> int:
+    """How many of the bidder, the price and the items it names."""
+    keys = {key_of(cell) for cell in cells if cell}
+    score = 0
+    for role in ("bidder", "price", "items"):
+        chosen = options.get(f"{role}-column")
+        fallbacks = {word for filled, word in _FALLBACKS if filled == role}
+        score += bool(keys & ({key_of(chosen)} if chosen else _SYNONYMS[role] | fallbacks))
+    return score
+
+
+def find_header(head: Sequence[Row], options: Mapping[str, str]) -> tuple[int, int]:
+    """The score and the position of the first row that is most like a header."""
+    scores = [header_score(row.cells, options) * (len(row.cells) > 1) for row in head]
+    best = max(scores, default=0)
+    return best, scores.index(best) if head else 0
+
+
+def read_columns(header: Row, options: Mapping[str, str]) -> Columns:
+    left = {at: name for at, cell in enumerate(header.cells) if (name := tidy(cell))}
+    keys = {at: key_of(name) for at, name in left.items()}
+    roles: dict[str, int] = {}
+
+    def fill(role: str, found: list[int]) -> None:
+        if len(found) > 1:
+            first, second = (quoted(left[at]) for at in found[:2])
+            cause = f"both {first} and {second} could be the {role} column"
+            raise InputError(f"{cause}; name it with -o {role}-column=NAME", header.line)
+        if found:
+            roles[role] = found[0]
+            del left[found[0]]
+
+    for role in COLUMN_ROLES:
+        if chosen := options.get(f"{role}-column"):
+            same = [at for at, name in left.items() if name == tidy(chosen)]
+            fill(role, same or [at for at in left if keys[at] == key_of(chosen)])
+            if role not in roles:
+                raise InputError(f"no column is called {quoted(chosen)}", header.line)
+    wanted = [role for role in COLUMN_ROLES if f"{role}-column" not in options]
+    for role in wanted:
+        if role != "quantity" or "items" in roles:
+            fill(role, [at for at in left if keys[at] in _SYNONYMS[role]])
+    for role, word in _FALLBACKS:
+        if role in wanted and role not in roles:
+            fill(role, [at for at in left if keys[at] == word])
+    remarks = {at for at in left if keys[at] in _REMARKS}
+    others = {at: name for at, name in left.items() if at not in remarks}
+    for role in ("bidder", "price", "items"):
+        if role not in roles and (role != "items" or not others):
+            cause = f"the header has no {role} column; name it with -o {role}-column=NAME"
+            raise InputError(cause, header.line)
+    return Columns(roles, others, remarks)

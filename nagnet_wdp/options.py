@@ -1,0 +1,42 @@
+"""The plugin's `-o` options, each with its choices; none means any text."""
+
+from collections.abc import Mapping, Sequence
+from typing import Literal
+
+from nagnet import UsageError
+
+Rule = Literal["bid", "vcg", "core"]
+
+PLUGIN = "nagnet_wdp:problem"
+PAYMENT_RULES = ("bid", "vcg", "core")
+FORMATS = ("cats", "lau-goh", "de-vries", "dimacs", "json", "table")
+COLUMN_ROLES = ("bidder", "items", "price", "group", "id", "quantity")
+
+READING: Mapping[str, Sequence[str]] = {
+    "format": FORMATS,
+    "sheet": (),
+    "decimal": ("point", "comma"),
+    "separator": (),
+    "places": tuple(map(str, range(13))),
+    "combine": ("no", "yes"),
+    "reserve": ("minimum", "seller"),
+    **{f"{role}-column": () for role in COLUMN_ROLES},
+}
+SEARCHING: Mapping[str, Sequence[str]] = {
+    "bound": ("auto", "glpk", "tableau", "clique"),
+    "presolve": ("on", "off"),
+    "search": ("auto", "paper"),
+}
+
+
+def checked(options: Mapping[str, object], known: Mapping[str, Sequence[str]]) -> dict[str, str]:
+    """Takes Python's spellings too: True for yes, and `price_column` for `price-column`."""
+    texts = {}
+    for name, value in options.items():
+        key = name.replace("_", "-")
+        text = texts[key] = ("no", "yes")[value] if isinstance(value, bool) else str(value)
+        if key not in known:
+            raise UsageError(f"there is no option {name!r}; there are {', '.join(known)}")
+        if known[key] and text not in known[key]:
+            raise UsageError(f"the option {key} is one of {', '.join(known[key])}; not {text!r}")
+    return texts

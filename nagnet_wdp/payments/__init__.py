@@ -1,0 +1,1 @@
+"""What follows the first solve: breaking ties, and who pays what."""

@@ -1,0 +1,127 @@
+"""The minimum-revenue core point nearest to VCG, by constraint generation.
+
+The method is that of Day and Raghavan (2007) and Day and Cramton (2012). Any allocation gives a
+constraint: the winners that it leaves out must pay, together, what its own bidders would add.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from math import ceil, lcm
+
+from nagnet_wdp.payments.contest import Contest, Solver, linked
+from nagnet_wdp.payments.projection import Projection
+from nagnet_wdp.payments.vcg import Award
+
+Money = Fraction | int
+
+
+class Core:
+    """Winning bidders are known by their order in the award. Payments are held as the rise above
+    their `floors`, in units that are `finer` times smaller than the contest's."""
+
+    def __init__(self, award: Award, floors: Mapping[int, int], finer: int, solver: Solver) -> None:
+        self._award, self._finer, self._solver = award, finer, solver
+        self._order = {bidder: at for at, bidder in enumerate(award.offers)}
+        self._floors = [floors[bidder] * finer for bidder in award.offers]
+        self._caps = [(offer - floors[bidder]) * finer for bidder, offer in award.offers.items()]
+        self._projection = Projection(self._caps)
+        self._constraints: dict[frozenset[int], int] = {}
+        self._known: list[set[int]] = [award.winners]
+        self._combining = _combining_bidders(award)
+
+    def payments(self, allocations: Iterable[set[int]]) -> dict[int, int]:
+        """`allocations` are any that are known."""
+        for allocation in allocations:
+            self._learn(allocation, [0] * len(self._caps))
+        while True:
+            exact = self._projection.solve()
+            rises = self._rounded(exact)
+            # The rounded point is checked too, since rounding down could leave the core.
+            if not (self._is_blocked(exact) or (rises != exact and self._is_blocked(rises))):
+                return {bidder: self._floors[at] + rises[at] for bidder, at in self._order.items()}
+
+    def _rounded(self, exact: Sequence[Fraction]) -> list[int]:
+        """Up, and then down again where the constraints allow, until the total is right."""
+        rises = [ceil(rise) for rise in exact]
+        excess = sum(rises) - ceil(sum(exact))
+        slack = {ms: sum(rises[at] for at in ms) - least for ms, least in self._constraints.items()}
+        for at in sorted(range(len(rises)), key=lambda at: (exact[at] - rises[at], -at)):
+            if not excess or rises[at] == exact[at]:
+                break
+            bound_by = [members for members in slack if at in members]
+            if all(slack[members] > 0 for members in bound_by):
+                rises[at], excess = rises[at] - 1, excess - 1
+                slack |= {members: slack[members] - 1 for members in bound_by}
+        return rises
+
+    def _is_blocked(self, rises: Sequence[Money]) -> bool:
+        """Looks for the coalition that would offer the seller most, and learns from it."""
+        surplus = [
+            Fraction(cap - rise, self._finer) for cap, rise in zip(self._caps, rises, strict=True)
+        ]
+        if not any(surplus):
+            return False
+        factor = lcm(*(share.denominator for share in surplus))
+        factor = min(factor, max(self._finer, self._award.contest.headroom))
+        kept = {bidder: round(surplus[at] * factor) for bidder, at in self._order.items()}
+        contest = self._rivalry(factor, kept)
+        starts = (self._with_abstainers(bids) for bids in [self._known[0], *self._known[-20:]])
+        start = max(starts, key=lambda bids: sum(max(0, contest.prices[bid]) for bid in bids))
+        return self._learn({bid for bid in self._solver.best(contest, start) if bid >= 0}, rises)
+
+    def _rivalry(self, factor: int, kept: Mapping[int, int]) -> Contest:
+        """A winner joins a coalition only if it keeps its surplus, so that comes off its bids.
+
+        It comes off once. Where a bidder's bids can combine, a made-up bid that conflicts with
+        them all earns the surplus instead, if the bidder abstains.
+        """
+        contest, bidder_of = self._award.contest, self._award.bidder_of
+        prices, wants = {}, {}
+        for bid, price in contest.prices.items():
+            bidder = bidder_of[bid]
+            prices[bid], wants[bid] = price * factor, contest.wants[bid]
+            if bidder in self._combining:
+                wants[bid] = {**wants[bid], ~bid: 1}
+            else:
+                prices[bid] -= kept.get(bidder, 0)
+        for bidder, bids in self._combining.items():
+            prices[~bidder], wants[~bidder] = kept[bidder], {~bid: 1 for bid in bids}
+        return Contest(prices, wants, contest.supply)
+
+    def _with_abstainers(self, allocation: set[int]) -> set[int]:
+        present = {self._award.bidder_of[bid] for bid in allocation}
+        return allocation | {~bidder for bidder in self._combining if bidder not in present}
+
+    def _learn(self, allocation: set[int], rises: Sequence[Money]) -> bool:
+        """Adds a constraint for each independent change from the winners. Is any broken?"""
+        award, broken = self._award, False
+        contest, bidder_of = award.contest, award.bidder_of
+        present = {bidder_of[bid] for bid in allocation}
+        changed = sorted(allocation ^ award.winners)
+        for piece in linked(changed, lambda bid: [*contest.wants[bid], ~bidder_of[bid]]):
+            members = frozenset(
+                self._order[bidder] for bidder in {bidder_of[b] for b in piece} - present
+            )
+            loss = sum(contest.prices[bid] * (1 if bid in award.winners else -1) for bid in piece)
+            least = sum(self._caps[at] for at in members) - max(0, loss) * self._finer
+            if least > self._constraints.get(members, 0):
+                self._constraints[members] = least
+                self._projection.require(members, least)
+                broken |= sum(rises[at] for at in members) < least
+        self._known.append(allocation)
+        return broken
+
+
+def _combining_bidders(award: Award) -> dict[int, list[int]]:
+    """The winners that might win several bids, each with all its bids."""
+    contest, bids_of = award.contest, defaultdict(list)
+    for bid in contest.prices:
+        if award.bidder_of[bid] in award.offers:
+            bids_of[award.bidder_of[bid]].append(bid)
+
+    def exclusive(bids: list[int]) -> bool:
+        shared = set(contest.wants[bids[0]]).intersection(*(contest.wants[bid] for bid in bids))
+        return len(bids) == 1 or any(contest.supply.get(good, 1) == 1 for good in shared)
+
+    return {bidder: bids for bidder, bids in bids_of.items() if not exclusive(bids)}
