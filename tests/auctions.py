@@ -73,12 +73,12 @@ def highs(bids):
     solver = highspy.Highs()
     solver.silent()
     solver.setOptionValue("mip_rel_gap", 0)
-    solver.setOptionValue("threads", 1)
     wins = [solver.addBinary(float(price)) for price, _ in bids]
     for good in {good for _, bundle in bids for good in bundle}:
         wanting = [win for win, (_, bundle) in zip(wins, bids, strict=True) if good in bundle]
         solver.addConstr(sum(wanting) <= 1)
     solver.maximize()
+    assert solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
     return revenue_of(bids, [bid for bid, level in enumerate(solver.vals(wins)) if level > 0.5])
 
 

@@ -160,10 +160,10 @@ def samples():
     yield "packed", pack([5, 7], [{0: 1, 1: 2}, {1: 1}], {1: 2})
 
 
-@pytest.mark.parametrize(("name", "data"), samples(), ids=[name for name, _ in samples()])
-def test_a_damaged_file_is_read_or_refused(name, data, rounds=1500):
+@pytest.mark.parametrize(("name", "data"), list(samples()), ids=[name for name, _ in samples()])
+def test_a_damaged_file_is_read_or_refused(name, data):
     rng, seen = random.Random(name), Counter()
-    for _ in range(rounds // (10 if name == "xlsx" else 1)):
+    for _ in range(150 if name == "xlsx" else 1500):
         damaged = (rng.choice((mutated, mutated_part)) if name == "xlsx" else mutated)(data, rng)
         try:
             assert solve_text(damaged).objective >= 0

@@ -64,6 +64,14 @@ def test_the_projection_agrees_with_another_method(seed):
     assert list(map(float, point)) == pytest.approx(nearest_of_least_sum(caps, rows), abs=1e-5)
 
 
+def test_the_floating_point_approach_changes_no_payment(pool, monkeypatch):
+    bids = [(at, goods, price) for at, (price, goods) in enumerate(uniform_bids(2, 30, 60, size=2))]
+    exact = Auction.from_bids(bids).solve("core", pool=pool).payments
+    monkeypatch.setattr("nagnet_wdp.payments.core.FEW_WINNERS", 0)
+    approached = Auction.from_bids(bids).solve("core", pool=pool).payments
+    assert approached == exact != Auction.from_bids(bids).solve("vcg", pool=pool).payments
+
+
 def test_a_third_of_a_cent_is_rounded_within_the_core_and_keeps_the_total(pool):
     bids = [("a", "A", 10), ("b", "B", 10), ("c", "C", 10), ("d", "ABC", 10)]
     outcome = Auction.from_bids([(b, list(i), p) for b, i, p in bids]).solve("core", pool=pool)

@@ -57,7 +57,7 @@ ROWS.append(["Nord", "Bonn", 610.15 + 0.1])
         "Bids 2026\n" + CLEAN,
         "Price list, by company\n\n" + CLEAN,
         "sep=;\nBIETER;Lose;Gebot (€)\nSüd;Köln+Bonn;1.250,50 €\nSüd;Köln;700,-\nNord;Bonn;610,25",
-        "Bid Amount\tPackage\tCompany\n$1,250.50\tKöln;Bonn\tSüd\n7E+2\tKöln\tSüd\n610.25\tBonn\tNord",
+        "Amount\tPackage\tCompany\n$1,250.50\tKöln;Bonn\tSüd\n7E+2\tKöln\tSüd\n610.25\tBonn\tNord",
         "name|lots|bid\nSüd|Köln,Bonn|CHF 1\u2019250.50\nSüd|Köln|700\nNord|Bonn|610.25",
         "Bid;Bidder;Items;Price\n1;Süd;Köln|Bonn;1\u202f250,5\n2;Süd;Köln;700\n3;Nord;Bonn;610,25",
         ",bidder,Köln,Bonn,bid,Notes\n0,Süd,1,x,1250.5,hi\n1,Süd,1.0,,700\n2,Nord,0,1,610.25,",

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from contextlib import suppress
+from functools import cache
 from math import exp
 from time import monotonic, thread_time
 
@@ -10,6 +11,7 @@ NOMINAL_SECONDS = 0.0012  # for those steps, at a speed of 1
 LOAD_MEMORY_SECONDS = 10.0
 
 
+@cache
 def measure_speed() -> float:
     """The best of a few tries in processor time, which a busy moment does not spoil."""
     times = []

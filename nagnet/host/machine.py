@@ -6,7 +6,7 @@ import ssl
 import threading
 from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
-from functools import cached_property, partial
+from functools import partial
 from random import SystemRandom
 from time import monotonic
 from typing import Protocol
@@ -59,7 +59,7 @@ class RealMachine(Actor[Event]):
     def handle(self, event: Event) -> None:
         self.receive(event)
 
-    @cached_property
+    @property
     def speed(self) -> float:
         return measure_speed()
 

@@ -14,6 +14,7 @@ from nagnet_wdp.payments.projection import Projection
 from nagnet_wdp.payments.vcg import Award
 
 Money = Fraction | int
+FEW_WINNERS = 25  # exact arithmetic is then quicker than importing NumPy
 
 
 class Core:
@@ -27,6 +28,7 @@ class Core:
         self._caps = [(offer - floors[bidder]) * finer for bidder, offer in award.offers.items()]
         self._projection = Projection(self._caps)
         self._constraints: dict[frozenset[int], int] = {}
+        self._pending: list[tuple[frozenset[int], int]] = []  # not yet in the projection
         self._known: list[set[int]] = [award.winners]
         self._combining = _combining_bidders(award)
 
@@ -34,12 +36,32 @@ class Core:
         """`allocations` are any that are known."""
         for allocation in allocations:
             self._learn(allocation, [0] * len(self._caps))
+        for members, least in self._approach():
+            self._projection.require(members, least)
+        self._projection.solve()  # with those alone first, which saves most of the pivots
         while True:
+            while self._pending:
+                self._projection.require(*self._pending.pop())
             exact = self._projection.solve()
             rises = self._rounded(exact)
             # The rounded point is checked too, since rounding down could leave the core.
             if not (self._is_blocked(exact) or (rises != exact and self._is_blocked(rises))):
                 return {bidder: self._floors[at] + rises[at] for bidder, at in self._order.items()}
+
+    def _approach(self) -> list[tuple[frozenset[int], int]]:
+        """Finds most constraints in floating point, and returns those that seem to bind."""
+        if len(self._caps) < FEW_WINNERS:
+            return []
+        from nagnet_wdp.payments.sketch import Sketch
+
+        sketch, given = Sketch(self._caps), 0
+        while True:
+            for constraint in self._pending[given:]:
+                sketch.require(*constraint)
+            given, point = len(self._pending), sketch.solve()
+            pairs = zip(point or (), self._caps, strict=False)
+            if not (point and self._is_blocked([min(cap, max(0, ceil(x))) for x, cap in pairs])):
+                return [self._pending[at] for at in sketch.binding]
 
     def _rounded(self, exact: Sequence[Fraction]) -> list[int]:
         """Up, and then down again where the constraints allow, until the total is right."""
@@ -107,7 +129,7 @@ class Core:
             least = sum(self._caps[at] for at in members) - max(0, loss) * self._finer
             if least > self._constraints.get(members, 0):
                 self._constraints[members] = least
-                self._projection.require(members, least)
+                self._pending.append((members, least))
                 broken |= sum(rises[at] for at in members) < least
         self._known.append(allocation)
         return broken

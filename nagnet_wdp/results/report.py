@@ -94,7 +94,7 @@ def _winners(end: Conclusion, hues: Mapping[str, int]) -> str:
         rows.append(f'<tr style="--hue:{hues[bidder]}">{cells}</tr>\n')
     head, rule = '<th>Bidder</th><th>Bid</th><th>Items</th><th class="n">Price</th>', ""
     if end.amounts and end.rule:
-        head += f'<th class="n">{wording.payment_heading(end)}</th><th>Share of the bid paid</th>'
+        head += f'<th class="n">{wording.payment_heading(end)}</th><th>Paid, of the price</th>'
         rule = f'<p class="quiet">{_RULES[end.rule]}</p>'
     table = f"<table><thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
     long = len(rows) > MOST_ROWS_UNSCROLLED

@@ -19,7 +19,7 @@ def totals(end: Conclusion) -> list[tuple[str, Decimal]]:
     found = []
     if end.objective is not None:
         found.append(
-            ("Bid over reserves" if end.bids.seller_bids else "Winning bids", end.objective)
+            ("Total over reserves" if end.bids.seller_bids else "Total bid", end.objective)
         )
     if end.search.bound is not None and end.search.bound != end.objective:
         found.append(("Bound", Decimal(end.search.bound)))

@@ -12,13 +12,14 @@ from bench import comparison
 from bench.framework import driver_table, sat_table
 from bench.overheads import overhead_table
 from bench.parallel import parallel_table
+from bench.payments import payments_table
 from bench.runs import PEER_MODULES, PEERS, is_installed
 from bench.simulated import curve_table, fidelity_table
 from nagnet_wdp.bounds import kernel
 
 PAGE = Path(__file__).parents[2] / "docs" / "benchmark.md"
 SECTIONS = ("parallel", "overheads")
-SINGLE_TABLES = {"fidelity": fidelity_table, "curve": curve_table}
+SINGLE_TABLES = {"fidelity": fidelity_table, "curve": curve_table, "payments": payments_table}
 
 
 def main() -> int:

@@ -140,7 +140,8 @@ class _ListLayout(_Layout):
     def read(self) -> Bids:
         cells: dict[str, int] = {}
         for row in self.body:
-            cells.setdefault(self.cell(row, "items"), row.line)
+            if not isinstance(cell := self.cell(row, "items"), Unusable):
+                cells.setdefault(cell, row.line)
         stocked = [self.cell(row, "items") for row in self.body if self.kind(row)]
         self._lists = Lists(cells, stocked, self.options.get("separator"))
         if ignored := self.columns.others.values():
