@@ -13,7 +13,7 @@ from bench.runs import measured
 from bench.tables import figure, table
 from nagnet_wdp.formats import read_bids
 
-LIMIT = 20.0  # seconds for each of HiGHS's solves
+LIMIT = 10.0  # seconds for each of HiGHS's solves
 
 
 def payments_table(paths: Sequence[Path]) -> str:
