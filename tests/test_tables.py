@@ -53,6 +53,7 @@ ROWS.append(["Nord", "Bonn", 610.15 + 0.1])
         CLEAN.replace("Köln, Bonn", "['Köln', 'Bonn']"),
         CLEAN.replace("Köln, Bonn", "Köln Bonn"),
         CLEAN.replace("Nord", "bidder,items,price\nNord"),
+        CLEAN.replace("700", "\uff17\uff10\uff10"),
         CLEAN + "Total,,2560.75\n",
         "Bids 2026\n" + CLEAN,
         "Price list, by company\n\n" + CLEAN,

@@ -147,8 +147,9 @@ class Builder:
 def _twins(names: Iterable[str], what: str) -> list[str]:
     first: dict[str, str] = {}
     for name in names:
-        if (other := first.setdefault(name.casefold(), name)) != name:
-            return [f"{quoted(other)} and {quoted(name)} differ only in case, and are two {what}"]
+        key = unicodedata.normalize("NFKC", name).casefold().rstrip(".,;:")
+        if (other := first.setdefault(key, name)) != name:
+            return [f"{quoted(other)} and {quoted(name)} look alike, and count as two {what}"]
     return []
 
 

@@ -18,7 +18,7 @@ _SHOWN = re.compile(
     rf"(?P<exponent>e[-+]?[0-9]{{1,4}})? ?(?P<after>{_CURRENCY})? ?\)?",
     re.I,
 )
-_TYPOGRAPHY = str.maketrans("\u2212\u2013\u2019", "--'")
+_TYPOGRAPHY = str.maketrans("\u2212\u2013\u2019", "--'") | {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF3B)}
 _GROUPED = re.compile(
     r"[0-9]*|[1-9][0-9]{0,2}([.,' ])(?:[0-9]{3}\1)*[0-9]{3}|[1-9][0-9]?,(?:[0-9]{2},)+[0-9]{3}"
 )
@@ -54,7 +54,7 @@ class Numbers:
     def _plain(self, cell: str) -> str:
         if isinstance(cell, Unusable):
             raise ValueError("is a date or an error in the workbook, not a number")
-        if isinstance(cell, Exact) or cell.isdecimal():
+        if isinstance(cell, Exact) or (cell.isdecimal() and cell.isascii()):
             return cell
         shown = _parts(cell)
         if not shown:
