@@ -8,6 +8,7 @@ _COMMANDS = {
     "solve": "find an auction's winners, and what they pay",
     "verify": "check a result against its bids",
     "convert": "write an auction in another format",
+    "generate": "make a seeded auction of a CATS distribution, or a sunflower",
 }
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from bench import comparison
 from bench.framework import driver_table, sat_table
+from bench.likeness import likeness_table
 from bench.overheads import overhead_table
 from bench.parallel import parallel_table
 from bench.payments import payments_table
@@ -19,7 +20,12 @@ from nagnet_wdp.bounds import kernel
 
 PAGE = Path(__file__).parents[2] / "docs" / "benchmark.md"
 SECTIONS = ("parallel", "overheads")
-SINGLE_TABLES = {"fidelity": fidelity_table, "curve": curve_table, "payments": payments_table}
+SINGLE_TABLES = {
+    "fidelity": fidelity_table,
+    "curve": curve_table,
+    "payments": payments_table,
+    "likeness": likeness_table,
+}
 
 
 def main() -> int:

@@ -18,7 +18,9 @@ _SHOWN = re.compile(
     rf"(?P<exponent>e[-+]?[0-9]{{1,4}})? ?(?P<after>{_CURRENCY})? ?\)?",
     re.I,
 )
-_TYPOGRAPHY = str.maketrans("\u2212\u2013\u2019", "--'") | {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF3B)}
+_TYPOGRAPHY = str.maketrans("\u2212\u2013\u2019", "--'") | {
+    wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF3B)
+}
 _GROUPED = re.compile(
     r"[0-9]*|[1-9][0-9]{0,2}([.,' ])(?:[0-9]{3}\1)*[0-9]{3}|[1-9][0-9]?,(?:[0-9]{2},)+[0-9]{3}"
 )

@@ -1,0 +1,68 @@
+"""`nagnet-wdp generate`."""
+
+import argparse
+import sys
+from collections.abc import Callable
+from typing import Any
+
+from msgspec.inspect import Field, FloatType, IntType, Metadata, StructType, type_info
+
+from nagnet_wdp.files import check_output, write_output
+from nagnet_wdp.generators import DISTRIBUTIONS, generate
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    names = parser.add_subparsers(dest="distribution", required=True, metavar="DISTRIBUTION")
+    for name, kind in DISTRIBUTIONS.items():
+        flags = names.add_parser(name, help=kind.__doc__, description=kind.__doc__)
+        flags.add_argument("--goods", type=int, required=True, metavar="N", help="how many goods")
+        flags.add_argument("--bids", type=int, required=True, metavar="N", help="at least so many")
+        flags.add_argument("--seed", type=int, default=0, metavar="N", help="(default: 0)")
+        flags.add_argument("--output", metavar="FILE", help="(default: standard output)")
+        flags.add_argument(
+            "--keep-dominated",
+            action="store_true",
+            help="keep a bid although another offers as much for a part of its goods",
+        )
+        group, fields = flags.add_argument_group("parameters"), type_info(kind)
+        assert isinstance(fields, StructType)
+        for field in fields.fields:
+            _add_parameter(group.add_argument, field)
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    if arguments.output:
+        check_output(arguments.output, [])
+    kind = DISTRIBUTIONS[arguments.distribution]
+    distribution = kind(**{name: vars(arguments)[name] for name in kind.__struct_fields__})
+    size = arguments.goods, arguments.bids
+    text = generate(distribution, *size, arguments.seed, arguments.keep_dominated)
+    if arguments.output:
+        write_output(arguments.output, text)
+    else:
+        sys.stdout.buffer.write(text)
+    return 0
+
+
+def _add_parameter(add: Callable[..., object], field: Field) -> None:
+    assert isinstance(field.type, Metadata)
+    allowed, meaning = field.type.type, (field.type.extra_json_schema or {})["description"]
+    assert isinstance(allowed, IntType | FloatType)
+    least, most, whole = allowed.ge or 0, allowed.le or 0, isinstance(allowed, IntType)
+
+    def parse(text: str) -> Any:
+        try:
+            if least <= (value := int(text) if whole else float(text)) <= most:
+                return value
+        except ValueError:
+            pass
+        what = f"a {'whole ' * whole}number from {least:g} to {most:g}"
+        raise argparse.ArgumentTypeError(f"{text!r} is not {what}")
+
+    add(
+        "--" + field.name.replace("_", "-"),
+        type=parse,
+        default=field.default,
+        metavar="N" if whole else "X",
+        help=f"{meaning} (default: {field.default})",
+    )
