@@ -131,8 +131,10 @@ def test_a_signing_key_is_secret_and_keeps_its_format(tmp_path):
     assert os.stat(path).st_mode & 0o077 == 0
     stored = "nagnet signing key, format 1.\r\nAAECAwQFBgcICQoLDA0ODxAREhMUFRYXGBkaGxwdHh8\r\n"
     public = Signer.read(str(path)).public
-    path.write_text(stored)
-    assert Signer.read(str(path)).public == public
+    old_mac, pasted = stored.replace("\n", ""), stored.replace(" ", "\xa0")
+    for saved in (stored.encode(), stored.encode("utf-16"), old_mac.encode(), pasted.encode()):
+        path.write_bytes(saved)
+        assert Signer.read(str(path)).public == public
     path.write_text(stored[:-9])
     with pytest.raises(UsageError, match="damaged"):
         Signer.read(str(path))

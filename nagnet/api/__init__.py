@@ -32,6 +32,8 @@ class Keywords(TypedDict, total=False):
     seed: int
     fan_out: int
     after_solve: Literal["continue", "abandon"]
+    nag_share: float | None
+    reorder: bool
     listen: str | None
     checkpoint: str | os.PathLike[str] | None
     dask: Any

@@ -93,6 +93,10 @@ def _name_and_parcel(problem: object, given: Mapping[str, Any]) -> tuple[str, Pa
 
 def _rules(given: Mapping[str, Any]) -> Rules:
     fields = {key: given[key] for key in Rules.__struct_fields__ if key in given}
+    if not isinstance(fields.get("reorder", False), bool):
+        raise UsageError(f"reorder is True or False, not {fields['reorder']!r}")
+    if "nag_share" in fields and fields.get("strategy", "auto") != "auto":
+        raise UsageError("nag_share goes with the strategy auto")
     try:
         return msgspec.convert(fields, Rules)
     except msgspec.ValidationError:

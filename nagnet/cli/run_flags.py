@@ -55,6 +55,15 @@ def add_run_flags(parser: argparse.ArgumentParser) -> None:
         default="continue",
         help="what a nagger does once it has improved the incumbent (default: continue)",
     )
+    parser.add_argument(
+        "--nag-share",
+        type=number(RANGES["nag_share"]),
+        metavar="F",
+        help="the share of its helpers' time that auto gives to races (default: as they win)",
+    )
+    parser.add_argument(
+        "--reorder", action="store_true", help="transform the problem by the seed before the search"
+    )
     parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
     parser.add_argument(
         "--checkpoint", metavar="FILE", help="save the search here, and go on from it if it exists"
@@ -80,11 +89,13 @@ def add_run_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def settings_from(plugin: str, arguments: argparse.Namespace) -> Settings:
+    if arguments.nag_share is not None and arguments.strategy != "auto":
+        raise UsageError("--nag-share goes with --strategy auto")
     return Settings(
         plugin=full_name(plugin),
         source="standard input" if arguments.file == "-" else arguments.file,
         options=dict(arguments.options),
-        rules=Rules(arguments.strategy, arguments.after_solve, arguments.gap, arguments.seed),
+        rules=Rules(**{name: vars(arguments)[name] for name in Rules.__struct_fields__}),
         workers=arguments.workers or (1 if arguments.simulate else usable_cores()),
         fan_out=arguments.fan_out,
         time_limit=arguments.time_limit,

@@ -36,6 +36,7 @@ RANGES = {
     "fan_out": whole(1, MAX_WORKERS),
     "time_limit": SECONDS,
     "gap": Range(float, 0, 1, "a fraction from 0 to 1; write 1% as 0.01"),
+    "nag_share": Range(float, 0, 1, "a fraction from 0 to 1"),
     "seed": Range(int, -(1 << 63), (1 << 63) - 1, "a whole number of at most 64 bits"),
 }
 SIMULATION_RANGES = {

@@ -10,6 +10,8 @@ from nagnet.delivery.bundle import DeliveryError, pack
 from nagnet.errors import UsageError
 from nagnet.files import write_secret
 from nagnet.net.messages import Seal
+from nagnet.problem import InputError
+from nagnet.text import text_lines
 
 SIGNER_FORMAT = 1
 _HEADING = "nagnet signing key, format"
@@ -32,9 +34,11 @@ class Signer:
     def read(cls, path: str) -> "Signer":
         try:
             with open(path, "rb") as file:
-                text = file.read(1000).decode(errors="replace")
+                text = "\n".join(" ".join(line.split()) for line in text_lines(file.read(4000)))
         except OSError as error:
             raise UsageError(f"{path}: cannot read the key: {error.strerror}") from None
+        except InputError:
+            text = ""
         if not (heading := re.search(rf"{_HEADING} (\d+)", text)):
             raise UsageError(f"{path}: not a signing key; make one with `nagnet key signer`")
         if int(heading[1]) != SIGNER_FORMAT:

@@ -18,6 +18,8 @@ class Rules(Struct, frozen=True):
     after_solve: AfterSolve = "continue"
     gap: float = 0.0
     seed: int = 0
+    reorder: bool = False  # the head searches a transformed copy too
+    nag_share: float | None = None  # of its helpers' time, in place of what `auto` would learn
 
 
 class Place(Struct, frozen=True, array_like=True):

@@ -87,8 +87,9 @@ class NagAllowance:
     SHORTEST_RACE = 20
     SHORTEST_LOAN = 250
 
-    def __init__(self) -> None:
-        self._rate = 0.05
+    def __init__(self, fixed_rate: float | None = None) -> None:
+        self._learns = fixed_rate is None
+        self._rate = 0.05 if fixed_rate is None else fixed_rate
         self._credit = 0.0
         self._slices = 0
 
@@ -109,5 +110,6 @@ class NagAllowance:
         return max(self.SHORTEST_LOAN, self._slices)
 
     def settle(self, won: bool) -> None:
-        rate = self._rate * (3 if won else 0.5)
-        self._rate = min(self.MOST_RATE, max(self.LEAST_RATE, rate))
+        if self._learns:
+            rate = self._rate * (3 if won else 0.5)
+            self._rate = min(self.MOST_RATE, max(self.LEAST_RATE, rate))

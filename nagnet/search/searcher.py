@@ -71,7 +71,7 @@ class Searcher:
         self._rules = rules
         self._agenda = Agenda(self.walk, self.incumbent)
         parts, rng = (self.incumbent, self.walk, self._agenda), Random(f"{rules.seed}/{number}")
-        self._team = Team(problem, rules.strategy, rng, parts, self._send)
+        self._team = Team(problem, rules, rng, parts, self._send)
         self._master: int | None = None
         self._job: _Job | None = None
         self._headcount = 1  # as the master knows it
@@ -244,7 +244,8 @@ class Searcher:
     def _share_work(self, job: _Job) -> None:
         team, agenda, served = self._team, self._agenda, list[int | None]()
         wide = team.is_wide(job.order)
-        if agenda.resume(job.order.seed, job.order.transform, weightiest=wide):
+        seed = self._rules.seed if job.order.heads_run and self._rules.reorder else job.order.seed
+        if agenda.resume(seed, job.order.transform, weightiest=wide):
             served.append(None)
         if job.owes_piece and (pieces := self._pieces_to_return(wide)):
             job.owes_piece = False

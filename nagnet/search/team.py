@@ -24,7 +24,7 @@ from nagnet.search.messages import (
     Proof,
     Reclaim,
     Return,
-    Strategy,
+    Rules,
     Want,
 )
 from nagnet.search.walk import Ancestors, Walk
@@ -37,7 +37,7 @@ class Team:
     def __init__(
         self,
         problem: Problem[Any, Any],
-        strategy: Strategy,
+        rules: Rules,
         rng: Random,
         parts: tuple[Incumbent, Walk, Agenda],
         send: Callable[[int, Message], None],
@@ -45,9 +45,9 @@ class Team:
         self.sizes: dict[int, int] = {}  # the searchers at and below each helper
         self.conceded = -inf  # the most that a helper's proof has left unexamined
         self.hungry: list[int] = []  # helpers that are idle, or want more
-        self.allowance = policies.NagAllowance()
+        self.allowance = policies.NagAllowance(rules.nag_share)
         self._problem = problem
-        self._strategy = strategy
+        self._strategy = rules.strategy
         self._rng = rng
         self._incumbent, self._walk, self._agenda = parts
         self._send = send

@@ -110,9 +110,9 @@ class Paths(Distribution, frozen=True):
         nearest = network.distance.argsort(axis=1, kind="stable")[:, 1:].T.tolist()
         for neighbours in nearest[: self.initial_connections]:
             yield from enumerate(neighbours)
-        penalty = self.building_penalty
-        while True:
-            for _ in range(len(cities) ** 2 // 4):
-                start, end = draws.some_of(cities, 2)
-                yield from pairwise(network.cheapest_to_build(start, end, penalty))
-            penalty = 0.99 + (penalty - 1) / 2
+        for _ in range(len(cities) ** 2 // 4):
+            start, end = draws.some_of(cities, 2)
+            yield from pairwise(network.cheapest_to_build(start, end, self.building_penalty))
+        while True:  # CATS's description starts afresh here; direct links give files like its own
+            start, end = draws.some_of(cities, 2)
+            yield start, end
