@@ -14,6 +14,7 @@ _COMMANDS = {
     "status": "show a run and the tree of its workers",
     "new": "make a working plugin project",
     "check": "look for mistakes in a plugin",
+    "study": "measure what each strategy gains, on a set of files",
     "key": "make the keys that let machines work together",
 }
 

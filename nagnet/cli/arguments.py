@@ -55,6 +55,10 @@ def add_plugin_argument(parser: argparse.ArgumentParser) -> None:
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     """`file`, and `options` as a list of pairs."""
     parser.add_argument("file", metavar="FILE", help="the input; - for standard input")
+    add_option_flag(parser)
+
+
+def add_option_flag(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-o",
         dest="options",
@@ -81,6 +85,10 @@ def add_node_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--listen", type=address, metavar="HOST:PORT", help="where workers can join this node"
     )
+    add_log_flags(parser)
+
+
+def add_log_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--log-format",
         choices=("console", "json"),

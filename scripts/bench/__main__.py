@@ -1,22 +1,19 @@
 """Times nagnet and its peers on auctions, one run at a time, and checks that they agree."""
 
 import argparse
-import os
-import platform
-import re
 import sys
-from importlib.metadata import version
 from pathlib import Path
 
 from bench import comparison
 from bench.framework import driver_table, sat_table
 from bench.likeness import likeness_table
+from bench.machine import describe_machine
 from bench.overheads import overhead_table
 from bench.parallel import parallel_table
 from bench.payments import payments_table
-from bench.runs import PEER_MODULES, PEERS, is_installed
+from bench.runs import PEERS, is_installed
 from bench.simulated import curve_table, fidelity_table
-from nagnet_wdp.bounds import kernel
+from bench.tables import write_into
 
 PAGE = Path(__file__).parents[2] / "docs" / "benchmark.md"
 SECTIONS = ("parallel", "overheads")
@@ -49,7 +46,7 @@ def main() -> int:
             parts = {"driver": driver_table(), "sat": sat_table()}
         print(*parts.values(), sep="\n\n")
         if arguments.docs:
-            _write_into_page(parts)
+            write_into(PAGE, parts)
         return 0
     for peer in PEERS:
         if not is_installed(peer):
@@ -60,7 +57,7 @@ def main() -> int:
 
     results = comparison.compare(arguments.files, peers, arguments.limit)
     parts = {
-        "machine": _machine(peers),
+        "machine": describe_machine(peers),
         "families": comparison.family_table(results),
         "graphs": comparison.graph_table(results),
         "files": comparison.file_table(results),
@@ -71,34 +68,14 @@ def main() -> int:
         return 1
     if arguments.docs and peers:
         comparison.draw_profile(results, PAGE.with_name("profile.png"))
-        _write_into_page(parts)
+        write_into(PAGE, parts)
     for name, measure in zip(SECTIONS, (parallel_table, overhead_table), strict=True):
         if name not in arguments.skip:
             text = measure(results)
             print(f"\n{text}", flush=True)
             if arguments.docs:
-                _write_into_page({name: text})
+                write_into(PAGE, {name: text})
     return 0
-
-
-def _machine(peers: list[str]) -> str:
-    cpu_facts = Path("/proc/cpuinfo").read_text() if sys.platform == "linux" else ""
-    model = re.search(r"model name\s*: (.*)", cpu_facts)
-    loops = kernel.instruction_sets()[0] if kernel else "no"
-    packages = [f"{PEER_MODULES[p]} {version(PEER_MODULES[p])}" for p in peers if p in PEER_MODULES]
-    return (
-        f"{os.cpu_count()} cores of {model[1] if model else platform.machine()}, {loops} kernels; "
-        + ", ".join([f"Python {platform.python_version()}", *packages])
-        + "."
-    )
-
-
-def _write_into_page(parts: dict[str, str]) -> None:
-    page = PAGE.read_text()
-    for name, text in parts.items():
-        before, mark, rest = page.partition(f"<!-- {name} -->\n")
-        page = f"{before}{mark}{text}\n{rest[rest.index('<!-- end -->') :]}"
-    PAGE.write_text(page)
 
 
 sys.exit(main())

@@ -1,4 +1,4 @@
-"""Solves one auction with one peer: `python -m bench.peers PEER FILE SECONDS`.
+"""Solves auctions with one peer: `python -m bench.peers PEER SECONDS FILE...`.
 
 Each peer gets one thread, no gap and the usual model, with a row for each good. Only its solve is
 timed. It has a process to itself, since highspy and ortools cannot share one.
@@ -107,12 +107,14 @@ SOLVERS = {"HiGHS": highs, "SCIP": scip, "CP-SAT": cpsat, "CPLEX": cplex}
 
 
 def main() -> None:
-    peer, path, limit = sys.argv[1:]
-    auction = problem.load(Path(path).read_bytes(), {}).bids
-    seconds, winners = SOLVERS[peer](auction, float(limit))
-    auction.check_allocation(winners or ())
-    optimum = None if winners is None else str(auction.objective(winners))
-    print(json.dumps({"seconds": seconds, "optimum": optimum}))
+    peer, limit, *paths = sys.argv[1:]
+    results = []
+    for path in paths:
+        auction = problem.load(Path(path).read_bytes(), {}).bids
+        seconds, winners = SOLVERS[peer](auction, float(limit))
+        auction.check_allocation(winners or ())
+        results.append([seconds, None if winners is None else str(auction.objective(winners))])
+    print(json.dumps(results))
 
 
 if __name__ == "__main__":

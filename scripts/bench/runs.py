@@ -6,7 +6,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from importlib.util import find_spec
 from pathlib import Path
@@ -86,11 +86,15 @@ def run_nagnet(path: Path, workers: int = 1) -> Timing:
 def run_peer(peer: str, path: Path, limit: float) -> Timing:
     if peer == "cliquer":
         return _run_cliquer(path, limit)
-    output, _, _ = measured([sys.executable, "-m", "bench.peers", peer, str(path), str(limit)])
-    result = json.loads(output.splitlines()[-1])
-    if result["optimum"] is None:
-        return Timing(limit, None)
-    return Timing(result["seconds"], Decimal(result["optimum"]))
+    return run_peer_on_each(peer, [path], limit)[0]
+
+
+def run_peer_on_each(peer: str, paths: Sequence[Path], limit: float) -> list[Timing]:
+    output, _, _ = measured([sys.executable, "-m", "bench.peers", peer, *map(str, [limit, *paths])])
+    return [
+        Timing(limit, None) if optimum is None else Timing(seconds, Decimal(optimum))
+        for seconds, optimum in json.loads(output.splitlines()[-1])
+    ]
 
 
 def _run_cliquer(path: Path, limit: float) -> Timing:

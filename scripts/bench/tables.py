@@ -1,6 +1,7 @@
 """Markdown."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -10,3 +11,12 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 def figure(value: float) -> str:
     return f"{value:.0f}" if value >= 100 else f"{value:#.3g}" if value >= 1 else f"{value:#.2g}"
+
+
+def write_into(page: Path, parts: Mapping[str, str]) -> None:
+    """Each part replaces what stands between `<!-- its name -->` and `<!-- end -->`."""
+    text = page.read_text()
+    for name, part in parts.items():
+        before, mark, rest = text.partition(f"<!-- {name} -->\n")
+        text = f"{before}{mark}{part}\n{rest[rest.index('<!-- end -->') :]}"
+    page.write_text(text)

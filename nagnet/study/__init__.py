@@ -1,0 +1,1 @@
+"""`nagnet study`: the method of Yang, Segre and Codenotti (section 7), for any plugin."""

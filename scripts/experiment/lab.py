@@ -1,0 +1,75 @@
+"""The folder in which the experiments keep their auctions and runs, and so can be resumed."""
+
+import sys
+from collections.abc import Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+from experiment.design import Shape, Size, Solver
+from nagnet import replace_whole
+from nagnet.log import Log
+from nagnet.study.conduct import conduct
+from nagnet.study.findings import Findings
+from nagnet.study.journal import Journal
+from nagnet.study.plan import Plan, Setup, find_inputs
+from nagnet.study.progress import StudyProgress
+from nagnet_wdp.generators import DISTRIBUTIONS, generate
+from nagnet_wdp.options import PLUGIN
+
+
+class Lab:
+    def __init__(self, folder: Path, size: Size) -> None:
+        self.folder = folder
+        self.size = size
+        self.results = str(folder / "runs.csv")
+        self.pictures: dict[str, bytes] = {}
+        folder.mkdir(parents=True, exist_ok=True)
+
+    def auctions(
+        self, solver: Solver, seeds: Iterable[int], names: Sequence[str] = ()
+    ) -> list[Path]:
+        wanted = {
+            self.folder / solver.name / name / "{}x{}-{}.txt".format(*shape, seed): (
+                name,
+                shape,
+                seed,
+            )
+            for seed in seeds
+            for name, shape in solver.shapes.items()
+            if name in (names or solver.shapes)
+        }
+        with ProcessPoolExecutor() as processes:
+            missing = (path for path in wanted if not path.exists())
+            for made in [processes.submit(_write, path, *wanted[path]) for path in missing]:
+                made.result()
+        return list(wanted)  # the distributions take turns, in case the machine's speed drifts
+
+    def study(
+        self,
+        solver: Solver,
+        files: Iterable[Path],
+        setups: Sequence[Setup] = (),
+        reorderings: int = 0,
+        simulated_for: float | None = None,
+    ) -> Findings:
+        """A study is simulated if it is given the time limit for that."""
+        plan = Plan(
+            plugin=PLUGIN,
+            options=solver.options,
+            inputs=find_inputs(map(str, files))[0],
+            setups=setups,
+            reorderings=reorderings,
+            time_limit=simulated_for or self.size.time_limit,
+            simulated=bool(simulated_for),
+        )
+        progress = StudyProgress(Log(), sys.stderr.isatty())
+        try:
+            with Journal(self.results) as journal:
+                return Findings(plan, conduct(plan, journal, progress))
+        finally:
+            progress.clear()
+
+
+def _write(path: Path, name: str, shape: Shape, seed: int) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    replace_whole(str(path), generate(DISTRIBUTIONS[name](), *shape, seed))

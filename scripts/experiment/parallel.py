@@ -1,0 +1,90 @@
+"""Experiments 1 and 3: each strategy's speed-up on two real searchers, and on more, simulated."""
+
+from statistics import median
+
+from bench.tables import figure, table
+from msgspec.structs import astuple
+
+from experiment.design import PAPER, PUBLISHED, SOLVERS, Solver
+from experiment.lab import Lab
+from nagnet.search.messages import Rules
+from nagnet.study.findings import Findings
+from nagnet.study.plan import LEARNT, SERIAL, Setup, Trial, all_setups
+from nagnet.study.plots import speed_up_plot
+from nagnet.study.report import chance, interval, ratio
+from nagnet.study.statistics import contest
+
+STRATEGIES = ("nag", "partition", "auto")
+PAPER_FAN_OUT = 3
+
+
+def setups(*searchers: int) -> list[Setup]:
+    return all_setups(searchers, STRATEGIES, [PAPER_FAN_OUT], [Rules().after_solve], [LEARNT])
+
+
+def two_searchers(lab: Lab) -> dict[str, str]:
+    parts, auctions, verdicts = {}, [], []
+    for solver in SOLVERS:
+        findings = lab.study(solver, lab.auctions(solver, range(lab.size.auctions)), setups(2))
+        parts[f"two-{solver.name}"] = _speed_ups(solver, findings)
+        lab.pictures[f"two-{solver.name}"] = speed_up_plot(findings)
+        auctions += _auctions(solver, findings)
+        verdicts += _verdicts(solver, findings)
+    sizes = ["goods", "bids", "auctions", "median, s", "under 0.05 s", "censored"]
+    tests = ["p, nag faster", "p, partition faster", "auto's φ to the better one's"]
+    return parts | {
+        "auctions": table(["solver", "distribution", *sizes], auctions),
+        "verdicts": table(["solver", "distribution", *tests], verdicts),
+    }
+
+
+def more_searchers(lab: Lab) -> dict[str, str]:
+    parts = {}
+    for solver in SOLVERS:
+        files = lab.auctions(solver, range(lab.size.simulated), ("paths", "scheduling"))
+        findings = lab.study(
+            solver, files, setups(4, 8, 16), simulated_for=lab.size.simulated_limit
+        )
+        parts[f"more-{solver.name}"] = _speed_ups(solver, findings)
+        lab.pictures[f"more-{solver.name}"] = speed_up_plot(findings)
+    return parts
+
+
+def _speed_ups(solver: Solver, findings: Findings) -> str:
+    rows, last = [], ""
+    for (group, setup), speed in findings.speed_ups().items():
+        censored = astuple(speed.censored)
+        row = [group * (group != last), f"{setup.strategy} on {setup.searchers}", str(speed.n)]
+        row += ["/".join(map(str, censored)) * any(censored), ratio(speed.min), ratio(speed.max)]
+        row += [interval(speed.phi), interval(speed.psi)]
+        if solver is PAPER:
+            published = PUBLISHED.get((group, setup.searchers, setup.strategy))
+            row += map(ratio, published) if published else ["", ""]
+        rows.append(row)
+        last = group
+    title = f"{solver.name} solver" + ", simulated" * findings.plan.simulated
+    header = [title, "strategy", "N", "censored", "min", "max", "φ", "ψ"]
+    return table(header + ["the paper's φ", "its ψ"] * (solver is PAPER), rows)
+
+
+def _auctions(solver: Solver, findings: Findings) -> list[list[str]]:
+    rows: list[list[str]] = []
+    for group, inputs in findings.plan.groups().items():
+        times = [findings.times[Trial(source, SERIAL, 0)] for source in inputs]
+        sizes = [f"{count:,}" for count in (*solver.shapes[group], len(times))]
+        middle = figure(median(time.seconds for time in times))
+        easy, hard = sum(t.seconds < 0.05 for t in times), sum(t.censored for t in times)
+        rows.append([solver.name * (not rows), group, *sizes, middle, str(easy), str(hard)])
+    return rows
+
+
+def _verdicts(solver: Solver, findings: Findings) -> list[list[str]]:
+    rows: list[list[str]] = []
+    speeds, (nag, partition, auto) = findings.speed_ups(), findings.plan.setups
+    for group in findings.plan.groups():
+        test = contest(findings.pairs(group, nag, partition))
+        phi = {s: mean.value for s in (nag, partition, auto) if (mean := speeds[group, s].phi)}
+        lead = phi[auto] / max(phi[nag], phi[partition]) if len(phi) == 3 else None
+        figures = chance(test.p_first), chance(test.p_second), ratio(lead)
+        rows.append([solver.name * (not rows), group, *figures])
+    return rows
