@@ -45,11 +45,12 @@ class Size(NamedTuple):
     simulated: int
     against_peers: int
     for_questions: int
+    longer: int
     time_limit: float
     simulated_limit: float  # simulating P searchers takes P times as long
 
 
-SIZES = {"quick": Size(2, 2, 1, 2, 1, 1.0, 0.3), "full": Size(40, 10, 30, 20, 8, 10.0, 3.0)}
+SIZES = {"quick": Size(2, 2, 1, 2, 1, 0, 2.0, 1.0), "full": Size(40, 10, 30, 20, 8, 2, 10.0, 3.0)}
 QUESTION_SEEDS_FROM = 1000  # the defaults are chosen on other auctions than they are judged on
 
 # The paper's φ and ψ, by distribution, searchers and strategy.

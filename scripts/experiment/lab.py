@@ -2,18 +2,16 @@
 
 import sys
 from collections.abc import Iterable, Sequence
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from experiment.design import Shape, Size, Solver
-from nagnet import replace_whole
+from experiment.auctions import make_auctions
+from experiment.design import Size, Solver
 from nagnet.log import Log
 from nagnet.study.conduct import conduct
 from nagnet.study.findings import Findings
 from nagnet.study.journal import Journal
 from nagnet.study.plan import Plan, Setup, find_inputs
 from nagnet.study.progress import StudyProgress
-from nagnet_wdp.generators import DISTRIBUTIONS, generate
 from nagnet_wdp.options import PLUGIN
 
 
@@ -26,23 +24,9 @@ class Lab:
         folder.mkdir(parents=True, exist_ok=True)
 
     def auctions(
-        self, solver: Solver, seeds: Iterable[int], names: Sequence[str] = ()
+        self, solver: Solver, each: int, names: Sequence[str] = (), first_seed: int = 0
     ) -> list[Path]:
-        wanted = {
-            self.folder / solver.name / name / "{}x{}-{}.txt".format(*shape, seed): (
-                name,
-                shape,
-                seed,
-            )
-            for seed in seeds
-            for name, shape in solver.shapes.items()
-            if name in (names or solver.shapes)
-        }
-        with ProcessPoolExecutor() as processes:
-            missing = (path for path in wanted if not path.exists())
-            for made in [processes.submit(_write, path, *wanted[path]) for path in missing]:
-                made.result()
-        return list(wanted)  # the distributions take turns, in case the machine's speed drifts
+        return make_auctions(self.folder, solver, names or list(solver.shapes), first_seed, each)
 
     def study(
         self,
@@ -68,8 +52,3 @@ class Lab:
                 return Findings(plan, conduct(plan, journal, progress))
         finally:
             progress.clear()
-
-
-def _write(path: Path, name: str, shape: Shape, seed: int) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    replace_whole(str(path), generate(DISTRIBUTIONS[name](), *shape, seed))

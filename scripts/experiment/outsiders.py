@@ -21,7 +21,7 @@ SIGNIFICANCE = 0.05
 
 
 def against_peers(lab: Lab) -> dict[str, str]:
-    files = lab.auctions(PAPER, range(lab.size.against_peers))
+    files = lab.auctions(PAPER, lab.size.against_peers)
     ours = {solver.name: lab.study(solver, files) for solver in SOLVERS}
     inputs, theirs = ours[PAPER.name].plan.inputs, {}
     for peer in PEER_MODULES:

@@ -5,6 +5,7 @@ from statistics import median
 from bench.tables import figure, table
 from msgspec.structs import astuple
 
+from experiment.auctions import seed_of
 from experiment.design import PAPER, PUBLISHED, SOLVERS, Solver
 from experiment.lab import Lab
 from nagnet.search.messages import Rules
@@ -25,12 +26,12 @@ def setups(*searchers: int) -> list[Setup]:
 def two_searchers(lab: Lab) -> dict[str, str]:
     parts, auctions, verdicts = {}, [], []
     for solver in SOLVERS:
-        findings = lab.study(solver, lab.auctions(solver, range(lab.size.auctions)), setups(2))
+        findings = lab.study(solver, lab.auctions(solver, lab.size.auctions), setups(2))
         parts[f"two-{solver.name}"] = _speed_ups(solver, findings)
         lab.pictures[f"two-{solver.name}"] = speed_up_plot(findings)
         auctions += _auctions(solver, findings)
         verdicts += _verdicts(solver, findings)
-    sizes = ["goods", "bids", "auctions", "median, s", "under 0.05 s", "censored"]
+    sizes = ["goods", "bids", "auctions", "passed over", "median, s", "longest, s"]
     tests = ["p, nag faster", "p, partition faster", "auto's φ to the better one's"]
     return parts | {
         "auctions": table(["solver", "distribution", *sizes], auctions),
@@ -41,7 +42,7 @@ def two_searchers(lab: Lab) -> dict[str, str]:
 def more_searchers(lab: Lab) -> dict[str, str]:
     parts = {}
     for solver in SOLVERS:
-        files = lab.auctions(solver, range(lab.size.simulated), ("paths", "scheduling"))
+        files = lab.auctions(solver, lab.size.simulated, ("paths", "scheduling"))
         findings = lab.study(
             solver, files, setups(4, 8, 16), simulated_for=lab.size.simulated_limit
         )
@@ -72,9 +73,10 @@ def _auctions(solver: Solver, findings: Findings) -> list[list[str]]:
     for group, inputs in findings.plan.groups().items():
         times = [findings.times[Trial(source, SERIAL, 0)] for source in inputs]
         sizes = [f"{count:,}" for count in (*solver.shapes[group], len(times))]
-        middle = figure(median(time.seconds for time in times))
-        easy, hard = sum(t.seconds < 0.05 for t in times), sum(t.censored for t in times)
-        rows.append([solver.name * (not rows), group, *sizes, middle, str(easy), str(hard)])
+        passed_over = seed_of(inputs[-1].path) + 1 - len(inputs)
+        middle, (most, censored) = median(time.seconds for time in times), max(times)
+        figures = str(passed_over), figure(middle), "> " * censored + figure(most)
+        rows.append([solver.name * (not rows), group, *sizes, *figures])
     return rows
 
 

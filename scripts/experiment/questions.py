@@ -28,7 +28,7 @@ def _fan_out(lab: Lab) -> str:
         (PAPER, 16, "nag", ("paths", "scheduling")),
         (PAPER, 16, "auto", ()),
         (DEFAULT, 16, "auto", ()),
-        (LONGER, 64, "auto", ()),
+        *[(LONGER, 64, "auto", ())] * bool(lab.size.longer),
     ):
         setups = all_setups([searchers], [strategy], FAN_OUTS, AFTER_SOLVE, [LEARNT])
         findings = _study(lab, solver, setups, names)
@@ -57,12 +57,11 @@ def _mix(lab: Lab) -> str:
 def _study(
     lab: Lab, solver: Solver, setups: Sequence[Setup], names: Sequence[str] = ()
 ) -> Findings:
-    count = lab.size.for_questions
-    seeds = range(
-        QUESTION_SEEDS_FROM, QUESTION_SEEDS_FROM + (-(-count // 4) if solver is LONGER else count)
-    )
-    limit = lab.size.simulated_limit * (10 if solver is LONGER else 1)
-    return lab.study(solver, lab.auctions(solver, seeds, names), setups, simulated_for=limit)
+    each, limit = lab.size.for_questions, lab.size.simulated_limit
+    if solver is LONGER:
+        each, limit = lab.size.longer, 10 * limit
+    files = lab.auctions(solver, each, names, QUESTION_SEEDS_FROM)
+    return lab.study(solver, files, setups, simulated_for=limit)
 
 
 def _pooled(findings: Findings, first: Setup, second: Setup) -> Files:
