@@ -39,7 +39,7 @@ class Network:
             costs[linked] = self.distance[city, linked]
             nearer = reached[city] + costs < reached
             reached[nearer], before[nearer] = reached[city] + costs[nearer], city
-            city = int(np.where(settled, inf, reached).argmin())
+            city = int(np.where(settled, inf, reached + self.distance[end]).argmin())  # A*
         way = [end]
         while way[-1] != start:
             way.append(int(before[way[-1]]))
