@@ -29,7 +29,7 @@ def random_schedule(seed, strategy, goal, gap=0.0):
 @pytest.fixture(autouse=True)
 def brisk_auto(monkeypatch):
     """Small trees must see `auto` race, and see its budgets run out."""
-    monkeypatch.setattr("nagnet.search.policies.NagAllowance.SHORTEST_RACE", 2)
+    monkeypatch.setattr("nagnet.search.policies.NagAllowance.SHORTEST_BOUT", 2)
     monkeypatch.setattr("nagnet.search.policies.NagAllowance.SHORTEST_LOAN", 5)
     monkeypatch.setattr("nagnet.search.team.PATIENCE_TICKS", 5)
     monkeypatch.setattr("nagnet.search.walk.MOST_FRONTIER_DECISIONS", 120)

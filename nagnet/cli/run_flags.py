@@ -59,7 +59,7 @@ def add_run_flags(parser: argparse.ArgumentParser) -> None:
         "--nag-share",
         type=number(RANGES["nag_share"]),
         metavar="F",
-        help="the share of its helpers' time that auto gives to races (default: as they win)",
+        help="the share of its helpers' time that auto gives to races (default: as they pay)",
     )
     parser.add_argument(
         "--reorder", action="store_true", help="transform the problem by the seed before the search"

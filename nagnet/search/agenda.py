@@ -8,7 +8,7 @@ from nagnet.search import frontier, policies
 from nagnet.search.incumbent import Incumbent
 from nagnet.search.messages import Heft, Path, Piece
 from nagnet.search.policies import SplitPolicy, heft_of, highest_sibling
-from nagnet.search.walk import Walk
+from nagnet.search.walk import Frame, Walk
 
 
 class Agenda:
@@ -134,8 +134,9 @@ class Agenda:
         depth = next(self._walk.open_depths(), None)
         return None if depth is None else self._walk.heft_below(depth)
 
+    def slices_below(self, frame: Frame) -> float:
+        return (self._walk.nodes - frame.started_at) * self.slices / (self._walk.nodes or 1)
+
     def _forks(self) -> Iterator[tuple[int, float]]:
-        walk = self._walk
-        slices_a_node = self.slices / (walk.nodes or 1)
-        for depth in walk.open_depths():
-            yield depth, (walk.nodes - walk.stack[depth].started_at) * slices_a_node
+        for depth in self._walk.open_depths():
+            yield depth, self.slices_below(self._walk.stack[depth])

@@ -28,6 +28,8 @@ class Race(Episode, kw_only=True):
     depth: int
     frame: Frame  # a depth alone would come to name another subtree
     transform: int
+    began_at: int  # in the master's slices
+    budget: int | None
     stopgap: bool = False  # given only because there was nothing to lend
 
 

@@ -77,21 +77,26 @@ class NearbySibling:
 
 
 class NagAllowance:
-    """How `auto` divides its helpers' time: races get more of it the more they win.
+    """How `auto` divides its helpers' time: races get more of it while they pay.
 
-    A loan always does useful work, so loans are the rule. Time is counted in slices.
+    A loan always does useful work, so loans are the rule. Races come in bouts, and a bout pays if
+    it has saved more time than it took. Time is counted in the master's slices.
     """
 
-    LEAST_RATE = 0.02
-    MOST_RATE = 1.0
-    SHORTEST_RACE = 20
-    SHORTEST_LOAN = 250
+    FIRST_RATE, LEAST_RATE, MOST_RATE = 0.1, 0.02, 1.0
+    LEAST_CHANGE, MOST_CHANGE = 0.5, 8.0  # of the rate, after a bout
+    GENEROSITY = 2.0  # a few large wins make most of the gain, and a short bout seldom shows one
+    SOLVE_WORTH = 2.0  # of a better incumbent, to the time that it took to find
+    SHORTEST_BOUT = 20
+    SHORTEST_LOAN = 40
 
     def __init__(self, fixed_rate: float | None = None) -> None:
         self._learns = fixed_rate is None
-        self._rate = 0.05 if fixed_rate is None else fixed_rate
+        self._rate = self.FIRST_RATE if fixed_rate is None else fixed_rate
         self._credit = 0.0
         self._slices = 0
+        self._unspent = 0.0  # of the bout under way
+        self._spent = self._saved = 0.0
 
     def earn(self, helpers: int) -> None:
         """The master has worked for a slice."""
@@ -100,16 +105,29 @@ class NagAllowance:
 
     def take_race(self, team: int) -> int | None:
         """The budget of a race, if one is due."""
-        if self._credit / team < max(self.SHORTEST_RACE, self._rate * self._slices / 4):
-            return None
-        budget, self._credit = int(self._credit / team), 0.0
+        if self._unspent < team:
+            if self._spent:
+                self._judge_bout()
+            if self._credit / team < max(self.SHORTEST_BOUT, self._rate * self._slices / 4):
+                return None
+            self._unspent, self._credit = self._credit, 0.0
+        budget, self._unspent = int(self._unspent / team), 0.0
         return budget
 
     def loan_budget(self) -> int:
         """Loans are cut short so that races get their turn, but ever more seldom."""
         return max(self.SHORTEST_LOAN, self._slices)
 
-    def settle(self, won: bool) -> None:
+    def settle(self, budget: int, spent: int, closed: float, solved: bool) -> None:
+        """A race has ended. `closed` is what the master had spent on a subtree that it proved,
+        which is the best guess at what the master had still to spend there."""
+        self._unspent += max(0, budget - spent)
+        self._spent += spent
+        self._saved += closed + solved * spent * self.SOLVE_WORTH
+
+    def _judge_bout(self) -> None:
         if self._learns:
-            rate = self._rate * (3 if won else 0.5)
-            self._rate = min(self.MOST_RATE, max(self.LEAST_RATE, rate))
+            change = self.GENEROSITY * self._saved / self._spent
+            change = min(self.MOST_CHANGE, max(self.LEAST_CHANGE, change))
+            self._rate = min(self.MOST_RATE, max(self.LEAST_RATE, self._rate * change))
+        self._spent = self._saved = 0.0

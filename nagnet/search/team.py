@@ -185,6 +185,8 @@ class Team:
             depth=depth,
             frame=self._walk.stack[depth],
             transform=int(transform),
+            began_at=self._agenda.slices,
+            budget=budget,
             stopgap=stopgap,
         )
         solution = self._incumbent.solution
@@ -244,6 +246,12 @@ class Team:
         if isinstance(episode, Loan) and proved:
             self._nearby.settle(self._agenda.slices - episode.lent_at)
         if isinstance(episode, Race) and not episode.stopgap:
-            won, (races, wins) = episode.solved or proved, self._records[episode.transform]
-            self.allowance.settle(won)
-            self._records[episode.transform] = Record(races + 1, wins + won)
+            self._score(episode, proved, self.sizes.get(edge, 1))
+
+    def _score(self, race: Race, proved: bool, team: int) -> None:
+        races, wins = self._records[race.transform]
+        self._records[race.transform] = Record(races + 1, wins + (race.solved or proved))
+        if race.budget:
+            spent = max(1, self._agenda.slices - race.began_at)
+            closed = self._agenda.slices_below(race.frame) if proved else 0
+            self.allowance.settle(race.budget * team, spent * team, closed, race.solved)

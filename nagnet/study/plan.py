@@ -11,7 +11,7 @@ from msgspec import Struct
 from nagnet.errors import UsageError
 from nagnet.text import read_input
 
-LEARNT = "learnt"  # the nag share that follows the races' wins
+LEARNT = "learnt"  # the nag share that follows what the races gain
 
 
 class Input(NamedTuple):
