@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import Annotated, ClassVar
 
+from msgspec import Meta
+
 from nagnet_wdp.generators.distribution import (
     Amount,
     Chance,
@@ -31,7 +33,9 @@ class Matching(Distribution, frozen=True):
     late_takeoff: Annotated[Count, says("the slots by which it may leave late")] = 2
     late_landing: Annotated[Count, says("the slots by which it may land late")] = 2
     delay_coefficient: Annotated[Chance, says("the value kept for each added slot aloft")] = 0.9
-    late_coefficient: Annotated[Chance, says("the value kept by any but the first landing")] = 0.75
+    late_coefficient: Annotated[
+        float, Meta(ge=0.01, le=1), says("a landing's value, to that of an early one")
+    ] = 0.75
 
     def bidders(self, goods: int, draws: Draws) -> Iterator[list[Offer]]:
         slots, routes = goods // AIRPORTS, list(FLIGHT_SLOTS.items())
@@ -47,7 +51,7 @@ class Matching(Distribution, frozen=True):
                 Offer(
                     value
                     * self.delay_coefficient ** (landing - takeoff - flight)
-                    * self.late_coefficient ** (landing > earliest + flight),
+                    / self.late_coefficient ** (landing < planned + flight),
                     (takeoff * AIRPORTS + origin, landing * AIRPORTS + destination),
                 )
                 for takeoff in range(earliest, planned + self.late_takeoff + 1)
