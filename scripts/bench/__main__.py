@@ -46,7 +46,7 @@ def main() -> int:
             parts = {"driver": driver_table(), "sat": sat_table()}
         print(*parts.values(), sep="\n\n")
         if arguments.docs:
-            write_into(PAGE, parts)
+            write_into(PAGE.with_name("generators.md") if "likeness" in parts else PAGE, parts)
         return 0
     for peer in PEERS:
         if not is_installed(peer):
