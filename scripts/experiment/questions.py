@@ -32,8 +32,10 @@ def _fan_out(lab: Lab) -> str:
     ):
         setups = all_setups([searchers], [strategy], FAN_OUTS, AFTER_SOLVE, [LEARNT])
         findings = _study(lab, solver, setups, names)
-        rows.append([solver.name, f"{strategy} on {searchers}", *_phis(findings, setups)])
-    return table(["φ, simulated", "strategy", *(f"fan-out {n}" for n in FAN_OUTS)], rows)
+        lead = interval(speed_up(_pooled(findings, setups[1], setups[2])).phi)
+        rows.append([solver.name, f"{strategy} on {searchers}", *_phis(findings, setups), lead])
+    names = [*(f"fan-out {n}" for n in FAN_OUTS), f"{FAN_OUTS[2]} to {FAN_OUTS[1]}"]
+    return table(["φ, simulated", "strategy", *names], rows)
 
 
 def _after_solve(lab: Lab) -> str:
