@@ -110,7 +110,7 @@ def test_a_changed_file_is_run_again_and_a_moved_one_is_not(study, tmp_path):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_an_interrupted_study_leaves_no_process_and_goes_on(nagnet, tmp_path, study, number):
+def test_an_interrupted_study_leaves_no_process_and_goes_on(nagnet, tmp_path, number):
     flags = tmp_path / "small", "--simulate", "--strategy", "nag", "--seeds", 5
     results = "--results", tmp_path / "runs.csv"
     command = nagnet.start("study", "toys:dawdling", *flags, *results, DAWDLE="0.005")
@@ -122,7 +122,7 @@ def test_an_interrupted_study_leaves_no_process_and_goes_on(nagnet, tmp_path, st
     assert "Traceback" not in command.err
     before = rows()
     assert len(before) < 12
-    study(*flags, plugin="toys:dawdling")
+    assert nagnet.start("study", "toys:dawdling", *flags, *results).wait() == 0
     assert (rows()[: len(before)], len(rows())) == (before, 12)
 
 
@@ -145,6 +145,9 @@ def test_runs_that_disagree_stop_the_study(study, tmp_path):
         ("small -o colour=red", "colour"),
         ("absent.txt", "absent.txt"),
         ("-", "needs a file"),
+        (".", "give ./*"),
+        ("small --seed 3", "--seed 3 (see `nagnet study --help`)"),
+        ("small --reorderings 1", "no spread"),
     ],
 )
 def test_a_mistake_is_named_before_any_run(study, tmp_path, flags, cause):
@@ -157,6 +160,22 @@ def test_a_bad_input_is_found_before_any_run(study, tmp_path):
     (tmp_path / "bad.txt").write_text("goods 1\nbids 1\n0 five 0 #\n")
     assert "bad.txt: line 3" in study("good.txt", "bad.txt", "--simulate", plugin="wdp", status=2)
     assert not rows()
+    assert "every file of a folder" in study(".", "--simulate", plugin="wdp", status=2)
+
+
+def test_a_repeated_flag_adds_to_its_list(study):
+    study("small/a.txt", "--simulate", "--strategy", "nag", "--searchers", 3, "--searchers", "4,5")
+    assert sorted(row["searchers"] for row in rows()) == ["1", "3", "4", "5"]
+
+
+def test_runs_are_made_again_when_a_module_of_the_plugin_changes(nagnet, tmp_path):
+    (tmp_path / "mine.py").write_text("from part import problem")
+    flags = tmp_path / "small/a.txt", "--simulate", "--strategy=nag", "--results"
+    for comment, count in (("one", 2), ("one", 2), ("three", 4)):
+        (tmp_path / "part.py").write_text(f"from toys import switches as problem  # {comment}")
+        plugin = f"{tmp_path}/mine.py:problem"
+        assert nagnet.start("study", plugin, *flags, tmp_path / "runs.csv").wait() == 0
+        assert len(rows()) == count
 
 
 def test_the_first_format_still_opens(tmp_path):

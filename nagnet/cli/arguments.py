@@ -12,6 +12,17 @@ Value = TypeVar("Value")
 
 
 class Parser(argparse.ArgumentParser):
+    def __init__(self, **keywords: Any) -> None:
+        # Else --seed would pass for --seeds, and any new flag could break a script.
+        super().__init__(allow_abbrev=False, **keywords)
+
+    def parse_known_args(self, *given: Any, **keywords: Any) -> Any:
+        """Refuses the unknown here, so that the message names the subcommand's own help."""
+        parsed, unknown = super().parse_known_args(*given, **keywords)
+        if unknown:
+            self.error(f"unrecognized arguments: {' '.join(unknown)}")
+        return parsed, unknown
+
     def error(self, message: str) -> NoReturn:
         raise UsageError(f"{message} (see `{self.prog} --help`)")
 
@@ -49,7 +60,8 @@ def _option(text: str) -> tuple[str, str]:
 
 
 def add_plugin_argument(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("plugin", metavar="PLUGIN", help="module:attribute or ./file.py:attribute")
+    forms = "module:attribute, ./file.py:attribute, or an installed plugin's short name"
+    parser.add_argument("plugin", metavar="PLUGIN", help=forms)
 
 
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:

@@ -23,6 +23,7 @@ from nagnet.study.progress import StudyProgress
 from nagnet.study.report import as_json, as_text
 
 _LIMIT = Range(float, 0.001, 1e9, "a number of seconds from 0.001")
+_NOT_CSV = (".xlsx", ".xls", ".ods", ".json")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -63,7 +64,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
         ("--nag-share", _share, LEARNT, "the shares of helpers' time that auto gives to races"),
     ):
         text = f"{meaning} (default: {default})"
-        lists.add_argument(flag, type=_list_of(kind), default=default, metavar="LIST", help=text)
+        lists.add_argument(
+            flag, type=_list_of(kind), action=_Gather, default=default, metavar="LIST", help=text
+        )
+
+
+class _Gather(argparse.Action):
+    """A repeated flag adds to its list."""
+
+    def __call__(self, parser: object, namespace: Any, values: Any, flag: object = None) -> None:
+        earlier = getattr(namespace, self.dest)
+        setattr(namespace, self.dest, values if earlier is self.default else earlier + values)
 
 
 def execute(arguments: argparse.Namespace) -> int:
@@ -79,7 +90,7 @@ def execute(arguments: argparse.Namespace) -> int:
     former = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with Journal(arguments.results) as journal:
-            findings = Findings(plan, conduct(plan, journal, progress))
+            findings = Findings(plan, conduct(plan, journal, progress, log))
     except KeyboardInterrupt:
         progress.clear()
         runs = f"{progress.done}/{progress.total}"
@@ -90,7 +101,7 @@ def execute(arguments: argparse.Namespace) -> int:
         signal.signal(signal.SIGTERM, former)
     print(as_json(findings) if arguments.json else as_text(findings))
     if arguments.plots:
-        _draw(findings, arguments.plots)
+        _draw(findings, arguments.plots, log)
     return 0
 
 
@@ -99,7 +110,11 @@ def _plan(arguments: argparse.Namespace, log: Log) -> Plan:
     setups = all_setups(*(vars(arguments)[name] for name in lists))
     if arguments.nag_share != [LEARNT] and "auto" not in arguments.strategy:
         raise UsageError("--nag-share goes with the strategy auto")
-    if not setups and arguments.reorderings < 2:
+    if arguments.reorderings == 1:
+        raise UsageError("one reordering has no spread; give --reorderings 2 or more")
+    if os.path.splitext(arguments.results)[1].lower() in _NOT_CSV:
+        raise UsageError(f"{arguments.results}: the results are CSV; end the name in .csv")
+    if not (setups or arguments.reorderings):
         raise UsageError("there is nothing to compare; give more --searchers or --reorderings")
     inputs, copies = find_inputs(arguments.files, leave_out=arguments.results)
     for path in copies:
@@ -123,7 +138,7 @@ def _make_folder(folder: str) -> None:
         raise UsageError(f"{folder}: cannot make the folder: {error.strerror}") from None
 
 
-def _draw(findings: Findings, folder: str) -> None:
+def _draw(findings: Findings, folder: str, log: Log) -> None:
     from nagnet.study.plots import speed_up_plot, spread_plot
 
     pictures = {"speed-up.png": speed_up_plot(findings)} if findings.plan.setups else {}
@@ -135,6 +150,7 @@ def _draw(findings: Findings, folder: str) -> None:
             replace_whole(path := os.path.join(folder, name), picture)
         except OSError as error:
             raise RunError(f"{path}: cannot write the plot: {error.strerror}") from None
+        log.info("drew", file=path)
 
 
 def _list_of(kind: Callable[[str], Any]) -> Callable[[str], list[Any]]:

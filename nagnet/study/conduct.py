@@ -8,17 +8,20 @@ import shlex
 import sys
 from collections.abc import Callable, Iterable
 from decimal import Decimal
+from hashlib import sha256
 from math import isclose
+from pathlib import Path
 from typing import Any
 
 from nagnet.errors import RunError
-from nagnet.plugins import check_options, import_plugin, version_of
+from nagnet.log import Log
+from nagnet.plugins import check_options, import_plugin, installed_plugins, sources_of
 from nagnet.problem import InputError, Problem
 from nagnet.result import Result
 from nagnet.study.journal import Journal
 from nagnet.study.plan import Input, Plan, Setup, Trial
 from nagnet.study.rows import Row, from_cells, to_cells
-from nagnet.study.solving import solve_all
+from nagnet.study.solving import check_cores, solve_all
 from nagnet.study.statistics import Time
 from nagnet.text import read_input
 
@@ -29,7 +32,7 @@ Watch = Callable[[int, int, Row | None], object]
 """Is told how many runs are done, of how many, and the one that has just ended."""
 
 
-def conduct(plan: Plan, journal: Journal, watch: Watch) -> dict[Trial, Time]:
+def conduct(plan: Plan, journal: Journal, watch: Watch, log: Log) -> dict[Trial, Time]:
     if os.getcwd() not in sys.path:
         sys.path.append(os.getcwd())  # as for a searcher
     with contextlib.redirect_stdout(sys.stderr):
@@ -38,7 +41,10 @@ def conduct(plan: Plan, journal: Journal, watch: Watch) -> dict[Trial, Time]:
         trials, blank = list(plan.trials()), _blank_row(plan, problem)
         rows = _stored(trials, blank, journal.rows)
         waiting = [trial for trial in trials if trial not in rows]
+        check_cores(plan, waiting)
         _check_inputs(plan, problem, dict.fromkeys(trial.input for trial in waiting))
+    if _never_reorders(problem):
+        log.warning("the plugin has no transform, so nagging cannot gain and any spread is noise")
     answers = Answers(problem.goal == "first")
     for trial, row in rows.items():
         answers.check(trial, row, SPREADSHEET_ROUNDING)
@@ -80,11 +86,26 @@ def processor() -> str:
     return f"{os.cpu_count()} cores of {model[1].strip() if model else platform.machine()}"
 
 
+def _never_reorders(problem: Problem[Any, Any]) -> bool:
+    return all(getattr(f, "__func__", f) is Problem.transform for f in problem.transforms())
+
+
+def _version(plugin: str, problem: Problem[Any, Any]) -> str:
+    """A plugin that is not installed is being worked on, so its code is part of its version."""
+    if plugin in installed_plugins().values():
+        return str(problem.version)
+    digest = sha256()
+    for source in map(Path, sources_of(plugin)):
+        for file in sorted(source.rglob("*.py")) if source.is_dir() else [source]:
+            digest.update(b"\n".join(file.read_bytes().splitlines()))
+    return f"{problem.version} sha256:{digest.hexdigest()[:12]}".strip()
+
+
 def _blank_row(plan: Plan, problem: Problem[Any, Any]) -> Row:
     """What all rows of this study have in common, as it comes back from the file."""
     subject = (
         os.path.basename(plan.plugin),
-        version_of(plan.plugin, problem),
+        _version(plan.plugin, problem),
         shlex.join(map("=".join, sorted(plan.options.items()))),
     )
     machine = "simulated" if plan.simulated else processor()
@@ -137,6 +158,8 @@ def _check_inputs(plan: Plan, problem: Problem[Any, Any], inputs: Iterable[Input
         try:
             problem.load(data, plan.options)
         except InputError as error:
-            raise InputError(error.cause, error.line, source.path) from None
+            hint = "; a study takes every file of a folder, so move it or name the others"
+            cause = error.cause + hint * source.is_from_folder
+            raise InputError(cause, error.line, source.path) from None
         except Exception:
             return  # the run will report it, with the plugin's traceback

@@ -18,6 +18,7 @@ class Input(NamedTuple):
     path: str
     group: str
     digest: str
+    is_from_folder: bool = False
 
 
 class Setup(NamedTuple):
@@ -97,7 +98,7 @@ def all_setups(
     return list(dict.fromkeys(setups))
 
 
-def find_inputs(paths: Iterable[str], leave_out: str = "") -> tuple[list[Input], list[str]]:
+def find_inputs(paths: Sequence[str], leave_out: str = "") -> tuple[list[Input], list[str]]:
     """A folder stands for its files. Also returns those that are copies of an earlier one."""
     files = [file for path in paths for file in _files_at(path)]
     files = [file for file in files if os.path.realpath(file) != os.path.realpath(leave_out)]
@@ -112,7 +113,7 @@ def find_inputs(paths: Iterable[str], leave_out: str = "") -> tuple[list[Input],
         if digest in inputs:
             copies.append(file)
         else:
-            inputs[digest] = Input(file, os.path.relpath(folder, shared), digest)
+            inputs[digest] = Input(file, os.path.relpath(folder, shared), digest, file not in paths)
     return list(inputs.values()), copies
 
 
@@ -127,5 +128,6 @@ def _files_at(path: str) -> list[str]:
         raise UsageError(f"{path}: cannot read the folder: {error.strerror}") from None
     files = [file for name in names if os.path.isfile(file := os.path.join(path, name))]
     if not files:
-        raise UsageError(f"{path}: this folder has no files")
+        hint = f"; for the folders in it, give {os.path.join(path, '*')}" * bool(names)
+        raise UsageError(f"{path}: this folder has no files{hint}")
     return files

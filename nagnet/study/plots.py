@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib import rc_context
 from matplotlib.figure import Figure
-from matplotlib.ticker import FormatStrFormatter, NullFormatter
+from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 from scipy.stats import lognorm, norm
 
 from nagnet.study.findings import Findings
@@ -31,7 +31,7 @@ def speed_up_plot(findings: Findings) -> bytes:
         for setup in setups
     }
     seconds = [time.seconds for time in findings.times.values()]
-    span = min(seconds) / 1.5, max(seconds) * 1.5
+    span = min(seconds) / 2.3, max(seconds) * 2.3  # wide enough for two labelled ticks
     unit = "simulated seconds" if findings.plan.simulated else "seconds"
     with rc_context(_STYLE):
         figure, panels = _panels(len(setups), columns)
@@ -41,8 +41,10 @@ def speed_up_plot(findings: Findings) -> bytes:
             axes.set(xlabel=f"one searcher, {unit}", ylabel=f"{setup.searchers} searchers, {unit}")
         handles = panels[0].collections[::2]
         panels[0].legend(handles, list(groups), loc="upper left", fontsize=8, handletextpad=0)
+        note = "Solid line: no speed-up. Dashed: linear speed-up."
         if any(time.censored for time in findings.times.values()):
-            figure.supxlabel("A cross marks a pair in which a run reached the limit.", fontsize=8)
+            note += "\n" * (columns == 1) + " Cross: a run of the pair reached the limit."
+        figure.supxlabel(note, fontsize=8)
         return _as_png(figure)
 
 
@@ -57,6 +59,8 @@ def spread_plot(panel_spreads: Mapping[str, Mapping[str, Spread]]) -> bytes:
             varied = {group: spread.z_scores for group, spread in spreads.items() if spread.files}
             for scores in varied.values():
                 axes.ecdf(scores)
+            if not varied:
+                axes.text(0.03, 0.93, "no file's times vary", transform=axes.transAxes)
             axes.legend(axes.lines, ["normal", "lognormal", *varied], loc="lower right")
             axes.set(title=title, xlabel="z-score of the time", ylabel="share of the runs")
         return _as_png(figure)
@@ -75,8 +79,8 @@ def _scatter(
     axes.set(xscale="log", yscale="log", xlim=span, ylim=span)
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter(FormatStrFormatter("%g"))
-        narrow = span[1] < 10 * span[0]  # it may then hold no power of ten
-        axis.set_minor_formatter(FormatStrFormatter("%.1g") if narrow else NullFormatter())
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if span[1] < 100 * span[0] else (1,)))
+        axis.set_minor_formatter(NullFormatter())
     axes.plot(span, span, "k-", linewidth=0.8)
     axes.plot(span, [end / setup.searchers for end in span], "k--", linewidth=0.8)
     for index, (pairs, marker) in enumerate(zip(groups.values(), cycle(_MARKERS))):

@@ -82,6 +82,8 @@ def _speed_ups(findings: Findings, limit: str) -> str:
         notes.append("A censored parallel run counts at the limit, which overstates the speed-up.")
     if any(speed.censored.both for speed in speeds.values()):
         notes.append("Where both were censored, the pair is left out of N.")
+    if not all(speed.n for speed in speeds.values()):
+        notes.append("Where N is 0, no run finished; raise --time-limit.")
     return _table(f"Speed-up over one searcher ({limit})", [header, *rows], notes)
 
 
@@ -90,7 +92,7 @@ def _contests(findings: Findings) -> str:
         [
             *(group, str(first.searchers), findings.name(first), findings.name(second)),
             *(str(result.files), ratio(result.ratio)),
-            *(chance(result.p_first), chance(result.p_second)),
+            *(chance(p) if result.files else "-" for p in (result.p_first, result.p_second)),
         ]
         for (group, first, second), result in findings.contests().items()
     ]

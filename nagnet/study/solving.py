@@ -29,13 +29,17 @@ def solve_all(plan: Plan, trials: Sequence[Trial]) -> Generator[tuple[Trial, Res
         yield from (_simulated if plan.simulated else _real)(plan, trials)
 
 
-def _real(plan: Plan, trials: Sequence[Trial]) -> Generator[tuple[Trial, Result], None, None]:
-    most, cores = max(trial.setup.searchers for trial in trials), usable_cores()
-    if most > cores:
+def check_cores(plan: Plan, trials: Sequence[Trial]) -> None:
+    most, cores = max((trial.setup.searchers for trial in trials), default=1), usable_cores()
+    if most > cores and not plan.simulated:
         raise UsageError(
             f"{most} searchers would share {cores} core{'s' * (cores > 1)}, and their times would "
             "mean nothing; ask for fewer, or give --simulate"
         )
+
+
+def _real(plan: Plan, trials: Sequence[Trial]) -> Generator[tuple[Trial, Result], None, None]:
+    most = max(trial.setup.searchers for trial in trials)
     with Pool() as pool:
         # Else the first runs would pay for starting the searchers. A short run starts only one.
         brief = replace(plan, time_limit=WARM_UP_SECONDS)

@@ -59,7 +59,7 @@ class Spread(Struct, frozen=True):
     files: int  # whose times differ at all
     censored: int
     slowest_to_fastest: float | None  # the median over the files
-    skewness: float | None
+    skewness: float | None  # two times a file are always symmetric, so it needs three
     z_scores: list[float]
 
 
@@ -109,7 +109,8 @@ def spread(files: Sequence[Sequence[Time]]) -> Spread:
         np.concatenate([(sample - sample.mean()) / sample.std() for sample in samples])
     )
     extremes = float(np.median([sample.max() / sample.min() for sample in samples]))
-    return Spread(len(samples), censored, extremes, float((scores**3).mean()), scores.tolist())
+    skewness = float((scores**3).mean()) if max(map(len, samples)) > 2 else None
+    return Spread(len(samples), censored, extremes, skewness, scores.tolist())
 
 
 def _usable(files: Files) -> list["np.typing.NDArray[np.float64]"]:

@@ -1,12 +1,15 @@
 """`nagnet-wdp generate`."""
 
 import argparse
+import os
 import sys
 from collections.abc import Callable
 from typing import Any
 
 from msgspec.inspect import Field, FloatType, IntType, Metadata, StructType, type_info
 
+from nagnet import UsageError
+from nagnet_wdp.export import BY_ENDING
 from nagnet_wdp.files import check_output, write_output
 from nagnet_wdp.generators import DISTRIBUTIONS, generate
 
@@ -18,7 +21,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         flags.add_argument("--goods", type=int, required=True, metavar="N", help="how many goods")
         flags.add_argument("--bids", type=int, required=True, metavar="N", help="at least so many")
         flags.add_argument("--seed", type=int, default=0, metavar="N", help="(default: 0)")
-        flags.add_argument("--output", metavar="FILE", help="(default: standard output)")
+        flags.add_argument(
+            "--output", default="-", metavar="FILE", help="(default: standard output)"
+        )
         flags.add_argument(
             "--keep-dominated",
             action="store_true",
@@ -31,14 +36,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    if arguments.output:
-        check_output(arguments.output, [])
+    out = arguments.output
+    if BY_ENDING.get(os.path.splitext(out)[1].lower(), "cats") != "cats":
+        raise UsageError(f"{out}: the output is CATS text; name it .txt, then `nagnet-wdp convert`")
+    if out != "-":
+        check_output(out, [])
     kind = DISTRIBUTIONS[arguments.distribution]
     distribution = kind(**{name: vars(arguments)[name] for name in kind.__struct_fields__})
     size = arguments.goods, arguments.bids
     text = generate(distribution, *size, arguments.seed, arguments.keep_dominated)
-    if arguments.output:
-        write_output(arguments.output, text)
+    if out != "-":
+        write_output(out, text)
     else:
         sys.stdout.buffer.write(text)
     return 0

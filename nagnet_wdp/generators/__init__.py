@@ -64,6 +64,6 @@ def _why_short(name: str, most: int, goods: int) -> str:
     if not most:
         return f"with these parameters, {name} makes no bid with a price above zero"
     return (
-        f"{name} on {goods:,} goods stalls at {most:,} bids that no other dominates; "
+        f"{name} on {goods:,} goods stalls with the undominated bids at {most:,}; "
         "ask for fewer bids or more goods, or give --keep-dominated"
     )

@@ -6,6 +6,7 @@ from typing import Annotated
 
 from msgspec import Meta
 
+from nagnet import UsageError
 from nagnet_wdp.generators.distribution import (
     Amount,
     Chance,
@@ -64,6 +65,8 @@ class L3(_AnyPrice, frozen=True):
     size: Annotated[Size, says("the goods in a bundle")] = 3
 
     def draw_size(self, goods: int, draws: Draws) -> int:
+        if self.size > goods:
+            raise UsageError(f"L3 cannot draw bundles of --size {self.size} from --goods {goods}")
         return self.size
 
 

@@ -40,15 +40,15 @@ class Lab:
         plan = Plan(
             plugin=PLUGIN,
             options=solver.options,
-            inputs=find_inputs(map(str, files))[0],
+            inputs=find_inputs([str(file) for file in files])[0],
             setups=setups,
             reorderings=reorderings,
             time_limit=simulated_for or self.size.time_limit,
             simulated=bool(simulated_for),
         )
-        progress = StudyProgress(Log(), sys.stderr.isatty())
+        progress = StudyProgress(log := Log(), sys.stderr.isatty())
         try:
             with Journal(self.results) as journal:
-                return Findings(plan, conduct(plan, journal, progress))
+                return Findings(plan, conduct(plan, journal, progress, log))
         finally:
             progress.clear()

@@ -34,8 +34,8 @@ def _fan_out(lab: Lab) -> str:
         findings = _study(lab, solver, setups, names)
         lead = interval(speed_up(_pooled(findings, setups[1], setups[2])).phi)
         rows.append([solver.name, f"{strategy} on {searchers}", *_phis(findings, setups), lead])
-    names = [*(f"fan-out {n}" for n in FAN_OUTS), f"{FAN_OUTS[2]} to {FAN_OUTS[1]}"]
-    return table(["φ, simulated", "strategy", *names], rows)
+    columns = [*(f"fan-out {n}" for n in FAN_OUTS), f"{FAN_OUTS[2]} to {FAN_OUTS[1]}"]
+    return table(["φ, simulated", "strategy", *columns], rows)
 
 
 def _after_solve(lab: Lab) -> str:
