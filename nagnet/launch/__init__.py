@@ -1,6 +1,7 @@
 """Sets up a run, for the command and for `solve` alike: real, on Dask, or simulated."""
 
 import asyncio
+import gc
 from collections.abc import Callable, Sequence
 
 import uvloop
@@ -31,7 +32,12 @@ class Launch(Struct):
         from nagnet.sim.cluster import SimCluster
 
         cluster = SimCluster(simulation, self.settings, parcel, self.log.warnings_only())
-        return cluster.run(self.data, self.watch, self.stopping, self._archive())
+        try:
+            return cluster.run(self.data, self.watch, self.stopping, self._archive())
+        finally:
+            # The searchers lie in cycles, and the collector cannot see what their plugins hold.
+            del cluster
+            gc.collect()
 
     def run(self, venue: Venue, started: Sequence[LocalRunner] = ()) -> Summary:
         """`started` are searchers that were started ahead."""

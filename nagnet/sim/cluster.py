@@ -97,7 +97,7 @@ class SimCluster:
             if stopping():
                 root.interrupt()
         for machine in self.machines.values():
-            machine.kill(silently=True)  # which frees the plugin's memory
+            machine.kill(silently=True)
         return replace(root.summary, simulated=True)
 
     def _new_machine(self, name: str) -> SimMachine:
