@@ -1,6 +1,7 @@
 # Branch and cut on the tableau. A node searches below itself for a slice at a time.
 # A decision is (a bid, whether it is accepted, the bids that the node ruled out before it forked).
-# The last part saves another searcher from proving that again.
+# The last part saves another searcher from proving that again. It is a tuple, or if that would be
+# longer, the bytes of a bitset.
 
 cdef extern from "native/arena.h":
     size_t block_bytes(const void *block)
@@ -85,11 +86,12 @@ cdef class TableauBound:
         common = max([at + 1 for at, decision in enumerate(decisions[:-1]) if decision[1]], default=0)
         node = self.replay(self.waypoint(tuple(decisions[:common])), decisions[common:])
         node.shallow = True
-        # The next searcher's root may have ruled out fewer, so every loser counts; no winner may.
+        # The next searcher's root may have ruled out fewer, so every loser counts that the path
+        # does not name yet; no winner may.
         open = bytearray(b"\xff") * (sizeof(word) * self.shared.market.words)
-        for bid, accept, _ in decisions:
-            if accept:
-                bit_clear(bits_in(open), self.shared.checked(bid))
+        for bid, _, ruled_out in decisions:
+            self.rule_out(bits_in(open), ruled_out)
+            bit_clear(bits_in(open), self.shared.checked(bid))
         node.inherited = bytes(open)
         node.node.seed, node.node.depth = seed, len(decisions) + 1
         self.polisher.attempts += variety(decisions, seed)
@@ -125,8 +127,9 @@ cdef class TableauBound:
             return node
         bits_copy(bits_in(open), start.node.lp.open, self.shared.market.words)
         for bid, accept, ruled_out in decisions:
-            for loser in ruled_out if accept else (bid, *ruled_out):
-                bit_clear(bits_in(open), self.shared.checked(loser))
+            self.rule_out(bits_in(open), ruled_out)
+            if not accept:
+                bit_clear(bits_in(open), self.shared.checked(bid))
         node_restrict(self.solver, &node.node, &start.node, bits_in(open))
         for bid, accept, _ in decisions:
             if accept and node.stage != CLOSED:
@@ -136,6 +139,17 @@ cdef class TableauBound:
             if 5 * self.open_bids(node) < 3 * self.open_bids(start) and not start.node.sifts:
                 node_start_afresh(self.solver, &node.node)
         return node
+
+    cdef rule_out(self, word *open, losers):
+        cdef bytearray bits
+        if not isinstance(losers, bytes):
+            for loser in losers:
+                bit_clear(open, self.shared.checked(loser))
+            return
+        bits = bytearray(losers)
+        if <size_t>len(bits) != sizeof(word) * self.shared.market.words:
+            raise ValueError("a decision is for an auction of another size")
+        bits_remove(open, bits_in(bits), self.shared.market.words)
 
     cdef int open_bids(self, TableauNode node):
         return bits_count(node.node.lp.open, self.shared.market.words)
@@ -241,7 +255,11 @@ cdef class TableauNode:
     def decisions(self):
         if self.stage in (UNSOLVED, CLOSED):
             return []
-        ruled_out = tuple(self.owner.shared.members(bits_in(self.ruled_out)))
+        cdef word *losers = bits_in(self.ruled_out)
+        if 3 * bits_count(losers, self.owner.shared.market.words) > len(self.ruled_out):
+            ruled_out = bytes(self.ruled_out)
+        else:
+            ruled_out = tuple(self.owner.shared.members(losers))
         choices = [False] if self.stage == REJECTING else [True, False]
         return [(self.node.branch_bid, accept, ruled_out) for accept in choices]
 
