@@ -100,6 +100,26 @@ def test_a_large_sparse_auction_agrees_with_highs(count):
     assert solve(bids, presolve="off") == solve(bids) == highs(bids)
 
 
+def test_a_path_that_passes_from_searcher_to_searcher_names_each_loser_once(configure):
+    configure("Workbench", slice_work=1)
+    bids = uniform_bids(0, 100, 900)
+    instance, path, named = problem.load(cats_text(bids).encode(), {"presolve": "off"}), [], []
+    incumbent = None
+    for _ in range(12):
+        state = reduce(problem.apply, path, problem.root(instance))
+        while (estimate := problem.estimate(state, incumbent)).unfinished:
+            pass
+        incumbent = incumbent or 0.96 * estimate.bound
+        if not (decisions := problem.select(state)):
+            break
+        path.append(decisions[-1])
+        if isinstance(losers := path[-1][2], bytes):
+            losers = [bid for bid in range(900) if losers[bid // 8] >> bid % 8 & 1]
+        named += losers
+    assert len(set(named)) == len(named) > 100
+    assert {type(losers) for _, _, losers in path} == {bytes, tuple}
+
+
 def test_what_the_kernels_cannot_hold_goes_to_glpk(monkeypatch):
     monkeypatch.setattr(bounds, "MOST_TABLEAU_BITS", 10)
     monkeypatch.setattr(kernel, "Workbench", None)
@@ -123,7 +143,8 @@ def test_the_bound_is_picked_from_the_auctions_structure():
 
 
 @pytest.mark.parametrize(
-    ("bound", "decision"), [("tableau", (9999, True, ())), ("clique", ((), (-1,)))]
+    ("bound", "decision"),
+    [("tableau", (9999, True, ())), ("tableau", (0, True, b"\xff")), ("clique", ((), (-1,)))],
 )
 def test_a_decision_about_no_bid_is_refused(bound, decision):
     instance = problem.load(cats_text(uniform_bids(0, 40, 200)).encode(), {"bound": bound})

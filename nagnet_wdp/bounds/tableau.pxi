@@ -148,7 +148,7 @@ cdef class TableauBound:
             return
         bits = bytearray(losers)
         if <size_t>len(bits) != sizeof(word) * self.shared.market.words:
-            raise ValueError("a decision is for an auction of another size")
+            raise ValueError("a decision is about bids that are not in the auction")
         bits_remove(open, bits_in(bits), self.shared.market.words)
 
     cdef int open_bids(self, TableauNode node):
