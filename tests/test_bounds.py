@@ -91,7 +91,7 @@ def test_prices_with_too_many_digits_are_solved_within_the_stated_tolerance(opti
             (p + Decimal(rng.randrange(10**6)).scaleb(-17), b) for p, b in uniform_bids(seed, 9, 20)
         ]
         (warning,) = problem.warnings(problem.load(cats_text(bids).encode(), options))
-        tolerance = Decimal(re.search(r"within (\S+?)[;, ]", warning + " ")[1])
+        tolerance = Decimal(re.search(r"tolerance of ([\d.]+)", warning)[1])
         assert 0 <= brute_force(bids) - solve(bids, **options) <= tolerance < Decimal("1e-8")
 
 
