@@ -83,7 +83,7 @@ cdef class TableauBound:
         cdef TableauNode node
         cdef bytearray open
         # Pieces come in families, whose common part ends with an accepted bid.
-        common = max([at + 1 for at, decision in enumerate(decisions[:-1]) if decision[1]], default=0)
+        common = max([at for at in range(1, len(decisions)) if decisions[at - 1][1]], default=0)
         node = self.replay(self.waypoint(tuple(decisions[:common])), decisions[common:])
         node.shallow = True
         # The next searcher's root may have ruled out fewer, so every loser counts that the path
