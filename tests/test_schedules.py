@@ -31,6 +31,7 @@ def brisk_auto(monkeypatch):
     """Small trees must see `auto` race, and see its budgets run out."""
     monkeypatch.setattr("nagnet.search.policies.NagAllowance.SHORTEST_BOUT", 2)
     monkeypatch.setattr("nagnet.search.policies.NagAllowance.SHORTEST_LOAN", 5)
+    monkeypatch.setattr("nagnet.search.policies.NagAllowance.SHORTEST_WIDE_LOAN", 5)
     monkeypatch.setattr("nagnet.search.team.PATIENCE_TICKS", 5)
     monkeypatch.setattr("nagnet.search.walk.MOST_FRONTIER_DECISIONS", 120)
 

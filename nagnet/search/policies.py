@@ -89,6 +89,7 @@ class NagAllowance:
     SOLVE_WORTH = 2.0  # of a better incumbent, to the time that it took to find
     SHORTEST_BOUT = 20
     SHORTEST_LOAN = 40
+    SHORTEST_WIDE_LOAN = 400  # since its end sends a whole stock back
 
     def __init__(self, fixed_rate: float | None = None) -> None:
         self._learns = fixed_rate is None
@@ -114,9 +115,9 @@ class NagAllowance:
         budget, self._unspent = int(self._unspent / team), 0.0
         return budget
 
-    def loan_budget(self) -> int:
+    def loan_budget(self, wide: bool) -> int:
         """Loans are cut short so that races get their turn, but ever more seldom."""
-        return max(self.SHORTEST_LOAN, self._slices)
+        return max(self.SHORTEST_WIDE_LOAN if wide else self.SHORTEST_LOAN, self._slices)
 
     def settle(self, budget: int, spent: int, closed: float, solved: bool) -> None:
         """A race has ended. `closed` is what the master had spent on a subtree that it proved,

@@ -201,7 +201,7 @@ class Team:
                 number=self._next_number(), path=pieces[0].path, lent_at=self._agenda.slices
             )
             self._episodes[edge], solution = loan, self._incumbent.solution
-            budget = self.allowance.loan_budget() if self._strategy == "auto" else None
+            budget = self.allowance.loan_budget(wide) if self._strategy == "auto" else None
             extends = False
         else:
             extends = True
