@@ -1,6 +1,7 @@
 import json
 import signal
 
+from gates import optimum
 from processes import free_address, wait_until
 
 
@@ -14,12 +15,17 @@ def test_status_shows_the_tree_and_the_run(nagnet, gated):
     run.await_work(middle)
     leaf = nagnet.worker(run.address)
     run.await_work(leaf)
-    wait_until(lambda: status(nagnet, run.address)["run"]["searchers"] == 3)
-    census = status(nagnet, run.address)
+
+    def under_way():
+        # The first solution may come before the last worker, or after it.
+        census = status(nagnet, run.address)
+        solved = census["run"]["objective"] is not None
+        return solved and census["run"]["searchers"] == 3 and census["nodes"][0]["nodes"] and census
+
+    census = wait_until(under_way)
     nodes = census["nodes"]
     assert [node["parent"] for node in nodes] == [None, nodes[0]["id"], nodes[1]["id"]]
-    assert census["run"]["objective"] <= census["run"]["bound"]
-    assert nodes[0]["nodes"] > 0
+    assert census["run"]["objective"] <= optimum() <= census["run"]["bound"]
     assert len(status(nagnet, nodes[1]["address"])["nodes"]) == 2
 
     leaf.signal_all(signal.SIGSTOP)
