@@ -71,6 +71,9 @@ class Command:
     def await_event(self, name, count=1):
         return wait_until(lambda: self.events(name)[count - 1 :])[0]
 
+    def await_progress(self, condition):
+        wait_until(lambda: any(map(condition, self.events("progress"))))
+
     def searchers(self):
         listing = subprocess.run(["pgrep", "-P", str(self.process.pid)], capture_output=True)
         return [int(pid) for pid in listing.stdout.split()]
@@ -99,6 +102,9 @@ class Commands:
     def worker(self, address, *flags, **env):
         common = ("--workers", 1, "--log-format", "json", "--allow", "toys:gated")
         return self.start("worker", "--join", address, *common, *flags, **env)
+
+    def status(self, address):
+        return self.start("status", address, "--json").result()
 
     def end_all(self):
         for command in self._started:

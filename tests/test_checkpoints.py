@@ -4,7 +4,6 @@ import shutil
 import signal
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import pytest
@@ -70,7 +69,7 @@ def test_a_root_killed_outright_goes_on_from_its_last_checkpoint(nagnet, file, t
     path = tmp_path / "saved"
     command = ("toys:dawdling", file(TOY.decode()), "--checkpoint", path, "--workers", 2)
     run = nagnet.run(*command, DAWDLE="0.1")
-    wait_until(path.exists)
+    wait_until(lambda: path.exists() and saved(path, "toys:dawdling").nodes)
     run.process.kill()
     run.wait()
     result = nagnet.run(*command).result()
@@ -82,8 +81,7 @@ def test_a_root_killed_outright_goes_on_from_its_last_checkpoint(nagnet, file, t
 def test_a_signal_leaves_a_checkpoint(nagnet, file, tmp_path, stop):
     path = tmp_path / "saved"
     run = nagnet.run("toys:dawdling", file(TOY.decode()), "--checkpoint", path, DAWDLE="0.1")
-    wait_until(path.exists)
-    time.sleep(0.3)
+    run.await_progress(lambda line: line["nodes_per_second"])
     run.signal_all(stop)
     assert run.result(status=130)["nodes"] == saved(path, "toys:dawdling").nodes > 0
 

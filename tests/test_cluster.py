@@ -43,7 +43,8 @@ def test_a_worker_helps_with_an_auction_that_it_has_no_copy_of(nagnet, tmp_path)
     address = run.await_event("listening")["address"]
     (tmp_path / "auction").unlink()
     nagnet.worker(address)
-    wait_until(lambda: any(line["searchers"] == 2 for line in run.events("progress")))
+    run.await_progress(lambda line: line["searchers"] == 2)
+    wait_until(lambda: any(node["nodes"] for node in nagnet.status(address)["nodes"][1:]))
     run.signal_all(signal.SIGINT)
     assert run.result(status=130)["searchers"][1]["nodes"] > 0
 

@@ -3,6 +3,7 @@ import os
 import signal
 import threading
 import time
+from pathlib import Path
 
 import psutil
 import pytest
@@ -30,6 +31,8 @@ class WhoAmI(Problem):
         raise AssertionError
 
     def estimate(self, state, incumbent):
+        if state and "ASLEEP" in os.environ:
+            Path(os.environ["ASLEEP"]).touch()
         time.sleep(state)
         return Estimate(1, os.getpid())
 
@@ -61,11 +64,19 @@ def test_solves_share_a_process_and_leak_nothing():
         process_used(pool)
 
 
-def test_a_dead_or_stuck_searcher_is_replaced():
+def test_a_dead_or_stuck_searcher_is_replaced(tmp_path, monkeypatch):
+    monkeypatch.setenv("ASLEEP", str(tmp_path / "asleep"))
     with nagnet.Pool(workers=1) as pool:
         os.kill(first := process_used(pool), signal.SIGKILL)
         assert (second := process_used(pool)) != first
-        assert nagnet.solve(who, b"1000", pool=pool, time_limit=0.1).status == "time-limit"
+        stop = threading.Event()
+
+        def watch(progress):
+            if (tmp_path / "asleep").exists():
+                stop.set()
+
+        stuck = nagnet.solve(who, b"1000", pool=pool, stop=stop, on_progress=watch)
+        assert stuck.status == "interrupted"
         assert process_used(pool) != second
         assert not psutil.pid_exists(second)
 

@@ -2,6 +2,7 @@
 
 import os
 import pty
+import select
 import signal
 import socket
 import subprocess
@@ -12,7 +13,7 @@ from pathlib import Path
 import pytest
 import toys
 from auctions import brute_force, cats_text, highs, revenue_of, uniform_bids
-from processes import PATIENCE
+from processes import wait_until
 
 WDP = "nagnet_wdp:problem"
 BUNDLED = Path(__file__).parents[1] / "nagnet_wdp/data/spectrum.txt"
@@ -77,8 +78,11 @@ def assert_honest(result, bids):
 
 
 def test_a_time_limit_gives_the_best_so_far(nagnet, endless):
-    result = nagnet.run(WDP, endless[1], "--time-limit", 2).result()
-    assert result["status"] == "time-limit"
+    for limit in (2, 20):  # a busy machine may have found nothing by the first
+        result = nagnet.run(WDP, endless[1], "--time-limit", limit).result()
+        assert result["status"] == "time-limit"
+        if result["gap"] is not None:
+            break
     assert_honest(result, endless[0])
 
 
@@ -91,7 +95,7 @@ def test_a_gap_ends_the_run(nagnet, endless):
 
 def test_ctrl_c_gives_the_best_so_far(nagnet, endless):
     run = nagnet.run(WDP, endless[1])
-    assert run.await_event("progress")["searchers"] > 0
+    run.await_progress(lambda line: line["searchers"] and line["gap"])
     run.signal_all(signal.SIGINT)
     result = run.result(status=130)
     assert result["status"] == "interrupted"
@@ -100,14 +104,23 @@ def test_ctrl_c_gives_the_best_so_far(nagnet, endless):
 
 def test_a_terminal_shows_live_progress(endless):
     near, far = pty.openpty()
-    flags = ["--time-limit", "2", "--listen", "127.0.0.1:0"]
-    command = [sys.executable, "-m", "nagnet", "run", WDP, endless[1], *flags]
-    subprocess.run(command, stdout=subprocess.DEVNULL, stderr=far, check=True, timeout=PATIENCE)
-    shown = os.read(near, 1 << 16).decode()
+    command = [sys.executable, "-m", "nagnet", "run", WDP, endless[1], "--listen", "127.0.0.1:0"]
+    shown = bytearray()
+
+    def drawn_twice():
+        if select.select([near], [], [], 0)[0]:
+            shown.extend(os.read(near, 1 << 16))
+        words = b"best", b"bound", b"gap", b"nodes/s", b"searcher", b"closed"
+        return all(shown.count(word) > 1 for word in words)
+
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=far) as run:
+        try:
+            wait_until(drawn_twice)
+        finally:
+            run.send_signal(signal.SIGINT)
     os.close(near)
     os.close(far)
-    for word in ("best", "bound", "gap", "nodes/s", "searcher", "closed"):
-        assert shown.count(word) > 1
+    assert run.returncode == 130
 
 
 @pytest.mark.parametrize(

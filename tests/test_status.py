@@ -5,10 +5,6 @@ from gates import optimum
 from processes import free_address, wait_until
 
 
-def status(nagnet, address):
-    return nagnet.start("status", address, "--json").result()
-
-
 def test_status_shows_the_tree_and_the_run(nagnet, gated):
     run = gated("--fan-out", 1)
     middle = nagnet.worker(run.address)
@@ -18,7 +14,7 @@ def test_status_shows_the_tree_and_the_run(nagnet, gated):
 
     def under_way():
         # The first solution may come before the last worker, or after it.
-        census = status(nagnet, run.address)
+        census = nagnet.status(run.address)
         solved = census["run"]["objective"] is not None
         return solved and census["run"]["searchers"] == 3 and census["nodes"][0]["nodes"] and census
 
@@ -26,7 +22,7 @@ def test_status_shows_the_tree_and_the_run(nagnet, gated):
     nodes = census["nodes"]
     assert [node["parent"] for node in nodes] == [None, nodes[0]["id"], nodes[1]["id"]]
     assert census["run"]["objective"] <= optimum() <= census["run"]["bound"]
-    assert len(status(nagnet, nodes[1]["address"])["nodes"]) == 2
+    assert len(nagnet.status(nodes[1]["address"])["nodes"]) == 2
 
     leaf.signal_all(signal.SIGSTOP)
     table = nagnet.start("status", run.address)
