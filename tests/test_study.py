@@ -152,14 +152,14 @@ def test_runs_that_disagree_stop_the_study(study, tmp_path):
 )
 def test_a_mistake_is_named_before_any_run(study, tmp_path, flags, cause):
     assert cause in study(*flags.split(), status=2)
-    assert not (tmp_path / "runs.csv").exists() or not rows()
+    assert not (tmp_path / "runs.csv").exists()
 
 
 def test_a_bad_input_is_found_before_any_run(study, tmp_path):
     (tmp_path / "good.txt").write_text("goods 1\nbids 1\n0 5 0 #\n")
     (tmp_path / "bad.txt").write_text("goods 1\nbids 1\n0 five 0 #\n")
     assert "bad.txt: line 3" in study("good.txt", "bad.txt", "--simulate", plugin="wdp", status=2)
-    assert not rows()
+    assert not (tmp_path / "runs.csv").exists()
     assert "every file of a folder" in study(".", "--simulate", plugin="wdp", status=2)
 
 

@@ -1,5 +1,6 @@
 """The results file: CSV with a row for each run, which may have been through a spreadsheet."""
 
+import contextlib
 import csv
 import fcntl
 import io
@@ -22,6 +23,7 @@ class Journal:
         self.rows: list[Row] = []
         self._header: list[str] = list(COLUMNS)  # in the file's order, with any that were added
         self._cells: list[list[str]] = []
+        self._is_new = not os.path.lexists(path)
         self._file = self._open()
         self._found = self._file.read()
         try:
@@ -35,6 +37,9 @@ class Journal:
         return self
 
     def __exit__(self, *error: object) -> None:
+        with contextlib.suppress(OSError):
+            if self._is_new and not os.path.getsize(self.path):
+                os.unlink(self.path)
         self._file.close()
 
     def append(self, row: Row) -> None:
