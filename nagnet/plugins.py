@@ -4,7 +4,7 @@ import importlib
 import importlib.util
 import os
 import sys
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from types import ModuleType
 from typing import Any
 
@@ -64,11 +64,18 @@ def version_of(plugin: str, problem: Problem[Any, Any]) -> str:
     path = plugin.rpartition(":")[0]
     if not path.endswith(".py"):
         return str(problem.version)
+    return f"{problem.version} {digest_of_code([path])}".strip()
+
+
+def digest_of_code(paths: Iterable[str | os.PathLike[str]]) -> str:
+    """The same for any line endings. Checkpoints and studies store it."""
     from hashlib import sha256
 
-    with open(path, "rb") as file:
-        digest = sha256(b"\n".join(file.read().splitlines())).hexdigest()
-    return f"{problem.version} {digest[:12]}".strip()
+    digest = sha256()
+    for path in paths:
+        with open(path, "rb") as file:
+            digest.update(b"\n".join(file.read().splitlines()))
+    return digest.hexdigest()[:12]
 
 
 def sources_of(plugin: str) -> list[str]:

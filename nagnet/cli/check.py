@@ -13,12 +13,10 @@ from nagnet.cli.arguments import add_input_arguments, add_plugin_argument, add_s
 from nagnet.cluster.settings import Range
 from nagnet.errors import RunError, UsageError
 from nagnet.faults import plugin_traceback
-from nagnet.plugins import check_options, full_name, import_plugin
 from nagnet.problem import Estimate, InputError, Problem
 from nagnet.search.incumbent import Incumbent
 from nagnet.testing import CheckError, check
 from nagnet.testing.subject import Subject
-from nagnet.text import read_input
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -72,10 +70,8 @@ def _check(arguments: argparse.Namespace) -> str:
 
 
 def _replay(arguments: argparse.Namespace) -> str:
-    problem, options = import_plugin(full_name(arguments.plugin)), dict(arguments.options)
-    check_options(problem, options)
-    data = read_input(arguments.file)
-    instance = Subject(problem, None, arguments.file, data, None, options).load()
+    subject = Subject.of(arguments.plugin, arguments.file, dict(arguments.options))
+    problem, instance = subject.problem, subject.load()
     index, given = arguments.transform or (None, 0)
     state = problem.root(instance)
     for decision in arguments.path[:given]:

@@ -8,14 +8,19 @@ import shlex
 import sys
 from collections.abc import Callable, Iterable
 from decimal import Decimal
-from hashlib import sha256
 from math import isclose
 from pathlib import Path
 from typing import Any
 
 from nagnet.errors import RunError
 from nagnet.log import Log
-from nagnet.plugins import check_options, import_plugin, installed_plugins, sources_of
+from nagnet.plugins import (
+    check_options,
+    digest_of_code,
+    import_plugin,
+    installed_plugins,
+    sources_of,
+)
 from nagnet.problem import InputError, Problem
 from nagnet.result import Result
 from nagnet.study.journal import Journal
@@ -94,11 +99,10 @@ def _version(plugin: str, problem: Problem[Any, Any]) -> str:
     """A plugin that is not installed is being worked on, so its code is part of its version."""
     if plugin in installed_plugins().values():
         return str(problem.version)
-    digest = sha256()
+    files: list[Path] = []
     for source in map(Path, sources_of(plugin)):
-        for file in sorted(source.rglob("*.py")) if source.is_dir() else [source]:
-            digest.update(b"\n".join(file.read_bytes().splitlines()))
-    return f"{problem.version} sha256:{digest.hexdigest()[:12]}".strip()
+        files += sorted(source.rglob("*.py")) if source.is_dir() else [source]
+    return f"{problem.version} sha256:{digest_of_code(files)}".strip()
 
 
 def _blank_row(plan: Plan, problem: Problem[Any, Any]) -> Row:

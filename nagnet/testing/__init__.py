@@ -4,12 +4,10 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from nagnet.plugins import check_options, checked_plugin, full_name, import_plugin
 from nagnet.problem import Problem
 from nagnet.testing.findings import CheckError, Fault
 from nagnet.testing.inspection import Inspection
 from nagnet.testing.subject import Subject
-from nagnet.text import read_input
 
 __all__ = ["CheckError", "Fault", "check"]
 
@@ -31,13 +29,7 @@ def check(
     __tracebackhide__ = True
     if (source is None) == (instance is None):
         raise ValueError("give either a file (its path or its bytes) or an instance")
-    name = full_name(problem) if isinstance(problem, str) else None
-    plugin = import_plugin(name) if name else checked_plugin(problem, "the problem")
-    chosen = {key: str(value) for key, value in (options or {}).items()}
-    check_options(plugin, chosen)
-    path = None if source is None or isinstance(source, bytes) else os.fspath(source)
-    data = source if isinstance(source, bytes) else None if path is None else read_input(path)
-    inspection = Inspection(Subject(plugin, name, path, data, instance, chosen), seed, seconds)
+    inspection = Inspection(Subject.of(problem, source, options or {}, instance), seed, seconds)
     if faults := inspection.run(samples):
         raise CheckError(faults)
     return inspection.coverage()

@@ -1,8 +1,12 @@
 """The plugin under check and its input."""
 
-from typing import Any, NamedTuple
+import os
+from collections.abc import Mapping
+from typing import Any, NamedTuple, Self
 
+from nagnet.plugins import check_options, checked_plugin, full_name, import_plugin
 from nagnet.problem import InputError, Problem
+from nagnet.text import read_input
 
 
 class Subject(NamedTuple):
@@ -12,6 +16,23 @@ class Subject(NamedTuple):
     data: bytes | None  # None if the instance was built in memory
     instance: Any
     options: dict[str, str]
+
+    @classmethod
+    def of(
+        cls,
+        problem: Problem[Any, Any] | str,
+        source: str | os.PathLike[str] | bytes | None,
+        options: Mapping[str, object],
+        instance: Any = None,
+    ) -> Self:
+        name = full_name(problem) if isinstance(problem, str) else None
+        plugin = import_plugin(name) if name else checked_plugin(problem, "the problem")
+        chosen = {key: str(value) for key, value in options.items()}
+        check_options(plugin, chosen)
+        if source is None or isinstance(source, bytes):
+            return cls(plugin, name, None, source, instance, chosen)
+        path = os.fspath(source)
+        return cls(plugin, name, path, read_input(path), instance, chosen)
 
     def load(self) -> Any:
         if self.data is None:

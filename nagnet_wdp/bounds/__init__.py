@@ -28,9 +28,9 @@ except ImportError:
 
 def takes_graph(rivals: Sequence[int], name: str) -> bool:
     """Whether the clique bound is to work on a conflict graph as it is."""
-    conflicts = sum(row.bit_count() for row in rivals)
-    dense = conflicts >= GRAPH_DENSITY * len(rivals) ** 2
-    return kernel is not None and (name == "clique" or (name == "auto" and dense))
+    if kernel is None or name not in ("auto", "clique"):
+        return False
+    return name == "clique" or sum(map(int.bit_count, rivals)) >= GRAPH_DENSITY * len(rivals) ** 2
 
 
 def choose(market: Market, name: str) -> Bound:
