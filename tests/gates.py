@@ -24,7 +24,7 @@ class GatedRun:
         self.address = self.command.await_event("listening")["address"]
 
     def await_work(self, node, searchers=1):
-        """Until that node's searchers have all estimated something."""
+        """Until that node's searchers are all at work."""
 
         def working():
             pids = [pid for pid in node.searchers() if (self.gate / str(pid)).exists()]

@@ -146,15 +146,17 @@ def host():
     return (handlers, signal.set_wakeup_fd(-1), asyncio.get_event_loop_policy(), root.level,
             list(root.handlers), structlog.is_configured(), dict(os.environ))
 before = host()
-import nagnet, toys
+import nagnet, pathlib, toys
 print("started")
-class Mine(toys.Switches):
+class Mine(toys.Gated):
     pass
-stop = threading.Event()
+stop, gate = threading.Event(), pathlib.Path(__file__).parent
+(gate / "closed").touch()
 def watch(progress):
-    if progress.searchers == 2 and progress.seconds > 1.5:
+    if len(list(gate.glob("[0-9]*"))) == 2:
         stop.set()
-result = nagnet.solve(Mine(), b"1 60", workers=2, stop=stop, on_progress=watch)
+keywords = {"options": {"gate": gate}, "workers": 2, "stop": stop, "on_progress": watch}
+result = nagnet.solve(Mine(), b"1 9", **keywords)
 print(result.workers, result.warnings, host() == before)
 """,
     )

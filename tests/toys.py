@@ -78,9 +78,11 @@ class Switches(Problem):
 
 class Gated(Switches):
     """Cannot finish while the folder in the option `gate` has a file `closed`, and leaves a file
-    there for each process that searches."""
+    there for each process that has searched for long enough to have reported it."""
 
     options = {"gate": ()}
+    ESTIMATES_TO_REPORT = 15
+    estimates = 0
 
     def load(self, data, options):
         self.gate = Path(options["gate"])
@@ -88,7 +90,9 @@ class Gated(Switches):
         return super().load(data, options)
 
     def estimate(self, state, incumbent):
-        (self.gate / str(os.getpid())).touch()
+        self.estimates += 1
+        if self.estimates == self.ESTIMATES_TO_REPORT:
+            (self.gate / str(os.getpid())).touch()
         if (self.gate / "closed").exists():
             time.sleep(0.02)
             if len(state[1]) > 3 and incumbent is not None:
