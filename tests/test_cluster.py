@@ -74,13 +74,19 @@ def test_a_run_ends_while_a_worker_that_holds_a_loan_stays_frozen(nagnet, gated)
 
 def test_the_helpers_of_a_lost_worker_get_a_new_master(nagnet, gated):
     run = gated("--fan-out", 1, "--strategy", "nag")
-    middle = nagnet.worker(run.address)
-    run.await_work(middle)
-    leaf = nagnet.worker(run.address)
-    searchers = run.await_work(leaf)
-    assert leaf.await_event("joined")["master"] != run.address
+    workers = nagnet.worker(run.address), nagnet.worker(run.address)
+    for worker in workers:
+        run.await_work(worker)
+
+    def is_below_root(worker):
+        return worker.events("joined")[-1]["master"] == run.address
+
+    # Their measured speeds decide which of them goes above the other.
+    wait_until(lambda: sum(map(is_below_root, workers)) == 1)
+    leaf, middle = sorted(workers, key=is_below_root)
+    searchers = leaf.searchers()
     middle.process.kill()
-    assert leaf.await_event("joined", 2)["master"] == run.address
+    wait_until(lambda: is_below_root(leaf))
     assert leaf.searchers() == searchers
     assert run.finish()["workers"] == 3
 

@@ -15,8 +15,9 @@ def test_status_shows_the_tree_and_the_run(nagnet, gated):
     def under_way():
         # The first solution may come before the last worker, or after it.
         census = nagnet.status(run.address)
-        solved = census["run"]["objective"] is not None
-        return solved and census["run"]["searchers"] == 3 and census["nodes"][0]["nodes"] and census
+        run_now, nodes = census["run"], census["nodes"]
+        whole = run_now["searchers"] == len(nodes) == 3
+        return whole and run_now["objective"] is not None and nodes[0]["nodes"] and census
 
     census = wait_until(under_way)
     nodes = census["nodes"]
