@@ -14,7 +14,7 @@ from nagnet import InputError
 from nagnet_wdp.kernels.statistics import Statistics
 from nagnet_wdp.model.reduction import Reduction
 from nagnet_wdp.plugin import Instance, RootState, WinnerDetermination
-from nagnet_wdp.solver.bounds import DEFAULT_TUNING, Tuning
+from nagnet_wdp.solver.engines import DEFAULT_TUNING, Tuning
 
 OPTION = "debug-solution"
 

@@ -23,7 +23,7 @@ READING: Mapping[str, Sequence[str]] = {
     **{f"{role}-column": () for role in COLUMN_ROLES},
 }
 SEARCHING: Mapping[str, Sequence[str]] = {
-    "bound": ("auto", "glpk", "tableau", "clique"),
+    "bound": ("auto", "glpk", "tableau", "clique", "sparse"),
     "presolve": ("on", "off"),
     "search": ("auto", "paper"),
 }

@@ -1,7 +1,7 @@
 """Winner determination as a nagnet `Problem`.
 
-A solution is the positions of the winning bids in the file. Decisions are the bound's own, and
-name bids by their positions after presolve: see model/saving.py.
+A solution is the positions of the winning bids in the file. Decisions name bids by their positions
+after presolve: see solver/decisions.py and model/saving.py.
 """
 
 from collections.abc import Mapping, Sequence
@@ -27,7 +27,8 @@ from nagnet_wdp.options import READING, SEARCHING
 from nagnet_wdp.results.presentation import describe_winners
 from nagnet_wdp.solver import bounds
 from nagnet_wdp.solver.components import AuctionTree
-from nagnet_wdp.solver.contract import Decision
+from nagnet_wdp.solver.decisions import Decision, in_current_form
+from nagnet_wdp.solver.engines import DEFAULT_TUNING
 from nagnet_wdp.solver.tree import State
 
 
@@ -36,6 +37,7 @@ class Instance(Struct):
     scale: Scale
     bound: str
     rules: Sequence[str]  # of presolve
+    graph_density: float  # from which a graph is its own model
 
 
 class RootState(State):
@@ -52,7 +54,7 @@ class WinnerDetermination(Problem[Instance, Any]):
     measure = "revenue"
     options: Mapping[str, Sequence[str]] = {**READING, **SEARCHING}
     version = "1" if kernels.kernel else "1 without the compiled kernels"  # which also presolve
-    tuning = bounds.DEFAULT_TUNING
+    tuning = DEFAULT_TUNING
 
     def load(self, data: bytes, options: Mapping[str, str]) -> Instance:
         bound, as_in_paper = options.get("bound", "auto"), options.get("search") == "paper"
@@ -62,7 +64,9 @@ class WinnerDetermination(Problem[Instance, Any]):
             raise InputError(f"bound={bound} cannot be used: {kernels.NO_KERNEL}")
         bids = read_bids(data, options)
         rules = () if as_in_paper or options.get("presolve") == "off" else RULES
-        return Instance(bids, choose_scale(bids), "paper" if as_in_paper else bound, rules)
+        return Instance(
+            bids, choose_scale(bids), "paper" if as_in_paper else bound, rules, bounds.GRAPH_DENSITY
+        )
 
     def root(self, instance: Instance) -> RootState:
         statistics = kernels.new_statistics()
@@ -71,44 +75,42 @@ class WinnerDetermination(Problem[Instance, Any]):
         statistics.figures["presolve.components"] = len(reduction.models)
         left = sum(len(model.prices) for model in reduction.models)
         statistics.figures["presolve.bids_removed"] = len(instance.scale.prices) - left
-        name = instance.bound if reduction.models[-1].rivals is None else "clique"
-        return RootState(instance, self._tree(instance, reduction, name, statistics), b"")
+        return RootState(instance, self._tree(instance, reduction, statistics), b"")
 
     def reduce(
         self, instance: Instance, statistics: Statistics, wins: bytearray | None = None
     ) -> Reduction:
         prices, conflicts, name = instance.scale.prices, instance.bids.conflicts, instance.bound
-        if isinstance(conflicts, ConflictGraph) and bounds.takes_graph(conflicts.rivals, name):
+        if isinstance(conflicts, ConflictGraph) and bounds.takes_graph(
+            conflicts.rivals, name, instance.graph_density
+        ):
             return whole_graph(prices, conflicts)
         return presolve(prices, conflicts, instance.rules, statistics, wins)
 
     def decision_model(self, root: RootState) -> bytes:
         instance, tree = root.instance, root.tree
-        return root.model or save_model(
-            instance.scale, instance.bids.conflicts, tree.reduction, tree.bound.name
-        )
+        return root.model or save_model(instance.scale, instance.bids.conflicts, tree.reduction)
 
     def root_from_model(self, instance: Instance, model: bytes) -> RootState:
         if not model:  # a checkpoint of format 1
-            return self.root(replace(instance, rules=FORMAT_1_RULES if instance.rules else ()))
+            rules, density = FORMAT_1_RULES if instance.rules else (), bounds.FORMAT_1_GRAPH_DENSITY
+            return self.root(replace(instance, rules=rules, graph_density=density))
         try:
-            reduction, name = load_model(model, instance.scale, instance.bids.conflicts)
+            reduction = load_model(model, instance.scale, instance.bids.conflicts)
         except ValueError as error:
             raise InputError(str(error)) from None
-        tree = self._tree(instance, reduction, name, kernels.new_statistics())
-        if tree.bound.name != name:
-            raise InputError(f"it needs the {name} bound, which cannot take this auction here")
-        return RootState(instance, tree, model)
+        is_graph = reduction.models[-1].rivals is not None
+        if is_graph and not (kernels.kernel and instance.bound in ("auto", "clique")):
+            raise InputError("it needs the clique bound, which cannot take this auction here")
+        return RootState(instance, self._tree(instance, reduction, kernels.new_statistics()), model)
 
     def _tree(
-        self, instance: Instance, reduction: Reduction, name: str, statistics: Statistics
+        self, instance: Instance, reduction: Reduction, statistics: Statistics
     ) -> AuctionTree:
-        """`name` is the bound of the largest model, in whose terms decisions are made."""
-        choose = partial(bounds.choose, statistics=statistics, tuning=self.tuning)
-        with statistics.timed("set_up"):
-            largest = choose(reduction.models[-1], name)
-        others = partial(choose, name=instance.bound)
-        return AuctionTree(reduction, instance.scale.ceiling, largest, others, statistics)
+        choose = partial(
+            bounds.choose, name=instance.bound, statistics=statistics, tuning=self.tuning
+        )
+        return AuctionTree(reduction, instance.scale.ceiling, choose, statistics)
 
     def note_incumbent(self, root: RootState, value: float) -> None:
         root.tree.incumbent = int(value)
@@ -120,10 +122,10 @@ class WinnerDetermination(Problem[Instance, Any]):
         return state.decisions()
 
     def feasible(self, state: State, decision: Decision) -> bool:
-        return state.allows(decision)
+        return state.allows(in_current_form(decision))
 
     def apply(self, state: State, decision: Decision) -> State:
-        return state.child(decision)
+        return state.child(in_current_form(decision))
 
     def estimate(self, state: State, incumbent: float | None) -> Estimate:
         return state.estimate(incumbent)

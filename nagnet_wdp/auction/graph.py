@@ -16,7 +16,7 @@ class ConflictGraph:
     def bundles(self) -> Bundles:
         """Made-up goods with the same conflicts, for the bounds that need an LP."""
         bundles: list[list[int]] = [[] for _ in self.rivals]
-        for good, members in enumerate(_cliques_that_cover(self.rivals)):
+        for good, members in enumerate(cliques_that_cover(self.rivals)):
             for bid in members:
                 bundles[bid].append(good)
         return Bundles(bundles)
@@ -34,7 +34,7 @@ class ConflictGraph:
         return None
 
 
-def _cliques_that_cover(rivals: Sequence[int]) -> Iterator[list[int]]:
+def cliques_that_cover(rivals: Sequence[int]) -> Iterator[list[int]]:
     """Groups of bids that all conflict. Each conflict is within one at least."""
     uncovered = list(rivals)
     for seed in range(len(rivals)):

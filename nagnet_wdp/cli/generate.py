@@ -12,6 +12,7 @@ from nagnet import UsageError
 from nagnet_wdp.formats.export import BY_ENDING
 from nagnet_wdp.formats.output import check_output, write_output
 from nagnet_wdp.generators import DISTRIBUTIONS, generate
+from nagnet_wdp.generators.markets import Market
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -19,16 +20,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
     for name, kind in DISTRIBUTIONS.items():
         flags = names.add_parser(name, help=kind.__doc__, description=kind.__doc__)
         flags.add_argument("--goods", type=int, required=True, metavar="N", help="how many goods")
-        flags.add_argument("--bids", type=int, required=True, metavar="N", help="at least so many")
+        flags.add_argument("--bids", type=int, required=True, metavar="N", help="how many bids")
         flags.add_argument("--seed", type=int, default=0, metavar="N", help="(default: 0)")
         flags.add_argument(
             "--output", default="-", metavar="FILE", help="(default: standard output)"
         )
-        flags.add_argument(
-            "--keep-dominated",
-            action="store_true",
-            help="keep a bid although another offers as much for a part of its goods",
-        )
+        if issubclass(kind, Market):
+            flags.set_defaults(keep_dominated=True)
+        else:
+            flags.add_argument(
+                "--keep-dominated",
+                action="store_true",
+                help="keep a bid although another offers as much for a part of its goods",
+            )
         group, fields = flags.add_argument_group("parameters"), type_info(kind)
         assert isinstance(fields, StructType)
         for field in fields.fields:
@@ -36,12 +40,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    out = arguments.output
-    if BY_ENDING.get(os.path.splitext(out)[1].lower(), "cats") != "cats":
-        raise UsageError(f"{out}: the output is CATS text; name it .txt, then `nagnet-wdp convert`")
+    out, kind = arguments.output, DISTRIBUTIONS[arguments.distribution]
+    ending, form = (".json", "JSON") if issubclass(kind, Market) else (".txt", "CATS text")
+    if BY_ENDING.get(os.path.splitext(out)[1].lower(), BY_ENDING[ending]) != BY_ENDING[ending]:
+        raise UsageError(
+            f"{out}: the output is {form}; name it {ending}, then `nagnet-wdp convert`"
+        )
     if out != "-":
         check_output(out, [])
-    kind = DISTRIBUTIONS[arguments.distribution]
     distribution = kind(**{name: vars(arguments)[name] for name in kind.__struct_fields__})
     size = arguments.goods, arguments.bids
     text = generate(distribution, *size, arguments.seed, arguments.keep_dominated)

@@ -1,4 +1,4 @@
-"""Seeded auctions, after the description of CATS by Leyton-Brown, Pearson and Shoham (2000)."""
+"""Seeded auctions, most of them after the description of CATS by Leyton-Brown, Pearson and Shoham (2000)."""
 
 from decimal import Decimal
 
@@ -8,14 +8,24 @@ from nagnet import UsageError
 from nagnet_wdp.auction.limits import MOST_BIDS
 from nagnet_wdp.generators.affinity import Arbitrary, Regions
 from nagnet_wdp.generators.book import BidBook
-from nagnet_wdp.generators.distribution import Distribution
+from nagnet_wdp.generators.distribution import Distribution, Kind
 from nagnet_wdp.generators.draws import RandomDraws
 from nagnet_wdp.generators.legacy import L1, L2, L3, L4, L5, L6, L7
+from nagnet_wdp.generators.markets import (
+    Camus,
+    Courses,
+    Decay,
+    Knapsack,
+    Market,
+    Spectrum,
+    Synergy,
+    as_json,
+)
 from nagnet_wdp.generators.paths import Paths
 from nagnet_wdp.generators.sunflower import Sunflower
 from nagnet_wdp.generators.timetables import Matching, Scheduling
 
-DISTRIBUTIONS: dict[str, type[Distribution]] = {
+DISTRIBUTIONS: dict[str, type[Kind]] = {
     "arbitrary": Arbitrary,
     "matching": Matching,
     "paths": Paths,
@@ -23,21 +33,30 @@ DISTRIBUTIONS: dict[str, type[Distribution]] = {
     "scheduling": Scheduling,
     "sunflower": Sunflower,
     **{kind.__name__: kind for kind in (L1, L2, L3, L4, L5, L6, L7)},
+    **{
+        kind.__name__.lower(): kind for kind in (Camus, Courses, Decay, Knapsack, Spectrum, Synergy)
+    },
 }
 GENERATOR_VERSION = 1  # a change to what any seed gives needs a new one, and a way to ask for it
 PATIENCE = 20_000  # bidders in a row that bring the auction no nearer to its size
 
 
 def generate(
-    distribution: Distribution, goods: int, bids: int, seed: int, keep_dominated: bool = False
+    distribution: Kind, goods: int, bids: int, seed: int, keep_dominated: bool = False
 ) -> bytes:
-    """CATS text. The last bidder is kept whole, so there may be a few more bids than were asked."""
+    """JSON for a `Market`, and otherwise CATS text.
+
+    In CATS text the last bidder is kept whole, so there may be a few more bids than were asked.
+    """
     name = next(name for name, kind in DISTRIBUTIONS.items() if type(distribution) is kind)
     if not distribution.least_goods <= goods <= distribution.most_goods:
         sizes = f"{distribution.least_goods} to {distribution.most_goods:,}"
         raise UsageError(f"{name} takes from {sizes} goods, not {goods:,}")
     if not 1 <= bids <= MOST_BIDS:
         raise UsageError(f"an auction has from 1 to {MOST_BIDS:,} bids, not {bids:,}")
+    if isinstance(distribution, Market):
+        return as_json(*distribution.draw(goods, bids, RandomDraws(seed)))
+    assert isinstance(distribution, Distribution)
     book, most, in_vain = BidBook(goods, keep_dominated), 0, 0
     for offers in distribution.bidders(goods, RandomDraws(seed)):
         book.add_bidder(offers)

@@ -26,12 +26,14 @@ class Offer(NamedTuple):
     goods: Collection[int]
 
 
-class Distribution(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+class Kind(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     """A subclass's fields are its options, and its docstring is its help."""
 
     least_goods: ClassVar[int] = 1
     most_goods: ClassVar[int] = MOST_ITEMS
 
+
+class Distribution(Kind, frozen=True):
     def bidders(self, goods: int, draws: RandomDraws) -> Iterator[list[Offer]]:
         """Each bidder's offers, of which at most one may win. There may be none."""
         raise NotImplementedError

@@ -10,6 +10,7 @@ from array import array
 from collections import deque
 
 from nagnet import Estimate
+from nagnet_wdp.solver.decisions import halves
 
 include "statistics.pxi"
 include "../solver/workspace.pxi"
@@ -17,3 +18,4 @@ include "../solver/clique.pxi"
 include "../model/presolve.pxi"
 include "../solver/tableau.pxi"
 include "../solver/heuristics.pxi"
+include "../solver/mip.pxi"

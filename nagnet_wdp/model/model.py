@@ -1,7 +1,11 @@
 """The 0/1 programme that a search has to decide.
 
-It maximises the prices of the winning bids, with no good sold beyond its supply. With one unit of
-each good, that is weighted set packing.
+It maximises the prices of the winning bids, with no good sold beyond its supply. So a bid is a
+column, and a good is a row. Prices, units and supplies are integers of either sign: a row that asks
+for at least so much has them negated. Choosing no bid need not be feasible.
+
+With no `supply`, it is weighted set packing: every entry and limit is one, every price is positive,
+and every bid wants a good unless there are `rivals`.
 """
 
 from array import array
@@ -13,14 +17,14 @@ from nagnet_wdp.auction.bundles import Bundles, Numbering
 
 
 class Model(Struct):
-    """Every price is positive, and every bid wants a good unless there are `rivals`."""
+    """Each good is wanted by some bid. No row's entries, and no allocation, add up to 2**60."""
 
     prices: "array[int]"
     bundles: Bundles
     goods: int
     origins: Sequence[int]  # each bid's position in what this was taken from
     rivals: Sequence[int] | None = None  # stands for the bundles, for the clique bound alone
-    supply: Sequence[int] | None = None  # of each good, unless it is one; for GLPK alone
+    supply: Sequence[int] | None = None  # of each good
     debug_solution: Sequence[int] | None = None  # see solver/debug_solution.py
 
 

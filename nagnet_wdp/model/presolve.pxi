@@ -13,6 +13,17 @@ cdef extern from "../model/native/presolve.h":
         char *debug_solution
     void run_presolve "presolve"(Reduction *auction, int rules, Statistics *statistics)
 
+cdef extern from "../model/native/unit_dominance.h":
+    ctypedef struct UnitAuction:
+        int bids, goods
+        int64_t *price
+        const int *bundle_start
+        const int *bundle
+        const int64_t *units
+        const int64_t *supply
+        char *debug_solution
+    int drop_dominated_unit_bids(UnitAuction *auction)
+
 PRESOLVE_RULES = {"goods": RULE_GOODS, "reserves": RULE_RESERVES, "dominance": RULE_DOMINANCE}
 
 
@@ -43,3 +54,17 @@ def presolve(prices, bundles, int goods, rules, KernelStatistics statistics, byt
     del prices[bids:], origins[bids:], components[bids:], fallbacks[auction.fallbacks :]
     del bundles.goods[bundles.starts[bids] :], bundles.starts[bids + 1 :]
     return auction.goods, origins, components, fallbacks, auction.revenue
+
+
+def drop_dominated(prices, bundles, supply, bytearray wins=None):
+    """For several units. Takes the price off each bid that it drops, and returns how many."""
+    cdef UnitAuction auction = UnitAuction(
+        bids=len(prices), goods=len(supply), price=<int64_t *>start_of(prices),
+        bundle_start=<int *>start_of(bundles.starts), bundle=<int *>start_of(bundles.goods),
+        supply=<int64_t *>start_of(supply), units=NULL, debug_solution=NULL,
+    )
+    if bundles.units:
+        auction.units = <int64_t *>start_of(bundles.units)
+    if wins is not None:
+        auction.debug_solution = wins
+    return drop_dominated_unit_bids(&auction)

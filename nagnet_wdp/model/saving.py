@@ -9,7 +9,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from hashlib import sha256
 from itertools import pairwise
-from typing import Literal
 
 import msgspec
 from msgspec import Struct
@@ -21,7 +20,7 @@ from nagnet_wdp.model.model import Model, paying_prices
 from nagnet_wdp.model.reduction import Reduction
 from nagnet_wdp.model.scale import Scale
 
-MODEL_FORMAT = 1
+MODEL_FORMAT = 2  # format 1 also named a bound, whose own form its decisions had
 
 
 class _SavedBundles(Struct, array_like=True):
@@ -49,21 +48,19 @@ class _SavedReduction(_Heading):
     bundles: _SavedBundles
     supply: list[int]
 
-    bound: Literal["tableau", "clique", "glpk", "paper"]
     models: list[_SavedModel]
     revenue: int
     fallbacks: bytes
     fallback_bundles: _SavedBundles | None  # None if they are the auction's own
 
 
-def save_model(scale: Scale, conflicts: Conflicts, reduction: Reduction, bound: str) -> bytes:
+def save_model(scale: Scale, conflicts: Conflicts, reduction: Reduction) -> bytes:
     own = _own_bundles(conflicts)
     saved = _SavedReduction(
         format=MODEL_FORMAT,
         digest=_digest(scale, conflicts),
         bundles=_pack_bundles(own),
         supply=list(conflicts.supply or ()),
-        bound=bound,  # type: ignore[arg-type]
         models=[_pack_model(model) for model in reduction.models],
         revenue=reduction.revenue,
         fallbacks=array("i", reduction.fallbacks).tobytes(),
@@ -72,10 +69,10 @@ def save_model(scale: Scale, conflicts: Conflicts, reduction: Reduction, bound: 
     return msgspec.msgpack.encode(saved)
 
 
-def load_model(data: bytes, scale: Scale, conflicts: Conflicts) -> tuple[Reduction, str]:
-    """The reduction and the name of its bound. Raises ValueError, with the cause."""
+def load_model(data: bytes, scale: Scale, conflicts: Conflicts) -> Reduction:
+    """Raises ValueError, with the cause."""
     try:
-        if msgspec.msgpack.decode(data, type=_Heading).format != MODEL_FORMAT:
+        if msgspec.msgpack.decode(data, type=_Heading).format > MODEL_FORMAT:
             raise ValueError("its model was made by a newer nagnet")
         saved = msgspec.msgpack.decode(data, type=_SavedReduction)
     except msgspec.DecodeError:
@@ -90,7 +87,7 @@ def load_model(data: bytes, scale: Scale, conflicts: Conflicts) -> tuple[Reducti
     fallbacks = array("i", saved.fallbacks)
     models = [_unpack_model(model, scale, conflicts) for model in saved.models]
     _require(models and len(bundles) == len(scale.prices) and _within(fallbacks, 0, len(bundles)))
-    return Reduction(models, saved.revenue, fallbacks, bundles), saved.bound
+    return Reduction(models, saved.revenue, fallbacks, bundles)
 
 
 def _own_bundles(conflicts: Conflicts) -> Bundles:
@@ -150,7 +147,7 @@ def _unpack_model(packed: _SavedModel, scale: Scale, conflicts: Conflicts) -> Mo
     bundles, rivals = _unpack_bundles(packed.bundles), None
     _require(len(prices) == len(origins) == len(bundles))
     _require(_within(origins, 0, len(scale.prices)) and _within(bundles.goods, 0, packed.goods))
-    _require(0 <= packed.goods <= len(bundles.goods) and len(packed.supply) in (0, packed.goods))
+    _require(packed.goods == len(set(bundles.goods)) and len(packed.supply) in (0, packed.goods))
     _require(_within([*packed.supply, *(bundles.units or ())], 1, 1 << 31))
     supply = packed.supply or [1] * packed.goods
     _require(all(n <= supply[g] for g, n in zip(bundles.goods, bundles.units or (), strict=False)))

@@ -44,10 +44,11 @@ def simplify(
 
 
 def unit_models(prices: Sequence[int], bundles: Bundles, supply: Sequence[int]) -> list[Model]:
-    """The independent groups of the bids that want something; the largest is last."""
+    """The independent groups of the bids that pay and want something; the largest is last."""
     models = []
-    for members in sorted(connected(list(bundles)), key=len):
-        if not bundles[members[0]]:
+    contested = [bundles[bid] if price else () for bid, price in enumerate(prices)]
+    for members in sorted(connected(contested), key=len):
+        if not contested[members[0]]:
             continue
         numbers, kept = Numbering(), Bundles()
         for bid in members:

@@ -118,5 +118,7 @@ def conclude(
 def _further_options(bids: Bids, options: Mapping[str, str]) -> dict[str, str]:
     further = {key: value for key, value in options.items() if key in SEARCHING}
     graph, bound = bids.conflicts, further.get("bound", "auto")
-    as_graph = isinstance(graph, ConflictGraph) and bounds.takes_graph(graph.rivals, bound)
+    as_graph = isinstance(graph, ConflictGraph) and bounds.takes_graph(
+        graph.rivals, bound, bounds.DENSE_GRAPH
+    )
     return further | {"bound": "clique"} if as_graph and "search" not in further else further

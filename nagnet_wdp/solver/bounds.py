@@ -1,39 +1,31 @@
-"""The bounding methods, and the choice among them."""
+"""The bound that `-o bound=` names, or the one that `auto` starts with."""
 
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
 
 from nagnet_wdp import kernels
 from nagnet_wdp.kernels.statistics import Statistics
 from nagnet_wdp.model.model import Model
 from nagnet_wdp.solver.contract import Bound
+from nagnet_wdp.solver.engines import DEFAULT_TUNING, Engines, Tuning
+from nagnet_wdp.solver.trials import ChoosingBound
 
-# What the kernels can hold in a few hundred megabytes. GLPK takes anything larger.
-MOST_CLIQUE_BIDS = 20_000
-MOST_TABLEAU_GOODS = 4_000
-MOST_TABLEAU_BITS = 400_000_000  # goods times bids
-
-# The clique bound is chosen above these shares of pairs of bids that conflict.
+# The clique search goes first above these shares of pairs of bids that conflict.
 CLIQUE_DENSITY = 0.6
 CLIQUE_CROWDING = 0.14  # among the bids with the fewest conflicts
-GRAPH_DENSITY = 0.35  # lower, since an LP over made-up goods is both larger and weaker
+GRAPH_DENSITY = 0.07  # lower, since an LP over made-up goods is both larger and weaker
+DENSE_GRAPH = 0.35  # the further solves behind payments see only those goods, and try no LP
+FORMAT_1_GRAPH_DENSITY = 0.35  # decided whether such a checkpoint's graph was presolved
+
+MOST_BIDS_PER_GOOD = 12  # past this the LP is cheap beside the clique search
+MOST_GOODS_TO_START_DENSE = 1_000
+MOST_DENSE_CELLS = 16_000_000  # of a tableau with coefficients, if it is asked for by name
 
 
-class Tuning(NamedTuple):
-    """For tests: keywords for the kernels' `Workspace` and `TableauBound`."""
-
-    workspace: Mapping[str, object] = {}
-    tableau: Mapping[str, object] = {}
-
-
-DEFAULT_TUNING = Tuning()
-
-
-def takes_graph(rivals: Sequence[int], name: str) -> bool:
-    """Whether the clique bound is to work on a conflict graph as it is."""
+def takes_graph(rivals: Sequence[int], name: str, density: float = GRAPH_DENSITY) -> bool:
+    """Whether the model is to be a conflict graph as it is, with no presolve."""
     if kernels.kernel is None or name not in ("auto", "clique"):
         return False
-    return name == "clique" or sum(map(int.bit_count, rivals)) >= GRAPH_DENSITY * len(rivals) ** 2
+    return name == "clique" or sum(map(int.bit_count, rivals)) >= density * len(rivals) ** 2
 
 
 def choose(
@@ -53,26 +45,35 @@ def _choose(model: Model, name: str, statistics: Statistics, tuning: Tuning) -> 
         from nagnet_wdp.solver.paper import PaperBound
 
         return PaperBound(model, statistics)
-    if name != "glpk" and (compiled := _compiled(model, name, statistics, tuning)):
-        return compiled
-    from nagnet_wdp.solver.glpk import GlpkBound
+    if name == "glpk" or not kernels.kernel:
+        from nagnet_wdp.solver.glpk import GlpkBound
 
-    return GlpkBound(model, statistics)
+        return GlpkBound(model, statistics)
+    engines = Engines(model, statistics, tuning)
+    return _first_choice(engines) if name == "auto" else _named(engines, name)
 
 
-def _compiled(model: Model, name: str, statistics: Statistics, tuning: Tuning) -> Bound | None:
-    kernel, bids = kernels.kernel, len(model.prices)
-    if not kernel or model.supply or bids * model.goods > MOST_TABLEAU_BITS:
-        return None
-    shared = kernel.Workspace(model, statistics.native, **tuning.workspace)
-    bound: Bound | None = None
-    if bids <= MOST_CLIQUE_BIDS and (
-        name == "clique"
-        or (
-            name == "auto" and shared.density > CLIQUE_DENSITY and shared.crowding > CLIQUE_CROWDING
-        )
+def _named(engines: Engines, name: str) -> Bound:
+    """One that cannot hold the model passes it on: clique to tableau, and tableau to sparse."""
+    model = engines.model
+    if name == "clique" and engines.holds_clique:
+        clique: Bound = engines.clique()
+        return clique
+    if name != "sparse" and engines.holds_tableau:
+        return engines.tableau()
+    fits = name != "sparse" and model.goods * len(model.prices) <= MOST_DENSE_CELLS
+    return engines.general("dense" if fits else "sparse")
+
+
+def _first_choice(engines: Engines) -> Bound:
+    model = engines.model
+    if model.rivals is not None or (
+        engines.holds_clique
+        and len(model.prices) <= MOST_BIDS_PER_GOOD * model.goods
+        and engines.workspace.density > CLIQUE_DENSITY
+        and engines.workspace.crowding > CLIQUE_CROWDING
     ):
-        bound = kernel.CliqueBound(shared)
-    elif model.goods <= MOST_TABLEAU_GOODS or model.goods * bids <= MOST_TABLEAU_GOODS**2:
-        bound = kernel.TableauBound(shared, **tuning.tableau)
-    return bound
+        return ChoosingBound(engines, engines.clique())
+    if engines.holds_tableau and min(model.goods, len(model.prices)) <= MOST_GOODS_TO_START_DENSE:
+        return ChoosingBound(engines, engines.tableau())
+    return engines.general()

@@ -1,5 +1,5 @@
 # The clique search. Its nodes have hundreds of children, so it branches on halves of them, which
-# gives helpers large subtrees. A decision is (bids that lose, bids of which one at least wins).
+# gives helpers large subtrees.
 
 cdef extern from "clique/clique_search.h":
     int clique_contenders(NativeWorkspace *workspace, const word *open, int64_t needed,
@@ -11,11 +11,14 @@ cdef extern from "clique/clique_search.h":
 
 @cython.final
 cdef class CliqueBound:
+    """`look_ahead` lets the root search its contenders while the choice of a bound is open."""
+
     name = "clique"
 
     cdef Workspace shared
     cdef bytearray everyone
     cdef TabuSearch tabu_search
+    cdef CliqueNode root  # has no owner between calls, or each would keep the other alive
 
     def __init__(self, Workspace shared):
         self.shared, self.everyone = shared, shared.no_bids()
@@ -27,8 +30,21 @@ cdef class CliqueBound:
     def prepare(self, int64_t cutoff, int64_t incumbent):
         return Estimate(nodes=0)
 
+    def look_ahead(self, int64_t cutoff, int64_t incumbent):
+        """A slice of the root's own search. Returns its estimate, which is unfinished if the next
+        would get further, and the share of the contenders that are done."""
+        cdef CliqueNode root = self.subproblem((), 0)
+        estimate = root.estimate(cutoff, incumbent)
+        estimate.unfinished = not root.too_large and root.searched < len(root.contenders)
+        self.root, root.owner = root, None
+        return estimate, (root.searched + 0.5) / (len(root.contenders) + 0.5)
+
     def subproblem(self, decisions, uint64_t seed):
         cdef CliqueNode node = CliqueNode.__new__(CliqueNode)
+        if self.root is not None and not (decisions or seed):
+            node, self.root = self.root, None
+            node.owner = self
+            return node
         node.owner, node.seed, node.bound = self, seed, INT64_MAX
         node.open, node.accepted = self.everyone, self.shared.no_bids()
         self.tabu_search.tabu.random ^= variety(decisions, seed)
@@ -50,6 +66,8 @@ cdef class CliqueNode:
     def estimate(self, int64_t cutoff, int64_t incumbent):
         cdef Workspace shared = self.owner.shared
         cdef int64_t pause_at = shared.begin(cutoff, incumbent)
+        if self.bound == NOTHING:
+            return shared.report(NOTHING, False)
         shared.workspace.nodes += 1
         if not shared.workspace.debug_solution:
             self.owner.tabu_search.improve(bits_in(self.owner.everyone))
@@ -80,11 +98,9 @@ cdef class CliqueNode:
         return True
 
     def decisions(self):
-        losers, left = self.contenders[: self.searched], self.contenders[self.searched :]
-        if len(left) < 2:
-            return [(losers, left)] if left else []
-        half = len(left) // 2
-        return [(losers, left[:half]), (losers + left[:half], left[half:])]
+        if self.contenders is None:
+            return []
+        return halves(self.contenders[self.searched :], self.contenders[: self.searched])
 
     def allows(self, decision):
         return True
@@ -95,15 +111,19 @@ cdef class CliqueNode:
         cdef int bid
         child.owner, child.seed, child.bound = self.owner, self.seed, self.bound
         child.open, child.accepted, child.revenue = self.open[:], self.accepted[:], self.revenue
-        losers, contenders = decision
-        for bid in losers:
-            bit_clear(bits_in(child.open), self.owner.shared.checked(bid))
-        if len(contenders) > 1:
-            child.contenders = tuple([self.owner.shared.checked(bid) for bid in contenders])
+        subject, accept, losers = decision
+        self.owner.shared.rule_out(bits_in(child.open), losers)
+        if not isinstance(subject, int):
+            group = [self.owner.shared.checked(bid) for bid in subject]
+            child.contenders = tuple([bid for bid in group if bit_test(bits_in(child.open), bid)])
             child.too_large = self.too_large
             return child
-        bid = self.owner.shared.checked(contenders[0])
+        bid = self.owner.shared.checked(subject)
+        if accept and not bit_test(bits_in(child.open), bid):
+            child.bound = NOTHING
         bit_clear(bits_in(child.open), bid)
+        if not accept or child.bound == NOTHING:
+            return child
         bits_remove(bits_in(child.open), rivals_of(model, bid), model.words)
         bit_set(bits_in(child.accepted), bid)
         child.revenue += model.price[bid]

@@ -6,12 +6,13 @@ Bounds are proven in integers, and hold for every allocation that beats the cuto
 """
 
 from collections.abc import Sequence
-from typing import Any, Protocol
+from typing import Protocol
 
 from nagnet import Estimate
+from nagnet_wdp.solver.decisions import Decision
 
-Decision = Any  # plain data of the bound's own; for an LP, a bid and whether it is accepted
-NOTHING = -1  # the cutoff before any allocation is known, and the bound of a closed subproblem
+# Below any revenue: the cutoff before an allocation is known, and the bound of a closed subproblem.
+NOTHING = -(1 << 62)
 
 
 class Subproblem(Protocol):
@@ -28,7 +29,9 @@ class Subproblem(Protocol):
 
 
 class Bound(Protocol):
-    name: str  # tells what form its decisions have
+    @property
+    def name(self) -> str:
+        """Only the one called clique is given decisions about groups."""
 
     def prepare(self, cutoff: int, incumbent: int) -> Estimate:
         """Works on the root, which all subproblems start from. Is called until it finishes."""

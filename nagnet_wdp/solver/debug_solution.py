@@ -10,17 +10,21 @@ from collections.abc import Sequence
 
 from nagnet import Estimate
 from nagnet_wdp.model.model import Model
-from nagnet_wdp.solver.contract import Bound, Decision, Subproblem
+from nagnet_wdp.solver.contract import Bound, Subproblem
+from nagnet_wdp.solver.decisions import Decision, is_about_group, losers_of
 
 
 class WatchedBound:
     def __init__(self, bound: Bound, model: Model) -> None:
-        self.name = bound.name
         self._bound = bound
         self._prices = model.prices
         self._solution = frozenset(model.debug_solution or ())
         self._revenue = sum(model.prices[bid] for bid in self._solution)
         self.is_awaited = True  # nothing as good has been found
+
+    @property
+    def name(self) -> str:
+        return self._bound.name
 
     def prepare(self, cutoff: int, incumbent: int) -> Estimate:
         return self.checked(self._bound.prepare(self.tightened(cutoff), incumbent), holds=True)
@@ -42,15 +46,9 @@ class WatchedBound:
         return estimate
 
     def is_kept_by(self, decision: Decision) -> bool:
-        if self.name == "clique":
-            losers, contenders = decision
-            return self._solution.isdisjoint(losers) and not self._solution.isdisjoint(contenders)
-        bid, accept = decision[:2]
-        losers = decision[2] if self.name == "tableau" else ()
-        if isinstance(losers, bytes):
-            bits = int.from_bytes(losers, "little")
-            losers = [winner for winner in self._solution if bits >> winner & 1]
-        return (bid in self._solution) == accept and self._solution.isdisjoint(losers)
+        bids = decision[0] if is_about_group(decision) else [decision[0]]
+        wins = not self._solution.isdisjoint(bids)
+        return wins == decision[1] and self._solution.isdisjoint(losers_of(decision))
 
 
 class _WatchedSubproblem:

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from nagnet import Estimate
 from nagnet_wdp.kernels.statistics import Statistics
 from nagnet_wdp.model.model import Model
-from nagnet_wdp.solver.contract import NOTHING, Decision
+from nagnet_wdp.solver.contract import NOTHING
+from nagnet_wdp.solver.decisions import Decision, losers_of
 from nagnet_wdp.solver.incidence import Incidence
 from nagnet_wdp.solver.relaxation import Relaxation
 
@@ -30,15 +31,17 @@ class GlpkSubproblem:
         self._accepted = np.zeros(incidence.bids, bool)
         self._left = incidence.supply
         self._possible = True
-        self._weights = incidence.prices.astype(np.float64)
+        self._weights = np.abs(incidence.prices) + 0.5
         self._branch: int | None = None
 
     def descend(self, decisions: Sequence[Decision], seed: int = 0) -> Self:
         below = copy(self)
         below._open, below._accepted, below._branch = self._open.copy(), self._accepted.copy(), None
         below._left = self._left.copy()
-        for bid, accept in decisions:
-            below._decide(bid, accept)
+        for decision in decisions:
+            bid, *losers = map(self._incidence.checked, (decision[0], *losers_of(decision)))
+            below._open[losers] = False
+            below._decide(bid, decision[1])
         if seed:
             below._reorder(np.random.default_rng(seed))
         return below
@@ -47,20 +50,22 @@ class GlpkSubproblem:
         return self.descend([decision])
 
     def allows(self, decision: Decision) -> bool:
-        bid, accept = decision
+        bid, accept, _ = decision
         return not accept or bool(self._open[bid])
 
     def decisions(self) -> list[Decision]:
-        return [] if self._branch is None else [(self._branch, True), (self._branch, False)]
+        return [] if self._branch is None else [(self._branch, wins, ()) for wins in (True, False)]
 
     def estimate(self, cutoff: int, incumbent: int) -> Estimate:
-        if not self._possible:
+        if not (self._possible and self._incidence.can_hold(self._open, self._left)):
             return Estimate(NOTHING)
         if not self._open.any():
             return self.first_guess(incumbent)
         finished = self._relaxation.solve(self._open, self._accepted, cutoff)
         revenue = int(self._incidence.prices[self._accepted].sum())
         most, most_with = self._incidence.certify(self._open, self._left, self._relaxation.duals())
+        if most < self._incidence.least_revenue(self._open):
+            return Estimate(NOTHING, cost=self._relaxation.cost)
         estimate = Estimate(revenue + most, nodes=int(finished), unfinished=not finished)
         estimate.cost = self._relaxation.cost
         if finished and revenue + most > cutoff:
@@ -100,7 +105,10 @@ class GlpkSubproblem:
             rates = incidence.greedy_rates(bids)
             order = bids[np.lexsort((-rates, -levels[bids]))].tolist()
             winners = np.flatnonzero(self._accepted).tolist()
-            winners += incidence.complete(self._open, self._left, order)
+            more = incidence.complete(self._open, self._left, order)
+        if more is None:
+            return incumbent, None
+        winners += more
         if (revenue := int(incidence.prices[winners].sum())) <= incumbent:
             return incumbent, None
         self._statistics.figures["incumbents.greedy"] += 1

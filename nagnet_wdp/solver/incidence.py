@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from nagnet_wdp.model.model import Model
 
 Flags = NDArray[np.bool_]  # one for each bid
-Supply = NDArray[np.int64]  # the units that are left of each good
+Supply = NDArray[np.int64]  # what is left of the limit of each row
 
 
 class Incidence:
@@ -17,36 +17,64 @@ class Incidence:
         self.bundles = model.bundles
         self.prices = np.array(model.prices, np.int64)
         self.goods_wanted = np.array(model.bundles.goods, np.intp)
-        self._starts = np.array(model.bundles.starts[:-1], np.intp)
-        self.sizes = np.array(model.bundles.starts[1:], np.intp) - self._starts
+        self._starts = np.array(model.bundles.starts, np.intp)
+        self.sizes = np.diff(self._starts)
         self._wanter = np.repeat(np.arange(self.bids), self.sizes)
         self.units = np.array(model.bundles.units or np.ones(len(self._wanter)), np.int64)
         self.supply = np.array(model.supply or np.ones(self.goods), np.int64)
-        self._volumes = np.bincount(self._wanter, self.units, self.bids)
+        self._volumes = np.bincount(self._wanter, np.abs(self.units), self.bids).clip(1)
+        # With no negative entry or limit, whatever part of an allocation is left is one too.
+        self.is_packing = bool(self.units.min(initial=0) >= 0 <= self.supply.min(initial=0))
         self._single = not model.supply
         by_good = np.argsort(self.goods_wanted, kind="stable")
         ends = np.cumsum(np.bincount(self.goods_wanted, minlength=self.goods))[:-1]
         self._wanting = np.split(self._wanter[by_good], ends)
         self._units_wanted = np.split(self.units[by_good], ends)
 
+    def checked(self, bid: int) -> int:
+        """A bid that came in a decision, perhaps over the network."""
+        if not 0 <= bid < self.bids:
+            raise ValueError(f"a decision names bid {bid}, which is not in the auction")
+        return bid
+
+    def can_hold(self, open_bids: Flags, left: Supply) -> bool:
+        """Whether each row, taken alone, can still be met."""
+        if self.is_packing:
+            return bool(left.min(initial=0) >= 0)
+        slack = left.copy()
+        np.subtract.at(slack, self.goods_wanted, self.units.clip(max=0) * open_bids[self._wanter])
+        return bool(slack.min() >= 0)
+
+    def least_revenue(self, open_bids: Flags) -> int:
+        """A bound under this proves that there is no allocation."""
+        return int(self.prices[open_bids].clip(max=0).sum())
+
     def take(self, open_bids: Flags, left: Supply, bid: int) -> None:
-        """Closes a bid, takes its units, and closes the bids that no longer fit."""
+        """Closes a bid and takes its units. In a packing it closes those that no longer fit."""
         open_bids[bid] = False
         for good, units in self.bundles.wants(bid):
             left[good] -= units
-            rivals = self._wanting[good]
-            open_bids[rivals if self._single else rivals[self._units_wanted[good] > left[good]]] = (
-                False
-            )
+            if self._single:
+                open_bids[self._wanting[good]] = False
+            elif self.is_packing:
+                open_bids[self._wanting[good][self._units_wanted[good] > left[good]]] = False
 
-    def complete(self, open_bids: Flags, left: Supply, order: Iterable[int]) -> list[int]:
-        """The open bids that win if they are taken in this order."""
+    def complete(self, open_bids: Flags, left: Supply, order: Iterable[int]) -> list[int] | None:
+        """The open bids that win if they are taken in this order; None if a row is left unmet."""
         open_bids, left, winners = open_bids.copy(), left.copy(), []
         for bid in order:
-            if open_bids[bid]:
+            if open_bids[bid] and self._is_worth_taking(bid, left):
                 winners.append(bid)
                 self.take(open_bids, left, bid)
-        return winners
+        return winners if left.min(initial=0) >= 0 else None
+
+    def _is_worth_taking(self, bid: int, left: Supply) -> bool:
+        if self.is_packing and self.prices[bid] > 0:
+            return self._single or all(n <= left[good] for good, n in self.bundles.wants(bid))
+        wants = list(self.bundles.wants(bid))
+        is_needed = any(units < 0 and left[good] < 0 for good, units in wants)
+        fits = all(units <= max(0, left[good]) for good, units in wants)
+        return fits and (is_needed or bool(self.prices[bid] > 0))
 
     def greedy_rates(self, bids: NDArray[np.intp]) -> NDArray[np.float64]:
         return self.prices[bids] / np.sqrt(self._volumes[bids])
@@ -54,7 +82,8 @@ class Incidence:
     def rate_duals(self) -> NDArray[np.float64]:
         """Duals that need no LP: the best rate offered for each good."""
         duals = np.zeros(self.goods)
-        np.maximum.at(duals, self.goods_wanted, (self.prices / self._volumes)[self._wanter])
+        if self.is_packing:
+            np.maximum.at(duals, self.goods_wanted, (self.prices / self._volumes)[self._wanter])
         return duals
 
     def certify(
@@ -67,19 +96,22 @@ class Incidence:
         """
         units = self.units * open_bids[self._wanter]
         live = np.zeros(self.goods, bool)
-        live[self.goods_wanted[units > 0]] = True
-        top = float(self.prices.max(initial=1))
-        duals = np.where(live & (duals > 0), np.minimum(duals, top), 0.0)  # a NaN becomes 0
+        live[self.goods_wanted[units != 0]] = True
+        top = float(np.abs(self.prices).max(initial=1))
+        most_dual = top if self.is_packing else 2.0**60
+        duals = np.where(live & (duals > 0), np.minimum(duals, most_dual), 0.0)  # a NaN becomes 0
         # As many bits for fractions as leave room for the sums below.
-        charges = np.add.reduceat(duals[self.goods_wanted] * units, self._starts)
-        size = (
-            (duals * left).sum() + np.maximum(self.prices - charges, 0)[open_bids].sum() + top * 2
-        )
-        shift = 60 - int(size).bit_length()
+        charges = np.bincount(self._wanter, duals[self.goods_wanted] * units, self.bids)
+        widest = np.bincount(
+            self._wanter, duals[self.goods_wanted] * np.abs(units), self.bids
+        ).max()
+        surplus = np.maximum(self.prices - charges, 0)[open_bids].sum()
+        shift = 60 - int((duals * np.abs(left)).sum() + surplus + widest + 2 * top).bit_length()
         if shift < 0:
             return 1 << 60, np.full(self.bids, 1 << 60)
         whole = np.ldexp(duals, shift).astype(np.int64)
-        whole_charges = np.add.reduceat(whole[self.goods_wanted] * units, self._starts)
-        profits = (self.prices << shift) - whole_charges
+        # The running sum may wrap around, but no one bid's part of it does.
+        running = np.concatenate(([0], np.cumsum(whole[self.goods_wanted] * units)))
+        profits = (self.prices << shift) - np.diff(running[self._starts])
         total = int((whole * left).sum() + np.maximum(profits, 0)[open_bids].sum())
         return total >> shift, (total + np.minimum(profits, 0)) >> shift

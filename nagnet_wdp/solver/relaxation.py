@@ -1,4 +1,8 @@
-"""A model's LP relaxation in GLPK. Each solve starts from the basis of the last."""
+"""A model's LP relaxation in GLPK. Each solve starts from the basis of the last.
+
+Unless the model is a packing, each row may be violated at a high price. So the LP always has duals,
+and where a node has no allocation they prove a bound under any revenue.
+"""
 
 import numpy as np
 import swiglpk as glpk
@@ -9,6 +13,7 @@ from nagnet_wdp.solver.incidence import Flags, Incidence
 
 WORK_PER_CALL = 3_000_000  # pivots times the size of the LP: some tens of milliseconds
 SECONDS_PER_WORK = 1e-8
+VIOLATION_PRICE = 1e4  # for the largest entry of a row, in top prices
 PIVOTS_PER_CALL = 20  # what factorising and reading the answer are worth
 
 
@@ -19,7 +24,8 @@ class Relaxation:
         self._statistics = statistics
         self._incidence = incidence
         self._lp = glpk.glp_create_prob()
-        self._top_price = float(incidence.prices.max(initial=1))  # GLPK's tolerances suit 1
+        self._top_price = float(np.abs(incidence.prices).max(initial=1))  # its tolerances suit 1
+        self._row_sizes = incidence.supply.clip(1) if incidence.is_packing else _largest(incidence)
         self._open = np.ones(incidence.bids, bool)
         self._accepted = np.zeros(incidence.bids, bool)
         self._parameters = glpk.glp_smcp()
@@ -64,11 +70,11 @@ class Relaxation:
         return True
 
     def levels(self) -> NDArray[np.float64]:
-        return np.array(glpk.get_col_primals(self._lp), np.float64)
+        return np.array(glpk.get_col_primals(self._lp)[: self._incidence.bids], np.float64)
 
     def duals(self) -> NDArray[np.float64]:
         duals = np.array(glpk.get_row_duals(self._lp), np.float64)
-        return duals * self._top_price / self._incidence.supply
+        return duals * self._top_price / self._row_sizes
 
     def _build(self) -> None:
         lp, incidence = self._lp, self._incidence
@@ -76,12 +82,17 @@ class Relaxation:
         glpk.glp_add_rows(lp, incidence.goods)
         glpk.glp_add_cols(lp, incidence.bids)
         rows, shares = glpk.intArray(incidence.goods + 1), glpk.doubleArray(incidence.goods + 1)
-        supply = incidence.supply.tolist()
-        for row in range(1, incidence.goods + 1):  # each as a share of its supply
-            glpk.glp_set_row_bnds(lp, row, glpk.GLP_UP, 0.0, 1.0)
+        sizes = self._row_sizes.tolist()
+        for row, limit in enumerate((incidence.supply / self._row_sizes).tolist(), 1):
+            glpk.glp_set_row_bnds(lp, row, glpk.GLP_UP, 0.0, limit)
+            if not incidence.is_packing:
+                violation, rows[1], shares[1] = glpk.glp_add_cols(lp, 1), row, -1.0
+                glpk.glp_set_mat_col(lp, violation, 1, rows, shares)
+                glpk.glp_set_obj_coef(lp, violation, -VIOLATION_PRICE)
+                glpk.glp_set_col_bnds(lp, violation, glpk.GLP_LO, 0.0, 0.0)
         for bid, price in enumerate(incidence.prices.tolist()):
             for at, (good, units) in enumerate(incidence.bundles.wants(bid), 1):
-                rows[at], shares[at] = good + 1, units / supply[good]
+                rows[at], shares[at] = good + 1, units / sizes[good]
             glpk.glp_set_mat_col(lp, bid + 1, int(incidence.sizes[bid]), rows, shares)
             glpk.glp_set_obj_coef(lp, bid + 1, price / self._top_price)
             glpk.glp_set_col_bnds(lp, bid + 1, glpk.GLP_DB, 0.0, 1.0)
@@ -96,3 +107,10 @@ class Relaxation:
                 level = float(accepted[bid])
                 glpk.glp_set_col_bnds(self._lp, bid + 1, glpk.GLP_FX, level, level)
         self._open, self._accepted = open_bids.copy(), accepted.copy()
+
+
+def _largest(incidence: Incidence) -> NDArray[np.int64]:
+    """The magnitude of each row's largest entry."""
+    largest = np.ones(incidence.goods, np.int64)
+    np.maximum.at(largest, incidence.goods_wanted, np.abs(incidence.units))
+    return largest

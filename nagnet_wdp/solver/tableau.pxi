@@ -1,7 +1,5 @@
-# Branch and cut on the tableau. A node searches below itself for a slice at a time.
-# A decision is (a bid, whether it is accepted, the bids that the node ruled out before it forked).
-# The last part saves another searcher from proving that again. It is a tuple, or if that would be
-# longer, the bytes of a bitset.
+# Branch and cut on the tableau for rows of ones. A node searches below itself for a slice at a time.
+# The losers in a decision are the bids that the node ruled out before it forked.
 #
 #     stage      event                                 next stage
 #     UNSOLVED   `node_solve` chooses a bid            SOLVED
@@ -72,7 +70,7 @@ cdef class TableauBound:
 
     def __init__(self, Workspace shared, techniques=None, size_t memory=100 << 20,
                  uint64_t garbling=0):
-        chosen = -1 if techniques is None else sum([TECHNIQUES[name] for name in techniques])
+        chosen = -1 if techniques is None else sum([TECHNIQUES.get(name, 0) for name in techniques])
         self.shared, self.memory, self.forks = shared, memory, deque()
         self.waypoints = deque(maxlen=WAYPOINTS)
         self.uses_heuristics = techniques is None or "heuristics" in techniques
@@ -110,7 +108,7 @@ cdef class TableauBound:
         # does not name yet; no winner may.
         open = bytearray(b"\xff") * (sizeof(word) * self.shared.model.words)
         for bid, _, ruled_out in decisions:
-            self.rule_out(bits_in(open), ruled_out)
+            self.shared.rule_out(bits_in(open), ruled_out)
             bit_clear(bits_in(open), self.shared.checked(bid))
         node.inherited = bytes(open)
         node.node.seed, node.node.depth = seed, len(decisions) + 1
@@ -147,7 +145,7 @@ cdef class TableauBound:
             return node
         bits_copy(bits_in(open), start.node.lp.open, self.shared.model.words)
         for bid, accept, ruled_out in decisions:
-            self.rule_out(bits_in(open), ruled_out)
+            self.shared.rule_out(bits_in(open), ruled_out)
             if not accept:
                 bit_clear(bits_in(open), self.shared.checked(bid))
         node_restrict(self.solver, &node.node, &start.node, bits_in(open))
@@ -159,17 +157,6 @@ cdef class TableauBound:
             if 5 * self.open_bids(node) < 3 * self.open_bids(start) and not start.node.sifts:
                 node_start_afresh(self.solver, &node.node)
         return node
-
-    cdef rule_out(self, word *open, losers):
-        cdef bytearray bits
-        if not isinstance(losers, bytes):
-            for loser in losers:
-                bit_clear(open, self.shared.checked(loser))
-            return
-        bits = bytearray(losers)
-        if <size_t>len(bits) != sizeof(word) * self.shared.model.words:
-            raise ValueError("a decision is about bids that are not in the auction")
-        bits_remove(open, bits_in(bits), self.shared.model.words)
 
     cdef int open_bids(self, TableauNode node):
         return bits_count(node.node.lp.open, self.shared.model.words)
@@ -279,7 +266,7 @@ cdef class TableauNode:
         if 3 * bits_count(losers, self.owner.shared.model.words) > len(self.ruled_out):
             ruled_out = bytes(self.ruled_out)
         else:
-            ruled_out = tuple(self.owner.shared.members(losers))
+            ruled_out = tuple(members(losers, self.owner.shared.model.bids))
         choices = [False] if self.stage == REJECTING else [True, False]
         return [(self.node.branch_bid, accept, ruled_out) for accept in choices]
 

@@ -8,7 +8,8 @@ from math import floor
 
 from nagnet import Estimate
 from nagnet_wdp.kernels.statistics import Statistics
-from nagnet_wdp.solver.contract import NOTHING, Bound, Decision, Subproblem
+from nagnet_wdp.solver.contract import NOTHING, Bound, Subproblem
+from nagnet_wdp.solver.decisions import Decision, GroupSplitter, is_about_group, without_groups
 
 Path = tuple["Path", Decision] | None  # newest decision last, and shared between states
 
@@ -28,6 +29,13 @@ class Tree:
         estimate = self.bound.prepare(*self.cutoff_and_incumbent(to_beat))
         self.prepared, estimate.unfinished = not estimate.unfinished, True
         return self.in_whole(estimate)
+
+    def subproblem(self, path: list[Decision], seed: int) -> Subproblem:
+        if self.bound.name == "clique":
+            return self.bound.subproblem(path, seed)
+        if path and is_about_group(path[-1]):
+            return GroupSplitter(path[-1][0])
+        return self.bound.subproblem(list(without_groups(path)), seed)
 
     def cutoff_and_incumbent(self, to_beat: float | None) -> tuple[int, int]:
         """For this tree's own model."""
@@ -74,12 +82,14 @@ class State:
 
     def _work(self) -> Subproblem:
         if self._subproblem is None and self._parent and self._path:
-            self._subproblem, self._parent = self._parent.child(self._path[1]), None
+            if self._tree.bound.name == "clique" or not is_about_group(self._path[1]):
+                self._subproblem = self._parent.child(self._path[1])
+            self._parent = None
         if self._subproblem is None:
             decisions, path = [], self._path
             while path:
                 path, decision = path
                 decisions.append(decision)
             with self._tree.statistics.timed("replay.bound"):
-                self._subproblem = self._tree.bound.subproblem(decisions[::-1], self._seed)
+                self._subproblem = self._tree.subproblem(decisions[::-1], self._seed)
         return self._subproblem

@@ -1,4 +1,4 @@
-# What the compiled bounds share: the model, the clock and the incumbent.
+# What the compiled bounds share, and the workspace of those for rows of ones.
 
 cdef extern from "support/workspace.h":
     enum:
@@ -38,7 +38,8 @@ cdef extern from "support/workspace.h":
 
 IS_CHECKED = bool(CHECKED)
 
-cdef int64_t NOTHING = -1
+cdef int64_t NOTHING = -(<int64_t>1 << 62)  # as in contract.py
+cdef int64_t SLICE_WORK = 40_000_000  # about two milliseconds
 cdef double SECONDS_PER_WORK = 5e-11
 
 
@@ -58,10 +59,48 @@ cdef inline word *bits_in(bytearray holder):
     return <word *><char *>holder
 
 
+cdef const Simd *loops_of(instruction_set) except NULL:
+    return simd_available(instruction_sets().index(instruction_set) if instruction_set else 0)
+
+
+cdef int checked_bid(int bid, int bids) except -1:
+    """A bid that came in a decision, perhaps over the network."""
+    if not 0 <= bid < bids:
+        raise ValueError(f"a decision names bid {bid}, which is not in the auction")
+    return bid
+
+
+cdef list members(const word *bits, int bids):
+    cdef int bid
+    return [bid for bid in range(bids) if bit_test(bits, bid)]
+
+
+cdef bytearray checked_bits(bytes losers, int bids):
+    if <size_t>len(losers) != sizeof(word) * ((bids + 63) // 64):
+        raise ValueError("a decision is about bids that are not in the auction")
+    return bytearray(losers)
+
+
+cdef list listed(losers, int bids):
+    """The losers of a decision, in either of their forms."""
+    if isinstance(losers, bytes):
+        return members(bits_in(checked_bits(losers, bids)), bids)
+    return [checked_bid(loser, bids) for loser in losers]
+
+
+cdef object estimate_of(int64_t bound, winners, int64_t nodes, bint unfinished, int64_t work):
+    return Estimate(
+        bound=None if bound == INT64_MAX else bound,
+        solution=winners,
+        nodes=nodes,
+        unfinished=unfinished,
+        elsewhere=True,  # a heuristic may have found it
+        cost=SECONDS_PER_WORK * work,
+    )
+
+
 @cython.final
 cdef class Workspace:
-    """The default slice takes about two milliseconds."""
-
     cdef Model *model
     cdef NativeWorkspace workspace
     cdef int64_t slice_work, reported_work
@@ -69,8 +108,7 @@ cdef class Workspace:
     cdef bytearray debug_solution
 
     def __init__(self, model, KernelStatistics statistics, instruction_set=None,
-                 int64_t slice_work=40_000_000):
-        cdef int rank = instruction_sets().index(instruction_set) if instruction_set else 0
+                 int64_t slice_work=SLICE_WORK):
         row_bytes = (len(model.prices) + 63) // 64 * sizeof(word)
         rivals = bytearray().join([row.to_bytes(row_bytes, "little") for row in model.rivals or ()])
         self.model = model_new(
@@ -78,7 +116,7 @@ cdef class Workspace:
             <int *>start_of(model.bundles.starts), <int *>start_of(model.bundles.goods),
             bits_in(rivals) if rivals else NULL,
         )
-        workspace_init(&self.workspace, self.model, simd_available(rank), &statistics.totals)
+        workspace_init(&self.workspace, self.model, loops_of(instruction_set), &statistics.totals)
         self.slice_work, self.statistics = slice_work, statistics
         if model.debug_solution is not None:
             self.debug_solution = self.no_bids()
@@ -100,17 +138,17 @@ cdef class Workspace:
         return clique_crowding(self.model)
 
     cdef int checked(self, int bid) except -1:
-        """A bid that came in a decision, perhaps over the network."""
-        if not 0 <= bid < self.model.bids:
-            raise ValueError(f"a decision names bid {bid}, which is not in the auction")
-        return bid
+        return checked_bid(bid, self.model.bids)
 
     cdef bytearray no_bids(self):
         return bytearray(sizeof(word) * self.model.words)
 
-    cdef list members(self, const word *bits):
-        cdef int bid
-        return [bid for bid in range(self.model.bids) if bit_test(bits, bid)]
+    cdef rule_out(self, word *open, losers):
+        if isinstance(losers, bytes):
+            bits_remove(open, bits_in(checked_bits(losers, self.model.bids)), self.model.words)
+        else:
+            for loser in losers:
+                bit_clear(open, self.checked(loser))
 
     cdef int64_t begin(self, int64_t cutoff, int64_t incumbent):
         """Starts a slice, and returns the work at which it ends."""
@@ -119,18 +157,10 @@ cdef class Workspace:
         return self.workspace.work + self.slice_work
 
     cdef object report(self, int64_t bound, bint unfinished):
-        winners = None
-        if self.workspace.improved:
-            self.workspace.improved = False
-            winners = self.members(self.workspace.winners)
-        nodes, self.workspace.nodes = self.workspace.nodes, 0
-        cost = SECONDS_PER_WORK * (self.workspace.work - self.reported_work)
-        self.reported_work = self.workspace.work
-        return Estimate(
-            bound=None if bound == INT64_MAX else bound,
-            solution=winners,
-            nodes=nodes,
-            unfinished=unfinished,
-            elsewhere=True,  # a heuristic may have found it
-            cost=cost,
+        cdef NativeWorkspace *workspace = &self.workspace
+        winners = members(workspace.winners, self.model.bids) if workspace.improved else None
+        estimate = estimate_of(
+            bound, winners, workspace.nodes, unfinished, workspace.work - self.reported_work
         )
+        workspace.improved, workspace.nodes, self.reported_work = False, 0, workspace.work
+        return estimate

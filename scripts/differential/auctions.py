@@ -1,12 +1,16 @@
 """Random auctions of many shapes, and their files."""
 
 import json
-from collections.abc import Callable, Iterable
+from array import array
+from collections.abc import Callable, Iterable, Sequence
 from itertools import combinations
 from math import exp, log
 from random import Random
 
 from msgspec import Struct
+
+from nagnet_wdp.auction.bundles import Bundles, Numbering, connected
+from nagnet_wdp.model.model import Model
 
 MOST_GOODS, MOST_BUNDLE = 5000, 100
 MOST_REVENUE = 10**14 - 1  # past this the solver rounds, and states its tolerance
@@ -22,6 +26,7 @@ class Auction(Struct):
     bids: list[Bid]
     supply: dict[int, int] = {}  # a good that is not here has one unit
     as_graph: bool = False
+    is_signed: bool = False  # units and supplies may be negative, so there may be no allocation
 
     def revenue(self, winners: Iterable[int]) -> int:
         """Raises AssertionError unless they can all win."""
@@ -30,8 +35,26 @@ class Auction(Struct):
         for bid in winners:
             for good, units in self.bids[bid].wants.items():
                 sold[good] = sold.get(good, 0) + units
-                assert sold[good] <= self.supply.get(good, 1), f"good {good} is oversold"
+        for good in sold.keys() | self.supply.keys():
+            assert sold.get(good, 0) <= self.supply.get(good, 1), f"good {good} is oversold"
         return sum(self.bids[bid].price for bid in winners)
+
+    def models(self, debug_solution: Sequence[int] | None = None) -> list[Model]:
+        """One for each component, with no presolve."""
+        models = []
+        for members in sorted(connected([bid.wants for bid in self.bids]), key=len):
+            numbers, bundles = Numbering(), Bundles()
+            bundles.units = array("q")
+            for bid in members:
+                bundles.append_units({numbers[g]: n for g, n in self.bids[bid].wants.items()})
+            prices = array("q", [self.bids[bid].price for bid in members])
+            supply = [self.supply[good] for good in numbers]
+            models.append(Model(prices, bundles, len(supply), members, supply=supply))
+            if debug_solution is not None:
+                models[-1].debug_solution = [
+                    at for at, b in enumerate(members) if b in debug_solution
+                ]
+        return models
 
     def file(self) -> tuple[bytes, str]:
         """Its text, and the ending for its name."""
@@ -92,7 +115,7 @@ def between(rng: Random, least: int, most: int) -> int:
 
 def random_auction(rng: Random) -> Auction:
     parts = rng.choice((1, 1, 1, 1, 2, 3, 8))
-    several_units = rng.random() < 0.15
+    several_units = rng.random() < 0.35
     wants: list[dict[int, int]] = []
     supply: dict[int, int] = {}
     first_good = 0
@@ -100,11 +123,11 @@ def random_auction(rng: Random) -> Auction:
         bundles = _random_bundles(
             rng, MOST_GOODS // parts, 600 // parts if several_units else 2500 // parts
         )
-        most_units = rng.choice((2, 5, 1000)) if several_units else 1
+        most_units = rng.choice((1, 2, 5, 1000, 10**8)) if several_units else 1
         wants += [{first_good + g: rng.randint(1, most_units) for g in b} for b in bundles]
         goods = 1 + max(good for bundle in bundles for good in bundle)
         if several_units:
-            stocks = (rng.randint(1, rng.choice((1, 4)) * most_units) for _ in range(goods))
+            stocks = (rng.randint(1, rng.choice((1, 4, 10)) * most_units) for _ in range(goods))
             supply |= dict(enumerate(stocks, first_good))
         first_good += goods
     most = MOST_REVENUE // (sum(supply.values()) or first_good) - 1
@@ -115,6 +138,34 @@ def random_auction(rng: Random) -> Auction:
     # A graph's revenue is reckoned from goods that the reader makes up, so it must stay small.
     fits_graph = len(bids) <= MOST_GRAPH_BIDS and sum(abs(b.price) for b in bids) < MOST_REVENUE
     return Auction(bids, supply, fits_graph and not supply and rng.random() < 0.15)
+
+
+def random_signed_auction(rng: Random) -> Auction:
+    """Rows that cover, partition or mix signs, as a tender's do, around an allocation that is drawn
+    first. Now and then a row is tightened past it, and may leave no allocation at all."""
+    most_units, most_price = rng.choice((1, 1, 3, 50, 10**8)), rng.choice((1, 5, 1000, 10**11))
+    signs = rng.choice(((-1,), (-1,), (1, -1), (1, 1, 1, -1)))
+    price_signs = rng.choice(((-1,), (-1,), (1, -1), (1,)))
+    bids: list[Bid] = []
+    supply: dict[int, int] = {}
+    for _ in range(parts := rng.choice((1, 1, 1, 3))):
+        goods, count = between(rng, 2, 60), between(rng, 4, 300 // parts)
+        part = [
+            Bid(rng.choice(price_signs) * rng.randint(most_price // 3, most_price), {})
+            for _ in range(count)
+        ]
+        wins, size = [rng.random() < 0.25 for _ in part], between(rng, 2, min(count, 40))
+        for _ in range(goods):
+            members = rng.sample(range(count), rng.randint(2, size))
+            row = {at: rng.choice(signs) * rng.randint(1, most_units) for at in members}
+            used = sum(units for at, units in row.items() if wins[at])
+            spare = rng.choice((0, 0, rng.randint(0, most_units))) - (rng.random() < 0.3 / goods)
+            for sign in (1, -1) if rng.random() < 0.15 else (1,):
+                for at, units in row.items():
+                    part[at].wants[len(supply)] = sign * units
+                supply[len(supply)] = sign * used + spare
+        bids += [bid for bid in part if bid.wants]
+    return Auction(bids, supply, is_signed=True)
 
 
 def _random_bundles(rng: Random, most_goods: int, most_bids: int) -> list[list[int]]:

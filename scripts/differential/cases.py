@@ -13,7 +13,7 @@ from typing import NamedTuple
 import msgspec
 from msgspec import Struct
 
-from differential.auctions import Auction, random_auction
+from differential.auctions import Auction, random_auction, random_signed_auction
 from differential.reference import reference
 from differential.trials import Trial, random_trials, run_trial
 from nagnet import Result
@@ -35,7 +35,8 @@ class Verdict(NamedTuple):
 
 def random_case(seed: int) -> Case:
     rng = Random(seed)
-    return Case(random_auction(rng), random_trials(rng))
+    draw = random_signed_auction if rng.random() < 0.2 else random_auction
+    return Case(draw(rng), random_trials(rng))
 
 
 class Judging:
@@ -77,6 +78,8 @@ class Judging:
         auction = case.auction
         best, proved = reference(auction) if case.known is None else (case.known, False)
         self._note(best)
+        if auction.is_signed:
+            self._note("with rows of either sign")
         if proved:
             self._note("optima proved independently")
         results: list[tuple[Trial, Result]] = []
@@ -86,7 +89,8 @@ class Judging:
                 if result.solution is not None:
                     revenue = auction.revenue(result.solution)
                     assert revenue == result.objective, f"{trial}: its winners raise {revenue}"
-                    best = max(best, list(result.solution), key=auction.revenue)
+                    if best is None or revenue > auction.revenue(best):
+                        best = list(result.solution)
                 self._note("runs")
                 self._note(result.status)
                 if result.workers > 1:
@@ -94,7 +98,10 @@ class Judging:
                 if msgspec.json.decode(result.json)["resumed"]:
                     self._note("resumed runs")
         for trial, result in results:
-            _check(trial, result, auction.revenue(best))
+            if best is None:
+                assert result.status in ("infeasible", "time-limit"), f"{result.status}: {trial}"
+            else:
+                _check(trial, result, auction.revenue(best))
 
 
 def _check(trial: Trial, result: Result, known: int) -> None:
@@ -109,7 +116,7 @@ def _check(trial: Trial, result: Result, known: int) -> None:
     rounding = re.search(r"to a tolerance of (\d+)", " ".join(result.warnings))
     tolerance = int(rounding[1]) if rounding else 0
     gap = 0 if result.status == "optimal" else trial.gap
-    assert int(bound) - int(objective) <= tolerance + gap * (int(objective) + tolerance), claim
+    assert int(bound) - int(objective) <= tolerance + gap * (abs(int(objective)) + tolerance), claim
 
 
 def judge(case: Case) -> Verdict:

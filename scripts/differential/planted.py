@@ -47,6 +47,18 @@ ERRORS = {
         "workspace->cutoff - revenue, words);",
         "workspace->cutoff - revenue + 1, words);",
     ),
+    "general-fixing-off-by-one": Error(
+        "safe_bound.c", "(context->cutoff + 1)", "(context->cutoff + 2)"
+    ),
+    "propagation-off-by-one": Error("domain.c", "value[at]) > slack;", "value[at]) >= slack;"),
+    "tightening-overreaches": Error("restriction.c", "smallest > *limit;", "smallest >= *limit;"),
+    "gomory-rounds-up": Error("gomory.c", "(over > 0 ? over : 0)", "(over >= 0 ? over + 1 : 0)"),
+    "cover-lifts-too-far": Error(
+        "covers.c", "item->weight > capacity) beside--;", "item->weight >= capacity) beside--;"
+    ),
+    "unit-dominance-needs-no-crowd": Error(
+        "unit_dominance.c", "if (sell_to(f, other)) return count;", "return count;"
+    ),
     "dominance-off-by-one": Error(
         "presolve.c", "NULL) < a->price[bid])", "NULL) < a->price[bid] - 1)"
     ),

@@ -55,7 +55,7 @@ def _with_simpler_trials(case: Case) -> Iterator[Case]:
 
 def _without_bids(case: Case, dropped: range) -> Case:
     bids = [bid for at, bid in enumerate(case.auction.bids) if at not in dropped]
-    return Case(replace(case.auction, bids=bids), case.trials)
+    return _with_bids(case, bids)
 
 
 def _without_good(case: Case, dropped: int) -> Case:
@@ -63,4 +63,10 @@ def _without_good(case: Case, dropped: int) -> Case:
         Bid(bid.price, {good: units for good, units in bid.wants.items() if good != dropped})
         for bid in case.auction.bids
     ]
-    return Case(replace(case.auction, bids=bids), case.trials)
+    return _with_bids(case, bids)
+
+
+def _with_bids(case: Case, bids: list[Bid]) -> Case:
+    wanted = {good for bid in bids for good in bid.wants}
+    supply = {good: units for good, units in case.auction.supply.items() if good in wanted}
+    return Case(replace(case.auction, bids=bids, supply=supply), case.trials)

@@ -1,7 +1,7 @@
 """The ways to solve an auction: by each engine, in the simulator, whole or in instalments."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from random import Random
 from typing import Any, Literal
@@ -10,19 +10,25 @@ from msgspec import Struct
 
 import nagnet
 from differential.auctions import Auction, between
-from nagnet import Estimate, Result, Simulation
+from nagnet import Description, Estimate, Result, Simulation
+from nagnet_wdp.auction.bundles import Bundles
 from nagnet_wdp.debug import OPTION, DebugWinnerDetermination
 from nagnet_wdp.kernels import kernel
-from nagnet_wdp.solver.bounds import Tuning
+from nagnet_wdp.kernels.statistics import Statistics
+from nagnet_wdp.model.reduction import Reduction
+from nagnet_wdp.plugin import Instance, RootState
+from nagnet_wdp.solver.engines import Tuning
 
 ENGINES: dict[str, dict[str, str]] = {
     "auto": {},
     "tableau": {"bound": "tableau"},
     "clique": {"bound": "clique"},
+    "sparse": {"bound": "sparse"},
     "glpk": {"bound": "glpk"},
     "paper": {"search": "paper"},
 }
 MOST_SEARCHERS = 16
+ANY_FILE = b"goods 1\nbids 1\n0 1 0 #\n"  # stands in for a file
 
 # Calls are charged as on a slow machine, so that helpers arrive before a small auction is over.
 CALL_SECONDS, SLOWDOWN = 0.002, 20
@@ -45,6 +51,7 @@ class Trial(Struct):
     workspace: dict[str, Any]
     tableau: dict[str, Any]
     instalments: list[Instalment]  # each goes on from the checkpoint of the one before
+    patience: float = 1.0
 
 
 class SlowPlugin(DebugWinnerDetermination):
@@ -54,11 +61,44 @@ class SlowPlugin(DebugWinnerDetermination):
         return estimate
 
 
+class SignedPlugin(SlowPlugin):
+    """No file can say a negative entry, so this takes its models straight from the auction."""
+
+    def __init__(self, tuning: Tuning, auction: Auction) -> None:
+        super().__init__(tuning)
+        self._auction = auction
+
+    def load(self, data: bytes, options: Mapping[str, str]) -> Instance:
+        instance = super().load(ANY_FILE, {k: v for k, v in options.items() if k != OPTION})
+        instance.scale.ceiling = sum(max(0, bid.price) for bid in self._auction.bids)
+        known = [int(word) for word in options.get(OPTION, "").replace(",", " ").split()]
+        self._debug_solution = known if OPTION in options else None
+        return instance
+
+    def reduce(
+        self, instance: Instance, statistics: Statistics, wins: bytearray | None = None
+    ) -> Reduction:
+        return Reduction(self._auction.models(self._debug_solution), 0, (), Bundles())
+
+    def decision_model(self, root: RootState) -> bytes:
+        return b""
+
+    def root_from_model(self, instance: Instance, model: bytes) -> RootState:
+        return self.root(instance)
+
+    def value(self, instance: Instance, solution: Any) -> int:
+        return self._auction.revenue(solution)
+
+    def describe(self, instance: Instance, solution: Sequence[int]) -> Description:
+        return Description(list(solution))
+
+
 def random_trials(rng: Random) -> list[Trial]:
     """The first has the default options. Those with a debug solution come last, when the best
     allocation is known."""
     plain = Trial("auto", True, 0.0, 0, False, {}, {}, [Instalment(1, "auto", 2 * BUDGET_SECONDS)])
-    engines = [rng.choice(list(ENGINES)), "tableau", rng.choice(["tableau", "clique", "glpk"])]
+    engines = [rng.choice(list(ENGINES)), rng.choice(["tableau", "tableau", "auto"])]
+    engines.append(rng.choice(["tableau", "sparse", "sparse", "clique", "glpk"]))
     return [plain, *(_random_trial(rng, e, debugs=at > 0) for at, e in enumerate(engines))]
 
 
@@ -69,8 +109,9 @@ def _random_trial(rng: Random, engine: str, debugs: bool) -> Trial:
         "slice_work": rng.choice((1, 100_000, 3_000_000, 40_000_000)),
     }
     tableau: dict[str, Any] = {}
+    names = kernel.TECHNIQUES | kernel.MIP_TECHNIQUES
     if rng.random() < 0.4:
-        tableau["techniques"] = [name for name in kernel.TECHNIQUES if rng.random() < 0.6]
+        tableau["techniques"] = [name for name in names if rng.random() < 0.6]
     if rng.random() < 0.15:
         tableau["memory"] = 0
     if rng.random() < 0.1:
@@ -85,6 +126,7 @@ def _random_trial(rng: Random, engine: str, debugs: bool) -> Trial:
         workspace=workspace,
         tableau=tableau,
         instalments=[_random_instalment(rng, is_last=at == count - 1) for at in range(count)],
+        patience=rng.choice((1.0, 0.01, 0.0)),
     )
 
 
@@ -97,12 +139,13 @@ def _random_instalment(rng: Random, is_last: bool) -> Instalment:
     )
 
 
-def run_trial(auction: Auction, trial: Trial, known: list[int]) -> Iterator[Result]:
-    """A result for each instalment. `known` is the best allocation so far."""
+def run_trial(auction: Auction, trial: Trial, known: list[int] | None) -> Iterator[Result]:
+    """A result for each instalment. `known` is the best allocation so far, if any."""
     options = ENGINES[trial.engine] | {"presolve": "on" if trial.presolve else "off"}
-    if trial.uses_debug_solution:
+    if trial.uses_debug_solution and known is not None:
         options[OPTION] = ",".join(str(auction.id_of(bid)) for bid in known)
-    plugin, data = SlowPlugin(Tuning(trial.workspace, trial.tableau)), auction.file()[0]
+    tuning, data = Tuning(trial.workspace, trial.tableau, trial.patience), auction.file()[0]
+    plugin = SignedPlugin(tuning, auction) if auction.is_signed else SlowPlugin(tuning)
     with tempfile.TemporaryDirectory() as folder:
         for instalment in trial.instalments:
             result = nagnet.solve(

@@ -9,6 +9,8 @@
 #define INLINE static inline __attribute__((always_inline))
 
 enum { LARGE_GROUP = 200 };
+enum { LARGEST_GRAPH = 2500 }; /* making one takes time by its square, and cannot pause */
+enum { MOST_COVER_WORK = 100000000 };
 enum { DEEPEST = 128 }; /* below this the caller branches, so that the C stack stays small */
 
 /* Some of the model's bids, numbered afresh so that their sets are short. */
@@ -86,10 +88,11 @@ HOT static void graph_of(Workspace *workspace, Graph *g, const word *open, uint6
 }
 
 /* Removes from `left` the bids that classes worth at most `budget` in all can pay for. Returns
-   their worth. */
+   their worth. It may stop early, which only leaves more bids. */
 INLINE int64_t cover(Workspace *workspace, const Graph *g, word *restrict left, int64_t budget,
                      int words) {
     int64_t *restrict share = g->share, worth = 0, steps = 0;
+    int64_t step_work = 48 + 8 * words;
     int *restrict members = g->members;
     EACH_BIT(v, words, left[w]) share[v] = g->price[v];
     for (;;) {
@@ -112,8 +115,9 @@ INLINE int64_t cover(Workspace *workspace, const Graph *g, word *restrict left, 
             left[v >> 6] ^= (word)(share[v] <= 0) << (v & 63);
         }
         steps += count + 4;
+        if (words > 4 && steps * step_work > MOST_COVER_WORK) break;
     }
-    workspace->work += steps * (48 + 8 * words) + 256;
+    workspace->work += steps * step_work + 256;
     return worth;
 }
 
@@ -178,8 +182,25 @@ HOT double clique_crowding(const Model *model) {
     return least;
 }
 
+static int list_by_price(Workspace *workspace, const word *open, uint64_t seed, int *bids) {
+    const Model *model = workspace->model;
+    Ranked *order = block_take(model->bids * sizeof(Ranked));
+    int count = 0;
+    EACH_BIT(bid, model->words, open[w])
+        order[count++] = (Ranked){model->price[bid] * jitter(seed, bid), bid};
+    rank(order, count);
+    for (int i = 0; i < count; i++) bids[i] = order[i].item;
+    workspace->work += 2000 * (int64_t)count;
+    block_release(order);
+    return count;
+}
+
 int clique_contenders(Workspace *workspace, const word *open, int64_t needed, uint64_t seed,
                       int *bids, int64_t *most) {
+    if (bits_count(open, workspace->model->words) > LARGEST_GRAPH) {
+        *most = UNKNOWN_MOST;
+        return list_by_price(workspace, open, seed, bids);
+    }
     Graph g;
     graph_of(workspace, &g, open, seed);
     int count = *most = 0;
@@ -187,6 +208,7 @@ int clique_contenders(Workspace *workspace, const word *open, int64_t needed, ui
         word left[g.words];
         bits_copy(left, g.all, g.words);
         *most = cover(workspace, &g, left, INT64_MAX, g.words);
+        if (bits_count(left, g.words)) *most = UNKNOWN_MOST;
         cover(workspace, &g, g.all, needed, g.words);
     }
     for (int v = g.size - 1; v >= 0; v--)
@@ -207,6 +229,7 @@ bool clique_search(Workspace *workspace, const word *open, const word *accepted,
     bits_copy(below, open, model->words);
     bits_remove(below, rivals_of(model, bid), model->words);
     bit_clear(below, bid);
+    if (bits_count(below, model->words) > LARGEST_GRAPH) return false;
     Graph g;
     graph_of(workspace, &g, below, 0);
     int64_t nodes = workspace->nodes;

@@ -14,13 +14,16 @@
    model only if that is high: any large group that seldom conflicts needs an LP. */
 double clique_crowding(const Model *model);
 
+#define UNKNOWN_MOST ((int64_t)1 << 61)
+
 /* Lists, in the order to try them, open bids of which one must win if the open bids are to raise
-   more than `needed`. Returns how many, and sets the most that they could raise. */
+   more than `needed`. Returns how many, and sets the most that they could raise, or UNKNOWN_MOST.
+ */
 int clique_contenders(Workspace *workspace, const word *open, int64_t needed, uint64_t seed,
                       int *bids, int64_t *most);
 
 /* Searches every allocation of `accepted`, `bid` and open bids. Returns
-   false if Workspace.work reached `give_up_at` first. */
+   false if Workspace.work reached `give_up_at` first, or there are too many to start on. */
 bool clique_search(Workspace *workspace, const word *open, const word *accepted, int bid,
                    int64_t give_up_at);
 

@@ -8,6 +8,8 @@
 /* Cliques are sought among this many of the support's largest levels. */
 enum { CLIQUE_WORDS = 4, CLIQUE_PLACES = 64 * CLIQUE_WORDS };
 
+enum { MANY_CANDIDATES = 1000 };
+
 #define LEAST_EXCESS 0.002f
 
 void separator_init(Separator *cuts, const Model *model, const Solution *solution) {
@@ -30,6 +32,21 @@ void separator_clear(Separator *cuts) {
     for (size_t i = 0; i < sizeof owned / sizeof *owned; i++) free(owned[i]);
 }
 
+/* Takes the same bids as a search for the least key would, without its quadratic time. */
+static void take_in_order(Workspace *workspace, Separator *cuts, int count) {
+    const Model *model = workspace->model;
+    for (int i = 0; i < count; i++) cuts->scratch[i].key = -cuts->scratch[i].key;
+    rank(cuts->scratch, count);
+    for (int i = 0; i < count; i++) {
+        int bid = cuts->scratch[i].item;
+        if (!bit_test(cuts->candidates, bid)) continue;
+        bit_set(cuts->clique, bid);
+        bits_keep(cuts->candidates, rivals_of(model, bid), model->words);
+        workspace->work += 16 * model->words;
+    }
+    workspace->work += 1000 * count;
+}
+
 /* Grows cuts->clique until no open bid conflicts with all of it, taking first the bids that are
    nearest to entering the LP's solution, and adds it. */
 HOT static void add_maximal_clique(Workspace *workspace, Separator *cuts, Tableau *t) {
@@ -40,6 +57,7 @@ HOT static void add_maximal_clique(Workspace *workspace, Separator *cuts, Tablea
     EACH_BIT(bid, words, cuts->clique[w]) bits_keep(candidates, rivals_of(model, bid), words);
     Ranked *waiting = cuts->scratch;
     EACH_BIT(bid, words, candidates[w]) waiting[count++] = (Ranked){cuts->solution->loss[bid], bid};
+    if (count > MANY_CANDIDATES) take_in_order(workspace, cuts, count), count = 0;
     while (count > 0) {
         int best = 0, kept = 0;
         for (int i = 1; i < count; i++)

@@ -5,8 +5,6 @@
 
 #include "support/arena.h"
 
-static float uniform(uint64_t seed, int item) { return (mix(seed + item) >> 40) * 0x1p-24f; }
-
 /* The losers that could be in a better allocation, those that the LP likes first, with noise. */
 static int list_challengers(const Workspace *workspace, const Tableau *lp, uint64_t seed,
                             Ranked *list) {

@@ -36,8 +36,6 @@ void tabu_use_reduced_costs(Tabu *tabu, const Model *model, const Tableau *lp) {
     }
 }
 
-static int random_below(Tabu *tabu, int limit) { return (mix(++tabu->random) >> 32) * limit >> 32; }
-
 static void flip(Workspace *workspace, Tabu *tabu, int bid, bool wins) {
     const Model *model = workspace->model;
     float change = wins ? -tabu->price[bid] : tabu->price[bid];
@@ -51,7 +49,8 @@ static void push(Workspace *workspace, Tabu *tabu, int bid) {
     const Model *model = workspace->model;
     EACH_BIT(loser, model->words, tabu->winners[w] & rivals_of(model, bid)[w]) {
         flip(workspace, tabu, loser, false);
-        tabu->barred_until[loser] = tabu->step + SHORTEST_BAR + random_below(tabu, BAR_SPREAD);
+        tabu->barred_until[loser] =
+            tabu->step + SHORTEST_BAR + random_below(&tabu->random, BAR_SPREAD);
     }
     flip(workspace, tabu, bid, true);
     tabu->barred_until[bid] = INFINITY;
@@ -68,7 +67,7 @@ static void restart(Workspace *workspace, Tabu *tabu, const word *open) {
     bits_zero(tabu->winners, model->words);
     tabu->revenue = 0;
     for (int i = 0; i < RANDOM_STARTS; i++) {
-        int bid = random_below(tabu, model->bids);
+        int bid = random_below(&tabu->random, model->bids);
         if (tabu->barred_until[bid] == 0) push(workspace, tabu, bid);
     }
     workspace->work += 16 * width_of(model);

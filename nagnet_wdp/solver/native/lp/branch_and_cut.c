@@ -12,7 +12,7 @@
 
 enum { SPARE_ROWS = 48, MOST_REPAIRS = 4, MOST_CLIQUES = 20, MOST_ACTIVE = 1500 };
 enum { ROOT_CLIQUE_ROUNDS = 50, MOST_CUT_ROUNDS = 150, MOST_SIFT_ROUNDS = 1000 };
-enum { DEEPEST_FULL_PROBE = 3 };
+enum { DEEPEST_FULL_PROBE = 3, MOST_FRUITLESS_PROBING = 100000000 };
 #define LOOSE 0.02f          /* a constraint with more than this to spare is dropped */
 #define LEAST_VIOLATION 0.1f /* of a clique that is worth a row */
 #define PROBING_DENSITY 0.4
@@ -209,7 +209,7 @@ static bool probe_bids(Solver *solver, Node *node, int64_t pause_at) {
     bool closed = false;
     if (node->depth <= DEEPEST_FULL_PROBE)
         EACH_BIT(bid, workspace->model->words, t->open[w])
-            if (!closed || workspace->work < pause_at)
+            if (workspace->work < pause_at + (closed ? 0 : MOST_FRUITLESS_PROBING))
                 closed |= probe(workspace, t, bid, &solver->any_bid_limit);
     if (!closed) {
         solver->branch_bid_limit.partners *= 1.002f; /* so that one failure is not for ever */

@@ -74,7 +74,8 @@ void tableau_init(Workspace *workspace, Tableau *t) {
     allocate(model, t, 0, 0, 0);
     bits_zero(t->open, model->words);
     bits_zero(t->accepted, model->words);
-    for (int bid = 0; bid < model->bids; bid++) bit_set(t->open, bid);
+    for (int bid = 0; bid < model->bids; bid++)
+        if (model->price[bid] > 0) bit_set(t->open, bid);
     t->bound = model->ceiling;
 }
 

@@ -50,7 +50,7 @@ typedef struct {
     int rows, columns;
 } Spare;
 
-/* No bid decided, and no LP yet. */
+/* Every bid that pays is open, and there is no LP yet. */
 void tableau_init(Workspace *workspace, Tableau *t);
 void tableau_clear(Tableau *t);
 

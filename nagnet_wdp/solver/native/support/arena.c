@@ -3,6 +3,7 @@
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #ifdef __SANITIZE_ADDRESS__
 #include <sanitizer/asan_interface.h>
@@ -38,6 +39,15 @@ static void *checked(void *memory) {
 
 void *zeroed(size_t count, size_t size) { return checked(count ? calloc(count, size) : malloc(1)); }
 
+void *duplicate(const void *from, size_t count, size_t size) {
+    void *copy = zeroed(count, size);
+    return count ? memcpy(copy, from, count * size) : copy;
+}
+
+void *resized(void *memory, size_t count, size_t size) {
+    return checked(realloc(memory, count * size + 1));
+}
+
 static void free_spares(void *owned) {
     Spares *spares = owned;
     for (int size_class = 0; size_class < SIZE_CLASSES; size_class++)
@@ -68,7 +78,7 @@ static size_t class_bytes(int size_class) {
 }
 
 void *block_take(size_t bytes) {
-    int size_class = 0;
+    int size_class = bytes > 256 ? 2 * (55 - __builtin_clzll(bytes - 1)) : 0;
     while (class_bytes(size_class) < bytes) size_class++;
     Spares *spares = thread_spares();
     Header *header = spares->first[size_class];

@@ -5,6 +5,8 @@
 #include <stddef.h>
 
 void *zeroed(size_t count, size_t size);
+void *duplicate(const void *from, size_t count, size_t size);
+void *resized(void *memory, size_t count, size_t size);
 
 /* Blocks aligned for vector loads. The last one released is the next one handed out, so a
    depth-first search works in memory that is still in the cache. */

@@ -10,11 +10,6 @@ enum { RIVALS_BYTES = 32 << 20, DENSITY_SAMPLE = 256 };
    presolve has shortened the bundles. */
 #define HIGHEST_CEILING ((int64_t)1 << 50)
 
-static void *duplicate(const void *from, size_t count, size_t size) {
-    void *copy = zeroed(count, size);
-    return count ? memcpy(copy, from, count * size) : copy;
-}
-
 /* What would be raised if each good went at the best rate that any bid offers for it. */
 static int64_t revenue_ceiling(const Model *model) {
     int64_t *best_rate = zeroed(model->goods, sizeof(int64_t)), total = 1;

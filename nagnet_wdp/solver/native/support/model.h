@@ -1,4 +1,4 @@
-/* An auction as the kernels see it. The tableau needs every bid to pay and to name a good. */
+/* An auction as the kernels see it. The tableau needs every bid to name a good. */
 #ifndef WDP_MODEL_H
 #define WDP_MODEL_H
 

@@ -18,11 +18,15 @@ typedef struct {
     /* to = factor * from, with rounding dust set to zero. Returns the squared norm. */
     float (*scale)(float *to, const float *from, float factor, int width);
     void (*subtract)(float *to, const float *from, int width);
+    void (*add_multiple)(float *to, const float *from, float factor, int width);
     void (*add_scaled)(double *to, const float *from, double factor, int width);
     void (*add_squares)(float *to, const float *from, int width);
     /* The row that is furthest out of bounds for its norm, or -1. */
     int (*leaving_row)(const float *level, const float *pinned, const float *norm, int width,
                        float tolerance);
+    /* The same, where each row's level must lie from zero to its range. */
+    int (*leaving_bounded_row)(const float *level, const float *range, const float *norm, int width,
+                               float tolerance);
     /* Harris's ratio test over the columns where sign * row > least_pivot, or -1. */
     int (*entering_column)(const float *row, float sign, const double *cost, int width,
                            float least_pivot, float tolerance);

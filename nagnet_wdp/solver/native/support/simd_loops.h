@@ -56,6 +56,10 @@ TARGET static void NAMED(subtract)(float *to, const float *from, int width) {
     for (int c = 0; c < width; c += LANES) AT(to, c) -= AT(from, c);
 }
 
+TARGET static void NAMED(add_multiple)(float *to, const float *from, float factor, int width) {
+    for (int c = 0; c < width; c += LANES) AT(to, c) += factor * AT(from, c);
+}
+
 TARGET static void NAMED(add_scaled)(double *restrict to, const float *restrict from, double factor,
                                      int width) {
     for (int c = 0; c < width; c += PAD)
@@ -79,6 +83,18 @@ TARGET static int NAMED(leaving_row)(const float *level, const float *pinned, co
     floats best = {0}, where = {0}, lane = AT(lane_numbers, 0);
     for (int r = 0; r < width; r += LANES) {
         floats excess = MAX(-AT(level, r), AT(level, r) * AT(pinned, r));
+        floats score =
+            WHERE(excess > tolerance, excess * excess / (AT(norm, r) + NORM_BASE), ALL(0));
+        TRACK_BEST(score, r);
+    }
+    return BEST_PLACE();
+}
+
+TARGET static int NAMED(leaving_bounded_row)(const float *level, const float *range,
+                                             const float *norm, int width, float tolerance) {
+    floats best = {0}, where = {0}, lane = AT(lane_numbers, 0);
+    for (int r = 0; r < width; r += LANES) {
+        floats excess = MAX(-AT(level, r), AT(level, r) - AT(range, r));
         floats score =
             WHERE(excess > tolerance, excess * excess / (AT(norm, r) + NORM_BASE), ALL(0));
         TRACK_BEST(score, r);
@@ -159,9 +175,11 @@ static const Simd NAMED(loops) = {
     .eliminate = NAMED(eliminate),
     .scale = NAMED(scale),
     .subtract = NAMED(subtract),
+    .add_multiple = NAMED(add_multiple),
     .add_scaled = NAMED(add_scaled),
     .add_squares = NAMED(add_squares),
     .leaving_row = NAMED(leaving_row),
+    .leaving_bounded_row = NAMED(leaving_bounded_row),
     .entering_column = NAMED(entering_column),
     .steepest_column = NAMED(steepest_column),
     .raise_weights = NAMED(raise_weights),

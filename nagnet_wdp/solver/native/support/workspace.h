@@ -4,6 +4,7 @@
 
 #include "support/check.h"
 #include "support/model.h"
+#include "support/random.h"
 #include "support/ranking.h"
 #include "support/simd.h"
 #include "support/statistics.h"
@@ -35,17 +36,5 @@ void workspace_clear(Workspace *workspace);
 
 /* Keeps an allocation if it beats the incumbent, and then counts it for its `finder`. */
 void workspace_offer(Workspace *workspace, const word *winners, int64_t revenue, Counter finder);
-
-/* Scrambles a number. */
-static inline uint64_t mix(uint64_t value) {
-    value *= 0x9e3779b97f4a7c15u;
-    value = (value ^ value >> 32) * 0xd6e8feb86659fd93u;
-    return value ^ value >> 32;
-}
-
-/* A factor from 1 to 1.5 that a seed gives to a bid; the seed zero gives 1. */
-static inline float jitter(uint64_t seed, int bid) {
-    return seed ? 1 + (mix(seed + bid) >> 40) * 0x1p-25f : 1;
-}
 
 #endif

@@ -1,0 +1,80 @@
+"""A decision, which has one form for all engines, so that any of them can search any path.
+
+It is (a bid, whether it wins, bids that are known to lose). The losers spare another searcher from
+proving that again. They are a tuple, or if that would be longer, the bytes of a bitset.
+
+In place of the bid there may be a group of them, of which one at least wins. The clique search has
+hundreds of children to a node, and this lets it lend half of them at once. The next decision on
+the path is then about a part of that group.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from nagnet import Estimate
+
+Decision = tuple[Any, bool, Any]
+
+
+def in_current_form(decision: Sequence[Any]) -> Decision:
+    """A checkpoint of format 1 has pairs: a bid and whether it wins, or losers and a group."""
+    if len(decision) == 3:
+        return decision[0], decision[1], decision[2]
+    first, second = decision
+    return (first, second, ()) if isinstance(first, int) else one_of(second, first)
+
+
+def one_of(group: Sequence[int], losers: Sequence[int]) -> Decision:
+    return (tuple(group) if len(group) > 1 else group[0]), True, tuple(losers)
+
+
+def halves(group: Sequence[int], losers: Sequence[int]) -> list[Decision]:
+    """The branches that leave out only the allocations with no winner in the group."""
+    if len(group) < 2:
+        return [one_of(group, losers)] if group else []
+    first, second = group[: len(group) // 2], group[len(group) // 2 :]
+    return [one_of(first, losers), one_of(second, (*losers, *first))]
+
+
+def is_about_group(decision: Decision) -> bool:
+    return not isinstance(decision[0], int)
+
+
+def losers_of(decision: Decision) -> Iterable[int]:
+    if not isinstance(losers := decision[2], bytes):
+        return tuple(losers)
+    return (
+        8 * at + bit
+        for at, byte in enumerate(losers)
+        if byte
+        for bit in range(8)
+        if byte >> bit & 1
+    )
+
+
+def without_groups(path: Iterable[Decision]) -> Iterator[Decision]:
+    """The same subtree, if the last decision is not about a group."""
+    for decision in path:
+        if not is_about_group(decision):
+            yield decision
+        elif losers := decision[2]:
+            yield losers[0], False, losers
+
+
+class GroupSplitter:
+    """Stands for a group's subtree where the engine takes only single bids."""
+
+    def __init__(self, group: Sequence[int]) -> None:
+        self._group = group
+
+    def estimate(self, cutoff: int, incumbent: int) -> Estimate:
+        return Estimate(nodes=0)
+
+    def decisions(self) -> list[Decision]:
+        return halves(self._group, ())
+
+    def allows(self, decision: Decision) -> bool:
+        return True
+
+    def child(self, decision: Decision) -> None:
+        return None

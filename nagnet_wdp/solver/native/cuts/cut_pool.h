@@ -1,0 +1,35 @@
+/* The cuts that one round has found against an LP's point. Each is an integer row on the open
+   columns of a domain, and is derived in integers, so no rounding error can make it invalid. */
+#ifndef WDP_CUT_POOL_H
+#define WDP_CUT_POOL_H
+
+#include "simplex/lp.h"
+
+typedef struct {
+    const Domain *domain;
+    float *level;  /* of each column, at the point */
+    double *slack; /* of each row, there */
+    Term *terms;   /* scratch for one cut */
+    Matrix rows;
+    int64_t *limit;
+    float *efficacy; /* the distance from the point to each cut */
+    Counter *kind;
+} CutPool;
+
+void cut_pool_init(CutPool *pool, const Domain *domain, const Point *point);
+void cut_pool_clear(CutPool *pool);
+
+/* Keeps the first `count` of `terms` as a cut, if the point is far enough beyond it. */
+void cut_pool_add(Context *context, CutPool *pool, int count, int64_t limit, Counter kind);
+
+/* Keeps only the deepest cuts that are not nearly parallel, up to so many cuts and entries. */
+void cut_pool_select(Context *context, CutPool *pool, int most_cuts, int most_entries);
+
+static inline int64_t floor_divide(int64_t a, int64_t b) { return a / b - (a % b < 0); }
+
+static inline int64_t common_factor(int64_t a, int64_t b) {
+    for (int64_t rest; b; a = b, b = rest) rest = a % b;
+    return llabs(a);
+}
+
+#endif

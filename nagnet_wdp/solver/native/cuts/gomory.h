@@ -1,0 +1,32 @@
+/* Cuts by rounding a combination of rows (Gomory, 1960; Chvatal, 1973).
+
+   Rows, with their slacks, are added up with whole multipliers, and the sum is divided by a whole
+   number d. Every variable is a whole number of at least zero, so the sum may be rounded. With r
+   for the limit's remainder, each entry a becomes
+       floor(a / d) * (d - r)  +  max(0, a mod d - r),
+   and so does the limit. That function is superadditive, which is why the cut holds. A column may
+   first be measured from one. With d = 2 these are the zero-half cuts, such as odd cycles.
+
+   The LP only suggests the multipliers: any would give a valid cut. */
+#ifndef WDP_GOMORY_H
+#define WDP_GOMORY_H
+
+#include "cuts/cut_pool.h"
+#include "simplex/relaxation.h"
+
+typedef struct {
+    int row;
+    int64_t multiplier; /* from 1 to the divisor */
+} Weighted;
+
+/* Adds the cut from these rows to the pool, if it is violated. */
+void round_combination(Context *context, CutPool *pool, const Weighted *rows, int count,
+                       int64_t divisor);
+
+/* From the tableau's row for a variable, if that is fractional. They are numbered as in a Basis. */
+void separate_gomory(Context *context, CutPool *pool, const Relaxation *lp, int variable);
+
+/* From one row alone, divided by the entries of its fractional columns. */
+void separate_rounded_row(Context *context, CutPool *pool, int row);
+
+#endif

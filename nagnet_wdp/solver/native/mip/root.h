@@ -1,0 +1,52 @@
+/* The work on the root, which every subtree starts from. It goes a slice at a time.
+
+       stage        what it does                                   next stage
+       FIRST_ORDER  a first bound and guide, if the LP is sparse   SIFTING
+       SIFTING      a first basis, from the columns it favours     SOLVING
+       SOLVING      bounds the root                                one of the others
+       IMPROVING    the heuristics, while they succeed             SOLVING
+       SEPARATING   one round of cuts, and a restart with them     SOLVING
+       READY
+
+   A restart also follows whenever the root has fixed many columns. */
+#ifndef WDP_ROOT_H
+#define WDP_ROOT_H
+
+#include "heuristics/schedule.h"
+#include "mip/core_columns.h"
+#include "simplex/first_order.h"
+
+typedef enum {
+    ROOT_FIRST_ORDER,
+    ROOT_SIFTING,
+    ROOT_SOLVING,
+    ROOT_IMPROVING,
+    ROOT_SEPARATING,
+    ROOT_READY
+} RootStage;
+
+typedef struct {
+    Mip mip;
+    Schedule schedule;
+    MipNode *node;
+    RootStage stage;
+
+    FirstOrder first_order;
+    Sifting sifting;
+    CutPool cuts;
+    int separated; /* how far this round has got */
+    int rounds, stalls;
+    double first_objective, last_objective; /* before any cuts, and before the last round */
+    int64_t improved_from;                  /* the revenue when the heuristics last had a turn */
+    bool has_improved;
+} Root;
+
+/* It takes over the reference to `model`. */
+Root *root_new(Programme *model, const Simd *simd, Statistics *statistics, int techniques,
+               LpKind lp_kind);
+void root_free(Root *root);
+
+/* Returns whether the root is ready. */
+bool root_prepare(Root *root, int64_t pause_at);
+
+#endif
