@@ -1,4 +1,4 @@
-"""Seeded auctions, most of them after the description of CATS by Leyton-Brown, Pearson and Shoham (2000)."""
+"""Seeded auctions, most after the description of CATS (Leyton-Brown, Pearson and Shoham, 2000)."""
 
 from decimal import Decimal
 

@@ -1,8 +1,8 @@
 """Solves the independent parts of an auction apart, so that their times add and do not multiply.
 
-Each searcher solves the smaller parts for itself. The largest is the tree that they share. Until the
-smaller ones are done, every part gets time in proportion to what it has still to gain: its bound,
-less its best revenue.
+Each searcher solves the smaller parts for itself. The largest is the tree that they share. Until
+the smaller ones are done, every part gets time in proportion to what it has still to gain: its
+bound, less its best revenue.
 
 A run with a gap asks to beat more than its incumbent. That surplus is shared in the same way, and
 each part may leave its own share unproved. The shares never add up to more than the surplus, so
@@ -94,7 +94,7 @@ def _take_turns(smaller: Sequence[PrivateSearch], largest: PrivateSearch) -> Ite
     while waiting:
         effort, counted = Estimate(nodes=0, unfinished=True, elsewhere=True, cost=0.0), 0.0
         while waiting and counted < SECONDS_PER_CALL:
-            # The largest starts its tree again when that is shared, so it gets half the time at most.
+            # The largest starts its tree again when that is shared, so it gets half at most.
             may_go = not largest.is_prepared or largest.cost < spent_on_smaller
             is_due = may_go and not largest.is_done and _turn_of(largest) < waiting[0][0]
             at = -1 if is_due else heappop(waiting)[1]

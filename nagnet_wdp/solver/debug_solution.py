@@ -48,7 +48,8 @@ class WatchedBound:
     def is_kept_by(self, decision: Decision) -> bool:
         bids = decision[0] if is_about_group(decision) else [decision[0]]
         wins = not self._solution.isdisjoint(bids)
-        return wins == decision[1] and self._solution.isdisjoint(losers_of(decision))
+        losers = losers_of(decision, len(self._prices))
+        return wins == decision[1] and self._solution.isdisjoint(losers)
 
 
 class _WatchedSubproblem:

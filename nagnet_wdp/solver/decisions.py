@@ -40,16 +40,11 @@ def is_about_group(decision: Decision) -> bool:
     return not isinstance(decision[0], int)
 
 
-def losers_of(decision: Decision) -> Iterable[int]:
+def losers_of(decision: Decision, bids: int) -> Iterable[int]:
+    """A bitset is padded past the model's `bids`, with any bits."""
     if not isinstance(losers := decision[2], bytes):
         return tuple(losers)
-    return (
-        8 * at + bit
-        for at, byte in enumerate(losers)
-        if byte
-        for bit in range(8)
-        if byte >> bit & 1
-    )
+    return [bid for bid in range(min(bids, 8 * len(losers))) if losers[bid // 8] >> bid % 8 & 1]
 
 
 def without_groups(path: Iterable[Decision]) -> Iterator[Decision]:

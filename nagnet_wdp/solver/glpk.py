@@ -39,7 +39,8 @@ class GlpkSubproblem:
         below._open, below._accepted, below._branch = self._open.copy(), self._accepted.copy(), None
         below._left = self._left.copy()
         for decision in decisions:
-            bid, *losers = map(self._incidence.checked, (decision[0], *losers_of(decision)))
+            named = decision[0], *losers_of(decision, self._incidence.bids)
+            bid, *losers = map(self._incidence.checked, named)
             below._open[losers] = False
             below._decide(bid, decision[1])
         if seed:

@@ -3,10 +3,10 @@
 One engine does the real search. Now and then a trial of another gets a slice.
 All engines take the same decisions, so a change of engine keeps every subtree that has been closed.
 
-    searching   tried     when                               and takes over if
-    clique      tableau   the clique's root is not over soon  its root leaves a small gap
-    tableau     general   its root is slow, or leaves little  cuts narrow the gap, or it is ready first
-    tableau     clique    its root leaves a wide gap          a sample says that it would soon finish
+    searching  tried    if the first one's root         and takes over if
+    clique     tableau  is not over soon                its root leaves a small gap
+    tableau    general  is slow, or leaves a tiny gap   cuts narrow that gap, or it is ready first
+    tableau    clique   leaves a wide gap               a sample says that it would soon finish
 """
 
 from collections.abc import Generator, Iterator, Sequence
@@ -16,7 +16,7 @@ from typing import Any
 from nagnet import Estimate
 from nagnet_wdp.model.graph_goods import with_goods
 from nagnet_wdp.solver.contract import NOTHING, Bound, Subproblem
-from nagnet_wdp.solver.decisions import Decision, is_about_group, losers_of, one_of
+from nagnet_wdp.solver.decisions import Decision, is_about_group, one_of
 from nagnet_wdp.solver.engines import Engines
 from nagnet_wdp.solver.tree import State, Tree
 
@@ -177,7 +177,7 @@ class ChoosingBound:
         self._is_prepared = True
 
     def _sample_clique(self, clique: Any) -> Steps:
-        """Searches some of the root's children, evenly spread, to see what all of them would take."""
+        """Searches some of the root's children, to see what all of them would take."""
         yield from self._wait_to_afford(CLIQUE_HEAD_START * SAMPLING_SHARE * 4)
         root = clique.subproblem((), 0)
         yield (first := root.estimate(self._cutoff, self._incumbent))
@@ -210,7 +210,7 @@ class ChoosingBound:
 def _contenders(decisions: Sequence[Decision]) -> tuple[list[int], list[int]]:
     """The losers of a node of the clique search, and then the bids of which one must win."""
     groups = [d[0] if is_about_group(d) else [d[0]] for d in decisions]
-    losers = list(losers_of(decisions[0])) if decisions else []
+    losers = list(decisions[0][2]) if decisions else []
     return losers, [bid for group in groups for bid in group]
 
 

@@ -56,6 +56,7 @@ cdef void *start_of(values) except? NULL:
 
 
 cdef inline word *bits_in(bytearray holder):
+    """The caller must keep `holder`."""
     return <word *><char *>holder
 
 
@@ -84,7 +85,8 @@ cdef bytearray checked_bits(bytes losers, int bids):
 cdef list listed(losers, int bids):
     """The losers of a decision, in either of their forms."""
     if isinstance(losers, bytes):
-        return members(bits_in(checked_bits(losers, bids)), bids)
+        bits = checked_bits(losers, bids)
+        return members(bits_in(bits), bids)
     return [checked_bid(loser, bids) for loser in losers]
 
 
@@ -145,7 +147,8 @@ cdef class Workspace:
 
     cdef rule_out(self, word *open, losers):
         if isinstance(losers, bytes):
-            bits_remove(open, bits_in(checked_bits(losers, self.model.bids)), self.model.words)
+            bits = checked_bits(losers, self.model.bids)
+            bits_remove(open, bits_in(bits), self.model.words)
         else:
             for loser in losers:
                 bit_clear(open, self.checked(loser))
