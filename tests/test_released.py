@@ -20,6 +20,7 @@ from nagnet.delivery.signing import Signer
 from nagnet.owner.rules import read_rules
 from nagnet_wdp import problem
 from nagnet_wdp.cli import main as auction_command
+from nagnet_wdp.solver import bounds
 
 CHECKPOINTS = STORED / "checkpoints-1"
 CASES = json.loads((CHECKPOINTS / "cases.json").read_text())
@@ -81,6 +82,16 @@ def test_a_checkpoint_resumes_in_instalments_after_presolve_has_changed(
     assert (result.status, result.objective) == ("optimal", Decimal(case["optimum"]))
 
 
+@pytest.mark.parametrize("engine", ["tableau", "clique", "sparse", "glpk"])
+@pytest.mark.parametrize("name", ["clique.txt", "glpk.txt", "units.csv"])
+def test_any_engine_resumes_the_decisions_of_any_other(name, engine, tmp_path, monkeypatch):
+    [case], choose = [case for case in CASES if case["input"] == name], bounds.choose
+    monkeypatch.setattr(bounds, "choose", lambda model, name, **rest: choose(model, engine, **rest))
+    result = resumer(case, tmp_path)(simulate=2, time_limit=0.3)
+    assert result.objective <= Decimal(case["optimum"]) <= result.bound
+    assert json.loads(result.json)["resumed"]["nodes"] == case["nodes"]
+
+
 def test_a_checkpoint_resumes_on_real_searchers(tmp_path):
     result = resumer(CASES[0], tmp_path)(workers=2)
     assert (result.status, result.objective) == ("optimal", Decimal(CASES[0]["optimum"]))
@@ -88,11 +99,12 @@ def test_a_checkpoint_resumes_on_real_searchers(tmp_path):
 
 def test_the_first_releases_reductions_can_be_made_again():
     stored = json.loads((STORED / "reductions-1.json").read_text())
-    made = {}
     for name, text in reductions.inputs():
         tree = problem.root_from_model(problem.load(text.encode(), {}), b"").tree
-        made[name] = reductions.digest(tree.reduction, tree.bound.name)
-    assert made == stored
+        # The digest also has the bound of that release, which no decision depends on now.
+        made = {reductions.digest(tree.reduction, bound) for bound in ("tableau", "clique", "glpk")}
+        assert stored.pop(name) in made, name
+    assert not stored
 
 
 def test_a_loose_plugins_checkpoint_resumes_unless_its_file_has_changed(tmp_path, nagnet, file):

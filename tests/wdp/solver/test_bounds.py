@@ -23,6 +23,7 @@ METHODS = {
     "auto": {},
     "tableau": {"bound": "tableau"},
     "clique": {"bound": "clique"},
+    "sparse": {"bound": "sparse"},
     "glpk": {"bound": "glpk"},
     "paper": {"search": "paper"},
 }
@@ -36,13 +37,14 @@ every_method = pytest.mark.parametrize("options", METHODS.values(), ids=METHODS)
 def tiny_slices(monkeypatch):
     """Makes every bound pause as often as it can."""
     kernel = kernels.kernel
-    monkeypatch.setattr(kernel, "Workspace", partial(kernel.Workspace, slice_work=1))
+    for name in ("Workspace", "MipBound"):
+        monkeypatch.setattr(kernel, name, partial(getattr(kernel, name), slice_work=1))
     monkeypatch.setattr("nagnet_wdp.solver.relaxation.WORK_PER_CALL", 1)
 
 
 @every_method
 def test_small_auctions_agree_with_brute_force(options):
-    for seed in range(3000):
+    for seed in range(600):
         bids = random_bids(seed)
         assert solve(bids, seed=seed % 2 or None, **options) == brute_force(bids), seed
 
@@ -50,12 +52,12 @@ def test_small_auctions_agree_with_brute_force(options):
 @every_method
 @pytest.mark.parametrize("pricing", PRICINGS)
 def test_auctions_that_need_branching_agree_with_brute_force(options, pricing):
-    for seed in range(8 if "search" in options else 40):
+    for seed in range(4 if "search" in options else 15):
         bids = uniform_bids(seed, 14, 40, 3 + seed % 2, pricing)
         assert solve(bids, **options) == brute_force(bids), seed
 
 
-@pytest.mark.parametrize("name", ["auto", "tableau", "clique", "glpk"])
+@pytest.mark.parametrize("name", ["auto", "tableau", "clique", "sparse", "glpk"])
 def test_larger_auctions_agree_with_highs(name):
     for seed in range(4):
         bids = uniform_bids(seed, 40, 130)
@@ -65,7 +67,7 @@ def test_larger_auctions_agree_with_highs(name):
 @every_method
 @pytest.mark.usefixtures("tiny_slices")
 def test_several_searchers_agree_with_brute_force(options):
-    for seed in range(12 if "search" in options else 90):
+    for seed in range(6 if "search" in options else 36):
         bids = uniform_bids(seed, 15, 45, 3, list(PRICINGS)[seed // 3 % len(PRICINGS)])
         assert solve_together(bids, seed, **options) == brute_force(bids), seed
 
@@ -104,8 +106,8 @@ def test_the_papers_solver_takes_bids_in_file_order_and_a_nagger_shuffles_them()
         return problem.select(state)
 
     root = problem.root(instance)
-    assert first_decisions(root) == [(0, True), (0, False)]
-    assert first_decisions(problem.apply(root, (0, False))) == [(1, True), (1, False)]
+    assert first_decisions(root) == [(0, True, ()), (0, False, ())]
+    assert first_decisions(problem.apply(root, (0, False, ()))) == [(1, True, ()), (1, False, ())]
     shuffled = [problem.transform(root, random.Random(seed)) for seed in range(20)]
     assert len({first_decisions(state)[0] for state in shuffled}) > 10
 

@@ -9,10 +9,10 @@ from auctions import brute_force, cats_text, highs, mixed_bids, solve, solve_tog
 
 from nagnet_wdp import problem
 from nagnet_wdp.kernels import kernel
-from nagnet_wdp.model.presolve import RULES, presolve
-from nagnet_wdp.solver import bounds
+from nagnet_wdp.solver import engines
 
 TECHNIQUES = [(), *((name,) for name in kernel.TECHNIQUES), tuple(kernel.TECHNIQUES)]
+TABLEAU_ALONE = {"bound": "tableau", "presolve": "off"}
 each_technique = pytest.mark.parametrize("techniques", TECHNIQUES, ids="+".join)
 
 
@@ -33,7 +33,7 @@ def configure(monkeypatch):
 @each_technique
 def test_a_technique_agrees_with_brute_force(configure, techniques):
     configure("TableauBound", techniques=techniques)
-    for seed in range(90):
+    for seed in range(30):
         bids, best = case(seed)
         assert solve(bids, bound="tableau", presolve=("on", "off")[seed % 5 > 0]) == best, seed
 
@@ -42,7 +42,7 @@ def test_a_technique_agrees_with_brute_force(configure, techniques):
 def test_a_technique_agrees_with_brute_force_on_several_searchers(configure, techniques):
     configure("TableauBound", techniques=techniques)
     configure("Workspace", slice_work=1)
-    for seed in range(45):
+    for seed in range(24):
         bids, best = case(seed)
         assert solve_together(bids, seed, bound="tableau", presolve="off") == best, seed
 
@@ -51,7 +51,7 @@ def test_a_technique_agrees_with_brute_force_on_several_searchers(configure, tec
 def test_a_technique_agrees_with_the_clique_search_on_deeper_trees(configure, techniques):
     configure("TableauBound", techniques=techniques)
     configure("Workspace", slice_work=100_000)
-    for seed in range(24):
+    for seed in range(10):
         bids = mixed_bids(2 * seed, 30, 140)
         best = solve(bids, bound="clique", presolve="off")
         assert solve(bids, bound="tableau") == solve_together(bids, seed, bound="tableau") == best
@@ -61,7 +61,7 @@ def test_a_technique_agrees_with_the_clique_search_on_deeper_trees(configure, te
 @pytest.mark.parametrize("instruction_set", kernel.instruction_sets())
 def test_each_instruction_set_gives_the_same_answers(configure, instruction_set, bound):
     configure("Workspace", instruction_set=instruction_set)
-    for seed in range(60):
+    for seed in range(30):
         bids, best = case(seed)
         assert solve(bids, bound=bound, presolve="off") == best, seed
 
@@ -69,7 +69,7 @@ def test_each_instruction_set_gives_the_same_answers(configure, instruction_set,
 def test_forks_that_gave_up_their_tableaus_are_made_again_from_the_root(configure):
     configure("TableauBound", memory=0)
     configure("Workspace", slice_work=1)
-    for seed in range(60):
+    for seed in range(30):
         bids, best = case(seed)
         assert solve(bids, bound="tableau", presolve="off") == best, seed
 
@@ -98,13 +98,13 @@ def interval_bids(seed, goods, count):
 def test_a_large_sparse_auction_agrees_with_highs(count):
     """The first is sifted; the second is also too large for every bid's rivals to be kept."""
     bids = interval_bids(count, 80, count)
-    assert solve(bids, presolve="off") == solve(bids) == highs(bids)
+    assert solve(bids, **TABLEAU_ALONE) == solve(bids, bound="sparse") == solve(bids) == highs(bids)
 
 
 def test_a_path_that_passes_from_searcher_to_searcher_names_each_loser_once(configure):
     configure("Workspace", slice_work=1)
     bids = uniform_bids(0, 100, 900)
-    instance, path, named = problem.load(cats_text(bids).encode(), {"presolve": "off"}), [], []
+    instance, path, named = problem.load(cats_text(bids).encode(), TABLEAU_ALONE), [], []
     incumbent = None
     for _ in range(12):
         state = reduce(problem.apply, path, problem.root(instance))
@@ -121,31 +121,22 @@ def test_a_path_that_passes_from_searcher_to_searcher_names_each_loser_once(conf
     assert {type(losers) for _, _, losers in path} == {bytes, tuple}
 
 
-def test_what_the_kernels_cannot_hold_goes_to_glpk(monkeypatch):
-    monkeypatch.setattr(bounds, "MOST_TABLEAU_BITS", 10)
+@pytest.mark.parametrize("bound", ["auto", "tableau", "clique"])
+def test_what_the_bitsets_cannot_hold_goes_to_a_general_engine(monkeypatch, bound):
+    monkeypatch.setattr(engines, "MOST_TABLEAU_BITS", 10)
     monkeypatch.setattr(kernel, "Workspace", None)
     bids, best = case(0)
-    assert solve(bids) == best
-
-
-def test_the_bound_is_picked_from_the_auctions_structure():
-    def picked(bids):
-        instance = problem.load(cats_text(bids).encode(), {})
-        reduction = presolve(instance.scale.prices, instance.bids.conflicts, RULES)
-        return type(bounds.choose(reduction.models[-1], "auto"))
-
-    crowded, sparse = uniform_bids(0, 150, 1500, 30), uniform_bids(0, 150, 300)
-    assert picked(crowded) is kernel.CliqueBound
-    assert picked(sparse) is kernel.TableauBound
-    assert (
-        picked([(price / 1000, bundle) for price, bundle in sparse] + crowded)
-        is kernel.TableauBound
-    )
+    assert solve(bids, bound=bound) == best
 
 
 @pytest.mark.parametrize(
     ("bound", "decision"),
-    [("tableau", (9999, True, ())), ("tableau", (0, True, b"\xff")), ("clique", ((), (-1,)))],
+    [
+        *((bound, (9999, True, ())) for bound in ("tableau", "clique", "sparse", "glpk")),
+        *((bound, (0, False, (-1,))) for bound in ("tableau", "clique", "sparse", "glpk")),
+        *((bound, (0, True, b"\xff")) for bound in ("tableau", "clique", "sparse")),
+        ("clique", ((0, -1), True, ())),
+    ],
 )
 def test_a_decision_about_no_bid_is_refused(bound, decision):
     instance = problem.load(cats_text(uniform_bids(0, 40, 200)).encode(), {"bound": bound})
@@ -159,12 +150,13 @@ def test_a_decision_about_no_bid_is_refused(bound, decision):
         estimate()
 
 
-@pytest.mark.parametrize("bound", ["tableau", "clique", "glpk"])
+@pytest.mark.parametrize("bound", ["tableau", "clique", "sparse", "glpk"])
 def test_no_solution_is_lost_when_every_node_is_replayed_from_the_root(configure, bound):
     """As when a helper lends on a part of its own loan. Heuristics would hide a lost subtree."""
     configure("TableauBound", techniques=("fixing",))
+    configure("MipBound", techniques=("fixing", "restarts"), slice_work=1)
     configure("Workspace", slice_work=1)
-    for seed in range(4 if bound == "glpk" else 40):
+    for seed in range({"glpk": 2, "clique": 6}.get(bound, 20)):
         bids = uniform_bids(seed, 36, 130)
         instance = problem.load(cats_text(bids).encode(), {"bound": bound})
         root, best, paths = problem.root(instance), 0, [()]

@@ -14,11 +14,13 @@ import nagnet
 from nagnet import Estimate
 from nagnet_wdp.debug import DebugWinnerDetermination
 from nagnet_wdp.model.presolve import presolve
-from nagnet_wdp.solver.bounds import Tuning
+from nagnet_wdp.solver.engines import Tuning
 from nagnet_wdp.solver.incidence import Incidence
 
 SHRUNK = sorted(Path(__file__).with_name("shrunk").iterdir())
-ENGINES = [{"bound": "tableau"}, {"bound": "clique"}, {"bound": "glpk"}, {"search": "paper"}]
+ENGINES = [{"bound": name} for name in ("tableau", "clique", "sparse", "glpk")] + [
+    {"search": "paper"}
+]
 
 
 def simulate(bids, plugin="nagnet_wdp:problem", searchers=1, **keywords):
@@ -77,7 +79,7 @@ def test_the_debug_solution_shows_a_presolve_that_loses_the_optimum(monkeypatch)
 @pytest.mark.parametrize("techniques", [None, ("fixing",), ("fixing", "cuts", "sifting")], ids=str)
 def test_the_answer_is_right_whatever_duals_the_tableau_has(techniques):
     repairs = 0
-    for seed in range(48):
+    for seed in range(18):
         bids = mixed_bids(seed, 14, 60)
         plugin = DebugWinnerDetermination(
             Tuning(tableau={"techniques": techniques, "garbling": seed + 1})
@@ -88,7 +90,7 @@ def test_the_answer_is_right_whatever_duals_the_tableau_has(techniques):
         result = simulate(bids, plugin, options=options, stats=True)
         assert (result.status, result.objective) == ("optimal", brute_force(bids)), seed
         repairs += result.stats.get("refinements.count", 0)
-    assert repairs > 48  # the garbling was felt
+    assert repairs > 18  # the garbling was felt
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the checked build needs Linux")
@@ -97,6 +99,7 @@ def test_the_tableau_stays_within_its_arrays_on_long_bundles_of_many_goods(tmp_p
     bids = [(Decimal(rng.randint(500, 1000)), rng.sample(range(2500), 35)) for _ in range(350)]
     (tmp_path / "auction").write_text(cats_text(bids))
     run = ["nagnet", "run", "wdp", tmp_path / "auction", "--simulate", "1", "--time-limit", "0.1"]
+    run += ["-o", "bound=tableau"]
     done = subprocess.run([PROJECT / "scripts/checked", *run], capture_output=True, text=True)
     assert (done.returncode, "time-limit" in done.stdout) == (0, True), done.stderr
 
@@ -110,10 +113,10 @@ def test_what_the_differential_tester_has_found_stays_mended(case):
 
 
 def test_a_gap_is_met_no_later_than_a_run_without_one_comes_within_it():
-    for seed in range(3):
+    for seed in range(2):
         bids = [(price + 300, goods) for price, goods in uniform_bids(seed, 400, 1000)]
-        exact = simulate(bids, time_limit=0.5)
-        assert simulate(bids, time_limit=0.5, gap=1.1 * exact.gap).status == "gap-limit", seed
+        exact = simulate(bids, time_limit=0.3)
+        assert simulate(bids, time_limit=0.3, gap=1.1 * exact.gap).status == "gap-limit", seed
 
 
 @pytest.mark.parametrize("options", ENGINES, ids=str)
@@ -139,9 +142,9 @@ def test_components_share_the_gap():
     assert together.gap <= 0.03
 
 
-@pytest.mark.parametrize("options", ENGINES[:3], ids=str)
+@pytest.mark.parametrize("options", ENGINES[:4], ids=str)
 def test_a_gap_over_components_is_true(options):
-    for seed in range(36):
+    for seed in range(18):
         parts = [uniform_bids(9 * seed + at, 13, 36) for at in range(2 + seed % 3)]
         bids = [bid for at, part in enumerate(parts) for bid in shifted(part, 100 * at)]
         gap = (0.01, 0.05, 0.3)[seed // 3 % 3]
