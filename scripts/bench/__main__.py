@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from bench import comparison
+from bench import comparison, suite
 from bench.framework import driver_table, sat_table
 from bench.likeness import likeness_table
 from bench.machine import describe_machine
@@ -12,12 +12,15 @@ from bench.overheads import overhead_table
 from bench.parallel import parallel_table
 from bench.payments import payments_table
 from bench.runs import PEERS, is_installed
+from bench.settings import baseline_table, early_table, engines_table
 from bench.simulated import curve_table, fidelity_table
 from bench.tables import write_into
 
 PAGE = Path(__file__).parents[2] / "docs" / "benchmark.md"
 SECTIONS = ("parallel", "overheads")
 SINGLE_TABLES = {
+    "early": early_table,
+    "engines": engines_table,
     "fidelity": fidelity_table,
     "curve": curve_table,
     "payments": payments_table,
@@ -25,23 +28,39 @@ SINGLE_TABLES = {
 }
 
 
+def default_files(only: str | None) -> list[Path]:
+    if only == "engines":
+        return [*suite.generated(suite.FEW_GOODS), *suite.random_graphs()]
+    if only == "payments":
+        return suite.generated(suite.PAYMENTS)
+    if only in ("fidelity", "curve"):
+        return suite.generated(suite.LONG)
+    return suite.generated([*suite.UNITS, *suite.LARGE, *suite.CATS])
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
-    parser.add_argument("files", nargs="*", type=Path, help="FAMILY-*.txt in CATS, or *.grf")
-    parser.add_argument("--skip", action="append", default=[], choices=("peers", *PEERS, *SECTIONS))
-    parser.add_argument("--limit", type=float, default=20.0, help="seconds for a peer's run")
-    parser.add_argument("--docs", action="store_true", help="write the results into docs/")
-    parser.add_argument("--framework", action="store_true", help="time the framework instead")
-    parser.add_argument("--only", choices=SINGLE_TABLES, help="make just this table, of the files")
+    add = parser.add_argument
+    add("files", nargs="*", type=Path, help="auctions, each named FAMILY-* (default: from seeds)")
+    add("--skip", action="append", default=[], choices=("peers", *PEERS, *SECTIONS))
+    add("--limit", type=float, default=20.0, help="seconds for a peer's run")
+    add("--docs", action="store_true", help="write the results into docs/")
+    add("--framework", action="store_true", help="time the framework instead")
+    add("--only", choices=SINGLE_TABLES, help="make just this table, of the files")
+    add("--baseline", metavar="PYTHON", help="time the nagnet that this Python has, and no peer")
     arguments = parser.parse_args()
     for path in arguments.files:
         if not path.is_file():
             parser.error(f"{path} is not a file")
-    if not (arguments.files or arguments.framework):
-        parser.error("name some auctions, or --framework")
+    if arguments.only == "likeness" and not arguments.files:
+        parser.error("name the files from CATS that the generators are to be compared with")
+    files = arguments.files or ([] if arguments.framework else default_files(arguments.only))
+    if arguments.baseline:
+        print(baseline_table(files, arguments.baseline))
+        return 0
     if arguments.framework or arguments.only:
         if arguments.only:
-            parts = {arguments.only: SINGLE_TABLES[arguments.only](arguments.files)}
+            parts = {arguments.only: SINGLE_TABLES[arguments.only](files)}
         else:
             parts = {"driver": driver_table(), "sat": sat_table()}
         print(*parts.values(), sep="\n\n")
@@ -55,19 +74,25 @@ def main() -> int:
         peer for peer in PEERS if is_installed(peer) and {peer, "peers"}.isdisjoint(arguments.skip)
     ]
 
-    results = comparison.compare(arguments.files, peers, arguments.limit)
+    results = comparison.compare(files, peers, arguments.limit)
     parts = {
         "machine": describe_machine(peers),
         "families": comparison.family_table(results),
+        "units": comparison.units_table(results),
+        "large": comparison.large_table(results),
         "graphs": comparison.graph_table(results),
         "files": comparison.file_table(results),
     }
+    parts = {name: text for name, text in parts.items() if text}
     print(*parts.values(), sep="\n\n", flush=True)
     if disagreements := comparison.disagreements(results):
         print(*disagreements, sep="\n", file=sys.stderr)
         return 1
     if arguments.docs and peers:
-        comparison.draw_profile(results, PAGE.with_name("profile.png"))
+        if "families" in parts:
+            comparison.draw_profile(results, PAGE.with_name("profile.png"))
+        else:
+            del parts["machine"]
         write_into(PAGE, parts)
     for name, measure in zip(SECTIONS, (parallel_table, overhead_table), strict=True):
         if name not in arguments.skip:

@@ -8,11 +8,13 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import NamedTuple
 
-from bench.runs import PEERS, Timing, can_take, median_if_short, run_nagnet, run_peer
+from bench.runs import NAGNET_LIMIT, PEERS, Timing, can_take, median_if_short, run_nagnet, run_peer
+from bench.suite import group_of
 from bench.tables import figure, table
 
 HARD_FAMILIES = ("arbitrary", "regions", "L3", "L6")
 OPEN_PEERS = ("HiGHS", "SCIP", "CP-SAT")
+COMMERCIAL_PEERS = ("CPLEX", "Gurobi")
 
 Results = dict[Path, dict[str, Timing]]
 
@@ -26,16 +28,17 @@ class Ratio(NamedTuple):
 
 
 def family_of(path: Path) -> str:
-    return "Lau-Goh" if path.suffix == ".grf" else path.name.split("-")[0]
+    return "Lau-Goh" if group_of(path) == "graphs" else path.name.split("-")[0]
 
 
 def compare(files: Sequence[Path], peers: Sequence[str], limit: float) -> Results:
     results: Results = {}
     for path in files:
-        ours = median_if_short(partial(run_nagnet, path))
+        own_limit = limit if group_of(path) == "large" else NAGNET_LIMIT
+        ours = median_if_short(partial(run_nagnet, path, limit=own_limit))
         timings = results[path] = {"nagnet": ours}
         for peer in filter(lambda peer: can_take(peer, path), peers):
-            run = partial(run_peer, peer, path, max(limit, 2 * ours.seconds))
+            run = partial(run_peer, peer, path, min(own_limit, max(limit, 2 * ours.seconds)))
             timings[peer] = median_if_short(run)
         times = ", ".join(f"{solver} {_seconds(timing)}" for solver, timing in timings.items())
         print(f"{path.name}: {times}", file=sys.stderr)
@@ -46,32 +49,80 @@ def disagreements(results: Results) -> list[str]:
     found = []
     for path, timings in results.items():
         ours = timings["nagnet"].optimum
-        for solver, (_, theirs, *_, tolerance) in timings.items():
-            if ours is None or (theirs is not None and not 0 <= ours - theirs <= tolerance):
+        for solver, timing in timings.items():
+            theirs = timing.optimum
+            if (
+                ours is not None
+                and theirs is not None
+                and not 0 <= ours - theirs <= timing.tolerance
+            ):
                 found.append(f"{path.name}: nagnet proved {ours}, and {solver} {theirs}")
+            if theirs is not None and theirs > timings["nagnet"].bound * (1 + 1e-12):
+                found.append(f"{path.name}: nagnet's bound is under {solver}'s {theirs}")
     return found
 
 
 def family_table(results: Results) -> str:
     families: dict[str, list[dict[str, Timing]]] = defaultdict(list)
     for path, timings in results.items():
-        if path.suffix != ".grf":
+        if group_of(path) == "cats":
             families[family_of(path)].append(timings)
-    rows, hard_open, hard_cplex = [], [], []
+    rows, hard = [], []
     for family in sorted(families, key=lambda name: (name not in HARD_FAMILIES, name)):
         runs = families[family]
         ratios = {peer: ratio for peer in OPEN_PEERS if (ratio := _ratio(runs, peer))}
         best = min(ratios, key=lambda peer: ratios[peer].value, default="")
-        cplex = _ratio(runs, "CPLEX")
+        commercial = [_ratio(runs, peer) for peer in COMMERCIAL_PEERS]
         seconds = geometric_mean(run["nagnet"].seconds for run in runs)
         against_open = f"{ratios[best]} ({best})" if best else ""
-        rows.append([family, str(len(runs)), figure(seconds), against_open, str(cplex or "")])
+        rows.append([family, figure(seconds), against_open, *(str(r or "") for r in commercial)])
         if family in HARD_FAMILIES:
-            hard_open += [ratios[best]] if best else []
-            hard_cplex += [cplex] if cplex else []
-    overall = [str(_mean(ratios) or "") for ratios in (hard_open, hard_cplex)]
-    rows.append([f"**{', '.join(HARD_FAMILIES)} together**", "", "", *overall])
-    return table(["family", "files", "nagnet, s", "times the best open peer", "times CPLEX"], rows)
+            hard.append([ratios.get(best), *commercial])
+    if hard:
+        overall = (_mean(list(filter(None, column))) for column in zip(*hard, strict=True))
+        rows.append(
+            [f"**{', '.join(HARD_FAMILIES)} together**", "", *(str(r or "") for r in overall)]
+        )
+    header = ["family", "nagnet, s", "times the best open peer", "times CPLEX", "times Gurobi"]
+    return table(header, rows) if rows else ""
+
+
+def units_table(results: Results) -> str:
+    """The best open peer is taken for each file apart."""
+    rows, columns = [], []
+    for path, timings in _in_group(results, "units").items():
+        against_open = min(
+            filter(None, (_ratio([timings], peer) for peer in OPEN_PEERS)), default=None
+        )
+        columns.append([against_open, *(_ratio([timings], peer) for peer in COMMERCIAL_PEERS)])
+        times = [_seconds(timings[s]) if s in timings else "" for s in ("nagnet", *OPEN_PEERS)]
+        rows.append([path.stem, *times, *(str(ratio or "") for ratio in columns[-1])])
+    means = [_mean(list(filter(None, column))) for column in zip(*columns, strict=True)]
+    rows.append(["**geometric mean**", "", "", "", "", *(str(mean or "") for mean in means)])
+    ratios = ["times the best of those", "times CPLEX", "times Gurobi"]
+    return table(["seconds", "nagnet", *OPEN_PEERS, *ratios], rows) if columns else ""
+
+
+def large_table(results: Results) -> str:
+    def outcome(timing: Timing | None) -> str:
+        if timing is None or timing.optimum is not None:
+            return f"{figure(timing.seconds)} s" if timing else ""
+        return f"{figure(100 * timing.gap)}%" if timing.gap < 10 else "over 1000%"
+
+    solvers, large = ("nagnet", *OPEN_PEERS), _in_group(results, "large")
+    rows = [
+        [
+            path.stem,
+            *(outcome(timings.get(s)) for s in solvers),
+            figure(timings["nagnet"].megabytes),
+        ]
+        for path, timings in large.items()
+    ]
+    return table(["to a proof, or the gap left", *solvers, "nagnet, MB"], rows) if rows else ""
+
+
+def _in_group(results: Results, group: str) -> Results:
+    return {path: timings for path, timings in results.items() if group_of(path) == group}
 
 
 def graph_table(results: Results) -> str:
@@ -81,16 +132,20 @@ def graph_table(results: Results) -> str:
             ours, theirs = timings["nagnet"], timings["cliquer"]
             whole = Ratio(theirs.wall / ours.wall, theirs.optimum is None)
             rows.append([path.stem, str(_ratio([timings], "cliquer")), str(whole)])
-    return table(["Lau-Goh auction", "times cliquer", "the same, for the whole commands"], rows)
+    return (
+        table(["Lau-Goh auction", "times cliquer", "the same, for the whole commands"], rows)
+        if rows
+        else ""
+    )
 
 
 def file_table(results: Results) -> str:
-    solvers = ("nagnet", *PEERS)
-    rows = (
+    solvers = ("nagnet", *OPEN_PEERS, *COMMERCIAL_PEERS)
+    rows = [
         [path.stem, *(_seconds(timings[s]) if s in timings else "" for s in solvers)]
-        for path, timings in results.items()
-    )
-    return table(["seconds", *solvers], rows)
+        for path, timings in _in_group(results, "cats").items()
+    ]
+    return table(["seconds", *solvers], rows) if rows else ""
 
 
 def draw_profile(results: Results, picture: Path) -> None:

@@ -10,7 +10,7 @@ from pathlib import Path
 from statistics import median
 
 from bench.comparison import Results
-from bench.runs import measured, nagnet_command
+from bench.runs import measured, nagnet_command, run_nagnet
 from bench.tables import table
 
 _READ_AND_PRESOLVE = """
@@ -54,9 +54,14 @@ def _growth(tiny: Path, small: Path, large: Path) -> str:
     return f"{large_time / small_time:.1f} times the time, {memory:.1f} times the memory"
 
 
+def _searcher_growth(tiny: Path, small: Path, large: Path) -> str:
+    base, less, more = (run_nagnet(path, limit=3).megabytes for path in (tiny, small, large))
+    return f"{(more - base) / (less - base):.1f} times the memory"
+
+
 def _slowest_stop(endless: Path) -> list[list[str]]:
     interrupts, overruns = [], []
-    for bound in ("tableau", "clique", "glpk"):
+    for bound in ("tableau", "clique", "sparse", "glpk"):
         command = nagnet_command(endless, "-o", f"bound={bound}")
         with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
             time.sleep(2)
@@ -83,6 +88,10 @@ def overhead_table(results: Results) -> str:
             ["the largest process on any file", memory],
             ["reading and presolving 200,000 bids, to 20,000", _growth(tiny, small, more_bids)],
             ["the same, with ten times the goods too", _growth(tiny, small, more_of_both)],
+            [
+                "the same, for a searcher after three seconds",
+                _searcher_growth(tiny, small, more_of_both),
+            ],
             *_slowest_stop(small),
         ]
     return table(["what", "measured"], rows)

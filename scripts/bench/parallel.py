@@ -32,17 +32,18 @@ def _speed_ups(path: Path, results: Results) -> tuple[float, float, float]:
 
 
 def parallel_table(results: Results) -> str:
-    large = [path for path in results if path.stem.endswith("-c")]
+    results = {path: timings for path, timings in results.items() if timings["nagnet"].optimum}
+    large = [path for path in results if results[path]["nagnet"].seconds >= SHORT_SECONDS]
     speed_ups = {path.stem: _speed_ups(path, results) for path in large}
     hard = [speed_ups[path.stem] for path in large if family_of(path) in HARD_FAMILIES]
     short = [
-        speed_ups.get(path.stem) or _speed_ups(path, results)
+        _speed_ups(path, results)
         for path, timings in results.items()
         if timings["nagnet"].seconds < SHORT_SECONDS
     ]
     rows = [[name, *(f"{ratio:.2f}" for ratio in ratios)] for name, ratios in speed_ups.items()]
     for name, group, summary in (
-        ("**the hard families' `-c` files together**", hard, geometric_mean),
+        ("**the hard families together**", hard, geometric_mean),
         (f"**the {len(short)} files that take under a second**", short, geometric_mean),
         ("the worst of those, in each column", short, min),
     ):

@@ -1,44 +1,69 @@
-"""VCG payments, against the same solves in HiGHS."""
+"""VCG and core payments, against the same solves in HiGHS."""
 
 import json
 import sys
 from collections.abc import Sequence
 from decimal import Decimal
+from functools import cache
 from pathlib import Path
-
-from msgspec.structs import replace
+from unittest.mock import patch
 
 from bench.peers import highs
 from bench.runs import measured
 from bench.tables import figure, table
+from nagnet import Result
+from nagnet_wdp import Auction
 from nagnet_wdp.formats import read_bids
+from nagnet_wdp.options import Rule
+from nagnet_wdp.payments.subauction import Solve, SubauctionSolver
 
-LIMIT = 10.0  # seconds for each of HiGHS's solves
+LIMIT = 6.0  # seconds for each of HiGHS's solves
+RULES: Sequence[Rule] = ("vcg", "core")
 
 
 def payments_table(paths: Sequence[Path]) -> str:
-    header = ["VCG on one core", "solves", "nagnet, s", "HiGHS, s", "proved by HiGHS", "ratio"]
-    return table(header, map(_row, paths))
+    header = ["on one core", "rule", "solves", "nagnet, s", "HiGHS, s", "proved by HiGHS", "ratio"]
+    return table(header, (_row(path, rule) for path in paths for rule in RULES))
 
 
-def _row(path: Path) -> list[str]:
-    """nagnet's time is the whole command, ties included. HiGHS's is that of its solves alone."""
-    command = [sys.executable, "-m", "nagnet_wdp", "solve", str(path), "--payments", "vcg"]
+def _further_solves(path: Path, rule: Rule) -> list[tuple[bytes, object]]:
+    """Each auction that the ties and payments ask to have solved, with its optimum."""
+    asked, begin = [], SubauctionSolver.__init__
+
+    def recording(solver: SubauctionSolver, solve: Solve) -> None:
+        def record(data: bytes, start: list[int], purpose: str) -> Result | None:
+            result = solve(data, start, purpose)
+            asked.append((data, result and result.objective))
+            return result
+
+        begin(solver, record)
+
+    with patch.object(SubauctionSolver, "__init__", recording):
+        Auction.read(path).solve(payments=rule, workers=1)
+    return asked
+
+
+@cache
+def _by_highs(data: bytes, optimum: object) -> tuple[float, bool]:
+    auction = read_bids(data, {})
+    answer = highs(auction, LIMIT)
+    if answer.proved and auction.objective(answer.winners) != optimum:
+        sys.exit(f"HiGHS proved {auction.objective(answer.winners)}, and nagnet {optimum}")
+    return answer.seconds, answer.proved
+
+
+def _row(path: Path, rule: Rule) -> list[str]:
+    """nagnet's time is the whole command. HiGHS's is that of its solves alone."""
+    command = [sys.executable, "-m", "nagnet_wdp", "solve", str(path), "--payments", rule]
     output, ours, _ = measured([*command, "--workers=1", "--listen=127.0.0.1:0", "--json", "-q"])
-    result, bids = json.loads(output, parse_float=Decimal), read_bids(path.read_bytes(), {})
-    optima = {"": result["objective"]} | {
-        bidder: result["objective"] + paid for bidder, paid in result["payments"].items()
-    }
-    for winner in result["solution"]["allocation"]:
-        optima[winner["bidder"]] -= winner["price"]
-    theirs, proved = 0.0, 0
-    for absent, optimum in optima.items():
-        prices = [price * (bids.bidder_of(bid) != absent) for bid, price in enumerate(bids.prices)]
-        others = replace(bids, prices=prices)
-        seconds, winners = highs(others, LIMIT)
-        theirs, proved = theirs + seconds, proved + (winners is not None)
-        if winners is not None and others.objective(winners) != optimum:
-            sys.exit(f"{path}: HiGHS disagrees on the optimum without {absent or 'nobody'}")
-    more = "> " * (proved < len(optima))
-    figures = figure(ours), more + figure(theirs), str(proved), more + figure(theirs / ours)
-    return [path.stem, str(len(optima)), *figures]
+    optimum = json.loads(output, parse_float=Decimal)["objective"]
+    solves = [(path.read_bytes(), optimum), *_further_solves(path, rule)]
+    times, proofs = zip(*(_by_highs(*solve) for solve in solves), strict=True)
+    more = "> " * (not all(proofs))
+    figures = (
+        figure(ours),
+        more + figure(sum(times)),
+        str(sum(proofs)),
+        more + figure(sum(times) / ours),
+    )
+    return [path.stem, rule, str(len(solves)), *figures]

@@ -7,25 +7,40 @@ timed. It has a process to itself, since highspy and ortools cannot share one.
 import json
 import sys
 from collections.abc import Callable
+from math import isfinite
 from pathlib import Path
 from time import perf_counter
+from typing import Any, NamedTuple
 
 from nagnet_wdp import problem
 from nagnet_wdp.auction.bids import Bids
 
-Answer = tuple[float, list[int] | None]  # the seconds taken, and the winners if they were proved
+
+class Answer(NamedTuple):
+    seconds: float
+    winners: list[int]  # the best that it found
+    proved: bool
+    bound: float  # in money
 
 
-def rows_of(auction: Bids) -> list[list[int]]:
-    rows: list[list[int]] = [[] for _ in range(len(auction.conflicts.names))]
-    for bid, bundle in enumerate(auction.conflicts.bundles):
-        for good in bundle:
-            rows[good].append(bid)
-    return rows
+class Row(NamedTuple):
+    bids: list[int]
+    units: list[int]
+    supply: int
+
+
+def rows_of(auction: Bids) -> list[Row]:
+    goods = auction.conflicts
+    rows = [Row([], [], supply) for supply in goods.supply or [1] * len(goods.names)]
+    for bid in range(len(auction.ids)):
+        for good, units in goods.bundles.wants(bid):
+            rows[good].bids.append(bid)
+            rows[good].units.append(units)
+    return [row for row in rows if row.bids]
 
 
 def prices_of(auction: Bids) -> list[float]:
-    return [price / 10**auction.places for price in auction.prices]
+    return [price / 10**auction.places for price in auction.worths]
 
 
 def timed(solve: Callable[[], object]) -> float:
@@ -38,20 +53,36 @@ def chosen(levels: list[float]) -> list[int]:
     return [bid for bid, level in enumerate(levels) if level > 0.5]
 
 
-def highs(auction: Bids, limit: float) -> Answer:
+def _highs_model(auction: Bids, **options: object) -> Any:
     import highspy
 
     solver = highspy.Highs()
     solver.silent()
-    for option, value in (("threads", 1), ("mip_rel_gap", 0.0), ("time_limit", limit)):
+    for option, value in {"threads": 1, "mip_rel_gap": 0.0, **options}.items():
         solver.setOptionValue(option, value)
-    wins = [solver.addBinary(price) for price in prices_of(auction)]
-    for row in rows_of(auction):
-        solver.addRow(-highspy.kHighsInf, 1, len(row), row, [1.0] * len(row))
+    for price in prices_of(auction):
+        solver.addBinary(price)
+    for bids, units, supply in rows_of(auction):
+        solver.addRow(-highspy.kHighsInf, supply, len(bids), bids, units)
     solver.setMaximize()
+    return solver
+
+
+def lp_bound(auction: Bids) -> float:
+    solver = _highs_model(auction, solve_relaxation=True, solver="ipm", run_crossover="off")
+    solver.run()
+    return float(solver.getObjectiveValue())
+
+
+def highs(auction: Bids, limit: float) -> Answer:
+    import highspy
+
+    solver = _highs_model(auction, time_limit=limit)
     seconds = timed(solver.run)
     proved = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
-    return seconds, chosen(solver.vals(wins)) if proved else None
+    info, levels = solver.getInfo(), solver.getSolution().col_value
+    found = info.primal_solution_status == highspy.kSolutionStatusFeasible
+    return Answer(seconds, chosen(levels) if found else [], proved, info.mip_dual_bound)
 
 
 def scip(auction: Bids, limit: float) -> Answer:
@@ -61,12 +92,12 @@ def scip(auction: Bids, limit: float) -> Answer:
     model.hideOutput()
     model.setParams({"limits/time": limit, "limits/gap": 0.0})
     wins = [model.addVar(vtype="B", obj=price) for price in prices_of(auction)]
-    for row in rows_of(auction):
-        model.addCons(quicksum(wins[bid] for bid in row) <= 1)
+    for bids, units, supply in rows_of(auction):
+        model.addCons(quicksum(n * wins[b] for b, n in zip(bids, units, strict=True)) <= supply)
     model.setMaximize()
     seconds = timed(model.optimize)
-    proved = model.getStatus() == "optimal"
-    return seconds, chosen([model.getVal(win) for win in wins]) if proved else None
+    winners = chosen([model.getVal(win) for win in wins]) if model.getNSols() else []
+    return Answer(seconds, winners, model.getStatus() == "optimal", model.getDualbound())
 
 
 def cpsat(auction: Bids, limit: float) -> Answer:
@@ -74,15 +105,21 @@ def cpsat(auction: Bids, limit: float) -> Answer:
 
     model, solver = cp_model.CpModel(), cp_model.CpSolver()
     wins = [model.new_bool_var("") for _ in auction.prices]
-    for row in rows_of(auction):
-        model.add_at_most_one(wins[bid] for bid in row)
-    model.maximize(cp_model.LinearExpr.weighted_sum(wins, auction.prices))
+    for bids, units, supply in rows_of(auction):
+        if supply == max(units) == 1:
+            model.add_at_most_one(wins[bid] for bid in bids)
+        else:
+            model.add(cp_model.LinearExpr.weighted_sum([wins[b] for b in bids], units) <= supply)
+    model.maximize(cp_model.LinearExpr.weighted_sum(wins, auction.worths))
     solver.parameters.num_workers = 1
     solver.parameters.linearization_level = 2  # one worker needs this to put the rows in its LP
     solver.parameters.max_time_in_seconds = limit
     start = perf_counter()
-    proved = solver.solve(model) == cp_model.OPTIMAL
-    return perf_counter() - start, chosen([solver.value(win) for win in wins]) if proved else None
+    status = solver.solve(model)
+    seconds, found = perf_counter() - start, status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+    winners = chosen([solver.value(win) for win in wins]) if found else []
+    bound = solver.best_objective_bound / 10**auction.places
+    return Answer(seconds, winners, status == cp_model.OPTIMAL, bound)
 
 
 def cplex(auction: Bids, limit: float) -> Answer:
@@ -96,14 +133,35 @@ def cplex(auction: Bids, limit: float) -> Answer:
     model.parameters.timelimit.set(limit)
     model.objective.set_sense(model.objective.sense.maximize)
     model.variables.add(obj=prices_of(auction), types="B" * len(auction.prices))
-    rows = [[row, [1.0] * len(row)] for row in rows_of(auction)]
-    model.linear_constraints.add(lin_expr=rows, senses="L" * len(rows), rhs=[1.0] * len(rows))
-    seconds, status = timed(model.solve), model.solution.status
-    proved = model.solution.get_status() in (status.MIP_optimal, status.optimal_tolerance)
-    return seconds, chosen(model.solution.get_values()) if proved else None
+    rows = rows_of(auction)
+    model.linear_constraints.add(
+        lin_expr=[[row.bids, row.units] for row in rows],
+        senses="L" * len(rows),
+        rhs=[row.supply for row in rows],
+    )
+    seconds, solution = timed(model.solve), model.solution
+    proved = solution.get_status() in (
+        solution.status.MIP_optimal,
+        solution.status.optimal_tolerance,
+    )
+    return Answer(seconds, chosen(solution.get_values()), proved, solution.MIP.get_best_objective())
 
 
-SOLVERS = {"HiGHS": highs, "SCIP": scip, "CP-SAT": cpsat, "CPLEX": cplex}
+def gurobi(auction: Bids, limit: float) -> Answer:
+    from gurobipy import GRB, Env, LinExpr, Model
+
+    model = Model(env=Env(params={"OutputFlag": 0, "Threads": 1, "MIPGap": 0, "TimeLimit": limit}))
+    wins = [model.addVar(vtype=GRB.BINARY, obj=price) for price in prices_of(auction)]
+    for bids, units, supply in rows_of(auction):
+        model.addLConstr(LinExpr(units, [wins[bid] for bid in bids]), GRB.LESS_EQUAL, supply)
+    model.ModelSense = GRB.MAXIMIZE
+    model.update()
+    seconds = timed(model.optimize)
+    winners = chosen(model.getAttr("X", wins)) if model.SolCount else []
+    return Answer(seconds, winners, model.Status == GRB.OPTIMAL, model.ObjBound)
+
+
+SOLVERS = {"HiGHS": highs, "SCIP": scip, "CP-SAT": cpsat, "CPLEX": cplex, "Gurobi": gurobi}
 
 
 def main() -> None:
@@ -111,9 +169,11 @@ def main() -> None:
     results = []
     for path in paths:
         auction = problem.load(Path(path).read_bytes(), {}).bids
-        seconds, winners = SOLVERS[peer](auction, float(limit))
-        auction.check_allocation(winners or ())
-        results.append([seconds, None if winners is None else str(auction.objective(winners))])
+        seconds, winners, proved, bound = SOLVERS[peer](auction, float(limit))
+        auction.check_allocation(winners)
+        objective = auction.objective(winners)
+        gap = abs(bound) / float(objective) - 1 if objective and isfinite(bound) else float("inf")
+        results.append([seconds, str(objective) if proved else None, gap])
     print(json.dumps(results))
 
 

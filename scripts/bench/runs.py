@@ -9,17 +9,24 @@ import tempfile
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from importlib.util import find_spec
+from math import inf
 from pathlib import Path
 from time import perf_counter
 from typing import NamedTuple
 
 from nagnet_wdp.formats import read_bids
 
-PEER_MODULES = {"HiGHS": "highspy", "SCIP": "pyscipopt", "CP-SAT": "ortools", "CPLEX": "cplex"}
+PEER_MODULES = {
+    "HiGHS": "highspy",
+    "SCIP": "pyscipopt",
+    "CP-SAT": "ortools",
+    "CPLEX": "cplex",
+    "Gurobi": "gurobipy",
+}
 PEERS = (*PEER_MODULES, "cliquer")
-FREE_CPLEX_SIZE = 1000
+FREE_SIZES = {"CPLEX": 1000, "Gurobi": 2000}  # the rows or columns that a free edition takes
 CLIQUER_DIVISOR = 1000  # its sums overflow on the Lau-Goh prices as they are
-NAGNET_LIMIT = 600
+NAGNET_LIMIT = 600.0
 SHORT_SECONDS = 1.0
 
 # A child's peak memory starts at its parent's, so a small process stands between.
@@ -38,6 +45,8 @@ class Timing(NamedTuple):
     wall: float = 0.0  # the whole command
     megabytes: float = 0.0  # of its largest process
     tolerance: Decimal = Decimal(0)  # by which `optimum` may fall short
+    gap: float = 0.0  # of the bound over the best allocation; infinite if there is none
+    bound: float = inf
 
 
 def is_installed(peer: str) -> bool:
@@ -47,10 +56,10 @@ def is_installed(peer: str) -> bool:
 def can_take(peer: str, path: Path) -> bool:
     if (peer == "cliquer") != (path.suffix == ".grf"):
         return False
-    if peer != "CPLEX":
+    if peer not in FREE_SIZES:
         return True
     auction = read_bids(path.read_bytes(), {})
-    return max(len(auction.ids), len(auction.conflicts.names)) <= FREE_CPLEX_SIZE
+    return max(len(auction.ids), len(auction.conflicts.names)) <= FREE_SIZES[peer]
 
 
 def median_if_short(run: Callable[[], Timing]) -> Timing:
@@ -60,8 +69,8 @@ def median_if_short(run: Callable[[], Timing]) -> Timing:
     return sorted([first, run(), run()], key=lambda timing: timing.seconds)[1]
 
 
-def nagnet_command(path: Path, *flags: str) -> list[str]:
-    run = [sys.executable, "-m", "nagnet", "run", "nagnet_wdp:problem", str(path)]
+def nagnet_command(path: Path, *flags: str, python: str = sys.executable) -> list[str]:
+    run = [python, "-P", "-m", "nagnet", "run", "nagnet_wdp:problem", str(path)]
     return [*run, "--json", "--quiet", "--listen", "127.0.0.1:0", *flags]
 
 
@@ -75,12 +84,20 @@ def measured(command: list[str]) -> tuple[bytes, float, float]:
     return output.strip(), seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e6
 
 
-def run_nagnet(path: Path, workers: int = 1) -> Timing:
-    flags = ("--workers", str(workers), "--time-limit", str(NAGNET_LIMIT))
-    output, wall, megabytes = measured(nagnet_command(path, *flags))
+def run_nagnet(
+    path: Path,
+    workers: int = 1,
+    limit: float = NAGNET_LIMIT,
+    bound: str = "auto",
+    python: str = sys.executable,
+) -> Timing:
+    flags = ("--workers", str(workers), "--time-limit", str(limit), "-o", f"bound={bound}")
+    output, wall, megabytes = measured(nagnet_command(path, *flags, python=python))
     result = json.loads(output, parse_float=Decimal)
     optimum = Decimal(result["objective"]) if result["status"] == "optimal" else None
-    return Timing(float(result["seconds"]), optimum, wall, megabytes)
+    most = inf if result["bound"] is None else float(result["bound"])
+    gap = most / float(result["objective"]) - 1 if result["objective"] else inf
+    return Timing(float(result["seconds"]), optimum, wall, megabytes, gap=gap, bound=most)
 
 
 def run_peer(peer: str, path: Path, limit: float) -> Timing:
@@ -92,8 +109,8 @@ def run_peer(peer: str, path: Path, limit: float) -> Timing:
 def run_peer_on_each(peer: str, paths: Sequence[Path], limit: float) -> list[Timing]:
     output, _, _ = measured([sys.executable, "-m", "bench.peers", peer, *map(str, [limit, *paths])])
     return [
-        Timing(limit, None) if optimum is None else Timing(seconds, Decimal(optimum))
-        for seconds, optimum in json.loads(output.splitlines()[-1])
+        Timing(limit, None, gap=gap) if optimum is None else Timing(seconds, Decimal(optimum))
+        for seconds, optimum, gap in json.loads(output.splitlines()[-1])
     ]
 
 

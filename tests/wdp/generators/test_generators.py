@@ -16,6 +16,7 @@ from nagnet_wdp.cli import main
 from nagnet_wdp.generators import DISTRIBUTIONS, generate
 
 GOODS, BIDS = 48, 60
+CATS_KINDS = [name for name, kind in DISTRIBUTIONS.items() if not issubclass(kind, Market)]
 # Users cite an auction by its command, so these may never change.
 DIGESTS = {
     "arbitrary": "85d8a77ffc00",
@@ -69,14 +70,14 @@ def command(*arguments):
         return exit.code
 
 
-@pytest.mark.parametrize("name", DISTRIBUTIONS)
+@pytest.mark.parametrize("name", CATS_KINDS)
 def test_a_seed_gives_the_same_bytes_in_every_release(name):
     assert sha256(made(name, keep_dominated=name == "L1")).hexdigest()[:12] == DIGESTS[name]
     others = [bids_in(made(name, seed=seed, keep_dominated=True)) for seed in (-1, 0, 1)]
     assert others[0] != others[1] != others[2] != others[0]
 
 
-@pytest.mark.parametrize("name", DISTRIBUTIONS)
+@pytest.mark.parametrize("name", CATS_KINDS)
 def test_an_auction_has_its_size_and_no_dominated_bid_and_solves_as_highs_does(name):
     data = made(name, bids=30, seed=1)
     bids = bids_in(data)
@@ -87,7 +88,7 @@ def test_an_auction_has_its_size_and_no_dominated_bid_and_solves_as_highs_does(n
     assert solve_text(data).objective * 10**12 == pytest.approx(highs(exact))
 
 
-@pytest.mark.parametrize("name", DISTRIBUTIONS)
+@pytest.mark.parametrize("name", CATS_KINDS)
 def test_the_first_line_is_the_command_that_makes_the_file(name, tmp_path):
     data = made(name, seed=7, keep_dominated=True)
     _, _, _, *arguments = shlex.split(data.decode().splitlines()[0])
@@ -95,7 +96,7 @@ def test_the_first_line_is_the_command_that_makes_the_file(name, tmp_path):
     assert (tmp_path / "again.txt").read_bytes() == data
 
 
-@pytest.mark.parametrize("name", DISTRIBUTIONS)
+@pytest.mark.parametrize("name", CATS_KINDS)
 def test_every_parameter_changes_the_bids(name):
     usual = bids_in(made(name, keep_dominated=True))
     for field in type_info(DISTRIBUTIONS[name]).fields:
@@ -109,7 +110,7 @@ def test_every_parameter_changes_the_bids(name):
         assert any(bids_in(other) != usual for other in others), field.name
 
 
-@pytest.mark.parametrize("name", DISTRIBUTIONS)
+@pytest.mark.parametrize("name", CATS_KINDS)
 def test_extreme_parameters_give_an_auction_or_a_message(name, monkeypatch):
     monkeypatch.setattr("nagnet_wdp.generators.PATIENCE", 30)
     kind, rng, auctions = DISTRIBUTIONS[name], random.Random(name), 0

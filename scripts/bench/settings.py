@@ -1,0 +1,50 @@
+"""nagnet against itself: stopped early, with a named bound, and as another checkout has it."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from statistics import geometric_mean
+
+from bench.comparison import family_of
+from bench.peers import lp_bound
+from bench.runs import median_if_short, run_nagnet
+from bench.tables import figure, table
+from nagnet_wdp.formats import read_bids
+
+NAMED_BOUNDS = ("clique", "tableau", "sparse")
+PATIENCE = 3.0  # a named bound is stopped at this many times the default's time
+LEAST_LIMIT, MOST_LIMIT = 1.0, 20.0
+
+
+def early_table(paths: Sequence[Path]) -> str:
+    """Only the auctions that take over a second have a row."""
+    rows = []
+    for path in paths:
+        if (early := run_nagnet(path, limit=1)).optimum is None:
+            over_lp = early.bound / lp_bound(read_bids(path.read_bytes(), {})) - 1
+            rows.append([path.stem, f"{100 * over_lp:+.2f}%", f"{100 * early.gap:.2f}%"])
+    return table(["stopped after a second", "its bound, over the LP's", "its gap"], rows)
+
+
+def engines_table(paths: Sequence[Path]) -> str:
+    rows = []
+    for path in paths:
+        default = median_if_short(partial(run_nagnet, path, limit=MOST_LIMIT))
+        limit = min(MOST_LIMIT, max(LEAST_LIMIT, PATIENCE * default.seconds))
+        named = [median_if_short(partial(run_nagnet, path, 1, limit, b)) for b in NAMED_BOUNDS]
+        times = ["> " * (t.optimum is None) + figure(t.seconds) for t in (default, *named)]
+        rows.append([path.stem, *times, figure(default.seconds / min(t.seconds for t in named))])
+    return table(["seconds", "default", *NAMED_BOUNDS, "default, to the best"], rows)
+
+
+def baseline_table(paths: Sequence[Path], python: str) -> str:
+    ratios = defaultdict(list)
+    for path in paths:
+        theirs = median_if_short(partial(run_nagnet, path, python=python))
+        ours = median_if_short(partial(run_nagnet, path))
+        ratios[family_of(path)].append(ours.seconds / theirs.seconds)
+    rows = (
+        [family, figure(geometric_mean(own)), figure(max(own))] for family, own in ratios.items()
+    )
+    return table(["family", "time, to the baseline's", "its worst file"], rows)

@@ -1,0 +1,80 @@
+"""The default auctions, which come from seeds, and the group that any file is reported in."""
+
+from collections.abc import Iterator
+from functools import cache
+from itertools import combinations
+from pathlib import Path
+from random import Random
+from typing import Literal
+
+from nagnet_wdp.auction.graph import ConflictGraph
+from nagnet_wdp.formats import read_bids
+from nagnet_wdp.generators import DISTRIBUTIONS, generate
+from nagnet_wdp.generators.markets import Market
+
+FOLDER = Path(__file__).parents[2] / "build" / "benchmark"
+LARGE_BIDS, LARGE_GOODS = 15_000, 1_500
+
+# The distribution, the goods, the bids and the seeds.
+CATS = [
+    (name, goods, bids, (1, 2))
+    for name, goods, bids in (
+        *(("arbitrary", 100, 500), ("regions", 160, 990), ("L3", 140, 700), ("L6", 200, 800)),
+        *(("L2", 128, 990), ("L4", 512, 4000), ("L7", 256, 990), ("matching", 256, 2000)),
+        *(("paths", 256, 990), ("scheduling", 512, 10_000)),
+    )
+]
+UNITS = [
+    (name, goods, bids, (1,))
+    for name, goods, bids in (
+        *(("camus", 14, 1900), ("camus", 40, 950), ("courses", 30, 900), ("courses", 60, 1950)),
+        *(("decay", 30, 600), ("knapsack", 5, 100), ("knapsack", 10, 60)),
+        *(("spectrum", 12, 950), ("spectrum", 21, 1900), ("synergy", 18, 18_000)),
+    )
+]
+LARGE = [
+    *(("L4", 2000, 10_000, (1,)), ("L4", 6000, 30_000, (1,))),
+    *(("matching", 2000, 20_000, (1,)), ("matching", 5000, 50_000, (1,))),
+    *(("paths", 1024, 20_000, (1,)), ("regions", 5000, 4000, (1,))),
+    *(("scheduling", 120, 15_000, (27,)), ("scheduling", 2000, 50_000, (1,))),
+]
+PAYMENTS = [("spectrum", 12, 950, (1,))]
+LONG = [("arbitrary", 140, 800, (1,)), ("L3", 180, 900, (1,))]  # for many searchers
+
+# Shapes on which the engines differ most: the bids, and the share of their pairs that conflict.
+GRAPHS = ((260, 0.02), (170, 0.05), (170, 0.1), (260, 0.2), (450, 0.4), (1400, 0.7))
+FEW_GOODS = [("synergy", 18, 18_000, (2,)), ("L3", 30, 4000, (1,)), ("L7", 40, 10_000, (1,))]
+
+
+def generated(auctions: list[tuple[str, int, int, tuple[int, ...]]]) -> list[Path]:
+    FOLDER.mkdir(parents=True, exist_ok=True)
+    paths = []
+    for name, goods, bids, seeds in auctions:
+        kind = DISTRIBUTIONS[name]
+        for seed in seeds:
+            ending = "json" if issubclass(kind, Market) else "txt"
+            paths.append(path := FOLDER / f"{name}-{goods}x{bids}-{seed}.{ending}")
+            if not path.exists():
+                path.write_bytes(generate(kind(), goods, bids, seed))
+    return paths
+
+
+def random_graphs() -> Iterator[Path]:
+    for bids, density in GRAPHS:
+        rng, numbers = Random(bids), range(1, bids + 1)
+        edges = [f"e {u} {v}\n" for u, v in combinations(numbers, 2) if rng.random() >= density]
+        prices = [f"n {bid} {1 + int(200 * rng.random())}\n" for bid in numbers]
+        path = FOLDER / f"graph-{bids}-{round(100 * density)}%.grf"
+        path.write_text("".join([f"p edge {bids} {len(edges)}\n", *prices, *edges]))
+        yield path
+
+
+@cache
+def group_of(path: Path) -> Literal["graphs", "units", "large", "cats"]:
+    auction = read_bids(path.read_bytes(), {})
+    if isinstance(auction.conflicts, ConflictGraph):
+        return "graphs"
+    if auction.named_bidders or auction.conflicts.supply:
+        return "units"
+    real_goods = sum(1 for _ in auction.items())
+    return "large" if len(auction.ids) >= LARGE_BIDS or real_goods >= LARGE_GOODS else "cats"

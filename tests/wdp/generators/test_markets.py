@@ -1,0 +1,75 @@
+"""`nagnet-wdp generate`, for auctions with several units or named bidders."""
+
+import json
+import random
+from hashlib import sha256
+from statistics import fmean
+
+import pytest
+from auctions import SHARED, needs_shared, solve_text
+from msgspec.inspect import type_info
+
+from nagnet_wdp.cli import main
+from nagnet_wdp.generators import DISTRIBUTIONS, generate
+
+# Users cite an auction by its command, so these may never change.
+DIGESTS = {
+    "camus": "08982b744b0b",
+    "courses": "5d834cef6977",
+    "decay": "b2df6c0c181f",
+    "knapsack": "42c461a198c6",
+    "spectrum": "48f76c00778c",
+    "synergy": "f29a59a59206",
+}
+each_market = pytest.mark.parametrize("name", DIGESTS)
+
+
+@each_market
+def test_a_seed_gives_the_same_bytes_in_every_release(name, tmp_path):
+    command = [
+        "generate",
+        name,
+        "--goods",
+        "6",
+        "--bids",
+        "40",
+        "--output",
+        str(tmp_path / "a.json"),
+    ]
+    assert main(command) == 0
+    assert sha256(data := (tmp_path / "a.json").read_bytes()).hexdigest()[:12] == DIGESTS[name]
+    assert generate(DISTRIBUTIONS[name](), 6, 40, seed=1) != data
+    assert solve_text(data).objective == solve_text(data, bound="glpk").objective > 0
+
+
+@each_market
+def test_extreme_parameters_give_an_auction(name):
+    kind, rng = DISTRIBUTIONS[name], random.Random(name)
+    for seed in range(12):
+        limits = {f.name: (f.type.type.ge, f.type.type.le) for f in type_info(kind).fields}
+        market = kind(**{field: rng.choice(ends) for field, ends in limits.items()})
+        data = generate(market, kind.least_goods + rng.choice((0, 1, 9)), rng.choice((1, 9)), seed)
+        assert 1 <= len(json.loads(data)["bids"]) <= 9
+        assert solve_text(data).objective >= 0
+
+
+def test_the_output_is_named_as_json(tmp_path, capsys):
+    assert main(["generate", "decay", "--goods=3", "--bids=9", f"--output={tmp_path}/a.txt"]) == 2
+    assert "the output is JSON; name it .json" in capsys.readouterr().err
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    "title", ["camus-40", "courses-60", "decay-30", "knapsack-5", "spectrum-12"]
+)
+def test_a_market_is_like_the_published_one(title):
+    def traits(auction):
+        bundles = [bid["items"] for bid in auction["bids"]]
+        supply = fmean(item["supply"] for item in auction["items"])
+        return supply, fmean(map(len, bundles)), fmean(sum(b.values()) for b in bundles)
+
+    real = json.loads((SHARED / "units" / f"{title}.json").read_text())
+    kind, size = DISTRIBUTIONS[title.split("-")[0]], (len(real["items"]), len(real["bids"]))
+    ours = [traits(json.loads(generate(kind(), *size, seed))) for seed in range(4)]
+    for theirs, seen in zip(traits(real), zip(*ours, strict=True), strict=True):
+        assert 0.85 * min(seen) <= theirs <= 1.15 * max(seen)
