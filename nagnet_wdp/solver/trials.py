@@ -25,7 +25,8 @@ CLIQUE_HEAD_START = 0.015
 LP_SHARE_OF_CLIQUE = 0.03  # of the time that the clique search is expected to take
 MOST_LP_TRIAL = 0.5
 SECONDS_PER_MADE_UP_ENTRY = 5e-7
-TABLEAU_HEAD_START = 0.12
+TABLEAU_HEAD_START = 0.1
+GENERAL_TO_TABLEAU = 3  # the ratio of their work, while both go on
 SAMPLING_SHARE = 0.03
 LEAST_SAMPLES = 4
 
@@ -53,7 +54,7 @@ class ChoosingBound:
         return self.engine.name
 
     def prepare(self, cutoff: int, incumbent: int) -> Estimate:
-        estimate = self.try_others(cutoff, incumbent) or Estimate(nodes=0)
+        estimate = self.try_others(cutoff, incumbent) or Estimate(self._bound, nodes=0)
         estimate.unfinished = not (self._is_prepared or self._is_closed)
         return estimate
 
@@ -160,10 +161,10 @@ class ChoosingBound:
         return self.searched(estimate)
 
     def _try_general(self, tableau: Bound) -> Steps:
-        """It gets half of the time until its root is ready."""
+        """It gets most of the time until its root is ready."""
         general, allowed_from, cost, is_ready = self._engines.general(), self._spent, 0.0, False
         while not is_ready:
-            if cost <= self._spent - allowed_from:
+            if cost <= GENERAL_TO_TABLEAU * (self._spent - allowed_from):
                 estimate, step_cost, is_ready = self._prepare_step(general)
                 cost += step_cost
                 yield estimate

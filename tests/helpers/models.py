@@ -32,7 +32,7 @@ def random_programme(seed, columns, rows):
     for _ in range(rows):
         row = [rng.choice(signs) * rng.randint(1, most) * (rng.random() < 0.5) for _ in prices]
         row[rng.randrange(columns)] = rng.choice(signs) * most
-        used = int(np.dot(row, planted)) - (rng.random() < 0.3 / rows)
+        used = int(np.dot(row, planted)) - rng.randint(1, 3 * most) * (rng.random() < 0.4 / rows)
         for sign in (1, -1) if has_equations and most < 30 and rng.random() < 0.5 else (1,):
             matrix.append([sign * entry for entry in row])
             limits.append(sign * used)

@@ -101,14 +101,15 @@ static bool is_new(Context *context, const CutPool *taken, const Matrix *rows, i
     return !found;
 }
 
-void cut_pool_select(Context *context, CutPool *pool, int most_cuts, int most_entries) {
+void cut_pool_select(Context *context, CutPool *pool, int most_cuts, int most_entries,
+                     uint64_t seed) {
     CutPool found = *pool;
     pool->rows = matrix_new(0, 0), pool->limit = NULL, pool->efficacy = NULL, pool->kind = NULL;
     Ranked *order = zeroed(found.rows.lines, sizeof(Ranked));
     float *norm = zeroed(found.rows.lines, sizeof(float));
     int *last_with = zeroed(pool->domain->programme->columns, sizeof(int)); /* counted from one */
     for (int cut = 0; cut < found.rows.lines; cut++)
-        order[cut] = (Ranked){found.efficacy[cut], cut};
+        order[cut] = (Ranked){found.efficacy[cut] * (seed ? uniform(seed, cut) : 1), cut};
     rank(order, found.rows.lines);
     for (int i = 0; i < found.rows.lines && pool->rows.lines < most_cuts; i++) {
         int cut = order[i].item, count = 0;

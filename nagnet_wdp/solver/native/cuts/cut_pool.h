@@ -22,8 +22,10 @@ void cut_pool_clear(CutPool *pool);
 /* Keeps the first `count` of `terms` as a cut, if the point is far enough beyond it. */
 void cut_pool_add(Context *context, CutPool *pool, int count, int64_t limit, Counter kind);
 
-/* Keeps only the deepest cuts that are not nearly parallel, up to so many cuts and entries. */
-void cut_pool_select(Context *context, CutPool *pool, int most_cuts, int most_entries);
+/* Keeps only the deepest cuts that are not nearly parallel, up to so many cuts and entries.
+   A seed other than zero varies the choice. */
+void cut_pool_select(Context *context, CutPool *pool, int most_cuts, int most_entries,
+                     uint64_t seed);
 
 static inline int64_t floor_divide(int64_t a, int64_t b) { return a / b - (a % b < 0); }
 

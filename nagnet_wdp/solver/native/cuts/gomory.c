@@ -5,7 +5,7 @@
 #include "support/arena.h"
 
 #define MOST_DENOMINATOR 100
-enum { MOST_DIVISOR = 1 << 20, MOST_DIVISORS = 6 };
+enum { MOST_DIVISOR = 1 << 20, MOST_DIVISORS = 6, MOST_MULTIPLES = 6 };
 #define MOST_SUM 0x1p40 /* so that its product with a divisor fits */
 
 static inline int64_t rounded(int64_t entry, int64_t divisor, int64_t remainder) {
@@ -90,15 +90,18 @@ void separate_gomory(Context *context, CutPool *pool, const Relaxation *lp, int 
     int *rows = array[0];
     double *multipliers = array[1];
     Weighted *weighted = array[2];
-    int count = relaxation_read_multipliers(context, lp, p, variable, rows, multipliers), used = 0;
+    int count = relaxation_read_multipliers(context, lp, p, variable, rows, multipliers);
     for (int i = 0; is_slack && i < count; i++) multipliers[i] /= p->scale[variable - p->columns];
     int divisor = denominator_of(multipliers, count);
-    for (int i = 0; i < count && divisor > 1; i++) {
-        double share = multipliers[i] - floor(multipliers[i]);
-        int64_t multiplier = share < 1 ? llrint(share * divisor) % divisor : 0; /* skips a NaN */
-        if (multiplier) weighted[used++] = (Weighted){rows[i], multiplier};
+    for (int k = 1; k <= MOST_MULTIPLES && 2 * k <= divisor; k++) {
+        int used = 0;
+        for (int i = 0; i < count; i++) {
+            double share = multipliers[i] - floor(multipliers[i]);
+            int64_t multiplier = share < 1 ? k * llrint(share * divisor) % divisor : 0; /* or NaN */
+            if (multiplier) weighted[used++] = (Weighted){rows[i], multiplier};
+        }
+        round_combination(context, pool, weighted, used, divisor);
     }
-    round_combination(context, pool, weighted, used, divisor);
     context->work += 10 * ENTRY_WORK * count;
     block_release(block);
 }

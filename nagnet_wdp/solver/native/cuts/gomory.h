@@ -23,7 +23,8 @@ typedef struct {
 void round_combination(Context *context, CutPool *pool, const Weighted *rows, int count,
                        int64_t divisor);
 
-/* From the tableau's row for a variable, if that is fractional. They are numbered as in a Basis. */
+/* From the first few multiples of the tableau's row for a variable, if that is fractional. They are
+ * numbered as in a Basis. */
 void separate_gomory(Context *context, CutPool *pool, const Relaxation *lp, int variable);
 
 /* From one row alone, divided by the entries of its fractional columns. */

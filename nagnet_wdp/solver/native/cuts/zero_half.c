@@ -114,7 +114,8 @@ static void eliminate(Context *context, CutPool *pool, System *system, int colum
     }
 }
 
-void separate_zero_half(Context *context, CutPool *pool, uint64_t seed, int64_t give_up_at) {
+void separate_zero_half(Context *context, CutPool *pool, uint64_t seed, int64_t give_up_at,
+                        int most_entries) {
     const Programme *p = pool->domain->programme;
     System *system = zeroed(1, sizeof(System));
     int *number = zeroed(p->columns, sizeof(int));
@@ -122,7 +123,7 @@ void separate_zero_half(Context *context, CutPool *pool, uint64_t seed, int64_t 
     list_rows(system, pool, number);
     context->work += 4 * ENTRY_WORK * (int64_t)(matrix_entries(&p->by_row) + p->columns);
     for (int column = 0; column < system->columns && context->work < give_up_at; column++)
-        eliminate(context, pool, system, column);
+        if (matrix_entries(&pool->rows) < most_entries) eliminate(context, pool, system, column);
     free(number);
     free(system->sums);
     free(system);

@@ -9,7 +9,9 @@
 
 #include "cuts/cut_pool.h"
 
-/* Each seed eliminates in another order. It stops when Context.work reaches `give_up_at`. */
-void separate_zero_half(Context *context, CutPool *pool, uint64_t seed, int64_t give_up_at);
+/* Each seed eliminates in another order. It stops when Context.work reaches `give_up_at`, or
+   the pool has `most_entries`. */
+void separate_zero_half(Context *context, CutPool *pool, uint64_t seed, int64_t give_up_at,
+                        int most_entries);
 
 #endif

@@ -6,8 +6,9 @@
 
 enum { SAMPLE = 40 };
 #define NOISE 0.7f
-#define WINNER_BONUS 0.1f /* losers far outnumber winners, and none can get in unless one leaves \
-                           */
+#define WINNER_BONUS                                                            \
+    0.1f /* losers far outnumber winners, and none can get in unless one leaves \
+          */
 
 static float gap_of(const Context *context, const Guide *guide) {
     return fmax(1, guide->objective - context->revenue);
@@ -117,9 +118,8 @@ MipNode *related_neighbourhood(Mip *mip, const Guide *guide, int size, uint64_t 
         .spare = duplicate(p->limit, p->rows, sizeof(int64_t)),
         .undone = zeroed(p->columns, sizeof(int)),
     };
-    EACH_BIT(winner, p->words, context->winners[w])
-        EACH_ENTRY(at, p->by_column, winner)
-        n.spare[p->by_column.index[at]] -= p->by_column.value[at];
+    EACH_BIT(winner, p->words, context->winners[w]) EACH_ENTRY(at, p->by_column, winner)
+    n.spare[p->by_column.index[at]] -= p->by_column.value[at];
     for (int step = 0, idle = 0; n.count < size && step < 10 * size; step++) {
         int before = n.count, challenger = next_challenger(&n, !n.count || idle > SAMPLE / 2);
         if (challenger >= 0) make_room_for(&n, challenger, size);

@@ -9,14 +9,15 @@
 #include "support/arena.h"
 
 enum { FIRST_ORDER_ROUNDS = 8, FIRST_ATTEMPTS = 4, MOST_ROUNDS = 100, MOST_STALLS = 3 };
-enum { ZERO_HALF_ORDERS = 3, ZERO_HALF_WORK = 1500 /* for each entry */ };
+enum { LONG_ROW = 30, ZERO_HALF_ORDERS = 3, ZERO_HALF_WORK = 1500 /* for each entry */ };
 
 /* As shares of the bound. */
 #define SETTLED 1e-3  /* a first-order round that moves it less is the last */
 #define WIDE_GAP 0.01 /* where it is wider, so is the first round of cuts that stalls */
 
 /* As shares of the gap. */
-#define LEAST_GAIN 0.02   /* of a round of cuts */
+#define LEAST_GAIN 0.02 /* of a round of cuts */
+#define WORTH_RETRYING 0.15
 #define WORTH_KEEPING 0.3 /* of all the rounds together */
 
 Root *root_new(Programme *model, const Simd *simd, Statistics *statistics, int techniques,
@@ -40,6 +41,7 @@ void root_free(Root *root) {
     domain_clear(&root->sifting.core);
     schedule_clear(&root->mip, &root->schedule);
     mip_node_free(&root->mip, root->node);
+    mip_node_free(&root->mip, root->best);
     mip_clear(&root->mip);
     free(root);
 }
@@ -93,7 +95,8 @@ static bool wants_cuts(Root *root) {
     if (!(root->mip.context.techniques & WITH_CUTS) || root->stalls >= MOST_STALLS) return false;
     if (!root->rounds++) {
         root->first_objective = objective;
-    } else {
+        root->retry_until = 2 * root->mip.context.work;
+    } else if (root->last_objective < INFINITY) {
         bool gains =
             root->last_objective - objective > LEAST_GAIN * gap_before(root, root->last_objective);
         root->stalls = gains ? 0 : root->stalls + 1;
@@ -105,17 +108,58 @@ static bool wants_cuts(Root *root) {
     return root->stalls < MOST_STALLS;
 }
 
-/* Cuts make every node slower, so they stay only if they have closed much of the gap. */
-static bool drop_weak_cuts(Root *root) {
+static void drop_cuts(Root *root) {
     MipNode *node = root->node;
     const Programme *p = node->domain.programme;
-    double gain = root->first_objective - node->lp.objective;
-    if (p->first_cut == p->rows || gain > WORTH_KEEPING * gap_before(root, root->first_objective))
-        return false;
     node->lp.basis = relaxation_take_basis(&node->lp, p);
     memset(node->lp.basis + p->columns + p->first_cut, BASIC, p->rows - p->first_cut);
     restart(root, NULL);
+}
+
+static double share_closed_by_cuts(const Root *root) {
+    return (root->first_objective - root->node->lp.objective) /
+           gap_before(root, root->first_objective);
+}
+
+/* Where many bases tie, it is luck whether the cuts stall just short of closing the root. So they
+   start again with other choices, for as much work as came before them. The best root is kept. */
+static bool retry_cuts(Root *root) {
+    Mip *mip = &root->mip;
+    MipNode *node = root->node;
+    if (root->best && root->best->lp.objective <= node->lp.objective) {
+        if (node->bound < root->best->bound) root->best->bound = node->bound;
+    } else if (root->rounds && !node->lp.is_sparse && share_closed_by_cuts(root) > WORTH_RETRYING &&
+               gap_before(root, node->lp.objective) < WIDE_GAP * fabs(node->lp.objective)) {
+        mip_node_free(mip, root->best);
+        root->best = mip_node_below(mip, node);
+        mip_node_settle(mip, root->best, node);
+    }
+    if (!root->best) return false;
+    if (mip->context.work < root->retry_until) {
+        drop_cuts(root);
+        root->stalls = 0, root->retries++;
+        root->last_objective = INFINITY;
+        return true;
+    }
+    mip_node_free(mip, node);
+    root->node = root->best, root->best = NULL;
+    root->rounds = 0; /* so that it is final */
     return true;
+}
+
+/* Cuts make every node slower, so they stay only if they have closed much of the gap. */
+static bool drop_weak_cuts(Root *root) {
+    const Programme *p = root->node->domain.programme;
+    if (p->first_cut == p->rows || share_closed_by_cuts(root) > WORTH_KEEPING) return false;
+    drop_cuts(root);
+    return true;
+}
+
+/* From long rows they are dense, and leave bases whose own cuts are poor. A retry may differ. */
+static bool suits_zero_half(const Root *root) {
+    const Programme *p = root->node->domain.programme;
+    return p->by_row.start[p->first_cut] < LONG_ROW * (int64_t)p->first_cut ||
+           root->retries % 3 == 2;
 }
 
 static RootStage step_solving(Root *root, int64_t pause_at) {
@@ -143,22 +187,23 @@ static RootStage step_solving(Root *root, int64_t pause_at) {
     }
     if (wants_cuts(root)) {
         cut_pool_init(&root->cuts, &node->domain, &mip->point);
-        root->separated = 0;
+        root->separated = suits_zero_half(root) ? 0 : ZERO_HALF_ORDERS;
         return ROOT_SEPARATING;
     }
-    if (drop_weak_cuts(root)) return ROOT_SOLVING;
+    if (retry_cuts(root) || drop_weak_cuts(root)) return ROOT_SOLVING;
     schedule_read_guide(mip, &root->schedule, node);
     return ROOT_READY;
 }
 
 /* Runs the next separator of this round, and returns false if there is none. */
-static bool separate_next(Root *root) {
+static bool separate_next(Root *root, int most_entries) {
     Context *context = &root->mip.context;
     const Programme *p = root->node->domain.programme;
     int at = root->separated++;
     if (at < ZERO_HALF_ORDERS) {
         int64_t work = fmin(1e8, ZERO_HALF_WORK * (double)matrix_entries(&p->by_row));
-        separate_zero_half(context, &root->cuts, mix(context->work), context->work + work);
+        separate_zero_half(context, &root->cuts, mix(context->work), context->work + work,
+                           2 * most_entries);
     } else if ((at -= ZERO_HALF_ORDERS) < p->first_cut) {
         separate_gomory(context, &root->cuts, &root->node->lp, p->columns + at);
         separate_cover(context, &root->cuts, at);
@@ -178,9 +223,11 @@ static RootStage step_separating(Root *root, int64_t pause_at) {
     int own_entries = p->by_row.start[p->first_cut];
     int most_entries = own_entries + 1000;
     time_as(context->statistics, IN_CUTS);
-    while (matrix_entries(&cuts->rows) < 10 * (int64_t)most_entries && separate_next(root))
+    while (matrix_entries(&cuts->rows) < 8 * (int64_t)most_entries &&
+           separate_next(root, most_entries))
         if (context->work >= pause_at) return ROOT_SEPARATING;
-    cut_pool_select(context, cuts, 10 + p->first_cut / 4, most_entries);
+    cut_pool_select(context, cuts, 10 + p->first_cut / 4, most_entries,
+                    root->retries ? mix(root->retries) : 0);
     if (cuts->rows.lines)
         restart(root, cuts);
     else

@@ -35,7 +35,9 @@ typedef struct {
     Sifting sifting;
     CutPool cuts;
     int separated; /* how far this round has got */
-    int rounds, stalls;
+    int rounds, stalls, retries;
+    int64_t retry_until; /* in Context.work */
+    MipNode *best;       /* the root after the best try at cuts so far, or NULL */
     double first_objective, last_objective; /* before any cuts, and before the last round */
     int64_t improved_from;                  /* the revenue when the heuristics last had a turn */
     bool has_improved;
