@@ -160,7 +160,7 @@ class Courses(Market, frozen=True):
         seats = [max(2, round(4 * students / goods * draws.between(0.6, 1.2))) for _ in appeal]
         packages = []
         for student, count in enumerate(_shares(bids, students)):
-            left, worths = appeal.copy(), {}
+            left, worths = appeal.copy(), dict[int, float]()
             while len(worths) < 9 and (course := draws.weighted(left)) is not None:
                 left[course], worths[course] = 0, sqrt(appeal[course]) * draws.between(50, 150)
             for wants in _distinct(self._timetables(list(worths), draws), count):

@@ -77,7 +77,7 @@ class Incidence:
         return fits and (is_needed or bool(self.prices[bid] > 0))
 
     def greedy_rates(self, bids: NDArray[np.intp]) -> NDArray[np.float64]:
-        return self.prices[bids] / np.sqrt(self._volumes[bids])
+        return np.asarray(self.prices[bids] / np.sqrt(self._volumes[bids]), np.float64)
 
     def rate_duals(self) -> NDArray[np.float64]:
         """Duals that need no LP: the best rate offered for each good."""

@@ -28,7 +28,7 @@ def payments_table(paths: Sequence[Path]) -> str:
 
 def _further_solves(path: Path, rule: Rule) -> list[tuple[bytes, object]]:
     """Each auction that the ties and payments ask to have solved, with its optimum."""
-    asked, begin = [], SubauctionSolver.__init__
+    asked, begin = list[tuple[bytes, object]](), SubauctionSolver.__init__
 
     def recording(solver: SubauctionSolver, solve: Solve) -> None:
         def record(data: bytes, start: list[int], purpose: str) -> Result | None:

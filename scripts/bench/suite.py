@@ -1,6 +1,6 @@
 """The default auctions, which come from seeds, and the group that any file is reported in."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from itertools import combinations
 from pathlib import Path
@@ -46,7 +46,7 @@ GRAPHS = ((260, 0.02), (170, 0.05), (170, 0.1), (260, 0.2), (450, 0.4), (1400, 0
 FEW_GOODS = [("synergy", 18, 18_000, (2,)), ("L3", 30, 4000, (1,)), ("L7", 40, 10_000, (1,))]
 
 
-def generated(auctions: list[tuple[str, int, int, tuple[int, ...]]]) -> list[Path]:
+def generated(auctions: Iterable[tuple[str, int, int, Iterable[int]]]) -> list[Path]:
     FOLDER.mkdir(parents=True, exist_ok=True)
     paths = []
     for name, goods, bids, seeds in auctions:

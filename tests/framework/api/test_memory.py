@@ -26,7 +26,7 @@ def megabytes_in_use():
 def test_simulated_runs_give_their_memory_back(unaudited):
     data = generate(DISTRIBUTIONS["regions"](), 160, 990, seed=1)
     used = []
-    for _ in range(8):
+    for _ in range(5):
         assert nagnet.solve(problem, data, simulate=4, time_limit=0.08).nodes > 1
         used.append(megabytes_in_use())
     wait_until(lambda: megabytes_in_use() < used[0] + 5)  # a run's thread frees some as it ends

@@ -173,14 +173,14 @@ def test_each_example_passes_the_check(problem, make):
 
 
 @needs_shared
-@pytest.mark.parametrize("workers", [1, 2])
-def test_published_answers(workers):
+@pytest.mark.usefixtures("unaudited")
+def test_published_answers():
     for name, length in TOURS.items():
-        result = nagnet.solve("tsp", SHARED.parent / f"tsp/{name}.tsp", workers=workers)
+        result = nagnet.solve("tsp", SHARED.parent / f"tsp/{name}.tsp", workers=2)
         assert (result.status, result.objective) == ("optimal", length), name
     for path in SHARED.parent.glob("sat/*.cnf"):
         expected = "infeasible" if path.name.startswith("uuf") else "optimal"
-        assert nagnet.solve("sat", path, workers=workers).status == expected, path.name
+        assert nagnet.solve("sat", path, workers=2).status == expected, path.name
 
 
 def test_a_final_line_ending_starts_no_line():

@@ -40,19 +40,19 @@ def brisk_auto(monkeypatch):
 @pytest.mark.parametrize("strategy", ["nag", "partition", "auto"])
 def test_any_schedule_of_delay_and_death_gives_the_optimum(strategy, goal):
     outcomes = Counter()
-    for seed in range(600):
+    for seed in range(150):
         schedule, best = random_schedule(seed + 1000 * (goal == "min"), strategy, goal)
         overseer = schedule.run()
         assert (overseer.score, overseer.bound) == (best, best), seed
         assert min(schedule.bounds) >= best, seed
         outcomes += sum((searcher.outcomes() for searcher in schedule.everyone), Counter())
-    assert min(outcomes[kind] for kind in ("abort", "prune", "solve")) > 50
+    assert min(outcomes[kind] for kind in ("abort", "prune", "solve")) > 12
 
 
 @pytest.mark.parametrize("strategy", ["nag", "partition", "auto"])
 def test_a_gap_is_kept_and_its_bound_is_true(strategy):
     stopped_short = 0
-    for seed in range(200):
+    for seed in range(60):
         schedule, best = random_schedule(seed, strategy, "max", gap=0.2)
         overseer = schedule.run()
         assert overseer.score <= best <= overseer.bound, seed

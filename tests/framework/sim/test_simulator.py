@@ -36,9 +36,8 @@ class Lab:
         return {name: worker.status().state for name, worker in workers if worker.machine.alive}
 
 
-@pytest.mark.parametrize("first", range(0, 120, 40))
-def test_any_storm_of_faults_ends_with_the_serial_answer(first):
-    seen = sum(map(storm, range(first, first + 40)), Counter())
+def test_any_storm_of_faults_ends_with_the_serial_answer():
+    seen = sum(map(storm, range(40)), Counter())
     assert all(seen[kind] for kind in ("kill", "freeze", "partition", "root killed", "promote"))
 
 

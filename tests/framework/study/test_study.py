@@ -56,6 +56,7 @@ def stored_rows(path):
         return journal.rows
 
 
+@pytest.mark.usefixtures("unaudited")
 def test_every_combination_is_run_once_and_the_findings_follow_from_the_rows(study, tmp_path):
     flags = "small", "=large", "--simulate", "--searchers", "2,5", "--strategy", "nag,partition"
     flags += "--seeds", 2, "--reorderings", 3, "--json", "--plots", "plots"

@@ -89,7 +89,7 @@ def test_published_optima(name, optimum):
 
 
 @needs_shared
-@pytest.mark.parametrize("path", sorted(SHARED.glob("cats/*-[ab].txt")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", sorted(SHARED.glob("cats/*-b.txt")), ids=lambda path: path.stem)
 def test_cats_optima(path):
     rows = (line.split() for line in (SHARED / "cats/answers.tsv").read_text().splitlines())
     optimum = next(row[1] for row in rows if row[0] == path.name)

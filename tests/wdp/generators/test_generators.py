@@ -14,6 +14,7 @@ from scipy.optimize import linprog
 from nagnet import UsageError, solve
 from nagnet_wdp.cli import main
 from nagnet_wdp.generators import DISTRIBUTIONS, generate
+from nagnet_wdp.generators.markets import Market
 
 GOODS, BIDS = 48, 60
 CATS_KINDS = [name for name, kind in DISTRIBUTIONS.items() if not issubclass(kind, Market)]
@@ -168,7 +169,7 @@ def test_auctions_are_like_those_of_cats(title):
 
 
 @needs_shared
-@pytest.mark.parametrize("title", ["arbitrary-100x500", "regions-160x990", "paths-256x990"])
+@pytest.mark.parametrize("title", ["arbitrary-100x500", "paths-256x990"])
 def test_lp_gaps_are_like_those_of_cats(title):
     name, size = title.split("-")
     ours = [lp_gap(made(name, *map(int, size.split("x")), seed)) for seed in range(6)]

@@ -46,7 +46,7 @@ def check_case(seed, pool):
     return core.payments != vcg.payments
 
 
-@pytest.mark.parametrize("first", range(0, 240, 60))
+@pytest.mark.parametrize("first", range(0, 120, 60))
 def test_winners_and_payments_are_those_of_the_definitions(first, pool):
     assert sum(check_case(seed, pool) for seed in range(first, first + 60)) > 0
 

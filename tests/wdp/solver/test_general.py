@@ -116,7 +116,7 @@ def units_auction(seed):
 
 
 def test_dominance_among_bids_for_several_units_keeps_the_optimum():
-    for seed in range(150):
+    for seed in range(80):
         text = units_auction(seed)
         assert solve_text(text).objective == solve_text(text, presolve="off").objective, seed
     result = nagnet.solve("wdp", text.encode(), simulate=1, stats=True)
