@@ -100,6 +100,8 @@ cdef class TableauBound:
     def subproblem(self, decisions, uint64_t seed):
         cdef TableauNode node
         cdef bytearray open
+        if self.neighbourhood_search is None:
+            raise AssertionError("a subproblem is asked for before the root is ready")
         # Pieces come in families, whose common part ends with an accepted bid.
         common = max([at for at in range(1, len(decisions)) if decisions[at - 1][1]], default=0)
         node = self.replay(self.waypoint(tuple(decisions[:common])), decisions[common:])

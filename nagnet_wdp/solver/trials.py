@@ -59,6 +59,8 @@ class ChoosingBound:
         return estimate
 
     def subproblem(self, decisions: Sequence[Decision], seed: int) -> Subproblem:
+        if self._is_closed:  # perhaps before the engine's own root was ready
+            return _Closed()
         return _Chosen(self, self.engine, self.engine.subproblem(decisions, seed))
 
     def try_others(self, cutoff: int, incumbent: int) -> Estimate | None:
@@ -219,6 +221,20 @@ def _evenly_spread(count: int) -> list[int]:
     """Every place once, in an order of which any beginning is spread over them all."""
     stride = next(step for step in range(round(0.618 * count), count + 2) if gcd(step, count) == 1)
     return [(count // 2 + at * stride) % count for at in range(count)]
+
+
+class _Closed:
+    def estimate(self, cutoff: int, incumbent: int) -> Estimate:
+        return Estimate(NOTHING, nodes=0)
+
+    def decisions(self) -> list[Decision]:
+        return []
+
+    def allows(self, decision: Decision) -> bool:
+        return False
+
+    def child(self, decision: Decision) -> None:
+        return None
 
 
 class _Chosen:

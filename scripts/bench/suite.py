@@ -39,7 +39,7 @@ LARGE = [
     *(("scheduling", 120, 15_000, (27,)), ("scheduling", 2000, 50_000, (1,))),
 ]
 PAYMENTS = [("spectrum", 12, 950, (1,))]
-LONG = [("arbitrary", 140, 800, (1,)), ("L3", 180, 900, (1,))]  # for many searchers
+LONG = [("arbitrary", 140, 800, (1,))]  # for many searchers
 
 # Shapes on which the engines differ most: the bids, and the share of their pairs that conflict.
 GRAPHS = ((260, 0.02), (170, 0.05), (170, 0.1), (260, 0.2), (450, 0.4), (1400, 0.7))

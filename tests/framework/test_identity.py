@@ -232,10 +232,11 @@ def test_a_worker_gets_the_model_of_a_resumed_checkpoint(nagnet, tmp_path, file)
 @pytest.mark.parametrize("name", ["tableau.txt", "components.txt", "units.csv", "crowded.txt"])
 def test_a_checkpoint_outlives_a_change_of_presolve_and_of_bound(tmp_path, monkeypatch, name):
     source, slow = shutil.copy(STORED / "checkpoints-1" / name, tmp_path), 0.15
-    best = nagnet.solve("wdp", source, simulate=1)
+    options = {"bound": "glpk"} if name == "units.csv" else {}  # or it is over at once
+    best = nagnet.solve("wdp", source, simulate=1, options=options)
     with monkeypatch.context() as patch:  # so that a short search reports what it has closed
         patch.setattr("nagnet.cluster.searchers.driver.TICK_SECONDS", best.seconds / 100)
-        keywords = {"simulate": 1, "checkpoint": tmp_path / "saved"}
+        keywords = {"simulate": 1, "checkpoint": tmp_path / "saved", "options": options}
         first = nagnet.solve("wdp", source, time_limit=slow * best.seconds, **keywords)
     assert first.status == "time-limit"
     monkeypatch.setattr("nagnet_wdp.plugin.RULES", ("goods",))
@@ -269,6 +270,6 @@ def test_a_damaged_model_never_reaches_the_kernels_out_of_range(name):
         except InputError:
             refused += 1
     assert refused > len(model) / 7 / 2
-    newer = msgspec.msgpack.encode({"format": 2})
+    newer = msgspec.msgpack.encode({"format": 3})
     with pytest.raises(InputError, match="newer nagnet"):
         auctions.root_from_model(instance, newer)

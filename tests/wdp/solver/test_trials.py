@@ -96,3 +96,12 @@ def test_no_call_does_much_work_on_very_many_bids(bound):
         assert (estimate.cost or 0) < 0.02
         if not estimate.unfinished and (decisions := problem.select(state)):
             state = problem.apply(state, decisions[0])
+
+
+def test_a_root_that_closes_before_its_engine_is_ready_has_only_closed_subtrees():
+    plugin = DebugWinnerDetermination(Tuning({"slice_work": 1}))
+    root = plugin.root(plugin.load(cats_text(uniform_bids(0, 100, 400)).encode(), {}))
+    to_beat = plugin.estimate(root, None).bound
+    assert not root.tree.prepared
+    plugin.estimate(root, to_beat)
+    assert plugin.estimate(plugin.apply(root, (0, True, ())), to_beat).bound < to_beat

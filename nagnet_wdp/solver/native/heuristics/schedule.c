@@ -76,6 +76,8 @@ static MipNode *start_attempt(Mip *mip, Schedule *schedule, Heuristic heuristic,
     node->finder = FOUND_BY_DIVING;
     node->seed = account->attempts ? mix(++schedule->random) : 0;
     mip_node_settle(mip, node, root);
+    /* In one sparse LP, the dive and the search would undo each other's paused factorisations. */
+    if (node->stage != MIP_CLOSED && node->lp.is_sparse) mip_node_restart(mip, node, NULL);
     return node;
 }
 

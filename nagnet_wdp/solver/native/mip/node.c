@@ -136,6 +136,8 @@ static void prove(Mip *mip, MipNode *node, SolveStatus status) {
         mip->dual = resized(mip->dual, mip->dual_room = 2 * p->rows + 1, sizeof(double));
     if (status == SOLVE_INFEASIBLE) {
         relaxation_read_ray(&node->lp, p, mip->dual);
+        /* It is rounded as duals are, so it must be of their size. */
+        for (int row = 0; row < p->rows; row++) mip->dual[row] *= mip->proof.top_price;
         if (context->garbling) garble(context, mip->dual, p->rows);
         if (prove_infeasible(context, &node->domain, mip->dual, &mip->proof)) {
             node->bound = NO_REVENUE;
