@@ -47,7 +47,11 @@ def main() -> int:
     add("--docs", action="store_true", help="write the results into docs/")
     add("--framework", action="store_true", help="time the framework instead")
     add("--only", choices=SINGLE_TABLES, help="make just this table, of the files")
-    add("--baseline", metavar="PYTHON", help="time the nagnet that this Python has, and no peer")
+    add(
+        "--baseline",
+        metavar="PYTHON",
+        help="time the nagnet of this Python; run it outside a clone",
+    )
     arguments = parser.parse_args()
     for path in arguments.files:
         if not path.is_file():

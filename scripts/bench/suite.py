@@ -43,7 +43,7 @@ LONG = [("arbitrary", 140, 800, (1,))]  # for many searchers
 
 # Shapes on which the engines differ most: the bids, and the share of their pairs that conflict.
 GRAPHS = ((260, 0.02), (170, 0.05), (170, 0.1), (260, 0.2), (450, 0.4), (1400, 0.7))
-FEW_GOODS = [("synergy", 18, 18_000, (2,)), ("L3", 30, 4000, (1,)), ("L7", 40, 10_000, (1,))]
+FEW_GOODS = [("synergy", 18, 18_000, (2,)), ("L3", 30, 4000, (1,)), ("synergy", 30, 30_000, (1,))]
 
 
 def generated(auctions: Iterable[tuple[str, int, int, Iterable[int]]]) -> list[Path]:
