@@ -21,11 +21,12 @@ from nagnet_wdp.solver.engines import Engines
 from nagnet_wdp.solver.tree import State, Tree
 
 # All seconds are counted, and never timed.
+WHOLE_CLIQUE_SEARCH = 0.05
 CLIQUE_HEAD_START = 0.015
 LP_SHARE_OF_CLIQUE = 0.03  # of the time that the clique search is expected to take
 MOST_LP_TRIAL = 0.5
 SECONDS_PER_MADE_UP_ENTRY = 5e-7
-TABLEAU_HEAD_START = 0.1
+TABLEAU_HEAD_START = 0.2
 GENERAL_TO_TABLEAU = 3  # the ratio of their work, while both go on
 SAMPLING_SHARE = 0.03
 LEAST_SAMPLES = 4
@@ -105,6 +106,8 @@ class ChoosingBound:
     def _after_clique(self) -> Steps:
         """The LP's root comes before any branching, so that a run cut short has its bound."""
         clique: Any = self.engine
+        if self._engines.model.rivals is None:
+            yield from self._head_start(clique)
         lp_root, lp_cost, goes_on, share_done = self._lp_root(), 0.0, True, 1.0
         while True:
             if goes_on and self._spent <= self._patience * CLIQUE_HEAD_START + lp_cost:
@@ -129,6 +132,15 @@ class ChoosingBound:
         self._is_prepared = True
         if self.engine is not clique:
             yield from self._sample_clique(clique)
+
+    def _head_start(self, clique: Bound) -> Steps:
+        """Most auctions that suit the clique search are over before an LP could be solved."""
+        tree, cost = self._tree_of(clique), 0.0
+        for estimate in self._search_below(tree, State(tree)):
+            yield estimate
+            if (cost := cost + (estimate.cost or 0.0)) > self._patience * WHOLE_CLIQUE_SEARCH:
+                return
+        yield Estimate(NOTHING, nodes=0)
 
     def _lp_root(self) -> Generator[Estimate, None, Bound | None]:
         engines, making = self._engines, with_goods(self._engines.model)
@@ -185,18 +197,13 @@ class ChoosingBound:
         root = clique.subproblem((), 0)
         yield (first := root.estimate(self._cutoff, self._incumbent))
         losers, contenders = _contenders(root.decisions())
-        tree, cost = Tree(clique, self._engines.statistics), 0.0
-        tree.prepared = True
+        tree, cost = self._tree_of(clique), 0.0
         for samples, at in enumerate(_evenly_spread(len(contenders)), 1):
-            stack = [State(tree).child(one_of(contenders[at : at + 1], losers + contenders[:at]))]
-            while stack:
-                yield from self._wait_to_afford(cost + (first.cost or 0.0))
-                tree.incumbent, state = self._incumbent, stack.pop()
-                estimate = state.estimate(self._cutoff)
-                if (estimate.bound or 0) > self._cutoff:
-                    stack += map(state.child, reversed(state.decisions()))
-                cost, estimate.bound = cost + (estimate.cost or 0.0), None
+            sample = State(tree).child(one_of(contenders[at : at + 1], losers + contenders[:at]))
+            for estimate in self._search_below(tree, sample):
+                cost += estimate.cost or 0.0
                 yield estimate
+                yield from self._wait_to_afford(cost + (first.cost or 0.0))
             if samples >= min(LEAST_SAMPLES, len(contenders)):
                 expected = self._patience * cost / samples * len(contenders)
                 while samples >= 4 * LEAST_SAMPLES and expected > self._spent:
@@ -204,6 +211,22 @@ class ChoosingBound:
                 if expected <= self._spent:
                     break
         self._switch_to(clique)
+
+    def _tree_of(self, clique: Bound) -> Tree:
+        tree = Tree(clique, self._engines.statistics)
+        tree.prepared = True
+        return tree
+
+    def _search_below(self, tree: Tree, top: State) -> Iterator[Estimate]:
+        """Apart from the real search. The bounds of its nodes are not those of the whole."""
+        stack = [top]
+        while stack:
+            tree.incumbent, state = self._incumbent, stack.pop()
+            estimate = state.estimate(self._cutoff)
+            if (estimate.bound or 0) > self._cutoff:
+                stack += map(state.child, reversed(state.decisions()))
+            estimate.bound = None
+            yield estimate
 
     def _wait_to_afford(self, cost: float) -> Steps:
         while self._patience * cost > SAMPLING_SHARE * self._spent:
