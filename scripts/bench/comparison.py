@@ -9,10 +9,9 @@ from statistics import geometric_mean
 from typing import NamedTuple
 
 from bench.runs import NAGNET_LIMIT, PEERS, Timing, can_take, median_if_short, run_nagnet, run_peer
-from bench.suite import group_of
+from bench.suite import HARD_FAMILIES, group_of
 from bench.tables import figure, table
 
-HARD_FAMILIES = ("arbitrary", "regions", "L3", "L6")
 OPEN_PEERS = ("HiGHS", "SCIP", "CP-SAT")
 COMMERCIAL_PEERS = ("CPLEX", "Gurobi")
 

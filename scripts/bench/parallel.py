@@ -5,8 +5,9 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import geometric_mean, median
 
-from bench.comparison import HARD_FAMILIES, Results, family_of
+from bench.comparison import Results, family_of
 from bench.runs import SHORT_SECONDS, run_nagnet
+from bench.suite import HARD_FAMILIES
 from bench.tables import table
 
 ROUNDS = 3

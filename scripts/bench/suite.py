@@ -13,11 +13,12 @@ from nagnet_wdp.generators import DISTRIBUTIONS, generate
 from nagnet_wdp.generators.markets import Market
 
 FOLDER = Path(__file__).parents[2] / "build" / "benchmark"
+HARD_FAMILIES = ("arbitrary", "regions", "L3", "L6")
 LARGE_BIDS, LARGE_GOODS = 15_000, 1_500
 
 # The distribution, the goods, the bids and the seeds.
 CATS = [
-    (name, goods, bids, (1, 2))
+    (name, goods, bids, (1,) if name in HARD_FAMILIES else (1, 2))  # these take peers long
     for name, goods, bids in (
         *(("arbitrary", 100, 500), ("regions", 160, 990), ("L3", 140, 700), ("L6", 200, 800)),
         *(("L2", 128, 990), ("L4", 512, 4000), ("L7", 256, 990), ("matching", 256, 2000)),
