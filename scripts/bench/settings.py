@@ -8,7 +8,7 @@ from statistics import geometric_mean
 
 from bench.comparison import family_of
 from bench.peers import lp_bound
-from bench.runs import median_if_short, run_nagnet
+from bench.runs import Timing, median_if_short, run_nagnet
 from bench.tables import figure, table
 from nagnet_wdp.formats import read_bids
 
@@ -17,11 +17,21 @@ PATIENCE = 3.0  # a named bound is stopped at this many times the default's time
 LEAST_LIMIT, MOST_LIMIT = 1.0, 20.0
 
 
+def _searching_for(seconds: float, path: Path, bound: str = "auto") -> Timing:
+    """A time limit counts the reading of the file too, so it is raised by what that took."""
+    limit = seconds
+    while (
+        run := run_nagnet(path, 1, limit, bound)
+    ).optimum is None and run.seconds < 0.9 * seconds:
+        limit += seconds - run.seconds
+    return run
+
+
 def early_table(paths: Sequence[Path]) -> str:
     """Only the auctions that take over a second have a row."""
     rows = []
     for path in paths:
-        if (early := run_nagnet(path, limit=1)).optimum is None:
+        if (early := _searching_for(1, path)).optimum is None:
             over_lp = early.bound / lp_bound(read_bids(path.read_bytes(), {})) - 1
             rows.append([path.stem, f"{100 * over_lp:+.2f}%", f"{100 * early.gap:.2f}%"])
     return table(["stopped after a second", "its bound, over the LP's", "its gap"], rows)
@@ -30,9 +40,9 @@ def early_table(paths: Sequence[Path]) -> str:
 def engines_table(paths: Sequence[Path]) -> str:
     rows = []
     for path in paths:
-        default = median_if_short(partial(run_nagnet, path, limit=MOST_LIMIT))
+        default = run_nagnet(path, limit=MOST_LIMIT)
         limit = min(MOST_LIMIT, max(LEAST_LIMIT, PATIENCE * default.seconds))
-        named = [median_if_short(partial(run_nagnet, path, 1, limit, b)) for b in NAMED_BOUNDS]
+        named = [_searching_for(limit, path, bound) for bound in NAMED_BOUNDS]
         times = ["> " * (t.optimum is None) + figure(t.seconds) for t in (default, *named)]
         rows.append([path.stem, *times, figure(default.seconds / min(t.seconds for t in named))])
     return table(["seconds", "default", *NAMED_BOUNDS, "default, to the best"], rows)
