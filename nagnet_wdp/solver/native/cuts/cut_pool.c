@@ -22,7 +22,7 @@ void cut_pool_init(CutPool *pool, const Domain *domain, const Point *point) {
     for (const Ranked *used = point->support; used < point->support + point->size; used++) {
         pool->level[used->item] = used->key;
         EACH_ENTRY(at, p->by_column, used->item)
-        pool->slack[p->by_column.index[at]] -= (double)used->key * p->by_column.value[at];
+            pool->slack[p->by_column.index[at]] -= (double)used->key * p->by_column.value[at];
     }
 }
 

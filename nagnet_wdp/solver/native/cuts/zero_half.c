@@ -68,8 +68,8 @@ static void list_rows(System *system, const CutPool *pool, const int *number) {
     for (int sum = 0; sum < system->rows; sum++) {
         bit_set(sum_at(system, sum) + system->column_words, sum);
         EACH_ENTRY(at, p->by_row, system->row[sum])
-        if (number[p->by_row.index[at]] && p->by_row.value[at] & 1)
-            bit_set(sum_at(system, sum), number[p->by_row.index[at]] - 1);
+            if (number[p->by_row.index[at]] && p->by_row.value[at] & 1)
+                bit_set(sum_at(system, sum), number[p->by_row.index[at]] - 1);
     }
 }
 

@@ -13,7 +13,7 @@ static bool is_needed(const Domain *domain, int column) {
     const Programme *p = domain->programme;
     if (!bit_test(p->has_negative, column)) return false;
     EACH_ENTRY(at, p->by_column, column)
-    if (p->by_column.value[at] < 0 && domain->row[p->by_column.index[at]].left < 0) return true;
+        if (p->by_column.value[at] < 0 && domain->row[p->by_column.index[at]].left < 0) return true;
     return false;
 }
 

@@ -112,8 +112,8 @@ static void walk_towards_feasibility(Context *context, LocalSearch *s) {
 
 static inline bool fits(const Programme *p, const LocalSearch *s, int column) {
     EACH_ENTRY(at, p->by_column, column)
-    if (direction(s, column) * p->by_column.value[at] > s->spare[p->by_column.index[at]])
-        return false;
+        if (direction(s, column) * p->by_column.value[at] > s->spare[p->by_column.index[at]])
+            return false;
     return true;
 }
 
@@ -121,7 +121,8 @@ static inline bool fits(const Programme *p, const LocalSearch *s, int column) {
 static void fill(Context *context, LocalSearch *s) {
     const Programme *p = context->model;
     int count = 0;
-    for (int i = 0; i < s->flips; i++) EACH_ENTRY(own, p->by_column, s->flipped[i]) {
+    for (int i = 0; i < s->flips; i++)
+        EACH_ENTRY(own, p->by_column, s->flipped[i]) {
             int row = p->by_column.index[own], at = p->by_row.start[row + 1];
             if (direction(s, s->flipped[i]) * p->by_column.value[own] < 0) continue;
             while (at-- > p->by_row.start[row] && llabs(p->by_row.value[at]) <= s->spare[row]) {

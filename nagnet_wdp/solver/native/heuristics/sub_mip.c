@@ -118,8 +118,9 @@ MipNode *related_neighbourhood(Mip *mip, const Guide *guide, int size, uint64_t 
         .spare = duplicate(p->limit, p->rows, sizeof(int64_t)),
         .undone = zeroed(p->columns, sizeof(int)),
     };
-    EACH_BIT(winner, p->words, context->winners[w]) EACH_ENTRY(at, p->by_column, winner)
-    n.spare[p->by_column.index[at]] -= p->by_column.value[at];
+    EACH_BIT(winner, p->words, context->winners[w])
+        EACH_ENTRY(at, p->by_column, winner)
+            n.spare[p->by_column.index[at]] -= p->by_column.value[at];
     for (int step = 0, idle = 0; n.count < size && step < 10 * size; step++) {
         int before = n.count, challenger = next_challenger(&n, !n.count || idle > SAMPLE / 2);
         if (challenger >= 0) make_room_for(&n, challenger, size);

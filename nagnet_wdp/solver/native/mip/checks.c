@@ -4,7 +4,7 @@ bool is_solution(const Programme *p, const word *ones, int64_t revenue) {
     for (int row = 0; row < p->rows; row++) {
         int64_t sum = 0;
         EACH_ENTRY(at, p->by_row, row)
-        sum += bit_test(ones, p->by_row.index[at]) * p->by_row.value[at];
+            sum += bit_test(ones, p->by_row.index[at]) * p->by_row.value[at];
         if (sum > p->limit[row]) return false;
     }
     EACH_BIT(column, p->words, ones[w]) revenue -= p->price[column];

@@ -21,9 +21,10 @@ void domain_init(Context *context, Domain *domain, Programme *p) {
     for (int column = 0; column < p->columns; column++) bit_set(domain->open, column);
     for (int row = 0; row < p->rows; row++)
         domain->row[row] = (RowState){p->limit[row], p->limit[row], p->by_row.start[row], row - 1};
-    EACH_BIT(column, p->words, p->has_negative[w]) EACH_ENTRY(at, p->by_column, column)
-    if (p->by_column.value[at] < 0)
-        domain->row[p->by_column.index[at]].slack -= p->by_column.value[at];
+    EACH_BIT(column, p->words, p->has_negative[w])
+        EACH_ENTRY(at, p->by_column, column)
+            if (p->by_column.value[at] < 0)
+                domain->row[p->by_column.index[at]].slack -= p->by_column.value[at];
     context->work += ENTRY_WORK * (int64_t)(p->columns + p->rows);
 }
 

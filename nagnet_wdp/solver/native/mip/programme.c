@@ -50,7 +50,8 @@ static Matrix transposed(const Matrix *from, int lines) {
     to.lines = lines;
     for (int at = 0; at < matrix_entries(from); at++) to.start[from->index[at] + 2]++;
     for (int line = 0; line < lines; line++) to.start[line + 2] += to.start[line + 1];
-    for (int line = 0; line < from->lines; line++) EACH_ENTRY(at, *from, line) {
+    for (int line = 0; line < from->lines; line++)
+        EACH_ENTRY(at, *from, line) {
             int place = to.start[from->index[at] + 1]++;
             to.index[place] = line;
             to.value[place] = from->value ? from->value[at] : 1;
@@ -69,7 +70,7 @@ Programme *programme_finish(Programme parts) {
     for (int row = 0; row < p->rows; row++) {
         p->scale[row] = 1.0 / llabs(p->by_row.value[p->by_row.start[row]]);
         EACH_ENTRY(at, p->by_row, row)
-        if (p->by_row.value[at] < 0) bit_set(p->has_negative, p->by_row.index[at]);
+            if (p->by_row.value[at] < 0) bit_set(p->has_negative, p->by_row.index[at]);
     }
     return p;
 }
@@ -93,7 +94,7 @@ Programme *programme_of_model(int columns, int rows, const int64_t *price, const
     for (int line = 0; line < rows; line++) {
         int count = 0;
         EACH_ENTRY(at, unsorted, line)
-        terms[count++] = (Term){unsorted.index[at], unsorted.value[at]};
+            terms[count++] = (Term){unsorted.index[at], unsorted.value[at]};
         matrix_append(&parts.by_row, terms, count);
     }
     free(terms);

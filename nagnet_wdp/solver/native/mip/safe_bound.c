@@ -47,7 +47,7 @@ static void sum_up(Context *context, const Domain *domain, const double *dual, b
     EACH_BIT(column, p->words, domain->open[w]) {
         int64_t profit = p->price[column] * price_factor;
         EACH_ENTRY(at, p->by_column, column)
-        profit -= whole[p->by_column.index[at]] * p->by_column.value[at];
+            profit -= whole[p->by_column.index[at]] * p->by_column.value[at];
         proof->profit[column] = profit;
         total += profit > 0 ? profit : 0;
         entries += line_length(&p->by_column, column) + 5;

@@ -197,7 +197,7 @@ int dense_add_violated_rows(Context *context, DenseLp *lp, const Domain *domain,
     for (int row = 0; row < p->rows; row++) spare[row] = domain->row[row].left;
     for (int i = 0; i < point->size; i++) {
         EACH_ENTRY(at, p->by_column, point->support[i].item)
-        spare[p->by_column.index[at]] -= (double)point->support[i].key * p->by_column.value[at];
+            spare[p->by_column.index[at]] -= (double)point->support[i].key * p->by_column.value[at];
         context->work += ENTRY_WORK * (line_length(&p->by_column, point->support[i].item) + 4);
     }
     double drift = 0;

@@ -124,7 +124,7 @@ SolveStatus dense_solve(Context *context, DenseLp *lp, SolveLimits *limits) {
 static double gain_of(const Programme *p, Variable v, const double *dual) {
     double profit = p->price[v.id];
     EACH_ENTRY(at, p->by_column, v.id)
-    profit -= dual[p->by_column.index[at]] * p->by_column.value[at];
+        profit -= dual[p->by_column.index[at]] * p->by_column.value[at];
     return v.flipped ? -profit : profit;
 }
 

@@ -92,7 +92,8 @@ void lu_begin(Context *context, Lu *lu, const Programme *p, const uint8_t *basis
         if (basis[variable] != BASIC) continue;
         int start = e->used;
         if (variable >= p->columns) e->pool[e->used++] = (Cell){variable - p->columns, 1};
-        if (variable < p->columns) EACH_ENTRY(at, p->by_column, variable) {
+        if (variable < p->columns)
+            EACH_ENTRY(at, p->by_column, variable) {
                 int row = p->by_column.index[at];
                 e->pool[e->used++] = (Cell){row, p->by_column.value[at] * p->scale[row]};
             }
@@ -227,8 +228,9 @@ static void renumber(Lines *lines, const int *step, Lines *transpose) {
     transpose->cell = resized(NULL, used, sizeof(Cell));
     for (int line = 0; line < size; line++)
         transpose->start[line + 2] += transpose->start[line + 1];
-    for (int line = 0; line < size; line++) EACH_CELL(cell, *lines, line)
-    transpose->cell[transpose->start[cell->index + 1]++] = (Cell){line, cell->value};
+    for (int line = 0; line < size; line++)
+        EACH_CELL(cell, *lines, line)
+            transpose->cell[transpose->start[cell->index + 1]++] = (Cell){line, cell->value};
 }
 
 bool lu_continue(Context *context, Lu *lu, const Programme *p, int64_t pause_at) {

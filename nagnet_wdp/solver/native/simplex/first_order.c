@@ -55,7 +55,7 @@ static void take_step(Context *context, FirstOrder *method, const Domain *domain
         method->primal.sum[column] += x[column] = next;
         if (ahead == 0) continue;
         EACH_ENTRY(at, p->by_column, column)
-        method->activity[row_of[at]] += ahead * method->entry[at];
+            method->activity[row_of[at]] += ahead * method->entry[at];
     }
     for (int row = 0; row < p->rows; row++) {
         float excess = method->activity[row] - domain->row[row].left * p->scale[row];

@@ -173,8 +173,8 @@ void lu_solve_transposed(Context *context, const Lu *lu, Vector *vector) {
 void lu_update(Lu *lu, int step, int variable, const Vector *column) {
     lines_add(&lu->updates, step, 1 / column->value[step]);
     EACH_NONZERO(place, column)
-    if (place != step && fabs(column->value[place]) > DUST)
-        lines_add(&lu->updates, place, column->value[place]);
+        if (place != step && fabs(column->value[place]) > DUST)
+            lines_add(&lu->updates, place, column->value[place]);
     lines_end_line(&lu->updates);
     lu->variable[step] = variable;
 }

@@ -86,8 +86,8 @@ static void list_rows(Context *context, SparseLp *lp, const Domain *domain) {
     lp->rows.lines = lp->rows.used = 0;
     for (int row = 0; row < p->rows; row++) {
         EACH_ENTRY(at, p->by_row, row)
-        if (bit_test(lp->listed, p->by_row.index[at]))
-            lines_add(&lp->rows, p->by_row.index[at], p->by_row.value[at] * p->scale[row]);
+            if (bit_test(lp->listed, p->by_row.index[at]))
+                lines_add(&lp->rows, p->by_row.index[at], p->by_row.value[at] * p->scale[row]);
         lines_add(&lp->rows, p->columns + row, 1);
         lines_end_line(&lp->rows);
     }
@@ -144,7 +144,7 @@ static void combine_rows(Context *context, SparseLp *lp) {
         int row = lp->lu.row[step];
         double factor = lp->multipliers.value[step];
         EACH_CELL(cell, lp->rows, row)
-        vector_add(&lp->pivot_row, cell->index, factor * cell->value);
+            vector_add(&lp->pivot_row, cell->index, factor * cell->value);
         entries += lp->rows.start[row + 1] - lp->rows.start[row] + 6;
     }
     context->work += 2 * ENTRY_WORK * entries;
@@ -312,7 +312,7 @@ static void pivot(Context *context, SparseLp *lp, int step, int entering, int pa
     move_levels(lp, &lp->column, move);
     lp->level[step] = end_of(lp, entering) + move;
     EACH_NONZERO(variable, &lp->pivot_row)
-    lp->profit[variable] -= dual_step * lp->pivot_row.value[variable];
+        lp->profit[variable] -= dual_step * lp->pivot_row.value[variable];
     lp->profit[entering] = 0, lp->profit[leaving] = -dual_step;
     lp->place[entering] = BASIC, lp->step[entering] = step;
     lu_update(&lp->lu, step, entering, &lp->column);
