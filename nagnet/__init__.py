@@ -4,7 +4,7 @@ from nagnet.api import solve, solve_async
 from nagnet.api.pool import Pool
 from nagnet.errors import Interrupted, RunError, UsageError
 from nagnet.files import replace_whole
-from nagnet.problem import Ancestor, Description, Estimate, InputError, Problem, Record
+from nagnet.problem import Ancestor, Description, Estimate, Heading, InputError, Problem, Record
 from nagnet.result import Progress, Result
 from nagnet.simulation import Simulation
 from nagnet.text import read_input, text_lines
@@ -13,6 +13,7 @@ __all__ = [
     "Ancestor",
     "Description",
     "Estimate",
+    "Heading",
     "InputError",
     "Interrupted",
     "Pool",

@@ -72,6 +72,13 @@ class Description(Struct):
     """The exact objective, where `value` times `unit` only approximates it."""
 
 
+class Heading(NamedTuple):
+    """What stands at the top of a result."""
+
+    measure: str  # what the user calls a solution's value, for this input
+    text: str = ""  # such as how the input was read
+
+
 class Ancestor(NamedTuple):
     """A node on a master's way to its current one, as `nagpoint` sees it."""
 
@@ -158,8 +165,12 @@ class Problem(ABC, Generic[Instance, State]):
         return rng.choice(ancestors)
 
     def unit(self, instance: Instance) -> Decimal | int:
-        """What a value of one is worth to the user: 0.01 for a search that counts in cents."""
+        """What a value of one is worth to the user: 0.01 for a search that counts in cents.
+        Below zero, the user sees the least of what the search maximises, or the other way round."""
         return 1
+
+    def heading(self, instance: Instance) -> Heading:
+        return Heading(self.measure)
 
     def warnings(self, instance: Instance) -> Sequence[str]:
         """What the user should know about the input."""

@@ -1,7 +1,7 @@
 """Auctions from Python."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from decimal import Decimal
 from time import monotonic
@@ -10,17 +10,23 @@ from typing import Any, NamedTuple, Self
 import nagnet
 from nagnet import InputError, Progress, Result, UsageError
 from nagnet_wdp.auction.bids import BidId, Bids
-from nagnet_wdp.formats import read_bids, rounded
+from nagnet_wdp.auction.rules import BusinessRule
+from nagnet_wdp.formats import finished, read_bids
 from nagnet_wdp.formats.export import WRITERS, Losses
 from nagnet_wdp.formats.memory import read_frame, read_tuples
 from nagnet_wdp.formats.output import check_output, ending_of, write_output
+from nagnet_wdp.formats.rule_file import read_rule_file
+from nagnet_wdp.formats.rules import rules_from_python
+from nagnet_wdp.formats.terms import Terms
 from nagnet_wdp.options import PAYMENT_RULES, PLUGIN, READING, SEARCHING, Rule, checked
 from nagnet_wdp.results.conclusion import Conclusion, conclude
 from nagnet_wdp.results.presentation import winning_bid
+from nagnet_wdp.results.record import conflict_part
 from nagnet_wdp.results.rendering import ENDINGS, render
 from nagnet_wdp.results.text import as_text
 
 Path = str | os.PathLike[str]
+Rules = Path | Iterable[Mapping[str, Any]]  # a file of them, or the fields of each
 
 
 class Winner(NamedTuple):
@@ -31,7 +37,7 @@ class Winner(NamedTuple):
 
 
 class Outcome:
-    """`payments` and `revenue` are None unless every solve that they rest on was proved."""
+    """`payments`, `revenue` and `cost` are None unless every solve that they rest on was proved."""
 
     def __init__(self, end: Conclusion) -> None:
         self._end = end
@@ -39,9 +45,18 @@ class Outcome:
         self.objective = end.objective
         self.bound = None if end.search.bound is None else Decimal(end.search.bound)
         self.winners = [Winner(**winning_bid(end.bids, bid)) for bid in end.winners]
-        self.unsold = end.unsold()
+        self.direction = end.bids.direction
+        left = end.leftovers()
+        self.unsold, self.fallback = left.get("unsold", {}), left.get("fallback", {})
+        self.surplus = left.get("surplus", {})
         self.payments = None if end.doubt else end.amounts
-        self.revenue = None if end.doubt else end.total
+        total = None if end.doubt else end.total
+        self.revenue = None if end.bids.tender else total
+        self.cost = total if end.bids.tender else None
+        self.indispensable = end.indispensable
+        self.rule_costs = [amount if is_proved else None for amount, is_proved in end.rule_costs]
+        why = end.infeasibility
+        self.conflict = [conflict_part(end, part) for part in (why.conflict if why else ())]
         self.provisional_payments = end.amounts if end.doubt else None
         self.warnings = end.warnings
         self.stats = end.search.stats
@@ -62,6 +77,7 @@ class Auction:
 
     def __init__(self, bids: Bids, data: bytes, options: dict[str, str], path: str | None) -> None:
         self._bids, self._data, self._options, self._path = bids, data, options, path
+        self._rules: Sequence[BusinessRule] = ()  # beyond those in the data
 
     @classmethod
     def from_bids(
@@ -69,50 +85,77 @@ class Auction:
         bids: Iterable[tuple[Any, ...]],
         supply: Mapping[Any, int] | None = None,
         reserves: Mapping[Any, Any] | None = None,
+        *,
+        demand: Mapping[Any, int] | None = None,
+        rules: Rules = (),
         **options: object,
     ) -> Self:
         """A bid is (bidder, items, price), or that and a group. Its items are a list of names, or
-        a mapping from names to units."""
+        a mapping from names to units. With a `demand` it is a tender."""
         known = checked(options, READING)
-        return cls._in_memory(
-            rounded(read_tuples(bids, supply or {}, reserves or {}, known), known)
-        )
+        read = read_tuples(bids, supply or {}, reserves or {}, demand, known)
+        return cls._in_memory(finished(read, known))._under(rules, known)
 
     @classmethod
-    def from_frame(cls, frame: Any, **options: object) -> Self:
+    def from_frame(cls, frame: Any, *, rules: Rules = (), **options: object) -> Self:
         """A pandas or Polars data frame, laid out as a table in a file would be."""
         known = checked(options, READING)
-        return cls._in_memory(rounded(read_frame(frame, known), known))
+        return cls._in_memory(finished(read_frame(frame, known), known))._under(rules, known)
 
     @classmethod
-    def read(cls, path: Path, **options: object) -> Self:
+    def read(cls, path: Path, *, rules: Rules = (), **options: object) -> Self:
         known, data = checked(options, READING), nagnet.read_input(name := os.fspath(path))
         try:
-            return cls(read_bids(data, known), data, known, os.path.abspath(name))
+            bids = read_bids(data, known)
         except InputError as error:
             raise InputError(error.cause, error.line, name) from None
+        return cls(bids, data, known, os.path.abspath(name))._under(rules, known)
 
     @classmethod
     def _in_memory(cls, bids: Bids) -> Self:
         return cls(bids, WRITERS["json"](bids, Losses()), {}, None)
 
-    def solve(self, payments: Rule | None = None, **keywords: Any) -> Outcome:
+    def _under(self, rules: Rules, options: Mapping[str, str]) -> Self:
+        if isinstance(rules, str | os.PathLike):
+            self._rules = read_rule_file(os.fspath(rules), self._bids, options)
+        else:
+            self._rules = rules_from_python(rules, self._bids)
+        return self
+
+    def solve(
+        self,
+        payments: Rule | None = None,
+        *,
+        without: Iterable[object] = (),
+        force: Iterable[BidId] = (),
+        rule_costs: bool = True,
+        **keywords: Any,
+    ) -> Outcome:
         """Takes the keywords of `nagnet.solve`. The time limit is for all the solves together."""
         if payments not in (None, *PAYMENT_RULES):
             raise UsageError(f"payments is one of {', '.join(PAYMENT_RULES)}; not {payments!r}")
-        options = self._options | checked(keywords.pop("options", None) or {}, SEARCHING)
+        forced = [bid if type(bid) is int else str(bid) for bid in _several(force)]
+        terms = Terms(self._rules, [str(name) for name in _several(without)], forced)
+        bids, options = terms.applied_to(self._bids), self._options | terms.as_option()
+        options |= checked(keywords.pop("options", None) or {}, SEARCHING)
         with ExitStack() as stack:
             if keywords.get("pool") is None and keywords.get("simulate") is None:
                 helpers = (keywords.pop(key, None) for key in ("workers", "listen", "dask"))
                 keywords["pool"] = stack.enter_context(nagnet.Pool(*helpers))
             solves = _TimeLimitedSolver(self._data, options, keywords)
-            end = conclude(self._bids, self._path, options, payments, solves.first, solves.another)
+            first, another = solves.first, solves.another
+            end = conclude(bids, self._path, options, payments, first, another, rule_costs)
         # Some warnings are of the rows in memory, which the searchers never saw.
         end.search.warnings[:0] = [w for w in self._bids.warnings if w not in end.search.warnings]
         return Outcome(end)
 
     def __repr__(self) -> str:
-        return f"<Auction of {len(self._bids.ids):,} bids>"
+        return f"<{'Tender' if self._bids.tender else 'Auction'} of {len(self._bids.ids):,} bids>"
+
+
+def _several(given: object) -> Iterable[object]:
+    """One name may stand alone."""
+    return given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
 class _TimeLimitedSolver:

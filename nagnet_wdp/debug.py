@@ -11,6 +11,7 @@ from collections.abc import Mapping, Sequence
 from msgspec.structs import astuple
 
 from nagnet import InputError
+from nagnet_wdp.auction.formulation import completed
 from nagnet_wdp.kernels.statistics import Statistics
 from nagnet_wdp.model.reduction import Reduction
 from nagnet_wdp.plugin import Instance, RootState, WinnerDetermination
@@ -36,13 +37,14 @@ class DebugWinnerDetermination(WinnerDetermination):
         positions = {str(bid_id): bid for bid, bid_id in enumerate(instance.bids.ids)}
         try:
             winners = [positions[word] for word in options[OPTION].replace(",", " ").split()]
-            instance.bids.check_allocation(winners)
+            self.value(instance, winners)
         except KeyError as error:
             raise InputError(f"the debug solution names {error}, which is no bid") from None
         except ValueError as error:
             raise InputError(f"the debug solution is no allocation: {error}") from None
-        paying = [bid for bid in winners if instance.scale.prices[bid] > 0]
-        return DebugInstance(*astuple(instance), paying)  # type: ignore[call-arg]
+        if not instance.programme:
+            winners = [bid for bid in winners if instance.scale.prices[bid] > 0]
+        return DebugInstance(*astuple(instance), winners)  # type: ignore[call-arg]
 
     def root_from_model(self, instance: Instance, model: bytes) -> RootState:
         if isinstance(instance, DebugInstance):  # the solution has to go through presolve again
@@ -55,8 +57,9 @@ class DebugWinnerDetermination(WinnerDetermination):
         if not isinstance(instance, DebugInstance):
             return super().reduce(instance, statistics)
         wins = bytearray(len(instance.scale.prices))
-        for bid in instance.debug_solution:
-            wins[bid] = True
+        known, programme = instance.debug_solution, instance.programme
+        for column in completed(instance.bids, programme, known) if programme else known:
+            wins[column] = True
         reduction = super().reduce(instance, statistics, wins)
         winners, revenue = [], reduction.revenue
         for model in reduction.models:
@@ -65,8 +68,10 @@ class DebugWinnerDetermination(WinnerDetermination):
             revenue += sum(model.prices[at] for at in model.debug_solution)
         if revenue < self.value(instance, instance.debug_solution):
             raise AssertionError("presolve lost the debug solution")
-        if revenue != self.value(instance, reduction.allocation(winners)):
+        columns = reduction.allocation(winners)
+        if revenue != sum(instance.scale.prices[column] for column in columns):
             raise AssertionError("presolve changed what an allocation raises")
+        self.value(instance, [column for column in columns if column < len(instance.bids.ids)])
         return reduction
 
 

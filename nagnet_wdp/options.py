@@ -8,6 +8,7 @@ from nagnet import UsageError
 Rule = Literal["bid", "vcg", "core"]
 
 PLUGIN = "nagnet_wdp:problem"
+TERMS = "terms"  # the option that formats/terms.py writes
 PAYMENT_RULES = ("bid", "vcg", "core")
 FORMATS = ("cats", "lau-goh", "de-vries", "dimacs", "json", "table")
 COLUMN_ROLES = ("bidder", "items", "price", "group", "id", "quantity")
@@ -18,6 +19,8 @@ READING: Mapping[str, Sequence[str]] = {
     "decimal": ("point", "comma"),
     "separator": (),
     "places": tuple(map(str, range(13))),
+    "direction": ("sell", "buy"),
+    "cover": ("at-least", "exactly"),
     "combine": ("no", "yes"),
     "reserve": ("minimum", "seller"),
     **{f"{role}-column": () for role in COLUMN_ROLES},

@@ -13,18 +13,22 @@ from typing import Any
 from msgspec import Struct
 from msgspec.structs import replace
 
-from nagnet import Description, Estimate, InputError, Problem
+from nagnet import Description, Estimate, Heading, InputError, Problem
 from nagnet_wdp import kernels
 from nagnet_wdp.auction.bids import Bids
+from nagnet_wdp.auction.formulation import completed, formulate
 from nagnet_wdp.auction.graph import ConflictGraph
+from nagnet_wdp.auction.programme import Programme
+from nagnet_wdp.auction.requirements import in_words, unmet
 from nagnet_wdp.formats import read_bids
 from nagnet_wdp.kernels.statistics import Statistics
 from nagnet_wdp.model.presolve import FORMAT_1_RULES, RULES, presolve, whole_graph
 from nagnet_wdp.model.reduction import Reduction
 from nagnet_wdp.model.saving import load_model, save_model
-from nagnet_wdp.model.scale import Scale, choose_scale
-from nagnet_wdp.options import READING, SEARCHING
-from nagnet_wdp.results.presentation import describe_winners
+from nagnet_wdp.model.scale import Scale, choose_scale, choose_signed_scale
+from nagnet_wdp.model.signed import presolve_signed
+from nagnet_wdp.options import READING, SEARCHING, TERMS
+from nagnet_wdp.results.presentation import describe_winners, heading_of
 from nagnet_wdp.solver import bounds
 from nagnet_wdp.solver.components import AuctionTree
 from nagnet_wdp.solver.decisions import Decision, in_current_form
@@ -38,6 +42,7 @@ class Instance(Struct):
     bound: str
     rules: Sequence[str]  # of presolve
     graph_density: float  # from which a graph is its own model
+    programme: Programme | None  # unless the auction is a plain packing
 
 
 class RootState(State):
@@ -52,7 +57,7 @@ class RootState(State):
 
 class WinnerDetermination(Problem[Instance, Any]):
     measure = "revenue"
-    options: Mapping[str, Sequence[str]] = {**READING, **SEARCHING}
+    options: Mapping[str, Sequence[str]] = {**READING, **SEARCHING, TERMS: ()}
     version = "1" if kernels.kernel else "1 without the compiled kernels"  # which also presolve
     tuning = DEFAULT_TUNING
 
@@ -64,9 +69,10 @@ class WinnerDetermination(Problem[Instance, Any]):
             raise InputError(f"bound={bound} cannot be used: {kernels.NO_KERNEL}")
         bids = read_bids(data, options)
         rules = () if as_in_paper or options.get("presolve") == "off" else RULES
-        return Instance(
-            bids, choose_scale(bids), "paper" if as_in_paper else bound, rules, bounds.GRAPH_DENSITY
-        )
+        programme = None if bids.is_packing else bids.programme or formulate(bids)
+        scale = choose_signed_scale(bids, programme) if programme else choose_scale(bids)
+        bound = "paper" if as_in_paper else bound
+        return Instance(bids, scale, bound, rules, bounds.GRAPH_DENSITY, programme)
 
     def root(self, instance: Instance) -> RootState:
         statistics = kernels.new_statistics()
@@ -74,13 +80,16 @@ class WinnerDetermination(Problem[Instance, Any]):
             reduction = self.reduce(instance, statistics)
         statistics.figures["presolve.components"] = len(reduction.models)
         left = sum(len(model.prices) for model in reduction.models)
-        statistics.figures["presolve.bids_removed"] = len(instance.scale.prices) - left
+        statistics.figures["presolve.bids_removed"] = max(0, len(instance.scale.prices) - left)
         return RootState(instance, self._tree(instance, reduction, statistics), b"")
 
     def reduce(
         self, instance: Instance, statistics: Statistics, wins: bytearray | None = None
     ) -> Reduction:
         prices, conflicts, name = instance.scale.prices, instance.bids.conflicts, instance.bound
+        if instance.programme:
+            rows = instance.programme.inequalities()
+            return presolve_signed(prices, rows, instance.rules, statistics, wins)
         if isinstance(conflicts, ConflictGraph) and bounds.takes_graph(
             conflicts.rivals, name, instance.graph_density
         ):
@@ -89,14 +98,16 @@ class WinnerDetermination(Problem[Instance, Any]):
 
     def decision_model(self, root: RootState) -> bytes:
         instance, tree = root.instance, root.tree
-        return root.model or save_model(instance.scale, instance.bids.conflicts, tree.reduction)
+        return root.model or save_model(instance.scale, instance.bids, tree.reduction)
 
     def root_from_model(self, instance: Instance, model: bytes) -> RootState:
         if not model:  # a checkpoint of format 1
+            if instance.programme:
+                raise InputError("the input is now read as another auction")
             rules, density = FORMAT_1_RULES if instance.rules else (), bounds.FORMAT_1_GRAPH_DENSITY
             return self.root(replace(instance, rules=rules, graph_density=density))
         try:
-            reduction = load_model(model, instance.scale, instance.bids.conflicts)
+            reduction = load_model(model, instance.scale, instance.bids)
         except ValueError as error:
             raise InputError(str(error)) from None
         is_graph = reduction.models[-1].rivals is not None
@@ -107,6 +118,8 @@ class WinnerDetermination(Problem[Instance, Any]):
     def _tree(
         self, instance: Instance, reduction: Reduction, statistics: Statistics
     ) -> AuctionTree:
+        if instance.programme:
+            reduction.first_auxiliary = len(instance.bids.ids)
         choose = partial(
             bounds.choose, name=instance.bound, statistics=statistics, tuning=self.tuning
         )
@@ -136,11 +149,22 @@ class WinnerDetermination(Problem[Instance, Any]):
     def value(self, instance: Instance, solution: Any) -> int:
         if not isinstance(solution, tuple | list):
             raise ValueError("a solution is a sequence of bids")
-        instance.bids.check_allocation(solution)
-        return sum(instance.scale.prices[bid] for bid in solution)
+        bids, programme = instance.bids, instance.programme
+        bids.check_allocation(solution)
+        if bids.programme and not bids.programme.allows(solution):
+            raise ValueError("the winners break a row")
+        for requirement, fact in unmet(bids, solution):
+            raise ValueError(f"{in_words(bids, requirement)}, but {fact}")
+        columns = completed(bids, programme, solution) if programme else solution
+        return sum(instance.scale.prices[column] for column in columns)
 
     def unit(self, instance: Instance) -> Decimal:
-        return instance.bids.money(instance.scale.step)
+        """A tender's search maximises its negated cost."""
+        step = instance.scale.step
+        return instance.bids.money(-step if instance.bids.tender else step)
+
+    def heading(self, instance: Instance) -> Heading:
+        return Heading("cost" if instance.bids.tender else self.measure, heading_of(instance.bids))
 
     def warnings(self, instance: Instance) -> list[str]:
         slow = not kernels.kernel and instance.bound == "auto"

@@ -43,7 +43,7 @@ def amount(value: Decimal | None) -> str:
 
 def as_json(result: Summary) -> str:
     standing = result.standing
-    fields = {
+    fields: dict[str, object] = {
         "format": RESULT_FORMAT,
         "status": result.status,
         "objective": _exact(standing.objective),
@@ -62,6 +62,8 @@ def as_json(result: Summary) -> str:
         "simulated": result.simulated,
         "resumed": result.earlier._asdict() if result.earlier else None,
     }
+    if result.heading:
+        fields = {"format": RESULT_FORMAT, "heading": " ".join(result.heading.split()), **fields}
     if result.stats is not None:
         fields["stats"] = result.stats
     return msgspec.json.encode(fields).decode()

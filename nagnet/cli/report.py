@@ -45,7 +45,8 @@ def as_text(result: Summary) -> str:
         "\n".join(f"{label.capitalize():{width}}{text}" for label, text in rows)
         for rows in (head, tail)
     )
-    return "\n\n".join(filter(None, (top, standing.best.text if standing.best else "", bottom)))
+    solution = standing.best.text if standing.best else ""
+    return "\n\n".join(filter(None, (result.heading, top, solution, bottom)))
 
 
 def stats_table(stats: Mapping[str, float]) -> str:

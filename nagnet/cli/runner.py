@@ -47,6 +47,7 @@ class Run:
         self._signals: list[int] = []
         self._deadline: float | None = None
         self._next_note = 0.0
+        self._summary: Summary | None = None
 
     def __enter__(self) -> Self:
         with contextlib.ExitStack() as stack:
@@ -67,9 +68,11 @@ class Run:
         return bool(self._signals)
 
     def show(self) -> int:
-        """Does all that `nagnet run` does, and returns its exit status."""
-        with self:
-            summary = self._solve_input(lambda standing: None)
+        """Does as `nagnet run` does, and returns its exit status. After `solve` it only prints."""
+        if (summary := self._summary) is None:
+            with self:
+                summary = self._solve_input(lambda standing: None)
+        self._stack.close()  # a reader of the result may take it that the run is over
 
         from nagnet.api.results import as_json
         from nagnet.cli.report import as_text
@@ -84,10 +87,17 @@ class Run:
             raise RunError(summary.failure)
         return 130 if summary.status == "interrupted" else 0
 
-    def solve(self, on_progress: Callable[[Progress], object] | None = None) -> Result:
-        """Solves the input, and shows progress on standard error."""
+    def solve(
+        self,
+        on_progress: Callable[[Progress], object] | None = None,
+        options: Mapping[str, str] | None = None,
+    ) -> Result:
+        """Solves the input, with progress on standard error. `options` add to those of `-o`."""
         from nagnet.api.results import as_progress
 
+        self._settings = replace(
+            self._settings, options={**self._settings.options, **(options or {})}
+        )
         best = None
 
         def watch(standing: "RunProgress") -> None:
@@ -96,7 +106,8 @@ class Run:
                 on_progress(as_progress(standing, improved=standing.best is not best))
             best = standing.best
 
-        return _checked(self._solve_input(watch))
+        self._summary = self._solve_input(watch)
+        return _checked(self._summary)
 
     def solve_another(
         self, data: bytes, options: Mapping[str, str], start: Any, purpose: str

@@ -287,6 +287,7 @@ class SearcherStart(_Message):
 class Loaded(_Message):
     goal: Literal["max", "min", "first"]
     measure: str
+    heading: str
     unit: Decimal
     warnings: list[str]
     identity: PluginIdentity

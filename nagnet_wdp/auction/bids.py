@@ -1,5 +1,6 @@
 """An auction as its file gives it. Bids, bidders and goods are known by their positions."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from functools import cached_property
@@ -10,6 +11,8 @@ from msgspec import Struct
 
 from nagnet_wdp.auction.bundles import Bundles, connected
 from nagnet_wdp.auction.money import as_decimal
+from nagnet_wdp.auction.programme import Programme
+from nagnet_wdp.auction.rules import BusinessRule
 
 BidId = int | str
 
@@ -52,6 +55,16 @@ class Bidders(Struct):
     names: Sequence[str]
 
 
+class Tender(Struct):
+    """What makes an auction a purchase. The supply of each item is then the demand for it."""
+
+    is_exact: bool  # there may be no surplus
+    fallback_costs: Mapping[
+        int, int
+    ]  # of a unit that no bid supplies; other goods must be supplied
+    evidence: str = ""  # what a table was taken for a tender by, if no option said so
+
+
 class Bids(Struct, dict=True):
     ids: Sequence[BidId]  # what the file calls each bid
     prices: list[int]
@@ -61,6 +74,24 @@ class Bids(Struct, dict=True):
     named_bidders: Bidders | None = None
     reserves: Sequence[int] = ()  # for a unit of each good, if there are any
     seller_bids: bool = False  # an unsold item is worth its reserve to the seller
+    tender: Tender | None = None
+    rules: Sequence[BusinessRule] = ()
+    left_out: Sequence[int] = ()  # bidders
+    forced: Sequence[int] = ()  # bids
+    programme: Programme | None = None  # a further solve may be given as this, with no goods
+
+    @property
+    def is_packing(self) -> bool:
+        """Whether nothing is asked of the winners but that they fit together."""
+        return not (self.tender or self.rules or self.left_out or self.forced or self.programme)
+
+    @property
+    def direction(self) -> str:
+        return "buy" if self.tender else "sell"
+
+    @property
+    def bidder_noun(self) -> str:
+        return "supplier" if self.tender else "bidder"
 
     @cached_property
     def bidders(self) -> Bidders:
@@ -77,8 +108,32 @@ class Bids(Struct, dict=True):
         return Bidders(of_bid, names)
 
     @cached_property
+    def bidder_numbers(self) -> dict[str, int]:
+        return {name: bidder for bidder, name in enumerate(self.bidders.names)}
+
+    @cached_property
+    def item_numbers(self) -> dict[str, int]:
+        names = self.conflicts.names if isinstance(self.conflicts, SharedGoods) else ()
+        return {name: good for good, name in enumerate(names) if name}
+
+    @cached_property
+    def by_bidder(self) -> list[list[int]]:
+        found: list[list[int]] = [[] for _ in self.bidders.names]
+        for bid, bidder in enumerate(self.bidders.of_bid):
+            found[bidder].append(bid)
+        return found
+
+    @cached_property
+    def demands(self) -> dict[int, int]:
+        """The units of each good that a tender wants."""
+        supply, goods = self.conflicts.supply, self.item_numbers.values() if self.tender else ()
+        return {good: supply[good] if supply else 1 for good in goods}
+
+    @cached_property
     def worths(self) -> list[int]:
-        """What each bid adds to the objective. One that is not positive never wins."""
+        """What each bid adds to the total that is maximised. In a tender that is less its cost."""
+        if self.tender:
+            return [-price for price in self.prices]
         if not self.reserves:
             return self.prices
         pairs = zip(self.prices, map(self.reserve_of, range(len(self.ids))), strict=True)
@@ -101,6 +156,9 @@ class Bids(Struct, dict=True):
             return 0
         return sum(self.reserves[good] * units for good, units in self.conflicts.bundles.wants(bid))
 
+    def is_under_reserve(self, bid: int) -> bool:
+        return bool(self.reserves) and self.prices[bid] < self.reserve_of(bid)
+
     def items_of(self, bid: int) -> dict[str, int]:
         if not isinstance(self.conflicts, SharedGoods):
             return {}
@@ -108,7 +166,7 @@ class Bids(Struct, dict=True):
         return {name: units for good, units in wants if (name := names[good])}
 
     def items(self) -> Iterator[tuple[str, int, int]]:
-        """The name, supply and reserve of each real good."""
+        """The name, the supply or demand, and the reserve in a sale, of each real good."""
         if isinstance(goods := self.conflicts, SharedGoods):
             columns = goods.names, goods.supply or repeat(1), self.reserves or repeat(0)
             yield from ((n, s, r) for n, s, r in zip(*columns, strict=False) if n)
@@ -116,18 +174,45 @@ class Bids(Struct, dict=True):
     def money(self, whole: int) -> Decimal:
         return as_decimal(whole, self.places)
 
-    def objective(self, winners: Iterable[int]) -> Decimal:
-        return self.money(sum(self.worths[bid] for bid in winners))
+    def worth(self, winners: Sequence[int]) -> int:
+        return sum(self.worths[bid] for bid in winners) - self.fallback_cost(winners)
+
+    def objective(self, winners: Sequence[int]) -> Decimal:
+        """A tender's is its total cost."""
+        return self.money(-self.worth(winners) if self.tender else self.worth(winners))
+
+    def units_won(self, winners: Iterable[int]) -> Counter[int]:
+        won = Counter[int]()
+        for bid in winners:
+            for good, units in self.conflicts.bundles.wants(bid):
+                won[good] += units
+        return won
+
+    def shortfalls(self, winners: Iterable[int]) -> dict[int, int]:
+        """The units of each good that are left to their fallback cost."""
+        if not (self.tender and self.tender.fallback_costs):
+            return {}
+        won = self.units_won(winners)
+        short = {good: self.demands[good] - won[good] for good in self.tender.fallback_costs}
+        return {good: units for good, units in short.items() if units > 0}
+
+    def fallback_cost(self, winners: Iterable[int]) -> int:
+        costs = self.tender.fallback_costs if self.tender else {}
+        return sum(costs[good] * units for good, units in self.shortfalls(winners).items())
 
     def check_allocation(self, winners: Sequence[int]) -> None:
-        """Raises ValueError unless these bids can all win."""
+        """Raises ValueError unless these bids fit together. requirements.py checks the rest."""
         if not all(type(bid) is int and 0 <= bid < len(self.ids) for bid in winners):
             raise ValueError("a winner is not one of the bids")
         if len(set(winners)) < len(winners):
             raise ValueError("a bid wins twice")
-        if (bid := self.conflicts.first_clash(winners)) is not None:
+        if self.tender:
+            won = self.units_won(winners)
+            if any(units > 1 for good, units in won.items() if good not in self.demands):
+                raise ValueError("two exclusive bids win")
+        elif (bid := self.conflicts.first_clash(winners)) is not None:
             raise ValueError(f"bid {self.ids[bid]} conflicts with another winner")
-        if self.reserves and any(self.prices[bid] < self.reserve_of(bid) for bid in winners):
+        if self.reserves and any(map(self.is_under_reserve, winners)):
             raise ValueError("a winner is under its reserve")
 
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from nagnet.cli import run_command
 
 _COMMANDS = {
-    "solve": "find an auction's winners, and what they pay",
+    "solve": "find an auction's winners, or a tender's, and their payments",
     "verify": "check a result against its bids",
     "convert": "write an auction in another format",
-    "generate": "make a seeded auction of a CATS distribution, or a sunflower",
+    "generate": "make a seeded auction or tender",
 }
 
 

@@ -5,7 +5,14 @@ import sys
 
 from nagnet import UsageError
 from nagnet.cli import add_input_arguments
-from nagnet_wdp.cli.reading import bids_from, input_path, source_of, warn
+from nagnet_wdp.cli.reading import (
+    add_rules_flag,
+    bids_from,
+    input_path,
+    source_of,
+    warn,
+    with_given_terms,
+)
 from nagnet_wdp.formats.export import BY_ENDING, WRITERS, Losses, LostRuleError
 from nagnet_wdp.formats.output import check_output, ending_of, write_output
 
@@ -13,6 +20,7 @@ from nagnet_wdp.formats.output import check_output, ending_of, write_output
 def configure(parser: argparse.ArgumentParser) -> None:
     add_input_arguments(parser)
     parser.add_argument("out", metavar="OUT", help="the file to write; - for standard output")
+    add_rules_flag(parser)
     parser.add_argument("--to", choices=WRITERS, help="the format (default: by the name of OUT)")
     parser.add_argument(
         "--winners-only",
@@ -25,8 +33,8 @@ def execute(arguments: argparse.Namespace) -> int:
     out, losses = arguments.out, Losses(arguments.winners_only)
     name = arguments.to or BY_ENDING[ending_of(out, BY_ENDING, "; or name the format with --to")]
     if out != "-":
-        check_output(out, [input_path(arguments)])
-    bids = bids_from(arguments)
+        check_output(out, [input_path(arguments), arguments.rules])
+    bids, _ = with_given_terms(bids_from(arguments), arguments)
     try:
         data = WRITERS[name](bids, losses)
     except LostRuleError as error:

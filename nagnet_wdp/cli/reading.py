@@ -3,9 +3,10 @@
 import argparse
 import os
 import sys
+from collections.abc import Sequence
 
 from nagnet import InputError, read_input
-from nagnet_wdp.auction.bids import Bids
+from nagnet_wdp.auction.bids import BidId, Bids
 from nagnet_wdp.formats import read_bids
 from nagnet_wdp.options import READING, SEARCHING, checked
 
@@ -25,6 +26,33 @@ def bids_from(arguments: argparse.Namespace, data: bytes | None = None) -> Bids:
         return read_bids(read_input(arguments.file) if data is None else data, options)
     except InputError as error:
         raise InputError(error.cause, error.line, source_of(arguments)) from None
+
+
+def add_rules_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--rules", metavar="FILE", help="further business rules: a table, a workbook or JSON"
+    )
+
+
+def with_given_terms(
+    bids: Bids,
+    arguments: argparse.Namespace,
+    without: Sequence[str] = (),
+    force: Sequence[BidId] = (),
+) -> tuple[Bids, dict[str, str]]:
+    """Under `--rules` and these what-ifs. Also gives the option that tells the searchers so."""
+    if not (arguments.rules or without or force):
+        return bids, {}
+    from nagnet_wdp.formats.rule_file import read_rule_file
+    from nagnet_wdp.formats.terms import Terms
+
+    options = dict(arguments.options)
+    rules = read_rule_file(arguments.rules, bids, options) if arguments.rules else []
+    terms = Terms(rules, without, force)
+    try:
+        return terms.applied_to(bids), terms.as_option()
+    except InputError as error:
+        raise InputError(error.cause, source=source_of(arguments)) from None
 
 
 def warn(source: str, warnings: list[str]) -> None:

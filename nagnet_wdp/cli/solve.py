@@ -2,8 +2,9 @@
 
 import argparse
 import sys
+from collections.abc import Callable
 
-from nagnet import RunError, UsageError
+from nagnet import Progress, Result, RunError, UsageError
 from nagnet.cli import Run
 from nagnet_wdp.formats.output import check_output, ending_of, write_output
 from nagnet_wdp.options import PAYMENT_RULES, PLUGIN
@@ -23,19 +24,52 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="write the result as .csv, .tsv, .xlsx or .json; may be repeated",
     )
+    parser.add_argument(
+        "--rules", metavar="FILE", help="further business rules: a table, a workbook or JSON"
+    )
+    parser.add_argument(
+        "--no-rule-costs",
+        action="store_true",
+        help="do not solve again to see what each rule costs",
+    )
+    parser.add_argument(
+        "--without",
+        action="append",
+        default=[],
+        metavar="BIDDER",
+        help="what if this bidder had not bid; may be repeated",
+    )
+    parser.add_argument(
+        "--force",
+        action="append",
+        default=[],
+        metavar="BID",
+        help="what if the bid with this id had to win; may be repeated",
+    )
     Run.add_flags(parser)
 
 
 def execute(arguments: argparse.Namespace) -> int:
     run = Run(PLUGIN, arguments)
-    if not (arguments.payments or arguments.report or arguments.output):
-        return run.show()
+    flags = ("payments", "report", "output", "rules", "without", "force")
     with run:  # the searchers start while the rest is imported
-        return _run_auction(run, arguments)
+        if any(vars(arguments)[flag] for flag in flags):
+            return _run_auction(run, arguments, None)
+        # A plain sale needs no more than this, which spares it a second reading of the file.
+        try:
+            first = run.solve()
+        except RunError as error:
+            if error.result is None:
+                raise
+            return run.show()
+        is_plain_sale = not first.description or "direction" not in first.description.data
+        if is_plain_sale and first.status != "infeasible":
+            return run.show()
+        return _run_auction(run, arguments, first)
 
 
-def _run_auction(run: Run, arguments: argparse.Namespace) -> int:
-    from nagnet_wdp.cli.reading import bids_from, input_path, warn
+def _run_auction(run: Run, arguments: argparse.Namespace, first: Result | None) -> int:
+    from nagnet_wdp.cli.reading import bids_from, input_path, warn, with_given_terms
     from nagnet_wdp.results.conclusion import conclude
     from nagnet_wdp.results.record import as_json
     from nagnet_wdp.results.rendering import ENDINGS, render
@@ -44,10 +78,17 @@ def _run_auction(run: Run, arguments: argparse.Namespace) -> int:
     outputs = [(path, ending_of(path, ENDINGS)) for path in arguments.output]
     outputs += [(arguments.report, ".html")] if arguments.report else []
     paths = [path for path, _ in outputs]
+    inputs = input_path(arguments), arguments.checkpoint, arguments.rules
     for at, path in enumerate(paths):
-        check_output(path, [input_path(arguments), arguments.checkpoint, *paths[:at]])
+        check_output(path, [*inputs, *paths[:at]])
     bids, options = bids_from(arguments, run.data), dict(arguments.options)
-    end = conclude(bids, run.source, options, arguments.payments, run.solve, run.solve_another)
+    bids, terms = with_given_terms(bids, arguments, arguments.without, arguments.force)
+
+    def solve_first(on_progress: Callable[[Progress], None]) -> Result:
+        return first or run.solve(on_progress, terms)
+
+    rule, with_costs = arguments.payments, not arguments.no_rule_costs
+    end = conclude(bids, run.source, options, rule, solve_first, run.solve_another, with_costs)
 
     failed = False
     for path, ending in outputs:  # first, since a reader of standard output may leave early

@@ -2,11 +2,13 @@
 
 import re
 import unicodedata
-from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Self
+
+from msgspec import Struct
 
 from nagnet import InputError
-from nagnet_wdp.auction.bids import Bidders, BidId, Bids, SharedGoods
+from nagnet_wdp.auction.bids import Bidders, BidId, Bids, SharedGoods, Tender
 from nagnet_wdp.auction.bundles import Bundles, Numbering
 from nagnet_wdp.auction.limits import (
     MOST_BIDS,
@@ -40,6 +42,31 @@ def checked_name(text: str, what: str) -> str:
     return name
 
 
+class Conventions(Struct, frozen=True):
+    """How the bids are meant. Each field is as the option of its name."""
+
+    direction: str = "sell"
+    cover: str = "at-least"
+    combine: str = "no"
+    reserve: str = "minimum"
+
+    def under(self, options: Mapping[str, str]) -> Self:
+        """The options override what a file says."""
+        fields = {name: options.get(name, getattr(self, name)) for name in self.__struct_fields__}
+        chosen = type(self)(**fields)
+        if chosen.is_tender and chosen.reserve == "seller":
+            raise InputError(
+                "reserve=seller is for sales; in a tender a reserve is a fallback cost"
+            )
+        if not chosen.is_tender and chosen.cover == "exactly":
+            raise InputError("cover=exactly is for tenders; if this is one, give -o direction=buy")
+        return chosen
+
+    @property
+    def is_tender(self) -> bool:
+        return self.direction == "buy"
+
+
 class Builder:
     """Raises `InputError` with no line, which the reader adds.
 
@@ -47,9 +74,10 @@ class Builder:
     they `combine`.
     """
 
-    def __init__(self, combine: bool, seller_bids: bool) -> None:
-        self._combine = combine
-        self._seller_bids = seller_bids
+    def __init__(self, conventions: Conventions) -> None:
+        self._conventions = conventions
+        self._combine = conventions.combine == "yes"
+        self.quantity_word = "demand" if conventions.is_tender else "supply"
         self._ids: dict[BidId, None] = {}
         self._amounts: list[Amount] = []
         self._bundles = Bundles()
@@ -74,10 +102,12 @@ class Builder:
         return good
 
     def set_supply(self, item: str, units: int) -> None:
+        """Or in a tender, the demand."""
+        word = self.quantity_word
         if not 0 <= units <= MOST_UNITS:
-            raise InputError(f"the supply of {quoted(item)} is not from 0 to {MOST_UNITS:,}")
+            raise InputError(f"the {word} of {quoted(item)} is not from 0 to {MOST_UNITS:,}")
         if self._supply.setdefault(self.item(item), units) != units:
-            raise InputError(f"{quoted(item)} already has another supply")
+            raise InputError(f"{quoted(item)} already has another {word}")
 
     def set_reserve(self, item: str, amount: Amount) -> None:
         if amount[0] < 0:
@@ -130,6 +160,10 @@ class Builder:
         prices, whole_reserves = money[: len(self._ids)], money[len(self._ids) :]
         several = self._bundles.units or any(units != 1 for units in self._supply.values())
         supply = [self._supply.get(good, 1) for good in goods] if several else None
+        tender = None
+        if self._conventions.is_tender:
+            costs = {good: whole_reserves[good] for good in sorted(self._reserves)}
+            tender, whole_reserves = Tender(self._conventions.cover == "exactly", costs), []
         bids = Bids(
             ids=list(self._ids),
             prices=prices,
@@ -138,9 +172,10 @@ class Builder:
             warnings=self.warnings,
             named_bidders=Bidders(self._bidder_of, list(self._bidders)),
             reserves=whole_reserves if any(whole_reserves) else (),
-            seller_bids=self._seller_bids and any(whole_reserves),
+            seller_bids=self._conventions.reserve == "seller" and any(whole_reserves),
+            tender=tender,
         )
-        bids.warnings += _hopeless_bids(bids) + _twins(filter(None, self._names), "items")
+        bids.warnings += _twins(filter(None, self._names), "items")
         bids.warnings += _twins(self._bidders, "bidders")
         return bids
 
@@ -157,25 +192,3 @@ def _twins(names: Iterable[str], what: str) -> list[str]:
         if (other := first.setdefault(key, name)) != name:
             return [f"{quoted(other)} and {quoted(name)} look alike, and count as two {what}"]
     return []
-
-
-def _hopeless_bids(bids: Bids) -> list[str]:
-    counts: Counter[str] = Counter()
-    examples: dict[str, BidId] = {}
-    goods = bids.conflicts
-    for bid, price in enumerate(bids.prices):
-        if price < 0:
-            cause = "have a negative price"
-        elif goods.supply and goods.first_clash([bid]) is not None:
-            cause = "want more units than there are"
-        elif bids.reserves and price < bids.reserve_of(bid):
-            cause = "are under their reserve"
-        else:
-            continue
-        counts[cause] += 1
-        examples.setdefault(cause, bids.ids[bid])
-    return [
-        f"bids that {cause} cannot win: bid {examples[cause]}"
-        + (f" and {count - 1:,} more" if count > 1 else "")
-        for cause, count in counts.items()
-    ]

@@ -2,8 +2,9 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from decimal import Decimal
+from functools import partial
 from typing import Literal, TypeVar
 
 import msgspec
@@ -12,18 +13,22 @@ from msgspec import Raw, Struct
 from nagnet import InputError
 from nagnet_wdp.auction.bids import BidId, Bids
 from nagnet_wdp.auction.limits import MOST_BIDS, MOST_ITEMS, check_count
-from nagnet_wdp.formats.builder import Builder
+from nagnet_wdp.auction.rules import BusinessRule
+from nagnet_wdp.formats.builder import Builder, Conventions
 from nagnet_wdp.formats.fields import price_of, quoted
+from nagnet_wdp.formats.rules import GivenRule, checked_rule
 
-FORMAT, VERSION = "nagnet-auction", 1
+FORMAT = "nagnet-auction"
+SALE_VERSION, VERSION = 1, 2  # the second adds tenders and rules
 
 Part = TypeVar("Part")
 
 
 class Item(Struct, forbid_unknown_fields=True, omit_defaults=True):
     name: str | int
-    supply: int = 1
-    reserve: Decimal = Decimal(0)
+    supply: int | None = None
+    demand: int | None = None
+    reserve: Decimal | None = None
 
 
 class Bid(Struct, forbid_unknown_fields=True, omit_defaults=True, kw_only=True):
@@ -40,43 +45,94 @@ class _Heading(Struct):
 
 
 class _Document(_Heading, forbid_unknown_fields=True, kw_only=True):
+    direction: Literal["sell", "buy"] | None = None
+    cover: Literal["at-least", "exactly"] | None = None
     combine: bool = False
     reserve: Literal["minimum", "seller"] = "minimum"
     items: list[Raw] = msgspec.field(default_factory=list)
     bids: list[Raw]
+    rules: list[Raw] | None = None
 
 
 def read_document(text: str, options: Mapping[str, str]) -> Bids:
+    document = _checked_document(text)
+    stated = Conventions(
+        document.direction or "sell",
+        document.cover or "at-least",
+        "yes" if document.combine else "no",
+        document.reserve,
+    )
+    conventions = stated.under(options)
+    builder = Builder(conventions)
+    if document.direction and stated.direction != conventions.direction:
+        builder.warnings.append(
+            f"the file's direction is {stated.direction}, and -o direction={conventions.direction} "
+            f"overrides it; each item's units are taken for its {builder.quantity_word}"
+        )
+    directions = {stated.direction, conventions.direction}
+    _each_part(text, "items", document.items, partial(_add_item, builder, directions))
+    _each_part(text, "bids", document.bids, partial(_add_bid, builder))
+    bids = builder.finish()
+    bids.rules = _rules(text, document.rules or [], bids)
+    return bids
+
+
+def read_rule_list(text: str, bids: Bids) -> list[BusinessRule]:
+    """A list of rules, alone or as the one field of an object."""
+    if text.lstrip().startswith("["):
+        return _rules(text, _whole(text, list[Raw], "a list of rules"), bids)
+    return _rules(text, _whole(text, _RuleList, "a list of rules").rules, bids)
+
+
+class _RuleList(Struct, forbid_unknown_fields=True):
+    rules: list[Raw]
+
+
+def _checked_document(text: str) -> _Document:
     label = _whole(text, _Heading)
     if label.format != FORMAT:
         raise InputError(f'this JSON is not an auction: it lacks "format": "{FORMAT}"')
-    if label.version != VERSION:
-        cause = f'"version" must be {VERSION}'
-        raise InputError(
-            cause + ("; a later nagnet wrote this file" if (label.version or 0) > 1 else "")
-        )
+    if label.version not in (SALE_VERSION, VERSION):
+        later = "; a later nagnet wrote this file" if (label.version or 0) > VERSION else ""
+        raise InputError(f'"version" must be {SALE_VERSION} or {VERSION}{later}')
     document = _whole(text, _Document)
+    for key in ("direction", "cover", "rules") if label.version == SALE_VERSION else ():
+        if getattr(document, key) is not None:
+            raise InputError(f'"{key}" needs "version": {VERSION}', _line_of(text, key, [], -1))
     check_count(len(document.bids), MOST_BIDS, "bids")
     check_count(len(document.items), MOST_ITEMS, "items")
-    combine = options["combine"] == "yes" if "combine" in options else document.combine
-    builder = Builder(combine, options.get("reserve", document.reserve) == "seller")
-    for key, parts in (("items", document.items), ("bids", document.bids)):
-        for at, raw in enumerate(parts):
-            try:
-                _add_item(builder, raw) if key == "items" else _add_bid(builder, raw)
-            except (InputError, msgspec.MsgspecError, ArithmeticError, RecursionError) as error:
-                raise InputError(f"{key}[{at}]: {error}", _line_of(text, key, parts, at)) from None
-    return builder.finish()
+    return document
+
+
+def _each_part(text: str, key: str, parts: list[Raw], read: Callable[[Raw], object]) -> None:
+    for at, raw in enumerate(parts):
+        try:
+            read(raw)
+        except (InputError, msgspec.MsgspecError, ArithmeticError, RecursionError) as error:
+            raise InputError(f"{key}[{at}]: {error}", _line_of(text, key, parts, at)) from None
 
 
 _read_item = msgspec.json.Decoder(Item).decode
 _read_bid = msgspec.json.Decoder(Bid).decode
+_read_rule = msgspec.json.Decoder(GivenRule).decode
 
 
-def _add_item(builder: Builder, raw: Raw) -> None:
+def _rules(text: str, parts: list[Raw], bids: Bids) -> list[BusinessRule]:
+    rules: list[BusinessRule] = []
+    _each_part(text, "rules", parts, lambda raw: rules.append(checked_rule(_read_rule(raw), bids)))
+    return rules
+
+
+def _add_item(builder: Builder, directions: set[str], raw: Raw) -> None:
+    """`directions` are the file's and the options'."""
     item = _read_item(raw)
-    builder.set_supply(str(item.name), item.supply)
-    if item.reserve:
+    if item.demand is not None and ("buy" not in directions or item.supply is not None):
+        raise InputError('"demand" is for a tender, which has "direction": "buy" and no "supply"')
+    if item.supply is not None and "sell" not in directions:
+        raise InputError('an item of a tender has a "demand", and no "supply"')
+    units = item.supply if item.demand is None else item.demand
+    builder.set_supply(str(item.name), 1 if units is None else units)
+    if item.reserve or (item.reserve is not None and builder.quantity_word == "demand"):
         builder.set_reserve(str(item.name), price_of(str(item.reserve), None))
 
 
@@ -87,14 +143,14 @@ def _add_bid(builder: Builder, raw: Raw) -> None:
     builder.add_bid(str(bid.bidder), items, price, groups, bid.id)
 
 
-def _whole(text: str, kind: type[Part]) -> Part:
+def _whole(text: str, kind: type[Part], what: str = "an auction") -> Part:
     try:
         return msgspec.json.decode(text, type=kind)
     except msgspec.ValidationError as error:
         key = re.search(r"unknown field `([^`]*)`|at `\$\.(\w+)", str(error))
         at = text.find(f'"{key[1] or key[2]}"') if key else -1
         line = text.count("\n", 0, at) + 1 if at >= 0 else None
-        raise InputError(f"this JSON is not an auction: {quoted(str(error), 200)}", line) from None
+        raise InputError(f"this JSON is not {what}: {quoted(str(error), 200)}", line) from None
     except (msgspec.DecodeError, RecursionError) as error:
         raise syntax_error(text, error) from None
 

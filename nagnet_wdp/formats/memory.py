@@ -6,7 +6,7 @@ from typing import Any
 
 from nagnet import InputError
 from nagnet_wdp.auction.bids import Bids
-from nagnet_wdp.formats.builder import Builder
+from nagnet_wdp.formats.builder import Builder, Conventions
 from nagnet_wdp.formats.fields import price_of, quoted
 from nagnet_wdp.formats.table.cells import cell_text, number_text
 from nagnet_wdp.formats.table.header import Row
@@ -19,10 +19,14 @@ def read_tuples(
     bids: Iterable[tuple[Any, ...]],
     supply: Mapping[Any, int],
     reserves: Mapping[Any, Any],
+    demand: Mapping[Any, int] | None,
     options: Mapping[str, str],
 ) -> Bids:
-    builder = Builder(options.get("combine") == "yes", options.get("reserve") == "seller")
-    for item, units in supply.items():
+    conventions = Conventions("sell" if demand is None else "buy").under(options)
+    if supply if conventions.is_tender else demand is not None:
+        raise InputError("a sale has a supply, and a tender a demand")
+    builder = Builder(conventions)
+    for item, units in (demand or supply).items():
         builder.set_supply(str(item), _units(units))
     for item, reserve in reserves.items():
         builder.set_reserve(str(item), price_of(number_text(reserve), None))

@@ -23,6 +23,7 @@ from nagnet_wdp.generators.markets import (
 )
 from nagnet_wdp.generators.paths import Paths
 from nagnet_wdp.generators.sunflower import Sunflower
+from nagnet_wdp.generators.tenders import Districts, Freight, Ruled, Supplies
 from nagnet_wdp.generators.timetables import Matching, Scheduling
 
 DISTRIBUTIONS: dict[str, type[Kind]] = {
@@ -36,6 +37,7 @@ DISTRIBUTIONS: dict[str, type[Kind]] = {
     **{
         kind.__name__.lower(): kind for kind in (Camus, Courses, Decay, Knapsack, Spectrum, Synergy)
     },
+    **{kind.__name__.lower(): kind for kind in (Districts, Freight, Ruled, Supplies)},
 }
 GENERATOR_VERSION = 1  # a change to what any seed gives needs a new one, and a way to ask for it
 PATIENCE = 20_000  # bidders in a row that bring the auction no nearer to its size
@@ -55,7 +57,9 @@ def generate(
     if not 1 <= bids <= MOST_BIDS:
         raise UsageError(f"an auction has from 1 to {MOST_BIDS:,} bids, not {bids:,}")
     if isinstance(distribution, Market):
-        return as_json(*distribution.draw(goods, bids, RandomDraws(seed)))
+        return as_json(
+            *distribution.draw(goods, bids, RandomDraws(seed)), distribution.terms(goods)
+        )
     assert isinstance(distribution, Distribution)
     book, most, in_vain = BidBook(goods, keep_dominated), 0, 0
     for offers in distribution.bidders(goods, RandomDraws(seed)):

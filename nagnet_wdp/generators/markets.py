@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from math import exp, sqrt
-from typing import Annotated, ClassVar, NamedTuple
+from typing import Annotated, Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -16,19 +16,25 @@ DRAWS_PER_BID = 20  # a bidder with few packages to choose from makes fewer bids
 
 
 class Package(NamedTuple):
-    bidder: int  # wins at most one
+    bidder: int
     wants: Wants
     price: float
 
 
 class Market(Kind, frozen=True):
     def draw(self, goods: int, bids: int, draws: RandomDraws) -> tuple[list[int], list[Package]]:
-        """The supply of each good, and the bids."""
+        """The supply of each good, or the demand for it, and the bids."""
         raise NotImplementedError
 
+    def terms(self, goods: int) -> dict[str, Any]:
+        """The fields of the JSON format that make it a tender."""
+        return {}
 
-def as_json(supply: Sequence[int], packages: Sequence[Package]) -> bytes:
-    items = [{"name": f"g{good}", "supply": units} for good, units in enumerate(supply)]
+
+def as_json(supply: Sequence[int], packages: Sequence[Package], terms: dict[str, Any]) -> bytes:
+    """The bytes for a seed may never change, so this is apart from the format's own writer."""
+    quantity = "demand" if terms else "supply"
+    items = [{"name": f"g{good}", quantity: units} for good, units in enumerate(supply)]
     bids = (
         {
             "bidder": f"b{bidder}",
@@ -37,13 +43,12 @@ def as_json(supply: Sequence[int], packages: Sequence[Package]) -> bytes:
         }
         for bidder, wants, price in packages
     )
-    heading = (
-        f'{{"format": "nagnet-auction", "version": 1,\n"items": {json.dumps(items)},\n"bids": [\n'
-    )
+    fields = json.dumps({"format": "nagnet-auction", "version": 2 if terms else 1, **terms})
+    heading = f'{fields[:-1]},\n"items": {json.dumps(items)},\n"bids": [\n'
     return (heading + ",\n".join(map(json.dumps, bids)) + "\n]}\n").encode()
 
 
-def _distinct(bundles: Iterator[Wants], count: int) -> list[Wants]:
+def distinct(bundles: Iterator[Wants], count: int) -> list[Wants]:
     found: dict[frozenset[tuple[int, int]], Wants] = {}
     for wants in filter(None, islice(bundles, DRAWS_PER_BID * count)):
         if len(found) < count:
@@ -53,7 +58,7 @@ def _distinct(bundles: Iterator[Wants], count: int) -> list[Wants]:
     return list(found.values())
 
 
-def _shares(total: int, parts: int) -> list[int]:
+def shares(total: int, parts: int) -> list[int]:
     return [total // parts + (part < total % parts) for part in range(parts)]
 
 
@@ -124,7 +129,7 @@ class Spectrum(Market, frozen=True):
         supply = [self.bands[good % 3][0] for good in range(goods)]
         people = [exp(draws.normal(0, 0.7)) for _ in range(0, goods, 3)]
         packages = []
-        for bidder, count in enumerate(_shares(bids, self.operators)):
+        for bidder, count in enumerate(shares(bids, self.operators)):
             reach = (
                 len(people) if bidder < self.national else draws.whole(1, max(1, len(people) // 2))
             )
@@ -135,7 +140,7 @@ class Spectrum(Market, frozen=True):
                 if good // 3 in regions
             }
             aim = {good: draws.whole(1, supply[good] // 2) for good in worths}
-            for wants in _distinct(self._variations(aim, supply, draws), count):
+            for wants in distinct(self._variations(aim, supply, draws), count):
                 worth = sum(worths[g] * n**0.85 * (1.15 if n > 1 else 1) for g, n in wants.items())
                 coverage = len({good // 3 for good in wants}) / len(people)
                 packages.append(Package(bidder, wants, worth * (1 + coverage / 5)))
@@ -159,11 +164,11 @@ class Courses(Market, frozen=True):
         appeal = np.array([exp(draws.normal(0, 0.8)) for _ in range(goods)])
         seats = [max(2, round(4 * students / goods * draws.between(0.6, 1.2))) for _ in appeal]
         packages = []
-        for student, count in enumerate(_shares(bids, students)):
+        for student, count in enumerate(shares(bids, students)):
             left, worths = appeal.copy(), dict[int, float]()
             while len(worths) < 9 and (course := draws.weighted(left)) is not None:
                 left[course], worths[course] = 0, sqrt(appeal[course]) * draws.between(50, 150)
-            for wants in _distinct(self._timetables(list(worths), draws), count):
+            for wants in distinct(self._timetables(list(worths), draws), count):
                 worth = sum(worths[course] for course in wants)
                 packages.append(Package(student, wants, worth * (1 + len(wants) / 20)))
         return seats, packages
@@ -189,7 +194,7 @@ class Synergy(Market, frozen=True):
                 if not bidder or abs(good // 3 - column) + abs(good % 3 - row) <= 3
             }
             count = (bids - len(packages)) // (bidder + 1)
-            for wants in _distinct(self._bundles(list(worths), draws), count):
+            for wants in distinct(self._bundles(list(worths), draws), count):
                 joined = sum(g + 3 in wants or (g % 3 < 2 and g + 1 in wants) for g in wants)
                 worth = sum(worths[good] for good in wants)
                 packages.append(Package(bidder, wants, worth * (1 + 2 / (1 + exp(6 - joined)))))

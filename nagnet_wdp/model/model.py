@@ -15,9 +15,11 @@ from msgspec import Struct
 
 from nagnet_wdp.auction.bundles import Bundles, Numbering
 
+MOST_SUM = 1 << 59
+
 
 class Model(Struct):
-    """Each good is wanted by some bid. No row's entries, and no allocation, add up to 2**60."""
+    """Each good is wanted by some bid. No row's entries, and no allocation, add up to MOST_SUM."""
 
     prices: "array[int]"
     bundles: Bundles

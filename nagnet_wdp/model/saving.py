@@ -8,17 +8,17 @@ from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from hashlib import sha256
-from itertools import pairwise
+from itertools import pairwise, repeat
 
 import msgspec
 from msgspec import Struct
 
-from nagnet_wdp.auction.bids import Conflicts
+from nagnet_wdp.auction.bids import Bids, Conflicts
 from nagnet_wdp.auction.bundles import Bundles
 from nagnet_wdp.auction.graph import ConflictGraph
-from nagnet_wdp.model.model import Model, paying_prices
+from nagnet_wdp.model.model import MOST_SUM, Model, paying_prices
 from nagnet_wdp.model.reduction import Reduction
-from nagnet_wdp.model.scale import Scale
+from nagnet_wdp.model.scale import EXACT_DIGITS, Scale
 
 MODEL_FORMAT = 2  # format 1 also named a bound, whose own form its decisions had
 
@@ -44,7 +44,7 @@ class _Heading(Struct):
 
 class _SavedReduction(_Heading):
     # The auction as it was read, since a later reader might take the same file otherwise.
-    digest: bytes  # of its prices, and of its conflicts if it is a graph
+    digest: bytes  # of its prices and requirements, and of its conflicts if it is a graph
     bundles: _SavedBundles
     supply: list[int]
 
@@ -54,11 +54,12 @@ class _SavedReduction(_Heading):
     fallback_bundles: _SavedBundles | None  # None if they are the auction's own
 
 
-def save_model(scale: Scale, conflicts: Conflicts, reduction: Reduction) -> bytes:
+def save_model(scale: Scale, bids: Bids, reduction: Reduction) -> bytes:
+    conflicts = bids.conflicts
     own = _own_bundles(conflicts)
     saved = _SavedReduction(
         format=MODEL_FORMAT,
-        digest=_digest(scale, conflicts),
+        digest=_digest(scale, bids),
         bundles=_pack_bundles(own),
         supply=list(conflicts.supply or ()),
         models=[_pack_model(model) for model in reduction.models],
@@ -69,7 +70,7 @@ def save_model(scale: Scale, conflicts: Conflicts, reduction: Reduction) -> byte
     return msgspec.msgpack.encode(saved)
 
 
-def load_model(data: bytes, scale: Scale, conflicts: Conflicts) -> Reduction:
+def load_model(data: bytes, scale: Scale, bids: Bids) -> Reduction:
     """Raises ValueError, with the cause."""
     try:
         if msgspec.msgpack.decode(data, type=_Heading).format > MODEL_FORMAT:
@@ -77,16 +78,17 @@ def load_model(data: bytes, scale: Scale, conflicts: Conflicts) -> Reduction:
         saved = msgspec.msgpack.decode(data, type=_SavedReduction)
     except msgspec.DecodeError:
         raise ValueError("its model is damaged") from None
-    bundles = _unpack_bundles(saved.bundles)
+    bundles, conflicts = _unpack_bundles(saved.bundles), bids.conflicts
     then = _rows(bundles, saved.supply)
     now = _rows(_own_bundles(conflicts), conflicts.supply or ())
-    if saved.digest != _digest(scale, conflicts) or then != now:
+    if saved.digest != _digest(scale, bids) or then != now:
         raise ValueError("the input is now read as another auction")
     if saved.fallback_bundles:
         bundles = _unpack_bundles(saved.fallback_bundles)
     fallbacks = array("i", saved.fallbacks)
-    models = [_unpack_model(model, scale, conflicts) for model in saved.models]
-    _require(models and len(bundles) == len(scale.prices) and _within(fallbacks, 0, len(bundles)))
+    models = [_unpack_model(model, scale, bids, len(bundles)) for model in saved.models]
+    _require(len(bundles) == len(bids.ids) if bids.is_packing else len(bundles) >= len(bids.ids))
+    _require(models and _within(fallbacks, 0, len(bundles)))
     return Reduction(models, saved.revenue, fallbacks, bundles)
 
 
@@ -95,12 +97,21 @@ def _own_bundles(conflicts: Conflicts) -> Bundles:
     return Bundles() if isinstance(conflicts, ConflictGraph) else conflicts.bundles
 
 
-def _digest(scale: Scale, conflicts: Conflicts) -> bytes:
+def _digest(scale: Scale, bids: Bids) -> bytes:
+    """It leaves out the auxiliary columns, which a later formulation may make otherwise."""
     digest = sha256(b"%d " % scale.step)
-    digest.update(paying_prices(scale.prices))
-    if isinstance(conflicts, ConflictGraph):
-        for rivals in conflicts.rivals:
-            digest.update(rivals.to_bytes(len(scale.prices) // 8 + 1, "little"))
+    if bids.is_packing:
+        digest.update(paying_prices(scale.prices))
+    else:
+        digest.update(array("q", scale.prices[: len(bids.ids)]))
+        costs = bids.tender.fallback_costs if bids.tender else {}
+        fallbacks = sorted((bids.conflicts.names[good], str(n)) for good, n in costs.items())
+        cover = bids.tender and bids.tender.is_exact
+        left_out = sorted(bids.bidders.names[bidder] for bidder in bids.left_out)
+        digest.update(msgspec.json.encode([cover, fallbacks, bids.rules, left_out, bids.forced]))
+    if isinstance(bids.conflicts, ConflictGraph):
+        for rivals in bids.conflicts.rivals:
+            digest.update(rivals.to_bytes(len(bids.ids) // 8 + 1, "little"))
     return digest.digest()
 
 
@@ -141,23 +152,35 @@ def _unpack_bundles(packed: _SavedBundles) -> Bundles:
     return bundles
 
 
-def _unpack_model(packed: _SavedModel, scale: Scale, conflicts: Conflicts) -> Model:
+def _unpack_model(packed: _SavedModel, scale: Scale, bids: Bids, columns: int) -> Model:
     """It may have come over the network, and the kernels and GLPK trust their arrays."""
     prices, origins = array("q", packed.prices), array("i", packed.origins)
     bundles, rivals = _unpack_bundles(packed.bundles), None
     _require(len(prices) == len(origins) == len(bundles))
-    _require(_within(origins, 0, len(scale.prices)) and _within(bundles.goods, 0, packed.goods))
+    _require(_within(origins, 0, max(columns, 1)) and _within(bundles.goods, 0, packed.goods))
     _require(packed.goods == len(set(bundles.goods)) and len(packed.supply) in (0, packed.goods))
-    _require(_within([*packed.supply, *(bundles.units or ())], 1, 1 << 31))
-    supply = packed.supply or [1] * packed.goods
-    _require(all(n <= supply[g] for g, n in zip(bundles.goods, bundles.units or (), strict=False)))
     if packed.is_graph:
-        _require(isinstance(conflicts, ConflictGraph) and len(prices) == len(scale.prices))
-        rivals = getattr(conflicts, "rivals", None)
+        rivals = getattr(bids.conflicts, "rivals", None)
+        _require(rivals is not None and bids.is_packing and len(prices) == len(scale.prices))
     else:
         _require(all(0 < len(bundle) == len(set(bundle)) for bundle in bundles))
-    _require(_within(prices, 0 if packed.is_graph else 1, scale.ceiling + 1))
+    if packed.supply and not bids.is_packing:
+        _check_signed(prices, bundles, packed.supply)
+    else:
+        supply, units = packed.supply or [1] * packed.goods, bundles.units or ()
+        _require(_within([*packed.supply, *units], 1, 1 << 31))
+        _require(all(n <= supply[good] for good, n in zip(bundles.goods, units, strict=False)))
+        _require(_within(prices, 0 if packed.is_graph else 1, scale.ceiling + 1))
     return Model(prices, bundles, packed.goods, origins, rivals, packed.supply or None)
+
+
+def _check_signed(prices: Sequence[int], bundles: Bundles, limits: Sequence[int]) -> None:
+    sizes = [0] * len(limits)
+    for row, entry in zip(bundles.goods, bundles.units or repeat(1), strict=False):
+        _require(entry)
+        sizes[row] += abs(entry)
+    _require(_within([*sizes, *map(abs, limits), sum(map(abs, prices))], 0, MOST_SUM))
+    _require(max(map(abs, prices)) <= 10**EXACT_DIGITS)
 
 
 def _within(numbers: Iterable[int], least: int, limit: int) -> bool:

@@ -6,9 +6,10 @@ from math import gcd
 from msgspec import Struct
 
 from nagnet_wdp.auction.bids import Bids
+from nagnet_wdp.auction.programme import Programme
 
 EXACT_DIGITS = 14  # the bounds keep ten more bits than this, for fractions of a unit
-ROUNDING = f"the revenue could need more than {EXACT_DIGITS} digits"
+ROUNDING = f"could need more than {EXACT_DIGITS} digits"
 
 
 class Scale(Struct):
@@ -34,13 +35,43 @@ def choose_scale(bids: Bids) -> Scale:
     units = sum(goods.supply or ()) or len(goods.names)
     most_winners = min(len(prices), units + sum(not bundle for bundle in goods.bundles))
     ceiling = most // step + most_winners + 1
+    warning = _rounding_warning(bids, step, most_winners)
+    return Scale([-(-price // step) for price in prices], step, ceiling, [warning])
+
+
+def choose_signed_scale(bids: Bids, programme: Programme) -> Scale:
+    prices = programme.prices
+    step, warnings = gcd(*prices) or 1, []
+    size = signed_size(prices)
+    # A fallback's columns are rounded by the unit, so that any that make up a number cost the same.
+    units = {at: n for digits in programme.fallbacks.values() for at, n in digits.items()}
+    if size // step >= 10**EXACT_DIGITS:
+        step = 10 ** (len(str(size)) - EXACT_DIGITS)
+        warnings.append(_rounding_warning(bids, step, len(bids.ids) + sum(units.values())))
+    scaled = [-(-price // step) for price in prices]
+    for column, count in units.items():
+        scaled[column] = -(-prices[column] // (count * step)) * count
+    return Scale(scaled, step, sum(price for price in scaled if price > 0), warnings)
+
+
+def signed_size(prices: Sequence[int]) -> int:
+    """What has to fit in `EXACT_DIGITS` digits: the largest price, and a thousandth of them all."""
+    return max(max(map(abs, prices), default=0), sum(map(abs, prices)) // 1000)
+
+
+def _rounding_warning(bids: Bids, step: int, most_winners: int) -> str:
     unit, tolerance = (bids.money(step * count).normalize() for count in (1, most_winners))
-    warning = (
-        f"{ROUNDING}, so the search rounded prices up to multiples of {unit:f}; the revenue shown "
-        f"is exact for its winners, and optimal to a tolerance of {tolerance:f}"
-    )
+    total, way = ("cost", "down") if bids.tender else ("revenue", "up")
     hint = "; -o places=N rounds the prices as they are read" if bids.places > 2 else ""
-    return Scale([-(-price // step) for price in prices], step, ceiling, [warning + hint])
+    return (
+        f"the {total} {ROUNDING}, so the search rounded prices {way} to multiples of {unit:f}; the "
+        f"{total} shown is exact for its winners, and optimal to a tolerance of {tolerance:f}{hint}"
+    )
+
+
+def was_rounded(warnings: Iterable[str]) -> bool:
+    starts = f"the revenue {ROUNDING}", f"the cost {ROUNDING}"
+    return any(warning.startswith(starts) for warning in warnings)
 
 
 def revenue_ceiling(

@@ -2,16 +2,21 @@
 
 The method is that of Day and Raghavan (2007) and Day and Cramton (2012). Any allocation gives a
 constraint: the winners that it leaves out must pay, together, what its own bidders would add.
+
+A tender is the same with every amount negated, so its core point pays the suppliers most. A winner
+that every allocation has is in no constraint, and the others' payments do not depend on its own.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
 from math import ceil, lcm
 
-from nagnet_wdp.payments.auxiliary import auxiliary_bid, bidder_key, is_real, private_good
+from msgspec.structs import replace
+
+from nagnet_wdp.payments.auxiliary import auxiliary_bid, is_real, private_good
 from nagnet_wdp.payments.projection import Projection
-from nagnet_wdp.payments.subauction import Subauction, SubauctionSolver, linked
+from nagnet_wdp.payments.subauction import Subauction, SubauctionSolver, independent
 from nagnet_wdp.payments.vcg import Award
 
 Money = Fraction | int
@@ -19,21 +24,21 @@ FEW_WINNERS = 25  # exact arithmetic is then quicker than importing NumPy
 
 
 class Core:
-    """Winning bidders are known by their order in the award. Payments are held as the rise above
-    their `floors`, in units that are `finer` times smaller than the subauction's."""
+    """Winning bidders are known by their order in `floors`. Payments are held as the rise above
+    those, in units that are `finer` times smaller than the subauction's."""
 
     def __init__(
         self, award: Award, floors: Mapping[int, int], finer: int, solver: SubauctionSolver
     ) -> None:
         self._award, self._finer, self._solver = award, finer, solver
-        self._order = {bidder: at for at, bidder in enumerate(award.offers)}
-        self._floors = [floors[bidder] * finer for bidder in award.offers]
-        self._caps = [(offer - floors[bidder]) * finer for bidder, offer in award.offers.items()]
+        self._order = {bidder: at for at, bidder in enumerate(floors)}
+        self._floors = [floor * finer for floor in floors.values()]
+        self._caps = [(award.offers[bidder] - floor) * finer for bidder, floor in floors.items()]
         self._projection = Projection(self._caps)
         self._constraints: dict[frozenset[int], int] = {}
         self._pending: list[tuple[frozenset[int], int]] = []  # not yet in the projection
         self._known: list[set[int]] = [award.winners]
-        self._combining = _combining_bidders(award)
+        self._combining = _combining_bidders(award, floors)
 
     def payments(self, allocations: Iterable[set[int]]) -> dict[int, int]:
         """`allocations` are any that are known."""
@@ -92,7 +97,9 @@ class Core:
         kept = {bidder: round(surplus[at] * factor) for bidder, at in self._order.items()}
         subauction = self._rivalry(factor, kept)
         starts = (self._with_abstainers(bids) for bids in [self._known[0], *self._known[-20:]])
-        start = max(starts, key=lambda bids: sum(max(0, subauction.prices[bid]) for bid in bids))
+        if subauction.is_packing:
+            starts = ({bid for bid in bids if subauction.prices[bid] > 0} for bids in starts)
+        start = max(starts, key=subauction.worth)
         return self._learn(
             {bid for bid in self._solver.best(subauction, start) if is_real(bid)}, rises
         )
@@ -106,20 +113,20 @@ class Core:
         subauction, bidder_of = self._award.subauction, self._award.bidder_of
         prices, wants = {}, {}
         for bid, price in subauction.prices.items():
-            bidder = bidder_of[bid]
+            bidder = bidder_of.get(bid)
             prices[bid], wants[bid] = price * factor, subauction.wants[bid]
             if bidder in self._combining:
                 wants[bid] = {**wants[bid], private_good(bid): 1}
-            else:
+            elif bidder is not None:
                 prices[bid] -= kept.get(bidder, 0)
         for bidder, bids in self._combining.items():
             abstention = auxiliary_bid(bidder)
             prices[abstention] = kept[bidder]
             wants[abstention] = {private_good(bid): 1 for bid in bids}
-        return Subauction(prices, wants, subauction.supply)
+        return replace(subauction, prices=prices, wants=wants)
 
     def _with_abstainers(self, allocation: set[int]) -> set[int]:
-        present = {self._award.bidder_of[bid] for bid in allocation}
+        present = self._award.bidders_in(allocation)
         return allocation | {
             auxiliary_bid(bidder) for bidder in self._combining if bidder not in present
         }
@@ -127,15 +134,9 @@ class Core:
     def _learn(self, allocation: set[int], rises: Sequence[Money]) -> bool:
         """Adds a constraint for each independent change from the winners. Is any broken?"""
         award, broken = self._award, False
-        subauction, bidder_of = award.subauction, award.bidder_of
-        present = {bidder_of[bid] for bid in allocation}
-        changed = sorted(allocation ^ award.winners)
-        for piece in linked(
-            changed, lambda bid: [*subauction.wants[bid], bidder_key(bidder_of[bid])]
-        ):
-            members = frozenset(
-                self._order[bidder] for bidder in {bidder_of[b] for b in piece} - present
-            )
+        subauction, present = award.subauction, award.bidders_in(allocation)
+        for piece in independent(sorted(allocation ^ award.winners), subauction, award.bidder_of):
+            members = frozenset(self._order[b] for b in award.bidders_in(piece) - present)
             loss = sum(
                 subauction.prices[bid] * (1 if bid in award.winners else -1) for bid in piece
             )
@@ -148,17 +149,17 @@ class Core:
         return broken
 
 
-def _combining_bidders(award: Award) -> dict[int, list[int]]:
+def _combining_bidders(award: Award, winners: Collection[int]) -> dict[int, list[int]]:
     """The winners that might win several bids, each with all its bids."""
     subauction, bids_of = award.subauction, defaultdict(list)
     for bid in subauction.prices:
-        if award.bidder_of[bid] in award.offers:
+        if award.bidder_of.get(bid) in winners:
             bids_of[award.bidder_of[bid]].append(bid)
 
     def exclusive(bids: list[int]) -> bool:
         shared = set(subauction.wants[bids[0]]).intersection(
             *(subauction.wants[bid] for bid in bids)
         )
-        return len(bids) == 1 or any(subauction.supply.get(good, 1) == 1 for good in shared)
+        return len(bids) == 1 or any(map(subauction.is_single, shared))
 
     return {bidder: bids for bidder, bids in bids_of.items() if not exclusive(bids)}

@@ -1,60 +1,125 @@
 """Bids that compete, in the form that the further solves need."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import sys
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from nagnet import Result
 from nagnet_wdp.auction.bundles import connected
-from nagnet_wdp.formats.packed import pack
-from nagnet_wdp.model.scale import EXACT_DIGITS, ROUNDING, revenue_ceiling
+from nagnet_wdp.auction.programme import Programme, Row
+from nagnet_wdp.formats.packed import pack, pack_signed
+from nagnet_wdp.model.scale import EXACT_DIGITS, revenue_ceiling, signed_size, was_rounded
+from nagnet_wdp.payments.auxiliary import bidder_key
 
 Wants = Mapping[int, int]
-Solve = Callable[[bytes, list[int], str], Result | None]
+Solve = Callable[[bytes, list[int] | None, str], Result | None]
 """Is given a packed auction, winners to start from and a purpose. None means out of time."""
 
 
 class Subauction(Struct, dict=True):
-    """Each mapping has the bids in the order of the file. Some may be auxiliary."""
+    """Each mapping has the bids in the order of the file. Some may be auxiliary.
+
+    One that is made `of` a programme is not a packing. Its goods are that programme's rows, a bid
+    that pays nothing may have to win, and there may be no allocation at all.
+    """
 
     prices: Mapping[int, int]
     wants: Mapping[int, Wants]
     supply: Mapping[int, int]  # a good that is not here has one unit
+    is_packing: bool = True
+    signed_goods: Collection[int] = ()  # those with a negative entry
+    first_derived: int = sys.maxsize  # the programme's columns from this one on are not bids
+
+    @classmethod
+    def of(cls, programme: Programme, bids: int) -> "Subauction":
+        rows = programme.inequalities()
+        wants: dict[int, dict[int, int]] = {column: {} for column in range(len(programme.prices))}
+        for good, row in enumerate(rows):
+            for column, entry in row.terms.items():
+                wants[column][good] = entry
+        supply = {good: row.limit for good, row in enumerate(rows)}
+        signed = {good for good, row in enumerate(rows) if min(row.terms.values(), default=0) < 0}
+        return cls(dict(enumerate(programme.prices)), wants, supply, False, signed, bids)
 
     def worth(self, bids: Iterable[int]) -> int:
         return sum(self.prices[bid] for bid in bids)
 
+    def is_single(self, good: int) -> bool:
+        """Whether no two bids for it can both win."""
+        return self.supply.get(good, 1) == 1 and good not in self.signed_goods
+
+    def allows(self, winners: Iterable[int]) -> bool:
+        return min(self._left_by(winners).values(), default=0) >= 0
+
     @cached_property
     def headroom(self) -> int:
         """By how much prices can be multiplied and stay exact, with a margin for added bids."""
-        wants = (self.wants[bid] for bid in self.prices)
-        ceiling = revenue_ceiling(list(self.prices.values()), wants, self.supply)
-        return max(1, 10**EXACT_DIGITS // (4 * (ceiling + len(self.prices)) or 1))
+        prices, wants = list(self.prices.values()), (self.wants[bid] for bid in self.prices)
+        size = (
+            revenue_ceiling(prices, wants, self.supply) if self.is_packing else signed_size(prices)
+        )
+        return max(1, 10**EXACT_DIGITS // (4 * (size + len(prices)) or 1))
 
     def among(self, bids: Iterable[int]) -> "Subauction":
-        return Subauction({bid: self.prices[bid] for bid in bids}, self.wants, self.supply)
+        """What is left once the others have lost."""
+        return replace(self, prices={bid: self.prices[bid] for bid in bids})
+
+    def part(self, bids: Sequence[int]) -> "Subauction":
+        """These share no good with the others."""
+        goods = (good for bid in bids for good in self.wants[bid] if good in self.supply)
+        return replace(self.among(bids), supply={good: self.supply[good] for good in goods})
 
     def after(self, winners: Iterable[int]) -> "Subauction":
         """What is left once these have won."""
-        taken, sold = set(winners), Counter[int]()
-        for bid in taken:
-            sold.update(self.wants[bid])
-        left = {**self.supply, **{g: self.supply.get(g, 1) - units for g, units in sold.items()}}
+        left = self._left_by(taken := set(winners))
         prices = {
             bid: price
             for bid, price in self.prices.items()
-            if bid not in taken and all(n <= left.get(g, 1) for g, n in self.wants[bid].items())
+            if bid not in taken
+            and all(
+                n <= left.get(g, 1) or g in self.signed_goods for g, n in self.wants[bid].items()
+            )
         }
-        return Subauction(prices, self.wants, left)
+        return replace(self, prices=prices, supply=left)
 
     def parts(self) -> list["Subauction"]:
-        return [self.among(bids) for bids in linked(list(self.prices), self.wants.__getitem__)]
+        return [self.part(bids) for bids in linked(list(self.prices), self.wants.__getitem__)]
+
+    def packed(self, bids: Sequence[int]) -> bytes:
+        """For the searchers, with only these bids."""
+        prices, wants = [self.prices[bid] for bid in bids], [self.wants[bid] for bid in bids]
+        if self.is_packing:
+            return pack(prices, wants, self.part(bids).supply if self.supply else {})
+        terms: dict[int, dict[int, int]] = {good: {} for good in self.supply}
+        for column, own in enumerate(wants):
+            for good, entry in own.items():
+                terms.setdefault(good, {})[column] = entry
+        return pack_signed(prices, [Row(t, self.supply.get(good, 1)) for good, t in terms.items()])
+
+    def _left_by(self, winners: Iterable[int]) -> dict[int, int]:
+        left = dict(self.supply)
+        for bid in winners:
+            for good, units in self.wants[bid].items():
+                left[good] = left.get(good, 1) - units
+        return left
 
 
 def linked(bids: Sequence[int], keys: Callable[[int], Iterable[object]]) -> list[list[int]]:
     return [[bids[at] for at in group] for group in connected([keys(bid) for bid in bids])]
+
+
+def independent(
+    bids: Sequence[int], subauction: Subauction, bidder_of: Mapping[int, int]
+) -> list[list[int]]:
+    """Groups that share neither a good nor a bidder."""
+
+    def keys(bid: int) -> list[int]:
+        return [*subauction.wants[bid], *([bidder_key(bidder_of[bid])] if bid in bidder_of else [])]
+
+    return linked(bids, keys)
 
 
 class SubauctionSolver:
@@ -69,19 +134,29 @@ class SubauctionSolver:
 
     def best(self, subauction: Subauction, start: Iterable[int]) -> set[int]:
         """`start` is an allocation, and the answer is no worse."""
-        bids = [bid for bid, price in subauction.prices.items() if price > 0]
-        known = set(start).intersection(bids)
-        if len(known) == len(bids) or self.stopped:
+        found = self.best_if_any(subauction, start)
+        assert found is not None
+        return found
+
+    def best_if_any(self, subauction: Subauction, start: Iterable[int] | None) -> set[int] | None:
+        """None if there is no allocation; or once it has `stopped`, if none is known."""
+        is_packing = subauction.is_packing
+        bids = [bid for bid, price in subauction.prices.items() if price > 0 or not is_packing]
+        known = None if start is None else set(start).intersection(bids)
+        if not (is_packing or known is None or subauction.allows(known)):
+            known = None
+        if self.stopped or (is_packing and known == set(bids)):
             return known
-        prices, wants = [subauction.prices[b] for b in bids], [subauction.wants[b] for b in bids]
-        supply = subauction.supply
-        supply = {g: supply[g] for bundle in wants for g in bundle if g in supply} if supply else {}
-        positions = [at for at, bid in enumerate(bids) if bid in known]
-        result = self._solve(pack(prices, wants, supply), positions, self.purpose)
+        positions = None if known is None else [at for at, bid in enumerate(bids) if bid in known]
+        result = self._solve(subauction.packed(bids), positions, self.purpose)
         self.solves += result is not None
-        if result is None or result.status != "optimal":
+        if result is None or result.status not in ("optimal", "infeasible"):
             self.stopped, self.doubt = True, "a solve was stopped before its proof"
-        elif any(warning.startswith(ROUNDING) for warning in result.warnings):
+        elif was_rounded(result.warnings):
             self.doubt = f"a solve needed more than {EXACT_DIGITS} digits"
-        found = {bids[at] for at in result.solution or ()} if result else known
-        return found if subauction.worth(found) >= subauction.worth(known) else known
+        if result is None or result.solution is None:
+            return known
+        found = {bids[at] for at in result.solution}
+        return (
+            found if known is None or subauction.worth(found) >= subauction.worth(known) else known
+        )

@@ -13,6 +13,8 @@ every tie. An answer that raises less than the best in real prices is not taken.
 from itertools import takewhile
 from math import gcd
 
+from msgspec.structs import replace
+
 from nagnet_wdp.payments.auxiliary import BONUS_GOOD, auxiliary_bid, is_real, private_good, real_bid
 from nagnet_wdp.payments.subauction import Subauction, SubauctionSolver, Wants
 
@@ -26,31 +28,49 @@ def break_ties(subauction: Subauction, winners: set[int], solver: SubauctionSolv
     waiting = [(subauction.after(settled), winners - settled)]
     while waiting and not solver.stopped:
         rest, held = waiting.pop()
-        for part in rest.parts() if held else ():
-            if own := held.intersection(part.prices):
+        for part in rest.parts() if held or not rest.is_packing else ():
+            own = held.intersection(part.prices)
+            if _may_tie(part, own):
                 part, own = _drop_early_losers(part, own, solver)
-                settled.add(first := min(own))
+            if (first := _first_winner(part, own)) in own and first < part.first_derived:
+                settled.add(first)
                 waiting.append((part.after([first]), own - {first}))
+            else:
+                settled |= own
     return settled.union(*(held for _, held in waiting))
+
+
+def _may_tie(subauction: Subauction, winners: set[int]) -> bool:
+    """Not if the best is to take no bid at all, and any bid would lose by itself."""
+    if subauction.is_packing:
+        return bool(winners)
+    prices = (price for bid, price in subauction.prices.items() if bid < subauction.first_derived)
+    return subauction.worth(winners) != 0 or max(prices, default=-1) >= 0
+
+
+def _first_winner(subauction: Subauction, winners: set[int]) -> int:
+    """If no bid wins, a position after them all."""
+    return min([*winners, subauction.first_derived])
 
 
 def _bonus(subauction: Subauction) -> tuple[int, int]:
     """Its size, and how many grades of it are still small beside the prices."""
-    step = gcd(*subauction.prices.values())
-    steps = max(subauction.prices.values()) // step // BONUSES_IN_TOP_PRICE
+    step = gcd(*subauction.prices.values()) or 1
+    steps = max(map(abs, subauction.prices.values())) // step // BONUSES_IN_TOP_PRICE
     return step * max(1, steps), MOST_GRADES if steps else 1
 
 
 def _sure_winners(subauction: Subauction, winners: set[int], solver: SubauctionSolver) -> set[int]:
     """Those in every best allocation. Each gets a rival that earns the bonus if it loses."""
-    sure, (bonus, _) = set(winners), _bonus(subauction)
+    sure = {bid for bid in winners if bid < subauction.first_derived}
+    bonus, _ = _bonus(subauction)
     while sure and len(winners) < len(subauction.prices):
         prices, wants = _copied(subauction)
         for bid in sorted(sure):
             wants[bid] = {**wants[bid], private_good(bid): 1}
             rival = auxiliary_bid(bid)
             prices[rival], wants[rival] = bonus, {private_good(bid): 1, BONUS_GOOD: 1}
-        best = solver.best(Subauction(prices, wants, subauction.supply), winners)
+        best = solver.best(replace(subauction, prices=prices, wants=wants), winners)
         found = set(filter(is_real, best))
         if sure <= found or subauction.worth(found) < subauction.worth(winners):
             break
@@ -64,7 +84,7 @@ def _drop_early_losers(
     """Until the first bid that is left is a winner."""
     (bonus, grades), best = _bonus(subauction), subauction.worth(winners)
     halving = False  # with one grade, each answer may be only a little earlier than the last
-    while not solver.stopped and (early := _bids_before(min(winners), subauction)):
+    while not solver.stopped and (early := _bids_before_winners(subauction, winners)):
         early = early[: (len(early) + 1) // 2] if halving else early
         grade_of = {bid: grades - at * grades // len(early) for at, bid in enumerate(early)}
         found = _favouring(subauction, {b: bonus * g for b, g in grade_of.items()}, winners, solver)
@@ -72,7 +92,7 @@ def _drop_early_losers(
             grades = 1  # a higher grade outweighed a lower price, so that proved nothing
             continue
         winners = found if subauction.worth(found) >= best else winners
-        reached = grade_of.get(min(winners), 0)
+        reached = grade_of.get(_first_winner(subauction, winners), 0)
         halving |= grades == reached == 1
         subauction = subauction.among(
             bid for bid in subauction.prices if grade_of.get(bid, 0) <= reached
@@ -80,7 +100,8 @@ def _drop_early_losers(
     return subauction, winners
 
 
-def _bids_before(first_winner: int, subauction: Subauction) -> list[int]:
+def _bids_before_winners(subauction: Subauction, winners: set[int]) -> list[int]:
+    first_winner = _first_winner(subauction, winners)
     return list(takewhile(lambda bid: bid < first_winner, subauction.prices))
 
 
@@ -90,11 +111,11 @@ def _favouring(
     """The best allocation if one of these bids may add its bonus. Each gets a twin that does."""
     prices, wants = _copied(subauction)
     for bid, bonus in bonuses.items():
-        if not any(subauction.supply.get(good, 1) == 1 for good in wants[bid]):
+        if not any(map(subauction.is_single, wants[bid])):
             wants[bid] = {**wants[bid], private_good(bid): 1}  # or both twins could win
         twin = auxiliary_bid(bid)
         prices[twin], wants[twin] = prices[bid] + bonus, {**wants[bid], BONUS_GOOD: 1}
-    return set(map(real_bid, solver.best(Subauction(prices, wants, subauction.supply), winners)))
+    return set(map(real_bid, solver.best(replace(subauction, prices=prices, wants=wants), winners)))
 
 
 def _copied(subauction: Subauction) -> tuple[dict[int, int], dict[int, Wants]]:

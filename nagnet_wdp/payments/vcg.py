@@ -1,7 +1,8 @@
 """Each winner pays what its presence costs the others."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
+from typing import NamedTuple
 
 from msgspec import Struct
 
@@ -13,27 +14,41 @@ class Award(Struct, dict=True):
 
     subauction: Subauction
     winners: set[int]
-    bidder_of: Sequence[int]
+    bidder_of: Mapping[int, int]  # a derived column has none
 
     @cached_property
     def offers(self) -> dict[int, int]:
-        """What each winning bidder offered for all that it won."""
+        """What each winning bidder offered for all that it won. A tender's costs are negative."""
         offers: dict[int, int] = {}
-        for bid in sorted(self.winners):
+        for bid in sorted(self.winners & self.bidder_of.keys()):
             bidder = self.bidder_of[bid]
             offers[bidder] = offers.get(bidder, 0) + self.subauction.prices[bid]
         return offers
 
+    def bidders_in(self, allocation: Iterable[int]) -> set[int]:
+        return {self.bidder_of[bid] for bid in allocation if bid in self.bidder_of}
 
-def vcg_payments(award: Award, solver: SubauctionSolver) -> Iterator[tuple[int, int, set[int]]]:
-    """Each winning bidder, its payment, and the best allocation without it."""
+
+class Absence(NamedTuple):
+    """What happens without one winning bidder."""
+
+    payment: int
+    allocation: set[int]
+
+
+def vcg_payments(award: Award, solver: SubauctionSolver) -> Iterator[tuple[int, Absence | None]]:
+    """Each winning bidder. It has no payment if there is no allocation without it."""
     subauction, bidder_of = award.subauction, award.bidder_of
     total, known = subauction.worth(award.winners), [award.winners]
     for bidder, offer in award.offers.items():
-        starts = ({bid for bid in bids if bidder_of[bid] != bidder} for bids in known)
-        found = max(starts, key=subauction.worth)
-        if not solver.stopped and subauction.worth(found) < total:
-            others = subauction.among(bid for bid in subauction.prices if bidder_of[bid] != bidder)
-            found = solver.best(others, found)
-            known.append(found)
-        yield bidder, min(offer, subauction.worth(found) - (total - offer)), found
+        starts = [{bid for bid in bids if bidder_of.get(bid) != bidder} for bids in known]
+        starts = starts if subauction.is_packing else list(filter(subauction.allows, starts))
+        found = max(starts, key=subauction.worth, default=None)
+        if not solver.stopped and (found is None or subauction.worth(found) < total):
+            others = (bid for bid in subauction.prices if bidder_of.get(bid) != bidder)
+            found = solver.best_if_any(subauction.among(others), found)
+            known += [] if found is None else [found]
+        if found is None:
+            yield bidder, None
+        else:
+            yield bidder, Absence(min(offer, subauction.worth(found) - (total - offer)), found)

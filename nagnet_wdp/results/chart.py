@@ -17,9 +17,9 @@ def as_svg(history: Sequence[Moment]) -> str:
     if not last:
         return ""
     values = [value for moment in moments for value in moment[1:] if value is not None]
-    reach = max(0.1 * max(last), 3 * (max(last) - min(last)))
+    reach = max(0.1 * max(map(abs, last)), 3 * (max(last) - min(last)))
     low, high = max(min(values), min(last) - reach), min(max(values), max(last) + reach)
-    margin = max(0.08 * (high - low), 1e-6 * high) if high > low else 0.1 * high or 1
+    margin = max(0.08 * (high - low), 1e-6 * abs(high)) if high > low else 0.1 * abs(high) or 1
     low, high, end = low - margin, high + margin, moments[-1].seconds or 1e-3
     right, bottom = WIDTH - RIGHT, HEIGHT - BOTTOM
 

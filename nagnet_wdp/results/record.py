@@ -6,32 +6,66 @@ from typing import Any
 import msgspec
 
 from nagnet_wdp.auction.money import money_text
+from nagnet_wdp.auction.requirements import Requirement, in_words, rule_in_words
 from nagnet_wdp.results.conclusion import Conclusion
 from nagnet_wdp.results.presentation import winning_bid
 
 
 def as_json(end: Conclusion) -> str:
+    bids = end.bids
     fields: dict[str, Any] = msgspec.json.decode(end.search.json, type=dict[str, msgspec.Raw])
-    allocation = [winning_bid(end.bids, bid) for bid in end.winners]
+    fields = {"format": fields["format"], "direction": bids.direction, **fields}
+    allocation = [winning_bid(bids, bid) for bid in end.winners]
     if end.objective is not None:
         fields["objective"] = _exact(end.objective)
         fields["solution"] = {
+            **({} if bids.is_packing else {"direction": bids.direction}),
             "winners": [winner["bid"] for winner in allocation],
             "allocation": [winner | {"price": _exact(winner["price"])} for winner in allocation],
-            "unsold": end.unsold(),
+            **end.leftovers(),
         }
     fields["warnings"] = end.warnings
-    if end.rule:
-        amounts = None if end.amounts is None else {b: _exact(n) for b, n in end.amounts.items()}
-        fields |= {
-            "payment_rule": end.rule,
-            "payments": None if end.doubt else amounts,
-            "revenue": None if end.doubt else _exact(end.total),
-            "provisional_payments": amounts if end.doubt else None,
-            "payment_solves": end.solves,
-            "payment_seconds": round(end.seconds, 6),
+    if bids.rules:
+        fields["rules"] = _rules(end)
+    if bids.left_out or bids.forced:
+        fields["without"] = [bids.bidders.names[bidder] for bidder in bids.left_out]
+        fields["forced"] = [bids.ids[bid] for bid in bids.forced]
+    if why := end.infeasibility:
+        fields["infeasibility"] = {
+            "conflict": [conflict_part(end, part) for part in why.conflict],
+            "irreducible": why.is_irreducible,
+            "short_items": {bids.conflicts.names[g]: n for g, n in why.short_items.items()},
         }
-    return msgspec.json.encode(fields).decode()
+    return msgspec.json.encode(fields | (_payments(end) if end.rule else {})).decode()
+
+
+def conflict_part(end: Conclusion, part: Requirement) -> dict[str, Any]:
+    bids = end.bids
+    names = {"force": bids.ids, "without": bids.bidders.names, "demand": bids.conflicts.names}
+    name = part.at + 1 if part.kind == "rule" else names[part.kind][part.at]
+    return {"kind": part.kind, "name": name, "text": in_words(bids, part)}
+
+
+def _rules(end: Conclusion) -> list[dict[str, Any]]:
+    found = [{"text": rule_in_words(end.bids, rule), "cost": None} for rule in end.bids.rules]
+    costs: list[dict[str, Any]] = [
+        {"cost" if is_proved else "least_cost": _exact(amount)}
+        for amount, is_proved in end.rule_costs
+    ]
+    return [rule | cost for rule, cost in zip(found, costs, strict=True)] if costs else found
+
+
+def _payments(end: Conclusion) -> dict[str, Any]:
+    amounts = None if end.amounts is None else {b: _exact(n) for b, n in end.amounts.items()}
+    return {
+        "payment_rule": end.rule,
+        "payments": None if end.doubt else amounts,
+        "cost" if end.bids.tender else "revenue": None if end.doubt else _exact(end.total),
+        "provisional_payments": amounts if end.doubt else None,
+        **({} if end.bids.is_packing else {"indispensable": end.indispensable}),
+        "payment_solves": end.payment_effort.solves,
+        "payment_seconds": round(end.payment_effort.seconds, 6),
+    }
 
 
 def _exact(amount: Decimal | None) -> msgspec.Raw | None:

@@ -10,36 +10,53 @@ from itertools import islice
 
 from nagnet_wdp.auction.bids import item_labels
 from nagnet_wdp.auction.money import money_text
+from nagnet_wdp.auction.words import counted
 from nagnet_wdp.results import wording
 from nagnet_wdp.results.chart import as_svg
 from nagnet_wdp.results.conclusion import Conclusion
+from nagnet_wdp.results.presentation import heading_of, price_heading
 
 MOST_LABELLED_TILES = 120
 MOST_TILES = 20_000
-MOST_UNSOLD_NAMES = 2000
+MOST_ITEM_NAMES = 2000
 MOST_ROWS_UNSCROLLED = 16
 HUE_STEP = 137.5  # the golden angle keeps neighbours apart, however many there are
 
-_RULES = {
+_SALE_PAYMENTS = {
     "bid": "Each winner pays what it bid.",
     "vcg": "Each winner pays what its presence costs the other bidders (VCG).",
     "core": "The winners pay the least that no group of bidders would outbid, shared as near to "
     "VCG as it can be.",
 }
+_TENDER_PAYMENTS = {
+    "bid": "Each supplier is paid what it bid.",
+    "vcg": "Each supplier is paid its bid, and what its presence saves the buyer (VCG).",
+    "core": "The suppliers are paid the most that no group of suppliers would undercut, shared as "
+    "near to VCG as it can be.",
+}
+_VERDICTS = {"optimal": "Proved optimal", "infeasible": "Proved infeasible"}
 
 
 def as_html(end: Conclusion) -> str:
-    won: dict[str, Counter[str]] = {}
+    bids, won = end.bids, dict[str, Counter[str]]()
     for bid in end.winners:
-        won.setdefault(end.bids.bidder_of(bid), Counter()).update(end.bids.items_of(bid))
+        won.setdefault(bids.bidder_of(bid), Counter()).update(bids.items_of(bid))
     hues = {bidder: round(210 + at * HUE_STEP) % 360 for at, bidder in enumerate(won)}
-    unsold = end.unsold()
+    left, unawarded = end.leftovers(), "fallback" if bids.tender else "unsold"
     name = os.path.basename(end.source or "").encode(errors="replace").decode()
-    title = escape("Auction result" + (f": {name}" if name else ""))
+    title = escape(
+        ("Tender" if bids.tender else "Auction") + " result" + (f": {name}" if name else "")
+    )
+    award = ("Award" if bids.tender else "Winners") + (" and payments" if end.amounts else "")
     sections = {
-        "Winners and payments" if end.amounts else "Winners": _winners(end, hues),
-        "Allocation": _picture(won, unsold, hues),
-        "Unsold items": _unsold(unsold) if any(end.bids.items()) else "",
+        award: _winners(end, hues) if left else _no_award(end),
+        "Rules": _rules(end),
+        "Allocation": _picture(won, unawarded, left.get(unawarded, {}), hues),
+        "Unsold items": _items(left["unsold"]) or "<p>None: everything is sold.</p>"
+        if "unsold" in left and bids.item_numbers
+        else "",
+        "Left to their fallback costs": _items(left.get("fallback", {})),
+        "Supplied beyond the demand": _items(left.get("surplus", {})),
         "Search": _search(end),
     }
     return f"""<!DOCTYPE html>
@@ -51,6 +68,7 @@ def as_html(end: Conclusion) -> str:
 <style>{files(__package__).joinpath("report.css").read_text()}</style>
 <main>
 <h1>{title}</h1>
+<p>{escape(heading_of(bids))}</p>
 {_summary(end, len(won))}
 {"".join(f"<h2>{heading}</h2>{body}" for heading, body in sections.items() if body)}
 </main>
@@ -59,54 +77,90 @@ def as_html(end: Conclusion) -> str:
 
 
 def _summary(end: Conclusion, winning_bidders: int) -> str:
-    proved = end.search.status == "optimal"
-    verdict = "Proved optimal" if proved else f"Not proved optimal ({end.search.status})"
-    bidders = wording.counted(len(end.bids.bidders.names), "bidder")
-    size = f"{wording.counted(len(end.bids.ids), 'bid')} from {bidders}"
+    status, noun = end.search.status, end.bids.bidder_noun
+    verdict = _VERDICTS.get(status, f"Not proved optimal ({status})")
+    size = f"{counted(len(end.bids.ids), 'bid')} from {counted(len(end.bids.bidders.names), noun)}"
     figures = [(label, _money(Decimal(money_text(n)))) for label, n in wording.totals(end)]
-    figures.append(("Winning bidders", f"{winning_bidders:,}"))
+    figures.append((f"Winning {noun}s", f"{winning_bidders:,}"))
     cards = "".join(f"<div><dt>{label}</dt><dd>{text}</dd></div>" for label, text in figures)
     notes = "".join(f'<p class="warning">Warning: {escape(note)}</p>' for note in end.warnings)
-    badge = f'<span class="{"proved" if proved else "unproved"}">{verdict}</span>'
+    badge = f'<span class="{"proved" if status == "optimal" else "unproved"}">{verdict}</span>'
     return f'<p class="quiet">{badge} {size}</p><dl>{cards}</dl>{notes}'
+
+
+def _no_award(end: Conclusion) -> str:
+    lead, parts = wording.no_award(end)
+    return f"<p>{lead}</p><ul>{''.join(f'<li>{escape(part)}</li>' for part in parts)}</ul>"
 
 
 def _winners(end: Conclusion, hues: Mapping[str, int]) -> str:
     if not end.winners:
         return "<p>No bid wins.</p>"
-    bids, rows, offers = end.bids, [], Counter[str]()
-    for bid in end.winners:
-        offers[bids.bidder_of(bid)] += bids.prices[bid]
-    most = float(bids.money(max(offers.values()))) or 1
-    for bid, paid in end.rows():
+    bids, rows, payments = end.bids, [], _payment_cells(end)
+    for bid, is_first in end.rows():
         bidder, items = bids.bidder_of(bid), ", ".join(item_labels(bids.items_of(bid)))
         cells = f"<th>{escape(bidder)}</th><td>{escape(str(bids.ids[bid]))}</td>"
         cells += (
             f'<td>{escape(items)}</td><td class="n">{_money(bids.money(bids.prices[bid]))}</td>'
         )
-        if paid is not None:
-            offer = float(bids.money(offers[bidder]))
-            share = f'<b style="width:{float(paid) / offer:.1%}"></b>'
-            bar = f'<span class="bar" style="width:{offer / most:.1%}">{share}</span>'
-            cells += f'<td class="n paid">{_money(paid)}</td><td class="wide">{bar}</td>'
-        elif end.amounts:
-            cells += '<td class="n quiet">with above</td><td></td>'
+        if payments:
+            cells += (
+                payments[bidder] if is_first else '<td class="n quiet">with above</td><td></td>'
+            )
         rows.append(f'<tr style="--hue:{hues[bidder]}">{cells}</tr>\n')
-    head, rule = '<th>Bidder</th><th>Bid</th><th>Items</th><th class="n">Price</th>', ""
+    head = f"<th>{bids.bidder_noun.capitalize()}</th><th>Bid</th><th>Items</th>"
+    head, rule = head + f'<th class="n">{price_heading(bids)}</th>', ""
     if end.amounts and end.rule:
-        head += f'<th class="n">{wording.payment_heading(end)}</th><th>Paid, of the price</th>'
-        rule = f'<p class="quiet">{_RULES[end.rule]}</p>'
+        bar = "Cost, of the payment" if bids.tender else "Paid, of the price"
+        head += f'<th class="n">{wording.payment_heading(end)}</th><th>{bar}</th>'
+        meanings = _TENDER_PAYMENTS if bids.tender else _SALE_PAYMENTS
+        rule = f'<p class="quiet">{meanings[end.rule]}</p>'
     table = f"<table><thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
     long = len(rows) > MOST_ROWS_UNSCROLLED
     return f'{rule}<div class="table{" long" if long else ""}" tabindex="0">{table}</div>'
 
 
+def _payment_cells(end: Conclusion) -> dict[str, str]:
+    """For each bidder. A bar shows the lesser of its price and its payment within the greater."""
+    offers, amounts, cells = Counter[str](), end.amounts or {}, {}
+    for bid in end.winners:
+        offers[end.bids.bidder_of(bid)] += end.bids.prices[bid]
+    sizes = {
+        bidder: sorted(max(0.0, float(n)) for n in (end.bids.money(offers[bidder]), paid))
+        for bidder, paid in amounts.items()
+        if paid is not None
+    }
+    most = max((greater for _, greater in sizes.values()), default=0) or 1
+    for bidder, paid in amounts.items():
+        if paid is None:
+            cells[bidder] = f'<td class="n quiet">{wording.no_payment(end, bidder)}</td><td></td>'
+            continue
+        lesser, greater = sizes[bidder]
+        share = f'<b style="width:{lesser / (greater or 1):.1%}"></b>'
+        bar = f'<span class="bar" style="width:{greater / most:.1%}">{share}</span>'
+        cells[bidder] = f'<td class="n paid">{_money(paid)}</td><td class="wide">{bar}</td>'
+    return cells
+
+
+def _rules(end: Conclusion) -> str:
+    rows = []
+    for at, (words, cost) in enumerate(wording.rules(end, _money), 1):
+        rows.append(f'<tr><td>{at}</td><td>{escape(words)}</td><td class="n">{cost}</td></tr>\n')
+    head = f'<th>Rule</th><th>Says</th><th class="n">{"Costs" if end.rule_costs else ""}</th>'
+    note = '<p class="quiet">A rule costs what the best award would gain without it alone.</p>'
+    table = f"<table><thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
+    return (note if end.rule_costs else "") + table if rows else ""
+
+
 def _picture(
-    won: Mapping[str, Mapping[str, int]], unsold: Mapping[str, int], hues: Mapping[str, int]
+    won: Mapping[str, Mapping[str, int]],
+    fate: str,
+    left: Mapping[str, int],
+    hues: Mapping[str, int],
 ) -> str:
-    """A tile for each item, in its winner's box."""
+    """A tile for each item, in its winner's box. `fate` is that of the items that are `left`."""
     boxes = [(f'style="--hue:{hues[name]}"', name, items) for name, items in won.items() if items]
-    boxes += [('class="unsold"', "Unsold", unsold)] if unsold else []
+    boxes += [('class="unsold"', fate.capitalize(), left)] if left else []
     count = sum(len(items) for _, _, items in boxes)
     labelled, room, drawn = count <= MOST_LABELLED_TILES, MOST_TILES, []
     for look, name, items in boxes:
@@ -118,7 +172,7 @@ def _picture(
             tiles = "".join(f'<i title="{escape(name)}: {label}"></i>' for label in labels)
         drawn += [f"<div {look}>{tiles}</div>"] if labels else []
     caption = (
-        "Each square is an item, and each box a winner. Grey is unsold. Point at one for names."
+        f"Each square is an item, and each box a winner. Grey is {fate}. Point at one for names."
     )
     caption += f" The first {MOST_TILES:,} of {count:,} are drawn." if count > MOST_TILES else ""
     picture = f'<div class="picture{" dense" if not labelled else ""}">{"".join(drawn)}</div>'
@@ -127,17 +181,16 @@ def _picture(
     return picture if labelled else f'<p class="quiet">{caption}</p>{picture}'
 
 
-def _unsold(unsold: Mapping[str, int]) -> str:
-    names = ", ".join(item_labels(dict(islice(unsold.items(), MOST_UNSOLD_NAMES))))
-    more = (
-        f" and {len(unsold) - MOST_UNSOLD_NAMES:,} more" if len(unsold) > MOST_UNSOLD_NAMES else ""
-    )
-    return f"<p>{escape(names)}{more}</p>" if unsold else "<p>None: everything is sold.</p>"
+def _items(units: Mapping[str, int]) -> str:
+    names = ", ".join(item_labels(dict(islice(units.items(), MOST_ITEM_NAMES))))
+    more = f" and {len(units) - MOST_ITEM_NAMES:,} more" if len(units) > MOST_ITEM_NAMES else ""
+    return f"<p>{escape(names)}{more}</p>" if units else ""
 
 
 def _search(end: Conclusion) -> str:
-    legend = '<b class="objective">Best allocation</b> <b class="bound">Upper bound</b>'
-    return f'<p class="quiet">{legend} {wording.effort(end)}</p>{as_svg(end.history)}'
+    chart, side = as_svg(end.history), "Lower" if end.bids.tender else "Upper"
+    legend = f'<b class="objective">Best allocation</b> <b class="bound">{side} bound</b> '
+    return f'<p class="quiet">{legend if chart else ""}{wording.effort(end)}</p>{chart}'
 
 
 def _money(amount: Decimal) -> str:

@@ -11,6 +11,8 @@ from msgspec import Struct
 from nagnet_wdp.auction.bids import BidId, Bids
 from nagnet_wdp.auction.graph import ConflictGraph
 from nagnet_wdp.auction.money import exact_sum, money_text
+from nagnet_wdp.auction.requirements import in_words, unmet
+from nagnet_wdp.auction.words import counted
 
 
 class ClaimedWinner(Struct):
@@ -24,6 +26,9 @@ class ClaimedSolution(Struct):
     winners: list[BidId]
     allocation: list[ClaimedWinner] | None = None
     unsold: dict[str, int] | None = None
+    fallback: dict[str, int] | None = None
+    surplus: dict[str, int] | None = None
+    direction: str | None = None
 
 
 class Claim(Struct):
@@ -35,20 +40,32 @@ class Claim(Struct):
     status: str = ""
     bound: Decimal | None = None
     payment_rule: str = ""
-    payments: dict[str, Decimal] | None = None
-    provisional_payments: dict[str, Decimal] | None = None
+    payments: dict[str, Decimal | None] | None = None
+    provisional_payments: dict[str, Decimal | None] | None = None
     revenue: Decimal | None = None
+    cost: Decimal | None = None
+    direction: str | None = None
+    rules: list[object] | None = None
+    without: list[str] = []
+    forced: list[BidId] = []
+    indispensable: list[str] = []
 
     def amounts(self) -> Iterator[Decimal]:
-        yield from (n for n in (self.objective, self.bound, self.revenue) if n is not None)
+        figures = [self.objective, self.bound, self.revenue, self.cost]
         for payments in (self.payments, self.provisional_payments):
-            yield from (payments or {}).values()
+            figures += (payments or {}).values()
+        yield from (figure for figure in figures if figure is not None)
         yield from (row.price for row in (self.solution and self.solution.allocation) or ())
 
 
 def faults(bids: Bids, claim: Claim) -> Iterator[str]:
+    """`bids` must have the claim's what-ifs."""
+    yield from _other_terms(bids, claim)
     if claim.solution is None:
-        yield "the result has no solution"
+        if claim.status != "infeasible" or claim.objective is not None:
+            yield "the result has no solution"
+        elif not any(unmet(bids, [])):
+            yield "the result says that nothing is feasible, but to award nothing is"
         return
     positions = {bid_id: bid for bid, bid_id in enumerate(bids.ids)}
     counts = Counter(claim.solution.winners)
@@ -56,10 +73,20 @@ def faults(bids: Bids, claim: Claim) -> Iterator[str]:
     yield from (f"bid {bid_id!r} wins {n} times" for bid_id, n in counts.items() if n > 1)
     winners = [positions[bid_id] for bid_id in counts if bid_id in positions]
     yield from _clashes(bids, winners)
+    yield from (f"{in_words(bids, part)}, but {fact}" for part, fact in unmet(bids, winners))
     yield from _wrong_details(bids, winners, claim.solution)
     yield from _wrong_totals(bids, winners, claim)
     for payments in (claim.payments, claim.provisional_payments):
         yield from () if payments is None else _wrong_payments(bids, winners, payments, claim)
+
+
+def _other_terms(bids: Bids, claim: Claim) -> Iterator[str]:
+    direction = claim.direction or (claim.solution and claim.solution.direction)
+    if direction and direction != bids.direction:
+        yield f"the result has direction={direction}, and the bids direction={bids.direction}"
+    if claim.rules is not None and len(claim.rules) != len(bids.rules):
+        solved, given = counted(len(claim.rules), "rule"), len(bids.rules)
+        yield f"the result was solved under {solved}, not the {given} here; give its --rules"
 
 
 def _clashes(bids: Bids, winners: list[int]) -> Iterator[str]:
@@ -77,7 +104,7 @@ def _clashes(bids: Bids, winners: list[int]) -> Iterator[str]:
             yield f"bid {bids.ids[bid]!r} is under its reserve"
     for good, taken in takers.items():
         sold, supply = sum(taken.values()), goods.supply[good] if goods.supply else 1
-        if sold > supply:
+        if sold > supply and good not in bids.demands:
             which = ", ".join(repr(bids.ids[bid]) for bid in taken)
             if name := goods.names[good]:
                 yield f"{sold} units of {name!r} go to bids {which}, and the supply is {supply}"
@@ -100,35 +127,50 @@ def _wrong_details(bids: Bids, winners: list[int], solution: ClaimedSolution) ->
     left = Counter({name: supply for name, supply, _ in bids.items()})
     for row in true:
         left.subtract(row.items)
-    if solution.unsold is not None and solution.unsold != dict(+left):
-        yield "the unsold items are not those that the winners leave"
+    for name, units in (("unsold", +left), ("fallback", +left), ("surplus", -left)):
+        if getattr(solution, name) not in (None, dict(units)):
+            yield f"the {name} items are not those that the winners leave"
 
 
 def _wrong_totals(bids: Bids, winners: list[int], claim: Claim) -> Iterator[str]:
-    total = bids.money(sum(bids.prices[b] - bids.seller_bids * bids.reserve_of(b) for b in winners))
+    offered = sum(bids.prices[bid] - bids.seller_bids * bids.reserve_of(bid) for bid in winners)
+    fallback = bids.fallback_cost(winners)
+    total = bids.money(offered + fallback)
     if claim.objective != total:
         yield f"the objective is {claim.objective}, but the winners come to {money_text(total)}"
-    if claim.bound is not None and claim.bound < total:
-        yield f"the bound {claim.bound} is below the winners' {money_text(total)}"
-    revenue = None if claim.payments is None else exact_sum(claim.payments.values())
-    if claim.revenue != revenue:
-        yield f"the revenue is {claim.revenue}, but the final payments come to {revenue or 0}"
+    if claim.bound is not None and (claim.bound > total if bids.tender else claim.bound < total):
+        side = "above" if bids.tender else "below"
+        yield f"the bound {claim.bound} is {side} the winners' {money_text(total)}"
+    known = [amount for amount in (claim.payments or {}).values() if amount is not None]
+    is_whole = claim.payments is not None and len(known) == len(claim.payments)
+    paid = exact_sum([*known, bids.money(fallback)]) if is_whole else None
+    name, claimed = ("cost", claim.cost) if bids.tender else ("revenue", claim.revenue)
+    if claimed != paid:
+        yield f"the {name} is {claimed}, but the final payments come to {paid or 0}"
     if claim.payments is not None and claim.status not in ("optimal", ""):
         yield f"payments are given as final, but the status is {claim.status!r}"
 
 
 def _wrong_payments(
-    bids: Bids, winners: list[int], payments: dict[str, Decimal], claim: Claim
+    bids: Bids, winners: list[int], payments: dict[str, Decimal | None], claim: Claim
 ) -> Iterator[str]:
     offers, reserves = Counter[str](), Counter[str]()
     for bid in winners:
         offers[bids.bidder_of(bid)] += bids.prices[bid]
         reserves[bids.bidder_of(bid)] += bids.reserve_of(bid)
-    yield from (f"{bidder!r} pays, and wins nothing" for bidder in payments if bidder not in offers)
+    pays = "is paid" if bids.tender else "pays"
+    yield from (f"{name!r} {pays}, and wins nothing" for name in payments if name not in offers)
     for bidder, offer in offers.items():
-        least = offer if claim.payment_rule == "bid" else reserves[bidder]
-        if bidder not in payments:
-            yield f"{bidder!r} wins, and has no payment"
-        elif not least <= Fraction(payments[bidder]) * 10**bids.places <= offer:
-            low, high = (money_text(bids.money(amount)) for amount in (least, offer))
-            yield f"{bidder!r} pays {payments[bidder]}, which is not from {low} to {high}"
+        if (payment := payments.get(bidder)) is None:
+            is_excused = bidder in claim.indispensable or payments is not claim.payments
+            if bids.is_packing or claim.payment_rule == "bid" or not is_excused:
+                yield f"{bidder!r} wins, and has no payment"
+            continue
+        as_bid, whole = claim.payment_rule == "bid", Fraction(payment) * 10**bids.places
+        least = offer if as_bid or bids.tender else min(offer, reserves[bidder])
+        low, high = (money_text(bids.money(amount)) for amount in (least, offer))
+        if bids.tender and not as_bid:
+            if whole < offer:
+                yield f"{bidder!r} is paid {payment}, which is under its bid of {low}"
+        elif not least <= whole <= offer:
+            yield f"{bidder!r} {pays} {payment}, which is not from {low} to {high}"

@@ -1,42 +1,77 @@
 """The words that every form of the result shares."""
 
+from collections.abc import Callable
 from decimal import Decimal
 
+from nagnet_wdp.auction.money import money_text
+from nagnet_wdp.auction.requirements import in_words, rule_in_words
+from nagnet_wdp.auction.words import counted
 from nagnet_wdp.results.conclusion import Conclusion
 
 RULE_NAMES = {"bid": "pay-as-bid", "vcg": "VCG", "core": "core"}
 
 
 def status(end: Conclusion) -> str:
-    return end.search.status + (" (not proved optimal)" if end.search.status != "optimal" else "")
+    is_proved = end.search.status in ("optimal", "infeasible")
+    return end.search.status + ("" if is_proved else " (not proved optimal)")
 
 
 def payment_heading(end: Conclusion) -> str:
     return "Provisional payment" if end.doubt else "Payment"
 
 
+def no_payment(end: Conclusion, bidder: str) -> str:
+    return "undefined" if bidder in end.indispensable else "unknown"
+
+
 def totals(end: Conclusion) -> list[tuple[str, Decimal]]:
-    found = []
+    bids, found = end.bids, []
     if end.objective is not None:
-        found.append(
-            ("Total over reserves" if end.bids.seller_bids else "Total bid", end.objective)
-        )
+        sale = "Total over reserves" if bids.seller_bids else "Total bid"
+        found.append(("Total cost" if bids.tender else sale, end.objective))
+        if fallback := bids.fallback_cost(end.winners):
+            found.append(("Of which fallback", bids.money(fallback)))
     if end.search.bound is not None and end.search.bound != end.objective:
         found.append(("Bound", Decimal(end.search.bound)))
     if end.rule and end.total is not None:
-        revenue = "Provisional revenue" if end.doubt else "Revenue"
-        found.append((f"{revenue} ({RULE_NAMES[end.rule]})", end.total))
+        label = "Provisional " * bool(end.doubt) + ("cost" if bids.tender else "revenue")
+        found.append((f"{label.capitalize()} ({RULE_NAMES[end.rule]})", end.total))
     return found
 
 
+def rules(end: Conclusion, shown: Callable[[Decimal], str] = money_text) -> list[tuple[str, str]]:
+    """Each rule, with what it costs; that is empty if it was not worked out."""
+    costs = [
+        shown(amount) if is_proved else f"at least {shown(amount)}" if amount else "unknown"
+        for amount, is_proved in end.rule_costs
+    ]
+    costs = costs or [""] * len(end.bids.rules)
+    return [
+        (rule_in_words(end.bids, r), cost) for r, cost in zip(end.bids.rules, costs, strict=True)
+    ]
+
+
+def no_award(end: Conclusion) -> tuple[str, list[str]]:
+    """Why there are no winners to show: a sentence, and the list that it leads to."""
+    bids, why = end.bids, end.infeasibility
+    if not why:
+        return "No award had been found when the search stopped.", []
+    if why.short_items:
+        return "All the bids together offer too little of these items:", [
+            f"{bids.conflicts.names[good]}: {offered:,} offered, {bids.demands[good]:,} wanted"
+            for good, offered in why.short_items.items()
+        ]
+    lead = "No award meets all of these, though any one fewer can be met:"
+    if len(why.conflict) == 1:
+        lead = "No award meets this:"
+    elif not why.is_irreducible:
+        lead = "No award meets all of these. Fewer may be to blame, since the search was stopped:"
+    return lead, [in_words(bids, part) for part in why.conflict]
+
+
 def effort(end: Conclusion) -> str:
-    search = end.search
+    search, solves = end.search, end.payment_effort.solves + end.analysis_effort.solves
+    seconds = end.payment_effort.seconds + end.analysis_effort.seconds
     text = f"{counted(search.nodes, 'node')} in {search.seconds:.2f} s"
     text += f" on {counted(search.workers, 'searcher')}"
-    return text + (
-        f", then {counted(end.solves, 'solve')} in {end.seconds:.2f} s" if end.solves else ""
-    )
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' if count != 1 else ''}"
+    return text + (f", then {counted(solves, 'solve')} in {seconds:.2f} s" if solves else "")

@@ -35,7 +35,7 @@ def default_files(only: str | None) -> list[Path]:
         return suite.generated(suite.PAYMENTS)
     if only in ("fidelity", "curve"):
         return suite.generated(suite.LONG)
-    return suite.generated([*suite.UNITS, *suite.LARGE, *suite.CATS])
+    return suite.generated([*suite.UNITS, *suite.TENDERS, *suite.LARGE, *suite.CATS])
 
 
 def main() -> int:
@@ -82,7 +82,8 @@ def main() -> int:
     parts = {
         "machine": describe_machine(peers),
         "families": comparison.family_table(results),
-        "units": comparison.units_table(results),
+        "units": comparison.ratio_table(results, "units"),
+        "tenders": comparison.ratio_table(results, "tenders"),
         "large": comparison.large_table(results),
         "graphs": comparison.graph_table(results),
         "files": comparison.file_table(results),

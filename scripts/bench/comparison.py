@@ -4,6 +4,7 @@ import sys
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial
+from math import isfinite
 from pathlib import Path
 from statistics import geometric_mean
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from typing import NamedTuple
 from bench.runs import NAGNET_LIMIT, PEERS, Timing, can_take, median_if_short, run_nagnet, run_peer
 from bench.suite import HARD_FAMILIES, group_of
 from bench.tables import figure, table
+from nagnet_wdp.formats import read_bids
 
 OPEN_PEERS = ("HiGHS", "SCIP", "CP-SAT")
 COMMERCIAL_PEERS = ("CPLEX", "Gurobi")
@@ -47,7 +49,7 @@ def compare(files: Sequence[Path], peers: Sequence[str], limit: float) -> Result
 def disagreements(results: Results) -> list[str]:
     found = []
     for path, timings in results.items():
-        ours = timings["nagnet"].optimum
+        ours, sign = timings["nagnet"].optimum, -1 if read_bids(path.read_bytes(), {}).tender else 1
         for solver, timing in timings.items():
             theirs = timing.optimum
             if (
@@ -56,8 +58,13 @@ def disagreements(results: Results) -> list[str]:
                 and not 0 <= ours - theirs <= timing.tolerance
             ):
                 found.append(f"{path.name}: nagnet proved {ours}, and {solver} {theirs}")
-            if theirs is not None and theirs > timings["nagnet"].bound * (1 + 1e-12):
-                found.append(f"{path.name}: nagnet's bound is under {solver}'s {theirs}")
+            bound = timings["nagnet"].bound
+            if (
+                theirs is not None
+                and isfinite(bound)
+                and sign * (float(theirs) - bound) > 1e-12 * abs(bound)
+            ):
+                found.append(f"{path.name}: nagnet's bound rules out {solver}'s {theirs}")
     return found
 
 
@@ -86,10 +93,10 @@ def family_table(results: Results) -> str:
     return table(header, rows) if rows else ""
 
 
-def units_table(results: Results) -> str:
+def ratio_table(results: Results, group: str) -> str:
     """The best open peer is taken for each file apart."""
     rows, columns = [], []
-    for path, timings in _in_group(results, "units").items():
+    for path, timings in _in_group(results, group).items():
         against_open = min(
             filter(None, (_ratio([timings], peer) for peer in OPEN_PEERS)), default=None
         )

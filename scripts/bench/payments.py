@@ -31,7 +31,7 @@ def _further_solves(path: Path, rule: Rule) -> list[tuple[bytes, object]]:
     asked, begin = list[tuple[bytes, object]](), SubauctionSolver.__init__
 
     def recording(solver: SubauctionSolver, solve: Solve) -> None:
-        def record(data: bytes, start: list[int], purpose: str) -> Result | None:
+        def record(data: bytes, start: list[int] | None, purpose: str) -> Result | None:
             result = solve(data, start, purpose)
             asked.append((data, result and result.objective))
             return result

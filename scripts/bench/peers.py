@@ -1,7 +1,8 @@
-"""Solves auctions with one peer: `python -m bench.peers PEER SECONDS FILE...`.
+"""Solves auctions with one peer: `python -m bench.peers PEER SECONDS MODEL FILE...`.
 
-Each peer gets one thread, no gap and the usual model, with a row for each good. Only its solve is
-timed. It has a process to itself, since highspy and ortools cannot share one.
+Each peer gets one thread, no gap and the usual model, with a row for each good. MODEL is
+`compact` or `tight`: see `rows_of`. Only the solve is timed. It has a process to itself, since
+highspy and ortools cannot share one.
 """
 
 import json
@@ -14,6 +15,8 @@ from typing import Any, NamedTuple
 
 from nagnet_wdp import problem
 from nagnet_wdp.auction.bids import Bids
+from nagnet_wdp.auction.formulation import formulate, tight_links
+from nagnet_wdp.auction.requirements import unmet
 
 
 class Answer(NamedTuple):
@@ -27,20 +30,26 @@ class Row(NamedTuple):
     bids: list[int]
     units: list[int]
     supply: int
+    is_equation: bool
 
 
-def rows_of(auction: Bids) -> list[Row]:
-    goods = auction.conflicts
-    rows = [Row([], [], supply) for supply in goods.supply or [1] * len(goods.names)]
-    for bid in range(len(auction.ids)):
-        for good, units in goods.bundles.wants(bid):
-            rows[good].bids.append(bid)
-            rows[good].units.append(units)
-    return [row for row in rows if row.bids]
+def rows_of(auction: Bids, tight: bool = False) -> list[Row]:
+    """With `tight`, each bid is also bounded by its bidder's indicator, if that has one."""
+    programme = auction.programme or formulate(auction)
+    rows = [*programme.rows, *(tight_links(programme) if tight else ())]
+    return [
+        Row(list(terms), list(terms.values()), limit, is_equation)
+        for terms, limit, is_equation, name in rows
+        if not (auction.is_packing and name == "barred")
+    ]
+
+
+def worths_of(auction: Bids) -> list[int]:
+    return (auction.programme or formulate(auction)).prices
 
 
 def prices_of(auction: Bids) -> list[float]:
-    return [price / 10**auction.places for price in auction.worths]
+    return [price / 10**auction.places for price in worths_of(auction)]
 
 
 def timed(solve: Callable[[], object]) -> float:
@@ -53,7 +62,7 @@ def chosen(levels: list[float]) -> list[int]:
     return [bid for bid, level in enumerate(levels) if level > 0.5]
 
 
-def _highs_model(auction: Bids, **options: object) -> Any:
+def _highs_model(auction: Bids, tight: bool, **options: object) -> Any:
     import highspy
 
     solver = highspy.Highs()
@@ -62,22 +71,22 @@ def _highs_model(auction: Bids, **options: object) -> Any:
         solver.setOptionValue(option, value)
     for price in prices_of(auction):
         solver.addBinary(price)
-    for bids, units, supply in rows_of(auction):
-        solver.addRow(-highspy.kHighsInf, supply, len(bids), bids, units)
+    for bids, units, supply, is_equation in rows_of(auction, tight):
+        solver.addRow(supply if is_equation else -highspy.kHighsInf, supply, len(bids), bids, units)
     solver.setMaximize()
     return solver
 
 
 def lp_bound(auction: Bids) -> float:
-    solver = _highs_model(auction, solve_relaxation=True, solver="ipm", run_crossover="off")
+    solver = _highs_model(auction, False, solve_relaxation=True, solver="ipm", run_crossover="off")
     solver.run()
     return float(solver.getObjectiveValue())
 
 
-def highs(auction: Bids, limit: float) -> Answer:
+def highs(auction: Bids, limit: float, tight: bool = False) -> Answer:
     import highspy
 
-    solver = _highs_model(auction, time_limit=limit)
+    solver = _highs_model(auction, tight, time_limit=limit)
     seconds = timed(solver.run)
     proved = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
     info, levels = solver.getInfo(), solver.getSolution().col_value
@@ -85,32 +94,37 @@ def highs(auction: Bids, limit: float) -> Answer:
     return Answer(seconds, chosen(levels) if found else [], proved, info.mip_dual_bound)
 
 
-def scip(auction: Bids, limit: float) -> Answer:
+def scip(auction: Bids, limit: float, tight: bool = False) -> Answer:
     from pyscipopt import Model, quicksum
 
     model = Model()
     model.hideOutput()
     model.setParams({"limits/time": limit, "limits/gap": 0.0})
     wins = [model.addVar(vtype="B", obj=price) for price in prices_of(auction)]
-    for bids, units, supply in rows_of(auction):
-        model.addCons(quicksum(n * wins[b] for b, n in zip(bids, units, strict=True)) <= supply)
+    for bids, units, supply, is_equation in rows_of(auction, tight):
+        total = quicksum(n * wins[b] for b, n in zip(bids, units, strict=True))
+        model.addCons(total == supply if is_equation else total <= supply)
     model.setMaximize()
     seconds = timed(model.optimize)
     winners = chosen([model.getVal(win) for win in wins]) if model.getNSols() else []
     return Answer(seconds, winners, model.getStatus() == "optimal", model.getDualbound())
 
 
-def cpsat(auction: Bids, limit: float) -> Answer:
+def cpsat(auction: Bids, limit: float, tight: bool = False) -> Answer:
     from ortools.sat.python import cp_model
 
     model, solver = cp_model.CpModel(), cp_model.CpSolver()
-    wins = [model.new_bool_var("") for _ in auction.prices]
-    for bids, units, supply in rows_of(auction):
-        if supply == max(units) == 1:
-            model.add_at_most_one(wins[bid] for bid in bids)
+    wins = [model.new_bool_var("") for _ in worths_of(auction)]
+    for bids, units, supply, is_equation in rows_of(auction, tight):
+        members = [wins[bid] for bid in bids]
+        if {supply, *units} == {1}:
+            (model.add_exactly_one if is_equation else model.add_at_most_one)(members)
+        elif {supply, *units} == {-1} and not is_equation:
+            model.add_bool_or(members)
         else:
-            model.add(cp_model.LinearExpr.weighted_sum([wins[b] for b in bids], units) <= supply)
-    model.maximize(cp_model.LinearExpr.weighted_sum(wins, auction.worths))
+            total = cp_model.LinearExpr.weighted_sum(members, units)
+            model.add(total == supply if is_equation else total <= supply)
+    model.maximize(cp_model.LinearExpr.weighted_sum(wins, worths_of(auction)))
     solver.parameters.num_workers = 1
     solver.parameters.linearization_level = 2  # one worker needs this to put the rows in its LP
     solver.parameters.max_time_in_seconds = limit
@@ -122,7 +136,7 @@ def cpsat(auction: Bids, limit: float) -> Answer:
     return Answer(seconds, winners, status == cp_model.OPTIMAL, bound)
 
 
-def cplex(auction: Bids, limit: float) -> Answer:
+def cplex(auction: Bids, limit: float, tight: bool = False) -> Answer:
     from cplex import Cplex
 
     model = Cplex()
@@ -132,11 +146,11 @@ def cplex(auction: Bids, limit: float) -> Answer:
     model.parameters.mip.tolerances.mipgap.set(0.0)
     model.parameters.timelimit.set(limit)
     model.objective.set_sense(model.objective.sense.maximize)
-    model.variables.add(obj=prices_of(auction), types="B" * len(auction.prices))
-    rows = rows_of(auction)
+    model.variables.add(obj=prices_of(auction), types="B" * len(worths_of(auction)))
+    rows = rows_of(auction, tight)
     model.linear_constraints.add(
         lin_expr=[[row.bids, row.units] for row in rows],
-        senses="L" * len(rows),
+        senses="".join("LE"[row.is_equation] for row in rows),
         rhs=[row.supply for row in rows],
     )
     seconds, solution = timed(model.solve), model.solution
@@ -147,13 +161,14 @@ def cplex(auction: Bids, limit: float) -> Answer:
     return Answer(seconds, chosen(solution.get_values()), proved, solution.MIP.get_best_objective())
 
 
-def gurobi(auction: Bids, limit: float) -> Answer:
+def gurobi(auction: Bids, limit: float, tight: bool = False) -> Answer:
     from gurobipy import GRB, Env, LinExpr, Model
 
     model = Model(env=Env(params={"OutputFlag": 0, "Threads": 1, "MIPGap": 0, "TimeLimit": limit}))
     wins = [model.addVar(vtype=GRB.BINARY, obj=price) for price in prices_of(auction)]
-    for bids, units, supply in rows_of(auction):
-        model.addLConstr(LinExpr(units, [wins[bid] for bid in bids]), GRB.LESS_EQUAL, supply)
+    for bids, units, supply, is_equation in rows_of(auction, tight):
+        sense = GRB.EQUAL if is_equation else GRB.LESS_EQUAL
+        model.addLConstr(LinExpr(units, [wins[bid] for bid in bids]), sense, supply)
     model.ModelSense = GRB.MAXIMIZE
     model.update()
     seconds = timed(model.optimize)
@@ -165,14 +180,20 @@ SOLVERS = {"HiGHS": highs, "SCIP": scip, "CP-SAT": cpsat, "CPLEX": cplex, "Gurob
 
 
 def main() -> None:
-    peer, limit, *paths = sys.argv[1:]
+    peer, limit, model, *paths = sys.argv[1:]
     results = []
     for path in paths:
         auction = problem.load(Path(path).read_bytes(), {}).bids
-        seconds, winners, proved, bound = SOLVERS[peer](auction, float(limit))
-        auction.check_allocation(winners)
+        seconds, columns, proved, bound = SOLVERS[peer](auction, float(limit), model == "tight")
+        auction.check_allocation(winners := [bid for bid in columns if bid < len(auction.ids)])
+        if proved and any(unmet(auction, winners)):
+            sys.exit(f"{path}: {peer}'s winners do not meet the demand and the rules")
         objective = auction.objective(winners)
-        gap = abs(bound) / float(objective) - 1 if objective and isfinite(bound) else float("inf")
+        gap = (
+            abs(abs(bound) / float(objective) - 1)
+            if objective and isfinite(bound)
+            else float("inf")
+        )
         results.append([seconds, str(objective) if proved else None, gap])
     print(json.dumps(results))
 

@@ -8,12 +8,14 @@ import sys
 import tempfile
 from collections.abc import Callable, Sequence
 from decimal import Decimal
+from functools import cache
 from importlib.util import find_spec
 from math import inf
 from pathlib import Path
 from time import perf_counter
 from typing import NamedTuple
 
+from bench.peers import rows_of, worths_of
 from nagnet_wdp.formats import read_bids
 
 PEER_MODULES = {
@@ -56,10 +58,16 @@ def is_installed(peer: str) -> bool:
 def can_take(peer: str, path: Path) -> bool:
     if (peer == "cliquer") != (path.suffix == ".grf"):
         return False
-    if peer not in FREE_SIZES:
-        return True
+    return peer == "cliquer" or bool(_models_for(peer, path))
+
+
+@cache
+def _models_for(peer: str, path: Path) -> list[str]:
+    """Those that differ, and that its free edition takes."""
     auction = read_bids(path.read_bytes(), {})
-    return max(len(auction.ids), len(auction.conflicts.names)) <= FREE_SIZES[peer]
+    sizes = {len(rows_of(auction, model == "tight")): model for model in ("tight", "compact")}
+    columns, most = len(worths_of(auction)), FREE_SIZES.get(peer, inf)
+    return [model for rows, model in sizes.items() if max(rows, columns) <= most]
 
 
 def median_if_short(run: Callable[[], Timing]) -> Timing:
@@ -96,18 +104,22 @@ def run_nagnet(
     result = json.loads(output, parse_float=Decimal)
     optimum = Decimal(result["objective"]) if result["status"] == "optimal" else None
     most = inf if result["bound"] is None else float(result["bound"])
-    gap = most / float(result["objective"]) - 1 if result["objective"] else inf
+    gap = abs(most / float(result["objective"]) - 1) if result["objective"] else inf
     return Timing(float(result["seconds"]), optimum, wall, megabytes, gap=gap, bound=most)
 
 
 def run_peer(peer: str, path: Path, limit: float) -> Timing:
     if peer == "cliquer":
         return _run_cliquer(path, limit)
-    return run_peer_on_each(peer, [path], limit)[0]
+    timings = (run_peer_on_each(peer, [path], limit, m)[0] for m in _models_for(peer, path))
+    return min(timings, key=lambda timing: timing.seconds)
 
 
-def run_peer_on_each(peer: str, paths: Sequence[Path], limit: float) -> list[Timing]:
-    output, _, _ = measured([sys.executable, "-m", "bench.peers", peer, *map(str, [limit, *paths])])
+def run_peer_on_each(
+    peer: str, paths: Sequence[Path], limit: float, model: str = "compact"
+) -> list[Timing]:
+    command = [sys.executable, "-m", "bench.peers", peer, *map(str, [limit, model, *paths])]
+    output, _, _ = measured(command)
     return [
         Timing(limit, None, gap=gap) if optimum is None else Timing(seconds, Decimal(optimum))
         for seconds, optimum, gap in json.loads(output.splitlines()[-1])

@@ -33,6 +33,13 @@ UNITS = [
         *(("spectrum", 12, 950), ("spectrum", 21, 1900), ("synergy", 18, 18_000)),
     )
 ]
+TENDERS = [
+    (name, goods, bids, (1, 2))
+    for name, goods, bids in (
+        *(("districts", 30, 900), ("districts", 50, 3200), ("freight", 400, 7500)),
+        *(("ruled", 75, 900), ("ruled", 120, 1500), ("supplies", 20, 300)),
+    )
+]
 LARGE = [
     *(("L4", 2000, 10_000, (1,)), ("L4", 6000, 30_000, (1,))),
     *(("matching", 2000, 20_000, (1,)), ("matching", 5000, 50_000, (1,))),
@@ -71,10 +78,12 @@ def random_graphs() -> Iterator[Path]:
 
 
 @cache
-def group_of(path: Path) -> Literal["graphs", "units", "large", "cats"]:
+def group_of(path: Path) -> Literal["graphs", "tenders", "units", "large", "cats"]:
     auction = read_bids(path.read_bytes(), {})
     if isinstance(auction.conflicts, ConflictGraph):
         return "graphs"
+    if not auction.is_packing:
+        return "tenders"
     if auction.named_bidders or auction.conflicts.supply:
         return "units"
     real_goods = sum(1 for _ in auction.items())

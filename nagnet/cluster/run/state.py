@@ -42,6 +42,7 @@ class Summary(Struct, frozen=True):
     earlier: Effort | None = None  # of the runs that this one resumed
     simulated: bool = False
     stats: dict[str, float] | None = None
+    heading: str = ""
 
     @property
     def episodes(self) -> dict[str, int]:
@@ -124,10 +125,12 @@ class RunState:
             warnings=(self.loaded.warnings if self.loaded else []) + self.warnings,
             failure=failure,
             earlier=self.earlier,
+            heading=self.loaded.heading if self.loaded else "",
         )
 
     def _in_units(self, score: float) -> Decimal | None:
         if self.loaded is None or not isfinite(score):
             return None
         value = 0 - score if self.loaded.goal == "min" else score
-        return _EXACT.multiply(Decimal(str(value)), self.loaded.unit)
+        # `plus` takes the sign off a zero.
+        return _EXACT.plus(_EXACT.multiply(Decimal(str(value)), self.loaded.unit))

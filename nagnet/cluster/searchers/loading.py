@@ -40,7 +40,8 @@ def load(
     )
     unit, warnings = Decimal(str(problem.unit(instance))), list(problem.warnings(instance))
     sources = [] if objects else sources_of(plugin)
-    loaded = Loaded(problem.goal, problem.measure, unit, warnings, identity, sources)
+    measure, heading = problem.heading(instance)
+    loaded = Loaded(problem.goal, measure, heading, unit, warnings, identity, sources)
     return problem, instance, loaded
 
 

@@ -23,7 +23,11 @@ class Losses:
                 f"cannot hold {rule}, which payments need; --winners-only converts it all the same"
             )
 
-    def of_units_and_reserves(self, bids: Bids) -> None:
+    def of_more_than_bundles(self, bids: Bids) -> None:
+        if bids.tender:
+            raise self.refuse("a tender")
+        if bids.rules:
+            raise self.refuse("business rules")
         if bids.conflicts.supply:
             raise self.refuse("several units of an item")
         if bids.reserves:

@@ -1,51 +1,91 @@
-"""The integer program, for other solvers. `x1` is the first bid of the file."""
+"""The integer programme, for other solvers. `x1` is the first bid of the file."""
 
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from typing import NamedTuple
 
 from nagnet_wdp.auction.bids import Bids
+from nagnet_wdp.auction.formulation import formulate, tight_links
+from nagnet_wdp.auction.programme import Row, negated
 from nagnet_wdp.formats.export.losses import Losses
 from nagnet_wdp.formats.export.numbered import as_lines
 
 TERMS_PER_LINE = 4  # some readers take no more than 255 characters
 
 
+class _Constraint(NamedTuple):
+    name: str
+    terms: dict[int, int]
+    sense: str
+    limit: int
+
+
 def as_lp(bids: Bids, losses: Losses) -> bytes:
-    rows: dict[int, list[str]] = {}
-    for bid in range(len(bids.ids)):
-        for good, units in bids.conflicts.bundles.wants(bid):
-            rows.setdefault(good, []).append(f"+ {units} x{bid + 1}")
-    terms = [f"+ {price} x{at}" for at, price in enumerate(_prices(bids, losses), 1)]
-    lines = ["Maximize", " revenue:", *_folded(terms), "Subject To"]
-    for good, row in rows.items():
-        lines += f" g{good + 1}:", *_folded(row), f"  <= {_supply(bids, good)}"
-    variables = [f"x{bid + 1}" for bid in range(len(bids.ids))]
-    return as_lines([*lines, "Binary", *_folded(variables), "End"])
+    names, worths, constraints = _model(bids, losses)
+    if bids.tender:
+        lines, objective = ["Minimize", " cost:"], [-worth for worth in worths]
+    else:
+        lines, objective = ["Maximize", " revenue:"], worths
+    lines += _folded([_term(bids.money(n), name) for n, name in zip(objective, names, strict=True)])
+    lines.append("Subject To")
+    for name, terms, sense, limit in constraints:
+        written = [_term(Decimal(entry), names[column]) for column, entry in terms.items()]
+        lines += f" {name}:", *_folded(written or [f"0 {names[0]}"]), f"  {sense} {limit}"
+    return as_lines([*lines, "Binary", *_folded(names), "End"])
 
 
 def as_mps(bids: Bids, losses: Losses) -> bytes:
-    """Free MPS, with the section OBJSENSE."""
-    goods = sorted(set(bids.conflicts.bundles.goods))
-    lines = ["NAME auction", "OBJSENSE", "    MAX", "ROWS", " N  revenue"]
-    lines += [*(f" L  g{good + 1}" for good in goods), "COLUMNS", "    M1  'MARKER'  'INTORG'"]
-    for bid, price in enumerate(_prices(bids, losses)):
-        lines.append(f"    x{bid + 1}  revenue  {price}")
-        lines += (f"    x{bid + 1}  g{g + 1}  {n}" for g, n in bids.conflicts.bundles.wants(bid))
+    """Free MPS. It always minimises, since no way to say otherwise is read by all solvers."""
+    names, worths, constraints = _model(bids, losses)
+    objective, lines = "cost" if bids.tender else "negated_revenue", []
+    if not bids.tender:
+        losses.notes.append("an MPS file minimises, so its objective is the revenue negated")
+        lines.append("* The objective is the revenue negated, and is to be minimised.")
+    lines += "NAME auction", "ROWS", f" N  {objective}"
+    entries: list[list[str]] = [[f"{objective}  {bids.money(-worth):f}"] for worth in worths]
+    for name, terms, sense, _ in constraints:
+        lines.append(f" {'LEG'[('<=', '=', '>=').index(sense)]}  {name}")
+        for column, entry in terms.items():
+            entries[column].append(f"{name}  {entry}")
+    lines += "COLUMNS", "    M1  'MARKER'  'INTORG'"
+    lines += (
+        f"    {name}  {cell}" for name, own in zip(names, entries, strict=True) for cell in own
+    )
     lines += "    M2  'MARKER'  'INTEND'", "RHS"
-    lines += [*(f"    RHS  g{good + 1}  {_supply(bids, good)}" for good in goods), "BOUNDS"]
-    lines += (f" BV BND  x{bid + 1}" for bid in range(len(bids.ids)))
-    return as_lines([*lines, "ENDATA"])
+    lines += [*(f"    RHS  {row.name}  {row.limit}" for row in constraints), "BOUNDS"]
+    return as_lines([*lines, *(f" BV BND  {name}" for name in names), "ENDATA"])
 
 
-def _prices(bids: Bids, losses: Losses) -> list[str]:
+def _model(bids: Bids, losses: Losses) -> tuple[list[str], list[int], list[_Constraint]]:
+    """The columns' names and worths, and the rows. GLPK needs at least one of each."""
+    programme = formulate(bids)
     if bids.reserves:
         losses.notes.append(
             "the reserves are part of the objective, in which a bid under them is 0"
         )
-    return [f"{bids.money(max(0, worth)):f}" for worth in bids.worths]
+    if bids.is_packing:  # where a bid that pays nothing does no harm
+        programme.prices = [max(0, worth) for worth in programme.prices]
+        programme.rows = [row for row in programme.rows if row.name != "barred"]
+    names = [f"x{column + 1}" for column in range(len(programme.prices))] or ["x0"]
+    for column in programme.indicators:
+        names[column] = f"wins{column + 1}"
+    for good, digits in programme.fallbacks.items():
+        for at, column in enumerate(digits, 1):
+            names[column] = f"fallback{good + 1}_{at}"
+    rows = [*programme.rows, *tight_links(programme)] or [Row({0: 1}, 1, name="always")]
+    return names, programme.prices or [0], list(map(_constraint, rows))
 
 
-def _supply(bids: Bids, good: int) -> int:
-    return bids.conflicts.supply[good] if bids.conflicts.supply else 1
+def _constraint(row: Row) -> _Constraint:
+    if row.is_equation:
+        return _Constraint(row.name, row.terms, "=", row.limit)
+    if row.limit < 0 or max(row.terms.values(), default=0) < 0:
+        return _Constraint(row.name, negated(row.terms), ">=", -row.limit)
+    return _Constraint(row.name, row.terms, "<=", row.limit)
+
+
+def _term(entry: Decimal, name: str) -> str:
+    return f"{'-' if entry < 0 else '+'} {entry.copy_abs():f} {name}"
 
 
 def _folded(terms: Sequence[str]) -> Iterator[str]:

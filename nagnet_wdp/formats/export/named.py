@@ -1,15 +1,16 @@
 """The formats that have names: JSON and tables."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import msgspec
 
 from nagnet import InputError
 from nagnet_wdp.auction.bids import Bids, item_labels
 from nagnet_wdp.auction.graph import ConflictGraph
+from nagnet_wdp.auction.rules import BusinessRule
 from nagnet_wdp.formats import read_bids
-from nagnet_wdp.formats.document import FORMAT, VERSION, Bid, Item
+from nagnet_wdp.formats.document import FORMAT, SALE_VERSION, VERSION, Bid, Item
 from nagnet_wdp.formats.export.losses import Losses
 from nagnet_wdp.formats.table.writing import Cell, as_delimited, as_workbook
 
@@ -18,16 +19,31 @@ MOST_GRID_CELLS = 20_000_000
 _encode = msgspec.json.Encoder(decimal_format="number").encode
 
 
+class _Words(NamedTuple):
+    bidder: str
+    price: str
+    units: str
+
+
+_SALE_WORDS = _Words("Bidder", "Price", "supply")
+_TENDER_WORDS = _Words("Supplier", "Cost", "demand")
+
+
 def as_document(bids: Bids, losses: Losses) -> bytes:
     items, offers = _items(bids), _offers(bids)
     for offer in offers:
         if sum(dict(_wants(offer)).values()) == len(offer.items):
             offer.items = list(offer.items)
-    head: dict[str, Any] = {"format": FORMAT, "version": VERSION}
+    is_plain = not (bids.tender or bids.rules)
+    head: dict[str, Any] = {"format": FORMAT, "version": SALE_VERSION if is_plain else VERSION}
     head |= {"reserve": "seller"} if bids.seller_bids else {}
+    head |= {"direction": "buy"} if bids.tender else {}
+    head |= {"cover": "exactly"} if bids.tender and bids.tender.is_exact else {}
+    lists: dict[str, Sequence[object]] = {"items": items, "bids": offers}
+    lists |= {"rules": bids.rules} if bids.rules else {}
     fields = [b' "%s": %s' % (key.encode(), _encode(value)) for key, value in head.items()]
-    for key, parts in ((b"items", items), (b"bids", offers)):
-        fields.append(b' "%s": [\n  %s\n ]' % (key, b",\n  ".join(map(_encode, parts))))
+    for key, parts in lists.items():
+        fields.append(b' "%s": [\n  %s\n ]' % (key.encode(), b",\n  ".join(map(_encode, parts))))
     return b"{\n%s\n}\n" % b",\n".join(fields)
 
 
@@ -36,17 +52,24 @@ def as_table(bids: Bids, losses: Losses, delimiter: str | None) -> bytes:
     items, offers = _items(bids), _offers(bids)
     if bids.seller_bids:
         raise losses.refuse("reserve=seller, which is an option and no part of the table")
+    if bids.tender and bids.tender.is_exact:
+        raise losses.refuse("cover=exactly, which is an option and no part of the table")
+    if bids.rules and delimiter:
+        raise losses.refuse("business rules, which need a workbook's second sheet")
     if any(len(offer.groups) > 1 for offer in offers):
         raise losses.refuse("a bid that is in several exclusive groups")
+    words = _TENDER_WORDS if bids.tender else _SALE_WORDS
+    rules = {"Rules": list(_rule_rows(bids.rules))} if bids.rules else {}
     fits_grid = len(items) * len(offers) <= MOST_GRID_CELLS
     for layout in (_listed, _grid)[: 1 + fits_grid]:
-        rows = list(layout(items, offers, any(offer.groups for offer in offers)))
-        data = as_delimited(rows, delimiter) if delimiter else as_workbook({"Bids": rows})
+        rows = list(layout(items, offers, any(offer.groups for offer in offers), words))
+        data = as_delimited(rows, delimiter) if delimiter else as_workbook({"Bids": rows, **rules})
         try:
             back = read_bids(data, {})
         except InputError:
             continue
-        if _essence(_items(back), _offers(back)) == _essence(items, offers):
+        is_same = _essence(_items(back), _offers(back)) == _essence(items, offers)
+        if is_same and (back.direction, list(back.rules)) == (bids.direction, list(bids.rules)):
             return data
     raise losses.refuse("these names and bundles so that they read back the same")
 
@@ -54,10 +77,19 @@ def as_table(bids: Bids, losses: Losses, delimiter: str | None) -> bytes:
 def _items(bids: Bids) -> list[Item]:
     if isinstance(bids.conflicts, ConflictGraph):
         return [Item(f"c{good + 1}") for good in range(len(bids.conflicts.names))]
-    return [
-        Item(name, supply, bids.money(reserve)) if reserve else Item(name, supply)
-        for name, supply, reserve in bids.items()
-    ]
+    items = []
+    for name, units, reserve in bids.items():
+        count = None if units == 1 else units
+        if bids.tender:
+            cost = bids.tender.fallback_costs.get(bids.item_numbers[name])
+            items.append(Item(name, None, count, None if cost is None else bids.money(cost)))
+        else:
+            items.append(Item(name, count, None, bids.money(reserve) if reserve else None))
+    return items
+
+
+def _units(item: Item) -> int:
+    return next(units for units in (item.supply, item.demand, 1) if units is not None)
 
 
 def _offers(bids: Bids) -> list[Bid]:
@@ -96,7 +128,7 @@ def _wants(offer: Bid) -> dict[str, int]:
 
 
 def _essence(items: list[Item], offers: list[Bid]) -> object:
-    terms = {item.name: (item.supply, item.reserve) for item in items}
+    terms = {item.name: (_units(item), item.reserve) for item in items}
     return terms, [(str(o.id), o.bidder, o.items, o.price, o.groups) for o in offers]
 
 
@@ -109,25 +141,36 @@ def _row(offer: Bid, grouped: bool) -> list[Cell]:
     ]
 
 
-def _listed(items: list[Item], offers: list[Bid], grouped: bool) -> Iterator[list[Cell]]:
-    yield ["Id", "Bidder", *(["Group"] if grouped else []), "Price", "Items"]
+def _listed(
+    items: list[Item], offers: list[Bid], grouped: bool, words: _Words
+) -> Iterator[list[Cell]]:
+    yield ["Id", words.bidder, *(["Group"] if grouped else []), words.price, "Items"]
     wanted: dict[str, int] = {}
     for offer in offers:
         yield [*_row(offer, grouped), ", ".join(item_labels(_wants(offer)))]
         wanted |= {name: max(units, wanted.get(name, 0)) for name, units in _wants(offer).items()}
     for item in items:
-        if item.supply != 1 or wanted.get(str(item.name)) != 1:
-            yield [None, "supply", *([None] if grouped else []), item.supply, item.name]
-        if item.reserve:
+        if _units(item) != 1 or wanted.get(str(item.name)) != 1:
+            yield [None, words.units, *([None] if grouped else []), _units(item), item.name]
+        if item.reserve is not None:
             yield [None, "reserve", *([None] if grouped else []), item.reserve, item.name]
 
 
-def _grid(items: list[Item], offers: list[Bid], grouped: bool) -> Iterator[list[Cell]]:
+def _grid(
+    items: list[Item], offers: list[Bid], grouped: bool, words: _Words
+) -> Iterator[list[Cell]]:
     names = [str(item.name) for item in items]
-    yield ["Id", "Bidder", *(["Group"] if grouped else []), "Price", *names]
+    yield ["Id", words.bidder, *(["Group"] if grouped else []), words.price, *names]
     for offer in offers:
         yield [*_row(offer, grouped), *map(_wants(offer).get, names)]
-    if any(item.supply != 1 for item in items):
-        yield [None, "supply", *[None] * (1 + grouped), *(item.supply for item in items)]
-    if any(reserves := [item.reserve or None for item in items]):
-        yield [None, "reserve", *[None] * (1 + grouped), *reserves]
+    if any(_units(item) != 1 for item in items):
+        yield [None, words.units, *[None] * (1 + grouped), *map(_units, items)]
+    if any(item.reserve is not None for item in items):
+        yield [None, "reserve", *[None] * (1 + grouped), *(item.reserve for item in items)]
+
+
+def _rule_rows(rules: Sequence[BusinessRule]) -> Iterator[list[Cell]]:
+    yield ["Measure", "Min", "Max", "Bidders", "Items", "Each"]
+    for rule in rules:
+        names = (", ".join(own) or None for own in (rule.bidders, rule.items))
+        yield [rule.measure, rule.min, rule.max, *names, "yes" if rule.each else None]

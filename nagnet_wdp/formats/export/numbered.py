@@ -11,7 +11,7 @@ from nagnet_wdp.formats.export.losses import Losses
 
 
 def as_cats(bids: Bids, losses: Losses) -> bytes:
-    losses.of_units_and_reserves(bids)
+    losses.of_more_than_bundles(bids)
     is_graph = isinstance(bids.conflicts, ConflictGraph)
     if len(connected(bids.dummies())) != len(bids.bidders.names):
         losses.of_payments("a bidder whose bids can win together")
@@ -58,7 +58,7 @@ def as_lines(lines: Iterable[str]) -> bytes:
 
 
 def _check_anonymous(bids: Bids, losses: Losses) -> None:
-    losses.of_units_and_reserves(bids)
+    losses.of_more_than_bundles(bids)
     if max(Counter(bids.bidders.of_bid).values(), default=0) > 1:
         losses.of_payments("which bids are one bidder's")
     losses.of_names(bids, ids_kept=False)

@@ -6,6 +6,10 @@ from numbers import Real
 
 from nagnet_wdp.formats.table.header import TypedNumber, UnusableCell
 
+TICKS = {
+    **dict.fromkeys(("1", "x", "yes", "y", "true", "\u2713"), 1),
+    **dict.fromkeys(("0", "-", "no", "n", "false"), 0),
+}
 _ERRORS = {"#N/A", "#VALUE!", "#REF!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"}
 
 

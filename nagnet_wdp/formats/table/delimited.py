@@ -8,8 +8,10 @@ from itertools import chain, islice
 
 from nagnet import InputError
 from nagnet_wdp.auction.bids import Bids
+from nagnet_wdp.auction.rules import BusinessRule
 from nagnet_wdp.formats.table.header import MOST_TITLE_ROWS, Row, find_header
 from nagnet_wdp.formats.table.rows import read_rows
+from nagnet_wdp.formats.table.rule_rows import fields_named, read_rule_rows
 
 DELIMITERS = ",;\t|"
 _NAMED = re.compile(r'"?sep=([^\s"]|\t)"?[,;\t ]*', re.I)
@@ -23,11 +25,7 @@ def find_delimiter(lines: Sequence[str], options: Mapping[str, str]) -> str | No
         return named[1]
     scores = {}
     for delimiter in DELIMITERS:
-        head: list[Row] = []
-        with suppress(InputError):
-            rows = _rows(islice(filter(str.strip, lines), _MOST_HEAD_LINES), delimiter)
-            head.extend(islice((row for row in rows if any(row.cells)), MOST_TITLE_ROWS))
-        score, at = find_header(head, options)
+        score, at = find_header(head := _head(lines, delimiter), options)
         scores[delimiter] = score, len(head[at].cells) if score else 0
     best = max(scores, key=scores.__getitem__)
     return best if scores[best][0] else None
@@ -37,6 +35,24 @@ def read_delimited(lines: Sequence[str], options: Mapping[str, str]) -> Bids:
     delimiter = find_delimiter(lines, options) or ","
     # Where commas are decimal, spreadsheets delimit with something else.
     return read_rows(_rows(lines, delimiter), options, likely_point=delimiter == ",")
+
+
+def read_delimited_rules(
+    lines: Sequence[str], bids: Bids, options: Mapping[str, str]
+) -> list[BusinessRule]:
+    def fields_with(delimiter: str) -> int:
+        return max((len(fields_named(row)) for row in _head(lines, delimiter)), default=0)
+
+    delimiter = max(DELIMITERS, key=fields_with)
+    return read_rule_rows(_rows(lines, delimiter), bids, options, likely_point=delimiter == ",")
+
+
+def _head(lines: Sequence[str], delimiter: str) -> list[Row]:
+    head: list[Row] = []
+    with suppress(InputError):
+        rows = _rows(islice(filter(str.strip, lines), _MOST_HEAD_LINES), delimiter)
+        head.extend(islice((row for row in rows if any(row.cells)), MOST_TITLE_ROWS))
+    return head
 
 
 def _rows(lines: Iterable[str], delimiter: str) -> Iterator[Row]:

@@ -52,7 +52,20 @@ _SYNONYMS = {
 }
 # These fill a role only if no other column does.
 _FALLBACKS = (("price", "bid"), ("id", "bid"), ("price", "total"), ("bidder", "name"))
-_REMARKS = _words("note notes comment comments remark remarks date time timestamp email currency")
+SUPPLIER_WORDS = _words(
+    "supplier suppliers vendor vendors contractor subcontractor haulier hauler provider tenderer "
+    "forwarder lieferant anbieter fournisseur proveedor fornitore"
+)
+COST_WORDS = _words("cost costs quote quotes quoted quotation kosten cout couts coste costo devis")
+_NOT_AMOUNTS = _words("id no nr number ref reference date centre center code unit per")
+_KINDS = {
+    **dict.fromkeys(("supply", "supplies"), "supply"),
+    **dict.fromkeys(("demand", "demands"), "demand"),
+    **dict.fromkeys(("reserve", "reserves", "reserve price", "reserve prices"), "reserve"),
+    **dict.fromkeys(("fallback", "fallback cost", "fallback costs"), "fallback"),
+    **dict.fromkeys(("total", "sum", "summe"), "total"),
+}
+REMARKS = _words("note notes comment comments remark remarks date time timestamp email currency")
 _UNIT = re.compile(r"\(.*\)|\[.*\]|[\s_/,](in[\s_])?(eur|euros?|usd|gbp|chf|jpy|cad|aud)$")
 
 
@@ -60,6 +73,33 @@ class Columns(NamedTuple):
     roles: dict[str, int]
     others: dict[int, str]  # the items, if no column lists them; otherwise they are ignored
     remarks: set[int]
+
+    def cell(self, row: Row, role: str) -> str:
+        at = self.roles.get(role)
+        return row.cells[at] if at is not None and at < len(row.cells) else ""
+
+    def kind_of(self, row: Row) -> str | None:
+        """What the row is, if it is not a bid."""
+        return _KINDS.get(self.cell(row, "bidder").lower().rstrip(":"))
+
+
+def words_of(cell: str) -> set[str]:
+    parted = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell[:200])
+    letters = unicodedata.normalize("NFKD", parted).encode("ascii", "ignore").decode()
+    return set(re.findall("[a-z]+", letters.lower()))
+
+
+def is_cost(cell: str) -> bool:
+    """Whether it heads what a whole bid costs."""
+    return bool((words := words_of(cell)) & COST_WORDS) and not words & _NOT_AMOUNTS
+
+
+def _tender_role(cell: str) -> str | None:
+    """The role that a column takes if no other does, by the words of a purchase."""
+    if is_cost(cell) or key_of(cell) in ("rate", "rates"):
+        return "price"
+    words = words_of(cell) - {"name"}
+    return "bidder" if len(words) == 1 and words <= SUPPLIER_WORDS | {"carrier"} else None
 
 
 def key_of(cell: str) -> str:
@@ -70,11 +110,12 @@ def key_of(cell: str) -> str:
 def header_score(cells: Sequence[str], options: Mapping[str, str]) -> int:
     """How many of the bidder, the price and the items it names."""
     keys = {key_of(cell) for cell in cells if cell}
-    score = 0
+    score, tender_roles = 0, {_tender_role(cell) for cell in cells if cell}
     for role in ("bidder", "price", "items"):
         chosen = options.get(f"{role}-column")
         fallbacks = {word for filled, word in _FALLBACKS if filled == role}
-        score += bool(keys & ({key_of(chosen)} if chosen else _SYNONYMS[role] | fallbacks))
+        named = keys & ({key_of(chosen)} if chosen else _SYNONYMS[role] | fallbacks)
+        score += bool(named) or (not chosen and role in tender_roles)
     return score
 
 
@@ -109,10 +150,16 @@ def read_columns(header: Row, options: Mapping[str, str]) -> Columns:
     for role in wanted:
         if role != "quantity" or "items" in roles:
             fill(role, [at for at in left if keys[at] in _SYNONYMS[role]])
+    if "id" in wanted and "id" not in roles and any(map(is_cost, left.values())):
+        # Beside a cost, a `Bid` that comes before the items is the bid's number.
+        fill("id", [at for at in left if keys[at] == "bid" and at < roles.get("items", 1)])
     for role, word in _FALLBACKS:
         if role in wanted and role not in roles:
             fill(role, [at for at in left if keys[at] == word])
-    remarks = {at for at in left if keys[at] in _REMARKS}
+    for role in wanted:
+        if role not in roles:
+            fill(role, [at for at in left if _tender_role(left[at]) == role])
+    remarks = {at for at in left if keys[at] in REMARKS}
     others = {at: name for at, name in left.items() if at not in remarks}
     for role in ("bidder", "price", "items"):
         if role not in roles and (role != "items" or not others):

@@ -1,7 +1,7 @@
 """Cells that list several items."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from nagnet import InputError
 from nagnet_wdp.formats.builder import tidy
@@ -13,6 +13,7 @@ MARKS = ",;|+\n"
 _AT_MARKS = re.compile(f"[{MARKS}]")
 _WITH_UNITS = re.compile(r"(.*?\S) ?: ?([0-9]{1,18})")
 _CODE = re.compile(r"[^\W\d_]|[A-Z]{2,3}|\S*[0-9]\S*")
+_NUMBERED = re.compile(r"([^\W\d_]{3,})\s+[0-9]+[a-zA-Z]?(?: ?: ?[0-9]+)?")
 _QUOTED = re.compile(r"""(['"])(.*)\1""")
 
 
@@ -30,7 +31,8 @@ class ItemListParser:
     ) -> None:
         self._separator = SEPARATORS.get(option, option) if option is not None else None
         if option is None and not any(map(_AT_MARKS.search, map(_bare, cells))):
-            self._separator = " "
+            self._separator = "" if _are_numbered_names(cells) else " "
+        if self._separator == " " and option is None:
             _check_spaces_separate(cells)
         self._known = {name for cell in cells for name in self._names(cell)}
         if self._separator is None:
@@ -80,6 +82,14 @@ def _bare(cell: str) -> str:
     text = unguarded(cell)
     inner = text[1:-1]
     return inner if text[:1] + text[-1:] in ("[]", "{}", "()") and text[0] not in inner else text
+
+
+def _are_numbered_names(cells: Iterable[str]) -> bool:
+    """As `Lot 1` and `Lot 2` are: each is the same word, and then a number."""
+    labels = {
+        (found := _NUMBERED.fullmatch(cell)) and found[1].casefold() for cell in cells if cell
+    }
+    return len(labels) == 1 and all(labels)
 
 
 def _check_spaces_separate(cells: Mapping[str, int]) -> None:

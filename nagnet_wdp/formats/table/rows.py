@@ -6,14 +6,17 @@ from itertools import chain, islice
 from nagnet import InputError
 from nagnet_wdp.auction.bids import BidId, Bids
 from nagnet_wdp.auction.limits import MOST_BIDS, MOST_ITEMS, check_count
-from nagnet_wdp.formats.builder import Builder, tidy
+from nagnet_wdp.formats.builder import Builder, Conventions, tidy
 from nagnet_wdp.formats.fields import quoted
+from nagnet_wdp.formats.table.cells import TICKS
+from nagnet_wdp.formats.table.direction import reason_to_buy
 from nagnet_wdp.formats.table.header import (
     MOST_TITLE_ROWS,
     Columns,
     Row,
     UnusableCell,
     find_header,
+    is_cost,
     read_columns,
 )
 from nagnet_wdp.formats.table.lists import ItemListParser, unguarded
@@ -23,12 +26,6 @@ NO_HEADER = (
     "no row names a bidder column and a price column; "
     "name them with -o bidder-column=NAME and -o price-column=NAME"
 )
-_KINDS = {
-    **dict.fromkeys(("supply", "supplies"), "supply"),
-    **dict.fromkeys(("reserve", "reserves", "reserve price", "reserve prices"), "reserve"),
-    **dict.fromkeys(("total", "sum", "summe"), "total"),
-}
-_TICKS = {"x": 1, "yes": 1, "y": 1, "true": 1, "\u2713": 1, "no": 0, "n": 0, "false": 0, "-": 0}
 
 
 def read_rows(rows: Iterable[Row], options: Mapping[str, str], likely_point: bool) -> Bids:
@@ -45,8 +42,22 @@ def read_rows(rows: Iterable[Row], options: Mapping[str, str], likely_point: boo
             check_count(len(body), MOST_BIDS + 2 * MOST_ITEMS, "rows", row.line)
     if not body:
         raise InputError("no bids follow the header; is the file cut off?", header.line)
+    evidence = "" if "direction" in options else reason_to_buy(header, columns, head[:at], body)
+    options = {"direction": "buy" if evidence else "sell", **options}
+    if options["direction"] == "buy" and "price-column" not in options:
+        _check_one_cost(header, columns)
     layout = _ListLayout if "items" in columns.roles else _GridLayout
-    return layout(header, columns, body, options, likely_point).read()
+    bids = layout(header, columns, body, options, likely_point).read()
+    if bids.tender:
+        bids.tender.evidence = evidence
+    return bids
+
+
+def _check_one_cost(header: Row, columns: Columns) -> None:
+    for other in filter(is_cost, columns.others.values()):
+        both = f"both {quoted(header.cells[columns.roles['price']])} and {quoted(other)}"
+        cause = f"{both} could be what a bid costs; name that with -o price-column=NAME"
+        raise InputError(cause, header.line)
 
 
 class _Layout:
@@ -59,7 +70,8 @@ class _Layout:
         likely_point: bool,
     ) -> None:
         self.header, self.columns, self.body, self.options = header, columns, body, options
-        self.builder = Builder(options.get("combine") == "yes", options.get("reserve") == "seller")
+        self.builder = Builder(Conventions().under(options))
+        self.cell = columns.cell
         self.numbers = NumberParser(self.numeric_cells(), options.get("decimal"), likely_point)
         self._headed = {*columns.roles.values(), *columns.others, *columns.remarks}
         self._unheaded = [at for at in range(len(header.cells)) if at not in self._headed]
@@ -76,12 +88,10 @@ class _Layout:
     def read_reserve(self, row: Row) -> None:
         raise NotImplementedError
 
-    def cell(self, row: Row, role: str) -> str:
-        at = self.columns.roles.get(role)
-        return row.cells[at] if at is not None and at < len(row.cells) else ""
-
     def kind(self, row: Row) -> str | None:
-        return _KINDS.get(self.cell(row, "bidder").lower().rstrip(":"))
+        if (kind := self.columns.kind_of(row)) == "fallback":
+            return "reserve" if self.options["direction"] == "buy" else None
+        return kind
 
     def read(self) -> Bids:
         for row in self.body:
@@ -103,7 +113,10 @@ class _Layout:
 
     def _read_row(self, row: Row) -> None:
         kind = self.kind(row)
-        if kind == "supply":
+        if kind in ("supply", "demand"):
+            note = f"a {kind} row is taken for the {self.builder.quantity_word}"
+            if kind != self.builder.quantity_word and note not in self.builder.warnings:
+                self.builder.warnings.append(note)
             self.read_supply(row)
         elif kind == "reserve":
             self.read_reserve(row)
@@ -162,14 +175,15 @@ class _ListLayout(_Layout):
     def read_supply(self, row: Row) -> None:
         """The number is in the list, or under the quantity, or under the price."""
         items, cell = self.items(row), self.cell(row, "price")
-        count = self.numbers.count(cell, "the supply") if cell else None
+        word = self.builder.quantity_word
+        count = self.numbers.count(cell, f"the {word}") if cell else None
         totals: dict[str, int] = {}
         for name, units in items:
             totals[name] = totals.get(name, 0) + units
         for name, units in totals.items():
             if units != 1 and count not in (None, 0, units):
                 raise InputError(
-                    f"the row gives {quoted(name)} a supply of both {units} and {count}"
+                    f"the row gives {quoted(name)} a {word} of both {units} and {count}"
                 )
             self.builder.set_supply(name, count if units == 1 and count is not None else units)
 
@@ -218,7 +232,7 @@ class _GridLayout(_Layout):
     def _units(self, name: str, cell: str) -> int:
         if cell == "1":
             return 1
-        if (tick := _TICKS.get(tidy(cell).lower())) is not None:
+        if (tick := TICKS.get(tidy(cell).lower())) is not None:
             return tick
         try:
             return self.numbers.count(cell, "the quantity")

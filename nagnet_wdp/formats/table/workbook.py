@@ -4,43 +4,84 @@ import io
 import warnings
 import zipfile
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
 from nagnet import InputError
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.limits import MOST_CELLS, MOST_UNPACKED_BYTES
+from nagnet_wdp.auction.rules import BusinessRule
 from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.table.cells import cell_text
-from nagnet_wdp.formats.table.header import MOST_TITLE_ROWS, Row, find_header
+from nagnet_wdp.formats.table.header import MOST_TITLE_ROWS, Row, find_header, key_of
 from nagnet_wdp.formats.table.rows import read_rows
+from nagnet_wdp.formats.table.rule_rows import find_rules_header, read_rule_rows
 
+RULES_SHEET = "Rules"
 MOST_ROWS = 1 << 20  # as in Excel
 MOST_SQUEEZE = 100  # real workbooks unpack to 5 to 20 times their size
 SMALL_BYTES = 16 << 20
 
 
 def read_workbook(data: bytes, options: Mapping[str, str]) -> Bids:
+    with _opened(data) as sheets:
+        rule_sheet = _rule_sheet(sheets)
+        sheet, notes = _choose_sheet([s for s in sheets if s is not rule_sheet] or sheets, options)
+        rows, rule_rows = list(_rows(sheet)), list(_rows(rule_sheet)) if rule_sheet else []
+    with _naming(sheet):
+        bids = read_rows(rows, options, likely_point=False)
+    if rule_sheet:
+        with _naming(rule_sheet):
+            bids.rules = read_rule_rows(rule_rows, bids, options, likely_point=False)
+    bids.warnings += notes
+    return bids
+
+
+def read_workbook_rules(data: bytes, bids: Bids, options: Mapping[str, str]) -> list[BusinessRule]:
+    """From the sheet called Rules, or else the only one that has rules."""
+    with _opened(data) as sheets:
+        found = [named] if (named := _rule_sheet(sheets)) else list(filter(_has_rules, sheets))
+        if len(found) > 1:
+            raise InputError(f"the sheets {_titles(found)} all hold rules; call one {RULES_SHEET}")
+        rows = list(_rows(sheet := (found or sheets)[0]))
+    with _naming(sheet):
+        return read_rule_rows(rows, bids, options, likely_point=False)
+
+
+@contextmanager
+def _opened(data: bytes) -> Iterator[list[Any]]:
+    """Its sheets, which are unpacked only as they are read."""
     try:
         _check_archive(data)
         import openpyxl
 
         with warnings.catch_warnings(action="ignore"):  # they are about styles and extensions
-            book = openpyxl.load_workbook(
+            yield openpyxl.load_workbook(
                 io.BytesIO(data), read_only=True, data_only=True, keep_links=False
-            )
-            sheet, notes = _choose_sheet(book.worksheets, options)
-            rows = list(_rows(sheet))
+            ).worksheets
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl passes on whatever a damaged part happens to raise
         raise InputError(f"the workbook is damaged or cut off: {quoted(str(error), 100)}") from None
+
+
+@contextmanager
+def _naming(sheet: Any) -> Iterator[None]:
     try:
-        bids = read_rows(rows, options, likely_point=False)
+        yield
     except InputError as error:
         raise InputError(f"{error.cause} (sheet {quoted(sheet.title)})", error.line) from None
-    bids.warnings += notes
-    return bids
+
+
+def _rule_sheet(sheets: list[Any]) -> Any:
+    """A sheet of that name which only has prose is ignored, with the usual warning."""
+    named = (sheet for sheet in sheets if key_of(sheet.title) == key_of(RULES_SHEET))
+    return next(filter(_has_rules, named), None)
+
+
+def _has_rules(sheet: Any) -> bool:
+    return find_rules_header(list(islice(_rows(sheet), MOST_TITLE_ROWS))) is not None
 
 
 def _check_archive(data: bytes) -> None:

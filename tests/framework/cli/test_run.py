@@ -30,7 +30,8 @@ def test_the_bundled_auction_as_text(nagnet):
     best = brute_force([(Decimal(row[1]), list(map(int, row[2:-1]))) for row in rows])
     run = nagnet.start("run", "wdp", BUNDLED, "--listen", "127.0.0.1:0")
     assert run.wait() == 0
-    assert run.out.split()[:4] == ["Status", "optimal", "Revenue", str(best)]
+    assert run.out.startswith("Sale: the highest total wins.\n")
+    assert run.out.split()[5:9] == ["Status", "optimal", "Revenue", str(best)]
     assert "Winning bid" in run.out
 
 

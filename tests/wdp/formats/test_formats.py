@@ -37,7 +37,8 @@ def optimum(data, name, tmp_path):
     solver.setOptionValue("mip_rel_gap", 0)
     assert solver.readModel(str(path)) == highspy.HighsStatus.kOk
     solver.run()
-    return pytest.approx(Decimal(solver.getObjectiveValue()), rel=Decimal("1e-9"))
+    sign = -1 if name == "mps" else 1
+    return pytest.approx(Decimal(sign * solver.getObjectiveValue()), rel=Decimal("1e-9"))
 
 
 @pytest.mark.parametrize("name", WRITERS)
@@ -102,7 +103,7 @@ BID = '{"bidder": "a", "items": ["A"], "price": 1}'
         (DOCUMENT % (BID, BID.replace("price", "prize")), 4, "bids.1.*prize"),
         (DOCUMENT % (BID, BID.replace("1", '"NaN"')), 4, "finite"),
         (DOCUMENT % (BID, BID[:-1]), 4, "bad JSON"),
-        ((DOCUMENT % (BID, BID)).replace('n": 1', 'n": 2'), None, "a later nagnet"),
+        ((DOCUMENT % (BID, BID)).replace('n": 1', 'n": 3'), None, "a later nagnet"),
         ('{"status": "optimal"}', None, "not an auction"),
         ('{"x":' + "[" * 100_000, None, "recursion"),
     ],

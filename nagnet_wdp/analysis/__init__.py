@@ -1,0 +1,1 @@
+"""What further solves say of the requirements: why they cannot all be met, and what each costs."""

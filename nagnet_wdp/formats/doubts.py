@@ -1,0 +1,53 @@
+"""Warnings about an auction as it was read: bids that cannot win, and items that are short."""
+
+from collections import Counter
+
+from nagnet_wdp.auction.bids import BidId, Bids
+from nagnet_wdp.auction.requirements import short_items
+from nagnet_wdp.auction.words import names_in_words
+
+
+def doubts_about(bids: Bids) -> list[str]:
+    found = _odd_bids(bids) if bids.named_bidders else []
+    if short := [str(bids.conflicts.names[good]) for good in short_items(bids)]:
+        found.append(f"all the bids together offer too little of {names_in_words(short)}")
+    if not bids.tender and bids.prices and max(bids.prices) <= 0 > min(bids.prices):
+        found.append(
+            "no price is above zero; if these are costs, write them without their sign, "
+            "and give -o direction=buy"
+        )
+    return found
+
+
+def _odd_bids(bids: Bids) -> list[str]:
+    counts: Counter[str] = Counter()
+    examples: dict[str, BidId] = {}
+    for bid in range(len(bids.ids)):
+        if cause := _oddity_in_tender(bids, bid) if bids.tender else _oddity_in_sale(bids, bid):
+            counts[cause] += 1
+            examples.setdefault(cause, bids.ids[bid])
+    return [
+        f"bids that {cause}: bid {examples[cause]}"
+        + (f" and {count - 1:,} more" if count > 1 else "")
+        for cause, count in counts.items()
+    ]
+
+
+def _oddity_in_sale(bids: Bids, bid: int) -> str:
+    if bids.conflicts.supply and bids.prices[bid] >= 0 and _is_too_large(bids, bid):
+        return "want more units than there are cannot win"
+    if bids.prices[bid] < 0:
+        return "have a negative price " + (
+            "cannot win" if bids.is_packing else "win only if they must"
+        )
+    return "are under their reserve cannot win" if bids.is_under_reserve(bid) else ""
+
+
+def _oddity_in_tender(bids: Bids, bid: int) -> str:
+    if bids.tender and bids.tender.is_exact and _is_too_large(bids, bid):
+        return "offer more units than are wanted cannot win"
+    return "have a negative cost are taken to pay the buyer" if bids.prices[bid] < 0 else ""
+
+
+def _is_too_large(bids: Bids, bid: int) -> bool:
+    return bids.conflicts.first_clash([bid]) is not None

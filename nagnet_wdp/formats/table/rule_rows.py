@@ -1,0 +1,136 @@
+"""Business rules in a table: a column for each field, and a row for each rule."""
+
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from decimal import Decimal
+
+from nagnet import InputError
+from nagnet_wdp.auction.bids import Bids
+from nagnet_wdp.auction.money import as_decimal
+from nagnet_wdp.auction.rules import BusinessRule
+from nagnet_wdp.formats.builder import tidy
+from nagnet_wdp.formats.fields import quoted
+from nagnet_wdp.formats.rules import GivenRule, checked_rule
+from nagnet_wdp.formats.table.cells import TICKS
+from nagnet_wdp.formats.table.header import MOST_TITLE_ROWS, REMARKS, Row, UnusableCell, key_of
+from nagnet_wdp.formats.table.lists import MARKS, unguarded
+from nagnet_wdp.formats.table.numbers import NumberParser
+
+FIELDS = GivenRule.__struct_fields__
+NO_HEADER = f"no row names the columns of the rules, which are {', '.join(FIELDS)}"
+
+_SYNONYMS = {
+    "measure": "measure measures",
+    "min": "min minimum least atleast",
+    "max": "max maximum most atmost",
+    "bidders": "bidders bidder suppliers supplier carriers carrier",
+    "items": "items item lots lot lanes lane",
+    "each": "each eachbidder eachsupplier perbidder persupplier",
+}
+_FIELD_OF = {word: field for field, words in _SYNONYMS.items() for word in words.split()}
+_LABELS = REMARKS | {"rule", "name", "description", "reason", "id", "no"}  # for the author alone
+_MEASURES = {"winner": "winners", "unit": "units", "amounts": "amount"}
+_AFTER_MARKS = re.compile(f"(?<=[{MARKS}])")
+_MOST_PIECES = 8  # of one name that has separators in it
+
+
+def fields_named(row: Row) -> set[str]:
+    return {_FIELD_OF[key] for key in map(key_of, row.cells) if key in _FIELD_OF}
+
+
+def find_rules_header(rows: Sequence[Row]) -> int | None:
+    for at, row in enumerate(rows[:MOST_TITLE_ROWS]):
+        if len(named := fields_named(row)) > 1 and named & {"measure", "min", "max"}:
+            return at
+    return None
+
+
+def read_rule_rows(
+    rows: Iterable[Row], bids: Bids, options: Mapping[str, str], likely_point: bool
+) -> list[BusinessRule]:
+    filled = [row for row in rows if any(row.cells)]
+    if (at := find_rules_header(filled)) is None:
+        raise InputError(NO_HEADER, filled[0].line if filled else None)
+    header = filled[at]
+    columns = _columns(header)
+    body = [(row, _cells(row, columns)) for row in filled[at + 1 :] if row.cells != header.cells]
+    limits = ((cells[field], row.line) for row, cells in body for field in ("min", "max"))
+    numbers, rules = NumberParser(limits, options.get("decimal"), likely_point), []
+    for row, cells in body:
+        try:
+            _check_headed(row, header)
+            if any(cells.values()):
+                rules.append(checked_rule(_given(cells, numbers, bids), bids))
+        except InputError as error:
+            raise InputError(error.cause, row.line) from None
+    return rules
+
+
+def _columns(header: Row) -> dict[str, int]:
+    """A column that is not understood may be a misspelt limit, so it is never passed over."""
+    columns: dict[str, int] = {}
+    for at, cell in enumerate(header.cells):
+        if not (key := key_of(cell)) or key in _LABELS:
+            continue
+        if key not in _FIELD_OF:
+            cause = f"a rule has no field {quoted(cell)}; it has {', '.join(FIELDS)} and notes"
+            raise InputError(cause, header.line)
+        if columns.setdefault(_FIELD_OF[key], at) != at:
+            raise InputError(f"two columns give a rule's {_FIELD_OF[key]}", header.line)
+    if "measure" not in columns:
+        raise InputError("the rules have no measure column", header.line)
+    return columns
+
+
+def _cells(row: Row, columns: Mapping[str, int]) -> dict[str, str]:
+    found = {field: row.cells[at] for field, at in columns.items() if at < len(row.cells)}
+    return dict.fromkeys(FIELDS, "") | found
+
+
+def _check_headed(row: Row, header: Row) -> None:
+    for at, cell in enumerate(row.cells):
+        if at and cell and not (at < len(header.cells) and header.cells[at]):
+            raise InputError(
+                f"{quoted(cell)} is in a column with no header; "
+                "a cell that holds the delimiter needs quotes around it"
+            )
+
+
+def _given(cells: Mapping[str, str], numbers: NumberParser, bids: Bids) -> GivenRule:
+    def limit(field: str) -> Decimal | None:
+        if cells[field] in ("", "-"):
+            return None
+        return as_decimal(*numbers.amount(cells[field], f"the {field}"))
+
+    if (each := TICKS.get(tidy(cells["each"]).lower() or "no")) is None:
+        raise InputError(f"`each` is yes or no; not {quoted(cells['each'])}")
+    measure = tidy(cells["measure"]).lower()
+    return GivenRule(
+        _MEASURES.get(measure, measure),
+        limit("min"),
+        limit("max"),
+        _names(cells["bidders"], bids.bidder_numbers),
+        _names(cells["items"], bids.item_numbers),
+        bool(each),
+    )
+
+
+def _names(cell: str, known: Collection[str]) -> list[str] | None:
+    """None for all. A known name stays whole, though it has a separator in it."""
+    if isinstance(cell, UnusableCell):
+        raise InputError(f"{quoted(cell)} is a date or an error in the workbook")
+    text = unguarded(cell)
+    if tidy(text) not in known and tidy(text).lower() in ("", "-", "all", "any"):
+        return None
+    pieces, names = _AFTER_MARKS.split(text), []
+    while pieces:
+        runs = [_joined(pieces[:count]) for count in range(1, min(len(pieces), _MOST_PIECES) + 1)]
+        count = max((n for n, run in enumerate(runs, 1) if run in known), default=1)
+        name, pieces = runs[count - 1], pieces[count:]
+        are_several = name not in known and all(word in known for word in name.split())
+        names += name.split() if are_several else [name]
+    return names
+
+
+def _joined(pieces: Sequence[str]) -> str:
+    return tidy("".join(pieces).rstrip(MARKS))

@@ -1,0 +1,59 @@
+"""Tenders and sales with rules, against enumeration. scripts/check-rules runs many more seeds."""
+
+import json
+import os
+from collections import Counter
+
+import pytest
+from ruled import Enumeration, check_outcome, random_document
+
+import nagnet
+from nagnet_wdp import Auction, kernels
+from nagnet_wdp.debug import problem as watched
+
+CASES = int(os.environ.get("RULE_CASES", "40"))  # for each way of solving
+WAYS = {
+    "auto": {},
+    "tableau": {"options": {"bound": "tableau", "presolve": "off"}},
+    "sparse": {"options": {"bound": "sparse", "presolve": "off"}},
+    "clique": {"options": {"bound": "clique"}},
+    "glpk": {"options": {"bound": "glpk"}},
+    "paper": {"options": {"search": "paper"}},
+    "no compiler": {},
+    "four searchers": {"simulate": 4, "strategy": "partition", "options": {"bound": "glpk"}},
+    "three naggers": {"simulate": 3, "strategy": "nag", "options": {"presolve": "off"}},
+}
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_awards_payments_and_reasons_are_those_of_the_definitions(way, tmp_path, monkeypatch):
+    if way == "no compiler":
+        monkeypatch.setattr(kernels, "kernel", None)
+    first, seen = list(WAYS).index(way) * 100_000, Counter()
+    for seed in range(first, first + CASES):
+        document, without, force = random_document(seed)
+        (path := tmp_path / f"{seed}.json").write_text(json.dumps(document))
+        rule, keywords = ("core", "vcg", "core", "bid")[seed % 4], {"simulate": 1} | WAYS[way]
+        outcome = Auction.read(path).solve(rule, without=without, force=force, **keywords)
+        try:
+            seen.update(check_outcome(Enumeration(document, without, force), rule, outcome))
+        except AssertionError as error:
+            error.add_note(f"seed {seed}\n{outcome}")
+            raise
+    print(f"\n{way}: {dict(seen)}")
+    assert min(seen[kind] for kind in ("tender", "sale", "infeasible", "a tie")) > 0
+
+
+@pytest.mark.parametrize("bound", ["tableau", "sparse", "glpk"])
+def test_no_step_loses_any_best_award_with_the_heuristics_off(bound):
+    followed = 0
+    for seed in range(CASES):
+        truth = Enumeration(document := random_document(f"{bound} {seed}", most_bids=12)[0])
+        if not truth.feasible:
+            continue
+        ids = ",".join(str(bid + 1) for bid in truth.winners())
+        options = {"bound": bound, "debug-solution": ids}
+        result = nagnet.solve(watched, json.dumps(document).encode(), options=options, simulate=1)
+        assert result.objective == truth.sign * truth.best_worth()
+        followed += 1
+    assert followed > CASES / 3
