@@ -119,7 +119,7 @@ class WinnerDetermination(Problem[Instance, Any]):
         self, instance: Instance, reduction: Reduction, statistics: Statistics
     ) -> AuctionTree:
         if instance.programme:
-            reduction.first_auxiliary = len(instance.bids.ids)
+            reduction.first_derived = len(instance.bids.ids)
         choose = partial(
             bounds.choose, name=instance.bound, statistics=statistics, tuning=self.tuning
         )

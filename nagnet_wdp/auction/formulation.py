@@ -17,7 +17,7 @@ def formulate(bids: Bids, dropped: Collection[Requirement] = ()) -> Programme:
 
 
 def completed(bids: Bids, programme: Programme, winners: Iterable[int]) -> set[int]:
-    """The winners, with the auxiliary columns that are then at one."""
+    """The winners, with the derived columns that are then at one."""
     ones = set(winners)
     shortfalls = bids.shortfalls(ones)
     ones.update([at for at, own in programme.indicators.items() if not ones.isdisjoint(own)])

@@ -16,7 +16,7 @@ class Row(NamedTuple):
 
 
 class Programme(Struct):
-    """The bids are its first columns. The rest are auxiliary, and follow from the bids."""
+    """The bids are its first columns. The rest are derived from the bids."""
 
     prices: list[int]
     rows: list[Row]

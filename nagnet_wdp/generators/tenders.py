@@ -23,7 +23,7 @@ class Freight(Market, frozen=True):
         return {"direction": "buy", "combine": True}
 
     def draw(self, goods: int, bids: int, draws: RandomDraws) -> tuple[list[int], list[Package]]:
-        cities = [(draws.fraction(), draws.fraction()) for _ in range(max(5, goods // 5))]
+        cities = [(draws.fraction(), draws.fraction()) for _ in range(max(7, goods // 5))]
         others = len(cities) - 1
         pairs = (divmod(at, others) for at in draws.some_of(range(len(cities) * others), goods))
         lanes = [(cities[start], cities[end + (end >= start)]) for start, end in pairs]

@@ -13,7 +13,7 @@ class Reduction(Struct):
     revenue: int  # of the auction, beyond that of the models
     fallbacks: Sequence[int]  # last first, each of these wins if its goods are still free
     bundles: Bundles
-    first_auxiliary: int | None = None  # the columns from this one on are not bids
+    first_derived: int | None = None  # the columns from this one on are not bids
 
     def allocation(self, winners: Iterable[int]) -> list[int]:
         """All the winners, given those of the models, as positions in the auction."""
@@ -24,6 +24,6 @@ class Reduction(Struct):
                 if sold.isdisjoint(bundle := bundles[bid]):
                     allocation.append(bid)
                     sold.update(bundle)
-        if self.first_auxiliary is not None:
-            return [bid for bid in allocation if bid < self.first_auxiliary]
+        if self.first_derived is not None:
+            return [bid for bid in allocation if bid < self.first_derived]
         return allocation

@@ -98,7 +98,7 @@ def _own_bundles(conflicts: Conflicts) -> Bundles:
 
 
 def _digest(scale: Scale, bids: Bids) -> bytes:
-    """It leaves out the auxiliary columns, which a later formulation may make otherwise."""
+    """It leaves out the derived columns, which a later formulation may make otherwise."""
     digest = sha256(b"%d " % scale.step)
     if bids.is_packing:
         digest.update(paying_prices(scale.prices))

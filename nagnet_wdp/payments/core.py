@@ -96,7 +96,7 @@ class Core:
         factor = min(factor, max(self._finer, self._award.subauction.headroom))
         kept = {bidder: round(surplus[at] * factor) for bidder, at in self._order.items()}
         subauction = self._rivalry(factor, kept)
-        starts = (self._with_abstainers(bids) for bids in [self._known[0], *self._known[-20:]])
+        starts = (self._with_auxiliaries(bids) for bids in [self._known[0], *self._known[-20:]])
         if subauction.is_packing:
             starts = ({bid for bid in bids if subauction.prices[bid] > 0} for bids in starts)
         start = max(starts, key=subauction.worth)
@@ -107,29 +107,30 @@ class Core:
     def _rivalry(self, factor: int, kept: Mapping[int, int]) -> Subauction:
         """A winner joins a coalition only if it keeps its surplus, so that comes off its bids.
 
-        It comes off once. Where a bidder's bids can combine, an auxiliary bid that conflicts with
-        them all earns the surplus instead, if the bidder abstains.
+        It comes off once, so a bidder whose bids can combine gets an auxiliary bid. In a packing
+        that conflicts with them all, and earns the surplus if the bidder abstains. Otherwise it is
+        their indicator, and costs the surplus.
         """
         subauction, bidder_of = self._award.subauction, self._award.bidder_of
-        prices, wants = {}, {}
-        for bid, price in subauction.prices.items():
-            bidder = bidder_of.get(bid)
-            prices[bid], wants[bid] = price * factor, subauction.wants[bid]
-            if bidder in self._combining:
-                wants[bid] = {**wants[bid], private_good(bid): 1}
-            elif bidder is not None:
-                prices[bid] -= kept.get(bidder, 0)
+        prices = {bid: price * factor for bid, price in subauction.prices.items()}
+        wants, supply = {bid: subauction.wants[bid] for bid in prices}, dict(subauction.supply)
+        for bid in prices.keys() & bidder_of.keys():
+            if bidder_of[bid] not in self._combining:
+                prices[bid] -= kept.get(bidder_of[bid], 0)
         for bidder, bids in self._combining.items():
-            abstention = auxiliary_bid(bidder)
-            prices[abstention] = kept[bidder]
-            wants[abstention] = {private_good(bid): 1 for bid in bids}
-        return replace(subauction, prices=prices, wants=wants)
+            added, link = auxiliary_bid(bidder), private_good(bids[0])
+            for bid in bids:
+                wants[bid] = {**wants[bid], private_good(bid) if subauction.is_packing else link: 1}
+            if subauction.is_packing:
+                prices[added], wants[added] = kept[bidder], {private_good(bid): 1 for bid in bids}
+            else:
+                prices[added], wants[added], supply[link] = -kept[bidder], {link: -len(bids)}, 0
+        return replace(subauction, prices=prices, wants=wants, supply=supply)
 
-    def _with_abstainers(self, allocation: set[int]) -> set[int]:
-        present = self._award.bidders_in(allocation)
-        return allocation | {
-            auxiliary_bid(bidder) for bidder in self._combining if bidder not in present
-        }
+    def _with_auxiliaries(self, allocation: set[int]) -> set[int]:
+        present, bidders = self._award.bidders_in(allocation), self._combining.keys()
+        due = bidders - present if self._award.subauction.is_packing else bidders & present
+        return allocation | set(map(auxiliary_bid, due))
 
     def _learn(self, allocation: set[int], rises: Sequence[Money]) -> bool:
         """Adds a constraint for each independent change from the winners. Is any broken?"""

@@ -3,11 +3,13 @@
 from collections.abc import Callable
 from decimal import Decimal
 
+from nagnet_wdp.auction.bids import item_labels
 from nagnet_wdp.auction.money import money_text
 from nagnet_wdp.auction.requirements import in_words, rule_in_words
 from nagnet_wdp.auction.words import counted
 from nagnet_wdp.results.conclusion import Conclusion
 
+MOST_DEMAND_LINES = 5
 RULE_NAMES = {"bid": "pay-as-bid", "vcg": "VCG", "core": "core"}
 
 
@@ -66,7 +68,15 @@ def no_award(end: Conclusion) -> tuple[str, list[str]]:
         lead = "No award meets this:"
     elif not why.is_irreducible:
         lead = "No award meets all of these. Fewer may be to blame, since the search was stopped:"
-    return lead, [in_words(bids, part) for part in why.conflict]
+    demands = [part for part in why.conflict if part.kind == "demand"]
+    if len(demands) <= MOST_DEMAND_LINES:
+        return lead, [in_words(bids, part) for part in why.conflict]
+    units = {str(bids.conflicts.names[good]): bids.demands[good] for _, good in demands}
+    together = f"the demands for these {len(units):,} items: {', '.join(item_labels(units))}"
+    return lead, [
+        *(in_words(bids, part) for part in why.conflict if part.kind != "demand"),
+        together,
+    ]
 
 
 def effort(end: Conclusion) -> str:

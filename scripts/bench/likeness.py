@@ -34,7 +34,7 @@ def traits_of(data: bytes, goods: int) -> Traits:
     for price in (prices := prices_of(bids)):
         lp.addVariable(0, 1, price)
     for row in rows_of(bids):
-        lp.addRow(-highspy.kHighsInf, 1, len(row), row, [1.0] * len(row))
+        lp.addRow(-highspy.kHighsInf, 1, len(row.bids), row.bids, row.units)
     lp.setMaximize()
     lp.run()
     best = nagnet.solve("wdp", data, workers=1, time_limit=SECONDS).objective

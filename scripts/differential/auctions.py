@@ -1,16 +1,15 @@
 """Random auctions of many shapes, and their files."""
 
 import json
-from array import array
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from itertools import combinations
 from math import exp, log
 from random import Random
 
 from msgspec import Struct
 
-from nagnet_wdp.auction.bundles import Bundles, Numbering, connected
-from nagnet_wdp.model.model import Model
+from nagnet_wdp.auction.programme import Row
+from nagnet_wdp.formats.packed import pack_signed
 
 MOST_GOODS, MOST_BUNDLE = 5000, 100
 MOST_REVENUE = 10**14 - 1  # past this the solver rounds, and states its tolerance
@@ -39,25 +38,11 @@ class Auction(Struct):
             assert sold.get(good, 0) <= self.supply.get(good, 1), f"good {good} is oversold"
         return sum(self.bids[bid].price for bid in winners)
 
-    def models(self, debug_solution: Sequence[int] | None = None) -> list[Model]:
-        """One for each component, with no presolve."""
-        models = []
-        for members in sorted(connected([bid.wants for bid in self.bids]), key=len):
-            numbers, bundles = Numbering(), Bundles()
-            bundles.units = array("q")
-            for bid in members:
-                bundles.append_units({numbers[g]: n for g, n in self.bids[bid].wants.items()})
-            prices = array("q", [self.bids[bid].price for bid in members])
-            supply = [self.supply[good] for good in numbers]
-            models.append(Model(prices, bundles, len(supply), members, supply=supply))
-            if debug_solution is not None:
-                models[-1].debug_solution = [
-                    at for at, b in enumerate(members) if b in debug_solution
-                ]
-        return models
-
     def file(self) -> tuple[bytes, str]:
         """Its text, and the ending for its name."""
+        if self.is_signed:  # as the further solves of a tender are sent, which can say any rows
+            rows = [Row(self._takers(good), limit) for good, limit in self.supply.items()]
+            return pack_signed([bid.price for bid in self.bids], rows), ".bin"
         if self.supply:
             return self._json().encode(), ".json"
         lines = self._dimacs() if self.as_graph else self._cats()
@@ -65,6 +50,9 @@ class Auction(Struct):
 
     def id_of(self, bid: int) -> int:
         return bid + 1 if self.as_graph else bid
+
+    def _takers(self, good: int) -> dict[int, int]:
+        return {at: bid.wants[good] for at, bid in enumerate(self.bids) if good in bid.wants}
 
     def _cats(self) -> list[str]:
         goods = 1 + max((good for bid in self.bids for good in bid.wants), default=0)
@@ -164,8 +152,27 @@ def random_signed_auction(rng: Random) -> Auction:
                 for at, units in row.items():
                     part[at].wants[len(supply)] = sign * units
                 supply[len(supply)] = sign * used + spare
+        if rng.random() < 0.5:
+            part += _indicators(rng, part, wins, supply, most_price)
         bids += [bid for bid in part if bid.wants]
     return Auction(bids, supply, is_signed=True)
+
+
+def _indicators(
+    rng: Random, bids: list[Bid], wins: list[bool], supply: dict[int, int], most_price: int
+) -> list[Bid]:
+    """A column for each group of the bids, without which none of them wins. Few may be at one."""
+    groups, charge = rng.randint(2, 2 + len(bids) // 6), rng.choice((0, most_price))
+    group_of = [rng.randrange(1 + groups // 2 if won else groups) for won in wins]
+    count, columns = len(supply), []
+    supply[count] = 1 + groups // 2
+    for group in set(group_of):
+        members = [bid for bid, own in zip(bids, group_of, strict=True) if own == group]
+        for bid in members:
+            bid.wants[len(supply)] = 1
+        columns.append(Bid(-rng.randint(0, charge), {count: 1, len(supply): -len(members)}))
+        supply[len(supply)] = 0
+    return columns
 
 
 def _random_bundles(rng: Random, most_goods: int, most_bids: int) -> list[list[int]]:

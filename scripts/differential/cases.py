@@ -35,7 +35,7 @@ class Verdict(NamedTuple):
 
 def random_case(seed: int) -> Case:
     rng = Random(seed)
-    draw = random_signed_auction if rng.random() < 0.2 else random_auction
+    draw = random_signed_auction if rng.random() < 0.25 else random_auction
     return Case(draw(rng), random_trials(rng))
 
 

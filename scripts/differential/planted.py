@@ -56,6 +56,12 @@ ERRORS = {
     "cover-lifts-too-far": Error(
         "covers.c", "item->weight > capacity) beside--;", "item->weight >= capacity) beside--;"
     ),
+    "implied-bound-covers-too-little": Error(
+        "implied_bounds.c", "(Term){*z, -need}", "(Term){*z, -need / 2 - (need == 1 ? 0 : 1)}"
+    ),
+    "implied-bound-of-another-column": Error(
+        "implied_bounds.c", "s->rows->index[at]] == *z)", "s->rows->index[at]] >= 0)"
+    ),
     "unit-dominance-needs-no-crowd": Error(
         "unit_dominance.c", "if (sell_to(f, other)) return count;", "return count;"
     ),

@@ -1,7 +1,7 @@
 """The ways to solve an auction: by each engine, in the simulator, whole or in instalments."""
 
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 from random import Random
 from typing import Any, Literal
@@ -10,13 +10,9 @@ from msgspec import Struct
 
 import nagnet
 from differential.auctions import Auction, between
-from nagnet import Description, Estimate, Result, Simulation
-from nagnet_wdp.auction.bundles import Bundles
+from nagnet import Estimate, Result, Simulation
 from nagnet_wdp.debug import OPTION, DebugWinnerDetermination
 from nagnet_wdp.kernels import kernel
-from nagnet_wdp.kernels.statistics import Statistics
-from nagnet_wdp.model.reduction import Reduction
-from nagnet_wdp.plugin import Instance, RootState
 from nagnet_wdp.solver.engines import Tuning
 
 ENGINES: dict[str, dict[str, str]] = {
@@ -28,7 +24,6 @@ ENGINES: dict[str, dict[str, str]] = {
     "paper": {"search": "paper"},
 }
 MOST_SEARCHERS = 16
-ANY_FILE = b"goods 1\nbids 1\n0 1 0 #\n"  # stands in for a file
 
 # Calls are charged as on a slow machine, so that helpers arrive before a small auction is over.
 CALL_SECONDS, SLOWDOWN = 0.002, 20
@@ -59,38 +54,6 @@ class SlowPlugin(DebugWinnerDetermination):
         estimate = super().estimate(state, incumbent)
         estimate.cost = CALL_SECONDS + SLOWDOWN * (estimate.cost or 0.0)
         return estimate
-
-
-class SignedPlugin(SlowPlugin):
-    """No file can say a negative entry, so this takes its models straight from the auction."""
-
-    def __init__(self, tuning: Tuning, auction: Auction) -> None:
-        super().__init__(tuning)
-        self._auction = auction
-
-    def load(self, data: bytes, options: Mapping[str, str]) -> Instance:
-        instance = super().load(ANY_FILE, {k: v for k, v in options.items() if k != OPTION})
-        instance.scale.ceiling = sum(max(0, bid.price) for bid in self._auction.bids)
-        known = [int(word) for word in options.get(OPTION, "").replace(",", " ").split()]
-        self._debug_solution = known if OPTION in options else None
-        return instance
-
-    def reduce(
-        self, instance: Instance, statistics: Statistics, wins: bytearray | None = None
-    ) -> Reduction:
-        return Reduction(self._auction.models(self._debug_solution), 0, (), Bundles())
-
-    def decision_model(self, root: RootState) -> bytes:
-        return b""
-
-    def root_from_model(self, instance: Instance, model: bytes) -> RootState:
-        return self.root(instance)
-
-    def value(self, instance: Instance, solution: Any) -> int:
-        return self._auction.revenue(solution)
-
-    def describe(self, instance: Instance, solution: Sequence[int]) -> Description:
-        return Description(list(solution))
 
 
 def random_trials(rng: Random) -> list[Trial]:
@@ -145,7 +108,7 @@ def run_trial(auction: Auction, trial: Trial, known: list[int] | None) -> Iterat
     if trial.uses_debug_solution and known is not None:
         options[OPTION] = ",".join(str(auction.id_of(bid)) for bid in known)
     tuning, data = Tuning(trial.workspace, trial.tableau, trial.patience), auction.file()[0]
-    plugin = SignedPlugin(tuning, auction) if auction.is_signed else SlowPlugin(tuning)
+    plugin = SlowPlugin(tuning)
     with tempfile.TemporaryDirectory() as folder:
         for instalment in trial.instalments:
             result = nagnet.solve(

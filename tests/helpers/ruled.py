@@ -176,7 +176,7 @@ class Enumeration:
         return offers
 
     def least(self, absent):
-        """What these winners must pay together, as a tender's negative; None if there is no limit."""
+        """What these winners must pay together, negated in a tender; None if there is no limit."""
         offers, others = self.offers(), self.best_worth(absent)
         if others is None:
             return None

@@ -4,10 +4,10 @@ import itertools
 import zipfile
 from decimal import Decimal
 
-import openpyxl
 import pandas as pd
 import pytest
 from auctions import solve_text
+from workbooks import workbook
 
 from nagnet import InputError
 from nagnet_wdp import Auction
@@ -24,17 +24,6 @@ ESSENCE = [
 def essence(data, **options):
     bids = read_bids(data if isinstance(data, bytes) else data.encode(), options)
     return [(bids.bidder_of(b), bids.items_of(b), bids.money(p)) for b, p in enumerate(bids.prices)]
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(out := io.BytesIO())
-    return out.getvalue()
 
 
 ROWS = [["Bidder", "Items", "Price"], ["Süd", "Köln, Bonn", 1250.5], ["Süd", "Köln", "700,00 €"]]

@@ -10,6 +10,7 @@ from auctions import SHARED, needs_shared, solve_text
 from msgspec.inspect import type_info
 
 from nagnet_wdp.cli import main
+from nagnet_wdp.formats import read_bids
 from nagnet_wdp.generators import DISTRIBUTIONS, generate
 
 # Users cite an auction by its command, so these may never change.
@@ -51,6 +52,32 @@ def test_extreme_parameters_give_an_auction(name):
         data = generate(market, kind.least_goods + rng.choice((0, 1, 9)), rng.choice((1, 9)), seed)
         assert 1 <= len(json.loads(data)["bids"]) <= 9
         assert solve_text(data).objective >= 0
+
+
+TENDER_DIGESTS = {
+    "districts": "0c1e1862cfb7",
+    "freight": "3168bb96d4cd",
+    "ruled": "d729a189290d",
+    "supplies": "9d8e8e26fd81",
+}
+
+
+@pytest.mark.parametrize("name", TENDER_DIGESTS)
+def test_a_seed_gives_the_same_tender_in_every_release(name):
+    data = generate(DISTRIBUTIONS[name](), 18, 150, seed=0)
+    assert sha256(data).hexdigest()[:12] == TENDER_DIGESTS[name]
+    assert solve_text(data).objective == solve_text(data, bound="sparse").objective > 0
+
+
+@pytest.mark.parametrize("name", TENDER_DIGESTS)
+def test_extreme_parameters_give_a_tender(name):
+    kind, rng = DISTRIBUTIONS[name], random.Random(name)
+    for seed in range(30):
+        limits = {f.name: (f.type.type.ge, f.type.type.le) for f in type_info(kind).fields}
+        market = kind(**{field: rng.choice(ends) for field, ends in limits.items()})
+        bids = read_bids(generate(market, kind.least_goods + seed, rng.choice((1, 9)), seed), {})
+        assert bids.tender
+        assert 1 <= len(bids.ids) <= 9
 
 
 def test_the_output_is_named_as_json(tmp_path, capsys):

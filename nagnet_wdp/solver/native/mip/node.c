@@ -2,20 +2,23 @@
 
 #include <math.h>
 
+#include "cuts/implied_bounds.h"
 #include "heuristics/fix_and_propagate.h"
 #include "mip/checks.h"
 #include "mip/pseudocosts.h"
 #include "mip/restriction.h"
 #include "support/arena.h"
 
-enum { MOST_REPAIRS = 4, WORK_PER_ROUNDING = 30 };
+enum { MOST_REPAIRS = 4, MOST_CUT_ROUNDS = 20, WORK_PER_ROUNDING = 30 };
 
 void mip_init(Mip *mip, Programme *model, const Simd *simd, Statistics *statistics) {
     *mip = (Mip){
         .point.support = zeroed(model->columns, sizeof(Ranked)),
         .pseudocosts = zeroed(model->columns, sizeof(Pseudocost)),
+        .indicators = zeroed(model->words, sizeof(word)),
         .forks = {.older = &mip->forks, .newer = &mip->forks},
     };
+    mip->has_indicators = find_indicators(model, mip->indicators) > 0;
     context_init(&mip->context, model, simd, statistics);
     safe_bound_init(&mip->proof, model);
 }
@@ -25,6 +28,7 @@ void mip_clear(Mip *mip) {
     safe_bound_clear(&mip->proof);
     free(mip->point.support);
     free(mip->pseudocosts);
+    free(mip->indicators);
     free(mip->dual);
 }
 
@@ -91,6 +95,25 @@ void mip_node_restart(Mip *mip, MipNode *node, const CutPool *cuts) {
     relaxation_init(context, &node->lp, smaller, basis);
     mip_node_allow_pivots(node);
     node->repairs = 0;
+}
+
+bool mip_node_add_implied_bounds(Mip *mip, MipNode *node, int least) {
+    Context *context = &mip->context;
+    if (!mip->has_indicators || !(context->techniques & WITH_CUTS) ||
+        node->cut_rounds == MOST_CUT_ROUNDS)
+        return false;
+    time_as(context->statistics, IN_CUTS);
+    CutPool cuts;
+    cut_pool_init(&cuts, &node->domain, &mip->point);
+    separate_implied_bounds(context, &cuts);
+    bool are_enough = cuts.rows.lines >= least;
+    if (are_enough) {
+        context->statistics->count[IMPLIED_BOUND_CUTS] += cuts.rows.lines;
+        node->cut_rounds++;
+        mip_node_restart(mip, node, &cuts);
+    }
+    cut_pool_clear(&cuts);
+    return are_enough;
 }
 
 void mip_node_give_up(Mip *mip, MipNode *node) {

@@ -24,7 +24,7 @@ typedef struct MipNode {
     Domain domain; /* it has no block once it has been given up */
     Relaxation lp;
     int64_t bound;
-    int pivots_left, repairs;
+    int pivots_left, repairs, cut_rounds;
 
     MipStage stage;
     Branch branch;  /* to its first child, once it is solved */
@@ -52,6 +52,8 @@ typedef struct {
     double *dual;
     int dual_room;
     Pseudocost *pseudocosts, all_columns;
+    word *indicators; /* among the model's columns: see implied_bounds.h */
+    bool has_indicators;
     int64_t rounding_due; /* in Context.work */
     MipNode forks;        /* the head of their ring */
     size_t held;
@@ -72,6 +74,10 @@ void mip_node_settle(Mip *mip, MipNode *node, const MipNode *parent);
 
 /* Moves the node to a programme of only its open columns, with these cuts if there are any. */
 void mip_node_restart(Mip *mip, MipNode *node, const CutPool *cuts);
+
+/* Restarts a node that has just been bounded with the implied bounds that Mip.point violates, if
+   there are at least so many. Returns whether it did. */
+bool mip_node_add_implied_bounds(Mip *mip, MipNode *node, int least);
 
 /* Frees its domain and its LP. */
 void mip_node_give_up(Mip *mip, MipNode *node);

@@ -150,9 +150,18 @@ static Branch dearest_column(const Domain *domain) {
     return (Branch){p->origin[chosen], 0, p->price[chosen] > 0};
 }
 
+/* An indicator settles more than any of its columns. Keeps only those, if there are any. */
+static int indicators_first(const Mip *mip, Candidate *candidates, int count) {
+    int kept = 0;
+    for (int i = 0; i < count; i++)
+        if (bit_test(mip->indicators, candidates[i].column)) candidates[kept++] = candidates[i];
+    return kept ? kept : count;
+}
+
 void choose_mip_branch(Mip *mip, MipNode *node, bool has_point, int64_t pause_at) {
     Candidate *candidates = block_take((node->domain.programme->rows + 1) * sizeof(Candidate));
     int count = has_point ? list_candidates(mip, node, candidates) : 0;
+    if (mip->has_indicators) count = indicators_first(mip, candidates, count);
     if (count) {
         bool dives = node->finder == FOUND_BY_DIVING;
         int at = dives ? highest(node, candidates, count)

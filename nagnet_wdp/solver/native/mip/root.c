@@ -9,6 +9,7 @@
 #include "support/arena.h"
 
 enum { FIRST_ORDER_ROUNDS = 8, FIRST_ATTEMPTS = 4, MOST_ROUNDS = 100, MOST_STALLS = 3 };
+enum { LEAST_IMPLIED_BOUNDS = 3 };
 enum { LONG_ROW = 30, ZERO_HALF_ORDERS = 3, ZERO_HALF_WORK = 1500 /* for each entry */ };
 
 /* As shares of the bound. */
@@ -173,9 +174,11 @@ static RootStage step_solving(Root *root, int64_t pause_at) {
     if (outcome == BOUNDED_PAUSED) return ROOT_SOLVING;
     if (outcome == BOUNDED_CLOSED) node->stage = MIP_CLOSED;
     if (outcome != BOUNDED_OPTIMAL) return ROOT_READY;
+    if (!root->rounds && mip_node_add_implied_bounds(mip, node, LEAST_IMPLIED_BOUNDS))
+        return ROOT_SOLVING;
     const Programme *p = node->domain.programme;
     if (!root->has_improved || context->revenue > root->improved_from) {
-        if (p->first_cut == p->rows || node->lp.is_sparse)
+        if (node->cut_rounds || p->first_cut == p->rows || node->lp.is_sparse)
             schedule_read_guide(mip, &root->schedule, node);
         schedule_advance(&root->schedule, FIRST_ATTEMPTS);
         root->has_improved = true, root->improved_from = context->revenue;
@@ -185,12 +188,14 @@ static RootStage step_solving(Root *root, int64_t pause_at) {
         restart(root, NULL);
         return ROOT_SOLVING;
     }
-    if (wants_cuts(root)) {
+    /* Beside implied bounds, the other cuts add little and make each node slower. */
+    bool takes_other_cuts = !node->cut_rounds;
+    if (takes_other_cuts && wants_cuts(root)) {
         cut_pool_init(&root->cuts, &node->domain, &mip->point);
         root->separated = suits_zero_half(root) ? 0 : ZERO_HALF_ORDERS;
         return ROOT_SEPARATING;
     }
-    if (retry_cuts(root) || drop_weak_cuts(root)) return ROOT_SOLVING;
+    if (takes_other_cuts && (retry_cuts(root) || drop_weak_cuts(root))) return ROOT_SOLVING;
     schedule_read_guide(mip, &root->schedule, node);
     return ROOT_READY;
 }

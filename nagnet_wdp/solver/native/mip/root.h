@@ -3,7 +3,7 @@
        stage        what it does                                   next stage
        FIRST_ORDER  a first bound and guide, if the LP is sparse   SIFTING
        SIFTING      a first basis, from the columns it favours     SOLVING
-       SOLVING      bounds the root                                one of the others
+       SOLVING      bounds the root, with its implied bounds       one of the others
        IMPROVING    the heuristics, while they succeed             SOLVING
        SEPARATING   one round of cuts, and a restart with them     SOLVING
        READY

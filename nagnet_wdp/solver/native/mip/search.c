@@ -26,11 +26,19 @@ static bool is_worth_restarting(const Context *context, const MipNode *node) {
            2 * node->domain.open_count < p->columns;
 }
 
+/* A restart costs some nodes' worth of pivots, so it takes many cuts. A heuristic gets none. */
+static bool add_cuts(Mip *mip, MipNode *node) {
+    int least = 5 + node->domain.programme->rows / 10;
+    return node->finder == FOUND_BY_ROUNDING && mip_node_add_implied_bounds(mip, node, least);
+}
+
 /* Returns false if it paused. */
 static bool solve_node(Mip *mip, MipNode *node, int64_t pause_at) {
     Context *context = &mip->context;
     bool held = CHECKED && debug_solution_is_in(context, &node->domain);
     Bounding outcome = mip_node_bound(mip, node, pause_at);
+    while (outcome == BOUNDED_OPTIMAL && add_cuts(mip, node))
+        outcome = mip_node_bound(mip, node, pause_at);
     while (outcome == BOUNDED_OPTIMAL && is_worth_restarting(context, node)) {
         time_as(context->statistics, IN_RESTART);
         context->statistics->count[RESTARTS]++;

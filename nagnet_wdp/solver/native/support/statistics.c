@@ -16,6 +16,7 @@ const char *const counter_names[COUNTERS] = {
     [CLIQUE_CUTS] = "cuts.cliques",
     [GOMORY_CUTS] = "cuts.gomory",
     [COVER_CUTS] = "cuts.covers",
+    [IMPLIED_BOUND_CUTS] = "cuts.implied_bounds",
     [PROPAGATED_BIDS] = "propagation.bids",
     [STRONG_BRANCHES] = "branching.strong",
     [RESTARTS] = "restarts.count",

@@ -1,0 +1,170 @@
+#include "cuts/implied_bounds.h"
+
+#include "support/arena.h"
+
+#define LEAST_GAIN 1e-3 /* from a group, as a share of what its row needs */
+
+/* The place of a row's only negative entry on an open column, or -1. `open` may be NULL for all. */
+static int only_negative(const Matrix *rows, int row, const word *open) {
+    int found = -1;
+    EACH_ENTRY(at, *rows, row) {
+        if (rows->value[at] > 0 || (open && !bit_test(open, rows->index[at]))) continue;
+        if (found >= 0) return -1;
+        found = at;
+    }
+    return found;
+}
+
+/* Sets the columns that lose something at one: their price, or room that a row may be short of. A
+   row that one helpful column alone would mend, such as z <= x1 + x2, does not count. */
+static void find_charged(const Programme *p, word *charged) {
+    const Matrix *rows = &p->by_row;
+    for (int column = 0; column < p->columns; column++)
+        if (p->price[column] < 0) bit_set(charged, column);
+    for (int row = 0; row < p->rows; row++) {
+        int64_t excess = -p->limit[row], least_help = 0;
+        EACH_ENTRY(at, *rows, row) {
+            excess += rows->value[at] > 0 ? rows->value[at] : 0;
+            least_help = rows->value[at] < 0 ? -rows->value[at] : least_help;
+        }
+        if (excess <= least_help) continue;
+        EACH_ENTRY(at, *rows, row)
+            if (rows->value[at] > 0) bit_set(charged, rows->index[at]);
+    }
+}
+
+int find_indicators(const Programme *p, word *indicators) {
+    const Matrix *rows = &p->by_row;
+    word *charged = zeroed(p->words, sizeof(word));
+    find_charged(p, charged);
+    for (int row = 0; row < p->rows; row++) {
+        int place = only_negative(rows, row, NULL), implied = 0;
+        if (place < 0 || p->limit[row] < 0 || !bit_test(charged, rows->index[place])) continue;
+        EACH_ENTRY(at, *rows, row)
+            implied += rows->value[at] > p->limit[row] && rows->value[at] < -rows->value[place];
+        if (implied > 1) bit_set(indicators, rows->index[place]);
+    }
+    free(charged);
+    return bits_count(indicators, p->words);
+}
+
+/* The columns of one row that share an indicator. */
+typedef struct {
+    int64_t total;  /* of the magnitudes of their entries */
+    double used;    /* the same, at the point */
+    int64_t stands; /* the indicator's entry, if it stands for them in the cut */
+} Group;
+
+typedef struct {
+    Context *context;
+    CutPool *pool;
+    const Matrix *rows;
+    int *indicator;  /* of each column, or -1; only those that the point has short of one */
+    Group *group;    /* by indicator */
+    int *met, count; /* the indicators that have a group in this row */
+} Separator;
+
+/* Of several, each column gets the one with the lowest level. Returns whether any has one. */
+static bool assign_indicators(Separator *s) {
+    const Domain *domain = s->pool->domain;
+    const float *level = s->pool->level;
+    bool found = false;
+    for (int row = 0; row < domain->programme->first_cut; row++) {
+        int place = domain->row[row].left < 0 ? -1 : only_negative(s->rows, row, domain->open);
+        int z = place < 0 ? -1 : s->rows->index[place];
+        if (z < 0 || !is_fractional(level[z])) continue;
+        EACH_ENTRY(at, *s->rows, row) {
+            int column = s->rows->index[at], *own = &s->indicator[column];
+            if (s->rows->value[at] > domain->row[row].left && bit_test(domain->open, column) &&
+                (*own < 0 || level[z] < level[*own]))
+                *own = z, found = true;
+        }
+    }
+    return found;
+}
+
+/* Groups the open entries of this sign, each counted up to `most`. */
+static void gather(Separator *s, int row, int sign, int64_t most) {
+    while (s->count) s->group[s->met[--s->count]] = (Group){0};
+    EACH_ENTRY(at, *s->rows, row) {
+        int column = s->rows->index[at], z = s->indicator[column];
+        int64_t size = sign * s->rows->value[at];
+        if (z < 0 || size < 0) continue;
+        if (!s->group[z].total) s->met[s->count++] = z;
+        s->group[z].total += size < most ? size : most;
+        s->group[z].used += (double)(size < most ? size : most) * s->pool->level[column];
+    }
+    s->context->work += 2 * ENTRY_WORK * line_length(s->rows, row);
+}
+
+static bool is_overused(const Separator *s, int z, int64_t most) {
+    const Group *group = &s->group[z];
+    return group->total > most && group->used > most * (s->pool->level[z] + LEAST_GAIN);
+}
+
+static void separate_covering(Separator *s, int row, int64_t need) {
+    Term *terms = s->pool->terms;
+    int count = 0;
+    gather(s, row, -1, need);
+    for (int *z = s->met; z < s->met + s->count; z++)
+        if (is_overused(s, *z, need))
+            s->group[*z].stands = need, terms[count++] = (Term){*z, -need};
+    if (!count) return;
+    EACH_ENTRY(at, *s->rows, row) {
+        int column = s->rows->index[at], z = s->indicator[column];
+        int64_t entry = s->rows->value[at];
+        bool is_replaced = s->group[column].stands || (z >= 0 && s->group[z].stands);
+        if (entry < 0 && !is_replaced && bit_test(s->pool->domain->open, column))
+            terms[count++] = (Term){column, entry < -need ? -need : entry};
+    }
+    cut_pool_add(s->context, s->pool, count, -need, IMPLIED_BOUND_CUTS);
+}
+
+static void separate_packing(Separator *s, int row, int64_t slack) {
+    Term *terms = s->pool->terms;
+    gather(s, row, 1, slack);
+    for (int *z = s->met; z < s->met + s->count; z++) {
+        if (!is_overused(s, *z, slack)) continue;
+        int count = 0;
+        terms[count++] = (Term){*z, -slack};
+        EACH_ENTRY(at, *s->rows, row)
+            if (s->rows->value[at] > 0 && s->indicator[s->rows->index[at]] == *z)
+                terms[count++] = (Term){s->rows->index[at], s->rows->value[at]};
+        cut_pool_add(s->context, s->pool, count, 0, IMPLIED_BOUND_CUTS);
+    }
+}
+
+/* The cuts from rows are stronger, so these are for a point that has none of those. */
+static void separate_columns(Separator *s) {
+    for (int column = 0; column < s->pool->domain->programme->columns; column++) {
+        int z = s->indicator[column];
+        if (z < 0 || s->pool->level[column] <= s->pool->level[z]) continue;
+        s->pool->terms[0] = (Term){column, 1}, s->pool->terms[1] = (Term){z, -1};
+        cut_pool_add(s->context, s->pool, 2, 0, IMPLIED_BOUND_CUTS);
+    }
+}
+
+void separate_implied_bounds(Context *context, CutPool *pool) {
+    const Programme *p = pool->domain->programme;
+    Separator s = {
+        .context = context,
+        .pool = pool,
+        .rows = &p->by_row,
+        .indicator = memset(zeroed(p->columns, sizeof(int)), -1, p->columns * sizeof(int)),
+        .group = zeroed(p->columns, sizeof(Group)),
+        .met = zeroed(p->columns, sizeof(int)),
+    };
+    int before = pool->rows.lines;
+    if (assign_indicators(&s)) {
+        for (int row = 0; row < p->first_cut; row++) {
+            RowState state = pool->domain->row[row];
+            if (state.left < 0) separate_covering(&s, row, -state.left);
+            if (state.slack > 0) separate_packing(&s, row, state.slack);
+        }
+        if (pool->rows.lines == before) separate_columns(&s);
+    }
+    context->work += ENTRY_WORK * ((int64_t)p->by_row.start[p->first_cut] + 2 * p->columns);
+    free(s.indicator);
+    free(s.group);
+    free(s.met);
+}

@@ -1,0 +1,87 @@
+"""Tenders that are large enough to need cuts and a tree."""
+
+import csv
+import json
+from decimal import Decimal
+
+import highspy
+import pytest
+from auctions import SHARED, needs_shared
+
+import nagnet
+from nagnet_wdp import Auction, problem
+from nagnet_wdp.debug import problem as watched
+from nagnet_wdp.formats import read_bids
+from nagnet_wdp.formats.export import WRITERS, Losses
+from nagnet_wdp.generators import DISTRIBUTIONS, generate
+
+CHANGES = {
+    "as generated": {},
+    "exact": {"cover": "exactly"},
+    "least amounts": {"rules": [{"measure": "amount", "min": 900_000, "each": True}]},
+    "sale": {"direction": "sell", "items": [], "rules": [{"measure": "winners", "max": 3}]},
+}
+
+
+def ruled(seed, change="as generated", goods=24, bids=170):
+    kind = DISTRIBUTIONS["ruled"](carriers=9)
+    return json.dumps(json.loads(generate(kind, goods, bids, seed)) | CHANGES[change]).encode()
+
+
+def highs_winners(data, tmp_path):
+    (path := tmp_path / "model.lp").write_bytes(WRITERS["lp"](read_bids(data, {}), Losses()))
+    solver = highspy.Highs()
+    solver.silent()
+    solver.setOptionValue("mip_rel_gap", 0)
+    solver.readModel(str(path))
+    solver.run()
+    levels = zip(solver.getLp().col_names_, solver.getSolution().col_value, strict=True)
+    ids = [name[1:] for name, level in levels if level > 0.5 and name.startswith("x")]
+    return round(solver.getObjectiveValue()), ",".join(ids)
+
+
+@pytest.mark.parametrize("change", CHANGES)
+def test_no_cut_or_branch_loses_the_optimum_of_highs(change, tmp_path):
+    cuts = 0
+    for seed in range(3):
+        best, ids = highs_winners(data := ruled(seed, change), tmp_path)
+        for options in ({}, {"debug-solution": ids}, {"debug-solution": ids, "bound": "sparse"}):
+            result = nagnet.solve(watched, data, options=options, simulate=1, stats=True)
+            assert (result.status, result.objective) == ("optimal", best)
+            cuts += result.stats.get("cuts.implied_bounds", 0)
+    assert cuts
+
+
+def test_a_tender_stopped_early_has_its_bound_below_and_resumes_on_several_searchers(tmp_path):
+    data, saved = ruled(1, goods=60, bids=600), tmp_path / "saved"
+    whole = nagnet.solve(problem, data, simulate=1)
+    part = nagnet.solve(problem, data, simulate=1, time_limit=whole.seconds / 2, checkpoint=saved)
+    assert part.status == "time-limit"
+    assert 0 < part.bound < whole.objective <= part.objective
+    rest = nagnet.solve(problem, data, simulate=4, checkpoint=saved)
+    assert (rest.status, rest.objective) == ("optimal", whole.objective)
+    assert json.loads(rest.json)["resumed"]
+
+
+def test_costs_past_the_digits_state_their_tolerance_and_keep_a_true_bound():
+    big = 10**20
+    bids = [("a", ["A"], big + 3), ("b", ["A"], 2 * big + 1), ("c", ["B"], big + 7)]
+    tender = Auction.from_bids(bids, reserves={"B": big + 1}, demand={"B": 3})
+    outcome = tender.solve("vcg", simulate=1)
+    assert outcome.bound <= 4 * big + 6 <= outcome.objective <= 4 * big + 12
+    assert "the cost could need more than 14 digits" in outcome.warnings[0]
+    assert outcome.payments is None
+
+
+def test_a_cost_of_nothing_has_no_sign():
+    result = nagnet.solve(problem, b"Supplier,Lots,Cost\na,A,0\nb,A,1\n", simulate=1)
+    assert '"objective":0,"bound":0,' in result.json
+
+
+@needs_shared
+@pytest.mark.parametrize("name", ["districts-30.json", "ruled-75.json", "supplies-20.json"])
+def test_known_optima(name):
+    with (SHARED / "tenders" / "answers.tsv").open() as file:
+        optima = {row["file"]: row["optimum"] for row in csv.DictReader(file, delimiter="\t")}
+    result = nagnet.solve(problem, SHARED / "tenders" / name, simulate=1)
+    assert (result.status, result.objective) == ("optimal", Decimal(optima[name]))
