@@ -180,6 +180,10 @@ class Problem(ABC, Generic[Instance, State]):
         """Presents a solution."""
         return Description(solution, str(solution))
 
+    def implied_options(self, file_name: str) -> Mapping[str, str]:
+        """Defaults for `-o`, where a file's name says what its content cannot."""
+        return {}
+
     # Few plugins need the rest. Each is given the state that `root` returned.
 
     def decision_model(self, root: State) -> bytes:

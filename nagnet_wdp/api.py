@@ -11,7 +11,8 @@ import nagnet
 from nagnet import InputError, Progress, Result, UsageError
 from nagnet_wdp.auction.bids import BidId, Bids
 from nagnet_wdp.auction.rules import BusinessRule
-from nagnet_wdp.formats import finished, read_bids
+from nagnet_wdp.formats import finished, implied_options, read_bids
+from nagnet_wdp.formats.doubts import doubts_about
 from nagnet_wdp.formats.export import WRITERS, Losses
 from nagnet_wdp.formats.memory import read_frame, read_tuples
 from nagnet_wdp.formats.output import check_output, ending_of, write_output
@@ -104,7 +105,8 @@ class Auction:
 
     @classmethod
     def read(cls, path: Path, *, rules: Rules = (), **options: object) -> Self:
-        known, data = checked(options, READING), nagnet.read_input(name := os.fspath(path))
+        data = nagnet.read_input(name := os.fspath(path))
+        known = implied_options(name) | checked(options, READING)
         try:
             bids = read_bids(data, known)
         except InputError as error:
@@ -119,7 +121,7 @@ class Auction:
         if isinstance(rules, str | os.PathLike):
             self._rules = read_rule_file(os.fspath(rules), self._bids, options)
         else:
-            self._rules = rules_from_python(rules, self._bids)
+            self._rules = rules_from_python(rules or (), self._bids)
         return self
 
     def solve(
@@ -146,7 +148,10 @@ class Auction:
             first, another = solves.first, solves.another
             end = conclude(bids, self._path, options, payments, first, another, rule_costs)
         # Some warnings are of the rows in memory, which the searchers never saw.
-        end.search.warnings[:0] = [w for w in self._bids.warnings if w not in end.search.warnings]
+        if self._path is None:
+            doubts = doubts_about(self._bids)
+            own = [warning for warning in self._bids.warnings if warning not in doubts]
+            end.search.warnings[:0] = [w for w in own if w not in end.search.warnings]
         return Outcome(end)
 
     def __repr__(self) -> str:
@@ -155,6 +160,8 @@ class Auction:
 
 def _several(given: object) -> Iterable[object]:
     """One name may stand alone."""
+    if given is None:
+        return []
     return given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 

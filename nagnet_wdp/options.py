@@ -10,8 +10,18 @@ Rule = Literal["bid", "vcg", "core"]
 PLUGIN = "nagnet_wdp:problem"
 TERMS = "terms"  # the option that formats/terms.py writes
 PAYMENT_RULES = ("bid", "vcg", "core")
-FORMATS = ("cats", "lau-goh", "de-vries", "dimacs", "json", "table")
-COLUMN_ROLES = ("bidder", "items", "price", "group", "id", "quantity")
+FORMATS = (
+    "cats",
+    "lau-goh",
+    "de-vries",
+    "bidder-price-goods",
+    "dimacs",
+    "json",
+    "lp",
+    "mps",
+    "table",
+)
+COLUMN_ROLES = ("bidder", "items", "price", "group", "id", "quantity", "reserve", "supply")
 
 READING: Mapping[str, Sequence[str]] = {
     "format": FORMATS,
@@ -19,6 +29,17 @@ READING: Mapping[str, Sequence[str]] = {
     "decimal": ("point", "comma"),
     "separator": (),
     "places": tuple(map(str, range(13))),
+    "layout": ("long", "across", "grid", "matrix", "transposed-matrix"),
+    "names": ("one", "several", "verbatim"),
+    "dates": ("range", "list", "name"),
+    "price-per": ("bid", "row", "unit"),
+    "commas": ("join", "split"),
+    "ignore-column": (),
+    "keep": (),
+    "drop": (),
+    "hidden": ("skip", "read"),
+    "struck": ("skip", "read"),
+    "edges": ("compatible", "conflict"),
     "direction": ("sell", "buy"),
     "cover": ("at-least", "exactly"),
     "combine": ("no", "yes"),

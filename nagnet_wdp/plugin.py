@@ -20,7 +20,7 @@ from nagnet_wdp.auction.formulation import completed, formulate
 from nagnet_wdp.auction.graph import ConflictGraph
 from nagnet_wdp.auction.programme import Programme
 from nagnet_wdp.auction.requirements import in_words, unmet
-from nagnet_wdp.formats import read_bids
+from nagnet_wdp.formats import implied_options, read_bids
 from nagnet_wdp.kernels.statistics import Statistics
 from nagnet_wdp.model.presolve import FORMAT_1_RULES, RULES, presolve, whole_graph
 from nagnet_wdp.model.reduction import Reduction
@@ -28,7 +28,8 @@ from nagnet_wdp.model.saving import load_model, save_model
 from nagnet_wdp.model.scale import Scale, choose_scale, choose_signed_scale
 from nagnet_wdp.model.signed import presolve_signed
 from nagnet_wdp.options import READING, SEARCHING, TERMS
-from nagnet_wdp.results.presentation import describe_winners, heading_of
+from nagnet_wdp.results.heading import heading_of
+from nagnet_wdp.results.presentation import describe_winners
 from nagnet_wdp.solver import bounds
 from nagnet_wdp.solver.components import AuctionTree
 from nagnet_wdp.solver.decisions import Decision, in_current_form
@@ -61,6 +62,9 @@ class WinnerDetermination(Problem[Instance, Any]):
     version = "1" if kernels.kernel else "1 without the compiled kernels"  # which also presolve
     tuning = DEFAULT_TUNING
 
+    def implied_options(self, file_name: str) -> Mapping[str, str]:
+        return implied_options(file_name)
+
     def load(self, data: bytes, options: Mapping[str, str]) -> Instance:
         bound, as_in_paper = options.get("bound", "auto"), options.get("search") == "paper"
         if as_in_paper and bound not in ("auto", "glpk"):
@@ -69,8 +73,14 @@ class WinnerDetermination(Problem[Instance, Any]):
             raise InputError(f"bound={bound} cannot be used: {kernels.NO_KERNEL}")
         bids = read_bids(data, options)
         rules = () if as_in_paper or options.get("presolve") == "off" else RULES
-        programme = None if bids.is_packing else bids.programme or formulate(bids)
+        programme = None if bids.is_packing else formulate(bids)
         scale = choose_signed_scale(bids, programme) if programme else choose_scale(bids)
+        if (
+            programme
+            and bound == "auto"
+            and bounds.is_dense_graph(getattr(bids.conflicts, "rivals", None))
+        ):
+            bound = "clique"  # presolve will see only its made-up goods
         bound = "paper" if as_in_paper else bound
         return Instance(bids, scale, bound, rules, bounds.GRAPH_DENSITY, programme)
 
@@ -102,7 +112,7 @@ class WinnerDetermination(Problem[Instance, Any]):
 
     def root_from_model(self, instance: Instance, model: bytes) -> RootState:
         if not model:  # a checkpoint of format 1
-            if instance.programme:
+            if instance.programme or instance.bids.is_read_anew:
                 raise InputError("the input is now read as another auction")
             rules, density = FORMAT_1_RULES if instance.rules else (), bounds.FORMAT_1_GRAPH_DENSITY
             return self.root(replace(instance, rules=rules, graph_density=density))
@@ -155,8 +165,12 @@ class WinnerDetermination(Problem[Instance, Any]):
             raise ValueError("the winners break a row")
         for requirement, fact in unmet(bids, solution):
             raise ValueError(f"{in_words(bids, requirement)}, but {fact}")
-        columns = completed(bids, programme, solution) if programme else solution
-        return sum(instance.scale.prices[column] for column in columns)
+        if not programme:
+            return sum(instance.scale.prices[bid] for bid in solution)
+        value = sum(instance.scale.prices[at] for at in completed(bids, programme, solution))
+        # Where prices were rounded, the search may have made up the same units of other digits.
+        shortfalls = bids.shortfalls(solution) if instance.scale.warnings else ()
+        return value + sum(len(programme.fallbacks[good]) for good in shortfalls)
 
     def unit(self, instance: Instance) -> Decimal:
         """A tender's search maximises its negated cost."""

@@ -1,6 +1,8 @@
 """Runs a command line whose subcommands are modules with `configure` and `execute`."""
 
+import codecs
 import importlib
+import io
 import os
 import sys
 from collections.abc import Mapping, Sequence
@@ -9,6 +11,15 @@ from nagnet import __version__
 from nagnet.cli.arguments import Parser
 from nagnet.errors import RunError, UsageError
 from nagnet.problem import InputError
+
+_ESCAPES = "nagnet-escapes"
+
+
+def _escaped(error: UnicodeError) -> tuple[str, int]:
+    """What the locale cannot show is written as in JSON, so that JSON stays valid."""
+    assert isinstance(error, UnicodeEncodeError)
+    halves = error.object[error.start : error.end].encode("utf-16-be", "surrogatepass")
+    return "\\u" + halves.hex(" ", 2).replace(" ", "\\u"), error.end
 
 
 def run_command(
@@ -20,6 +31,9 @@ def run_command(
 ) -> int:
     """`commands` gives each module of the package its summary. Returns the exit status."""
     arguments = sys.argv[1:] if arguments is None else arguments
+    codecs.register_error(_ESCAPES, _escaped)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors=_ESCAPES)
     parser = Parser(prog=program, description=description)
     parser.add_argument("--version", action="version", version=f"nagnet {__version__}")
     subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")

@@ -1,9 +1,13 @@
 """A run's result, for a person."""
 
 from collections.abc import Mapping
+from decimal import Decimal
+from textwrap import wrap
 
 from nagnet.api.results import amount
 from nagnet.cluster.run.state import Summary
+
+LINE_WIDTH = 80
 
 _MEANINGS = {
     "optimal": "",
@@ -27,10 +31,10 @@ def as_text(result: Summary) -> str:
             "status",
             result.status + (" by a failure" if result.failure else "") + _MEANINGS[result.status],
         ),
-        (result.measure, amount(standing.objective)),
+        (result.measure, _grouped(standing.objective)),
     ]
     if standing.bound != standing.objective:
-        head.append(("bound", f"{amount(standing.bound)} (gap {percent(standing.gap)})"))
+        head.append(("bound", f"{_grouped(standing.bound)} (gap {percent(standing.gap)})"))
     searchers = counted(
         len(result.tallies), ("simulated " if result.simulated else "") + "searcher"
     )
@@ -42,11 +46,19 @@ def as_text(result: Summary) -> str:
         )
     width = max(len(label) for label, _ in head + tail) + 2
     top, bottom = (
-        "\n".join(f"{label.capitalize():{width}}{text}" for label, text in rows)
-        for rows in (head, tail)
+        "\n".join(_row(label, text, width) for label, text in rows) for rows in (head, tail)
     )
     solution = standing.best.text if standing.best else ""
     return "\n\n".join(filter(None, (result.heading, top, solution, bottom)))
+
+
+def _grouped(value: Decimal | None) -> str:
+    return amount(value) if value is None else f"{Decimal(amount(value)):,f}"
+
+
+def _row(label: str, text: str, indent: int) -> str:
+    lines = wrap(text, max(20, LINE_WIDTH - indent), break_long_words=False, break_on_hyphens=False)
+    return label.capitalize().ljust(indent) + ("\n" + " " * indent).join(lines)
 
 
 def stats_table(stats: Mapping[str, float]) -> str:

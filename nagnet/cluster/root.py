@@ -91,6 +91,7 @@ class Root(Agent):
             size=len(data),
             saved_model_size=None if saved_model is None else len(saved_model),
             stats=settings.stats,
+            file_name=(settings.source or "").rpartition("/")[2].encode(errors="replace").decode(),
         )
         run = self.begin_run(job)
         run.files.held["input"] = data

@@ -74,7 +74,8 @@ class CheckpointFile:
             raise self._refusal("this is a checkpoint of another input")
         if made.options != ours.options:
             options = " ".join(f"-o {key}={value}" for key, value in made.options.items())
-            raise self._refusal(f"this checkpoint was made with {options or 'no -o options'}")
+            cause = f"this checkpoint was made with {options or 'no -o options'}"
+            raise self._refusal(f"{cause}, and this run has other options or flags")
         return contents.snapshot
 
     def _split(self) -> tuple[int, bytes, bytes]:

@@ -22,9 +22,10 @@ def users_listener(asked: Address | None, log: Log) -> Listener:
     wanted = asked or default_address(key)
     server = listen(wanted, key, or_any_port=not asked)
     address = bound_address(server)
-    if wanted.port not in (0, address.port):
+    expects_workers = asked or not key.private
+    if expects_workers and wanted.port not in (0, address.port):
         log.warning(f"port {wanted.port} is busy, so listening", address=str(address))
-    elif asked or not key.private:
+    elif expects_workers:
         log.info("listening", address=str(address))
     return Listener(server, key, sealer)
 

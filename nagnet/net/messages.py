@@ -8,7 +8,7 @@ from msgspec import Meta, Struct
 from nagnet.identity import PluginIdentity
 from nagnet.net.address import Address
 
-PROTOCOL_VERSION = 3
+PROTOCOL_VERSION = 4
 
 Count = Annotated[int, Meta(ge=0, le=1 << 48)]  # sums of these still fit a message
 FanOut = Annotated[int, Meta(ge=1)]
@@ -185,6 +185,7 @@ class Job(_Message):
     origin: str = ""  # the root's host, as the first worker on the way saw it
     seal: Seal | None = None
     unsealed: str = ""  # why there is no seal
+    file_name: str = ""  # of the input, without its folder
 
 
 class Chunk(_Message):

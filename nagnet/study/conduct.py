@@ -155,7 +155,7 @@ def _check_inputs(plan: Plan, problem: Problem[Any, Any], inputs: Iterable[Input
     for source in inputs:
         data = read_input(source.path)
         try:
-            problem.load(data, plan.options)
+            problem.load(data, {**problem.implied_options(Path(source.path).name), **plan.options})
         except InputError as error:
             hint = "; a study takes every file of a folder, so move it or name the others"
             cause = error.cause + hint * source.is_from_folder

@@ -32,6 +32,7 @@ class Subject(NamedTuple):
         if source is None or isinstance(source, bytes):
             return cls(plugin, name, None, source, instance, chosen)
         path = os.fspath(source)
+        chosen = {**plugin.implied_options(os.path.basename(path)), **chosen}
         return cls(plugin, name, path, read_input(path), instance, chosen)
 
     def load(self) -> Any:

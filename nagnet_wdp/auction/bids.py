@@ -12,6 +12,7 @@ from msgspec import Struct
 from nagnet_wdp.auction.bundles import Bundles, connected
 from nagnet_wdp.auction.money import as_decimal
 from nagnet_wdp.auction.programme import Programme
+from nagnet_wdp.auction.reading import TableReading
 from nagnet_wdp.auction.rules import BusinessRule
 
 BidId = int | str
@@ -78,7 +79,11 @@ class Bids(Struct, dict=True):
     rules: Sequence[BusinessRule] = ()
     left_out: Sequence[int] = ()  # bidders
     forced: Sequence[int] = ()  # bids
-    programme: Programme | None = None  # a further solve may be given as this, with no goods
+    programme: Programme | None = None  # rows of any kind, in place of goods
+    reading: TableReading | None = None  # of a table
+    lines: Sequence[int] = ()  # where each bid of a table begins
+    notes: Sequence[str] = ()  # on how another format was read
+    is_read_anew: bool = False  # the first release may have read the file as another auction
 
     @property
     def is_packing(self) -> bool:
@@ -139,7 +144,7 @@ class Bids(Struct, dict=True):
         pairs = zip(self.prices, map(self.reserve_of, range(len(self.ids))), strict=True)
         if self.seller_bids:
             return [price - reserve for price, reserve in pairs]
-        return [price if price >= reserve else 0 for price, reserve in pairs]
+        return [price if price >= reserve or not reserve else 0 for price, reserve in pairs]
 
     def dummies(self) -> list[list[int]]:
         """Those of each bid."""
@@ -151,13 +156,22 @@ class Bids(Struct, dict=True):
     def bidder_of(self, bid: int) -> str:
         return self.bidders.names[self.bidders.of_bid[bid]]
 
+    def whereabouts(self, bid: int) -> str:
+        """How its author would look for it."""
+        if not (self.reading and self.lines):
+            return f"bid {self.ids[bid]} of {self.bidder_of(bid)}"
+        sheet, line = self.reading.sheet, self.lines[bid]
+        return f"that of {self.bidder_of(bid)} " + (
+            f"in row {line} of {sheet!r}" if sheet else f"on line {line}"
+        )
+
     def reserve_of(self, bid: int) -> int:
         if not self.reserves:
             return 0
         return sum(self.reserves[good] * units for good, units in self.conflicts.bundles.wants(bid))
 
     def is_under_reserve(self, bid: int) -> bool:
-        return bool(self.reserves) and self.prices[bid] < self.reserve_of(bid)
+        return self.prices[bid] < (reserve := self.reserve_of(bid)) and reserve > 0
 
     def items_of(self, bid: int) -> dict[str, int]:
         if not isinstance(self.conflicts, SharedGoods):

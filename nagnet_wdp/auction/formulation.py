@@ -45,7 +45,9 @@ def _link_name(indicator: int) -> str:
 class _Formulation:
     def __init__(self, bids: Bids, dropped: set[Requirement]) -> None:
         self._bids, self._dropped = bids, dropped
-        self.programme = Programme(list(bids.worths), [])
+        self.programme = Programme(
+            list(bids.worths), list(bids.programme.rows if bids.programme else ())
+        )
         self._indicators: dict[tuple[int, ...], int] = {}
         self._dummies = bids.dummies() if bids.rules else []
         rules = {
@@ -55,7 +57,7 @@ class _Formulation:
         }
         self._add_goods()
         self._add_what_ifs()
-        if not bids.tender:
+        if not (bids.tender or bids.programme):
             self._bar_hopeless_bids(rules.values())
         # The others first, so that a limit for each bidder finds the indicators that they need.
         for name, (rule, counts) in sorted(rules.items(), key=lambda named: named[1][0].each):

@@ -10,6 +10,7 @@ MOST_NAME_LENGTH = 1000
 MOST_GRAPH_BIDS = 10_000  # every pair that is not listed conflicts, so a short file can say much
 MOST_UNPACKED_BYTES = 512 << 20  # of a workbook
 MOST_CELLS = 100_000_000
+MOST_ROWS, MOST_COLUMNS = 1 << 20, 1 << 14  # of a sheet, as in Excel
 
 
 def check_count(count: int, most: int, noun: str, line: int | None = None) -> None:

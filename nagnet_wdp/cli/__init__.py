@@ -6,6 +6,8 @@ from nagnet.cli import run_command
 
 _COMMANDS = {
     "solve": "find an auction's winners, or a tender's, and their payments",
+    "inspect": "show how a file is read, without solving it",
+    "template": "write a starter workbook, for a sale or a tender",
     "verify": "check a result against its bids",
     "convert": "write an auction in another format",
     "generate": "make a seeded auction or tender",

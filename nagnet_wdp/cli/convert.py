@@ -36,6 +36,8 @@ def execute(arguments: argparse.Namespace) -> int:
         check_output(out, [input_path(arguments), arguments.rules])
     bids, _ = with_given_terms(bids_from(arguments), arguments)
     try:
+        if bids.programme and name not in ("lp", "mps"):
+            raise LostRuleError("cannot hold rows that are not supplies or demands")
         data = WRITERS[name](bids, losses)
     except LostRuleError as error:
         raise UsageError(f"{source_of(arguments)}: the format {name} {error}") from None

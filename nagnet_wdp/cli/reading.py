@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from nagnet import InputError, read_input
 from nagnet_wdp.auction.bids import BidId, Bids
-from nagnet_wdp.formats import read_bids
+from nagnet_wdp.formats import implied_options, read_bids
 from nagnet_wdp.options import READING, SEARCHING, checked
 
 
@@ -21,7 +21,8 @@ def input_path(arguments: argparse.Namespace) -> str:
 
 
 def bids_from(arguments: argparse.Namespace, data: bytes | None = None) -> Bids:
-    options = checked(dict(arguments.options), {**READING, **SEARCHING})
+    given = checked(dict(arguments.options), {**READING, **SEARCHING})
+    options = implied_options(arguments.file) | given
     try:
         return read_bids(read_input(arguments.file) if data is None else data, options)
     except InputError as error:

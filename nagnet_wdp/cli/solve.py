@@ -62,8 +62,8 @@ def execute(arguments: argparse.Namespace) -> int:
             if error.result is None:
                 raise
             return run.show()
-        is_plain_sale = not first.description or "direction" not in first.description.data
-        if is_plain_sale and first.status != "infeasible":
+        is_plain_sale = first.description and "direction" not in first.description.data
+        if is_plain_sale or (run.interrupted and not first.description):
             return run.show()
         return _run_auction(run, arguments, first)
 

@@ -9,6 +9,7 @@ from nagnet import InputError, read_input, text_lines
 from nagnet.cli import add_input_arguments
 from nagnet_wdp.auction.money import parse_amount
 from nagnet_wdp.auction.requirements import in_words, requirements, short_items
+from nagnet_wdp.auction.words import names_in_words
 from nagnet_wdp.cli.reading import add_rules_flag, bids_from, with_given_terms
 from nagnet_wdp.formats.document import syntax_error
 from nagnet_wdp.results.verification import Claim, faults
@@ -49,6 +50,8 @@ def execute(arguments: argparse.Namespace) -> int:
     if claim.payments or claim.provisional_payments:
         noun = "payment" if claim.payments else "provisional payment"
         print(f"Each {noun} {'covers its bid' if bids.tender else 'lies between reserve and bid'}.")
+    if claim.indispensable:
+        print(f"That no award can do without {names_in_words(claim.indispensable)} is not checked.")
     print("That they are the best winners, or the rule's own payments, takes a solver to check.")
     return 0
 

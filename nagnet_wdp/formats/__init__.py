@@ -5,6 +5,7 @@ Most are imported only when needed, since every searcher pays for what it import
 
 import re
 from collections.abc import Mapping, Sequence
+from itertools import repeat
 
 from msgspec.structs import replace
 
@@ -13,14 +14,16 @@ from nagnet_wdp.auction.bids import Bids, Tender
 from nagnet_wdp.auction.limits import MOST_LINES, check_count
 from nagnet_wdp.formats.builder import Conventions
 from nagnet_wdp.formats.cats import is_cats, read_cats
+from nagnet_wdp.formats.compressed import GZIP_START, unpacked
 from nagnet_wdp.formats.dimacs import is_dimacs, read_dimacs
 from nagnet_wdp.formats.doubts import doubts_about
-from nagnet_wdp.formats.fields import ZIP_START, quoted
+from nagnet_wdp.formats.fields import WORKBOOK_STARTS, quoted
 from nagnet_wdp.formats.packed import MAGIC, read_packed
-from nagnet_wdp.formats.plain import plain_format, read_plain
+from nagnet_wdp.formats.plain import check_no_bidders, plain_format, read_plain
 from nagnet_wdp.options import TERMS
 
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_LP_START = re.compile(r"(max|min)(imi[sz]e|imum)?(\s*$|\s+\w+\s*:|:)", re.I)
+_MPS_START = re.compile(r"(NAME|OBJSENSE|ROWS)(\s[^,;]*)?")
 
 
 def read_bids(data: bytes, options: Mapping[str, str]) -> Bids:
@@ -60,52 +63,91 @@ def _rounded(bids: Bids, places: int) -> Bids:
 
 
 def _read(data: bytes, options: Mapping[str, str]) -> Bids:
-    if data.startswith(_OLD_EXCEL):
-        raise InputError("this is an old or password-protected workbook; save it as XLSX or CSV")
-    if data.startswith(ZIP_START):
+    if data.startswith(GZIP_START):
+        data = unpacked(data)
+    if data.startswith(WORKBOOK_STARTS):
         from nagnet_wdp.formats.table.workbook import read_workbook
 
         return read_workbook(data, options)
     check_count(max(data.count(b"\n"), data.count(b"\r")), MOST_LINES, "lines")
     lines = text_lines(data)
     name = options.get("format") or _format_of(lines, options)
+    if name == "table":
+        from nagnet_wdp.formats.table.building import read_sheet
+        from nagnet_wdp.formats.table.delimited import as_sheet, likely_delimiter
+
+        delimiter = likely_delimiter(lines, options)
+        lines.reverse()  # each is let go as it is read, so that its cells can have the memory
+        return read_sheet(as_sheet(map(list.pop, repeat(lines, len(lines))), delimiter), options)
     if name == "json":
         from nagnet_wdp.formats.document import read_document
+        from nagnet_wdp.formats.sats import read_sats
 
-        return read_document("\n".join(lines), options)
-    if name == "table":
-        from nagnet_wdp.formats.table.delimited import read_delimited
+        text = "\n".join(lines)
+        return (read_sats if text.lstrip().startswith("[") else read_document)(text, options)
+    if name == "bidder-price-goods":
+        from nagnet_wdp.formats.bidder_lines import read_bidder_lines
 
-        return read_delimited(lines, options)
-    return _read_numbered(lines, name, Conventions().under(options))
-
-
-def _read_numbered(lines: Sequence[str], name: str, conventions: Conventions) -> Bids:
-    if conventions.combine == "yes":
+        return read_bidder_lines(lines, options)
+    if options.get("combine") == "yes":
         raise InputError(f"combine=yes is for tables and JSON; a {name} file has its own rule")
+    if name in ("lp", "mps"):
+        from nagnet_wdp.formats.programmes import read_programme
+
+        return read_programme(lines, name, options)
+    return _read_numbered(lines, name, options)
+
+
+def _read_numbered(lines: Sequence[str], name: str, options: Mapping[str, str]) -> Bids:
+    conventions = Conventions().under(options)
     if name == "dimacs":
         if conventions.is_tender:
             raise InputError("a graph has no items to buy, so it cannot take direction=buy")
-        return read_dimacs(lines)
-    bids = read_cats(lines) if name == "cats" else read_plain(lines, counted=name == "de-vries")
+        return read_dimacs(lines, options.get("edges"))
+    if name == "cats":
+        bids = read_cats(lines)
+    else:
+        if name == "lau-goh" and "format" not in options:
+            check_no_bidders(lines)
+        bids = read_plain(lines, counted=name == "de-vries")
     if conventions.is_tender:
         return replace(bids, tender=Tender(conventions.cover == "exactly", {}))
     return bids
+
+
+def implied_options(name: str) -> dict[str, str]:
+    """Nothing in a graph says what its edges mean, so that alone is told from the file's name."""
+    is_independent_set = re.search(r"\.(mis|mwis|mvc)(\.gz)?$", name, re.I)
+    return {"edges": "conflict"} if is_independent_set else {}
+
+
+def _programme_format(lines: Sequence[str]) -> str | None:
+    first = next((line for line in map(str.strip, lines) if line and line[0] not in "\\*"), "")
+    if _LP_START.match(first):
+        return "lp"
+    return "mps" if _MPS_START.fullmatch(first) and "ROWS" in map(str.strip, lines[:200]) else None
 
 
 def _format_of(lines: Sequence[str], options: Mapping[str, str]) -> str:
     number, first = next((at, line.strip()) for at, line in enumerate(lines, 1) if line.strip())
     if first.startswith("{") or re.match(r'\[\s*($|[\[{"])', first):
         return "json"
+    if programme := _programme_format(lines):
+        return programme
     if is_cats(lines):
         return "cats"
     if plain := plain_format(lines):
         return plain
     if is_dimacs(lines):
         return "dimacs"
+    from nagnet_wdp.formats.bidder_lines import are_bidder_lines
     from nagnet_wdp.formats.table.delimited import DELIMITERS, find_delimiter
 
-    if find_delimiter(lines, options) or any(mark in first[:-1] for mark in DELIMITERS):
+    if find_delimiter(lines, options):
+        return "table"
+    if are_bidder_lines(lines):
+        return "bidder-price-goods"
+    if any(mark in first[:-1] for mark in DELIMITERS):
         return "table"
     raise InputError(
         f"not an auction in any known format ({quoted(first)}); a table needs a header "

@@ -67,6 +67,28 @@ class Conventions(Struct, frozen=True):
         return self.direction == "buy"
 
 
+class Inventory:
+    """The supplies, or in a tender the demands, and the reserves, by the names of their items."""
+
+    def __init__(self, conventions: Conventions) -> None:
+        self.quantity_word = "demand" if conventions.is_tender else "supply"
+        self.supply: dict[str, int] = {}
+        self.reserves: dict[str, Amount] = {}
+
+    def set_supply(self, item: str, units: int) -> None:
+        word = self.quantity_word
+        if not 0 <= units <= MOST_UNITS:
+            raise InputError(f"the {word} of {quoted(item)} is not from 0 to {MOST_UNITS:,}")
+        if self.supply.setdefault(item, units) != units:
+            raise InputError(f"{quoted(item)} already has another {word}")
+
+    def set_reserve(self, item: str, amount: Amount) -> None:
+        if amount[0] < 0:
+            raise InputError(f"the reserve of {quoted(item)} is negative")
+        if self.reserves.setdefault(item, amount) != amount:
+            raise InputError(f"{quoted(item)} already has another reserve")
+
+
 class Builder:
     """Raises `InputError` with no line, which the reader adds.
 
@@ -77,15 +99,14 @@ class Builder:
     def __init__(self, conventions: Conventions) -> None:
         self._conventions = conventions
         self._combine = conventions.combine == "yes"
-        self.quantity_word = "demand" if conventions.is_tender else "supply"
+        self._inventory = Inventory(conventions)
+        self.quantity_word = self._inventory.quantity_word
         self._ids: dict[BidId, None] = {}
         self._amounts: list[Amount] = []
         self._bundles = Bundles()
         self._goods: dict[Hashable, int] = {}  # by an item's name, or by a bidder and a group
         self._names: list[str | None] = []
         self._item_count = 0
-        self._supply: dict[int, int] = {}
-        self._reserves: dict[int, Amount] = {}
         self._bidders = Numbering()
         self._bidder_of: list[int] = []
         self.warnings: list[str] = []
@@ -103,17 +124,10 @@ class Builder:
 
     def set_supply(self, item: str, units: int) -> None:
         """Or in a tender, the demand."""
-        word = self.quantity_word
-        if not 0 <= units <= MOST_UNITS:
-            raise InputError(f"the {word} of {quoted(item)} is not from 0 to {MOST_UNITS:,}")
-        if self._supply.setdefault(self.item(item), units) != units:
-            raise InputError(f"{quoted(item)} already has another {word}")
+        self._inventory.set_supply(str(self._names[self.item(item)]), units)
 
     def set_reserve(self, item: str, amount: Amount) -> None:
-        if amount[0] < 0:
-            raise InputError(f"the reserve of {quoted(item)} is negative")
-        if self._reserves.setdefault(self.item(item), amount) != amount:
-            raise InputError(f"{quoted(item)} already has another reserve")
+        self._inventory.set_reserve(str(self._names[self.item(item)]), amount)
 
     def add_bid(
         self,
@@ -154,29 +168,13 @@ class Builder:
         self._bidder_of.append(number)
 
     def finish(self) -> Bids:
-        goods = range(len(self._names))
-        reserves = [self._reserves.get(good, (0, 0)) for good in goods] if self._reserves else []
-        money, places = in_common_places(self._amounts + reserves)
-        prices, whole_reserves = money[: len(self._ids)], money[len(self._ids) :]
-        several = self._bundles.units or any(units != 1 for units in self._supply.values())
-        supply = [self._supply.get(good, 1) for good in goods] if several else None
-        tender = None
-        if self._conventions.is_tender:
-            costs = {good: whole_reserves[good] for good in sorted(self._reserves)}
-            tender, whole_reserves = Tender(self._conventions.cover == "exactly", costs), []
-        bids = Bids(
-            ids=list(self._ids),
-            prices=prices,
-            places=places,
-            conflicts=SharedGoods(self._bundles, self._names, supply),
-            warnings=self.warnings,
-            named_bidders=Bidders(self._bidder_of, list(self._bidders)),
-            reserves=whole_reserves if any(whole_reserves) else (),
-            seller_bids=self._conventions.reserve == "seller" and any(whole_reserves),
-            tender=tender,
+        prices, places = in_common_places(self._amounts)
+        bidders = Bidders(self._bidder_of, list(self._bidders))
+        terms = self._conventions, self._inventory
+        bids = assembled(
+            *terms, list(self._ids), prices, places, self._bundles, self._names, bidders
         )
-        bids.warnings += _twins(filter(None, self._names), "items")
-        bids.warnings += _twins(self._bidders, "bidders")
+        bids.warnings[:0] = self.warnings
         return bids
 
     def _new_good(self, key: Hashable, name: str | None) -> int:
@@ -185,7 +183,43 @@ class Builder:
         return good
 
 
-def _twins(names: Iterable[str], what: str) -> list[str]:
+def assembled(
+    conventions: Conventions,
+    inventory: Inventory,
+    ids: Sequence[BidId],
+    prices: list[int],
+    places: int,
+    bundles: Bundles,
+    names: Sequence[str | None],
+    bidders: Bidders,
+) -> Bids:
+    (factor, *amounts), common = in_common_places([(1, places), *inventory.reserves.values()])
+    by_name = dict(zip(inventory.reserves, amounts, strict=True))
+    reserves = {good: by_name[n] for good, n in enumerate(names) if n in by_name} if by_name else {}
+    has_reserves = any(reserves.values()) and not conventions.is_tender
+    several = bundles.units or any(units != 1 for units in inventory.supply.values())
+    supply = [inventory.supply.get(name or "", 1) for name in names] if several else None
+    return Bids(
+        ids=ids,
+        prices=prices if factor == 1 else [price * factor for price in prices],
+        places=common,
+        conflicts=SharedGoods(bundles, names, supply),
+        warnings=_twins(list(filter(None, names)), "items") + _twins(bidders.names, "bidders"),
+        named_bidders=bidders,
+        reserves=[reserves.get(good, 0) for good in range(len(names))] if has_reserves else (),
+        seller_bids=has_reserves and conventions.reserve == "seller",
+        tender=Tender(conventions.cover == "exactly", reserves) if conventions.is_tender else None,
+    )
+
+
+def _twins(names: Sequence[str], what: str) -> list[str]:
+    text = "\n".join([*names, ""])
+    if (
+        text.isascii()
+        and not re.search("[.,;:]\n", text)
+        and len(set(text.lower().split("\n"))) > len(names)
+    ):
+        return []
     first: dict[str, str] = {}
     for name in names:
         key = unicodedata.normalize("NFKC", name).casefold().rstrip(".,;:")

@@ -19,8 +19,7 @@ from nagnet_wdp.auction.money import Amount, in_common_places
 from nagnet_wdp.formats.fields import price_of, quoted, whole_number, whole_numbers
 
 _HEADER_WORDS = ("goods", "bids", "dummy")
-
-
+_COUNTS = re.compile(r"(\d+)\s+(\d+)(?:\s+(\d+))?\s*(?(3)|#?)", re.A)  # in place of those words
 _START = re.compile(r"(goods|bids|dummy)(\s+[^\s,;]+)?$|[-+]?\d+\s+[^\s,;]+\s[^,;]*#", re.I)
 
 
@@ -29,6 +28,8 @@ def is_cats(lines: Iterable[str]) -> bool:
     not: it takes two lines, or one with no letters in the next."""
     texts = (line.partition("%")[0].strip() for line in lines)
     head = list(islice((text for text in texts if text and not text.startswith("#")), 2))
+    if len(head) == 2 and _COUNTS.fullmatch(head[0]) and head[1].endswith("#"):
+        return True
     if head and not _START.match(head[0]):
         return False
     return len(head) < 2 or bool(_START.match(head[1])) or head[1][0].isdigit()
@@ -42,6 +43,11 @@ def read_cats(lines: Iterable[str]) -> Bids:
             continue
         if text.split(maxsplit=1)[0].lower() in _HEADER_WORDS:
             reader.read_header(text, number)
+        elif not (reader.header or reader.ids) and (counts := _COUNTS.fullmatch(text)):
+            reader.has_bare_counts = True
+            for word, count in zip(_HEADER_WORDS, counts.groups(), strict=True):
+                if count:
+                    reader.read_header(f"{word} {count}", number)
         else:
             reader.read_bid(text, number)
     return reader.finish()
@@ -56,6 +62,7 @@ class _Reader:
         self.bundles = Bundles()
         self.numbers = Numbering()
         self.repeating_lines: list[int] = []
+        self.has_bare_counts = False
 
     def read_header(self, text: str, line: int) -> None:
         word, *rest = text.lower().split()
@@ -103,7 +110,10 @@ class _Reader:
         names = [str(good) if 0 <= good < first_dummy else None for good in self.numbers]
         names += [str(g) for g in range(self.header.get("goods", 0)) if g not in self.numbers]
         conflicts = SharedGoods(self.bundles, names)
-        return Bids(list(self.ids), prices, places, conflicts, self._warnings())
+        warnings = self._warnings()
+        return Bids(
+            list(self.ids), prices, places, conflicts, warnings, is_read_anew=self.has_bare_counts
+        )
 
     def _warnings(self) -> list[str]:
         warnings = []
@@ -113,7 +123,7 @@ class _Reader:
         if "goods" in self.header:
             goods, dummies = self.header["goods"], self.header.get("dummy", 0)
             strays = [good for good in self.numbers if not -dummies <= good < goods + dummies]
-            if strays:
+            if strays and ("dummy" in self.header or not self.has_bare_counts):
                 warnings.append(
                     f"the header says {goods} goods and {dummies} dummy goods, "
                     f"but a bid names good {strays[0]}"

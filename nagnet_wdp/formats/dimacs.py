@@ -3,10 +3,12 @@
 c a comment
 p edge 3 1    the numbers of bids and of edges
 n 1 12.5      a bid, counted from 1, and its price
-e 1 3         two bids that can both win
+e 1 3         two bids that can both win; or with `edges=conflict`, two that cannot
 """
 
+import re
 from collections.abc import Sequence
+from itertools import takewhile
 
 from nagnet import InputError
 from nagnet_wdp.auction.bids import Bids
@@ -22,7 +24,9 @@ def is_dimacs(lines: Sequence[str]) -> bool:
     return first[0] in ("p", "n", "e") and (len(first) == 1 or first[-1][-1].isdigit())
 
 
-def read_dimacs(lines: Sequence[str]) -> Bids:
+def read_dimacs(lines: Sequence[str], edges: str | None) -> Bids:
+    if not edges:
+        _check_comments(lines)
     graph: _Graph | None = None
     for number, line in enumerate(lines, 1):
         fields = line.split()
@@ -38,7 +42,19 @@ def read_dimacs(lines: Sequence[str]) -> Bids:
             cause = f"expected `n BID PRICE` or `e BID BID`, not {quoted(line.strip())}"
             raise InputError(cause, number)
     assert graph
-    return graph.auction()
+    return graph.auction(edges == "conflict")
+
+
+def _check_comments(lines: Sequence[str]) -> None:
+    comments = list(takewhile(lambda line: line.strip()[:1] in "cC%#", lines))
+    for number, line in enumerate(comments, 1):
+        found = re.search("independent set|stable set|vertex cover|conflict graph", line, re.I)
+        if found and not re.search("clique|complement", " ".join(comments), re.I):
+            raise InputError(
+                f"the comment speaks of {quoted(found[0])}; give -o edges=conflict if an edge "
+                "joins two bids that cannot both win, or -o edges=compatible if they can",
+                number,
+            )
 
 
 class _Graph:
@@ -70,11 +86,14 @@ class _Graph:
         self._partners[second].append(first)
         self._edges += 1
 
-    def auction(self) -> Bids:
+    def auction(self, edges_conflict: bool) -> Bids:
         bids, warnings = range(self._size), []
         rivals = [_all_but([bid, *self._partners[bid]], self._size) for bid in bids]
         pairs = (self._size * (self._size - 1) - sum(r.bit_count() for r in rivals)) // 2
-        if self._edges < self._edges_promised:  # a lost edge would silently add a conflict
+        if edges_conflict:
+            everyone = (1 << self._size) - 1
+            rivals = [everyone ^ others ^ 1 << bid for bid, others in enumerate(rivals)]
+        if self._edges < self._edges_promised:  # a lost edge would silently change a conflict
             cause = f"the header promises {self._edges_promised} edges, but {self._edges} follow"
             raise InputError(f"{cause}; is the file cut off?", self._header_line)
         if self._edges_promised not in (self._edges, pairs):
@@ -84,7 +103,9 @@ class _Graph:
         if unpriced := self._size - len(self._amounts):
             warnings.append(f"bids with no `n` line have the price 1; there are {unpriced}")
         prices, places = in_common_places([self._amounts.get(bid, (1, 0)) for bid in bids])
-        return Bids([bid + 1 for bid in bids], prices, places, ConflictGraph(rivals), warnings)
+        notes = [f"an edge joins two bids that {'cannot' if edges_conflict else 'can'} both win"]
+        ids, graph = [bid + 1 for bid in bids], ConflictGraph(rivals)
+        return Bids(ids, prices, places, graph, warnings, notes=notes, is_read_anew=edges_conflict)
 
     def _position(self, name: str, line: int) -> int:
         bid = whole_number(name, "the bid", line)

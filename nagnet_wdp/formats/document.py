@@ -70,8 +70,8 @@ def read_document(text: str, options: Mapping[str, str]) -> Bids:
             f"overrides it; each item's units are taken for its {builder.quantity_word}"
         )
     directions = {stated.direction, conventions.direction}
-    _each_part(text, "items", document.items, partial(_add_item, builder, directions))
-    _each_part(text, "bids", document.bids, partial(_add_bid, builder))
+    each_part(text, "items", document.items, partial(_add_item, builder, directions))
+    each_part(text, "bids", document.bids, partial(_add_bid, builder))
     bids = builder.finish()
     bids.rules = _rules(text, document.rules or [], bids)
     return bids
@@ -80,8 +80,8 @@ def read_document(text: str, options: Mapping[str, str]) -> Bids:
 def read_rule_list(text: str, bids: Bids) -> list[BusinessRule]:
     """A list of rules, alone or as the one field of an object."""
     if text.lstrip().startswith("["):
-        return _rules(text, _whole(text, list[Raw], "a list of rules"), bids)
-    return _rules(text, _whole(text, _RuleList, "a list of rules").rules, bids)
+        return _rules(text, decoded(text, list[Raw], "a list of rules"), bids)
+    return _rules(text, decoded(text, _RuleList, "a list of rules").rules, bids)
 
 
 class _RuleList(Struct, forbid_unknown_fields=True):
@@ -89,13 +89,13 @@ class _RuleList(Struct, forbid_unknown_fields=True):
 
 
 def _checked_document(text: str) -> _Document:
-    label = _whole(text, _Heading)
+    label = decoded(text, _Heading)
     if label.format != FORMAT:
         raise InputError(f'this JSON is not an auction: it lacks "format": "{FORMAT}"')
     if label.version not in (SALE_VERSION, VERSION):
         later = "; a later nagnet wrote this file" if (label.version or 0) > VERSION else ""
         raise InputError(f'"version" must be {SALE_VERSION} or {VERSION}{later}')
-    document = _whole(text, _Document)
+    document = decoded(text, _Document)
     for key in ("direction", "cover", "rules") if label.version == SALE_VERSION else ():
         if getattr(document, key) is not None:
             raise InputError(f'"{key}" needs "version": {VERSION}', _line_of(text, key, [], -1))
@@ -104,7 +104,7 @@ def _checked_document(text: str) -> _Document:
     return document
 
 
-def _each_part(text: str, key: str, parts: list[Raw], read: Callable[[Raw], object]) -> None:
+def each_part(text: str, key: str, parts: list[Raw], read: Callable[[Raw], object]) -> None:
     for at, raw in enumerate(parts):
         try:
             read(raw)
@@ -119,7 +119,7 @@ _read_rule = msgspec.json.Decoder(GivenRule).decode
 
 def _rules(text: str, parts: list[Raw], bids: Bids) -> list[BusinessRule]:
     rules: list[BusinessRule] = []
-    _each_part(text, "rules", parts, lambda raw: rules.append(checked_rule(_read_rule(raw), bids)))
+    each_part(text, "rules", parts, lambda raw: rules.append(checked_rule(_read_rule(raw), bids)))
     return rules
 
 
@@ -143,7 +143,7 @@ def _add_bid(builder: Builder, raw: Raw) -> None:
     builder.add_bid(str(bid.bidder), items, price, groups, bid.id)
 
 
-def _whole(text: str, kind: type[Part], what: str = "an auction") -> Part:
+def decoded(text: str, kind: type[Part], what: str = "an auction") -> Part:
     try:
         return msgspec.json.decode(text, type=kind)
     except msgspec.ValidationError as error:

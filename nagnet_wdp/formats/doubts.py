@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from nagnet_wdp.auction.bids import BidId, Bids
+from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.requirements import short_items
 from nagnet_wdp.auction.words import names_in_words
 
@@ -21,13 +21,14 @@ def doubts_about(bids: Bids) -> list[str]:
 
 def _odd_bids(bids: Bids) -> list[str]:
     counts: Counter[str] = Counter()
-    examples: dict[str, BidId] = {}
-    for bid in range(len(bids.ids)):
+    examples: dict[str, int] = {}
+    may_be_odd = bids.conflicts.supply or bids.reserves or min(bids.prices, default=0) < 0
+    for bid in range(len(bids.ids)) if may_be_odd else ():
         if cause := _oddity_in_tender(bids, bid) if bids.tender else _oddity_in_sale(bids, bid):
             counts[cause] += 1
-            examples.setdefault(cause, bids.ids[bid])
+            examples.setdefault(cause, bid)
     return [
-        f"bids that {cause}: bid {examples[cause]}"
+        f"bids that {cause}: {bids.whereabouts(examples[cause])}"
         + (f" and {count - 1:,} more" if count > 1 else "")
         for cause, count in counts.items()
     ]

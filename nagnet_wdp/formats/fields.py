@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from nagnet import InputError
 from nagnet_wdp.auction.money import Amount, parse_amount
 
-ZIP_START = b"PK\x03\x04"  # of a workbook
+ZIP_START = b"PK\x03\x04"
+WORKBOOK_STARTS = ZIP_START, b"\xd0\xcf\x11\xe0"
 
 _WHOLE = r"[-+]?\d{1,18}"
 _ONE_WHOLE = re.compile(_WHOLE, re.A)

@@ -9,8 +9,7 @@ from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.formats.builder import Builder, Conventions
 from nagnet_wdp.formats.fields import price_of, quoted
 from nagnet_wdp.formats.table.cells import cell_text, number_text
-from nagnet_wdp.formats.table.header import Row
-from nagnet_wdp.formats.table.rows import read_rows
+from nagnet_wdp.formats.table.sheet import Sheet
 
 _LIST_MARK = "\x1f"  # no name can have it
 
@@ -68,8 +67,12 @@ def read_frame(frame: Any, options: Mapping[str, str]) -> Bids:
         raise TypeError("expected a pandas or Polars data frame")
     if any(map(_is_list, chain.from_iterable(values))):
         options = {**options, "separator": _LIST_MARK}
-    rows = enumerate(chain([frame.columns], values), 1)
-    return read_rows((Row(line, list(_cells(row))) for line, row in rows), options, True)
+    from nagnet_wdp.formats.table.building import read_sheet
+
+    rows, sheet = [list(_cells(row)) for row in chain([frame.columns], values)], Sheet()
+    sheet.extend(range(1, len(rows) + 1), rows)
+    sheet.likely_point = True
+    return read_sheet(sheet, options)
 
 
 def _is_list(value: object) -> bool:

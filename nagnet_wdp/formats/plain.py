@@ -22,14 +22,37 @@ Row = tuple[int, list[str]]
 
 def plain_format(lines: Sequence[str]) -> str | None:
     """Which of the two, by the shape of the header."""
-    head = [fields for _, fields in islice(_rows(lines), 2)]
+    head = [fields for _, fields in islice(filled_rows(lines), 2)]
     counts = [len(fields) if all(map(str.isdecimal, fields)) else 0 for fields in head]
     return "lau-goh" if counts[:1] == [2] else "de-vries" if counts == [1, 1] else None
 
 
+def check_no_bidders(lines: Sequence[str]) -> None:
+    """With `goods bidders` for a header and a bidder before each price, a file looks the same."""
+    rows = filled_rows(lines)
+    _, promised, line = _header(rows)
+    bidders, count, is_counted = set[str](), 0, True
+    for _, fields in rows:
+        if (
+            len(fields) < 3
+            or len(bidders) > promised
+            or (fields[0][0].isdigit() and not fields[0].isdecimal())
+        ):
+            return
+        is_counted &= fields[0] in (str(count), str(count + 1))
+        bidders.add(fields[0])
+        count += 1
+    if len(bidders) == promised and (count > promised or (is_counted and count > 2)):
+        raise InputError(
+            "each line may be a price and its goods, or a bidder, a price and its goods; "
+            "give -o format=bidder-price-goods or -o format=lau-goh",
+            line,
+        )
+
+
 def read_plain(lines: Sequence[str], counted: bool) -> Bids:
     """`counted` bids say how many goods they have, as in de Vries's format."""
-    rows = _rows(lines)
+    rows = filled_rows(lines)
     goods, promised, header_line = _header(rows)
     amounts: list[Amount] = []
     warnings: list[str] = []
@@ -60,7 +83,7 @@ def read_plain(lines: Sequence[str], counted: bool) -> Bids:
     return Bids(range(1, len(prices) + 1), prices, places, conflicts, warnings)
 
 
-def _rows(lines: Sequence[str]) -> Iterator[Row]:
+def filled_rows(lines: Sequence[str]) -> Iterator[Row]:
     for number, line in enumerate(lines, 1):
         if (fields := line.partition("%")[0].split()) and not fields[0].startswith("#"):
             yield number, fields

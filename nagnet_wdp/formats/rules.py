@@ -13,6 +13,7 @@ from nagnet_wdp.auction.money import as_decimal, parse_amount
 from nagnet_wdp.auction.rules import BusinessRule, Measure
 from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.names import known_name
+from nagnet_wdp.formats.table.cells import number_text
 
 MEASURES: dict[str, Measure] = {measure: measure for measure in get_args(Measure)}
 
@@ -73,6 +74,10 @@ def rules_from_python(given: Iterable[Mapping[str, object]], bids: Bids) -> list
     for number, fields in enumerate(given, 1):
         try:
             plain = msgspec.to_builtins(fields, enc_hook=_as_builtin)
+            for key in plain.keys() & {"min", "max"} if isinstance(plain, dict) else ():
+                plain[key] = (
+                    number_text(plain[key]) if isinstance(plain[key], float) else plain[key]
+                )
             rules.append(checked_rule(msgspec.convert(plain, GivenRule), bids))
         except (InputError, msgspec.MsgspecError, ArithmeticError) as error:
             raise InputError(f"rule {number}: {error}") from None

@@ -8,7 +8,7 @@ from typing import Any
 
 import msgspec
 from msgspec import Struct
-from msgspec.structs import replace
+from msgspec.structs import asdict, replace
 
 from nagnet import InputError
 from nagnet_wdp.auction.bids import BidId, Bids
@@ -24,7 +24,11 @@ class Terms(Struct, omit_defaults=True, forbid_unknown_fields=True):
 
     def as_option(self) -> dict[str, str]:
         is_empty = not (self.rules or self.without or self.force)
-        return {} if is_empty else {TERMS: msgspec.json.encode(self).decode()}
+        return (
+            {}
+            if is_empty
+            else {TERMS: msgspec.json.encode({k: v for k, v in asdict(self).items() if v}).decode()}
+        )
 
     def applied_to(self, bids: Bids) -> Bids:
         left_out, forced = list(bids.left_out), list(bids.forced)

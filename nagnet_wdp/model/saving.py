@@ -18,7 +18,7 @@ from nagnet_wdp.auction.bundles import Bundles
 from nagnet_wdp.auction.graph import ConflictGraph
 from nagnet_wdp.model.model import MOST_SUM, Model, paying_prices
 from nagnet_wdp.model.reduction import Reduction
-from nagnet_wdp.model.scale import EXACT_DIGITS, Scale
+from nagnet_wdp.model.scale import Scale
 
 MODEL_FORMAT = 2  # format 1 also named a bound, whose own form its decisions had
 
@@ -180,7 +180,6 @@ def _check_signed(prices: Sequence[int], bundles: Bundles, limits: Sequence[int]
         _require(entry)
         sizes[row] += abs(entry)
     _require(_within([*sizes, *map(abs, limits), sum(map(abs, prices))], 0, MOST_SUM))
-    _require(max(map(abs, prices)) <= 10**EXACT_DIGITS)
 
 
 def _within(numbers: Iterable[int], least: int, limit: int) -> bool:

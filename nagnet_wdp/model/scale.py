@@ -43,20 +43,16 @@ def choose_signed_scale(bids: Bids, programme: Programme) -> Scale:
     prices = programme.prices
     step, warnings = gcd(*prices) or 1, []
     size = signed_size(prices)
-    # A fallback's columns are rounded by the unit, so that any that make up a number cost the same.
-    units = {at: n for digits in programme.fallbacks.values() for at, n in digits.items()}
     if size // step >= 10**EXACT_DIGITS:
         step = 10 ** (len(str(size)) - EXACT_DIGITS)
-        warnings.append(_rounding_warning(bids, step, len(bids.ids) + sum(units.values())))
+        warnings.append(_rounding_warning(bids, step, 2 * len(prices)))
     scaled = [-(-price // step) for price in prices]
-    for column, count in units.items():
-        scaled[column] = -(-prices[column] // (count * step)) * count
     return Scale(scaled, step, sum(price for price in scaled if price > 0), warnings)
 
 
 def signed_size(prices: Sequence[int]) -> int:
-    """What has to fit in `EXACT_DIGITS` digits: the largest price, and a thousandth of them all."""
-    return max(max(map(abs, prices), default=0), sum(map(abs, prices)) // 1000)
+    """What has to fit in `EXACT_DIGITS` digits: a thousandth of them all together."""
+    return sum(map(abs, prices)) // 1000
 
 
 def _rounding_warning(bids: Bids, step: int, most_winners: int) -> str:

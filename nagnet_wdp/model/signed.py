@@ -23,6 +23,7 @@ from nagnet_wdp.kernels.statistics import Statistics
 from nagnet_wdp.model.model import MOST_SUM, Model
 from nagnet_wdp.model.presolve import presolve
 from nagnet_wdp.model.reduction import Reduction
+from nagnet_wdp.model.scale import EXACT_DIGITS, revenue_ceiling
 
 MOST_ROUNDS = 20  # of the rules that are not needed for a sound model
 
@@ -152,9 +153,13 @@ class _Shrinking:
                 )
 
     def is_packing(self) -> bool:
-        return all(self._prices[column] > 0 for column in self._columns) and all(
-            min(terms.values()) > 0 and self._limits[row] <= MOST_UNITS
-            for row, terms in self._rows.items()
+        """And small enough in its numbers for the engines that take only those."""
+        prices, limits = [self._prices[column] for column in self._columns], self._limits
+        return (
+            min(prices, default=1) > 0
+            and all(min(t.values()) > 0 and limits[r] <= MOST_UNITS for r, t in self._rows.items())
+            and revenue_ceiling(prices, self._columns.values(), dict(enumerate(limits)))
+            < 10**EXACT_DIGITS
         )
 
     def as_packing(self) -> tuple[list[int], SharedGoods]:

@@ -7,7 +7,7 @@ from functools import cached_property
 from msgspec import Struct
 from msgspec.structs import replace
 
-from nagnet import Result
+from nagnet import InputError, Result
 from nagnet_wdp.auction.bundles import connected
 from nagnet_wdp.auction.programme import Programme, Row
 from nagnet_wdp.formats.packed import pack, pack_signed
@@ -148,7 +148,11 @@ class SubauctionSolver:
         if self.stopped or (is_packing and known == set(bids)):
             return known
         positions = None if known is None else [at for at, bid in enumerate(bids) if bid in known]
-        result = self._solve(subauction.packed(bids), positions, self.purpose)
+        try:
+            result = self._solve(subauction.packed(bids), positions, self.purpose)
+        except InputError as error:  # what has been found so far must not be lost
+            self.stopped, self.doubt = True, error.cause
+            return known
         self.solves += result is not None
         if result is None or result.status not in ("optimal", "infeasible"):
             self.stopped, self.doubt = True, "a solve was stopped before its proof"

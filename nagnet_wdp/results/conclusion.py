@@ -7,11 +7,10 @@ from typing import Any, NamedTuple
 
 from msgspec import Struct
 
-from nagnet import Progress, Result
+from nagnet import Progress, Result, UsageError
 from nagnet_wdp.analysis.infeasibility import Infeasibility, explain_infeasibility
 from nagnet_wdp.analysis.rule_costs import RuleCost, rule_costs
 from nagnet_wdp.auction.bids import Bids
-from nagnet_wdp.auction.graph import ConflictGraph
 from nagnet_wdp.auction.money import exact_sum
 from nagnet_wdp.auction.words import names_in_words
 from nagnet_wdp.model.scale import EXACT_DIGITS, was_rounded
@@ -104,6 +103,8 @@ def conclude(
     solve_another: SolveAnother,
     with_rule_costs: bool = True,
 ) -> Conclusion:
+    if rule and bids.programme:
+        raise UsageError("this programme is not of bids for items, so it has no payments")
     history = History()
     history.note(search := solve_first(history.note))
     winners = sorted(search.solution or ())
@@ -178,10 +179,6 @@ def _explain(end: Conclusion, solver: SubauctionSolver) -> None:
 
 def _further_options(bids: Bids, options: Mapping[str, str]) -> dict[str, str]:
     further = {key: value for key, value in options.items() if key in SEARCHING}
-    graph, bound = bids.conflicts, further.get("bound", "auto")
-    as_graph = (
-        bids.is_packing
-        and isinstance(graph, ConflictGraph)
-        and bounds.takes_graph(graph.rivals, bound, bounds.DENSE_GRAPH)
-    )
-    return further | {"bound": "clique"} if as_graph and "search" not in further else further
+    is_open = further.get("bound", "auto") == "auto" and "search" not in further
+    as_graph = is_open and bounds.is_dense_graph(getattr(bids.conflicts, "rivals", None))
+    return further | {"bound": "clique"} if as_graph else further

@@ -14,7 +14,8 @@ from nagnet_wdp.auction.words import counted
 from nagnet_wdp.results import wording
 from nagnet_wdp.results.chart import as_svg
 from nagnet_wdp.results.conclusion import Conclusion
-from nagnet_wdp.results.presentation import heading_of, price_heading
+from nagnet_wdp.results.heading import heading_of
+from nagnet_wdp.results.presentation import price_heading
 
 MOST_LABELLED_TILES = 120
 MOST_TILES = 20_000

@@ -6,7 +6,8 @@ from nagnet_wdp.auction.bids import item_labels
 from nagnet_wdp.formats.table.writing import Cell, as_delimited, as_workbook
 from nagnet_wdp.results import wording
 from nagnet_wdp.results.conclusion import Conclusion
-from nagnet_wdp.results.presentation import heading_of, price_heading
+from nagnet_wdp.results.heading import heading_of
+from nagnet_wdp.results.presentation import price_heading
 
 
 def as_sheets(end: Conclusion, ending: str) -> bytes:

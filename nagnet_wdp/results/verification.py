@@ -64,7 +64,7 @@ def faults(bids: Bids, claim: Claim) -> Iterator[str]:
     if claim.solution is None:
         if claim.status != "infeasible" or claim.objective is not None:
             yield "the result has no solution"
-        elif not any(unmet(bids, [])):
+        elif not any(unmet(bids, [])) and (not bids.programme or bids.programme.allows([])):
             yield "the result says that nothing is feasible, but to award nothing is"
         return
     positions = {bid_id: bid for bid, bid_id in enumerate(bids.ids)}
@@ -73,6 +73,8 @@ def faults(bids: Bids, claim: Claim) -> Iterator[str]:
     yield from (f"bid {bid_id!r} wins {n} times" for bid_id, n in counts.items() if n > 1)
     winners = [positions[bid_id] for bid_id in counts if bid_id in positions]
     yield from _clashes(bids, winners)
+    if bids.programme and not bids.programme.allows(winners):
+        yield "the winners break a row of the programme"
     yield from (f"{in_words(bids, part)}, but {fact}" for part, fact in unmet(bids, winners))
     yield from _wrong_details(bids, winners, claim.solution)
     yield from _wrong_totals(bids, winners, claim)
@@ -100,7 +102,7 @@ def _clashes(bids: Bids, winners: list[int]) -> Iterator[str]:
     for bid in winners:
         for good, units in goods.bundles.wants(bid):
             takers.setdefault(good, {})[bid] = units
-        if bids.reserves and bids.prices[bid] < bids.reserve_of(bid):
+        if bids.is_under_reserve(bid):
             yield f"bid {bids.ids[bid]!r} is under its reserve"
     for good, taken in takers.items():
         sold, supply = sum(taken.values()), goods.supply[good] if goods.supply else 1

@@ -58,6 +58,8 @@ def no_award(end: Conclusion) -> tuple[str, list[str]]:
     bids, why = end.bids, end.infeasibility
     if not why:
         return "No award had been found when the search stopped.", []
+    if not why.conflict:
+        return "No choice of the bids meets all the rows of this programme.", []
     if why.short_items:
         return "All the bids together offer too little of these items:", [
             f"{bids.conflicts.names[good]}: {offered:,} offered, {bids.demands[good]:,} wanted"

@@ -28,6 +28,10 @@ def takes_graph(rivals: Sequence[int], name: str, density: float = GRAPH_DENSITY
     return name == "clique" or sum(map(int.bit_count, rivals)) >= density * len(rivals) ** 2
 
 
+def is_dense_graph(rivals: Sequence[int] | None) -> bool:
+    return rivals is not None and takes_graph(rivals, "auto", DENSE_GRAPH)
+
+
 def choose(
     model: Model, name: str, statistics: Statistics | None = None, tuning: Tuning = DEFAULT_TUNING
 ) -> Bound:

@@ -70,7 +70,7 @@ class GlpkSubproblem:
         estimate = Estimate(revenue + most, nodes=int(finished), unfinished=not finished)
         estimate.cost = self._relaxation.cost
         if finished and revenue + most > cutoff:
-            levels = self._relaxation.levels()
+            levels = self._incidence.gathered(self._relaxation.levels(), self._open)
             incumbent, estimate.solution = self._complete(levels, incumbent)
             self._fix_and_choose_branch(
                 levels, hopeless=revenue + most_with <= max(cutoff, incumbent)

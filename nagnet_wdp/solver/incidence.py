@@ -1,6 +1,10 @@
 """A model in NumPy arrays: conflicts, greedy completion, and bounds proven in integers."""
 
+from collections import defaultdict
 from collections.abc import Iterable
+from fractions import Fraction
+from functools import cached_property
+from math import gcd
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,6 +34,28 @@ class Incidence:
         ends = np.cumsum(np.bincount(self.goods_wanted, minlength=self.goods))[:-1]
         self._wanting = np.split(self._wanter[by_good], ends)
         self._units_wanted = np.split(self.units[by_good], ends)
+
+    @cached_property
+    def _digits(self) -> list[list[tuple[int, int]]]:
+        """Groups of columns that are multiples of one, largest first, each with its multiple."""
+        groups = defaultdict(list)
+        for bid in range(0 if self.is_packing else self.bids):
+            wants, price = sorted(self.bundles.wants(bid)), int(self.prices[bid])
+            size = gcd(*(units for _, units in wants))
+            groups[Fraction(price, size), *((g, n // size) for g, n in wants)].append((size, bid))
+        return [sorted(group, reverse=True) for group in groups.values() if len(group) > 1]
+
+    def gathered(self, levels: NDArray[np.float64], open_bids: Flags) -> NDArray[np.float64]:
+        """An equal point of the LP. Among multiples of one column it is as whole as it can be."""
+        for group in self._digits:
+            members = [(size, bid) for size, bid in group if open_bids[bid]]
+            total = sum(size * levels[bid] for size, bid in members)
+            for size, bid in members:
+                levels[bid] = float(size <= total + 1e-3)
+                total -= size * levels[bid]
+            for size, bid in [member for member in members if not levels[member[1]]][-1:]:
+                levels[bid] = max(0.0, total / size)
+        return levels
 
     def checked(self, bid: int) -> int:
         """A bid that came in a decision, perhaps over the network."""

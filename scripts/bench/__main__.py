@@ -11,6 +11,7 @@ from bench.machine import describe_machine
 from bench.overheads import overhead_table
 from bench.parallel import parallel_table
 from bench.payments import payments_table
+from bench.reading import reading_table
 from bench.runs import PEERS, is_installed
 from bench.settings import baseline_table, early_table, engines_table
 from bench.simulated import curve_table, fidelity_table
@@ -52,7 +53,11 @@ def main() -> int:
         metavar="PYTHON",
         help="time the nagnet of this Python; run it outside a clone",
     )
+    add("--reading", action="store_true", help="with --baseline: time the reading of tables")
     arguments = parser.parse_args()
+    if arguments.reading:
+        print(reading_table(arguments.baseline or parser.error("--reading goes with --baseline")))
+        return 0
     for path in arguments.files:
         if not path.is_file():
             parser.error(f"{path} is not a file")

@@ -98,10 +98,11 @@ class Enumeration:
         ]
         if len(set(groups)) < len(groups):
             return False
-        has_reserves = any(item.get("reserve") for item in self.items.values())
         return self.sign < 0 or (
             all(n <= self.items[name]["supply"] for name, n in self._units(award).items())
-            and not (has_reserves and self.bids[award[-1]]["price"] < self.floor(award[-1]))
+            and not (
+                self.floor(award[-1]) and self.bids[award[-1]]["price"] < self.floor(award[-1])
+            )
         )
 
     def _worth(self, award):

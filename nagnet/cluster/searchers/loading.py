@@ -35,9 +35,8 @@ def load(
             f"and {job.plugin_version!r} on the master ({ADVICE})"
         )
     check_options(problem, job.options)
-    instance = (
-        objects.instance if objects and objects.has_instance else problem.load(data, job.options)
-    )
+    options = {**problem.implied_options(job.file_name), **job.options}
+    instance = objects.instance if objects and objects.has_instance else problem.load(data, options)
     unit, warnings = Decimal(str(problem.unit(instance))), list(problem.warnings(instance))
     sources = [] if objects else sources_of(plugin)
     measure, heading = problem.heading(instance)

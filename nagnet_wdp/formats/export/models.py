@@ -73,6 +73,9 @@ def _model(bids: Bids, losses: Losses) -> tuple[list[str], list[int], list[_Cons
         for at, column in enumerate(digits, 1):
             names[column] = f"fallback{good + 1}_{at}"
     rows = [*programme.rows, *tight_links(programme)] or [Row({0: 1}, 1, name="always")]
+    rows = (
+        [row._replace(name=f"r{at}") for at, row in enumerate(rows, 1)] if bids.programme else rows
+    )
     return names, programme.prices or [0], list(map(_constraint, rows))
 
 

@@ -2,18 +2,17 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from itertools import chain, islice
+from itertools import chain, islice, repeat
+from operator import add
 
 from nagnet import InputError
-from nagnet_wdp.auction.bids import Bids
-from nagnet_wdp.auction.rules import BusinessRule
-from nagnet_wdp.formats.table.header import MOST_TITLE_ROWS, Row, find_header
-from nagnet_wdp.formats.table.rows import read_rows
-from nagnet_wdp.formats.table.rule_rows import fields_named, read_rule_rows
+from nagnet_wdp.formats.table.header import find_header
+from nagnet_wdp.formats.table.sheet import Row, Sheet
 
 DELIMITERS = ",;\t|"
+ROWS_AT_ONCE = 500  # more would outlive the collector's youngest generation, which is slow
 _NAMED = re.compile(r'"?sep=([^\s"]|\t)"?[,;\t ]*', re.I)
 _END = "\0"  # a line that no text has, to show a quote that was never closed
 _MOST_HEAD_LINES = 500
@@ -25,47 +24,53 @@ def find_delimiter(lines: Sequence[str], options: Mapping[str, str]) -> str | No
         return named[1]
     scores = {}
     for delimiter in DELIMITERS:
-        score, at = find_header(head := _head(lines, delimiter), options)
+        score, at = find_header(head := head_of(lines, delimiter), options)
         scores[delimiter] = score, len(head[at].cells) if score else 0
     best = max(scores, key=scores.__getitem__)
     return best if scores[best][0] else None
 
 
-def read_delimited(lines: Sequence[str], options: Mapping[str, str]) -> Bids:
-    delimiter = find_delimiter(lines, options) or ","
-    # Where commas are decimal, spreadsheets delimit with something else.
-    return read_rows(_rows(lines, delimiter), options, likely_point=delimiter == ",")
+def likely_delimiter(lines: Sequence[str], options: Mapping[str, str]) -> str:
+    first = next(filter(str.strip, lines), "")
+    return find_delimiter(lines, options) or max(DELIMITERS, key=first.count)
 
 
-def read_delimited_rules(
-    lines: Sequence[str], bids: Bids, options: Mapping[str, str]
-) -> list[BusinessRule]:
-    def fields_with(delimiter: str) -> int:
-        return max((len(fields_named(row)) for row in _head(lines, delimiter)), default=0)
-
-    delimiter = max(DELIMITERS, key=fields_with)
-    return read_rule_rows(_rows(lines, delimiter), bids, options, likely_point=delimiter == ",")
-
-
-def _head(lines: Sequence[str], delimiter: str) -> list[Row]:
-    head: list[Row] = []
+def head_of(lines: Sequence[str], delimiter: str) -> list[Row]:
+    sheet = Sheet()
     with suppress(InputError):
-        rows = _rows(islice(filter(str.strip, lines), _MOST_HEAD_LINES), delimiter)
-        head.extend(islice((row for row in rows if any(row.cells)), MOST_TITLE_ROWS))
-    return head
+        _fill(sheet, islice(filter(str.strip, lines), _MOST_HEAD_LINES), delimiter, 1)
+    return sheet.head()
 
 
-def _rows(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
-    ended = chain((line + "\n" for line in lines), [_END])
+def as_sheet(lines: Iterable[str], delimiter: str) -> Sheet:
+    _fill(sheet := Sheet(delimiter=delimiter), lines, delimiter, ROWS_AT_ONCE)
+    return sheet
+
+
+def _fill(sheet: Sheet, lines: Iterable[str], delimiter: str, rows_at_once: int) -> None:
+    ended = chain(map(add, lines, repeat("\n")), [_END])
     reader, line = csv.reader(ended, delimiter=delimiter, skipinitialspace=True), 1
-    try:
-        for cells in reader:
-            if cells and cells[-1].endswith(_END):
-                if cells != [_END]:
-                    raise InputError("a quote is never closed; is the file cut off?", line)
-                return
-            yield Row(line, [cell.strip() for cell in cells])
-            line = reader.line_num + 1
-    except csv.Error:
-        limit = f"{csv.field_size_limit():,} characters"
-        raise InputError(f"a quote is never closed, or a cell is over {limit}", line) from None
+    while True:
+        rows: list[list[str]] = []
+        try:
+            rows.extend(islice(reader, rows_at_once))
+        except csv.Error:
+            limit = f"{csv.field_size_limit():,} characters"
+            cause = f"a quote is never closed, or a cell is over {limit}"
+            raise InputError(cause, _first_lines(line, [*rows, []])[-1]) from None
+        if not rows:
+            return
+        is_plain = reader.line_num + 1 - line == len(rows)
+        numbers = range(line, line + len(rows)) if is_plain else _first_lines(line, rows)
+        if rows[-1] and rows[-1][-1].endswith(_END) and rows.pop() != [_END]:
+            raise InputError("a quote is never closed; is the file cut off?", numbers[-1])
+        sheet.extend(numbers[: len(rows)], rows, strip=True)
+        line = reader.line_num + 1
+
+
+def _first_lines(line: int, rows: Sequence[Sequence[str]]) -> list[int]:
+    numbers = []
+    for cells in rows:
+        numbers.append(line)
+        line += 1 + sum(cell.count("\n") for cell in cells)
+    return numbers

@@ -1,15 +1,19 @@
 """Whether a table is a sale or a tender. It is a sale unless something suggests a purchase."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Set
 from typing import NamedTuple
 
 from nagnet import InputError
 from nagnet_wdp.formats.fields import quoted
-from nagnet_wdp.formats.table.header import COST_WORDS, SUPPLIER_WORDS, Columns, Row, words_of
+from nagnet_wdp.formats.table.lots import Lots
+from nagnet_wdp.formats.table.row_kinds import kinds_of_rows
+from nagnet_wdp.formats.table.sheet import Row
+from nagnet_wdp.formats.table.table import Table
+from nagnet_wdp.formats.table.vocabulary import COST_WORDS, SUPPLIER_WORDS, words_of
 
 _LANES = {"lane", "lanes"}
 _BUYERS = {"buyer", "buyers", "purchaser", "kaufer", "acheteur", "comprador"}
-_EITHER = {
+_EITHER: dict[str, Set[str]] = {
     "bidder": SUPPLIER_WORDS | {"seller", "soumissionnaire"},
     "items": {"route", "routes"},
     "price": {"rate", "rates", "fee", "charge"},
@@ -20,14 +24,16 @@ _TITLES = {"rfq", "rfp", "procurement", "sourcing", "quotation", "quotations", "
 class _Clue(NamedTuple):
     direction: str  # or `either`
     what: str
-    line: int
+    line: int | None
 
 
-def reason_to_buy(header: Row, columns: Columns, titles: Sequence[Row], body: Sequence[Row]) -> str:
+def reason_to_buy(table: Table, titles: Sequence[Row], lots: Lots | None) -> str:
     """What shows that the table is a tender; empty for a sale. Raises if it could be either."""
     clues: dict[str, _Clue] = {}
-    for clue in (*_header_clues(header, columns, titles), *_row_clues(columns, body)):
+    for clue in (*_header_clues(table, titles), *_row_clues(table)):
         clues.setdefault(clue.direction, clue)
+    if lots and lots.is_demand:
+        clues.setdefault("buy", _Clue("buy", f"the demand on the sheet {quoted(lots.sheet)}", None))
     buy, sell, either = (clues.get(direction) for direction in ("buy", "sell", "either"))
     if buy and not sell:
         return buy.what
@@ -41,28 +47,35 @@ def reason_to_buy(header: Row, columns: Columns, titles: Sequence[Row], body: Se
     return ""
 
 
-def _header_clues(header: Row, columns: Columns, titles: Sequence[Row]) -> Iterator[_Clue]:
+def _header_clues(table: Table, titles: Sequence[Row]) -> Iterator[_Clue]:
+    line = table.header.line
     plain = {"price": ("buy", COST_WORDS), "items": ("buy", _LANES), "bidder": ("sell", _BUYERS)}
-    for role, (direction, signs) in plain.items():
-        cell = header.cells[columns.roles[role]] if role in columns.roles else ""
-        if words_of(cell) & signs:
-            yield _Clue(direction, f"the column {quoted(cell)}", header.line)
-        elif words_of(cell) & _EITHER[role]:
-            yield _Clue("either", f"the column {quoted(cell)}", header.line)
-    if "items" not in columns.roles and _are_lanes(columns.others.values()):
-        yield _Clue("buy", f"the column {quoted(next(iter(columns.others.values())))}", header.line)
+    for role, (direction, signs) in (plain | {"supply": ("buy", {"demand", "required"})}).items():
+        if words_of(name := table.name_of(role)) & signs:
+            yield _Clue(direction, f"the column {quoted(name)}", line)
+        elif words_of(name) & _EITHER.get(role, set()):
+            yield _Clue("either", f"the column {quoted(name)}", line)
+    others = [table.names[at] for at in table.others]
+    if others and "items" not in table.roles and _are_lanes(others):
+        yield _Clue("buy", f"the column {quoted(others[0])}", line)
+    for name in others if "price" not in table.roles else ():
+        if words_of(name) & (SUPPLIER_WORDS | COST_WORDS):
+            yield _Clue("either", f"the column {quoted(name)}", line)
     for row in titles:
         for cell in row.cells:
             if words_of(cell) & _TITLES:
                 yield _Clue("either", f"the title {quoted(cell)}", row.line)
+    if words_of(table.sheet.name) & (_TITLES | COST_WORDS):
+        yield _Clue("either", "the name of the sheet", None)
 
 
-def _row_clues(columns: Columns, body: Sequence[Row]) -> Iterator[_Clue]:
-    for row in body:
-        if (kind := columns.kind_of(row)) in ("demand", "supply"):
-            yield _Clue("buy" if kind == "demand" else "sell", f"the {kind} row", row.line)
-    if _are_lanes(columns.cell(row, "items") for row in body):
-        yield _Clue("either", f"the item {quoted(columns.cell(body[0], 'items'))}", body[0].line)
+def _row_clues(table: Table) -> Iterator[_Clue]:
+    lines = table.sheet.lines
+    for at, kind in kinds_of_rows(table).items():
+        if kind in ("demand", "supply"):
+            yield _Clue("buy" if kind == "demand" else "sell", f"the {kind} row", lines[at])
+    if "items" in table.roles and _are_lanes(table.cells("items")):
+        yield _Clue("either", f"the item {quoted(table.cell(0, 'items'))}", lines[0])
 
 
 def _are_lanes(names: Iterable[str]) -> bool:

@@ -1,168 +1,102 @@
-"""Finds a table's header, and what each column holds."""
+"""Finds a table's header."""
 
-import re
-import unicodedata
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
 
 from nagnet import InputError
-from nagnet_wdp.formats.builder import tidy
-from nagnet_wdp.formats.fields import quoted
-from nagnet_wdp.options import COLUMN_ROLES
+from nagnet_wdp.formats.table.numbers import rough_value
+from nagnet_wdp.formats.table.sheet import MOST_TITLE_ROWS, Row, Sheet, rows_with
+from nagnet_wdp.formats.table.vocabulary import FALLBACKS, SYNONYMS, key_of, loose_role
 
-MOST_TITLE_ROWS = 50
-
-
-class TypedNumber(str):
-    """A number from a typed cell: its point is a decimal point."""
-
-
-class UnusableCell(str):
-    """A date or an error, where a spreadsheet has lost what was typed."""
-
-
-class Row(NamedTuple):
-    line: int
-    cells: Sequence[str]
-
-
-def _words(text: str) -> set[str]:
-    return set(text.split())
-
-
-_SYNONYMS = {
-    "bidder": _words(
-        "bidder bidders biddername bidderid bidderno biddernumber buyer buyername participant "
-        "company firm customer client agent carrier supplier vendor operator team player "
-        "bieter firma unternehmen soumissionnaire encherisseur acheteur postor licitador offerente"
-    ),
-    "items": _words(
-        "items item itemlist itemnames itemname itemids itemid goods good bundle bundles package "
-        "packages lots lot products product licences licenses lanes lane routes combination "
-        "guter lose los artikel paket bundel objets articles lotes articulos lotti"
-    ),
-    "price": _words(
-        "price prices bidprice bidamount bidvalue offerprice amount value valuation offer "
-        "totalprice packageprice bundleprice preis gebot betrag angebot prix montant offre "
-        "precio importe oferta prezzo"
-    ),
-    "group": _words("group groups xor xorgroup exclusivegroup bidgroup gruppe groupe grupo"),
-    "id": _words("id bidid bidno bidnumber bidref no nr number ref reference"),
-    "quantity": _words("quantity quantities qty units menge anzahl quantite cantidad"),
-}
-# These fill a role only if no other column does.
-_FALLBACKS = (("price", "bid"), ("id", "bid"), ("price", "total"), ("bidder", "name"))
-SUPPLIER_WORDS = _words(
-    "supplier suppliers vendor vendors contractor subcontractor haulier hauler provider tenderer "
-    "forwarder lieferant anbieter fournisseur proveedor fornitore"
+NO_HEADER = (
+    "no row names a bidder column and a price column; "
+    "name them with -o bidder-column=NAME and -o price-column=NAME"
 )
-COST_WORDS = _words("cost costs quote quotes quoted quotation kosten cout couts coste costo devis")
-_NOT_AMOUNTS = _words("id no nr number ref reference date centre center code unit per")
-_KINDS = {
-    **dict.fromkeys(("supply", "supplies"), "supply"),
-    **dict.fromkeys(("demand", "demands"), "demand"),
-    **dict.fromkeys(("reserve", "reserves", "reserve price", "reserve prices"), "reserve"),
-    **dict.fromkeys(("fallback", "fallback cost", "fallback costs"), "fallback"),
-    **dict.fromkeys(("total", "sum", "summe"), "total"),
-}
-REMARKS = _words("note notes comment comments remark remarks date time timestamp email currency")
-_UNIT = re.compile(r"\(.*\)|\[.*\]|[\s_/,](in[\s_])?(eur|euros?|usd|gbp|chf|jpy|cad|aud)$")
+_OR_MATRIX = (
+    "the corner of this matrix does not say what its rows are; give -o layout=matrix if each is a "
+    "bidder's, or -o layout=transposed-matrix if each is an item's"
+)
 
 
-class Columns(NamedTuple):
-    roles: dict[str, int]
-    others: dict[int, str]  # the items, if no column lists them; otherwise they are ignored
-    remarks: set[int]
-
-    def cell(self, row: Row, role: str) -> str:
-        at = self.roles.get(role)
-        return row.cells[at] if at is not None and at < len(row.cells) else ""
-
-    def kind_of(self, row: Row) -> str | None:
-        """What the row is, if it is not a bid."""
-        return _KINDS.get(self.cell(row, "bidder").lower().rstrip(":"))
-
-
-def words_of(cell: str) -> set[str]:
-    parted = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell[:200])
-    letters = unicodedata.normalize("NFKD", parted).encode("ascii", "ignore").decode()
-    return set(re.findall("[a-z]+", letters.lower()))
-
-
-def is_cost(cell: str) -> bool:
-    """Whether it heads what a whole bid costs."""
-    return bool((words := words_of(cell)) & COST_WORDS) and not words & _NOT_AMOUNTS
-
-
-def _tender_role(cell: str) -> str | None:
-    """The role that a column takes if no other does, by the words of a purchase."""
-    if is_cost(cell) or key_of(cell) in ("rate", "rates"):
-        return "price"
-    words = words_of(cell) - {"name"}
-    return "bidder" if len(words) == 1 and words <= SUPPLIER_WORDS | {"carrier"} else None
-
-
-def key_of(cell: str) -> str:
-    text = _UNIT.sub("", unicodedata.normalize("NFKD", cell[:200]).casefold().strip())
-    return "".join(filter(str.isalnum, text)) or ("no" if text == "#" else "")
-
-
-def header_score(cells: Sequence[str], options: Mapping[str, str]) -> int:
-    """How many of the bidder, the price and the items it names."""
-    keys = {key_of(cell) for cell in cells if cell}
-    score, tender_roles = 0, {_tender_role(cell) for cell in cells if cell}
+def roles_named(cells: Sequence[str], options: Mapping[str, str]) -> dict[str, bool]:
+    """Which of the bidder, the price and the items it names, and whether by just that word."""
+    keys, named = {key_of(cell) for cell in cells if cell}, {}
+    loose = {loose_role(cell) for cell in cells if cell}
     for role in ("bidder", "price", "items"):
         chosen = options.get(f"{role}-column")
-        fallbacks = {word for filled, word in _FALLBACKS if filled == role}
-        named = keys & ({key_of(chosen)} if chosen else _SYNONYMS[role] | fallbacks)
-        score += bool(named) or (not chosen and role in tender_roles)
-    return score
+        fallbacks = {word for filled, word in FALLBACKS if filled == role}
+        if keys & ({key_of(chosen)} if chosen else SYNONYMS[role] | fallbacks):
+            named[role] = True
+        elif not chosen and role in loose:
+            named[role] = False
+    return named
 
 
 def find_header(head: Sequence[Row], options: Mapping[str, str]) -> tuple[int, int]:
     """The score and the position of the first row that is most like a header."""
-    scores = [(header_score(row.cells, options) if len(row.cells) > 1 else 0) for row in head]
+    named = [
+        roles_named(row.cells, options) if sum(map(bool, row.cells)) > 1 else {} for row in head
+    ]
+    scores = [2 * len(roles) + sum(roles.values()) for roles in named]
     best = max(scores, default=0)
     return best, scores.index(best) if head else 0
 
 
-def read_columns(header: Row, options: Mapping[str, str]) -> Columns:
-    left = {at: name for at, cell in enumerate(header.cells) if (name := tidy(cell))}
-    keys = {at: key_of(name) for at, name in left.items()}
-    roles: dict[str, int] = {}
+def take_header(sheet: Sheet, options: Mapping[str, str]) -> tuple[list[Row], Row]:
+    """The titles and the header. The sheet is left with the rows below them."""
+    score, at = find_header(head := sheet.head(), options)
+    if _runs_sideways(sheet, head[at:], options) and score:
+        sheet.transpose(at)
+        head = [*head[:at], *sheet.head()]
+        return head[:at], _below(sheet, head[at], [head[at]], 0)
+    if not score:
+        at = _first_wide_row(head, options)
+    header, rows = head[at], [head[at]]
+    if at + 1 < len(head) and _continues(header, below := head[at + 1], options):
+        rows.append(below)
+        header = Row(header.line, [c[at + 1] or c[at] for c in sheet.columns])
+    return head[:at], _below(sheet, header, rows, at)
 
-    def fill(role: str, found: list[int]) -> None:
-        if len(found) > 1:
-            first, second = (quoted(left[at]) for at in found[:2])
-            cause = f"both {first} and {second} could be the {role} column"
-            raise InputError(f"{cause}; name it with -o {role}-column=NAME", header.line)
-        if found:
-            roles[role] = found[0]
-            del left[found[0]]
 
-    for role in COLUMN_ROLES:
-        if chosen := options.get(f"{role}-column"):
-            same = [at for at, name in left.items() if name == tidy(chosen)]
-            fill(role, same or [at for at in left if keys[at] == key_of(chosen)])
-            if role not in roles:
-                raise InputError(f"no column is called {quoted(chosen)}", header.line)
-    wanted = [role for role in COLUMN_ROLES if f"{role}-column" not in options]
-    for role in wanted:
-        if role != "quantity" or "items" in roles:
-            fill(role, [at for at in left if keys[at] in _SYNONYMS[role]])
-    if "id" in wanted and "id" not in roles and any(map(is_cost, left.values())):
-        # Beside a cost, a `Bid` that comes before the items is the bid's number.
-        fill("id", [at for at in left if keys[at] == "bid" and at < roles.get("items", 1)])
-    for role, word in _FALLBACKS:
-        if role in wanted and role not in roles:
-            fill(role, [at for at in left if keys[at] == word])
-    for role in wanted:
-        if role not in roles:
-            fill(role, [at for at in left if _tender_role(left[at]) == role])
-    remarks = {at for at in left if keys[at] in REMARKS}
-    others = {at: name for at, name in left.items() if at not in remarks}
-    for role in ("bidder", "price", "items"):
-        if role not in roles and (role != "items" or not others):
-            cause = f"the header has no {role} column; name it with -o {role}-column=NAME"
-            raise InputError(cause, header.line)
-    return Columns(roles, others, remarks)
+def _first_wide_row(head: Sequence[Row], options: Mapping[str, str]) -> int:
+    """The header, where no word is known. roles.py will ask about its columns."""
+    for at, row in enumerate(head[:-1]):
+        if len(row.cells) < 3:
+            continue
+        below = head[at + 1].cells
+        is_matrix = all(rough_value(cell) is not None for cell in filter(None, below[1:]))
+        if options.get("layout", "").endswith("matrix"):
+            return at
+        if is_matrix and not row.cells[0]:
+            raise InputError(_OR_MATRIX, row.line)
+        if not is_matrix and all(rough_value(cell) is None for cell in row.cells):
+            return at
+        break
+    raise InputError(NO_HEADER, head[0].line if head else None)
+
+
+def _runs_sideways(sheet: Sheet, rows: Sequence[Row], options: Mapping[str, str]) -> bool:
+    """Whether the first column is the header, and each of the others a bid."""
+    if not 3 <= len(rows) <= len(sheet) < MOST_TITLE_ROWS:
+        return False
+    down = roles_named([row.cells[0] for row in rows], options)
+    return sum(down.values()) == 3 and len(roles_named(rows[0].cells, options)) == 1
+
+
+def _below(sheet: Sheet, header: Row, rows: Sequence[Row], at: int) -> Row:
+    """Drops these rows of the header and all above them, and pads the header to the full width."""
+    first = next(column for column, cell in enumerate(rows[0].cells) if cell)
+    again = rows_with(sheet.columns[first], [rows[0].cells[first]])  # as when files are joined
+    repeats = [row for row in again if sheet.row(row).cells == rows[0].cells]
+    sheet.drop({*range(at + len(rows)), *repeats})
+    if not sheet:
+        raise InputError("no bids follow the header; is the file cut off?", header.line)
+    return Row(header.line, [*header.cells, *[""] * (len(sheet.columns) - len(header.cells))])
+
+
+def _continues(header: Row, below: Row, options: Mapping[str, str]) -> bool:
+    """Whether one heading spans several columns, and the next row names each of them."""
+    upper = [*header.cells, *[""] * (len(below.cells) - len(header.cells))]
+    pairs = list(zip(upper, [*below.cells, *[""] * len(upper)], strict=False))
+    bidders = [pair for pair in pairs if "bidder" in roles_named(pair[:1], options)]
+    has_no_bidder = bool(bidders) and all(low in ("", high) for high, low in bidders)
+    return has_no_bidder and any(low and not high for high, low in pairs[1:])

@@ -1,12 +1,16 @@
 """Numbers as spreadsheets show them. One table has one decimal mark and one currency."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
 
 from nagnet import InputError
 from nagnet_wdp.auction.money import Amount, parse_amount
 from nagnet_wdp.formats.fields import quoted
-from nagnet_wdp.formats.table.header import TypedNumber, UnusableCell
+from nagnet_wdp.formats.table.cells import TypedNumber, UnusableCell
+
+MOST_PLAIN_DIGITS = 15  # a float holds these exactly
 
 _SIGNS = "$€£¥₹₩₽₺₪₫฿₴₦"
 _CODES = "EUR USD GBP CHF JPY CNY CAD AUD NZD SGD HKD INR BRL MXN ZAR SEK NOK DKK PLN CZK HUF"
@@ -35,9 +39,19 @@ class NumberParser:
     def __init__(
         self, cells: Iterable[tuple[str, int]], option: str | None, likely_point: bool
     ) -> None:
-        self._mark = _MARKS[option] if option else _mark_in(cells)
+        self.mark = _MARKS[option] if option else _mark_in(cells)
         self._likely_point = likely_point
-        self._currency = ""
+        self.currency = ""
+
+    @staticmethod
+    def telling(cells: Sequence[str], lines: Sequence[int]) -> Iterator[tuple[str, int]]:
+        """Of a column, enough cells to show its decimal mark."""
+        text = "".join(cells)
+        has_one_mark = ("," in text) != ("." in text)
+        for cell, line in zip(cells, lines, strict=True) if "," in text or "." in text else ():
+            yield cell, line
+            if has_one_mark and type(cell) is str and _mark_of(cell):
+                return
 
     def amount(self, cell: str, what: str) -> Amount:
         if not cell:
@@ -55,7 +69,9 @@ class NumberParser:
 
     def _plain(self, cell: str) -> str:
         if isinstance(cell, UnusableCell):
-            raise ValueError("is a date or an error in the workbook, not a number")
+            raise ValueError(cell.why)
+        if isinstance(cell, TypedNumber) and cell.currency:
+            self._note_currency(cell.currency)
         if isinstance(cell, TypedNumber) or (cell.isdecimal() and cell.isascii()):
             return cell
         shown = _parts(cell)
@@ -64,7 +80,11 @@ class NumberParser:
         if currency := (shown["before"] or shown["after"] or "").upper():
             self._note_currency(_SAME_CURRENCY.get(currency, currency))
         digits = shown["digits"].strip()
-        mark = self._mark or self._guess_mark(digits)
+        mark = self.mark or (
+            "."
+            if shown["before"] in ("$", "\u00a3") and self._likely_point
+            else self._guess_mark(digits)
+        )
         whole, _, fraction = digits.partition(mark)
         if not (_GROUPED.fullmatch(whole) and (not fraction or fraction.isdecimal())):
             raise ValueError(
@@ -83,9 +103,56 @@ class NumberParser:
         return "."
 
     def _note_currency(self, currency: str) -> None:
-        self._currency = self._currency or currency
-        if currency != self._currency:
-            raise ValueError(f"is in {currency}, but an earlier amount is in {self._currency}")
+        self.currency = self.currency or currency
+        if currency != self.currency:
+            cause = f"is in {currency}, but an earlier amount is in {self.currency}"
+            raise ValueError(f"{cause}; convert them all to one currency")
+
+
+def plain_amounts(cells: Sequence[str], mark: str | None) -> tuple[list[int], int] | None:
+    """A whole column at once, with its decimal places, if it has only digits and the mark."""
+    if set(map(type, cells)) != {str} or max(map(len, cells)) > MOST_PLAIN_DIGITS:
+        return None
+    text = "\n".join([*cells, ""])
+    number = rf"[0-9]++(?:\{mark}[0-9]++)?+" if mark else "[0-9]++"
+    if text.count("\n") != len(cells) or not re.fullmatch(rf"(?:{number}\n)++", text):
+        return None
+    places = 0
+    while mark and re.search(rf"\{mark}[0-9]{{{places}}}0*[1-9]", text):
+        places += 1
+    values = np.fromstring(text.replace(",", "."), sep="\n") * 10.0**places
+    return (np.rint(values).astype(np.int64).tolist(), places) if values.max() < 1e14 else None
+
+
+def rough_value(cell: str) -> float | None:
+    """Good enough to compare figures with, before the decimal mark is known."""
+    if isinstance(cell, TypedNumber) or (cell.isascii() and cell.isdecimal() and len(cell) < 99):
+        return float(cell)
+    if not any(map(str.isdigit, cell[:12])) or not (shown := _parts(cell)):
+        return None
+    whole, _, fraction = shown["digits"].partition(_mark_of(cell) or "\0")
+    digits = "".join(filter(str.isdecimal, whole)), "".join(filter(str.isdecimal, fraction))
+    is_negative = (shown["sign"] or shown["late_sign"]) in ("-", "(")
+    return float(f"{'-' * is_negative}0{digits[0]}.{digits[1]}0")
+
+
+def currency_named(text: str) -> str:
+    """Its code, where that is known; empty if the text is no currency."""
+    return (
+        _SAME_CURRENCY.get(text.upper(), text.upper())
+        if re.fullmatch(_CURRENCY, text, re.I)
+        else ""
+    )
+
+
+def currency_in_format(code: str) -> str:
+    """Of a workbook's number format, such as `[$\u20ac-407]#,##0` or `0.00 "kr"`."""
+    tagged = re.search(r"\[\$([^\]-]+)", code)
+    shown = re.findall(rf'"([^"]+)"|([{_SIGNS}])', re.sub(r"\[[^\]]*\]", "", code))
+    named = (currency_named((text or sign).strip()) for text, sign in shown)
+    return (
+        currency_named(tagged[1].strip()) or tagged[1] if tagged else next(filter(None, named), "")
+    )
 
 
 def _parts(cell: str) -> re.Match[str] | None:

@@ -1,7 +1,7 @@
 """Business rules in a table: a column for each field, and a row for each rule."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from decimal import Decimal
 
 from nagnet import InputError
@@ -11,10 +11,11 @@ from nagnet_wdp.auction.rules import BusinessRule
 from nagnet_wdp.formats.builder import tidy
 from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.rules import GivenRule, checked_rule
-from nagnet_wdp.formats.table.cells import TICKS
-from nagnet_wdp.formats.table.header import MOST_TITLE_ROWS, REMARKS, Row, UnusableCell, key_of
-from nagnet_wdp.formats.table.lists import MARKS, unguarded
+from nagnet_wdp.formats.table.cells import TICKS, StruckCell, UnusableCell
+from nagnet_wdp.formats.table.item_lists import MARKS, unguarded
 from nagnet_wdp.formats.table.numbers import NumberParser
+from nagnet_wdp.formats.table.sheet import MOST_TITLE_ROWS, Row, Sheet
+from nagnet_wdp.formats.table.vocabulary import REMARKS, key_of
 
 FIELDS = GivenRule.__struct_fields__
 NO_HEADER = f"no row names the columns of the rules, which are {', '.join(FIELDS)}"
@@ -45,20 +46,22 @@ def find_rules_header(rows: Sequence[Row]) -> int | None:
     return None
 
 
-def read_rule_rows(
-    rows: Iterable[Row], bids: Bids, options: Mapping[str, str], likely_point: bool
-) -> list[BusinessRule]:
-    filled = [row for row in rows if any(row.cells)]
+def read_rule_rows(sheet: Sheet, bids: Bids, options: Mapping[str, str]) -> list[BusinessRule]:
+    filled = [sheet.row(at) for at in range(len(sheet))]
     if (at := find_rules_header(filled)) is None:
         raise InputError(NO_HEADER, filled[0].line if filled else None)
     header = filled[at]
     columns = _columns(header)
     body = [(row, _cells(row, columns)) for row in filled[at + 1 :] if row.cells != header.cells]
     limits = ((cells[field], row.line) for row, cells in body for field in ("min", "max"))
-    numbers, rules = NumberParser(limits, options.get("decimal"), likely_point), []
+    numbers, rules = NumberParser(limits, options.get("decimal"), sheet.likely_point), []
     for row, cells in body:
         try:
             _check_headed(row, header)
+            if row.line in sheet.hidden_lines or any(isinstance(c, StruckCell) for c in row.cells):
+                raise InputError(
+                    "this rule is hidden or struck through; delete it, or show it plainly"
+                )
             if any(cells.values()):
                 rules.append(checked_rule(_given(cells, numbers, bids), bids))
         except InputError as error:
@@ -102,7 +105,7 @@ def _given(cells: Mapping[str, str], numbers: NumberParser, bids: Bids) -> Given
             return None
         return as_decimal(*numbers.amount(cells[field], f"the {field}"))
 
-    if (each := TICKS.get(tidy(cells["each"]).lower() or "no")) is None:
+    if (each := TICKS.get(tidy(cells["each"]).lower())) is None:
         raise InputError(f"`each` is yes or no; not {quoted(cells['each'])}")
     measure = tidy(cells["measure"]).lower()
     return GivenRule(
@@ -118,7 +121,7 @@ def _given(cells: Mapping[str, str], numbers: NumberParser, bids: Bids) -> Given
 def _names(cell: str, known: Collection[str]) -> list[str] | None:
     """None for all. A known name stays whole, though it has a separator in it."""
     if isinstance(cell, UnusableCell):
-        raise InputError(f"{quoted(cell)} is a date or an error in the workbook")
+        raise InputError(f"{quoted(cell)} {cell.why}")
     text = unguarded(cell)
     if tidy(text) not in known and tidy(text).lower() in ("", "-", "all", "any"):
         return None

@@ -2,15 +2,15 @@
 
 import csv
 import io
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
 from nagnet import UsageError
-from nagnet_wdp.formats.table.workbook import MOST_ROWS
+from nagnet_wdp.auction.limits import MOST_COLUMNS, MOST_ROWS
 
 Cell = str | int | Decimal | None
-MOST_COLUMNS, MOST_CELL_LENGTH, MOST_CELL_DIGITS = 1 << 14, 32_767, 15  # Excel's
+MOST_CELL_LENGTH, MOST_CELL_DIGITS = 32_767, 15  # Excel's
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
@@ -39,7 +39,9 @@ def _unmistakable(amount: Decimal) -> str:
     return f"{amount:f}" + ("0" if amount.as_tuple().exponent == -3 else "")
 
 
-def as_workbook(sheets: Mapping[str, Sequence[Sequence[Cell]]]) -> bytes:
+def as_workbook(
+    sheets: Mapping[str, Sequence[Sequence[Cell]]], text_columns: Collection[str] = ()
+) -> bytes:
     """The first row of each sheet is its header."""
     from openpyxl import Workbook
     from openpyxl.styles import Font
@@ -53,9 +55,15 @@ def as_workbook(sheets: Mapping[str, Sequence[Sequence[Cell]]]) -> bytes:
         sheet.freeze_panes = "A2"
         for at, column in enumerate(zip(*rows[:200], strict=True), 1):
             width = max(len(str(cell or "")) for cell in column)
-            sheet.column_dimensions[get_column_letter(at)].width = min(60, width + 3)
+            dimensions = sheet.column_dimensions[get_column_letter(at)]
+            dimensions.width = min(60, width + 3)
+            if column[0] in text_columns:
+                dimensions.number_format = "@"
         for row in rows:
             cells = [None if value is None else _cell(sheet, value) for value in row]
+            for heading, cell in zip(rows[0], cells, strict=False) if text_columns else ():
+                if cell and heading in text_columns:
+                    cell.number_format = "@"
             for cell in filter(None, cells) if row is rows[0] else ():
                 cell.font = bold
             sheet.append(cells)

@@ -67,6 +67,9 @@ Programme *programme_finish(Programme parts) {
     p->by_column = transposed(&p->by_row, p->columns);
     p->scale = zeroed(p->rows, sizeof(double));
     p->has_negative = zeroed(p->words, sizeof(word));
+    p->top_price = 1;
+    for (int column = 0; column < p->columns; column++)
+        if (llabs(p->price[column]) > p->top_price) p->top_price = llabs(p->price[column]);
     for (int row = 0; row < p->rows; row++) {
         p->scale[row] = 1.0 / llabs(p->by_row.value[p->by_row.start[row]]);
         EACH_ENTRY(at, p->by_row, row)

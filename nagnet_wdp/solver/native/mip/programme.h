@@ -42,6 +42,7 @@ typedef struct Programme {
     Matrix by_row; /* each row by falling magnitude, and none empty */
     Matrix by_column;
     int64_t *price, *limit;
+    int64_t top_price;  /* the largest in magnitude, or one */
     double *scale;      /* for each row, one over its largest magnitude */
     word *has_negative; /* the columns with a negative entry */
 

@@ -9,17 +9,15 @@
 enum { PROFIT_BITS = 61, BOUND_BITS = 61, MOST_SHIFT = 56 };
 
 void safe_bound_init(SafeBound *proof, const Programme *model) {
-    *proof = (SafeBound){.profit = zeroed(model->columns, sizeof(int64_t)), .top_price = 1};
-    for (int column = 0; column < model->columns; column++)
-        if (llabs(model->price[column]) > proof->top_price)
-            proof->top_price = llabs(model->price[column]);
+    *proof = (SafeBound){.profit = zeroed(model->columns, sizeof(int64_t)),
+                         .top_price = model->top_price};
 }
 
 void safe_bound_clear(SafeBound *proof) { free(proof->profit); }
 
 /* Rounds the duals to as many bits as leave room for any column's sum. Sets the shift. */
 static void round_duals(const Programme *p, const double *dual, int64_t *whole, SafeBound *proof) {
-    double size = proof->top_price;
+    double size = p->top_price;
     for (int row = 0; row < p->rows; row++) {
         whole[row] = 0;
         if (!(dual[row] > 0)) continue; /* also skips a NaN */

@@ -1,0 +1,30 @@
+"""What a table was taken to mean. It is decided before any bid is built, and shown to the user."""
+
+from typing import Literal, NamedTuple
+
+from msgspec import Struct
+
+Layout = Literal["list", "long", "across", "grid", "matrix", "transposed-matrix"]
+
+
+class Column(NamedTuple):
+    name: str
+    role: str
+
+
+class PassedOver(NamedTuple):
+    line: int
+    why: str
+
+
+class TableReading(Struct, kw_only=True):
+    sheet: str = ""
+    header_line: int = 0
+    layout: Layout = "list"
+    columns: list[Column] = []
+    passed_over: list[PassedOver] = []  # the rows that are not bids
+    shorthand: dict[str, dict[str, int]] = {}  # what stands for other items than its own text
+    price_per: str = "bid"  # or `row` or `unit`
+    currency: str = ""
+    combine: bool = False
+    notes: list[str] = []  # whatever else was made of it

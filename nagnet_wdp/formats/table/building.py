@@ -1,0 +1,204 @@
+"""Makes the auction that an interpretation describes."""
+
+from array import array
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from nagnet import InputError
+from nagnet_wdp.auction.bids import Bids
+from nagnet_wdp.auction.bundles import Bundles, Numbering
+from nagnet_wdp.auction.limits import MOST_ITEMS, MOST_UNITS, check_count
+from nagnet_wdp.auction.money import in_common_places
+from nagnet_wdp.formats.builder import assembled, tidy
+from nagnet_wdp.formats.fields import quoted
+from nagnet_wdp.formats.table import entries as arrays
+from nagnet_wdp.formats.table.bid_rows import duplicate_id, usable
+from nagnet_wdp.formats.table.entries import Entries, Numbers
+from nagnet_wdp.formats.table.first_release import is_read_anew
+from nagnet_wdp.formats.table.interpretation import Interpretation, interpret
+from nagnet_wdp.formats.table.lots import Lots
+from nagnet_wdp.formats.table.numbers import NumberParser, plain_amounts
+from nagnet_wdp.formats.table.sheet import Sheet
+from nagnet_wdp.formats.table.slips import slips_in
+from nagnet_wdp.formats.table.stock import StockReader
+from nagnet_wdp.formats.table.table import option
+
+
+def read_sheet(sheet: Sheet, options: Mapping[str, str], lots: Lots | None = None) -> Bids:
+    return build(interpret(sheet, options, lots))
+
+
+def build(meant: Interpretation) -> Bids:
+    table, rows, reading = meant.table, meant.bids, meant.reading
+    numbers = NumberParser(
+        _numeric_cells(meant), table.options.get("decimal"), table.sheet.likely_point
+    )
+    entries, names = arrays.read_entries(meant, numbers)
+    names = list(dict.fromkeys([*names, *(meant.lots.items if meant.lots else ())]))
+    check_count(len(names), MOST_ITEMS, "items")
+    if not meant.item_columns and len(set(meant.lists.pieces.tolist())) < len(table.others):
+        twice = np.argmax(np.bincount(meant.lists.pieces)[meant.lists.pieces])
+        raise table.error(f"two columns are called {quoted(table.names[table.others[twice]])}")
+    inventory = StockReader(meant, entries, names, numbers).read()
+    if meant.lists.names.everything and max(inventory.supply.values(), default=1) > 1:
+        _check_no_bid_for_all(meant)
+    for column in meant.item_columns:  # what follows needs their memory
+        table.sheet.columns[column.names].clear()
+    prices, places = _prices(meant, entries, numbers)
+    table.cells("price").clear()
+    bundles, goods = _bundles(meant, entries, names)
+    bids = assembled(
+        meant.conventions, inventory, rows.ids, prices, places, bundles, goods, rows.bidders
+    )
+    if bids.tender:
+        bids.tender.evidence = meant.evidence
+    reading.currency = _one_currency(reading.currency, numbers.currency)
+    lines = table.sheet.lines
+    bids.lines = (
+        lines if len(lines) == len(rows.ids) else array("i", (lines[at] for at in rows.firsts))
+    )
+    bids.reading, bids.is_read_anew = reading, is_read_anew(meant)
+    bids.warnings = meant.warnings + bids.warnings + slips_in(bids, meant)
+    return bids
+
+
+def _numeric_cells(meant: Interpretation) -> Iterator[tuple[str, int]]:
+    """Those that may show the decimal mark. One shows as much as a million that are like it."""
+    table = meant.table
+    for column in (table.roles[role] for role in ("price", "reserve") if role in table.roles):
+        yield from NumberParser.telling(table.sheet.columns[column], table.sheet.lines)
+    for at in meant.kinds if not meant.item_columns else ():
+        yield from (
+            (table.sheet.columns[column][at], table.sheet.lines[at]) for column in table.others
+        )
+
+
+def _check_no_bid_for_all(meant: Interpretation) -> None:
+    lists = meant.lists
+    for cell in lists.cells[np.isin(lists.pieces, list(lists.names.everything))].tolist():
+        if cell not in meant.kinds:
+            raise lists.error_at(
+                cell,
+                "a bid for all could be for one unit of each item, or for every unit; list them",
+            )
+
+
+def _one_currency(of_column: str, of_cells: str) -> str:
+    if of_column and of_cells in ("EUR", "GBP") and of_column != of_cells:
+        raise InputError(f"the prices are in {of_cells}, but the currency column says {of_column}")
+    return of_column or of_cells
+
+
+def _prices(
+    meant: Interpretation, entries: Entries, numbers: NumberParser
+) -> tuple[list[int], int]:
+    table, firsts, later = meant.table, meant.bids.firsts, meant.bids.later
+    cells, basis = table.cells("price"), meant.reading.price_per
+    rows = sorted([*firsts, *later]) if later else firsts
+    rows = [at for at in rows if cells[at] or basis == "unit"] if later else rows
+    own = cells if len(rows) == len(cells) else [cells[at] for at in rows]
+    amounts, places = plain_amounts(own, numbers.mark) or _amounts(meant, rows, numbers)
+    if basis == "unit":
+        units = np.zeros(len(cells), np.int64)
+        np.add.at(units, entries.rows, entries.units.clip(max=MOST_UNITS + 1))
+        amounts = [
+            amount * count for amount, count in zip(amounts, units[rows].tolist(), strict=True)
+        ]
+    if not later:
+        return amounts, places
+    bid_of = later | {at: bid for bid, at in enumerate(firsts)}
+    totals: dict[int, int] = {}
+    for at, amount in zip(rows, amounts, strict=True):
+        if basis != "bid":
+            totals[bid_of[at]] = totals.get(bid_of[at], 0) + amount
+        elif totals.setdefault(bid_of[at], amount) != amount:
+            raise table.row_error(
+                at,
+                f"this row has the id {table.cell(at, 'id')} of an earlier one, and another "
+                "price; give -o price-per=row if a bid's rows add up, "
+                "or -o id-column= if each row is a bid of its own",
+            )
+    for bid in (bid for bid in range(len(firsts)) if bid not in totals):
+        raise table.row_error(firsts[bid], "the price is missing")
+    return [totals[bid] for bid in range(len(firsts))], places
+
+
+def _amounts(
+    meant: Interpretation, rows: Sequence[int], numbers: NumberParser
+) -> tuple[list[int], int]:
+    table, amounts = meant.table, []
+    for at in rows:
+        try:
+            amounts.append(numbers.amount(cell := table.cell(at, "price"), "the price"))
+        except InputError as error:
+            is_word = type(cell) is str and not any(map(str.isdigit, cell))
+            dropping = option("drop", f"{table.name_of('price')}:{cell}")
+            hint = f"; give {dropping} to leave out such rows"
+            if not cell and at and table.cell(at, "bidder") == table.cell(at - 1, "bidder"):
+                hint += ", or -o layout=long if each goes on with the bid above it"
+            raise table.row_error(at, error.cause + hint * is_word) from None
+    return in_common_places(amounts)
+
+
+def _bundles(
+    meant: Interpretation, entries: Entries, names: list[str]
+) -> tuple[Bundles, list[str | None]]:
+    """With the name of each good."""
+    rows, dummies = meant.bids, _dummies(meant)
+    order = arrays.in_order_of_appearance(entries, len(names), dummies, not meant.item_columns)
+    numbers = np.argsort(order).astype(np.int32)
+    bid_of = np.full(len(meant.table.sheet), -1, np.int32)
+    bid_of[_as_array(rows.firsts)] = np.arange(len(rows.firsts), dtype=np.int32)
+    bid_of[list(rows.later)] = list(rows.later.values())
+    if meant.kinds or not entries.units.all():
+        entries = entries.chosen((bid_of[entries.rows] >= 0) & (entries.units != 0))
+    is_large = entries.units.max(initial=0) > MOST_UNITS  # and could overflow when added up
+    units = entries.units.clip(max=MOST_UNITS + 1) if is_large else entries.units
+    wanted = Entries(bid_of[entries.rows], numbers[entries.items], units)
+    if rows.later:
+        wanted = wanted.chosen(np.argsort(wanted.rows, kind="stable"))
+    if arrays.repeated(wanted):
+        _check_rows_differ(meant, entries, bid_of)
+        wanted = arrays.added_up(wanted)
+    goods = [names[good] if good < len(names) else None for good in order.tolist()]
+    if wanted.units.max(initial=0) > MOST_UNITS:
+        at = int(np.argmax(wanted.units))
+        name = quoted(str(goods[wanted.items[at]]))
+        cause = f"the quantity of {name} is not from 0 to {MOST_UNITS:,}"
+        raise meant.table.row_error(rows.firsts[int(wanted.rows[at])], cause)
+    owners, groups = bid_of[dummies.rows], numbers[len(names) + dummies.items]
+    return arrays.as_bundles(wanted, len(rows.firsts), owners, groups), goods
+
+
+def _check_rows_differ(meant: Interpretation, entries: Entries, bid_of: Numbers) -> None:
+    """Two rows with one id and the same item are two bids, and not one."""
+    seen: dict[tuple[int, int], int] = {}
+    pairs = zip(entries.rows.tolist(), entries.items.tolist(), strict=True)
+    for at, item in pairs if meant.bids.later else ():
+        if seen.setdefault((int(bid_of[at]), item), at) != at:
+            cause = "the bid has this item already"
+            raise meant.table.row_error(
+                at, duplicate_id(meant.table, at) if "id" in meant.table.roles else cause
+            )
+
+
+def _dummies(meant: Interpretation) -> Entries:
+    """For the first row of each bid that is in an exclusive group, that group's number."""
+    table, rows, combine = meant.table, meant.bids, meant.reading.combine
+    firsts, groups = rows.firsts, rows.bidders.of_bid
+    if "group" in table.roles:
+        names, numbers = [tidy(usable(table, at, "group")) for at in firsts], Numbering()
+        grouped = [bid for bid, name in enumerate(names) if name or not combine]
+        firsts, groups = (
+            [firsts[bid] for bid in grouped],
+            [numbers[groups[bid], names[bid]] for bid in grouped],
+        )
+    elif combine:
+        firsts = groups = []
+    return Entries(_as_array(firsts), _as_array(groups), np.ones(0, np.int64))
+
+
+def _as_array(numbers: Sequence[int]) -> Numbers:
+    is_range = isinstance(numbers, range)
+    return np.arange(len(numbers), dtype=np.int32) if is_range else np.array(numbers, np.int32)

@@ -1,0 +1,110 @@
+"""The cells of a table, by columns."""
+
+from array import array
+from collections.abc import Collection, Iterable, Sequence
+from itertools import compress, zip_longest
+from typing import NamedTuple
+
+from nagnet import InputError
+from nagnet_wdp.auction.limits import MOST_BIDS, MOST_CELLS, MOST_ITEMS, check_count
+
+MOST_TITLE_ROWS = 50
+MOST_SHARED_TEXTS = 5000  # so few stay in the processor's cache
+
+
+class Row(NamedTuple):
+    line: int
+    cells: Sequence[str]
+
+
+class Sheet:
+    """It has no blank rows. A row is known by its position, and to the user by its line."""
+
+    def __init__(self, name: str = "", delimiter: str = "") -> None:
+        self.name, self.delimiter = name, delimiter
+        self.likely_point = delimiter == ","  # where commas are decimal, they do not delimit
+        self.is_hidden = False
+        self.lines = array("i")
+        self.columns: list[list[str]] = []
+        self.hidden_lines: set[int] = set()
+        self.hidden_columns: set[int] = set()
+        self.merged: set[tuple[int, int]] = set()  # the line and column of each copy from above
+        self._texts: dict[int, dict[str, str]] = {}
+        self.has_merges = False
+        self.has_formulas = False  # that were saved with no values, and have been worked out
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def extend(
+        self, lines: Sequence[int], rows: Sequence[Sequence[str]], strip: bool = False
+    ) -> None:
+        width, height = max([len(self.columns), *map(len, rows)]), len(self) + len(rows)
+        check_count(height, MOST_BIDS + 2 * MOST_ITEMS, "rows", lines[-1] if rows else None)
+        check_count(width * height, MOST_CELLS, "cells", lines[-1] if rows else None)
+        added = [list(map(str.strip, c) if strip else c) for c in zip_longest(*rows, fillvalue="")]
+        while added and not any(added[-1]):
+            added.pop()
+        if all("" in column for column in added):
+            filled = [any(cells) for cells in zip(*added, strict=True)]
+            added = [list(compress(column, filled)) for column in added]
+            lines = list(compress(lines, filled))
+        self.columns += [[""] * len(self) for _ in range(len(added) - len(self.columns))]
+        for at, (column, cells) in enumerate(zip_longest(self.columns, added)):
+            column += self._shared(at, cells) if cells and strip else cells or [""] * len(lines)
+        self.lines.extend(lines)
+
+    def _shared(self, column: int, cells: list[str]) -> Iterable[str]:
+        """A column that repeats itself keeps one copy of each text."""
+        known = self._texts.setdefault(column, {})
+        if len(known) > MOST_SHARED_TEXTS:
+            known.clear()
+        return map(known.setdefault, cells, cells)
+
+    def row(self, at: int) -> Row:
+        cells = [column[at] for column in self.columns]
+        while cells and not cells[-1]:
+            cells.pop()
+        return Row(self.lines[at], cells)
+
+    def head(self) -> list[Row]:
+        return [self.row(at) for at in range(min(len(self), MOST_TITLE_ROWS))]
+
+    def drop(self, rows: Collection[int]) -> None:
+        if not rows:
+            return
+        if max(rows) < len(rows) == len(set(rows)):  # the first few, as a header is
+            self.lines = self.lines[len(rows) :]
+            for column in self.columns:
+                del column[: len(rows)]
+            return
+        kept = bytearray([True]) * len(self)
+        for at in rows:
+            kept[at] = False
+        self.lines = array("i", compress(self.lines, kept))
+        for column in self.columns:
+            column[:] = compress(column, kept)
+
+    def transpose(self, first_row: int) -> None:
+        """Every bid then has the line of that row."""
+        rows = zip(*(column[first_row:] for column in self.columns), strict=True)
+        self.lines = array("i", [self.lines[first_row]] * len(self.columns))
+        self.columns = [list(row) for row in rows]
+        if self.hidden_columns or self.hidden_lines:
+            raise self.error(0, "this table has a column for each bid, and hidden cells; show them")
+
+    def error(self, at: int, cause: str) -> InputError:
+        return InputError(cause, self.lines[at])
+
+
+def rows_with(column: Sequence[str], cells: Collection[str]) -> list[int]:
+    if not cells or (len(cells) == 1 and next(iter(cells)) not in column):
+        return []
+    return [at for at, cell in enumerate(column) if cell in cells]
+
+
+def cells_mentioning(column: Iterable[str], stems: Sequence[str]) -> set[str]:
+    """The cells that have one of these in lower case. It is quick if there are none."""
+    text = "\0".join(column).lower()
+    found = [stem for stem in stems if stem in text]
+    return {cell for cell in set(column if found else ()) if any(s in cell.lower() for s in found)}

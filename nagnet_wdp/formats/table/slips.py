@@ -1,0 +1,66 @@
+"""Warnings about a table that was read, and may not say what its author meant."""
+
+from collections.abc import Iterator, Sequence
+from difflib import get_close_matches
+
+import numpy as np
+
+from nagnet_wdp.auction.bids import Bids
+from nagnet_wdp.formats.fields import quoted
+from nagnet_wdp.formats.table.interpretation import Interpretation
+
+MOST_NAMES = 1000  # that are compared with each other
+
+
+def slips_in(bids: Bids, meant: Interpretation) -> list[str]:
+    found = []
+    if _are_single_lots(bids, meant):
+        found.append(
+            f"every bid is for one item, and a {bids.bidder_noun} wins at most one; "
+            "give -o combine=yes if it may win several, or -o combine=no"
+        )
+    if not meant.lots and len(bids.item_numbers) <= MOST_NAMES:
+        found += [*_unwanted_terms(bids), *_misspellings(list(bids.item_numbers))][:3]
+    return found
+
+
+def _are_single_lots(bids: Bids, meant: Interpretation) -> bool:
+    table, bundles = meant.table, bids.conflicts.bundles
+    if meant.reading.combine or "combine" in table.options or "group" in table.roles:
+        return False
+    if (
+        len(bundles.goods) != 2 * len(bids.ids)
+        or bundles.units
+        or len(bids.bidders.names) == len(bids.ids)
+    ):
+        return False
+    pairs = set(zip(bundles.goods[::2], bundles.goods[1::2], strict=True))
+    return len(pairs) > len(bids.bidders.names)
+
+
+def _unwanted_terms(bids: Bids) -> Iterator[str]:
+    """A supply or a reserve for an item that has no bid may be for one that is spelt otherwise."""
+    counts = np.bincount(
+        np.frombuffer(bids.conflicts.bundles.goods, np.int32), minlength=len(bids.conflicts.names)
+    )
+    wanted = [name for name, good in bids.item_numbers.items() if counts[good]]
+    for name in [name for name, good in bids.item_numbers.items() if not counts[good]][:20]:
+        near = get_close_matches(name[:100], wanted, 1, 0.8)
+        if near and not any(map(str.isdigit, name)) and len(name.split()[-1]) > 2:
+            yield f"no bid is for {quoted(name)}; if it is {quoted(near[0])}, spell them alike"
+
+
+def _misspellings(names: Sequence[str]) -> Iterator[str]:
+    """Names of words that are the same but for one letter, or two that are swapped."""
+    seen: dict[str, str] = {}
+    for name in names:
+        words = name.lower().split()
+        if len(name) > 60 or not all(
+            word.isalpha() and len(word) > 4 for word in words[-1:] + words[:1]
+        ):
+            continue
+        text = name.lower()
+        shorter = {text, *(text[:at] + text[at + 1 :] for at in range(1, len(text)))}
+        if other := next((seen[form] for form in sorted(shorter) if form in seen), None):
+            yield f"{quoted(other)} and {quoted(name)} are almost alike, and count as two items"
+        seen |= dict.fromkeys(shorter, name)
