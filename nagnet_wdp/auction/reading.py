@@ -28,3 +28,7 @@ class TableReading(Struct, kw_only=True):
     currency: str = ""
     combine: bool = False
     notes: list[str] = []  # whatever else was made of it
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)

@@ -11,9 +11,9 @@ from nagnet_wdp.auction.limits import MOST_BIDS, MOST_NAME_LENGTH, check_count
 from nagnet_wdp.auction.reading import TableReading
 from nagnet_wdp.formats.builder import checked_name
 from nagnet_wdp.formats.fields import quoted
+from nagnet_wdp.formats.table.as_above import fill_down, leads_with_items
 from nagnet_wdp.formats.table.cells import UnusableCell
 from nagnet_wdp.formats.table.item_lists import unguarded
-from nagnet_wdp.formats.table.row_kinds import fill_down, leads_with_items, note
 from nagnet_wdp.formats.table.sheet import rows_with
 from nagnet_wdp.formats.table.spellings import folded
 from nagnet_wdp.formats.table.table import Table, option
@@ -85,9 +85,8 @@ def group_rows(
         ids = [key[1] for key in bids]
         if len(set(ids)) < len(ids):
             ids = [f"{owners.names[b]}/{own}" for b, own in zip(owners.of_bid, ids, strict=True)]
-            note(
-                reading,
-                f"each bidder numbers its own bids, so they are known as in {quoted(str(ids[0]))}",
+            reading.note(
+                f"each bidder numbers its own bids, known here as in {quoted(str(ids[0]))}",
             )
     return BidRows([rows[place] for place in places], later, ids, owners)
 
@@ -149,6 +148,6 @@ def _bidders(table: Table, rows: Sequence[int], reading: TableReading) -> Bidder
             raise table.sheet.error(rows[cells.index(text)], error.cause) from None
         if (first := names.setdefault(folded(name) if merges else name, name)) != name:
             hint = option("names", "verbatim")
-            note(reading, f"{quoted(name)} is taken for {quoted(first)}, unless you give {hint}")
+            reading.note(f"{quoted(name)} is taken for {quoted(first)}, unless you give {hint}")
         renumbered.append(final[first])
     return Bidders([renumbered[number] for number in of_row], list(final))

@@ -12,7 +12,7 @@ from nagnet import InputError
 from nagnet_wdp.auction.reading import TableReading
 from nagnet_wdp.formats.builder import Conventions
 from nagnet_wdp.formats.fields import quoted
-from nagnet_wdp.formats.table import layouts, prices, row_filters, row_kinds
+from nagnet_wdp.formats.table import as_above, layouts, non_bids, prices, row_filters, row_kinds
 from nagnet_wdp.formats.table.bid_rows import BidRows, group_rows, mark_continuations
 from nagnet_wdp.formats.table.content import holds_counts
 from nagnet_wdp.formats.table.direction import reason_to_buy
@@ -63,7 +63,7 @@ def interpret(sheet: Sheet, options: Mapping[str, str], lots: Lots | None = None
     reading.combine = conventions.combine == "yes"
     if is_matrix:
         table = layouts.as_list(table, layout, row_kinds.kinds_of_rows(table))
-    row_kinds.resolve_dittos(table, reading)
+    as_above.resolve_dittos(table, reading)
     continuing = mark_continuations(table, reading)
     kinds = _kinds(table, conventions)
     if layout == "list":
@@ -76,9 +76,9 @@ def interpret(sheet: Sheet, options: Mapping[str, str], lots: Lots | None = None
     has_bundles = layout != "list" or len(lists.cells) > len(table.sheet) or bool(reading.shorthand)
     reading.price_per = prices.price_basis(table, has_bundles)
     if sheet.has_merges:
-        row_kinds.note(reading, "a merged cell counts in each of its rows and columns")
+        reading.note("a merged cell counts in each of its rows and columns")
     if sheet.has_formulas:
-        row_kinds.note(reading, "formulas that were saved with no values are worked out")
+        reading.note("formulas that were saved with no values are worked out")
     ignored = ", ".join(quoted(table.names[at]) for at in islice(table.others, 10))
     warnings = [f"these columns are ignored: {ignored}"] if ignored and layout == "list" else []
     return Interpretation(
@@ -93,7 +93,7 @@ def _keep_only_bids_and_terms(table: Table, reading: TableReading) -> None:
     row_filters.settle_struck(table, reading)
     prices.settle_split_numbers(table, reading)
     row_filters.drop_by_options(table, reading)
-    row_kinds.drop_non_bids(table, reading)
+    non_bids.drop_non_bids(table, reading)
     row_filters.check_statuses(table)
     reading.passed_over.sort()
     if not table.sheet:
@@ -156,7 +156,7 @@ def _find_quantities(table: Table, kinds: Mapping[int, str], reading: TableReadi
     table.assign("quantity", found)
     if found:
         reading.columns = table.as_columns("ignored")
-        row_kinds.note(reading, f"{quoted(table.name_of('quantity'))} holds the quantities")
+        reading.note(f"{quoted(table.name_of('quantity'))} holds the quantities")
 
 
 def _item_columns(table: Table, layout: str) -> list[ItemColumn]:

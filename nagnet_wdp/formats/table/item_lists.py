@@ -13,7 +13,9 @@ from nagnet_wdp.auction.bundles import Numbering
 from nagnet_wdp.formats.builder import tidy
 from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.table.content import SAMPLE
-from nagnet_wdp.formats.table.item_names import ItemNames, Piece, code_shape
+from nagnet_wdp.formats.table.item_evidence import Piece
+from nagnet_wdp.formats.table.item_names import ItemNames
+from nagnet_wdp.formats.table.shorthand import code_shape, uncounted
 
 SEPARATORS = {"space": " ", "comma": ",", "semicolon": ";", "none": ""}
 MARKS = ",;|+\n"
@@ -144,7 +146,7 @@ class ItemLists:
         choice = self._options.get("names")
         if choice in ("several", "verbatim") or not (suffixes := _suffixes(cells)):
             return cells
-        pattern = re.compile(rf",(?=\s*(?:{'|'.join(map(re.escape, suffixes))})\s*(?:[{MARKS}]|$))")
+        pattern = re.compile(rf",(?=\s*(?:{'|'.join(map(re.escape, suffixes))})(?!\w))")
         if choice == "one":
             return [pattern.sub(",".translate(_HIDE), cell) for cell in cells]
         at = next(at for at, cell in enumerate(cells) if pattern.search(cell))
@@ -204,9 +206,9 @@ def _are_plain_codes(cells: Sequence[str], listed: Collection[str]) -> bool:
 def _suffixes(cells: Iterable[str]) -> set[str]:
     """The words that only ever follow a comma after a name which never goes without one."""
     lists = [
-        [tidy(part) for part in name.split(",") if part.strip()]
+        [uncounted(tidy(part)) for part in name.split(",") if part.strip()]
         for cell in islice(cells, SAMPLE)
-        for name in re.split(f"[{MARKS[1:]}]", cell)
+        for name in re.split(f"[{MARKS[1:]}]| & | and ", cell)
     ]
     pairs = {pair for parts in lists for pair in pairwise(parts)}
     firsts, lasts = ({parts[end] for parts in lists if parts} for end in (0, -1))

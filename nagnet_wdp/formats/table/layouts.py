@@ -140,12 +140,11 @@ class _Columns:
             return
         first, names = next(iter(doubts)), ",".join(table.names[at] for at in doubts)
         cause = f"the column {quoted(table.names[first])} may not be an item, since {doubts[first]}"
-        if len(table.others) == 1:
-            hint = f"{option('items-column', names)} if its cells name the items"
+        if len(doubts) == len(table.others):
+            hints = (option("items-column", table.names[at]) for at in table.others[:3])
+            hint = f"{' or '.join(hints)} if its cells name the items"
         else:
-            hint = (
-                f"{option('ignore-column', names)} to leave {'them' if ',' in names else 'it'} out"
-            )
+            hint = f"{option('ignore-column', names)} to leave out what is in doubt"
         raise table.error(f"{cause}; give {hint}, or -o ignore-column= if every column is an item")
 
     def _doubt(self, column: int) -> str:

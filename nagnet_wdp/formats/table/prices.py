@@ -6,7 +6,6 @@ from nagnet_wdp.auction.reading import TableReading
 from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.table.content import SAMPLE, holds_currencies
 from nagnet_wdp.formats.table.numbers import currency_named, rough_value
-from nagnet_wdp.formats.table.row_kinds import note
 from nagnet_wdp.formats.table.table import Table
 from nagnet_wdp.formats.table.vocabulary import key_of, price_unit, words_of
 
@@ -47,7 +46,7 @@ def settle_split_numbers(table: Table, reading: TableReading) -> None:
             for column in range(price + 1, len(columns)):
                 columns[column][at] = columns[column + 1][at] if column + 1 < len(columns) else ""
         prices[at] = prices[at].replace(",", "")
-        note(reading, "prices that commas had split are joined")
+        reading.note("prices that commas had split are joined")
 
 
 def currency_in_columns(table: Table) -> str:

@@ -78,37 +78,46 @@ def _join_names(table: Table) -> None:
 
 def _assign_by_cells(table: Table) -> None:
     """A role that no header names goes to the one column that could have it, if there is one."""
-    columns, roles = table.sheet.columns, table.roles
-    contents = {at: content_of(columns[at]) for at in table.others}
-    shapes = Counter(shape_of(table.names[at]) for at in table.others)
-    free = [
-        at
-        for at in table.others
-        if shapes[shape_of(table.names[at])] == 1 and not _is_term(table, at)
-    ]
-    texts = [at for at in free if contents[at] == "text" and not holds_currencies(columns[at])]
-    numbers = [at for at in table.others if contents[at] == "numbers" and not _is_term(table, at)]
-    found: dict[str, int] = {}
-    if table.is_open("bidder") and "price" in roles and free[:1] == [0] and len(texts) <= 2:
-        has_items = "items" in roles or len(shapes) < len(table.others)
-        if has_items and set(texts) <= {0} and (texts or len(free) == 1):
-            found["bidder"] = 0
-    elif table.is_open("bidder") or "ticks" in contents.values():
+    if table.is_open("bidder") and _first_column_holds_bidders(table):
+        _assign_with_note(table, {"bidder": 0})
+    contents = {at: content_of(table.sheet.columns[at]) for at in table.others}
+    if "bidder" not in table.roles or "ticks" in contents.values():
         return
-    elif table.is_open("items") and len(texts) == 1 and not _has_stock_figures(table, texts[0]):
+    found, texts = {}, _texts_among(table, _lone_columns(table))
+    if table.is_open("items") and len(texts) == 1 and not _has_stock_figures(table, texts[0]):
         found["items"] = texts[0]
-    if (
-        "bidder" in roles
-        and "items" in roles | found
-        and table.is_open("price")
-        and len(numbers) == 1
-    ):
+    numbers = [at for at in table.others if contents[at] == "numbers" and not _is_term(table, at)]
+    if "items" in table.roles | found and table.is_open("price") and len(numbers) == 1:
         found["price"] = numbers[0]
-    for role, column in found.items() if "price" in roles | found else ():
+    if "price" in table.roles | found:
+        _assign_with_note(table, found)
+
+
+def _assign_with_note(table: Table, columns: dict[str, int]) -> None:
+    for role, column in columns.items():
         table.assign(role, [column])
         table.notes.append(f"{quoted(table.names[column])} is the {role} column")
-    if "bidder" in found:
-        _assign_by_cells(table)
+
+
+def _first_column_holds_bidders(table: Table) -> bool:
+    lone = _lone_columns(table)
+    has_series = len({shape_of(table.names[at]) for at in table.others}) < len(table.others)
+    if "price" not in table.roles or not ("items" in table.roles or has_series):
+        return False
+    return lone == [0] or _texts_among(table, lone) == [0]
+
+
+def _lone_columns(table: Table) -> list[int]:
+    """Those with no role that are not one of a series, such as `Lot 1` and `Lot 2`."""
+    shapes = Counter(shape_of(table.names[at]) for at in table.others)
+    lone = (at for at in table.others if shapes[shape_of(table.names[at])] == 1)
+    return [at for at in lone if not _is_term(table, at)]
+
+
+def _texts_among(table: Table, columns: Sequence[int]) -> list[int]:
+    cells = table.sheet.columns
+    texts = (at for at in columns if content_of(cells[at]) == "text")
+    return [at for at in texts if not holds_currencies(cells[at])]
 
 
 def _is_term(table: Table, column: int) -> bool:
@@ -126,11 +135,7 @@ def _has_stock_figures(table: Table, text_column: int) -> bool:
 def missing_roles(table: Table, alternative: str = "") -> InputError:
     """The error, with the columns that are most likely."""
     contents = {at: content_of(table.sheet.columns[at]) for at in table.others}
-    texts = [
-        at
-        for at in table.others
-        if contents[at] == "text" and not holds_currencies(table.sheet.columns[at])
-    ]
+    texts = _texts_among(table, table.others)
     figures = [at for at in reversed(table.others) if contents[at] == "numbers"]
     missing = [role for role in _ROLES if role not in table.roles]
     if len(missing) > 1 and "items" in missing and len(texts) <= ("bidder" in missing):
@@ -185,9 +190,17 @@ def _assign_by_header(table: Table) -> None:
         totals = [at for at in found if not price_unit(names[at])]
         if role == "items" and not _may_list_items(table, found):
             continue
-        if role == "price" and len(totals) > 1 and not {"bidder", "items"} <= table.roles.keys():
-            continue  # they may be the columns of a matrix
+        if role == "price" and _may_be_matrix(table, totals):
+            continue
         table.assign(role, totals if role == "price" and len(totals) == 1 else found)
+
+
+def _may_be_matrix(table: Table, priced: Sequence[int]) -> bool:
+    """Its columns may sound like prices, as a bidder called `Total Energies` does."""
+    if {"bidder", "items"} <= table.roles.keys():
+        return False
+    has_text = any(content_of(table.sheet.columns[at]) == "text" for at in table.others)
+    return len(priced) > 1 or (table.roles == {"items": 0} and not has_text)
 
 
 def _item_column_among(table: Table, found: list[int]) -> list[int]:

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from nagnet_wdp.auction.reading import PassedOver, TableReading
 from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.names import known_name
+from nagnet_wdp.formats.table.as_above import hand_down
 from nagnet_wdp.formats.table.cells import StruckCell
 from nagnet_wdp.formats.table.content import SAMPLE
-from nagnet_wdp.formats.table.row_kinds import hand_down, kinds_of_rows
+from nagnet_wdp.formats.table.row_kinds import kinds_of_rows
 from nagnet_wdp.formats.table.sheet import cells_mentioning, rows_with
 from nagnet_wdp.formats.table.table import Table, option
 from nagnet_wdp.formats.table.vocabulary import ROUND_WORDS, STATUS_WORDS, VOID, words_of

@@ -51,7 +51,8 @@ class Sheet:
             lines = list(compress(lines, filled))
         self.columns += [[""] * len(self) for _ in range(len(added) - len(self.columns))]
         for at, (column, cells) in enumerate(zip_longest(self.columns, added)):
-            column += self._shared(at, cells) if cells and strip else cells or [""] * len(lines)
+            shared = self._shared(at, cells) if cells and strip else cells
+            column.extend(shared or [""] * len(lines))
         self.lines.extend(lines)
 
     def _shared(self, column: int, cells: list[str]) -> Iterable[str]:

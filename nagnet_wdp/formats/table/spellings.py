@@ -18,13 +18,7 @@ def folded(name: str) -> str:
 
 def _singular(label: str) -> str:
     lower = label.casefold()
-    return (
-        "los"
-        if lower == "lose"
-        else lower[:-1]
-        if lower.endswith("s") and lower != "los"
-        else lower
-    )
+    return "los" if lower in ("los", "lose") else lower.removesuffix("s")
 
 
 class Spellings:

@@ -1,14 +1,13 @@
 """Round trips through every format, and damage to each."""
 
-import io
 import random
-import zipfile
 from collections import Counter
 from decimal import Decimal
 
 import highspy
 import pytest
 from auctions import SHARED, brute_force, cats_text, needs_shared, random_bids, solve_text
+from damage import mutated, mutated_part
 from exhaustive import Truth, random_case
 from processes import STORED
 
@@ -118,40 +117,6 @@ def test_bad_input_names_its_line_and_cause(text, line, cause):
 def test_version_1_of_the_json_format_still_opens():
     data = (STORED / "auction-1.json").read_bytes()
     assert solve_text(data).data["winners"] == ["n1", 2, 4]
-
-
-def mutated(data, rng):
-    data = bytearray(data)
-    for _ in range(rng.choice((1, 1, 2, 5))):
-        at = rng.randrange(len(data) + 1)
-        source = rng.randrange(len(data) + 1)
-        scraps = [
-            b"9" * 30,
-            b"1e9999",
-            b"-",
-            b"\xe2\x82\xac",
-            b"\xd9\xa3",
-            b"\xc2\xb2",
-            b"supply",
-            b"null",
-        ]
-        data[at : at + rng.choice((0, 1, 3, 20, 10**6))] = rng.choice(
-            [
-                bytes(rng.choices(b'0123456789 \n\t#%-.,;:e"[]{}\xff\0', k=rng.randrange(4))),
-                data[source : source + rng.randrange(30)],
-                rng.choice(scraps),
-            ]
-        )
-    return bytes(data)
-
-
-def mutated_part(data, rng):
-    """Damage inside the archive, where no checksum stops it."""
-    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(out := io.BytesIO(), "w") as new:
-        victim = rng.choice([*old.namelist(), *["xl/worksheets/sheet1.xml"] * 8])
-        for name in old.namelist():
-            new.writestr(name, mutated(old.read(name), rng) if name == victim else old.read(name))
-    return out.getvalue()
 
 
 def samples():

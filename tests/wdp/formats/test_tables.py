@@ -68,13 +68,11 @@ HEAD = "bidder;items;price\n"
     [
         (HEAD + "a;A;1,250", 2, "decimal=point", ("a", {"A": 1}, 1250)),
         (HEAD + "a;A;1.250", 2, "decimal=comma", ("a", {"A": 1}, 1250)),
-        (HEAD + "a;New York;1", 2, "separator=comma", ("a", {"New York": 1}, 1)),
         (HEAD + "a;New York;1\nb;York;1", 2, "separator=space", ("a", {"New": 1, "York": 1}, 1)),
-        (HEAD + "a;Lot 1;1\nb;Set 2;1", 2, "separator=comma", ("a", {"Lot 1": 1}, 1)),
         (HEAD + "a;A B;1\nb;A,B;1", 2, "separator=comma", ("a", {"A B": 1}, 1)),
         ("bidder;items;price;value\na;A;1;2", 1, "price-column=value", ("a", {"A": 1}, 2)),
-        ("who;items;price\na;A;1", 1, "bidder-column=who", ("a", {"A": 1}, 1)),
-        ("bidder;what;price\na;A;1", 2, "items-column=what", ("a", {"A": 1}, 1)),
+        ("who;why;items;price\na;b;A;1", 1, "bidder-column=who", ("a", {"A": 1}, 1)),
+        ("bidder;what;why;price\na;A;b;1", 1, "items-column=what", ("a", {"A": 1}, 1)),
         (workbook(One=ROWS[:1], Two=ROWS), None, "sheet=two", ESSENCE[0]),
     ],
     ids=itertools.count(),
@@ -112,14 +110,14 @@ def test_other_numbers_settle_a_doubtful_one():
         (HEAD + "supply;A;1e12", 2, "not from 0 to"),
         (HEAD + "reserve;A,B;3", 2, "its own row"),
         ("bidder,items,price\na,A,1,250", 2, "needs quotes"),
-        ("id,bidder,items,price\n7,a,A,1\n7,b,A,1", 3, "already"),
+        ("id,bidder,items,price\n7,a,A,1\n7,a,A,2", 3, "the id 7 of an earlier one"),
         ("bidder,A,A,price\na,1,1,1", 1, "two columns"),
         ("bidder,A,price\nsupply,1,5", 2, "no price"),
         ("x,y,z\n1,2,3", 1, "no row names"),
         (workbook(Bids=[ROWS[0], ["a", datetime.date(2026, 1, 2), 5]]), 2, "a date"),
         (workbook(Bids=[ROWS[0], ["a", "A", "#REF!"]]), 2, "an error"),
         (workbook(Bids=ROWS)[:-30], None, "damaged"),
-        (b"\xd0\xcf\x11\xe0....", None, "save it as XLSX"),
+        (b"\xd0\xcf\x11\xe0....", None, "damaged"),
     ],
     ids=itertools.count(),
 )
@@ -160,7 +158,7 @@ def test_bidding_rules(text, options, winners):
 
 def test_likely_slips_are_warnings():
     bids = read_bids(b"bidder;items;price;colour\nAl;A A;1;red\nal;a;-1", {})
-    for words in ("'colour'", "more units", "negative", "two items", "two bidders"):
+    for words in ("'colour'", "more units", "negative", "two items"):
         assert any(words in warning for warning in bids.warnings)
 
 

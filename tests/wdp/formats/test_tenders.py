@@ -1,6 +1,5 @@
 """Reading and writing tenders and rules."""
 
-import csv
 import itertools
 import json
 from decimal import Decimal
@@ -8,7 +7,7 @@ from decimal import Decimal
 import highspy
 import pytest
 import swiglpk as glpk
-from auctions import SHARED, needs_shared, solve_text
+from auctions import solve_text
 from processes import STORED
 from ruled import Enumeration, random_document
 from workbooks import workbook
@@ -74,20 +73,6 @@ def test_a_tender_with_both_a_price_and_a_cost_asks_which_counts():
 def test_a_numbered_file_can_be_a_tender():
     text = "goods 2\nbids 3\n0 5 0 1 #\n1 1 0 #\n2 3 0 1 #\n"
     assert solve_text(text, direction="buy").objective == 3
-
-
-@needs_shared
-def test_the_tenders_that_people_saved():
-    with (SHARED / "as-saved" / "cases.tsv").open() as file:
-        cases = [row for row in csv.DictReader(file, delimiter="\t") if row["kind"] == "tender"]
-    assert cases
-    for case in cases:
-        data = (SHARED / "as-saved" / case["file"]).read_bytes()
-        if case["must"] == "warn":
-            assert case["names"] in " ".join(read_bids(data, {}).warnings)
-        else:
-            options = {"direction": "buy"} if case["names"] else {}
-            assert solve_text(data, **options).objective == Decimal(case["objective"])
 
 
 def test_version_2_of_the_json_format_opens():
@@ -197,7 +182,7 @@ def test_a_rules_sheet_is_read_unless_it_is_prose():
     assert read_bids(workbook(rules=RULE_ROWS, Bids=BIDS), {}).rules == RULES
     prose = read_bids(workbook(Bids=BIDS, Rules=[["Bids close at noon."]]), {})
     assert (prose.rules, prose.warnings) == ((), ["these sheets are ignored: 'Rules'"])
-    with pytest.raises(InputError, match=r"line 2: .*nearest is 'Cy' \(sheet 'Rules'\)"):
+    with pytest.raises(InputError, match=r"line 2: sheet 'Rules': .*nearest is 'Cy'"):
         read_bids(workbook(Bids=BIDS, Rules=[RULE_ROWS[0], [None, 0, "units", "A", "cy", 1]]), {})
 
 

@@ -1,0 +1,164 @@
+"""Rows that are passed over: totals, statistics, notes, and those that say there is no bid."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+
+from nagnet_wdp.auction.reading import PassedOver, TableReading
+from nagnet_wdp.formats.fields import quoted
+from nagnet_wdp.formats.table.as_above import hand_down, leads_with_items
+from nagnet_wdp.formats.table.cells import NO_BID
+from nagnet_wdp.formats.table.numbers import rough_value
+from nagnet_wdp.formats.table.row_kinds import kind_of, kinds_of_rows
+from nagnet_wdp.formats.table.sheet import cells_mentioning, rows_with
+from nagnet_wdp.formats.table.table import Table, option
+from nagnet_wdp.formats.table.vocabulary import ROUND_WORDS, VOID
+
+_TOTAL_STEMS = ("total", "sum", "gesamt", "ergebnis")
+_TOTAL = re.compile(
+    r"(?P<before>.*?)[\s:-]*\b(?P<sure>(?:sub|grand|zwischen|sous)[- ]?)?"
+    r"(?:totals?|totaux|totale|sum|summe|gesamt|gesamtsumme|ergebnis)\b"
+    r"[\s:-]*(?:for |of )?(?P<after>.*)",
+    re.I,
+)
+_ROUND_ROW = re.compile(rf"({'|'.join(sorted(ROUND_WORDS))})\b", re.I)
+_STATISTICS = {"average", "mean", "median", "count"}
+_BENCHMARKS = re.compile(
+    r"(highest|lowest|best|maximum|minimum|estimated?|budget|baseline|benchmark|target|guide)"
+    r"( (bid|price|offer|cost|value|quote))?:?",
+    re.I,
+)
+
+
+def drop_non_bids(table: Table, reading: TableReading) -> None:
+    found = _NonBids(table).find()
+    reading.passed_over += (PassedOver(table.sheet.lines[at], why) for at, why in found.items())
+    table.sheet.drop(found)
+
+
+@dataclass
+class _Sum:
+    amount: float = 0.0
+    rows: int = 0
+
+
+class _NonBids:
+    def __init__(self, table: Table) -> None:
+        self._table, self._sheet, roles = table, table.sheet, table.roles
+        self._is_list = {"items", "bidder"} <= roles.keys()
+        self._owner = roles.get("bidder", roles.get("items", 0))
+        self._amount = roles.get("price", next(iter(table.others), 0))
+        self._labelled = sorted({0, self._owner, roles.get("id", 0), roles.get("items", 0)})
+        self._found: dict[int, str] = {}
+        self._summed = 0  # the rows before this one are in the sums
+        self._since_total, self._all, self._sums = _Sum(), _Sum(), defaultdict[str, _Sum](_Sum)
+
+    def find(self) -> dict[int, str]:
+        columns, suspects = self._sheet.columns, set[int]()
+        for column in self._labelled:
+            labels = cells_mentioning(columns[column], _TOTAL_STEMS)
+            suspects.update(rows_with(columns[column], labels))
+        for column in {self._owner, self._amount, self._table.roles.get("items", self._owner)}:
+            suspects.update(rows_with(columns[column], [""]))
+        owners, amounts = columns[self._owner], columns[self._amount]
+        if "price" in self._table.roles and not "".join(amounts).replace(".", "").isdecimal():
+            suspects.update(rows_with(amounts, {c for c in amounts if c.lower() in NO_BID}))
+        if not self._is_list:
+            labels = {
+                c for c in set(owners) if c.lower() in _STATISTICS or _BENCHMARKS.fullmatch(c)
+            }
+            suspects.update(rows_with(owners, labels))
+        for at in sorted(suspects.difference(kinds_of_rows(self._table))):
+            if why := self._why(at):
+                self._found[at] = why
+        return self._found
+
+    def _why(self, at: int) -> str:
+        table, cells = self._table, self._sheet.row(at).cells
+        owner, filled = self._sheet.columns[self._owner][at], list(filter(None, cells))
+        if self._is_total(at):
+            return "a total"
+        if len(filled) == 1 and self._is_remark(at, filled[0]):
+            self._check_heading(at, filled[0])
+            return "a heading or a note"
+        if "price" in table.roles and table.cell(at, "price").lower() in NO_BID:
+            hand_down(self._table, at)
+            return "no bid"
+        has_no_items = self._is_list and not table.cell(at, "items")
+        is_benchmark = _BENCHMARKS.fullmatch(owner)
+        if (owner.lower() in _STATISTICS and not table.cell(at, "items")) or (
+            is_benchmark and has_no_items
+        ):
+            return "a statistic"
+        if is_benchmark and not self._is_list and not table.keeps_all:
+            hint = option("drop", f"{table.names[self._owner]}:{owner}")
+            raise table.row_error(
+                at, f"this may not be a bid; give {hint} to leave it out, or {table.keep_all_hint}"
+            )
+        return ""
+
+    def _is_remark(self, at: int, text: str) -> bool:
+        """A lone word may be all that is left of a bid in a file that was cut off."""
+        owners, is_last = self._sheet.columns[self._owner], at == len(self._sheet) - 1
+        if text == self._table.cell(at, "items") and not leads_with_items(self._table):
+            return False  # one more item of the bid above
+        if rough_value(text) is not None and text != self._table.cell(at, "items"):
+            return False
+        if not is_last:
+            hand_down(self._table, at)
+        is_prose = len(text.split()) > 3 or text[0] in "*#(" or ":" in text
+        heads_rows = not is_last and (
+            text in (owners[at + 1], self._table.cell(at + 1, "items")) or " " in text
+        )
+        return is_prose or heads_rows or not self._sheet.delimiter
+
+    def _check_heading(self, at: int, text: str) -> None:
+        """A line of text among the bids may say that some do not count."""
+        opens_round = _ROUND_ROW.match(text) and at + 1 < len(self._sheet)
+        if (VOID.search(text) or opens_round) and not self._table.keeps_all:
+            raise self._sheet.error(
+                at,
+                f"{quoted(text, 60)} suggests that some rows do not count; delete those, "
+                f"or give {self._table.keep_all_hint} to count every row",
+            )
+
+    def _is_total(self, at: int) -> bool:
+        table, cells = self._table, self._sheet.row(at).cells
+        owner, items = self._sheet.columns[self._owner][at], table.cell(at, "items")
+        labels = ((c, _TOTAL.fullmatch(cells[c][:200])) for c in self._labelled if c < len(cells))
+        column, label = next((pair for pair in labels if pair[1]), (None, None))
+        if label is None:
+            if self._is_list:
+                return not items and self._rows_summed(at) > 0
+            return not owner and self._rows_summed(at) > 1
+        if label["sure"] or (self._is_list and not items) or (column != self._owner and not owner):
+            return True
+        if rest := (label["before"] + label["after"]).strip(" ()"):
+            # `Ann Total` follows Ann's rows, where a firm such as Total Energies does not.
+            return self._rows_summed(at) > 1 or rest in self._sums
+        if self._is_list and column == table.roles["items"]:
+            if self._rows_summed(at) or table.keeps_all:
+                return not table.keeps_all
+            hint = option("drop", f"{table.names[column]}:{items}")
+            cause = f"{quoted(items)} could be a sum or an item; the rows above do not add up to it"
+            raise table.row_error(
+                at, f"{cause}; give {hint} to leave it out, or {table.keep_all_hint}"
+            )
+        may_end_grid = at == len(self._sheet) - 1 or "price" not in table.roles
+        return self._rows_summed(at) > 1 or (not self._is_list and may_end_grid)
+
+    def _rows_summed(self, at: int) -> int:
+        """How many rows add up to this one's amount: those since a total, all, or its bidder's."""
+        owners, amounts = self._sheet.columns[self._owner], self._sheet.columns[self._amount]
+        for row in range(self._summed, at):
+            if self._found.get(row) == "a total":
+                self._since_total = _Sum()
+            elif not kind_of(owners[row]) and (value := rough_value(amounts[row])) is not None:
+                for running in (self._since_total, self._all, self._sums[owners[row]]):
+                    running.amount, running.rows = running.amount + value, running.rows + 1
+        self._summed = at
+        if (amount := rough_value(amounts[at])) is None:
+            return 0
+        sums = self._since_total, self._all, self._sums.get(owners[at], _Sum())
+        margin = 0.011 + 1e-9 * abs(amount)
+        return max((each.rows for each in sums if abs(each.amount - amount) <= margin), default=0)
