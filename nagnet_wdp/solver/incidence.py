@@ -41,7 +41,7 @@ class Incidence:
         groups = defaultdict(list)
         for bid in range(0 if self.is_packing else self.bids):
             wants, price = sorted(self.bundles.wants(bid)), int(self.prices[bid])
-            size = gcd(*(units for _, units in wants))
+            size = gcd(*(units for _, units in wants)) or 1
             groups[Fraction(price, size), *((g, n // size) for g, n in wants)].append((size, bid))
         return [sorted(group, reverse=True) for group in groups.values() if len(group) > 1]
 

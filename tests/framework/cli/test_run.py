@@ -31,7 +31,7 @@ def test_the_bundled_auction_as_text(nagnet):
     run = nagnet.start("run", "wdp", BUNDLED, "--listen", "127.0.0.1:0")
     assert run.wait() == 0
     assert run.out.startswith("Sale: the highest total wins.\n")
-    assert run.out.split()[5:9] == ["Status", "optimal", "Revenue", str(best)]
+    assert run.out.split()[5:9] == ["Status", "optimal", "Revenue", f"{best:,}"]
     assert "Winning bid" in run.out
 
 

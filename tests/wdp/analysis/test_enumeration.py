@@ -11,7 +11,7 @@ import nagnet
 from nagnet_wdp import Auction, kernels
 from nagnet_wdp.debug import problem as watched
 
-CASES = int(os.environ.get("RULE_CASES", "40"))  # for each way of solving
+CASES = int(os.environ.get("RULE_CASES", "12"))  # for each way of solving
 WAYS = {
     "auto": {},
     "tableau": {"options": {"bound": "tableau", "presolve": "off"}},

@@ -166,3 +166,23 @@ def test_what_a_stopped_solve_leaves_open_is_not_stated(monkeypatch):
     assert outcome.provisional_payments == {"Elm": None}
     calls.clear()
     assert "Fewer may be to blame" in repr(tender.solve(force=[1], simulate=1))
+
+
+def test_a_fallback_cost_that_dwarfs_the_bids_leaves_the_award_exact(solve):
+    rows = "demand,A,500000\nfallback,A,999999999\ndemand,B,100000\nfallback,B,9.50\n"
+    bids = "Ann,A:500000,1000000.01\nBo,B:100000,200000\n"
+    Path("a.csv").write_text(f"supplier,items,cost\n{rows}{bids}")
+    for bound in ("auto", "glpk"):
+        assert solve("a.csv", "--json", "-o", f"bound={bound}")["objective"] == 1200000.01
+
+
+def test_a_reserve_on_one_item_does_not_bar_a_negative_bid_on_another(solve):
+    Path("a.csv").write_text("bidder,items,price\nreserve,A,20\nAnn,A,30\nBo,B,-3\n")
+    Path("two.csv").write_text("measure,min\nwinners,2\n")
+    assert solve("a.csv", "--json", "--rules", "two.csv")["objective"] == 27
+
+
+def test_a_graph_can_be_solved_without_a_bid(solve):
+    Path("a.grf").write_text("p edge 3 1\nn 1 5\nn 2 7\nn 3 9\ne 1 2\n")
+    assert solve("a.grf", "--json")["objective"] == 12
+    assert solve("a.grf", "--json", "--without", "bid 1")["objective"] == 9

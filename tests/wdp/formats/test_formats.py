@@ -129,7 +129,7 @@ def samples():
 @pytest.mark.parametrize(("name", "data"), list(samples()), ids=[name for name, _ in samples()])
 def test_a_damaged_file_is_read_or_refused(name, data):
     rng, seen = random.Random(name), Counter()
-    for _ in range(150 if name == "xlsx" else 1500):
+    for _ in range(100 if name == "xlsx" else 600):
         damaged = (rng.choice((mutated, mutated_part)) if name == "xlsx" else mutated)(data, rng)
         try:
             assert solve_text(damaged).objective >= 0

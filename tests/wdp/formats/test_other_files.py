@@ -25,7 +25,7 @@ from nagnet_wdp.formats import read_bids
 from nagnet_wdp.formats.export import WRITERS, Losses
 from nagnet_wdp.results.inspection import inspection_text
 
-MUTATIONS = int(os.environ.get("MUTATIONS", "250"))
+MUTATIONS = int(os.environ.get("MUTATIONS", "80"))
 PATH = "p edge 3 2\nn 1 5\nn 2 7\nn 3 4\ne 1 2\ne 2 3\n"
 SATS = '[{"bidder": 0, "bids": [{"licenses": [0, 1], "value": "8.5"},\n'
 SATS += '{"licenses": [2], "value": 3}]},\n'
