@@ -137,7 +137,8 @@ def _amounts(
             hint = f"; give {dropping} to leave out such rows"
             if not cell and at and table.cell(at, "bidder") == table.cell(at - 1, "bidder"):
                 hint += ", or -o layout=long if each goes on with the bid above it"
-            raise table.row_error(at, error.cause + hint * is_word) from None
+            may_drop = is_word and not meant.reading.layout.endswith("matrix")
+            raise table.row_error(at, error.cause + hint * may_drop) from None
     return in_common_places(amounts)
 
 
