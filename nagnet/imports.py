@@ -20,7 +20,7 @@ def top_level_imports(source: bytes) -> Iterator[str]:
             case ast.ImportFrom(module=str(module), level=0):
                 names = [module]
             case ast.Call(function, [argument, *_]) if _name_of(function) in _IMPORT_FUNCTIONS:
-                names = [_pattern_of(argument)]
+                names = [pattern_of(argument)]
             case ast.Call(function) if _name_of(function) == "spec_from_file_location":
                 names = ["*"]
             case _:
@@ -32,16 +32,16 @@ def _name_of(function: ast.expr) -> str:
     return str(getattr(function, "attr", None) or getattr(function, "id", ""))
 
 
-def _pattern_of(text: ast.expr) -> str:
+def pattern_of(text: ast.expr) -> str:
     match text:
         case ast.Constant(str(literal)):
             return literal
         case ast.JoinedStr(parts):
-            return "".join(map(_pattern_of, parts))
+            return "".join(map(pattern_of, parts))
         case ast.FormattedValue(value):
-            return _pattern_of(value)
+            return pattern_of(value)
         case ast.BinOp(left, ast.Add(), right):
-            return _pattern_of(left) + _pattern_of(right)
+            return pattern_of(left) + pattern_of(right)
         case ast.Name(name) if name in _OWN_PACKAGE:
             return "."  # as a relative import is written
     return "*"

@@ -1,6 +1,7 @@
 """Logs, through structlog but without touching its global configuration."""
 
 import sys
+import time
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any, Literal
@@ -21,6 +22,13 @@ class Log:
         if not self._quiet:
             self.before_line()
             self._logger.info(event, **facts)
+
+    def line(self, text: str, event: str, **facts: object) -> None:
+        """As `info`, but a person gets only this text."""
+        if self._form == "json":
+            self.info(event, **facts)
+        elif not self._quiet:
+            print(time.strftime("%H:%M:%S"), text, file=sys.stderr, flush=True)
 
     def warning(self, event: str, **facts: object) -> None:
         self.before_line()

@@ -91,7 +91,7 @@ class Ancestor(NamedTuple):
 class Record(NamedTuple):
     """How one transform has fared in a master's races."""
 
-    races: int = 0
+    races: int = 0  # with those under way
     wins: int = 0  # races that ended in a prune or a solve
 
 
@@ -198,6 +198,16 @@ class Problem(ABC, Generic[Instance, State]):
 
     def note_incumbent(self, root: State, value: float) -> None:
         """Is told each better solution's value. Under a gap, `estimate` is asked to beat more."""
+
+    def new_findings(self, root: State) -> Iterable[bytes]:
+        """What this searcher has learnt since the last call, and others need not work out again:
+        say, the cuts of its root. Each goes to the other searchers and into the checkpoint."""
+        return ()
+
+    def adopt_finding(self, root: State, finding: bytes) -> bool:
+        """Is given another searcher's finding, after the incumbent that it had then. Returns
+        whether it is news; if not, it goes no further. Check it as you would a file."""
+        return False
 
     def search_stats(self, root: State) -> Mapping[str, float]:
         """Counts and seconds so far, for `--stats`. It is first asked before any search."""

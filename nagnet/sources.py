@@ -10,6 +10,8 @@ from importlib.machinery import all_suffixes
 
 CHECKPOINT_HEADING = b"nagnet checkpoint, format "
 
+MOST_DATA_BYTES = 32 << 20  # in one file or folder; a larger one is more likely named by chance
+
 _INSTALL_FOLDERS = ("site-packages", "dist-packages")
 
 
@@ -38,6 +40,18 @@ def sources_of(plugin: str) -> list[str]:
     if not (home := home_of(plugin)):
         return []
     return [home] if is_installed(home) else [home, *sorted(_imported_beside(home) - {home})]
+
+
+def with_data(sources: list[str]) -> list[str]:
+    """With the data beside them that their code names. A package's own data lies within it."""
+    from nagnet.data_files import data_beside
+
+    if not sources or is_installed(sources[0]):
+        return sources
+    code = [place for place in sources if place.endswith(".py")]
+    named = data_beside(code, os.path.dirname(sources[0])) - set(sources)
+    small = (p for p in named if sum(map(os.path.getsize, files_in(p))) <= MOST_DATA_BYTES)
+    return [*sources, *sorted(small)]
 
 
 def code_of(home: str) -> list[str]:

@@ -146,7 +146,10 @@ class Auction:
                 keywords["pool"] = stack.enter_context(nagnet.Pool(*helpers))
             solves = _TimeLimitedSolver(self._data, options, keywords)
             first, another = solves.first, solves.another
-            end = conclude(bids, self._path, options, payments, first, another, rule_costs)
+            together = keywords["pool"].map if keywords.get("pool") else map
+            end = conclude(
+                bids, self._path, options, payments, first, another, together, rule_costs
+            )
         # Some warnings are of the rows in memory, which the searchers never saw.
         if self._path is None:
             doubts = doubts_about(self._bids)

@@ -50,6 +50,7 @@ SEARCHING: Mapping[str, Sequence[str]] = {
     "bound": ("auto", "glpk", "tableau", "clique", "sparse"),
     "presolve": ("on", "off"),
     "search": ("auto", "paper"),
+    "race": ("settings", "engines"),
 }
 
 

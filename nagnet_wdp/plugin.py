@@ -4,7 +4,7 @@ A solution is the positions of the winning bids in the file. Decisions name bids
 after presolve: see solver/decisions.py and model/saving.py.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from functools import partial
 from random import Random
@@ -13,7 +13,7 @@ from typing import Any
 from msgspec import Struct
 from msgspec.structs import replace
 
-from nagnet import Description, Estimate, Heading, InputError, Problem
+from nagnet import Description, Estimate, Heading, InputError, Problem, Record
 from nagnet_wdp import kernels
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.formulation import completed, formulate
@@ -30,10 +30,12 @@ from nagnet_wdp.model.signed import presolve_signed
 from nagnet_wdp.options import READING, SEARCHING, TERMS
 from nagnet_wdp.results.heading import heading_of
 from nagnet_wdp.results.presentation import describe_winners
-from nagnet_wdp.solver import bounds
-from nagnet_wdp.solver.components import AuctionTree
+from nagnet_wdp.solver import bounds, findings
+from nagnet_wdp.solver.auction_tree import AuctionTree
 from nagnet_wdp.solver.decisions import Decision, in_current_form
 from nagnet_wdp.solver.engines import DEFAULT_TUNING
+from nagnet_wdp.solver.portfolio import Portfolio
+from nagnet_wdp.solver.settings import SETTINGS, Setting
 from nagnet_wdp.solver.tree import State
 
 
@@ -44,6 +46,7 @@ class Instance(Struct):
     rules: Sequence[str]  # of presolve
     graph_density: float  # from which a graph is its own model
     programme: Programme | None  # unless the auction is a plain packing
+    races_engines: bool  # even if `bound` names one
 
 
 class RootState(State):
@@ -82,7 +85,8 @@ class WinnerDetermination(Problem[Instance, Any]):
         ):
             bound = "clique"  # presolve will see only its made-up goods
         bound = "paper" if as_in_paper else bound
-        return Instance(bids, scale, bound, rules, bounds.GRAPH_DENSITY, programme)
+        races_engines = options.get("race") == "engines"
+        return Instance(bids, scale, bound, rules, bounds.GRAPH_DENSITY, programme, races_engines)
 
     def root(self, instance: Instance) -> RootState:
         statistics = kernels.new_statistics()
@@ -133,7 +137,19 @@ class WinnerDetermination(Problem[Instance, Any]):
         choose = partial(
             bounds.choose, name=instance.bound, statistics=statistics, tuning=self.tuning
         )
-        return AuctionTree(reduction, instance.scale.ceiling, choose, statistics)
+        portfolio, tuning = None, self.tuning
+        if kernels.kernel and instance.bound != "paper":
+            model, races_engines = reduction.models[-1], instance.races_engines
+            portfolio = Portfolio(model, instance.bound, races_engines, statistics, tuning)
+        ceiling = instance.scale.ceiling
+        return AuctionTree(reduction, ceiling, choose, statistics, portfolio, tuning.patience)
+
+    def new_findings(self, root: RootState) -> list[bytes]:
+        return list(map(findings.encode, root.tree.new_findings()))
+
+    def adopt_finding(self, root: RootState, finding: bytes) -> bool:
+        decoded = findings.decode(finding)
+        return decoded is not None and root.tree.adopt(decoded)
 
     def note_incumbent(self, root: RootState, value: float) -> None:
         root.tree.incumbent = int(value)
@@ -154,7 +170,14 @@ class WinnerDetermination(Problem[Instance, Any]):
         return state.estimate(incumbent)
 
     def transform(self, state: State, rng: Random) -> State:
-        return state.reordered(rng.getrandbits(63) | 1)
+        return _transformed(SETTINGS[0], state, rng)
+
+    def transforms(self) -> list[Callable[[State, Random], State]]:
+        return [self.transform, *(partial(_transformed, setting) for setting in SETTINGS[1:])]
+
+    def choose_transform(self, records: Sequence[Record], rng: Random) -> int:
+        untried = (at for at, record in enumerate(records) if not record.races)
+        return next(untried, super().choose_transform(records, rng))
 
     def value(self, instance: Instance, solution: Any) -> int:
         if not isinstance(solution, tuple | list):
@@ -187,6 +210,10 @@ class WinnerDetermination(Problem[Instance, Any]):
 
     def describe(self, instance: Instance, solution: Sequence[int]) -> Description:
         return describe_winners(instance.bids, sorted(solution))
+
+
+def _transformed(setting: Setting, state: State, rng: Random) -> State:
+    return state.transformed(setting, rng.getrandbits(63) | 1)
 
 
 problem = WinnerDetermination()

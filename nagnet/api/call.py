@@ -36,6 +36,7 @@ class Call:
         self._settings, self._data, self._objects, self._simulation = request
         self._dask = keywords.get("dask")
         self._pool = keywords.get("pool")
+        self._lane = self._pool._lanes.own if self._pool else None
         self._callback = keywords.get("on_progress")
         self._stop: threading.Event = keywords.get("stop") or threading.Event()
         self._post = post
@@ -82,6 +83,9 @@ class Call:
             return self._launch().simulate(self._simulation, self._objects)
         try:
             self._settings.objects = pack(self._objects) if self._objects else b""
+            if self._lane:
+                self._settings.workers = min(self._settings.workers, self._lane.searchers)
+                return self._launch().run(self._lane.resources)
             if self._pool:
                 with self._pool._turn(self._stopping) as resources:
                     if resources:
@@ -102,7 +106,7 @@ class Call:
         return Launch(self._settings, self._data, log, self._watch, self._stopping)
 
     def _stopping(self) -> bool:
-        return self._ending or self._stop.is_set()
+        return self._ending or self._stop.is_set() or bool(self._lane and self._lane.stop.is_set())
 
     def _solve(self, first: LocalRunner) -> Summary:
         listen = self._settings.listen

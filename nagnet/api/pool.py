@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, Self
 
 from nagnet.errors import UsageError
 
 if TYPE_CHECKING:
+    from nagnet.launch.lanes import Answer, Item
     from nagnet.launch.resources import RunResources
 
 
@@ -25,6 +26,7 @@ class Pool:
 
         from nagnet.cluster.settings import RANGES
         from nagnet.host.process_pool import ProcessPool
+        from nagnet.launch.lanes import Lanes
         from nagnet.launch.resources import RunResources
         from nagnet.net.address import parse_address
 
@@ -34,8 +36,22 @@ class Pool:
         self._processes = ProcessPool()
         address = None if listen is None else parse_address(listen)
         self._resources = RunResources(address, bool(address), dask, self._processes.new_process)
+        self._lanes = Lanes(self._processes)
         self._lock = Lock()
         self._closed = False
+
+    def map(self, function: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer]:
+        """Calls the function on each item, in threads that share out the pool's own searchers.
+
+        The function solves with this pool. If workers helped the last solve, the calls take turns.
+        """
+        from nagnet.host.cores import usable_cores
+
+        waiting, searchers = list(items), self._keywords["workers"] or usable_cores()
+        if self._lanes.own or self._resources.had_workers or min(searchers, len(waiting)) < 2:
+            return [function(item) for item in waiting]
+        with self._turn(lambda: False):
+            return self._lanes.map(function, waiting, searchers)
 
     def close(self) -> None:
         """Waits for the call that is using the pool, and ends its processes."""

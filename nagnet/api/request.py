@@ -9,9 +9,9 @@ from msgspec.structs import asdict
 
 from nagnet.api import Keywords
 from nagnet.api.pool import Pool
-from nagnet.cluster.settings import FAN_OUT, RANGES, SIMULATION_RANGES, Settings
+from nagnet.cluster.settings import RANGES, SIMULATION_RANGES, Settings, default_fan_out
 from nagnet.errors import UsageError
-from nagnet.host.process import usable_cores
+from nagnet.host.cores import usable_cores
 from nagnet.net.address import parse_address
 from nagnet.plugin_objects import PluginObjects
 from nagnet.plugins import checked_plugin, full_name, import_plugin, name_of
@@ -43,9 +43,9 @@ def make_request(problem: object, source: object, keywords: Mapping[str, Any]) -
         plugin=name,
         source=os.fspath(source) if isinstance(source, str | os.PathLike) else None,
         options={key: str(value) for key, value in given.get("options", {}).items()},
-        rules=_rules(given),
+        rules=(rules := _rules(given)),
         workers=given.get("workers") or (1 if simulation else usable_cores()),
-        fan_out=given.get("fan_out", FAN_OUT),
+        fan_out=given.get("fan_out") or default_fan_out(rules.strategy),
         time_limit=given.get("time_limit"),
         checkpoint=os.fspath(given["checkpoint"]) if "checkpoint" in given else None,
         stats=bool(given.get("stats")),

@@ -3,9 +3,16 @@
 import argparse
 
 from nagnet.cli.arguments import add_agent_flags, add_input_arguments, add_seed_flag, number
-from nagnet.cluster.settings import FAN_OUT, RANGES, SIMULATION_RANGES, Settings
+from nagnet.cluster.settings import (
+    FAN_OUT,
+    RANGES,
+    SIMULATION_RANGES,
+    WIDE_FAN_OUT,
+    Settings,
+    default_fan_out,
+)
 from nagnet.errors import UsageError
-from nagnet.host.process import usable_cores
+from nagnet.host.cores import usable_cores
 from nagnet.plugins import full_name
 from nagnet.search.messages import Rules
 from nagnet.simulation import Simulation
@@ -45,9 +52,8 @@ def add_run_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--fan-out",
         type=number(RANGES["fan_out"]),
-        default=FAN_OUT,
         metavar="N",
-        help=f"helpers to a master (default: {FAN_OUT})",
+        help=f"helpers to a master (default: {WIDE_FAN_OUT} under auto, else {FAN_OUT})",
     )
     parser.add_argument(
         "--after-solve",
@@ -100,7 +106,7 @@ def settings_from(plugin: str, arguments: argparse.Namespace) -> Settings:
         options=dict(arguments.options),
         rules=Rules(**{name: vars(arguments)[name] for name in Rules.__struct_fields__}),
         workers=arguments.workers or (1 if arguments.simulate else usable_cores()),
-        fan_out=arguments.fan_out,
+        fan_out=arguments.fan_out or default_fan_out(arguments.strategy),
         time_limit=arguments.time_limit,
         listen=arguments.listen,
         checkpoint=arguments.checkpoint,

@@ -5,7 +5,7 @@ import contextlib
 import os
 import signal
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 from time import monotonic
 from typing import TYPE_CHECKING, Any, Self
@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, Self
 from msgspec.structs import replace
 
 from nagnet.cli.run_flags import add_run_flags, settings_from, simulation_from
-from nagnet.cluster.settings import Settings
+from nagnet.cluster.settings import SMALL_INPUT_BYTES, Settings
 from nagnet.errors import RunError
 from nagnet.host.process_pool import ProcessPool
 from nagnet.result import Progress, Result
@@ -22,10 +22,10 @@ from nagnet.text import read_input
 
 if TYPE_CHECKING:
     from nagnet.cluster.run.state import RunProgress, Summary
+    from nagnet.launch.lanes import Answer, Item, Lanes
     from nagnet.launch.resources import RunResources
     from nagnet.log import Log
 
-SMALL_INPUT_BYTES = 8000  # its helpers are started only if they turn out to be needed
 NOTE_SECONDS = 2.0
 
 
@@ -128,6 +128,11 @@ class Run:
         self._note(purpose)
         return _checked(self._launch(settings, data, lambda standing: self._note(purpose)))
 
+    def map(self, function: "Callable[[Item], Answer]", items: "Iterable[Item]") -> "list[Answer]":
+        """As `Pool.map`, for a function that calls `solve_another`."""
+        in_turn = self._simulation or self._lanes.own or self._resources.had_workers
+        return self._lanes.map(function, items, 1 if in_turn else self._settings.workers)
+
     def _note(self, purpose: str) -> None:
         if monotonic() >= self._next_note:
             self._next_note = monotonic() + NOTE_SECONDS
@@ -164,6 +169,10 @@ class Run:
         from nagnet.launch import Launch
 
         launch = Launch(settings, data, self._log, watch, lambda: self.interrupted)
+        if lane := self._lanes.own:
+            launch.settings = replace(settings, workers=lane.searchers)
+            launch.stopping = lambda: self.interrupted or lane.stop.is_set()
+            return launch.run(lane.resources)
         if not self._simulation:
             started, self._started = self._started, []
             return launch.run(self._resources, started)
@@ -177,6 +186,12 @@ class Run:
         from nagnet.log import Log
 
         return Log(self._arguments.log_format, self._arguments.quiet)
+
+    @cached_property
+    def _lanes(self) -> "Lanes":
+        from nagnet.launch.lanes import Lanes
+
+        return Lanes(self._processes)
 
     @cached_property
     def _resources(self) -> "RunResources":

@@ -2,21 +2,23 @@
 
 import argparse
 import asyncio
-import ssl
 import sys
 import time
 from collections import defaultdict
 from collections.abc import Iterator
+from textwrap import wrap
 
 import msgspec
 import uvloop
 
 from nagnet.api.results import amount
 from nagnet.cli.arguments import address
-from nagnet.cli.report import counted, percent
+from nagnet.cli.figures import abbreviated
+from nagnet.cli.report import LINE_WIDTH, counted, percent
 from nagnet.errors import RunError
 from nagnet.net.actor import Mailbox
 from nagnet.net.address import Address
+from nagnet.net.dialling import DialError, dial
 from nagnet.net.keys import Key
 from nagnet.net.link import Closed, Received
 from nagnet.net.messages import (
@@ -28,23 +30,13 @@ from nagnet.net.messages import (
     StatusRequest,
 )
 from nagnet.net.socket_link import SocketLink
-from nagnet.net.sockets import HANDSHAKE_SECONDS, dial
+from nagnet.net.sockets import HANDSHAKE_SECONDS
 
 STATUS_FORMAT = 1
 WATCH_SECONDS = 1.0
-DEEPEST_INDENT = 12
-_HEADINGS = (
-    "node",
-    "state",
-    "searchers",
-    "speed",
-    "load",
-    "nodes/s",
-    "abort",
-    "prune",
-    "solve",
-    "",
-)
+DEEPEST_INDENT = 3
+_OUTCOMES = ("abort", "prune", "solve")
+_HEADINGS = ("agent", "state", "searchers", "speed", "load", "nodes/s", *_OUTCOMES)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -75,9 +67,9 @@ async def _ask(where: Address, key: Key) -> StatusReply:
         await dial(link, where, key, HANDSHAKE_SECONDS)
         link.send(request)
         event = await asyncio.wait_for(mailbox.take(), request.patience + HANDSHAKE_SECONDS)
-    except ssl.SSLError:
-        raise RunError(f"{where} does not hold the same key as {key.path}") from None
-    except OSError:
+    except (DialError, TimeoutError) as error:
+        if isinstance(error, DialError) and not error.is_silent:
+            raise RunError(f"{where}: {error}") from None
         raise RunError(f"no run or worker answers at {where}") from None
     finally:
         link.cut("it has answered")
@@ -95,21 +87,33 @@ def _as_json(reply: StatusReply) -> str:
 
 
 def _as_text(reply: StatusReply) -> str:
-    rows = [_HEADINGS, *(_row(agent, branches) for agent, branches in _as_tree(reply.agents))]
+    tree = list(_as_tree(reply.agents))
+    rows = [_HEADINGS, *(_row(agent, branches) for agent, branches in tree)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    sides = "<<>>>>>>><"
-    table = ["  ".join(map("{:{}{}}".format, row, sides, widths)).rstrip() for row in rows]
-    return "\n".join(map(_printable, [*(_headlines(reply.run) if reply.run else ()), *table]))
+    widths[0] = min(widths[0], LINE_WIDTH - sum(1 + width for width in widths[1:]))
+    lines = _headlines(reply.run) if reply.run else []
+    for (name, *cells), reason in zip(rows, ["", *(a.reason for a, _ in tree)], strict=True):
+        row = _shortened(name, widths[0]), *cells
+        lines.append(" ".join(map("{:{}{}}".format, row, "<<>>>>>>>", widths)).rstrip())
+        lines += wrap(reason, LINE_WIDTH, initial_indent=" " * 6, subsequent_indent=" " * 6)
+    return "\n".join(map(_printable, lines))
+
+
+def _shortened(name: str, width: int) -> str:
+    """Its end tells it from the other agents of its host."""
+    return name if len(name) <= width else f"{name[: max(0, width - 7)]}~{name[-6:]}"
 
 
 def _headlines(run: RunStatus) -> list[str]:
-    return [
-        f"{run.plugin} on {run.input or 'bytes'}, for {run.seconds:.0f} s",
-        f"best {amount(run.objective)}  bound {amount(run.bound)}  gap {percent(run.gap)}  "
+    subject = f"{run.plugin} on {run.input or 'bytes'}"
+    lines = [
+        f"{subject}, for {run.seconds:.0f} s",
+        f"best {amount(run.objective)}  bound {amount(run.bound)}  gap {percent(run.gap)}",
         f"{run.closed:.0%} closed  {counted(run.nodes, 'node')}  "
         f"{counted(run.searchers, 'searcher')}",
-        "",
     ]
+    shown = [f"{subject}, which is still loading"] if run.loading else lines
+    return [*(row for line in shown for row in wrap(line, LINE_WIDTH)), ""]
 
 
 def _as_tree(agents: list[AgentStatus]) -> Iterator[tuple[AgentStatus, str]]:
@@ -126,18 +130,16 @@ def _as_tree(agents: list[AgentStatus]) -> Iterator[tuple[AgentStatus, str]]:
 
 
 def _row(agent: AgentStatus, branches: str) -> tuple[str, ...]:
-    name = f"{branches}{agent.host} {agent.address or ''}"
     if agent.state == "silent":
-        return name, agent.state, *[""] * (len(_HEADINGS) - 2)
+        return branches + agent.name, agent.state, *[""] * (len(_HEADINGS) - 2)
     gauges = ["" if gauge is None else f"{gauge:.2f}" for gauge in (agent.speed, agent.load)]
-    counts = [agent.nodes_per_second, *(agent.episodes.get(kind, 0) for kind in _HEADINGS[6:9])]
+    counts = [agent.nodes_per_second, *(agent.episodes.get(kind, 0) for kind in _OUTCOMES)]
     return (
-        name,
+        branches + agent.name,
         agent.state,
         str(agent.searchers),
         *gauges,
-        *map("{:,}".format, counts),
-        agent.reason,
+        *map(abbreviated, counts),
     )
 
 

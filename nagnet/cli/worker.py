@@ -13,8 +13,9 @@ from nagnet.cluster.settings import SECONDS
 from nagnet.cluster.worker import Worker
 from nagnet.delivery.signing import public_key
 from nagnet.files import config_path
+from nagnet.host.cores import usable_cores
 from nagnet.host.machine import RealMachine
-from nagnet.host.process import Limits, usable_cores
+from nagnet.host.process import Limits
 from nagnet.log import Log
 from nagnet.net.keys import Key
 from nagnet.owner.policy import RulesPolicy

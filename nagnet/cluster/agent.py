@@ -12,9 +12,9 @@ from nagnet.cluster.searchers.router import Port, Router
 from nagnet.cluster.searchers.supervisor import Supervisor
 from nagnet.cluster.tree.children import Children
 from nagnet.cluster.tree.placement import Child
-from nagnet.cluster.tree.position import TreePosition
+from nagnet.cluster.tree.position import TreePosition, agent_id, agent_name
 from nagnet.cluster.tree.rebalancer import Rebalancer
-from nagnet.cluster.tree.status import StatusCollector, agent_id
+from nagnet.cluster.tree.status import StatusCollector
 from nagnet.errors import RunError
 from nagnet.log import Log
 from nagnet.net import messages as wire
@@ -42,6 +42,7 @@ class Agent(ABC):
         self.machine = machine
         self.log = log
         self.position = TreePosition(machine.new_number(), masters)
+        self.name = agent_name(machine.name, self.position.agent)
         self.children = Children(self.position, log, self.send_up)
         self.rebalancer = Rebalancer(self.position, self.children, self.as_peer)
         self.status_collector = StatusCollector(
@@ -77,6 +78,9 @@ class Agent(ABC):
     def run_status(self) -> wire.RunStatus | None:
         return None
 
+    def hear_busy(self, news: wire.Busy) -> None:  # noqa: B027
+        """A worker that would join this agent is helping a run."""
+
     def as_peer(self) -> wire.Peer:
         return wire.Peer(self.position.agent, self.listens_at)
 
@@ -109,6 +113,7 @@ class Agent(ABC):
         totals = {} if supervisor is None else supervisor.totals()
         return wire.AgentStatus(
             id=agent_id(self.position.agent),
+            name=self.name,
             host=self.machine.name,
             state=state,
             reason=reason,
@@ -229,7 +234,10 @@ class Agent(ABC):
                 self.status_collector.hear(child, message)
 
     def _hear_caller(self, link: Link, message: wire.Message) -> None:
-        if not isinstance(message, wire.Hello | wire.StatusRequest):
+        if isinstance(message, wire.Busy):
+            self.hear_busy(message)
+            link.close("it has been heard")
+        elif not isinstance(message, wire.Hello | wire.StatusRequest):
             link.cut("it did not say hello")
         elif message.protocol != wire.PROTOCOL_VERSION:
             versions = (

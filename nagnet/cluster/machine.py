@@ -11,6 +11,10 @@ Event = Accepted | Received | Closed | Action
 Outcome = TypeVar("Outcome")
 
 
+class NoAnswer(str):
+    """Why a call failed, if the other end may only be yet to start."""
+
+
 class Runner(Protocol):
     """Where a searcher runs."""
 
@@ -57,7 +61,7 @@ class Machine(Protocol):
         """In place of any earlier address. Raises `UsageError`."""
 
     def dial(self, address: Address, patience: float, then: Callable[[Link | str], None]) -> None:
-        """Passes on the link, or what is wrong: nothing, if nobody answered."""
+        """Passes on the link, or what is wrong."""
 
     def start_searcher(self) -> tuple[Link, Runner]:
         """Raises `RunError`."""

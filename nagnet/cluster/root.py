@@ -1,8 +1,9 @@
 """The agent that owns a run.
 
     state      event                               next state  what it does
+    none       `start`                             loading     offers an early Job to workers
     loading    its first searcher says Loaded      preparing   takes up any checkpoint
-    preparing  a searcher sends its ModelDigest    searching   offers the Job to workers
+    preparing  a searcher sends its ModelDigest    searching   offers the full Job
     searching  Best, or mail for the overseer      searching   records it; saves now and then
     any        a verdict, the limit, an interrupt  finished    saves, and stops the machine
     any        its own searchers fail              finished    the same, or raises
@@ -20,12 +21,13 @@ import msgspec
 from msgspec.structs import replace
 
 from nagnet.cluster.agent import ActiveRun, Agent
-from nagnet.cluster.machine import Machine
+from nagnet.cluster.machine import Event, Machine
+from nagnet.cluster.run.attendance import Attendance
 from nagnet.cluster.run.checkpointer import SAVE_SECONDS, Checkpointer
 from nagnet.cluster.run.snapshot import CheckpointStore
 from nagnet.cluster.run.state import RunProgress, RunState, Summary
 from nagnet.cluster.searchers.supervisor import SearcherSetup
-from nagnet.cluster.settings import Settings
+from nagnet.cluster.settings import SMALL_INPUT_BYTES, Settings
 from nagnet.errors import RunError, UsageError
 from nagnet.log import Log
 from nagnet.net import messages as wire
@@ -41,7 +43,6 @@ HELPERS_AFTER_SECONDS = 0.01  # most small inputs are solved by then
 # The time limit counts from the parsed input, but a slow start may add only this much.
 START_ALLOWANCE = 0.5
 FIRST_ANSWER_ALLOWANCE = 0.2  # a limit that is too short for any answer is stretched by this
-TELLINGS = 3  # of one reason why workers cannot help; a thousand may have the same
 NO_SIGNER = "the master has no signing key; make one there with `nagnet key signer`"
 
 Sealer = Callable[[str, list[str]], tuple[wire.Seal, bytes]]
@@ -74,7 +75,7 @@ class Root(Agent):
         self._loaded_at: float | None = None
         self._model_digest: bytes | None = None
         self._coming_models: dict[Link, bytearray] = {}
-        self._told: dict[str, int] = {}
+        self.attendance = Attendance()
 
     def start(self, data: bytes, searchers: int) -> None:
         """Starts with so many searchers. The rest join if the run lasts."""
@@ -100,6 +101,9 @@ class Root(Agent):
         )
         run.supervisor.set_up(setup, data)
         self.fill_supervisor(searchers)
+        if len(data) + len(settings.objects) > SMALL_INPUT_BYTES:
+            self.machine.after(HELPERS_AFTER_SECONDS, self.fill_supervisor)
+        self.children.offer(job)
         self.every(WATCH_SECONDS, lambda: self._watch(self._standing()))
         self._set_deadline(START_ALLOWANCE)
 
@@ -119,10 +123,18 @@ class Root(Agent):
                 self._finish(verdict)
 
     def send_up(self, message: wire.Message) -> None:
-        if isinstance(message, wire.Failed):
-            self._told[message.reason] = self._told.get(message.reason, 0) + 1
-            if self._told[message.reason] <= TELLINGS:
-                self.log.warning("worker cannot help", worker=message.worker, reason=message.reason)
+        if isinstance(message, wire.Failed) and self.attendance.note_declined(
+            message.worker, message.reason
+        ):
+            self.log.warning("worker cannot help", worker=message.worker, reason=message.reason)
+
+    def hear_busy(self, news: wire.Busy) -> None:
+        if news.root != self.position.agent and self.attendance.note_busy(news.worker):
+            self.log.warning("worker busy with another run", worker=news.worker)
+
+    def receive(self, event: Event) -> None:
+        super().receive(event)
+        self.attendance.any_joined |= bool(len(self.children))
 
     def count(self, tallies: list[wire.Tally]) -> None:
         for tally in tallies:
@@ -175,6 +187,7 @@ class Root(Agent):
             nodes=now.nodes,
             seconds=round(now.seconds, 3),
             searchers=now.searchers,
+            loading=now.is_loading,
         )
 
     def _hear_loaded(self, run: ActiveRun, loaded: wire.Loaded) -> None:
@@ -243,13 +256,15 @@ class Root(Agent):
 
     def _standing(self) -> RunProgress:
         seconds = 0.0 if self._loaded_at is None else self.machine.now() - self._loaded_at
-        return self._state.standing(seconds, self.searchers)
+        standing = self._state.standing(seconds, self.searchers)
+        return replace(standing, is_loading=True) if self._model_digest is None else standing
 
     def _finish(self, status: Status, failure: str | None = None) -> None:
         if self.summary is None:
             standing = self._standing()
             if self._checkpointer:
                 self._checkpointer.save_last(standing)
+            self._state.warnings += self.attendance.warnings()
             self.summary = self._state.summary(status, standing, failure)
             if self._settings.stats:
                 self.summary = replace(self.summary, stats=self._state.stats(self.machine.now()))

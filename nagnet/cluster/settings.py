@@ -6,11 +6,17 @@ from msgspec import Struct, field
 
 from nagnet.errors import UsageError
 from nagnet.net.address import Address
-from nagnet.search.messages import Rules
+from nagnet.search.messages import Rules, Strategy
 
-FAN_OUT = 3
+FAN_OUT = 3  # the paper's
+WIDE_FAN_OUT = 32  # so that a thousand searchers are within two hops of the first
+SMALL_INPUT_BYTES = 8000  # its helpers are started only if they turn out to be needed
 MAX_WORKERS = 1024
 MAX_BUNDLE_BYTES = 64 << 20
+
+
+def default_fan_out(strategy: Strategy) -> int:
+    return WIDE_FAN_OUT if strategy == "auto" else FAN_OUT
 
 
 class Range(NamedTuple):

@@ -1,6 +1,8 @@
 """The agent that lends its cores to one run after another.
 
     state     event                                   next state
+    no run    an early Job                            early; it loads if it has the plugin
+    early     the full Job                            helping if its searchers agree; else fetching
     no run    Job                                     fetching
     fetching  it has the plugin and the input         helping
     fetching  the plugin is refused                   declined
@@ -20,6 +22,7 @@ from msgspec.structs import replace
 
 from nagnet.cluster.agent import ActiveRun, Agent
 from nagnet.cluster.machine import Machine
+from nagnet.cluster.run.head_start import HeadStart
 from nagnet.cluster.run.plugin_finder import OwnerPolicy, PluginFinder
 from nagnet.cluster.searchers.supervisor import SearcherSetup
 from nagnet.cluster.settings import MAX_BUNDLE_BYTES
@@ -48,6 +51,7 @@ class Worker(Agent):
         self._policy = policy
         self._told_where_to_listen = False
         self._plugin_finder: PluginFinder | None = None
+        self._head_start: HeadStart | None = None
         self._declined: deque[tuple[int, str]] = deque(maxlen=8)  # roots, each with the reason
         self._reported: wire.Vitals | None = None
         self._unsent_tallies: dict[int, wire.Tally] = {}
@@ -59,7 +63,11 @@ class Worker(Agent):
         if address:
             self.listens_at, self._told_where_to_listen = self.machine.listen(address), True
             self.log.info("listening", address=str(self.listens_at))
-        self.log.info("waiting for a master", master=", ".join(map(str, self.position.masters)))
+        self.log.info(
+            "waiting for a master",
+            worker=self.name,
+            master=", ".join(map(str, self.position.masters)),
+        )
         self._heed_owner()
         self.uplink.start()
 
@@ -90,6 +98,8 @@ class Worker(Agent):
                 self.workers if self.position.rooted and not self.resting else 0
             )
         self._send_tallies()
+        if self.run and self._parent_in_run and not self.run.declined:
+            self.uplink.tell_other_masters(wire.Busy(self.run.job.root, self.name))
         orphaned = self.run is not None and not self._parent_in_run
         self._orphan_beats = self._orphan_beats + 1 if orphaned else 0
         if self._orphan_beats > ORPHAN_BEATS:
@@ -245,7 +255,11 @@ class Worker(Agent):
 
     def fail(self, failure: wire.Failed) -> None:
         assert self.run
+        if self.run.job.is_early or (self._head_start and failure.fault in ("absent", "input")):
+            self._start_again(self.run)
+            return
         self.run.supervisor.dismiss()
+        self._head_start = None
         lacks_plugin = failure.fault == "absent"
         if not (
             lacks_plugin
@@ -253,7 +267,7 @@ class Worker(Agent):
             and self._plugin_finder.seek_delivery(failure.reason)
         ):
             self.log.warning("cannot help with this run", reason=failure.reason)
-            self.send_up(failure)
+            self.send_up(replace(failure, worker=self.name))
             self.run.declined = failure.reason.splitlines()[-1]
             self._declined.append((self.run.job.root, self.run.declined))
             self._report()
@@ -262,39 +276,81 @@ class Worker(Agent):
         if self.run:
             self.log.info("run over")
             self._needed_at = self.machine.now()
-        self._plugin_finder, self._unsent_tallies, self._parent_in_run = None, {}, False
+        self._plugin_finder = self._head_start = None
+        self._unsent_tallies, self._parent_in_run = {}, False
         super().end_run()
         self._report()
 
+    def hear_searcher(self, run: ActiveRun, link: Link, message: wire.Message) -> None:
+        if self._head_start and isinstance(message, wire.Loaded | wire.ModelDigest | wire.Ready):
+            self._head_start.hear(link, message)
+            self._end_head_start(run)
+        else:
+            super().hear_searcher(run, link, message)
+
+    def _end_head_start(self, run: ActiveRun) -> None:
+        if not self._head_start or run.job.is_early:
+            return
+        if (ready := self._head_start.release(run.job)) is None:
+            self._start_again(run)
+        for link in ready or ():
+            if link in run.supervisor:
+                run.supervisor.note_ready(link)
+
+    def _start_again(self, run: ActiveRun) -> None:
+        """The head start has come to nothing. Searchers with the full job will say why."""
+        run.supervisor.dismiss()
+        self._head_start = None
+        if self._plugin_finder and not run.job.is_early:
+            self._plugin_finder.start()
+
     def _hear_job(self, job: wire.Job) -> None:
-        if self.run and self.run.job.run == job.run:
+        if not (self.run and self.run.job.run == job.run):
+            self.end_run()
+            run, self._parent_in_run = self.begin_run(job), True
+            run.declined = dict(self._declined).get(job.root, "")
+            self._take_up(run)
+            return
+        if not self._parent_in_run:
             self._parent_in_run = True
             self.run.files.fetch_again()
             self.run.router.ask_for_master()
-            return
-        self.end_run()
-        run, self._parent_in_run = self.begin_run(job), True
-        run.declined = dict(self._declined).get(job.root, "")
+        if self.run.job.is_early and not job.is_early:
+            self.run.job = job
+            self.run.files.expect(job)
+            self.run.supervisor.complete_job(job)
+            self._take_up(self.run)
+
+    def _take_up(self, run: ActiveRun) -> None:
+        job = run.job
         input_size = job.size - (job.saved_model_size or 0)
         # With its saved model, an input may come to twice the limit.
         too_large = input_size > MAX_INPUT_BYTES or job.size // 2 > MAX_INPUT_BYTES
         if too_large or (job.seal and job.seal.size > MAX_BUNDLE_BYTES):
-            self._settle(run, "the run is outside the worker's limits")
+            self._head_start = None
+            self._settle(run, job, "the run is outside the worker's limits")
             return
         self.children.offer(job)
-        if not run.declined:
-            settled = partial(self._settle, run)
-            self._plugin_finder = PluginFinder(self.machine, self._policy, job, run.files, settled)
-            self._plugin_finder.start()
+        if run.declined:
+            return
+        settled = partial(self._settle, run, job)
+        self._plugin_finder = PluginFinder(self.machine, self._policy, job, run.files, settled)
+        if job.is_early:
+            self._head_start = HeadStart()
+            self._plugin_finder.start_if_installed()
+        elif self._head_start and len(run.supervisor):
+            self._end_head_start(run)
+        else:
+            self._start_again(run)
 
-    def _settle(self, run: ActiveRun, outcome: SearcherSetup | str) -> None:
+    def _settle(self, run: ActiveRun, job: wire.Job, outcome: SearcherSetup | str) -> None:
         def start(setup: SearcherSetup, data: bytes) -> None:
-            if not run.declined:
+            if run.job is job and not run.declined:
                 self.log.info("run started", plugin=run.job.plugin)
                 run.supervisor.set_up(setup, data)
                 self.fill_supervisor()
 
-        if run is not self.run:
+        if run is not self.run or run.job is not job:
             return
         if isinstance(outcome, str):
             self.fail(wire.Failed(run.job.run, "usage", outcome))

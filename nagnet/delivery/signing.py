@@ -11,7 +11,7 @@ from nagnet.errors import UsageError
 from nagnet.files import write_secret
 from nagnet.net.messages import Seal
 from nagnet.problem import InputError
-from nagnet.sources import code_of
+from nagnet.sources import code_of, with_data
 from nagnet.text import text_lines
 
 SIGNER_FORMAT = 1
@@ -65,7 +65,7 @@ class Signer:
 
         if plugin.startswith("nagnet.") or not sources:
             raise DeliveryError("it has no files apart from nagnet's own")
-        bundle = pack({*sources, *code_of(sources[0])})
+        bundle = pack(with_data([*dict.fromkeys([*sources, *code_of(sources[0])])]))
         digest = sha256(bundle).digest()
         key = Ed25519PrivateKey.from_private_bytes(self._secret)
         return Seal(self.public, digest, len(bundle), key.sign(_statement(plugin, digest))), bundle

@@ -1,7 +1,7 @@
 """The checkpoint file: a line that gives its format, the SHA-256 of the rest, then MessagePack.
 
 Format 2 adds the plugin's decision model, compressed by zlib, and a version that covers all of the
-plugin's files.
+plugin's files. It may hold the plugin's findings too.
 """
 
 import os

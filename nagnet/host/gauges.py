@@ -6,6 +6,8 @@ from functools import cache
 from math import exp
 from time import monotonic, thread_time
 
+from nagnet.host.cores import allowed_cpus
+
 STEPS = 20_000
 NOMINAL_SECONDS = 0.0012  # for those steps, at a speed of 1
 LOAD_MEMORY_SECONDS = 10.0
@@ -24,17 +26,25 @@ def measure_speed() -> float:
 
 
 class LoadGauge:
-    """Counts busy cores, less the searchers'. The system's load average cannot leave them out."""
+    """Counts busy cores, less the searchers'. The system's load average cannot leave them out.
 
-    def __init__(self) -> None:
+    Only the CPUs that this process may run on count. Under a quota of fewer `cores` than those,
+    other programs take from it only once they have filled the rest.
+    """
+
+    def __init__(self, cores: int) -> None:
+        self._cpus = allowed_cpus()
+        self._spare = max(0, len(self._cpus) - cores)
         self._last: tuple[float, float, dict[int, float]] | None = None
         self._load = 0.0
 
     def read(self, searchers: Collection[int]) -> float:
         import psutil  # a short run never gets this far
 
-        times, now, own = psutil.cpu_times(), monotonic(), {}
-        busy = times.user + times.nice + times.system
+        times, now, own = psutil.cpu_times(percpu=True), monotonic(), {}
+        # Some containers list only their own CPUs, numbered afresh.
+        allowed = [times[cpu] for cpu in self._cpus] if max(self._cpus) < len(times) else times
+        busy = sum(cpu.user + cpu.nice + cpu.system for cpu in allowed)
         for pid in searchers:
             with suppress(psutil.Error):
                 own[pid] = sum(psutil.Process(pid).cpu_times()[:2])
@@ -45,4 +55,4 @@ class LoadGauge:
                 weight = 1 - exp((then - now) / LOAD_MEMORY_SECONDS)
                 self._load += weight * (others / (now - then) - self._load)
         self._last = now, busy, own
-        return max(0.0, self._load)
+        return max(0.0, self._load - self._spare)

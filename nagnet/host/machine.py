@@ -2,7 +2,6 @@
 
 import asyncio
 import socket
-import ssl
 import threading
 from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
@@ -11,12 +10,13 @@ from random import SystemRandom
 from time import monotonic
 from typing import Protocol
 
-from nagnet.cluster.machine import Action, Event, Outcome, Runner
+from nagnet.cluster.machine import Action, Event, NoAnswer, Outcome, Runner
 from nagnet.errors import RunError, UsageError
+from nagnet.host.cores import usable_cores
 from nagnet.host.gauges import LoadGauge, measure_speed
-from nagnet.host.process import Limits, SearcherProcess, usable_cores
+from nagnet.host.process import Limits, SearcherProcess
 from nagnet.log import Log
-from nagnet.net import sockets
+from nagnet.net import dialling, sockets
 from nagnet.net.actor import Actor
 from nagnet.net.address import Address
 from nagnet.net.keys import Key
@@ -53,7 +53,7 @@ class RealMachine(Actor[Event]):
         self._started = list(started)
         self._loop = asyncio.get_running_loop()
         self._accepting: asyncio.Task[None] | None = None
-        self._gauge = LoadGauge()
+        self._gauge = LoadGauge(self.cores)
         self._next_complaint = 0.0
 
     def handle(self, event: Event) -> None:
@@ -111,15 +111,11 @@ class RealMachine(Actor[Event]):
             link = SocketLink(self.mailbox, remote=True)
             outcome: Link | str = link
             try:
-                await sockets.dial(link, address, key, patience)
-            except ssl.SSLError:
-                outcome = f"it does not hold the same key as {key.path}"
-            except socket.gaierror as error:
-                outcome = f"its name cannot be resolved: {error.strerror}"
+                await dialling.dial(link, address, key, patience)
+            except dialling.DialError as error:
+                outcome = NoAnswer(error) if error.is_silent else str(error)
             except UsageError as error:
                 outcome = str(error)
-            except (OSError, ValueError, OverflowError):  # the last two: a peer's odd address
-                outcome = ""
             self.mailbox.post(partial(then, outcome))
 
         assert self._key

@@ -67,6 +67,17 @@ class ProcessPool:
         self._searchers.append(PooledSearcher())
         return self._searchers[-1]
 
+    def split(self, count: int) -> list["ProcessPool"]:
+        """Deals out the searchers, since a pool is for one thread."""
+        kept, self._searchers = [s for s in self._searchers if not s.is_retired], []
+        shares = [ProcessPool() for _ in range(count)]
+        for at, share in enumerate(shares):
+            share._searchers = kept[at::count]
+        return shares
+
+    def merge(self, shares: list["ProcessPool"]) -> None:
+        self._searchers += [searcher for share in shares for searcher in share._searchers]
+
     def close(self) -> None:
         for searcher in self._searchers:
             searcher.retire()

@@ -70,6 +70,10 @@ class Launch(Struct):
         finally:
             root.close()
         assert root.summary
+        resources.had_workers = root.attendance.any_joined
+        explain = listener and listener.why_none_came
+        if explain and root.attendance.is_unexplained(root.summary.standing.seconds):
+            root.summary.warnings.append(f"no worker came: {await asyncio.to_thread(explain)}")
         return root.summary
 
     def _store(self) -> CheckpointStore | None:

@@ -1,5 +1,6 @@
 """Borrows the machines of a Dask cluster. Dask only starts and stops nagnet's own workers there."""
 
+import json
 import os
 import secrets
 import shutil
@@ -9,7 +10,10 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from typing import Any
+
+import cloudpickle
 
 from nagnet.delivery.signing import Signer
 from nagnet.errors import UsageError
@@ -23,29 +27,41 @@ from nagnet.net.sockets import bound_address, listen
 try:
     from distributed import Client, WorkerPlugin
     from distributed.comm import get_address_host
+
+    from nagnet.launch import dask_scheduler
 except ImportError:
     raise UsageError("Dask is not installed; install nagnet with its extra `dask`") from None
 
 CONNECT_SECONDS = 10
-ABANDONED_SECONDS = 60  # a root that is killed cannot remove its workers, so they leave themselves
+ABANDONED_SECONDS = 60  # for a worker whose root and scheduler are both gone
 
 
 class NagnetWorkers(WorkerPlugin):  # type: ignore[misc]
-    """Dask sets this up on each of its workers, present and future."""
+    """Dask sets this up on each of its workers, present and future. A master with no host is on the
+    scheduler's machine, by whichever address each worker reaches that."""
 
-    def __init__(self, master: str, key: bytes, trusted: str) -> None:
-        self._flags = ["--join", master, "--trust", trusted, "--idle-exit", str(ABANDONED_SECONDS)]
-        self._key = key
+    def __init__(self, master: Address, key: bytes, trusted: str) -> None:
+        self._master, self._key = (master.host, master.port), key
+        self._flags = ["--trust", trusted, "--idle-exit", str(ABANDONED_SECONDS)]
 
     def setup(self, worker: Any) -> None:
+        host, port = self._master
+        master = Address(host or _host_of(worker.scheduler.address), port)
         self._folder = tempfile.mkdtemp(prefix="nagnet-", dir=worker.local_directory)
         write_secret(key_path := os.path.join(self._folder, "run.key"), self._key)
-        cores = ["--workers", str(worker.state.nthreads)]
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "nagnet", "worker", "-q", "--tied", *cores, *self._flags],
-            stdin=subprocess.PIPE,  # it closes however the Dask worker ends
-            env={**os.environ, "NAGNET_KEY": key_path, "XDG_CACHE_HOME": self._folder},
-        )
+        flags = ["--join", str(master), "--workers", str(worker.state.nthreads), *self._flags]
+        flags += ["-q", "--tied", "--log-format", "json"]
+        with open(os.path.join(self._folder, "log"), "wb") as log:
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-m", "nagnet", "worker", *flags],
+                stdin=subprocess.PIPE,  # it closes however the Dask worker ends
+                stderr=log,
+                env={**os.environ, "NAGNET_KEY": key_path, "XDG_CACHE_HOME": self._folder},
+            )
+
+    def log_lines(self) -> list[str]:
+        with open(os.path.join(self._folder, "log"), errors="replace") as log:
+            return log.read().splitlines()
 
     def teardown(self, worker: Any) -> None:
         try:
@@ -53,6 +69,8 @@ class NagnetWorkers(WorkerPlugin):  # type: ignore[misc]
         except subprocess.TimeoutExpired:
             self._process.kill()
             self._process.wait()
+        for line in self.log_lines():
+            print(line, file=sys.stderr)
         shutil.rmtree(self._folder, ignore_errors=True)
 
 
@@ -64,20 +82,26 @@ def dask_listener(cluster: Any, asked: Address | None, log: Log) -> Iterator[Lis
         folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="nagnet-"))
         key, key_text, signer = Key(os.path.join(folder, "run.key")), new_key_text(), Signer()
         write_secret(key.path, key_text)
-        own_host = _host_towards(client.scheduler.address)
-        server = stack.enter_context(listen(asked or Address(own_host, 0), key))
-        address = bound_address(server)
-        master = Address(own_host, address.port) if address.is_wildcard else address
         name = f"nagnet-{secrets.token_hex(8)}"
         stack.callback(_remove, client, name)
         try:
-            client.register_plugin(NagnetWorkers(str(master), key_text, signer.public), name=name)
+            cloudpickle.register_pickle_by_value(dask_scheduler)
+            client.register_plugin(dask_scheduler.RunKeeper(client.id, name), name=name)
+            own_host = _own_host(client)
+        except Exception as error:
+            raise UsageError(f"the Dask scheduler will not take this run: {error}") from None
+        server = stack.enter_context(listen(asked or Address(own_host or "0.0.0.0", 0), key))
+        address = bound_address(server)
+        master = Address(own_host, address.port) if address.is_wildcard else address
+        try:
+            client.register_plugin(NagnetWorkers(master, key_text, signer.public), name=name)
         except Exception as error:
             raise UsageError(
                 f"cannot start nagnet on the Dask workers ({error}); install it on each of them"
             ) from None
-        log.info("listening", address=str(master), dask=client.scheduler.address)
-        yield Listener(server, key, signer.seal)
+        shown = master if master.host else address
+        log.info("listening", address=str(shown), dask=client.scheduler.address)
+        yield Listener(server, key, signer.seal, partial(_why_none_came, client, name, shown))
 
 
 def _connect(cluster: Any) -> Any:
@@ -92,15 +116,45 @@ def _connect(cluster: Any) -> Any:
         raise UsageError(f"cannot reach the Dask scheduler at {address}: {error}") from None
 
 
+def _own_host(client: Any) -> str:
+    """This machine's address for Dask's workers; empty if that is the scheduler's, and may vary."""
+    if not Address(own := _host_towards(client.scheduler.address), 0).is_loopback:
+        return own
+    machine, public, listening = client.run_on_scheduler(dask_scheduler.whereabouts)
+    if machine != socket.gethostname():  # the client has come through a tunnel
+        return _host_towards(public)
+    hosts = (Address(_host_of(address) or "0.0.0.0", 0) for address in listening)
+    return own if all(host.is_loopback for host in hosts) else ""
+
+
+def _host_of(address: str) -> str:
+    return "127.0.0.1" if address.startswith("inproc:") else str(get_address_host(address))
+
+
 def _host_towards(scheduler: str) -> str:
     """This machine's address on the scheduler's network. Connecting over UDP sends nothing."""
-    if scheduler.startswith("inproc:"):
-        return "127.0.0.1"
-    found = socket.getaddrinfo(get_address_host(scheduler), 9, type=socket.SOCK_DGRAM)
+    found = socket.getaddrinfo(_host_of(scheduler), 9, type=socket.SOCK_DGRAM)
     family, kind, _, _, where = min(found, key=lambda entry: entry[0] != socket.AF_INET)
     with socket.socket(family, kind) as probe:
         probe.connect(where)
         return str(probe.getsockname()[0])
+
+
+def _log_of(name: str, dask_worker: Any) -> list[str]:
+    return list(dask_worker.plugins[name].log_lines()[-1:])
+
+
+def _why_none_came(client: Any, name: str, master: Address) -> str:
+    try:
+        logs = client.run(_log_of, name, on_error="ignore", callback_timeout=CONNECT_SECONDS)
+    except Exception:
+        return "the Dask cluster no longer answers"
+    for worker, lines in logs.items():
+        for line in lines:
+            with suppress(ValueError, KeyError, TypeError):
+                line = "{event} {master}: {reason}".format(**json.loads(line))
+            return f"the one beside {worker} says: {line}"
+    return f"none of Dask's {len(logs)} joined {master} in time" if logs else "Dask had none"
 
 
 def _remove(client: Any, name: str) -> None:

@@ -2,11 +2,14 @@
 
 import os
 import socket
+import sys
+from collections.abc import Callable
 from typing import NamedTuple
 
 from nagnet.cluster.root import Sealer
 from nagnet.log import Log
 from nagnet.net.address import Address
+from nagnet.net.dialling import AIRPLAY
 from nagnet.net.keys import Key, signer_path
 from nagnet.net.sockets import bound_address, default_address, listen
 
@@ -15,6 +18,7 @@ class Listener(NamedTuple):
     socket: socket.socket
     key: Key
     sealer: Sealer | None
+    why_none_came: Callable[[], str] | None = None  # unless no workers are expected
 
 
 def users_listener(asked: Address | None, log: Log) -> Listener:
@@ -24,10 +28,15 @@ def users_listener(asked: Address | None, log: Log) -> Listener:
     address = bound_address(server)
     expects_workers = asked or not key.private
     if expects_workers and wanted.port not in (0, address.port):
-        log.warning(f"port {wanted.port} is busy, so listening", address=str(address))
-    elif expects_workers:
+        holder = "another run may have it, and the workers"
+        holder += f"; {AIRPLAY}" if sys.platform == "darwin" else ""
+        log.warning(f"port {wanted.port} is busy, so listening", address=str(address), why=holder)
+        why = f"port {wanted.port} was busy, so this run listened on {address}: {holder}"
+        return Listener(server, key, sealer, lambda: why)
+    if expects_workers:
         log.info("listening", address=str(address))
-    return Listener(server, key, sealer)
+    why = f"none joined {address}; a worker that cannot says why in its own log"
+    return Listener(server, key, sealer, (lambda: why) if asked and asked.port else None)
 
 
 def _users_sealer() -> Sealer | None:

@@ -28,6 +28,7 @@ class RunResources:
         self._listener: Listener | None = None
         self._stack = ExitStack()
         self._left_at = monotonic()
+        self.had_workers = False  # in the last run
 
     def enter(self, log: Log) -> Listener | None:
         if self._dask is not None and monotonic() - self._left_at > DASK_IDLE_SECONDS:

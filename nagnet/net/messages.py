@@ -77,6 +77,13 @@ class NoRun(_Message):
     """The answer to a joiner that needs a run, from an agent that has none for it."""
 
 
+class Busy(_Message):
+    """In place of `Hello`, to a worker's other masters: it is helping the run of that root."""
+
+    root: int
+    worker: str
+
+
 class Heartbeat(_Message):
     pass
 
@@ -125,6 +132,7 @@ class StatusRequest(_Message, tag="Survey"):
 
 class AgentStatus(Struct, frozen=True, kw_only=True):
     id: str
+    name: str
     parent: str | None = None
     host: str
     address: str | None = None
@@ -148,6 +156,7 @@ class RunStatus(Struct, frozen=True, kw_only=True):
     nodes: int
     seconds: float
     searchers: int
+    loading: bool = False
 
 
 class StatusReply(_Message):
@@ -186,6 +195,11 @@ class Job(_Message):
     seal: Seal | None = None
     unsealed: str = ""  # why there is no seal
     file_name: str = ""  # of the input, without its folder
+
+    @property
+    def is_early(self) -> bool:
+        """The root is still loading. The same run will come again, with the rest filled in."""
+        return self.model_digest is None
 
 
 class Chunk(_Message):
@@ -317,8 +331,8 @@ class Distrust(_Message):
 
 
 AgentMessage = (
-    Hello | Lineage | Siblings | Redirect | Refused | NoRun | Heartbeat | Report | Lift | Vacancy
-    | Move | Leaving | StatusRequest | StatusReply | Job | Chunk | JobOver | Dropped | Linked
-    | Unlinked | Mail | Fetch | Ready | Tallies | Failed
+    Hello | Lineage | Siblings | Redirect | Refused | NoRun | Busy | Heartbeat | Report | Lift
+    | Vacancy | Move | Leaving | StatusRequest | StatusReply | Job | Chunk | JobOver | Dropped
+    | Linked | Unlinked | Mail | Fetch | Ready | Tallies | Failed
 )  # fmt: skip
 Message = AgentMessage | SearcherStart | Loaded | ModelDigest | Best | Distrust

@@ -81,7 +81,11 @@ async def admit(
             except OSError:  # out of files, or the caller left
                 await asyncio.sleep(0.1)
                 continue
-            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            try:
+                connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            except OSError:  # on macOS, if the caller has reset it already
+                connection.close()
+                continue
             task = asyncio.create_task(shake_hands(connection, caller[0]))
             handshakes[task] = loop.time()
             task.add_done_callback(lambda done: handshakes.pop(done, None))
@@ -106,15 +110,3 @@ class _AnnouncedLink(SocketLink):
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         super().connection_made(transport)
         self._mailbox.post(Accepted(self))
-
-
-async def dial(link: SocketLink, address: Address, key: Key, patience: float) -> None:
-    """Raises `ssl.SSLError` if the other end lacks the key, or another `OSError`."""
-    async with asyncio.timeout(patience):
-        await asyncio.get_running_loop().create_connection(
-            lambda: link,
-            address.host,
-            address.port,
-            ssl=key.client_context,
-            server_hostname="nagnet",
-        )

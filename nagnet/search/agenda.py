@@ -30,6 +30,14 @@ class Agenda:
         )
 
     @property
+    def is_walking(self) -> bool:
+        return bool(self._walk.stack)
+
+    @property
+    def cutoff(self) -> float:
+        return self._incumbent.cutoff
+
+    @property
     def backlog_size(self) -> int:
         return len(self._backlog)
 
@@ -76,6 +84,12 @@ class Agenda:
             owed += share - (owed >= 1)
         self._backlog, self.slices_with_nothing_to_lend = kept[::-1], 0
         return taken[::-1]
+
+    def shelve_walk(self) -> None:
+        """Puts all that is left of the walk in the backlog, unless it is deep in a dive."""
+        if self._walk.stack and self._can_peel():
+            self.add(self._walk.shelve(-1))
+            self._backlog_wanted = 0
 
     def _can_peel(self) -> bool:
         """Not from deep in a dive, all of whose forks would have to be replayed."""

@@ -16,10 +16,7 @@ Outcome = Literal["abort", "prune", "solve"]
 class Episode(Struct, kw_only=True):
     number: int
     path: Path  # all of the helper's pieces lie below this
-    solved: bool = False  # the helper has improved the master's incumbent
-
-    def outcome(self, proved: bool) -> Outcome:
-        return "solve" if self.solved else "prune" if proved else "abort"
+    outcome: Outcome = "abort"  # if it ended now
 
 
 class Race(Episode, kw_only=True):

@@ -52,7 +52,7 @@ class CheckedSearcher(Searcher):
         for step in self._agenda.steps(exact=True):
             key = key[: step.shared] + _key(step.rest)
             held[key] = max(step.bound, held.get(key, step.bound))
-        for loan in self._team.loans().values():
+        for loan in self._team.loans.values():
             held |= _lent(loan)
         return held
 
@@ -64,7 +64,7 @@ class CheckedSearcher(Searcher):
         self.owed = held or {}
 
     def receive(self, edge: int, message: Message) -> None:
-        loan, race = self._team.loans().get(edge), self._team.races().get(edge)
+        loan, race = self._team.loans.get(edge), self._team.races.get(edge)
         if isinstance(message, Proof | Progress) and loan and loan.number == message.episode:
             self._release(_lent(loan))
             self.owed |= _subtrees(loan.pieces_after(message.received))
@@ -93,10 +93,10 @@ class CheckedSearcher(Searcher):
         self.check_nothing_dropped()
         self._team.check_invariant()
         if self.state is SearcherState.IDLE:
-            holdings = self.has_work, self._team.loans(), self._team.races()
+            holdings = self._agenda.has_work, self._team.loans, self._team.races
             assert not any(holdings), "an idle searcher holds work"
         elif self.state is SearcherState.WAITING:
-            assert self._team.loans(), "a searcher waits for nobody"
+            assert self._team.loans, "a searcher waits for nobody"
 
     def _release(self, closed: Subtrees) -> None:
         self.owed = {key: b for key, b in self.owed.items() if not _lies_within(key, closed)}

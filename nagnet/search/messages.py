@@ -56,6 +56,12 @@ class Found(_Message):
     episode: int | None = None
 
 
+class Finding(_Message):
+    """Either way: something that the plugin has learnt, and that other searchers may use."""
+
+    data: bytes
+
+
 class Assign(_Message):
     """To a helper: search these. With a seed, transform them first and race me."""
 
@@ -69,6 +75,7 @@ class Assign(_Message):
     extends: bool = False  # this adds to a loan under way, and is void if that has ended
     heads_run: bool = False  # it comes from the overseer
     wide: bool = False  # the run has so many searchers that masters keep a backlog of pieces
+    findings: list[bytes] = []  # from the overseer, which keeps them
 
 
 class Abort(_Message):
@@ -139,7 +146,9 @@ class Proof(_Message):
     received: int = 1
 
 
-Message = Found | Assign | Abort | Reclaim | Want | Idle | Headcount | Return | Progress | Proof
+Message = (
+    Found | Finding | Assign | Abort | Reclaim | Want | Idle | Headcount | Return | Progress | Proof
+)
 
 
 def builtin(value: Any) -> Any:

@@ -5,6 +5,7 @@ It remembers enough that a new head, or a new run, can go on where a lost one ha
     state     event from the head            next state  what it does
     open      Idle                           open        lends all that is left, as a new episode
     open      Progress                       open        keeps the new bound and what is left
+    open      Finding                        open        keeps it, for a new head or a checkpoint
     open      Proof                          finished    nothing is left
     any       a message of an older episode  the same    nothing
 
@@ -19,7 +20,8 @@ from msgspec import Struct
 
 from nagnet.checked import CHECKED
 from nagnet.search import frontier
-from nagnet.search.messages import Assign, Idle, Message, Piece, Progress, Proof, Score
+from nagnet.search.findings import MOST_FINDING_BYTES
+from nagnet.search.messages import Assign, Finding, Idle, Message, Piece, Progress, Proof, Score
 
 
 class Remainder(Struct, frozen=True):
@@ -33,6 +35,7 @@ class Overseer:
         self.solution: Any = None
         self.score: float = -inf
         self.open_share = 1.0
+        self.findings: list[bytes] = []
         self.finished = False
         self._episode = 0
         self.resume(Remainder())
@@ -66,10 +69,15 @@ class Overseer:
             case Idle():
                 self._episode += 1
                 pieces = frontier.unpack(self._left)
-                return Assign(self._episode, pieces, self.solution, heads_run=True, wide=wide)
+                order = Assign(self._episode, pieces, self.solution, heads_run=True, wide=wide)
+                order.findings = list(self.findings)
+                return order
+            case Finding(data) if data not in self.findings:
+                if len(data) + sum(map(len, self.findings)) <= MOST_FINDING_BYTES:
+                    self.findings.append(data)
             case Progress(episode) if episode == self._episode:
                 self._bound = min(self._bound, max(self._conceded, message.bound))
-                self.open_share = min(1.0, message.open_share)
+                self.open_share = min(self.open_share, message.open_share)
                 if message.left is not None:
                     self._left = message.left
                     self._conceded = max(self._conceded, message.conceded)

@@ -11,7 +11,9 @@ FETCH_GAP = 1.1
 FETCH_FORKS = 2
 LEAST_BACKLOG, MOST_BACKLOG = 64, 256
 MOST_SHELVED_FORKS = 8
-WAITING_SLICES = 3  # for pieces from above, before a master breaks up what its team holds
+DISPATCHER_TEAM = 20  # its searchers then lose more by waiting for their master than it would add
+AMPLE = 4  # times the low mark of a backlog
+PIECES_PER_UNFED = 0.5  # for each searcher of a team that has asked for more
 FILLING_SLICES = 2  # for which a master that has asked for work waits, so as to get more
 RETURNED_SHARE = 0.85  # of a backlog; whoever asks has many more to feed than the one who gives
 
@@ -43,7 +45,7 @@ def full_backlog(searchers: int) -> int:
 
 
 def low_backlog(helpers: int) -> float:
-    return min(MOST_BACKLOG, helpers) / 4
+    return min(LEAST_BACKLOG, helpers) / 4
 
 
 def highest_sibling(forks: Iterator[tuple[int, float]]) -> int | None:

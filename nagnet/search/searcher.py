@@ -8,10 +8,12 @@
     SEARCHING  a race's solve, with `abandon` IDLE         Found, Idle
     SEARCHING  urgent Reclaim, no node yet    IDLE         Idle
     SEARCHING  Reclaim                        SEARCHING    Return, once it can spare a piece
+    SEARCHING  a dispatcher runs short        WAITING      Reclaim to helpers
     WAITING    Return, Assign, a lost helper  SEARCHING
     WAITING    the last loan's Proof          IDLE         Proof, Idle
     any        Abort, a lost master           IDLE         Abort to helpers, Idle
     any        a better solution              the same     Found to every other neighbour
+    any        a finding that is news         the same     Finding to every other neighbour
 
 Invariant: every open subtree of the episode is in the walk, the backlog or a loan. invariants.py
 asserts it.
@@ -19,29 +21,28 @@ asserts it.
 Events come in through the public methods, and messages go out through `outbox`. Each neighbour is
 known by the number of the edge to it. An edge delivers in order, and may vanish at any moment.
 
-Work moves either way along an edge, to whoever asks. In a narrow run it moves a piece at a time,
-and a master asks ahead of need if a neighbour has told it of a larger one. In a wide run each
-master keeps a backlog of pieces, and hands on shares of it.
+Work moves either way along an edge, to whoever asks: see narrow.py and wide.py.
 """
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from enum import Enum, auto
 from functools import partial
 from math import inf
 from random import Random
 from typing import Any
 
-from msgspec import Struct
-
 from nagnet.problem import Problem
-from nagnet.search import frontier, policies
+from nagnet.search import frontier, narrow, wide
 from nagnet.search.agenda import Agenda
 from nagnet.search.episodes import Outcome
+from nagnet.search.findings import Findings
 from nagnet.search.incumbent import Incumbent, InvalidSolutionError
+from nagnet.search.job import Job
 from nagnet.search.messages import (
     Abort,
     Assign,
+    Finding,
     Found,
     Headcount,
     Idle,
@@ -50,10 +51,7 @@ from nagnet.search.messages import (
     Progress,
     Proof,
     Reclaim,
-    Return,
     Rules,
-    Want,
-    WorkEstimate,
 )
 from nagnet.search.team import Team
 from nagnet.search.walk import Walk
@@ -66,21 +64,7 @@ MOST_TICKS_PER_FRONTIER = 10
 class SearcherState(Enum):
     IDLE = auto()  # it has no episode
     SEARCHING = auto()
-    WAITING = auto()  # all that is left of its episode is on loan
-
-
-class _Job(Struct):
-    order: Assign
-    ends_at: float  # in slices
-    received: int = 1
-    spare_above: WorkEstimate | None = None  # the most that the master may have to give
-    wants_more: bool = False
-    owes_piece: bool = False
-    ticks_to_frontier: int = 0
-
-    @property
-    def is_race(self) -> bool:
-        return self.order.seed is not None
+    WAITING = auto()  # all that is left of its episode is on loan, or in a dispatcher's backlog
 
 
 class Searcher:
@@ -94,11 +78,12 @@ class Searcher:
         self.distrusted: list[tuple[int, str]] = []  # edges that were cut, and why
         self.solutions_found = 0
         self._rules = rules
+        self._findings = Findings(problem, root)
         self._agenda = Agenda(self.walk, self.incumbent)
         parts, rng = (self.incumbent, self.walk, self._agenda), Random(f"{rules.seed}/{number}")
         self._team = Team(problem, rules, rng, parts, self._send)
         self._master: int | None = None
-        self._job: _Job | None = None
+        self._job: Job | None = None
         self._headcount = 1  # as the master knows it
 
     @property
@@ -109,7 +94,8 @@ class Searcher:
 
     @property
     def has_work(self) -> bool:
-        return self._agenda.has_work
+        """A dispatcher may have a backlog, and yet none."""
+        return self._agenda.is_walking
 
     @property
     def in_episode(self) -> bool:
@@ -134,10 +120,12 @@ class Searcher:
             self._master, self._headcount = edge, 1
             self._send(edge, Idle())
         else:
-            self._team.sizes[edge] = 1
+            self._team.resize(edge, 1)
         self._count_heads()
         if self.incumbent.solution is not None:
             self._send(edge, Found(self.incumbent.solution))
+        for finding in self._findings.known:
+            self._send(edge, Finding(finding))
 
     def unlink(self, edge: int) -> None:
         if edge == self._master:
@@ -157,7 +145,9 @@ class Searcher:
             return
         if improved:
             self._spread_incumbent(source=edge)
-        if edge == self._master:
+        if isinstance(message, Finding):
+            self._spread_findings(filter(self._findings.adopt, [message.data]), source=edge)
+        elif edge == self._master:
             self._hear_master(message)
         else:
             self._team.hear(edge, message, improved)
@@ -175,8 +165,9 @@ class Searcher:
             self.walk.improved = False
             self.solutions_found += 1
             self._spread_incumbent(source=None)
+        self._spread_findings(self._findings.take_new(), source=None)
         job = self._job
-        if job and self.slices >= job.ends_at and self.has_work and not self._team.loans():
+        if job and self.slices >= job.ends_at and self._agenda.has_work and not self._team.loans:
             self._report(job, with_frontier=True)
             self._end_job()
         self._settle()
@@ -199,7 +190,8 @@ class Searcher:
             return
         match message:
             case Assign(episode) if episode == job.order.episode:
-                self._extend_job(job, message)
+                job.extend(message)
+                self._take_on(message.pieces)
             case Abort(episode) if episode == job.order.episode:
                 self._end_job()
             case Reclaim(episode, urgent) if episode == job.order.episode:
@@ -209,16 +201,16 @@ class Searcher:
                     self._end_job()
 
     def _begin_job(self, order: Assign) -> None:
-        ends_at = self.slices + (order.budget or inf)
-        self._job = _Job(order, ends_at, received=len(order.pieces), spare_above=order.spare)
+        self._spread_findings(filter(self._findings.adopt, order.findings), self._master)
+        self._job = Job(
+            order,
+            seed=self._rules.seed if order.heads_run and self._rules.reorder else order.seed,
+            ends_at=self.slices + (order.budget or inf),
+            tell_master=partial(self._send, self._master),
+            received=len(order.pieces),
+            spare_above=order.spare,
+        )
         self._take_on(order.pieces)
-
-    def _extend_job(self, job: _Job, more: Assign) -> None:
-        job.received += len(more.pieces)
-        job.spare_above = more.spare
-        job.wants_more = False
-        job.order.wide = more.wide
-        self._take_on(more.pieces)
 
     def _take_on(self, pieces: list[Piece]) -> None:
         self._agenda.add(pieces)
@@ -235,17 +227,18 @@ class Searcher:
             self._agenda.clear()
             self._send(self._master, Idle())
 
-    def _report(self, job: _Job, with_frontier: bool) -> None:
+    def _report(self, job: Job, with_frontier: bool) -> None:
+        job.has_returned = False
         if job.is_race:
             return  # a master has no use for a race's progress
-        loans, conceded = self._team.loans().values(), self._conceded()
+        loans, conceded = self._team.loans.values(), self._conceded()
         progress = Progress(
             episode=job.order.episode,
             bound=max(conceded, self._agenda.bound(), *(loan.bound for loan in loans)),
             open_share=self._agenda.open_share() + sum(loan.open_share for loan in loans),
             conceded=conceded,
             received=job.received,
-            spare=self._spare_beside(self._master),
+            spare=narrow.spare_beside(None, job, self._team, self._agenda),
         )
         if with_frontier:
             progress.left = frontier.pack(self._agenda.steps(), [loan.packed() for loan in loans])
@@ -267,108 +260,30 @@ class Searcher:
             if job and job.is_race and self._rules.after_solve == "abandon":
                 self._end_job()
 
-    # Moving work
+    def _spread_findings(self, findings: Iterable[bytes], source: int | None) -> None:
+        for finding in findings:
+            for edge in (self._master, *self._team.sizes):
+                if edge != source:
+                    self._send(edge, Finding(finding))
 
     def _settle(self) -> None:
         """Draws the consequences of any event."""
         self._count_heads()
         if (job := self._job) is None:
             return
-        self._agenda.prune()
-        self._team.abort_useless()
-        if self.has_work:
-            self._share_work(job)
-        elif self._team.loans():
-            self._ask_everyone(job, urgent=True)
-        else:
+        agenda, team = self._agenda, self._team
+        agenda.prune()
+        team.abort_useless()
+        if not (agenda.has_work or team.loans):
             solution = self.incumbent.solution
-            proof = Proof(job.order.episode, self._conceded(), solution, job.received)
-            self._send(self._master, proof)
+            job.tell_master(Proof(job.order.episode, self._conceded(), solution, job.received))
             self._end_job()
-
-    def _share_work(self, job: _Job) -> None:
-        team, agenda, served = self._team, self._agenda, list[int | None]()
-        wide = team.is_wide(job.order)
-        seed = self._rules.seed if job.order.heads_run and self._rules.reorder else job.order.seed
-        if agenda.resume(seed, job.order.transform, largest=wide):
-            served.append(None)
-        if job.owes_piece and (pieces := self._pieces_to_return(wide)):
-            job.owes_piece = False
-            served.append(self._master)
-            spare = self._spare_beside(self._master)
-            self._send(self._master, Return(job.order.episode, pieces, job.received, spare))
-            # The last frontier still holds those, which a loss would have searched twice.
-            self._report(job, with_frontier=job.ticks_to_frontier <= 2)
-        for edge in list(team.hungry):
-            if team.feed(edge, job.order, self._spare_beside):
-                served.append(edge)
-        if wide:
-            self._keep_backlog(job)
-        elif served and team.sizes:
-            self._fetch_larger_piece(job, served)
-
-    def _pieces_to_return(self, wide: bool) -> list[Piece]:
-        if wide:
-            return (
-                []
-                if self._agenda.is_filling_backlog
-                else self._agenda.take_share(policies.RETURNED_SHARE)
-            )
-        piece = self._agenda.take_spare()
-        return [piece] if piece else []
-
-    def _keep_backlog(self, job: _Job) -> None:
-        team, agenda = self._team, self._agenda
-        unfed, low = bool(team.hungry or job.owes_piece), policies.low_backlog(team.size - 1)
-        if unfed or agenda.backlog_size < low:
-            if job.order.heads_run:
-                agenda.fill_backlog(policies.full_backlog(team.size))
-            elif not (job.is_race or job.owes_piece):
-                self._ask(job, self._master, urgent=False)
-        # Pieces from above are larger than any that can be made here, and worth a wait.
-        waited = agenda.slices_with_nothing_to_lend >= policies.WAITING_SLICES
-        none_above = job.owes_piece or waited or not job.spare_above
-        if unfed and not agenda.backlog_size and none_above:
-            agenda.fill_backlog(policies.full_backlog(team.size))
-            for edge in team.loans():
-                if edge not in team.hungry:
-                    self._ask(job, edge, urgent=False)
-
-    def _sources(self, job: _Job) -> dict[int | None, WorkEstimate]:
-        sources = {self._master: job.spare_above}
-        sources |= {edge: loan.spare for edge, loan in self._team.loans().items()}
-        return {edge: spare for edge, spare in sources.items() if spare}
-
-    def _spare_beside(self, neighbour: int | None) -> WorkEstimate | None:
-        """The most that a neighbour may get by asking this searcher."""
-        assert self._job
-        others = [spare for edge, spare in self._sources(self._job).items() if edge != neighbour]
-        return max(filter(None, [self._agenda.best_spare(), *others]), default=None)
-
-    def _fetch_larger_piece(self, job: _Job, served: list[int | None]) -> None:
-        loans, own = self._team.loans(), self._agenda.best_spare()
-        # Not from one that has been asked already, nor from one that is short of work itself.
-        shunned = {*served, *self._team.hungry}
-        shunned.update(edge for edge, loan in loans.items() if loan.reclaimed)
-        if job.wants_more or job.owes_piece:
-            shunned.add(self._master)
-        sources = {e: spare for e, spare in self._sources(job).items() if e not in shunned}
-        edge = max(sources, key=sources.__getitem__, default=None)
-        if edge is not None and policies.worth_fetching(sources[edge], own, self.incumbent.cutoff):
-            self._ask(job, edge, urgent=False)
-
-    def _ask_everyone(self, job: _Job, urgent: bool) -> None:
-        for edge in self._team.loans():
-            self._ask(job, edge, urgent)
-        if not (job.is_race or job.order.heads_run):
-            self._ask(job, self._master, urgent)
-
-    def _ask(self, job: _Job, edge: int | None, urgent: bool) -> None:
-        if edge is not None and edge != self._master:
-            self._team.reclaim(edge, urgent)
-        elif not job.wants_more:
-            job.wants_more = True
-            self._send(edge, Want(job.order.episode, job.received, self._spare_beside(edge)))
+        elif team.is_wide(job.order):
+            wide.share_work(job, team, agenda)
+        else:
+            narrow.share_work(job, team, agenda)
+            if job.has_returned:  # the last frontier holds those, which a loss would search twice
+                self._report(job, with_frontier=job.ticks_to_frontier <= 2)
 
     def _send(self, edge: int | None, message: Message) -> None:
         if edge is not None:

@@ -21,7 +21,7 @@ message about any other episode closes nothing.
 """
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from math import inf
 from random import Random
 from typing import Any
@@ -54,6 +54,8 @@ SLICES_BEFORE_STOPGAP = 3
 
 
 class Team:
+    """A dispatcher hears thousands of messages a second, so none costs a pass over the loans."""
+
     def __init__(
         self,
         problem: Problem[Any, Any],
@@ -63,8 +65,11 @@ class Team:
         send: Callable[[int, Message], None],
     ) -> None:
         self.sizes: dict[int, int] = {}  # the searchers at and below each helper
+        self.size = 1  # all of those, and this one
+        self.loans: dict[int, Loan] = {}
+        self.races: dict[int, Race] = {}
         self.conceded = -inf  # the most that a helper's proof has left unexamined
-        self.hungry: list[int] = []  # helpers that are idle, or want more
+        self.hungry: dict[int, None] = {}  # helpers that are idle, or want more; oldest first
         self.allowance = policies.NagAllowance(rules.nag_share)
         self._problem = problem
         self._strategy = rules.strategy
@@ -74,35 +79,31 @@ class Team:
         self._records = [Record()] * len(problem.transforms())
         self._nearby = policies.NearbySiblingPolicy()
         self._patience = PATIENCE_TICKS
-        self._episodes: dict[int, Episode] = {}
+        self._unreclaimed: dict[int, None] = {}  # the loans that no Reclaim is out for
+        self._loans_checked_at = -inf  # the cutoff at which each was last known to be of use
         self._episodes_begun = 0
         self._outcomes: Counter[Outcome] = Counter()
 
-    @property
-    def size(self) -> int:
-        return 1 + sum(self.sizes.values())
-
-    def loans(self) -> dict[int, Loan]:
-        return {edge: loan for edge, loan in self._episodes.items() if isinstance(loan, Loan)}
-
     def outcomes(self) -> Counter[Outcome]:
         """How the episodes ended, counting those under way as if they ended now."""
-        return self._outcomes + Counter(e.outcome(proved=False) for e in self._episodes.values())
+        return self._outcomes.copy()
 
-    def races(self) -> dict[int, Race]:
-        return {edge: race for edge, race in self._episodes.items() if isinstance(race, Race)}
+    def resize(self, edge: int, searchers: int) -> None:
+        self.size += searchers - self.sizes.get(edge, 0)
+        self.sizes[edge] = searchers
 
     def hear(self, edge: int, message: Message, improved: bool) -> None:
         match message:
             case Idle():
                 self._take_back(edge)
-                self._note_hunger(edge)
+                self.hungry[edge] = None
             case Headcount(searchers):
-                self.sizes[edge] = searchers
-        episode = self._episodes.get(edge)
+                self.resize(edge, searchers)
+        episode = self._episode_of(edge)
         if episode is None or episode.number != getattr(message, "episode", None):
             return  # about an ended episode, so only its solution counted
-        episode.solved |= improved
+        if improved:
+            self._note_outcome(episode, "solve")
         match episode, message:
             case Race() as race, Proof() as proof:
                 self._accept_proof(edge, proof)
@@ -114,6 +115,9 @@ class Team:
             case Loan() as loan, _:
                 self._hear_borrower(edge, loan, message)
 
+    def _episode_of(self, edge: int) -> Episode | None:
+        return self.loans.get(edge) or self.races.get(edge)
+
     def _accept_proof(self, edge: int, proof: Proof) -> None:
         self.conceded = max(self.conceded, proof.conceded)
         self._end_episode(edge, proved=True)
@@ -123,95 +127,87 @@ class Team:
         match message:
             case Want():
                 loan.note_spare(message.spare, message.received)
-                self._note_hunger(edge)
+                self.hungry[edge] = None
             case Return():
-                loan.reclaimed = False
+                loan.reclaimed, self._unreclaimed[edge] = False, None
                 loan.note_spare(message.spare, message.received)
                 self._agenda.add(message.pieces)
             case Progress():
                 self.conceded = max(self.conceded, message.conceded)
                 loan.note_progress(message)
+                if loan.bound <= self._incumbent.cutoff:
+                    self._abort(edge)
 
     def check_invariant(self) -> None:
-        assert self._episodes.keys() | self.hungry <= self.sizes.keys(), "a helper is gone"
-        assert len(set(self.hungry)) == len(self.hungry), "a helper is hungry twice"
-        assert all(map(self._is_on_stack, self.races().values())), "a race outlived its node"
+        assert {*self.loans, *self.races, *self.hungry} <= self.sizes.keys(), "a helper is gone"
+        assert self.loans.keys().isdisjoint(self.races), "a helper has two episodes"
+        assert all(map(self._is_on_stack, self.races.values())), "a race outlived its node"
 
     def _is_on_stack(self, race: Race) -> bool:
         stack = self._walk.stack
         return race.depth < len(stack) and stack[race.depth] is race.frame
 
     def dismiss(self, edge: int) -> None:
-        del self.sizes[edge]
         self._take_back(edge)
-        if edge in self.hungry:
-            self.hungry.remove(edge)
+        self.size -= self.sizes.pop(edge)
+        self.hungry.pop(edge, None)
 
     def abort_all(self) -> None:
-        for edge in list(self._episodes):
+        for edge in [*self.loans, *self.races]:
             self._abort(edge)
 
     def abort_useless(self) -> None:
-        for edge, episode in list(self._episodes.items()):
-            match episode:
-                case Race() if not self._is_on_stack(episode):
-                    self._abort(edge)
-                case Race(stopgap=True) if self._agenda.best_spare():
-                    self._abort(edge)
-                case Loan() if episode.bound <= self._incumbent.cutoff:
-                    self._abort(edge)
+        for edge, race in list(self.races.items()):
+            if not self._is_on_stack(race) or (race.stopgap and self._agenda.best_spare()):
+                self._abort(edge)
+        if self._loans_checked_at != (cutoff := self._incumbent.cutoff):
+            self._loans_checked_at = cutoff
+            for edge in [edge for edge, loan in self.loans.items() if loan.bound <= cutoff]:
+                self._abort(edge)
 
     def lose_patience(self) -> None:
         """A tick has passed with nothing to do but wait."""
-        for edge, loan in self.loans().items():
+        for edge, loan in list(self.loans.items()):
             loan.silent_ticks += 1
             if loan.silent_ticks > self._patience:
                 self._patience *= 2  # its nodes may simply be that slow
                 self._send(edge, Abort(loan.number))
                 self._take_back(edge)
 
-    def reclaim(self, edge: int, urgent: bool) -> None:
-        loan = self.loans()[edge]
-        if not loan.reclaimed:
-            loan.reclaimed = True
-            self._send(edge, Reclaim(loan.number, urgent))
+    def reclaim_from(self, edges: Iterable[int], urgent: bool) -> None:
+        for edge in edges:
+            if not (loan := self.loans[edge]).reclaimed:
+                loan.reclaimed = True
+                del self._unreclaimed[edge]
+                self._send(edge, Reclaim(loan.number, urgent))
+
+    def reclaim_from_fed(self, urgent: bool) -> None:
+        self.reclaim_from([edge for edge in self._unreclaimed if edge not in self.hungry], urgent)
 
     def is_wide(self, order: Assign) -> bool:
         return order.wide or (order.heads_run and policies.is_wide(self._strategy, self.size))
 
-    def feed(
-        self, edge: int, order: Assign, spare_beside: Callable[[int], WorkEstimate | None]
-    ) -> bool:
-        """Finds a hungry helper something to do, if this searcher has anything."""
-        auto, loan, wide = self._strategy == "auto", self._episodes.get(edge), self.is_wide(order)
-        if loan is None and self._strategy == "nag":
-            self._race(edge, wide)
-        elif loan is None and auto and (budget := self.allowance.take_race(self.sizes[edge])):
-            self._race(edge, wide, budget)
-        elif pieces := self._pieces_for(edge, order):
-            self._lend(edge, pieces, spare_beside(edge), wide)
-        elif loan is None and auto and self._has_long_had_nothing():
-            self._race(edge, wide, stopgap=True)
-        else:
+    def split_policy(self, order: Assign) -> policies.SplitPolicy:
+        is_near = self._strategy == "auto" and order.heads_run
+        return self._nearby if is_near else policies.highest_sibling
+
+    def race_if_due(self, edge: int, wide: bool) -> bool:
+        """Returns whether this hungry helper has been given a race."""
+        if edge in self.loans or not self._walk.stack or self._strategy == "partition":
             return False
-        self.hungry.remove(edge)
-        return True
+        budget = self.allowance.take_race(self.sizes[edge]) if self._strategy == "auto" else None
+        if budget or self._strategy == "nag":
+            self._race(edge, wide, budget)
+        return edge in self.races
 
-    def _pieces_for(self, edge: int, order: Assign) -> list[Piece]:
-        if self.is_wide(order):
-            return self._agenda.take_share(self.sizes[edge] / self.size)
-        nearby = self._strategy == "auto" and order.heads_run
-        piece = self._agenda.take_spare(self._nearby if nearby else policies.highest_sibling)
-        return [piece] if piece else []
-
-    def _has_long_had_nothing(self) -> bool:
+    def race_as_stopgap(self, edge: int, wide: bool) -> bool:
+        """The same, if there has long been nothing to lend."""
         # A slow first node is often set-up that every searcher needs, and had better do at once.
         slices = SLICES_BEFORE_STOPGAP if self._walk.nodes else 1
-        return self._agenda.slices_with_nothing_to_lend >= slices
-
-    def _note_hunger(self, edge: int) -> None:
-        if edge not in self.hungry:
-            self.hungry.append(edge)
+        may_race = self._strategy == "auto" and self._walk.stack and edge not in self.loans
+        if may_race and self._agenda.slices_with_nothing_to_lend >= slices:
+            self._race(edge, wide, stopgap=True)
+        return edge in self.races
 
     def _race(
         self, edge: int, wide: bool, budget: int | None = None, stopgap: bool = False
@@ -222,8 +218,11 @@ class Team:
         if transform not in range(len(self._records)):
             raise ValueError(f"choose_transform must return an index, not {transform!r}")
         piece, seed = self._walk.piece_at(depth), self._rng.getrandbits(63)
-        self._episodes[edge] = race = Race(
-            number=self._next_number(),
+        races, wins = self._records[transform]
+        self._records[transform] = Record(races + 1, wins)
+        del self.hungry[edge]
+        self.races[edge] = race = Race(
+            number=self._begin_episode(),
             path=piece.path,
             depth=depth,
             frame=self._walk.stack[depth],
@@ -246,17 +245,16 @@ class Team:
             ),
         )
 
-    def _lend(self, edge: int, pieces: list[Piece], spare: WorkEstimate | None, wide: bool) -> None:
-        solution, budget = None, None
-        if not isinstance(loan := self._episodes.get(edge), Loan):
-            loan = Loan(
-                number=self._next_number(), path=pieces[0].path, lent_at=self._agenda.slices
+    def lend(self, edge: int, pieces: list[Piece], spare: WorkEstimate | None, wide: bool) -> None:
+        solution, budget, extends = None, None, edge in self.loans
+        del self.hungry[edge]
+        if not extends:
+            self.loans[edge] = Loan(
+                number=self._begin_episode(), path=pieces[0].path, lent_at=self._agenda.slices
             )
-            self._episodes[edge], solution = loan, self._incumbent.solution
+            solution, self._unreclaimed[edge] = self._incumbent.solution, None
             budget = self.allowance.loan_budget(wide) if self._strategy == "auto" else None
-            extends = False
-        else:
-            extends = True
+        loan = self.loans[edge]
         loan.extend(pieces, sum(self._walk.share(piece.place) for piece in pieces))
         self._send(
             edge,
@@ -271,45 +269,52 @@ class Team:
             ),
         )
 
-    def _next_number(self) -> int:
+    def _begin_episode(self) -> int:
         self._episodes_begun += 1
+        self._outcomes["abort"] += 1
         return self._episodes_begun
+
+    def _note_outcome(self, episode: Episode, outcome: Outcome) -> None:
+        if episode.outcome != "solve":
+            self._outcomes[episode.outcome] -= 1
+            self._outcomes[outcome] += 1
+            episode.outcome = outcome
 
     def _drop_below(self, path: Path) -> None:
         self._agenda.drop_below(path)
-        for edge, loan in self.loans().items():
+        for edge, loan in list(self.loans.items()):
             if loan.path[: len(path)] == path:
                 self._abort(edge)
 
     def _take_back(self, edge: int) -> None:
         """Ends a helper's episode, if it has one, without a proof."""
-        episode = self._episodes.get(edge)
-        if isinstance(episode, Loan):
+        if loan := self.loans.get(edge):
             try:
-                self._agenda.add(episode.remainder())
+                self._agenda.add(loan.remainder())
             except ValueError:
-                self._agenda.add([Piece(episode.path, episode.bound)])
-        if episode:
+                self._agenda.add([Piece(loan.path, loan.bound)])
+        if self._episode_of(edge):
             self._end_episode(edge, proved=False)
 
     def _abort(self, edge: int) -> None:
-        self._send(edge, Abort(self._episodes[edge].number))
-        self._end_episode(edge, proved=False)
+        self._send(edge, Abort(self._end_episode(edge, proved=False).number))
 
-    def _end_episode(self, edge: int, proved: bool) -> None:
-        episode = self._episodes.pop(edge)
-        self._outcomes[episode.outcome(proved)] += 1
-        if edge in self.hungry:  # it will say when it is idle
-            self.hungry.remove(edge)
-        if isinstance(episode, Loan) and proved:
+    def _end_episode(self, edge: int, proved: bool) -> Episode:
+        episode = self.loans.pop(edge, None) or self.races.pop(edge)
+        self.hungry.pop(edge, None)  # it will say when it is idle
+        self._unreclaimed.pop(edge, None)
+        if proved:
+            self._note_outcome(episode, "prune")
+        if isinstance(episode, Race):
+            self._score(episode, proved, self.sizes[edge])
+        elif proved:
             self._nearby.settle(self._agenda.slices - episode.lent_at)
-        if isinstance(episode, Race) and not episode.stopgap:
-            self._score(episode, proved, self.sizes.get(edge, 1))
+        return episode
 
     def _score(self, race: Race, proved: bool, team: int) -> None:
         races, wins = self._records[race.transform]
-        self._records[race.transform] = Record(races + 1, wins + (race.solved or proved))
+        self._records[race.transform] = Record(races, wins + (race.outcome != "abort"))
         if race.budget:
             spent = max(1, self._agenda.slices - race.began_at)
             closed = self._agenda.slices_below(race.frame) if proved else 0
-            self.allowance.settle(race.budget * team, spent * team, closed, race.solved)
+            self.allowance.settle(race.budget * team, spent * team, closed, race.outcome == "solve")

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection
 from functools import partial
 
 from nagnet.cluster.agent import LEAST_SHARE
-from nagnet.cluster.machine import Action, Event, Outcome, Runner
+from nagnet.cluster.machine import Action, Event, NoAnswer, Outcome, Runner
 from nagnet.net.address import Address
 from nagnet.net.link import Accepted, Link
 from nagnet.sim.searcher import SimSearcher
@@ -133,9 +133,9 @@ class SimMachine:
     ) -> None:
         other = self._hosts[address.host]
         if not other.answers or self._world.is_severed(self.name, other.name):
-            self.after(patience, partial(then, ""))
+            self.after(patience, partial(then, NoAnswer("it does not answer")))
         elif not (other.alive and other._listening):
-            then("")
+            then(NoAnswer("nothing listens there"))
         else:
             near, far = SimLink.pair(self._world, self, other, remote=True)
             near.near = far.far = Address(self.name, 0)

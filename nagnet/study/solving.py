@@ -16,7 +16,7 @@ from nagnet.api import solve
 from nagnet.api.pool import Pool
 from nagnet.cluster.settings import MAX_WORKERS
 from nagnet.errors import RunError, UsageError
-from nagnet.host.process import usable_cores
+from nagnet.host.cores import usable_cores
 from nagnet.result import Result
 from nagnet.study.plan import LEARNT, REORDERED, Plan, Setup, Trial
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from functools import partial
 from typing import NamedTuple
 
 from nagnet_wdp.auction.bids import Bids
@@ -20,16 +21,26 @@ class RuleCost(NamedTuple):
 def rule_costs(bids: Bids, winners: Sequence[int], solver: SubauctionSolver) -> list[RuleCost]:
     """`winners` are a best award."""
     solver.purpose = "working out what each rule costs"
+    costs: dict[int, RuleCost] = {}
 
-    def costs_of(rules: range) -> list[RuleCost]:
-        if len(rules) == 1 or len(rules) > FEW_RULES:
-            gain = _gain_without(bids, rules, winners, solver)
-            if len(rules) == 1 or not gain:
-                return [RuleCost(bids.money(gain), not solver.doubt)] * len(rules)
-        half = len(rules) // 2
-        return costs_of(rules[:half]) + costs_of(rules[half:])
+    def cost_of(rules: range) -> RuleCost:
+        return RuleCost(bids.money(_gain_without(bids, rules, winners, solver)), not solver.doubt)
 
-    return costs_of(range(len(bids.rules))) if bids.rules else []
+    groups = _worth_solving(range(len(bids.rules)))
+    while groups:
+        found = solver.side_by_side([partial(cost_of, rules) for rules in groups])
+        groups, tried = [], groups
+        for rules, cost in zip(tried, found, strict=True):
+            if len(rules) == 1 or not cost.amount:
+                costs |= dict.fromkeys(rules, cost)
+            else:
+                half = len(rules) // 2
+                groups += _worth_solving(rules[:half]) + _worth_solving(rules[half:])
+    return [costs[rule] for rule in range(len(bids.rules))]
+
+
+def _worth_solving(rules: range) -> list[range]:
+    return [rules] if len(rules) > FEW_RULES else [range(rule, rule + 1) for rule in rules]
 
 
 def _gain_without(

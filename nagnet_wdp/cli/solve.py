@@ -88,7 +88,9 @@ def _run_auction(run: Run, arguments: argparse.Namespace, first: Result | None) 
         return first or run.solve(on_progress, terms)
 
     rule, with_costs = arguments.payments, not arguments.no_rule_costs
-    end = conclude(bids, run.source, options, rule, solve_first, run.solve_another, with_costs)
+    end = conclude(
+        bids, run.source, options, rule, solve_first, run.solve_another, run.map, with_costs
+    )
 
     failed = False
     for path, ending in outputs:  # first, since a reader of standard output may leave early

@@ -67,7 +67,7 @@ def _payments(
         reserves[award.bidder_of[bid]] += bids.reserve_of(bid)
     floors, allocations = dict(award.offers), []
     solver.purpose = "working out VCG payments"
-    for bidder, absence in vcg_payments(award, solver) if rule != "bid" else ():
+    for bidder, absence in vcg_payments(award, solver).items() if rule != "bid" else ():
         name = bids.bidders.names[bidder]
         if absence is None:
             del floors[bidder]

@@ -3,6 +3,8 @@
 import sys
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cached_property
+from threading import Lock
+from typing import Any, TypeVar
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -17,6 +19,9 @@ from nagnet_wdp.payments.auxiliary import bidder_key
 Wants = Mapping[int, int]
 Solve = Callable[[bytes, list[int] | None, str], Result | None]
 """Is given a packed auction, winners to start from and a purpose. None means out of time."""
+SideBySide = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
+"""Does as `map` does, perhaps in threads."""
+Answer = TypeVar("Answer")
 
 
 class Subauction(Struct, dict=True):
@@ -125,12 +130,18 @@ def independent(
 class SubauctionSolver:
     """`doubt` says why some answer so far is not proved, if one is not."""
 
-    def __init__(self, solve: Solve) -> None:
+    def __init__(self, solve: Solve, side_by_side: SideBySide = map) -> None:
         self._solve = solve
+        self._side_by_side = side_by_side
+        self._counting = Lock()
         self.purpose = ""
         self.solves = 0
         self.doubt = ""
         self.stopped = False
+
+    def side_by_side(self, tasks: Iterable[Callable[[], Answer]]) -> list[Answer]:
+        """Runs tasks that solve, several at once if there are the searchers."""
+        return list(self._side_by_side(lambda task: task(), tasks))
 
     def best(self, subauction: Subauction, start: Iterable[int]) -> set[int]:
         """`start` is an allocation, and the answer is no worse."""
@@ -153,7 +164,8 @@ class SubauctionSolver:
         except InputError as error:  # what has been found so far must not be lost
             self.stopped, self.doubt = True, error.cause
             return known
-        self.solves += result is not None
+        with self._counting:
+            self.solves += result is not None
         if result is None or result.status not in ("optimal", "infeasible"):
             self.stopped, self.doubt = True, "a solve was stopped before its proof"
         elif was_rounded(result.warnings):

@@ -1,7 +1,7 @@
 """Each winner pays what its presence costs the others."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from functools import cached_property
+from collections.abc import Iterable, Mapping
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from msgspec import Struct
@@ -36,19 +36,22 @@ class Absence(NamedTuple):
     allocation: set[int]
 
 
-def vcg_payments(award: Award, solver: SubauctionSolver) -> Iterator[tuple[int, Absence | None]]:
+def vcg_payments(award: Award, solver: SubauctionSolver) -> dict[int, Absence | None]:
     """Each winning bidder. It has no payment if there is no allocation without it."""
     subauction, bidder_of = award.subauction, award.bidder_of
     total, known = subauction.worth(award.winners), [award.winners]
-    for bidder, offer in award.offers.items():
+
+    def absence_of(bidder: int, offer: int) -> Absence | None:
         starts = [{bid for bid in bids if bidder_of.get(bid) != bidder} for bids in known]
         starts = starts if subauction.is_packing else list(filter(subauction.allows, starts))
         found = max(starts, key=subauction.worth, default=None)
         if not solver.stopped and (found is None or subauction.worth(found) < total):
             others = (bid for bid in subauction.prices if bidder_of.get(bid) != bidder)
             found = solver.best_if_any(subauction.among(others), found)
-            known += [] if found is None else [found]
+            known.extend([] if found is None else [found])
         if found is None:
-            yield bidder, None
-        else:
-            yield bidder, Absence(min(offer, subauction.worth(found) - (total - offer)), found)
+            return None
+        return Absence(min(offer, subauction.worth(found) - (total - offer)), found)
+
+    tasks = [partial(absence_of, *pair) for pair in award.offers.items()]
+    return dict(zip(award.offers, solver.side_by_side(tasks), strict=True))

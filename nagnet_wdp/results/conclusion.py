@@ -16,7 +16,7 @@ from nagnet_wdp.auction.words import names_in_words
 from nagnet_wdp.model.scale import EXACT_DIGITS, was_rounded
 from nagnet_wdp.options import SEARCHING, Rule
 from nagnet_wdp.payments.settlement import settle
-from nagnet_wdp.payments.subauction import SubauctionSolver
+from nagnet_wdp.payments.subauction import SideBySide, SubauctionSolver
 from nagnet_wdp.results.presentation import leftovers
 from nagnet_wdp.solver import bounds
 
@@ -101,6 +101,7 @@ def conclude(
     rule: Rule | None,
     solve_first: Callable[[Callable[[Progress], None]], Result],
     solve_another: SolveAnother,
+    side_by_side: SideBySide,
     with_rule_costs: bool = True,
 ) -> Conclusion:
     if rule and bids.programme:
@@ -114,7 +115,9 @@ def conclude(
 
     def effort_of(step: Callable[[Conclusion, SubauctionSolver], None]) -> Effort:
         further, began = _further_options(bids, options), monotonic()
-        solver = SubauctionSolver(lambda data, start, why: solve_another(data, further, start, why))
+        solver = SubauctionSolver(
+            lambda data, start, why: solve_another(data, further, start, why), side_by_side
+        )
         step(end, solver)
         return Effort(solver.solves, monotonic() - began)
 

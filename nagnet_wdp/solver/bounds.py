@@ -35,7 +35,10 @@ def is_dense_graph(rivals: Sequence[int] | None) -> bool:
 def choose(
     model: Model, name: str, statistics: Statistics | None = None, tuning: Tuning = DEFAULT_TUNING
 ) -> Bound:
-    bound = _choose(model, name, statistics or kernels.new_statistics(), tuning)
+    return watched(_choose(model, name, statistics or kernels.new_statistics(), tuning), model)
+
+
+def watched(bound: Bound, model: Model) -> Bound:
     if model.debug_solution is None:
         return bound
     from nagnet_wdp.solver.debug_solution import WatchedBound
@@ -54,10 +57,10 @@ def _choose(model: Model, name: str, statistics: Statistics, tuning: Tuning) -> 
 
         return GlpkBound(model, statistics)
     engines = Engines(model, statistics, tuning)
-    return _first_choice(engines) if name == "auto" else _named(engines, name)
+    return _first_choice(engines) if name == "auto" else named(engines, name)
 
 
-def _named(engines: Engines, name: str) -> Bound:
+def named(engines: Engines, name: str) -> Bound:
     """One that cannot hold the model passes it on: clique to tableau, and tableau to sparse."""
     model = engines.model
     if name == "clique" and engines.holds_clique:

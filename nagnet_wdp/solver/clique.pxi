@@ -13,7 +13,8 @@ cdef extern from "clique/clique_search.h":
 cdef class CliqueBound:
     """`look_ahead` lets the root search its contenders while the choice of a bound is open."""
 
-    name = "clique"
+    name = kind = "clique"
+    changes = 0
 
     cdef Workspace shared
     cdef bytearray everyone
@@ -30,6 +31,12 @@ cdef class CliqueBound:
     def prepare(self, int64_t cutoff, int64_t incumbent):
         return Estimate(nodes=0)
 
+    def vary(self, uint64_t seed):
+        self.tabu_search.tabu.random ^= variety((), seed)
+
+    def derivation(self):
+        return b""
+
     def look_ahead(self, int64_t cutoff, int64_t incumbent):
         """A slice of the root's own search. Returns its estimate, which is unfinished if the next
         would get further, and the share of the contenders that are done."""
@@ -39,13 +46,13 @@ cdef class CliqueBound:
         self.root, root.owner = root, None
         return estimate, (root.searched + 0.5) / (len(root.contenders) + 0.5)
 
-    def subproblem(self, decisions, uint64_t seed):
+    def subproblem(self, decisions, uint64_t seed, Style style=USUAL):
         cdef CliqueNode node = CliqueNode.__new__(CliqueNode)
         if self.root is not None and not (decisions or seed):
             node, self.root = self.root, None
             node.owner = self
             return node
-        node.owner, node.seed, node.bound = self, seed, INT64_MAX
+        node.owner, node.seed, node.style, node.bound = self, seed, style, INT64_MAX
         node.open, node.accepted = self.everyone, self.shared.no_bids()
         self.tabu_search.tabu.random ^= variety(decisions, seed)
         for decision in decisions:
@@ -59,6 +66,7 @@ cdef class CliqueNode:
     cdef bytearray open, accepted
     cdef int64_t revenue, bound
     cdef uint64_t seed
+    cdef Style style
     cdef tuple contenders  # None until they are listed
     cdef Py_ssize_t searched  # how many of them
     cdef int too_large  # one more than a contender that would not fit in a slice
@@ -68,6 +76,9 @@ cdef class CliqueNode:
         cdef int64_t pause_at = shared.begin(cutoff, incumbent)
         if self.bound == NOTHING:
             return shared.report(NOTHING, False)
+        if shared.is_time_to_hunt(self.style) and not shared.workspace.debug_solution:
+            self.owner.tabu_search.hunt(bits_in(self.owner.everyone))
+            return shared.report(self.bound, True)
         shared.workspace.nodes += 1
         if not shared.workspace.debug_solution:
             self.owner.tabu_search.improve(bits_in(self.owner.everyone))
@@ -111,6 +122,7 @@ cdef class CliqueNode:
         cdef int bid
         child.owner, child.seed, child.bound = self.owner, self.seed, self.bound
         child.open, child.accepted, child.revenue = self.open[:], self.accepted[:], self.revenue
+        child.style = self.style
         subject, accept, losers = decision
         self.owner.shared.rule_out(bits_in(child.open), losers)
         if not isinstance(subject, int):

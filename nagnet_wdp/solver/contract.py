@@ -6,13 +6,27 @@ Bounds are proven in integers, and hold for every allocation that beats the cuto
 """
 
 from collections.abc import Sequence
-from typing import Protocol
+from enum import IntEnum
+from typing import Literal, Protocol
 
 from nagnet import Estimate
 from nagnet_wdp.solver.decisions import Decision
 
 # Below any revenue: the cutoff before an allocation is known, and the bound of a closed subproblem.
 NOTHING = -(1 << 62)
+
+
+Kind = Literal["tableau", "general", "clique", "glpk"]
+
+
+class Style(IntEnum):
+    """How a nagger's search departs from its master's. An engine may ignore any of them."""
+
+    USUAL = 0
+    HUNTING = 1  # most of its work goes to the heuristics
+    OTHER_BRANCHING = 2
+    OTHER_CUTS = 3
+    ON_ITEMS = 4
 
 
 class Subproblem(Protocol):
@@ -33,8 +47,23 @@ class Bound(Protocol):
     def name(self) -> str:
         """Only the one called clique is given decisions about groups."""
 
+    @property
+    def kind(self) -> Kind: ...
+
+    @property
+    def changes(self) -> int:
+        """Of engine, so far."""
+
+    def vary(self, seed: int) -> None:
+        """The root is to be solved in a race, and should differ from the master's."""
+
+    def derivation(self) -> bytes | None:
+        """Once the root is ready: what an engine of the same kind needs to follow it."""
+
     def prepare(self, cutoff: int, incumbent: int) -> Estimate:
         """Works on the root, which all subproblems start from. Is called until it finishes."""
 
-    def subproblem(self, decisions: Sequence[Decision], seed: int) -> Subproblem:
+    def subproblem(
+        self, decisions: Sequence[Decision], seed: int, style: Style = Style.USUAL
+    ) -> Subproblem:
         """A seed other than zero varies the order of the search below."""

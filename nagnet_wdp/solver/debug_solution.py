@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 from nagnet import Estimate
 from nagnet_wdp.model.model import Model
-from nagnet_wdp.solver.contract import Bound, Subproblem
+from nagnet_wdp.solver.contract import Bound, Kind, Style, Subproblem
 from nagnet_wdp.solver.decisions import Decision, is_about_group, losers_of
 
 
@@ -26,12 +26,28 @@ class WatchedBound:
     def name(self) -> str:
         return self._bound.name
 
+    @property
+    def kind(self) -> Kind:
+        return self._bound.kind
+
+    @property
+    def changes(self) -> int:
+        return self._bound.changes
+
+    def vary(self, seed: int) -> None:
+        self._bound.vary(seed)
+
+    def derivation(self) -> bytes | None:
+        return self._bound.derivation()
+
     def prepare(self, cutoff: int, incumbent: int) -> Estimate:
         return self.checked(self._bound.prepare(self.tightened(cutoff), incumbent), holds=True)
 
-    def subproblem(self, decisions: Sequence[Decision], seed: int) -> Subproblem:
+    def subproblem(
+        self, decisions: Sequence[Decision], seed: int, style: Style = Style.USUAL
+    ) -> Subproblem:
         holds = all(map(self.is_kept_by, decisions))
-        return _WatchedSubproblem(self, self._bound.subproblem(decisions, seed), holds)
+        return _WatchedSubproblem(self, self._bound.subproblem(decisions, seed, style), holds)
 
     def tightened(self, cutoff: int) -> int:
         self.is_awaited &= cutoff < self._revenue

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from nagnet import Estimate
 from nagnet_wdp.kernels.statistics import Statistics
 from nagnet_wdp.model.model import Model
-from nagnet_wdp.solver.contract import NOTHING
+from nagnet_wdp.solver.contract import NOTHING, Kind, Style
 from nagnet_wdp.solver.decisions import Decision, losers_of
 from nagnet_wdp.solver.incidence import Incidence
 from nagnet_wdp.solver.relaxation import Relaxation
@@ -127,15 +127,25 @@ class GlpkSubproblem:
 
 class GlpkBound:
     name = "glpk"
+    kind: Kind = "glpk"
+    changes = 0
     subproblem_type = GlpkSubproblem
 
     def __init__(self, model: Model, statistics: Statistics) -> None:
         self._root = self.subproblem_type(model, statistics)
+
+    def vary(self, seed: int) -> None:
+        """Its root has no choices to make."""
+
+    def derivation(self) -> None:
+        return None
 
     def prepare(self, cutoff: int, incumbent: int) -> Estimate:
         estimate = self._root.first_guess(incumbent)
         estimate.nodes = 0
         return estimate
 
-    def subproblem(self, decisions: Sequence[Decision], seed: int) -> GlpkSubproblem:
+    def subproblem(
+        self, decisions: Sequence[Decision], seed: int, style: Style = Style.USUAL
+    ) -> GlpkSubproblem:
         return self._root.descend(decisions, seed)

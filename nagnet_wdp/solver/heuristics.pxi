@@ -39,6 +39,13 @@ cdef class TabuSearch:
     def __dealloc__(self):
         tabu_clear(&self.tabu)
 
+    cdef void hunt(self, const word *open):
+        """A slice beyond its share."""
+        cdef NativeWorkspace *workspace = &self.shared.workspace
+        time_as(workspace.statistics, IN_TABU)
+        tabu_run(workspace, &self.tabu, open, workspace.work + self.shared.slice_work)
+        time_as(workspace.statistics, UNTIMED)
+
     cdef void improve(self, const word *open):
         cdef NativeWorkspace *workspace = &self.shared.workspace
         cdef int64_t start = workspace.work

@@ -36,6 +36,7 @@ cdef extern from "mip/root.h":
         MipStage stage
         Branch branch
         uint64_t seed
+        Style style
         bint shallow
         MipNode *parent
         MipNode *inside
@@ -43,7 +44,14 @@ cdef extern from "mip/root.h":
         Context context
     ctypedef struct Schedule:
         uint64_t random
+    ctypedef struct Derivation:
+        int64_t *words
+        size_t length
+        bint is_cut_short
     ctypedef struct Root:
+        uint64_t seed
+        bint keeps_cuts
+        Derivation derivation
         Mip mip
         Schedule schedule
         MipNode *node
@@ -52,6 +60,8 @@ cdef extern from "mip/root.h":
     Root *root_new(Programme *model, const Simd *simd, Statistics *statistics, int techniques,
                    LpKind lp_kind)
     void root_free(Root *root)
+    void root_follow(Root *root, const void *words, size_t length)
+    void schedule_advance(Schedule *schedule, double attempts)
     bint root_prepare(Root *root, int64_t pause_at)
     bint schedule_run(Mip *mip, Schedule *schedule, const MipNode *root, int64_t pause_at)
     MipNode *mip_node_below(Mip *mip, const MipNode *parent)
@@ -79,12 +89,15 @@ LP_KINDS = {"any": ANY_LP, "dense": DENSE_LP, "sparse": SPARSE_LP}
 cdef class MipBound:
     """Past `memory` bytes, the oldest forks give up their LPs. The other keywords are for tests."""
 
+    kind = "general"
+    changes = 0
+
     cdef readonly str name
     cdef Root *root
     cdef Context *context
     cdef KernelStatistics statistics
     cdef bytearray debug_solution
-    cdef int64_t slice_work, reported_work
+    cdef int64_t slice_work, reported_work, hunts
     cdef size_t memory
 
     def __init__(self, model, KernelStatistics statistics, lp="any", techniques=MIP_TECHNIQUES,
@@ -120,7 +133,23 @@ cdef class MipBound:
         self.context.nodes += ready
         return self.report(self.root.node, not ready)
 
-    def subproblem(self, decisions, uint64_t seed):
+    def vary(self, uint64_t seed):
+        self.root.seed = seed
+        self.root.schedule.random += variety((), seed)
+
+    def keep_weak_cuts(self):
+        self.root.keeps_cuts = True
+
+    def derivation(self):
+        cdef Derivation *own = &self.root.derivation
+        if own.is_cut_short or not own.length:
+            return None
+        return (<char *>own.words)[: own.length * sizeof(int64_t)]
+
+    def follow(self, bytes derivation):
+        root_follow(self.root, <const char *>derivation, len(derivation) // sizeof(int64_t))
+
+    def subproblem(self, decisions, uint64_t seed, Style style=USUAL):
         cdef Mip *mip = &self.root.mip
         cdef int columns = self.context.model.columns
         cdef MipSubproblem made = self.wrap(mip_node_below(mip, self.root.node))
@@ -129,7 +158,7 @@ cdef class MipBound:
                 mip_node_fix(mip, made.node, loser, False)
             mip_node_fix(mip, made.node, checked_bid(bid, columns), accept)
         mip_node_settle(mip, made.node, self.root.node)
-        made.node.seed, made.node.shallow = seed, True
+        made.node.seed, made.node.style, made.node.shallow = seed, style, True
         self.root.schedule.random += variety(decisions, seed)
         return made
 
@@ -144,6 +173,17 @@ cdef class MipBound:
         self.context.incumbent = max(self.context.incumbent, min(incumbent, cutoff))
         mip_limit_memory(&self.root.mip, self.memory)
         return self.context.work + self.slice_work
+
+    cdef bint hunt_if_due(self, Style style, int64_t pause_at):
+        cdef Root *root = self.root
+        self.hunts += style == HUNTING
+        if style != HUNTING or not self.hunts % (HUNTS_PER_SEARCH + 1):
+            return False
+        for _ in range(100):
+            if schedule_run(&root.mip, &root.schedule, root.node, pause_at):
+                break
+            schedule_advance(&root.schedule, 1)
+        return self.context.techniques & WITH_HEURISTICS
 
     cdef object report(self, const MipNode *node, bint unfinished):
         cdef Context *context = self.context
@@ -169,12 +209,16 @@ cdef class MipSubproblem:
     def estimate(self, int64_t cutoff, int64_t incumbent):
         cdef MipBound owner = self.owner
         cdef Root *root = owner.root
-        if self.node.stage == MIP_UNSOLVED:
+        cdef int64_t pause_at = owner.begin(cutoff, incumbent) if self.is_unsolved() else 0
+        if self.is_unsolved() and not owner.hunt_if_due(self.node.style, pause_at):
             if not self.node.shallow:
-                schedule_run(&root.mip, &root.schedule, root.node, owner.begin(cutoff, incumbent))
+                schedule_run(&root.mip, &root.schedule, root.node, pause_at)
             mip_search(&root.mip, self.node, owner.begin(cutoff, incumbent))
-            time_as(owner.context.statistics, UNTIMED)
-        return owner.report(self.node, self.node.stage == MIP_UNSOLVED)
+        time_as(owner.context.statistics, UNTIMED)
+        return owner.report(self.node, self.is_unsolved())
+
+    cdef bint is_unsolved(self):
+        return self.node.stage == MIP_UNSOLVED
 
     def decisions(self):
         cdef Branch first = self.node.branch

@@ -21,7 +21,7 @@ class PrivateSearch:
         self.allowance = 0  # what it may leave unproved
         self.bound = sum(price for price in model.prices if price > 0)
         self.cost = 0.0
-        self.is_prepared = self.is_done = False
+        self.is_prepared = self.is_done = self.was_given = False
         self._steps = self._search(choose, statistics)
 
     @property
@@ -34,6 +34,23 @@ class PrivateSearch:
 
     def winners_in_auction(self) -> list[int]:
         return [self.model.origins[bid] for bid in self.winners]
+
+    def finish_with(self, winners: Sequence[int]) -> bool:
+        """Takes another searcher's optimum, unless it is no allocation, or one is known better."""
+        model, prices = self.model, self.model.prices
+        if len(set(winners)) < len(winners) or max(winners, default=0) >= len(prices):
+            return False
+        left = list(model.supply or [1] * model.goods)
+        for bid in winners:
+            for good, units in model.bundles.wants(bid):
+                left[good] -= units
+        revenue = sum(prices[bid] for bid in winners)
+        if min(left, default=0) < 0 or not self.revenue <= revenue <= self.bound:
+            return False
+        self.winners, self.revenue, self.bound = winners, revenue, revenue
+        self.is_prepared = self.is_done = self.was_given = True
+        self._steps = iter(())
+        return True
 
     def step(self) -> Estimate:
         if (estimate := next(self._steps, None)) is None:

@@ -8,6 +8,8 @@
 #     REJECTING  the second child closes               CLOSED
 #     any        its bound falls to the cutoff         CLOSED
 #
+# A node that branches on an item has a set of losers for each child, and accepts no bid.
+#
 # Invariant: `inside` is the child that a paused search is in, and there is one only while the node
 # is ACCEPTING or REJECTING.
 
@@ -21,7 +23,7 @@ cdef extern from "lp/branch_and_cut.h":
         NODE_CLOSED, NODE_BRANCH, NODE_PAUSED
     ctypedef struct Tableau:
         word *open
-        int rows
+        int rows, constraints
         int64_t bound
         void *block
     ctypedef struct Node:
@@ -29,6 +31,7 @@ cdef extern from "lp/branch_and_cut.h":
         int branch_bid, depth
         bint sifts
         uint64_t seed
+        Style style
     ctypedef struct Solver:
         bint branch_by_price
         uint64_t garbling
@@ -39,12 +42,19 @@ cdef extern from "lp/branch_and_cut.h":
     void node_branch(Solver *solver, Node *child, const Node *parent, int bid, bint accept)
     void node_restrict(Solver *solver, Node *child, const Node *parent, const word *open)
     void node_start_afresh(Solver *solver, Node *node)
+    void node_start_from_basis(Solver *solver, Node *node, const word *sets, int count)
     Verdict node_solve(Solver *solver, Node *node, int64_t pause_at)
+    int write_basis(const Model *model, const Tableau *t, word *sets)
+
+cdef extern from "lp/branching.h":
+    bint split_item(NativeWorkspace *workspace, const Tableau *t, int bid, word *with_bid,
+                    word *others)
 
 cdef enum Stage:
     UNSOLVED, SOLVED, ACCEPTING, REJECTING, CLOSED
 
 WAYPOINTS = 6
+MOST_GIVEN_CONSTRAINTS = 8000
 TECHNIQUES = {
     "cuts": USE_CUTS, "fixing": USE_FIXING, "probing": USE_PROBING, "sifting": USE_SIFTING,
     "heuristics": 0,
@@ -56,7 +66,8 @@ cdef class TableauBound:
     """Past `memory` bytes, the oldest forks give up their tableaus. `techniques` and `garbling`
     are for tests."""
 
-    name = "tableau"
+    name = kind = "tableau"
+    changes = 0
 
     cdef Workspace shared
     cdef Solver *solver
@@ -97,7 +108,23 @@ cdef class TableauBound:
                 )
         return self.shared.report(self.root.bound(), verdict == NODE_PAUSED)
 
-    def subproblem(self, decisions, uint64_t seed):
+    def vary(self, uint64_t seed):
+        """Its root has no choices to make."""
+
+    def derivation(self):
+        cdef const Tableau *lp = &self.root.node.lp
+        cdef size_t set_bytes = sizeof(word) * self.shared.model.words
+        cdef bytearray sets = bytearray((lp.constraints + 1) * set_bytes)
+        return bytes(sets[: write_basis(self.shared.model, lp, bits_in(sets)) * set_bytes])
+
+    def follow(self, bytes derivation):
+        cdef const Model *model = self.shared.model
+        cdef bytearray sets = bytearray(derivation)
+        cdef size_t count = len(sets) // max(1, sizeof(word) * model.words)
+        if 0 < count <= <size_t>min(model.bids, MOST_GIVEN_CONSTRAINTS) + 1:
+            node_start_from_basis(self.solver, &self.root.node, bits_in(sets), count)
+
+    def subproblem(self, decisions, uint64_t seed, Style style=USUAL):
         cdef TableauNode node
         cdef bytearray open
         if self.neighbourhood_search is None:
@@ -113,7 +140,7 @@ cdef class TableauBound:
             self.shared.rule_out(bits_in(open), ruled_out)
             bit_clear(bits_in(open), self.shared.checked(bid))
         node.inherited = bytes(open)
-        node.node.seed, node.node.depth = seed, len(decisions) + 1
+        node.node.seed, node.node.style, node.node.depth = seed, style, len(decisions) + 1
         self.neighbourhood_search.attempts += variety(decisions, seed)
         if self.tabu_search is not None:
             self.tabu_search.tabu.random += variety(decisions, seed)
@@ -177,6 +204,26 @@ cdef class TableauBound:
             child.inherited = (<char *>child.node.lp.open)[: sizeof(word) * self.shared.model.words]
         return child
 
+    cdef TableauNode enter(self, TableauNode parent, bint is_first):
+        if parent.sides is None:
+            return self.branch(parent, parent.node.branch_bid, is_first)
+        cdef TableauNode child = self.blank()
+        cdef int words = self.shared.model.words
+        cdef bytearray open = bytearray((<char *>parent.node.lp.open)[: sizeof(word) * words])
+        bits_remove(bits_in(open), bits_in(parent.sides[is_first]), words)
+        node_restrict(self.solver, &child.node, &parent.node, bits_in(open))
+        child.inherited = bytes(open)
+        return child
+
+    cdef hunt(self, int64_t pause_at):
+        if self.tabu_search is not None and self.shared.hunts % 3 == 0:
+            self.tabu_search.hunt(self.root.node.lp.open)
+        else:
+            self.neighbourhood_search.credit = max(
+                self.neighbourhood_search.credit, self.shared.slice_work
+            )
+            self.neighbourhood_search.improve(self, pause_at)
+
     cdef remember_fork(self, TableauNode fork):
         cdef size_t size = block_bytes(fork.node.lp.block)
         while self.forks and self.forks[len(self.forks) - 1][0]() is None:
@@ -209,6 +256,7 @@ cdef class TableauBound:
                 here.stage = CLOSED if verdict == NODE_CLOSED else SOLVED
                 if here.stage == SOLVED:
                     here.note_ruled_out()
+                    here.choose_sides()
                     if workspace.work >= pause_at or here.shallow:
                         return
             here.inside = None
@@ -217,7 +265,7 @@ cdef class TableauBound:
                 node_clear(&here.node)
                 stack.pop()
                 continue
-            here.inside = self.branch(here, here.node.branch_bid, here.stage == SOLVED)
+            here.inside = self.enter(here, here.stage == SOLVED)
             here.stage = ACCEPTING if here.stage == SOLVED else REJECTING
             if here.stage == REJECTING:
                 node_clear(&here.node)
@@ -237,6 +285,7 @@ cdef class TableauNode:
     cdef TableauNode inside
     cdef bytes inherited  # the bids that were open when it was made
     cdef bytearray ruled_out
+    cdef tuple sides  # if it branches on an item: the losers in its second child, and in its first
     cdef object __weakref__
 
     def __dealloc__(self):
@@ -250,9 +299,23 @@ cdef class TableauNode:
             self.ruled_out = bytearray(self.inherited)
             bits_remove(bits_in(self.ruled_out), self.node.lp.open, self.owner.shared.model.words)
 
+    cdef choose_sides(self):
+        if self.node.style != ON_ITEMS:
+            return
+        cdef Workspace shared = self.owner.shared
+        cdef bytearray with_bid = shared.no_bids(), others = shared.no_bids()
+        if split_item(
+            &shared.workspace, &self.node.lp, self.node.branch_bid, bits_in(with_bid),
+            bits_in(others),
+        ):
+            self.sides = with_bid, others
+
     def estimate(self, int64_t cutoff, int64_t incumbent):
         cdef TableauBound owner = self.owner
-        if self.stage == UNSOLVED:
+        cdef bint may_hunt = self.stage == UNSOLVED and owner.uses_heuristics
+        if may_hunt and owner.shared.is_time_to_hunt(self.node.style):
+            owner.hunt(owner.shared.begin(cutoff, incumbent))
+        elif self.stage == UNSOLVED:
             owner.free_memory()
             if owner.uses_heuristics and not self.shallow:
                 if owner.tabu_search is not None:
@@ -264,33 +327,46 @@ cdef class TableauNode:
     def decisions(self):
         if self.stage in (UNSOLVED, CLOSED):
             return []
-        cdef word *losers = bits_in(self.ruled_out)
-        if 3 * bits_count(losers, self.owner.shared.model.words) > len(self.ruled_out):
-            ruled_out = bytes(self.ruled_out)
-        else:
-            ruled_out = tuple(members(losers, self.owner.shared.model.bids))
         choices = [False] if self.stage == REJECTING else [True, False]
-        return [(self.node.branch_bid, accept, ruled_out) for accept in choices]
+        return [self.decision(is_first) for is_first in choices]
+
+    cdef tuple decision(self, bint is_first):
+        cdef const Model *model = self.owner.shared.model
+        cdef bytearray losers = self.ruled_out[:]
+        cdef int bid = self.node.branch_bid
+        if self.sides is not None:
+            bits_add(bits_in(losers), bits_in(self.sides[is_first]), model.words)
+            bid = members(bits_in(self.sides[is_first]), model.bids)[0]
+        accept = is_first and self.sides is None
+        if 3 * bits_count(bits_in(losers), model.words) > len(losers):
+            return bid, bool(accept), bytes(losers)
+        return bid, bool(accept), tuple(members(bits_in(losers), model.bids))
 
     def allows(self, decision):
         return True  # only open bids are branched on
 
     def child(self, decision):
         cdef int bid = self.owner.shared.checked(decision[0])
-        cdef bint accept = decision[1]
+        cdef bint is_first = decision[1]
+        cdef bint is_own = bid == self.node.branch_bid
         cdef TableauNode inside = self.inside
-        cdef Stage wanted = ACCEPTING if accept else REJECTING
         cdef TableauNode made
         if CHECKED and inside is not None and self.stage not in (ACCEPTING, REJECTING):
             raise AssertionError("a node that is in neither of its children points at one")
-        self.entered |= accept
-        if accept and self.stage != UNSOLVED:
+        if self.sides is not None:
+            is_first = bit_test(bits_in(self.sides[True]), bid)
+            is_own = decision == self.decision(is_first)
+            if not is_own:
+                return None
+        self.entered |= is_first
+        if is_first and self.stage != UNSOLVED:
             self.owner.remember_fork(self)
-        if inside is not None and bid == self.node.branch_bid and self.stage == wanted:
+        if inside is not None and is_own and self.stage == (ACCEPTING if is_first else REJECTING):
             self.inside = None
             return inside
         if self.stage in (SOLVED, ACCEPTING) and self.node.lp.block:
-            made = self.owner.branch(self, bid, accept)
+            owner = self.owner
+            made = owner.enter(self, is_first) if is_own else owner.branch(self, bid, is_first)
             made.shallow = not self.entered
             return made
         return None

@@ -4,12 +4,14 @@ A state is its path of decisions. The bound's work on it is made when it is firs
 its parent's if that is at hand, and otherwise from the root's.
 """
 
+from collections.abc import Callable
 from math import floor
 
 from nagnet import Estimate
 from nagnet_wdp.kernels.statistics import Statistics
-from nagnet_wdp.solver.contract import NOTHING, Bound, Subproblem
+from nagnet_wdp.solver.contract import NOTHING, Bound, Style, Subproblem
 from nagnet_wdp.solver.decisions import Decision, GroupSplitter, is_about_group, without_groups
+from nagnet_wdp.solver.settings import Setting
 
 Path = tuple["Path", Decision] | None  # newest decision last, and shared between states
 
@@ -24,18 +26,41 @@ class Tree:
         self.incumbent: int | None = None  # of the whole, if it may be under the value to beat
         self.revenue_elsewhere = 0
         self.bound_elsewhere = 0  # more than that revenue only within a gap
+        self.root_bound: int | None = None  # these three are in the terms of its own model
+        self.root_cost = 0.0
+        self.cutoff = NOTHING  # the last that it was given
+        self._next_bound: Callable[[], Bound] | None = None
 
-    def prepare(self, to_beat: float | None) -> Estimate:
-        estimate = self.bound.prepare(*self.cutoff_and_incumbent(to_beat))
+    @property
+    def is_changing_bound(self) -> bool:
+        return self._next_bound is not None
+
+    def change_bound(self, make: Callable[[], Bound]) -> None:
+        """From the next estimate on. The subproblems under way stay with the old one."""
+        self._next_bound, self.prepared = make, False
+
+    def prepare(self, to_beat: float | None, seed: int = 0) -> Estimate:
+        if self._next_bound:
+            self.bound, self._next_bound = self._next_bound(), None
+        if seed and not self.root_cost:
+            self.bound.vary(seed)
+        self.cutoff, incumbent = self.cutoff_and_incumbent(to_beat)
+        estimate = self.bound.prepare(self.cutoff, incumbent)
+        self.root_cost += estimate.cost or 0.0
+        if estimate.bound is not None:
+            self.root_bound = int(estimate.bound)
         self.prepared, estimate.unfinished = not estimate.unfinished, True
         return self.in_whole(estimate)
 
-    def subproblem(self, path: list[Decision], seed: int) -> Subproblem:
+    def subproblem(self, path: list[Decision], seed: int, style: Style) -> Subproblem:
         if self.bound.name == "clique":
-            return self.bound.subproblem(path, seed)
+            return self.bound.subproblem(path, seed, style)
         if path and is_about_group(path[-1]):
             return GroupSplitter(path[-1][0])
-        return self.bound.subproblem(list(without_groups(path)), seed)
+        return self.bound.subproblem(list(without_groups(path)), seed, style)
+
+    def for_setting(self, setting: Setting) -> "Tree":
+        return self
 
     def cutoff_and_incumbent(self, to_beat: float | None) -> tuple[int, int]:
         """For this tree's own model."""
@@ -51,28 +76,33 @@ class Tree:
 
 
 class State:
-    __slots__ = ("_parent", "_path", "_seed", "_subproblem", "_tree")
+    __slots__ = ("_bound", "_parent", "_path", "_seed", "_style", "_subproblem", "_tree")
 
     def __init__(
-        self, tree: Tree, path: Path = None, seed: int = 0, parent: Subproblem | None = None
+        self, tree: Tree, path: Path = None, seed: int = 0, style: Style = Style.USUAL
     ) -> None:
         self._tree = tree
         self._path = path
         self._seed = seed
-        self._parent = parent
+        self._style = style
+        self._parent: Subproblem | None = None
         self._subproblem: Subproblem | None = None
+        self._bound: Bound | None = None  # that made those
 
     def child(self, decision: Decision) -> "State":
-        return State(self._tree, (self._path, decision), self._seed, self._subproblem)
+        child = State(self._tree, (self._path, decision), self._seed, self._style)
+        child._parent, child._bound = self._subproblem, self._bound
+        return child
 
-    def reordered(self, seed: int) -> "State":
-        return State(self._tree, self._path, seed)
+    def transformed(self, setting: Setting, seed: int) -> "State":
+        return State(self._tree.for_setting(setting), self._path, seed, setting.style)
 
     def estimate(self, to_beat: float | None) -> Estimate:
         tree = self._tree
         if not tree.prepared:
-            return tree.prepare(to_beat)
-        return tree.in_whole(self._work().estimate(*tree.cutoff_and_incumbent(to_beat)))
+            return tree.prepare(to_beat, self._seed)
+        tree.cutoff, incumbent = tree.cutoff_and_incumbent(to_beat)
+        return tree.in_whole(self._work().estimate(tree.cutoff, incumbent))
 
     def decisions(self) -> list[Decision]:
         return self._work().decisions()
@@ -82,7 +112,9 @@ class State:
 
     def _work(self) -> Subproblem:
         if self._subproblem is None and self._parent and self._path:
-            if self._tree.bound.name == "clique" or not is_about_group(self._path[1]):
+            bound = self._tree.bound
+            takes_it = bound.name == "clique" or not is_about_group(self._path[1])
+            if takes_it and bound is self._bound:
                 self._subproblem = self._parent.child(self._path[1])
             self._parent = None
         if self._subproblem is None:
@@ -91,5 +123,6 @@ class State:
                 path, decision = path
                 decisions.append(decision)
             with self._tree.statistics.timed("replay.bound"):
-                self._subproblem = self._tree.subproblem(decisions[::-1], self._seed)
+                self._subproblem = self._tree.subproblem(decisions[::-1], self._seed, self._style)
+            self._bound = self._tree.bound
         return self._subproblem

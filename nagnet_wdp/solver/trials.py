@@ -15,7 +15,7 @@ from typing import Any
 
 from nagnet import Estimate
 from nagnet_wdp.model.graph_goods import with_goods
-from nagnet_wdp.solver.contract import NOTHING, Bound, Subproblem
+from nagnet_wdp.solver.contract import NOTHING, Bound, Kind, Style, Subproblem
 from nagnet_wdp.solver.decisions import Decision, is_about_group, one_of
 from nagnet_wdp.solver.engines import Engines
 from nagnet_wdp.solver.tree import State, Tree
@@ -27,6 +27,7 @@ LP_SHARE_OF_CLIQUE = 0.03  # of the time that the clique search is expected to t
 MOST_LP_TRIAL = 0.5
 SECONDS_PER_MADE_UP_ENTRY = 5e-7
 TABLEAU_HEAD_START = 0.2
+HELPERS_HEAD_START = 1.0  # the master's trial has an outcome by then, for all to follow
 GENERAL_TO_TABLEAU = 3  # the ratio of their work, while both go on
 SAMPLING_SHARE = 0.03
 LEAST_SAMPLES = 4
@@ -48,21 +49,39 @@ class ChoosingBound:
         self._spent = 0.0  # by the real search
         self._is_prepared = False
         self._tableau_bound = 0.0
+        self._tableau_head_start = TABLEAU_HEAD_START
+        self.changes = 0
         self._trials = self._after_clique() if first.name == "clique" else self._after_tableau()
 
     @property
     def name(self) -> str:
         return self.engine.name
 
+    @property
+    def kind(self) -> Kind:
+        return self.engine.kind
+
+    def vary(self, seed: int) -> None:
+        self.engine.vary(seed)
+        self.defer_trials()
+
+    def defer_trials(self) -> None:
+        self._tableau_head_start = HELPERS_HEAD_START
+
+    def derivation(self) -> bytes | None:
+        return self.engine.derivation()
+
     def prepare(self, cutoff: int, incumbent: int) -> Estimate:
         estimate = self.try_others(cutoff, incumbent) or Estimate(self._bound, nodes=0)
         estimate.unfinished = not (self._is_prepared or self._is_closed)
         return estimate
 
-    def subproblem(self, decisions: Sequence[Decision], seed: int) -> Subproblem:
+    def subproblem(
+        self, decisions: Sequence[Decision], seed: int, style: Style = Style.USUAL
+    ) -> Subproblem:
         if self._is_closed:  # perhaps before the engine's own root was ready
             return _Closed()
-        return _Chosen(self, self.engine, self.engine.subproblem(decisions, seed))
+        return _Chosen(self, self.engine, self.engine.subproblem(decisions, seed, style))
 
     def try_others(self, cutoff: int, incumbent: int) -> Estimate | None:
         """A step of a trial, if one is due. Its bound holds for every subproblem."""
@@ -96,7 +115,7 @@ class ChoosingBound:
 
     def _switch_to(self, engine: Bound) -> None:
         self._engines.statistics.figures["engine.changes"] += 1
-        self.engine = engine
+        self.engine, self.changes = engine, self.changes + 1
 
     def _prepare_step(self, engine: Bound) -> tuple[Estimate, float, bool]:
         """With its cost, and whether the engine is ready."""
@@ -159,7 +178,7 @@ class ChoosingBound:
         return tableau
 
     def _after_tableau(self) -> Steps:
-        tableau, head_start = self.engine, self._patience * TABLEAU_HEAD_START
+        tableau, head_start = self.engine, self._patience * self._tableau_head_start
         while not self._is_prepared and self._spent <= head_start:
             yield self._prepare_tableau(tableau)
         while self._is_prepared and self._spent <= head_start and self._gap < LP_IS_TIGHT:

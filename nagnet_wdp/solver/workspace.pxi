@@ -9,6 +9,7 @@ cdef extern from "support/workspace.h":
     void bit_clear(word *bits, int i)
     int bits_count(const word *bits, int words)
     void bits_copy(word *to, const word *bits, int words)
+    void bits_add(word *bits, const word *other, int words)
     void bits_remove(word *bits, const word *other, int words)
 
     ctypedef struct Model:
@@ -36,11 +37,16 @@ cdef extern from "support/workspace.h":
     void workspace_offer(NativeWorkspace *workspace, const word *winners, int64_t revenue,
                          Counter finder)
 
+cdef extern from "support/style.h":
+    ctypedef enum Style:
+        USUAL, HUNTING, OTHER_BRANCHING, OTHER_CUTS, ON_ITEMS
+
 IS_CHECKED = bool(CHECKED)
 
 cdef int64_t NOTHING = -(<int64_t>1 << 62)  # as in contract.py
 cdef int64_t SLICE_WORK = 40_000_000  # about two milliseconds
 cdef double SECONDS_PER_WORK = 5e-11
+cdef int HUNTS_PER_SEARCH = 7  # in slices
 
 
 def instruction_sets():
@@ -105,7 +111,7 @@ cdef object estimate_of(int64_t bound, winners, int64_t nodes, bint unfinished, 
 cdef class Workspace:
     cdef Model *model
     cdef NativeWorkspace workspace
-    cdef int64_t slice_work, reported_work
+    cdef int64_t slice_work, reported_work, hunts
     cdef KernelStatistics statistics
     cdef bytearray debug_solution
 
@@ -158,6 +164,10 @@ cdef class Workspace:
         self.workspace.cutoff = max(self.workspace.cutoff, cutoff)
         self.workspace.incumbent = max(self.workspace.incumbent, min(incumbent, cutoff))
         return self.workspace.work + self.slice_work
+
+    cdef bint is_time_to_hunt(self, Style style):
+        self.hunts += style == HUNTING
+        return style == HUNTING and self.hunts % (HUNTS_PER_SEARCH + 1)
 
     cdef object report(self, int64_t bound, bint unfinished):
         cdef NativeWorkspace *workspace = &self.workspace

@@ -30,7 +30,7 @@ def _further_solves(path: Path, rule: Rule) -> list[tuple[bytes, object]]:
     """Each auction that the ties and payments ask to have solved, with its optimum."""
     asked, begin = list[tuple[bytes, object]](), SubauctionSolver.__init__
 
-    def recording(solver: SubauctionSolver, solve: Solve) -> None:
+    def recording(solver: SubauctionSolver, solve: Solve, side_by_side: object) -> None:
         def record(data: bytes, start: list[int] | None, purpose: str) -> Result | None:
             result = solve(data, start, purpose)
             asked.append((data, result and result.objective))

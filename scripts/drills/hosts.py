@@ -67,7 +67,7 @@ def drill(path: Path, folder: Path) -> None:
             shutil.copy(network.home("master") / key, network.home(host) / key)
         workers = {host: network.start(host, join) for host in HELPERS}
         shutil.copy(path, network.home("master") / "auction.txt")
-        run = network.start("master", solve)
+        run = network.start("master", f"{solve} --fan-out 3")
 
         tree = _await(network, "all", lambda now: all(now.get(h, {}).get("nodes") for h in HELPERS))
         print(network.start("master", "nagnet status master:7000").communicate()[0].decode())
@@ -84,6 +84,6 @@ def drill(path: Path, folder: Path) -> None:
 
         answer = run.communicate(timeout=600)[0].decode()
         print(answer.splitlines()[-2])
-        expected = ["Status", "optimal", "Revenue", str(known_optimum(path))]
-        require(answer.split()[:4] == expected, f"the answer was {answer}")
+        expected = f"Status optimal Revenue {known_optimum(path):,} "
+        require(expected in " ".join(answer.split()), f"the answer was {answer}")
         print("the answer is right")

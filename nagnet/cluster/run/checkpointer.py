@@ -65,6 +65,7 @@ class Checkpointer:
                 "subtrees that a smaller gap must search"
             )
         self._state.overseer.resume(found.remainder)
+        self._state.overseer.findings = list(found.findings)
         self._state.earlier = Effort(found.nodes, found.seconds)
         if found.best:
             self._state.record(found.best)
@@ -108,4 +109,5 @@ class Checkpointer:
             nodes=nodes + standing.nodes,
             seconds=seconds + standing.seconds,
             model=self._model,
+            findings=list(state.overseer.findings),
         )

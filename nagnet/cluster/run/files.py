@@ -16,14 +16,15 @@ def chunks(data: bytes, part: Part = "input") -> Iterator[Chunk]:
 class RunFiles:
     def __init__(self, job: Job, send_up: Callable[[Message], None]) -> None:
         self._run = job.run
-        self._sizes: dict[Part, int] = {
-            "input": job.size,
-            "plugin": job.seal.size if job.seal else 0,
-        }
+        self.expect(job)
         self._send_up = send_up
         self.held: dict[Part, bytes] = {}
         self._coming: dict[Part, bytearray] = {}
         self._waiting: dict[Part, list[Callable[[bytes], None]]] = {}
+
+    def expect(self, job: Job) -> None:
+        plugin_size = job.seal.size if job.seal else 0
+        self._sizes: dict[Part, int] = {"input": job.size, "plugin": plugin_size}
 
     def when_held(self, part: Part, use: Callable[[bytes], None]) -> None:
         if part in self.held or not self._sizes[part]:

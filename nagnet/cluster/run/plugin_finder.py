@@ -44,6 +44,15 @@ class PluginFinder:
     def start(self) -> None:
         self._machine.offload(partial(self._policy.admit, self._job), self._admitted)
 
+    def start_if_installed(self) -> None:
+        """Says nothing if it is not."""
+
+        def admitted(outcome: SearcherSetup | Exception | None) -> None:
+            if isinstance(outcome, SearcherSetup):
+                self._settled(outcome)
+
+        self._machine.offload(partial(self._policy.admit, self._job), admitted)
+
     def seek_delivery(self, lack: str) -> bool:
         """Returns False if that has been tried."""
         if self._lack:

@@ -16,6 +16,7 @@ class Snapshot(Struct, frozen=True):
     nodes: int  # these two count the earlier runs too
     seconds: float
     model: bytes | None = None  # the plugin's `decision_model`; None in a checkpoint of format 1
+    findings: list[bytes] = []  # the plugin's; a run may do without any of them
 
 
 class CheckpointStore(Protocol):

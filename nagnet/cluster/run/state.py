@@ -30,6 +30,7 @@ class RunProgress(Struct, frozen=True):
     closed: float  # an estimate of the share of the tree
     best: Best | None = None
     plain: bool = False  # the numbers are the plugin's values as they are
+    is_loading: bool = False
 
 
 class Summary(Struct, frozen=True):

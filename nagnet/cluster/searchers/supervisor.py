@@ -84,6 +84,10 @@ class Supervisor:
     def set_up(self, setup: SearcherSetup, data: bytes) -> None:
         self._orders = setup, data
 
+    def complete_job(self, job: Job) -> None:
+        """For the searchers that are started from now on."""
+        self._job = job
+
     def stop_asking_for_model(self) -> None:
         if self._orders:
             setup, data = self._orders

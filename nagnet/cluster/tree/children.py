@@ -15,7 +15,7 @@ Invariant: no link is both a caller and a child, and every held link is still a 
 
 from collections.abc import Callable, Iterable, Iterator
 
-from nagnet.cluster.tree.placement import Child, outclasses, roomiest, weakest
+from nagnet.cluster.tree.placement import Child, best_host, outclasses, weakest
 from nagnet.cluster.tree.position import TreePosition
 from nagnet.log import Log
 from nagnet.net.link import MISSED_HEARTBEATS, Link
@@ -185,7 +185,7 @@ class Children:
         others = [child for child in self.serving() if child.agent != joiner.agent]
         if len(others) < self._position.fan_out or self._displaced_by(joiner):
             return None
-        if host := roomiest(others, joiner, avoid):
+        if host := best_host(others, joiner, self._position.fan_out, avoid):
             host.expected += joiner.vitals.size
         return host.peer if host else None
 
@@ -208,7 +208,7 @@ class Children:
         if self._job:
             joiner.link.send(self._job)
         self._siblings_changed = True
-        self._log.info("worker joined", worker=joiner.name)
+        self._log.info("worker joined", worker=joiner.name, address=joiner.link.far.host)
         if slow:
             joiner.expected += slow.vitals.size
             self.move([slow], Move(joiner.peer, may_redirect=True, children_to=joiner.peer))

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable
 
+from nagnet.cluster.tree.position import agent_name
 from nagnet.net.address import Address
 from nagnet.net.link import Link
 from nagnet.net.messages import Hello, Peer, Vitals
@@ -14,7 +15,7 @@ class Child:
         self.link = link
         self.agent = hello.agent
         self.host = hello.name
-        self.name = f"{hello.name} ({link.far})"
+        self.name = agent_name(hello.name, hello.agent)
         self.vitals = hello.vitals
         self.searchers = 0  # at it and below it
         self.expected = 0  # agents that were sent to it, and that its vitals may not count yet
@@ -42,9 +43,19 @@ def outclasses(one: Vitals, other: Vitals) -> bool:
     return not one.resting and one.power > CLEARLY * other.power
 
 
-def roomiest(hosts: Iterable[Child], guest: Child, avoid: Collection[int] = ()) -> Child | None:
-    """The one under which the guest is likely to come to rest highest."""
+def best_host(
+    hosts: Iterable[Child], guest: Child, fan_out: int, avoid: Collection[int] = ()
+) -> Child | None:
+    """The one under which the guest is likely to come to rest highest.
+
+    Of those with room for a child it is the fullest, since few large teams need few dispatchers.
+    """
     able = [host for host in hosts if host.can_take(guest) and host.agent not in avoid]
+    with_room = [host for host in able if host.vitals.size + host.expected <= fan_out]
+    if with_room:
+        return max(
+            with_room, key=lambda host: (host.vitals.size + host.expected, host.vitals.power)
+        )
     return min(
         able,
         key=lambda host: (host.vitals.size + host.expected, host.vitals.depth, -host.vitals.power),

@@ -16,6 +16,15 @@ from nagnet.net.messages import Lineage, Peer
 HEADROOM = 1 << 12  # levels below a lifted agent that can take a new leaf with no further lift
 
 
+def agent_id(number: int) -> str:
+    return f"{number:016x}"
+
+
+def agent_name(host: str, number: int) -> str:
+    """For logs and `nagnet status`. A machine may have several agents."""
+    return f"{host.partition('.')[0] or host}/{agent_id(number)[-4:]}"
+
+
 class TreePosition(Struct):
     agent: int
     masters: list[Address] = field(default_factory=list)  # none at a root

@@ -2,7 +2,7 @@
 
     plan      when                                     the move
     evacuate  this agent is resting                    its children join its parent
-    shed      it has more children than the fan-out    the weakest join the roomiest of the rest
+    shed      it has more children than the fan-out    the weakest join some of the rest
     swap      a child is clearly the faster            that child moves up, and this agent joins it
     promote   it has room, and a child has children    the strongest of those moves up
 
@@ -14,7 +14,7 @@ keep the tree free of cycles (see position.py).
 from collections.abc import Callable
 
 from nagnet.cluster.tree.children import Children
-from nagnet.cluster.tree.placement import Child, outclasses, roomiest, strongest, weakest
+from nagnet.cluster.tree.placement import Child, best_host, outclasses, strongest, weakest
 from nagnet.cluster.tree.position import TreePosition
 from nagnet.net.messages import Move, Peer, Vacancy, Vitals
 
@@ -91,7 +91,7 @@ class Rebalancer:
         else:
             while len(serving := children.serving()) > self._position.fan_out:
                 child = weakest(serving)
-                if not (host := roomiest(serving, child)):
+                if not (host := best_host(serving, child, self._position.fan_out)):
                     break
                 host.expected += child.vitals.size
                 children.move([child], Move(host.peer, may_redirect=True))

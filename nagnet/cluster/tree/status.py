@@ -9,14 +9,11 @@ from msgspec.structs import replace
 from nagnet.cluster.machine import Machine
 from nagnet.cluster.tree.children import Children
 from nagnet.cluster.tree.placement import Child
+from nagnet.cluster.tree.position import agent_id
 from nagnet.net.link import Link
 from nagnet.net.messages import PROTOCOL_VERSION, AgentStatus, RunStatus, StatusReply, StatusRequest
 
 PATIENCE_PASSED_ON = 0.9  # a child must give up on its own children before this agent does on it
-
-
-def agent_id(number: int) -> str:
-    return f"{number:016x}"
 
 
 class _PendingRequest(Struct):
@@ -60,7 +57,9 @@ class StatusCollector:
         own, run = self._own()
         agents = [own]
         for child, answer in pending.answers.items():
-            silent = AgentStatus(id=agent_id(child.agent), host=child.host, state="silent")
+            silent = AgentStatus(
+                id=agent_id(child.agent), name=child.name, host=child.host, state="silent"
+            )
             first, *below = answer or [silent]
             address = str(child.address) if child.address else None
             agents += [replace(first, parent=own.id, address=address), *below]

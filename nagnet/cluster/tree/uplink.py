@@ -23,12 +23,13 @@ from enum import Enum, auto
 from functools import partial
 from typing import NamedTuple, Protocol
 
-from nagnet.cluster.machine import Action, Machine
+from nagnet.cluster.machine import Action, Machine, NoAnswer
 from nagnet.cluster.tree.position import TreePosition
 from nagnet.log import Log
 from nagnet.net.address import Address
 from nagnet.net.link import SILENCE, Link
 from nagnet.net.messages import (
+    Busy,
     Hello,
     Leaving,
     Lineage,
@@ -44,6 +45,8 @@ from nagnet.net.messages import (
 # Runs can be short, so a worker calls often at first. Over IDLE_SECONDS it slows to the other rate.
 EAGER_SECONDS, PATIENT_SECONDS, IDLE_SECONDS = 0.2, 1.0, 300.0
 REFUSED_SECONDS = 3.0
+SILENT_SECONDS = 5.0  # a master that is about to start is not worth a word
+BUSY_SECONDS = 10.0
 MASTER_PATIENCE, PEER_PATIENCE = 5.0, 2.0
 MOST_REDIRECTS = 2000
 MOST_AVOIDED = 16
@@ -92,6 +95,8 @@ class Uplink:
         self._lost_at = machine.now()
         self._pause = 0.0  # before the next round, if longer than usual
         self._troubles: dict[Address, str] = {}
+        self._has_joined = False
+        self._next_busy = 0.0
 
     @property
     def state(self) -> UplinkState:
@@ -125,6 +130,7 @@ class Uplink:
                 if not self.attached:
                     self._log.info("joined", master=str(self._parent.address))
                     self._troubles.clear()
+                    self._has_joined = True
                 self._position.follow(message, link.far)
                 self.parent_masters = message.masters
             case Siblings(peers):
@@ -168,6 +174,19 @@ class Uplink:
         if order.to.address and self.attached:
             to = Candidate(order.to.address, order.to.agent, order.may_redirect)
             self._machine.dial(to.address, PEER_PATIENCE, partial(answered, self.link, to))
+
+    def tell_other_masters(self, news: Busy) -> None:
+        """Now and then. It is not known which of them this tree has, so that one hears it too."""
+
+        def answered(link: Link | str) -> None:
+            if isinstance(link, Link):
+                link.send(news)
+                link.close("it has been told")
+
+        if len(self._position.masters) > 1 and self._machine.now() >= self._next_busy:
+            self._next_busy = self._machine.now() + BUSY_SECONDS
+            for address in self._position.masters:
+                self._machine.dial(address, PEER_PATIENCE, answered)
 
     def hang_up(self, reason: str) -> None:
         if self.link:
@@ -216,7 +235,10 @@ class Uplink:
         if isinstance(link, Link) and not link.closed:
             self._greet(candidate, link)
             return
-        if link and isinstance(link, str):
+        if isinstance(link, NoAnswer):
+            if candidate.agent is None and self._machine.now() - self._lost_at >= SILENT_SECONDS:
+                self._tell_once(candidate, link, is_fault=not self._has_joined)
+        elif isinstance(link, str):
             self._trouble(candidate, link)
         if candidate.agent is not None:
             self._unreachable.append(candidate.agent)
@@ -234,9 +256,13 @@ class Uplink:
             return  # news of peers is often stale, and the masters are still to be tried
         # One master's trouble must not keep a worker from the runs of the others for long.
         self._pause = REFUSED_SECONDS if len(self._position.masters) == 1 else PATIENT_SECONDS
+        self._tell_once(candidate, reason, is_fault=True)
+
+    def _tell_once(self, candidate: Candidate, reason: str, is_fault: bool) -> None:
         if self._troubles.get(candidate.address) != reason:
             self._troubles[candidate.address] = reason
-            self._log.warning("cannot join", master=str(candidate.address), reason=reason)
+            tell = self._log.warning if is_fault else self._log.info
+            tell("cannot join", master=str(candidate.address), reason=str(reason))
 
 
 def _candidates(peers: list[Peer], needs_run: bool = False) -> list[Candidate]:

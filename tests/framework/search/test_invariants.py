@@ -16,7 +16,7 @@ MISTAKES = {
     "a lost helper's loan is forgotten": (
         Team,
         "_take_back",
-        lambda team, edge: team._episodes.pop(edge, 0),
+        lambda team, edge: team.loans.pop(edge, 0),
     ),
     "a loan is not recorded whole": (Loan, "extend", lambda loan, pieces, share: None),
     "a shelved subtree is lost": (Walk, "shelve", lambda walk, depth: walk.close(depth + 1) or []),

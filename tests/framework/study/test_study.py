@@ -14,7 +14,7 @@ from processes import HELPERS, is_alive, wait_until
 
 from nagnet import InputError, UsageError, solve
 from nagnet.cli import main
-from nagnet.host.process import usable_cores
+from nagnet.host.cores import usable_cores
 from nagnet.study.journal import Journal
 
 STORED = processes.STORED / "study-1.csv"

@@ -17,7 +17,7 @@ from nagnet_wdp.formats import read_bids
 from nagnet_wdp.generators import DISTRIBUTIONS, generate
 from nagnet_wdp.model.reduction import Reduction
 from nagnet_wdp.solver import bounds
-from nagnet_wdp.solver.components import AuctionTree
+from nagnet_wdp.solver.auction_tree import AuctionTree
 from nagnet_wdp.solver.engines import Tuning
 from nagnet_wdp.solver.tree import State
 

@@ -80,7 +80,7 @@ void separate_cover(Context *context, CutPool *pool, int row) {
                 (Term){item->column, item->from_one ? -item->entry : item->entry};
             if (item->from_one) limit -= item->entry;
         }
-        cut_pool_add(context, pool, terms, limit, COVER_CUTS);
+        cut_pool_add(context, pool, terms, limit, (Reason){COVER_CUTS, &(Weighted){row, 1}, 1, 1});
     }
     context->work += ENTRY_WORK * (int64_t)count * (20 + size / 4);
     block_release(items);

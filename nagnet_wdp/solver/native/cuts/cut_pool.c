@@ -17,6 +17,7 @@ void cut_pool_init(CutPool *pool, const Domain *domain, const Point *point) {
         .slack = zeroed(p->rows, sizeof(double)),
         .terms = zeroed(p->columns, sizeof(Term)),
         .rows = matrix_new(0, 0),
+        .reasons = matrix_new(0, 0),
     };
     for (int row = 0; row < p->rows; row++) pool->slack[row] = domain->row[row].left;
     for (const Ranked *used = point->support; used < point->support + point->size; used++) {
@@ -27,10 +28,11 @@ void cut_pool_init(CutPool *pool, const Domain *domain, const Point *point) {
 }
 
 void cut_pool_clear(CutPool *pool) {
-    void *owned[] = {pool->level, pool->slack,    pool->terms,
-                     pool->limit, pool->efficacy, pool->kind};
+    void *owned[] = {pool->level,    pool->slack, pool->terms,  pool->limit,
+                     pool->efficacy, pool->kind,  pool->divisor};
     for (size_t i = 0; i < sizeof owned / sizeof *owned; i++) free(owned[i]);
     matrix_clear(&pool->rows);
+    matrix_clear(&pool->reasons);
     *pool = (CutPool){0};
 }
 
@@ -44,18 +46,21 @@ static bool keeps_debug_solution(const Context *context, const CutPool *pool, in
     return limit >= 0 || !debug_solution_is_in(context, pool->domain);
 }
 
-static void append_cut(CutPool *pool, int count, int64_t limit, float efficacy, Counter kind) {
+static void append_cut(CutPool *pool, int count, int64_t limit, float efficacy, Counter kind,
+                       int64_t divisor) {
     int at = pool->rows.lines, room = pool->rows.line_room;
     matrix_append(&pool->rows, pool->terms, count);
     if (room != pool->rows.line_room) {
         pool->limit = resized(pool->limit, pool->rows.line_room, sizeof(int64_t));
         pool->efficacy = resized(pool->efficacy, pool->rows.line_room, sizeof(float));
         pool->kind = resized(pool->kind, pool->rows.line_room, sizeof(Counter));
+        pool->divisor = resized(pool->divisor, pool->rows.line_room, sizeof(int64_t));
     }
     pool->limit[at] = limit, pool->efficacy[at] = efficacy, pool->kind[at] = kind;
+    pool->divisor[at] = divisor;
 }
 
-void cut_pool_add(Context *context, CutPool *pool, int count, int64_t limit, Counter kind) {
+void cut_pool_add(Context *context, CutPool *pool, int count, int64_t limit, Reason reason) {
     CHECK(keeps_debug_solution(context, pool, count, limit), "a cut lost the debug solution");
     int64_t factor = 0;
     for (int i = 0; i < count && factor != 1; i++)
@@ -72,7 +77,12 @@ void cut_pool_add(Context *context, CutPool *pool, int count, int64_t limit, Cou
     }
     context->work += 3 * ENTRY_WORK * count;
     if (excess < 0.02 || excess < LEAST_EFFICACY * sqrt(squares)) return;
-    append_cut(pool, count, limit, excess / sqrt(squares), kind);
+    append_cut(pool, count, limit, excess / sqrt(squares), reason.kind, reason.divisor);
+    int at = matrix_add_line(&pool->reasons, reason.count);
+    for (int i = 0; i < reason.count; i++) {
+        pool->reasons.index[at + i] = reason.rows[i].row;
+        pool->reasons.value[at + i] = reason.rows[i].multiplier;
+    }
     context->work += 30 * ENTRY_WORK * count;
 }
 
@@ -105,6 +115,7 @@ void cut_pool_select(Context *context, CutPool *pool, int most_cuts, int most_en
                      uint64_t seed) {
     CutPool found = *pool;
     pool->rows = matrix_new(0, 0), pool->limit = NULL, pool->efficacy = NULL, pool->kind = NULL;
+    pool->reasons = matrix_new(0, 0), pool->divisor = NULL;
     Ranked *order = zeroed(found.rows.lines, sizeof(Ranked));
     float *norm = zeroed(found.rows.lines, sizeof(float));
     int *last_with = zeroed(pool->domain->programme->columns, sizeof(int)); /* counted from one */
@@ -123,7 +134,13 @@ void cut_pool_select(Context *context, CutPool *pool, int most_cuts, int most_en
             if (pool->level[column] > 0) last_with[column] = pool->rows.lines + 1;
         }
         norm[pool->rows.lines] = sqrt(squares);
-        append_cut(pool, count, found.limit[cut], found.efficacy[cut], found.kind[cut]);
+        append_cut(pool, count, found.limit[cut], found.efficacy[cut], found.kind[cut],
+                   found.divisor[cut]);
+        int to = matrix_add_line(&pool->reasons, line_length(&found.reasons, cut));
+        EACH_ENTRY(at, found.reasons, cut) {
+            pool->reasons.index[to] = found.reasons.index[at];
+            pool->reasons.value[to++] = found.reasons.value[at];
+        }
         context->statistics->count[found.kind[cut]]++;
     }
     context->work += 4 * ENTRY_WORK * (int64_t)matrix_entries(&found.rows);

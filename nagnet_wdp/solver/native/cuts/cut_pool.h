@@ -6,6 +6,19 @@
 #include "simplex/lp.h"
 
 typedef struct {
+    int row;
+    int64_t multiplier; /* from 1 to the divisor */
+} Weighted;
+
+/* What a cut is derived from, beside the point. */
+typedef struct {
+    Counter kind;
+    const Weighted *rows;
+    int count;
+    int64_t divisor;
+} Reason;
+
+typedef struct {
     const Domain *domain;
     float *level;  /* of each column, at the point */
     double *slack; /* of each row, there */
@@ -13,14 +26,16 @@ typedef struct {
     Matrix rows;
     int64_t *limit;
     float *efficacy; /* the distance from the point to each cut */
-    Counter *kind;
+    Counter *kind;   /* these three are each cut's Reason */
+    Matrix reasons;
+    int64_t *divisor;
 } CutPool;
 
 void cut_pool_init(CutPool *pool, const Domain *domain, const Point *point);
 void cut_pool_clear(CutPool *pool);
 
 /* Keeps the first `count` of `terms` as a cut, if the point is far enough beyond it. */
-void cut_pool_add(Context *context, CutPool *pool, int count, int64_t limit, Counter kind);
+void cut_pool_add(Context *context, CutPool *pool, int count, int64_t limit, Reason reason);
 
 /* Keeps only the deepest cuts that are not nearly parallel, up to so many cuts and entries.
    A seed other than zero varies the choice. */

@@ -5,7 +5,7 @@
 #include "support/arena.h"
 
 #define MOST_DENOMINATOR 100
-enum { MOST_DIVISOR = 1 << 20, MOST_DIVISORS = 6, MOST_MULTIPLES = 6 };
+enum { MOST_DIVISORS = 6, MOST_MULTIPLES = 6 };
 #define MOST_SUM 0x1p40 /* so that its product with a divisor fits */
 
 static inline int64_t rounded(int64_t entry, int64_t divisor, int64_t remainder) {
@@ -62,7 +62,8 @@ void round_combination(Context *context, CutPool *pool, const Weighted *rows, in
     int terms = 0;
     EACH_BIT(column, p->words, touched[w])
         if (sum[column]) pool->terms[terms++] = (Term){column, sum[column]};
-    if (remainder) cut_pool_add(context, pool, terms, limit, GOMORY_CUTS);
+    if (remainder)
+        cut_pool_add(context, pool, terms, limit, (Reason){GOMORY_CUTS, rows, count, divisor});
     context->work += 3 * ENTRY_WORK * p->words;
     block_release(sum);
     free(touched);

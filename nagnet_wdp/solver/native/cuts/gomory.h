@@ -14,10 +14,7 @@
 #include "cuts/cut_pool.h"
 #include "simplex/relaxation.h"
 
-typedef struct {
-    int row;
-    int64_t multiplier; /* from 1 to the divisor */
-} Weighted;
+enum { MOST_DIVISOR = 1 << 20 };
 
 /* Adds the cut from these rows to the pool, if it is violated. */
 void round_combination(Context *context, CutPool *pool, const Weighted *rows, int count,

@@ -117,7 +117,7 @@ static void separate_covering(Separator *s, int row, int64_t need) {
         if (entry < 0 && !is_replaced && bit_test(s->pool->domain->open, column))
             terms[count++] = (Term){column, entry < -need ? -need : entry};
     }
-    cut_pool_add(s->context, s->pool, count, -need, IMPLIED_BOUND_CUTS);
+    cut_pool_add(s->context, s->pool, count, -need, (Reason){.kind = IMPLIED_BOUND_CUTS});
 }
 
 static void separate_packing(Separator *s, int row, int64_t slack) {
@@ -130,7 +130,7 @@ static void separate_packing(Separator *s, int row, int64_t slack) {
         EACH_ENTRY(at, *s->rows, row)
             if (s->rows->value[at] > 0 && s->indicator[s->rows->index[at]] == *z)
                 terms[count++] = (Term){s->rows->index[at], s->rows->value[at]};
-        cut_pool_add(s->context, s->pool, count, 0, IMPLIED_BOUND_CUTS);
+        cut_pool_add(s->context, s->pool, count, 0, (Reason){.kind = IMPLIED_BOUND_CUTS});
     }
 }
 
@@ -140,7 +140,7 @@ static void separate_columns(Separator *s) {
         int z = s->indicator[column];
         if (z < 0 || s->pool->level[column] <= s->pool->level[z]) continue;
         s->pool->terms[0] = (Term){column, 1}, s->pool->terms[1] = (Term){z, -1};
-        cut_pool_add(s->context, s->pool, 2, 0, IMPLIED_BOUND_CUTS);
+        cut_pool_add(s->context, s->pool, 2, 0, (Reason){.kind = IMPLIED_BOUND_CUTS});
     }
 }
 

@@ -59,7 +59,10 @@ static void restart_simplex(Node *node, int stage) {
 }
 
 static void derive(Solver *solver, Node *child, const Node *parent, const word *open, int winner) {
-    *child = (Node){.seed = parent->seed, .sifts = parent->sifts, .depth = parent->depth + 1};
+    *child = (Node){.seed = parent->seed,
+                    .style = parent->style,
+                    .sifts = parent->sifts,
+                    .depth = parent->depth + 1};
     Spare spare = {.rows = SPARE_ROWS};
     time_as(solver->workspace->statistics, IN_BRANCHING);
     tableau_narrow(solver->workspace, &child->lp, &parent->lp, open, winner, LOOSE, spare);
@@ -87,6 +90,18 @@ void node_start_afresh(Solver *solver, Node *node) {
     tableau_blank(solver->workspace, &node->lp, &old, none, 0);
     tableau_clear(&old);
     node->stage = STAGE_BUILD;
+}
+
+void node_start_from_basis(Solver *solver, Node *node, const word *sets, int count) {
+    Workspace *workspace = solver->workspace;
+    Tableau *t = &node->lp;
+    time_as(workspace->statistics, IN_REPLAYED_ROOT);
+    node->sifts = bits_count(t->open, workspace->model->words) > solver->most_active;
+    rebuild_from_basis(workspace, t, sets, count, SPARE_ROWS, node->sifts);
+    certify(workspace, t, &solver->proof);
+    restart_simplex(node, STAGE_PRIMAL);
+    workspace->statistics->count[ADOPTED_ROOTS]++;
+    time_as(workspace->statistics, UNTIMED);
 }
 
 /* The error allowed in a cost: it shrinks with the gap that the node has to close. */
@@ -191,7 +206,8 @@ static bool add_cuts(Solver *solver, Node *node) {
     time_as(solver->workspace->statistics, IN_CUTS);
     int added = add_oversold_goods(solver->workspace, &solver->cuts, t, tableau_room(t));
     /* Where probing pays, cliques below the root cost more than they gain. */
-    int rounds = !node->depth ? ROOT_CLIQUE_ROUNDS : !(solver->techniques & USE_PROBING);
+    bool cuts_below = !(solver->techniques & USE_PROBING) != (node->style == OTHER_CUTS);
+    int rounds = !node->depth ? ROOT_CLIQUE_ROUNDS : cuts_below;
     if (node->cut_rounds++ < rounds && solver->techniques & USE_CUTS) {
         int most = tableau_room(t) < MOST_CLIQUES ? tableau_room(t) : MOST_CLIQUES;
         added += add_violated_cliques(solver->workspace, &solver->cuts, t, most, LEAST_VIOLATION);
@@ -244,7 +260,8 @@ static Verdict branch_and_cut(Solver *solver, Node *node, int64_t pause_at) {
         if (status == LP_OPTIMAL && add_cuts(solver, node)) continue;
         time_as(workspace->statistics, IN_BRANCHING);
         if (!node->depth) solver->branch_by_price = !is_nearly_whole(&solver->solution);
-        node->branch_bid = choose_branch(workspace->model, t, solver->branch_by_price, node->seed);
+        bool by_price = solver->branch_by_price != (node->style == OTHER_BRANCHING);
+        node->branch_bid = choose_branch(workspace->model, t, by_price, node->seed);
         if (node->branch_bid < 0) { /* nothing is open, so the node is one allocation */
             workspace_offer(workspace, t->accepted, t->revenue, FOUND_BY_ROUNDING);
             break;

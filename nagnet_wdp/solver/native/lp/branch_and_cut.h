@@ -20,6 +20,7 @@
 #include "cuts/clique_cuts.h"
 #include "lp/certify.h"
 #include "lp/simplex.h"
+#include "support/style.h"
 
 typedef enum { NODE_CLOSED, NODE_BRANCH, NODE_PAUSED } Verdict;
 
@@ -30,6 +31,7 @@ typedef struct {
     Tableau lp;
     int branch_bid; /* set with NODE_BRANCH */
     uint64_t seed;  /* if not zero, varies the branching */
+    Style style;
     int depth;
     bool sifts; /* some open bids may be inactive */
 
@@ -66,6 +68,9 @@ void node_restrict(Solver *solver, Node *child, const Node *parent, const word *
 
 /* Drops the node's LP, so that it is solved from nothing. */
 void node_start_afresh(Solver *solver, Node *node);
+
+/* Starts a root from what `write_basis` wrote of another searcher's. */
+void node_start_from_basis(Solver *solver, Node *node, const word *sets, int count);
 
 /* Works on the node until it has a verdict, or Workspace.work reaches `pause_at`. */
 Verdict node_solve(Solver *solver, Node *node, int64_t pause_at);

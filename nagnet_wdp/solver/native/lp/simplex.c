@@ -106,12 +106,21 @@ LpStatus primal_simplex(Workspace *workspace, Tableau *t, Primal *primal, double
     return status;
 }
 
-/* Brings the bids of the old basis into the first `tight` rows, by the largest pivots. */
-static void restore_basis(Workspace *workspace, Tableau *t, const Tableau *old, int tight) {
+/* Makes `t` blank, with room for so many constraints beside the goods. */
+static void begin_rebuild(Workspace *workspace, Tableau *t, const Tableau *old, const word *basics,
+                          int constraints, bool sifts) {
     const Model *model = workspace->model;
-    word *wanted = zeroed(model->words, sizeof(word));
-    for (int r = 0; r < old->rows; r++)
-        if (is_bid(old->basic[r])) bit_set(wanted, old->basic[r]);
+    workspace->statistics->count[REBUILDS]++;
+    int live_goods = 0;
+    for (int good = 0; good < model->goods; good++)
+        live_goods += bits_meet(bids_wanting(model, good), old->open, model->words);
+    tableau_blank(workspace, t, old, sifts ? basics : old->open, constraints + live_goods);
+}
+
+/* Brings the wanted bids into the rows so far, by the largest pivots, and adds the goods. */
+static void finish_rebuild(Workspace *workspace, Tableau *t, const word *wanted) {
+    const Model *model = workspace->model;
+    int tight = t->rows;
     for (int c = 0; c < t->columns; c++) {
         if (!is_bid(t->nonbasic[c]) || !bit_test(wanted, t->nonbasic[c])) continue;
         int best = -1;
@@ -121,34 +130,70 @@ static void restore_basis(Workspace *workspace, Tableau *t, const Tableau *old, 
                 best = r, largest = fabsf(row_of(t, r)[c]);
         if (best >= 0) tableau_pivot(workspace, t, best, c);
     }
-    free(wanted);
+    /* The primal simplex needs every bid to be bounded. */
+    for (int good = 0; good < model->goods; good++)
+        if (bits_meet(bids_wanting(model, good), t->open, model->words))
+            tableau_add_constraint(workspace, t, bids_wanting(model, good), 1);
 }
 
 void rebuild(Workspace *workspace, Tableau *t, int spare_rows, bool sifts) {
     const Model *model = workspace->model;
     Tableau old = *t;
-    workspace->statistics->count[REBUILDS]++;
-    int live_goods = 0;
-    for (int good = 0; good < model->goods; good++)
-        live_goods += bits_meet(bids_wanting(model, good), old.open, model->words);
-    word active[model->words + 1];
-    bits_copy(active, old.open, model->words);
-    if (sifts) {
-        bits_zero(active, model->words);
-        for (int r = 0; r < old.rows; r++)
-            if (is_bid(old.basic[r])) bit_set(active, old.basic[r]);
-    }
-    tableau_blank(workspace, t, &old, active, old.constraints + live_goods + spare_rows);
+    word basics[model->words + 1];
+    bits_zero(basics, model->words);
+    for (int r = 0; r < old.rows; r++)
+        if (is_bid(old.basic[r])) bit_set(basics, old.basic[r]);
+    begin_rebuild(workspace, t, &old, basics, old.constraints + spare_rows, sifts);
     for (int c = 0; c < old.columns; c++)
         if (is_slack(old.nonbasic[c])) {
             int constraint = ~old.nonbasic[c];
             tableau_add_constraint(workspace, t, members_of(&old, model, constraint),
                                    old.limit[constraint]);
         }
-    restore_basis(workspace, t, &old, t->rows);
-    /* The primal simplex needs every bid to be bounded. */
-    for (int good = 0; good < model->goods; good++)
-        if (bits_meet(bids_wanting(model, good), t->open, model->words))
-            tableau_add_constraint(workspace, t, bids_wanting(model, good), 1);
+    finish_rebuild(workspace, t, basics);
+    tableau_clear(&old);
+}
+
+int write_basis(const Model *model, const Tableau *t, word *sets) {
+    int count = 1;
+    bits_zero(sets, model->words);
+    for (int r = 0; r < t->rows; r++)
+        if (is_bid(t->basic[r])) bit_set(sets, t->basic[r]);
+    for (int c = 0; c < t->columns; c++)
+        if (is_slack(t->nonbasic[c]))
+            bits_copy(sets + (size_t)count++ * model->words, members_of(t, model, ~t->nonbasic[c]),
+                      model->words);
+    return count;
+}
+
+/* A maximal clique of open bids, with as many of those `proposed` as do conflict. */
+static void make_clique(Workspace *workspace, const Tableau *t, const word *proposed,
+                        word *clique) {
+    const Model *model = workspace->model;
+    word candidates[model->words + 1];
+    bits_copy(candidates, t->open, model->words);
+    bits_zero(clique, model->words);
+    for (int pass = 0; pass < 2; pass++)
+        EACH_BIT(bid, model->words, candidates[w] & (pass ? ~(word)0 : proposed[w]))
+            if (bit_test(candidates, bid)) {
+                bit_set(clique, bid);
+                bits_keep(candidates, rivals_of(model, bid), model->words);
+                workspace->work += 16 * model->words;
+            }
+}
+
+void rebuild_from_basis(Workspace *workspace, Tableau *t, const word *sets, int count,
+                        int spare_rows, bool sifts) {
+    const Model *model = workspace->model;
+    Tableau old = *t;
+    word basics[model->words + 1], clique[model->words + 1];
+    bits_copy(basics, sets, model->words);
+    bits_keep(basics, old.open, model->words);
+    begin_rebuild(workspace, t, &old, basics, count + spare_rows, sifts);
+    for (int i = 1; i < count; i++) {
+        make_clique(workspace, t, sets + (size_t)i * model->words, clique);
+        tableau_add_constraint(workspace, t, clique, 1);
+    }
+    finish_rebuild(workspace, t, basics);
     tableau_clear(&old);
 }

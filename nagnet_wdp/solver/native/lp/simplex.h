@@ -36,4 +36,12 @@ LpStatus primal_simplex(Workspace *workspace, Tableau *t, Primal *primal, double
    `sifts`, the bids outside that basis are inactive. */
 void rebuild(Workspace *workspace, Tableau *t, int spare_rows, bool sifts);
 
+/* Writes sets of bids: the basic ones, and then the members of each tight constraint. Returns how
+   many, which is at most one more than the constraints. */
+int write_basis(const Model *model, const Tableau *t, word *sets);
+
+/* As `rebuild`, from such sets of another searcher. Each constraint is made a true clique first. */
+void rebuild_from_basis(Workspace *workspace, Tableau *t, const word *sets, int count,
+                        int spare_rows, bool sifts);
+
 #endif

@@ -5,6 +5,7 @@
 #include "cuts/implied_bounds.h"
 #include "heuristics/fix_and_propagate.h"
 #include "mip/checks.h"
+#include "mip/derivation.h"
 #include "mip/pseudocosts.h"
 #include "mip/restriction.h"
 #include "support/arena.h"
@@ -51,6 +52,7 @@ MipNode *mip_node_new(Mip *mip, Programme *programme) {
 MipNode *mip_node_below(Mip *mip, const MipNode *parent) {
     MipNode *node = blank_node();
     node->bound = parent->bound, node->seed = parent->seed, node->finder = parent->finder;
+    node->style = parent->style;
     if (parent->stage == MIP_CLOSED)
         node->domain.infeasible = true;
     else
@@ -85,6 +87,8 @@ void mip_node_restart(Mip *mip, MipNode *node, const CutPool *cuts) {
     Context *context = &mip->context;
     bool held = CHECKED && debug_solution_is_in(context, &node->domain);
     Basis basis = relaxation_take_basis(&node->lp, node->domain.programme);
+    if (node->derivation)
+        derivation_add_restart(node->derivation, node->domain.programme, basis, cuts);
     Programme *smaller = restricted(context, &node->domain, cuts, basis ? &basis : NULL);
     domain_clear(&node->domain);
     domain_init(context, &node->domain, smaller);
@@ -212,6 +216,8 @@ static bool fix_columns(Mip *mip, MipNode *node) {
     Domain *domain = &node->domain;
     int64_t revenue = domain->revenue;
     if (!fix_by_profit(context, domain, &mip->proof)) return false;
+    if (node->derivation)
+        derivation_add_fixing(node->derivation, domain->programme, mip->dual, context->cutoff);
     if (!domain_propagate(context, domain)) {
         node->bound = NO_REVENUE;
         return true;

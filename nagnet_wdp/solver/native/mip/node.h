@@ -11,6 +11,7 @@
 #include "cuts/cut_pool.h"
 #include "mip/safe_bound.h"
 #include "simplex/relaxation.h"
+#include "support/style.h"
 
 typedef struct {
     int column; /* in the model's numbering, or -1 */
@@ -30,13 +31,15 @@ typedef struct MipNode {
     Branch branch;  /* to its first child, once it is solved */
     Branch arrival; /* from its parent, until the pseudocosts have learnt from it */
     double parent_objective;
-    uint64_t seed;  /* if not zero, varies the branching */
+    uint64_t seed; /* if not zero, varies the branching */
+    Style style;
     Counter finder; /* gets the credit for an incumbent */
     bool shallow;   /* others are waiting for its children, so it does not search them unasked */
 
     struct MipNode *parent, *inside; /* `inside` is the child that a paused search is in */
     struct MipNode *older, *newer;   /* among the forks that hold memory */
     size_t held;
+    struct Derivation *derivation; /* where its fixings and restarts are written down, or NULL */
 } MipNode;
 
 typedef struct {

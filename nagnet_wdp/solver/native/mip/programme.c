@@ -25,10 +25,8 @@ static int by_falling_magnitude(const void *first, const void *second) {
     return a->column - b->column;
 }
 
-void matrix_append(Matrix *matrix, Term *terms, int count) {
-    int used = matrix_entries(matrix), sorted = 1;
-    while (sorted < count && llabs(terms[sorted].value) <= llabs(terms[sorted - 1].value)) sorted++;
-    if (sorted < count) qsort(terms, count, sizeof(Term), by_falling_magnitude);
+int matrix_add_line(Matrix *matrix, int count) {
+    int used = matrix_entries(matrix);
     if (matrix->lines == matrix->line_room) {
         matrix->line_room = 2 * matrix->line_room + 8;
         matrix->start = resized(matrix->start, matrix->line_room + 1, sizeof(int));
@@ -38,11 +36,18 @@ void matrix_append(Matrix *matrix, Term *terms, int count) {
         matrix->index = resized(matrix->index, matrix->entry_room, sizeof(int));
         matrix->value = resized(matrix->value, matrix->entry_room, sizeof(int64_t));
     }
-    for (int i = 0; i < count; i++) {
-        matrix->index[used + i] = terms[i].column;
-        matrix->value[used + i] = terms[i].value;
-    }
     matrix->start[++matrix->lines] = used + count;
+    return used;
+}
+
+void matrix_append(Matrix *matrix, Term *terms, int count) {
+    int at = matrix_add_line(matrix, count), sorted = 1;
+    while (sorted < count && llabs(terms[sorted].value) <= llabs(terms[sorted - 1].value)) sorted++;
+    if (sorted < count) qsort(terms, count, sizeof(Term), by_falling_magnitude);
+    for (int i = 0; i < count; i++) {
+        matrix->index[at + i] = terms[i].column;
+        matrix->value[at + i] = terms[i].value;
+    }
 }
 
 static Matrix transposed(const Matrix *from, int lines) {

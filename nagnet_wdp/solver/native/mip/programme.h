@@ -32,6 +32,9 @@ typedef struct {
     int64_t value;
 } Term;
 
+/* Appends a line for the caller to fill, and returns where its entries start. */
+int matrix_add_line(Matrix *matrix, int count);
+
 /* Appends a line, with its terms by falling magnitude. It reorders `terms`. */
 void matrix_append(Matrix *matrix, Term *terms, int count);
 

@@ -50,7 +50,8 @@ static float score_of(const Mip *mip, const MipNode *node, const Candidate *cand
     float gap = gap_of(mip, node->lp.objective), least = 1e-3f * gap;
     float down = fmaxf(candidate->loss[0], least) / gap,
           up = fmaxf(candidate->loss[1], least) / gap;
-    return down * up * jitter(node->seed, candidate->column);
+    float score = node->style == OTHER_BRANCHING ? down + up : down * up;
+    return score * jitter(node->seed, candidate->column);
 }
 
 static void estimate_losses(const Mip *mip, Candidate *candidate) {
@@ -166,7 +167,8 @@ void choose_mip_branch(Mip *mip, MipNode *node, bool has_point, int64_t pause_at
         bool dives = node->finder == FOUND_BY_DIVING;
         int at = dives ? highest(node, candidates, count)
                        : most_promising(mip, node, candidates, count, pause_at);
-        node->branch = (Branch){candidates[at].column, candidates[at].level, true};
+        bool is_up_first = node->style != OTHER_BRANCHING || candidates[at].level > 0.5f;
+        node->branch = (Branch){candidates[at].column, candidates[at].level, is_up_first};
     } else {
         node->branch = dearest_column(&node->domain);
     }

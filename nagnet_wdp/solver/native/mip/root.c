@@ -29,6 +29,7 @@ Root *root_new(Programme *model, const Simd *simd, Statistics *statistics, int t
     mip->context.techniques = techniques, mip->context.lp_kind = lp_kind;
     schedule_init(&root->schedule, model);
     root->node = mip_node_new(mip, model);
+    root->node->derivation = &root->derivation;
     mip_node_settle(mip, root->node, NULL);
     root->stage = root->node->lp.is_sparse ? ROOT_FIRST_ORDER : ROOT_SOLVING;
     if (root->node->stage == MIP_CLOSED) root->stage = ROOT_READY;
@@ -44,7 +45,33 @@ void root_free(Root *root) {
     mip_node_free(&root->mip, root->node);
     mip_node_free(&root->mip, root->best);
     mip_clear(&root->mip);
+    free(root->derivation.words);
+    free(root->given.words);
     free(root);
+}
+
+void root_follow(Root *root, const void *words, size_t length) {
+    root->given = (Derivation){duplicate(words, length, sizeof(int64_t)), length, length, false};
+    if (root->stage != ROOT_READY) root->stage = ROOT_REPLAYING;
+}
+
+static RootStage step_replaying(Root *root) {
+    Statistics *statistics = root->mip.context.statistics;
+    time_as(statistics, IN_REPLAYED_ROOT);
+    Replay outcome = derivation_replay_step(&root->mip, root->node, &root->given, &root->replayed);
+    if (outcome == REPLAY_GOES_ON) return ROOT_REPLAYING;
+    free(root->given.words);
+    root->given = (Derivation){0};
+    statistics->count[outcome == REPLAY_DONE ? ADOPTED_ROOTS : REFUSED_ROOTS]++;
+    if (outcome == REPLAY_DONE) return ROOT_CONFIRMING;
+    return root->node->lp.is_sparse ? ROOT_FIRST_ORDER : ROOT_SOLVING;
+}
+
+static RootStage step_confirming(Root *root, int64_t pause_at) {
+    Bounding outcome = mip_node_bound(&root->mip, root->node, pause_at);
+    if (outcome == BOUNDED_CLOSED) root->node->stage = MIP_CLOSED;
+    if (outcome == BOUNDED_OPTIMAL) schedule_read_guide(&root->mip, &root->schedule, root->node);
+    return outcome == BOUNDED_PAUSED ? ROOT_CONFIRMING : ROOT_READY;
 }
 
 static RootStage step_first_order(Root *root, int64_t pause_at) {
@@ -134,6 +161,7 @@ static bool retry_cuts(Root *root) {
         mip_node_free(mip, root->best);
         root->best = mip_node_below(mip, node);
         mip_node_settle(mip, root->best, node);
+        root->best_length = root->derivation.length;
     }
     if (!root->best) return false;
     if (mip->context.work < root->retry_until) {
@@ -144,6 +172,7 @@ static bool retry_cuts(Root *root) {
     }
     mip_node_free(mip, node);
     root->node = root->best, root->best = NULL;
+    root->node->derivation = &root->derivation, root->derivation.length = root->best_length;
     root->rounds = 0; /* so that it is final */
     return true;
 }
@@ -151,7 +180,8 @@ static bool retry_cuts(Root *root) {
 /* Cuts make every node slower, so they stay only if they have closed much of the gap. */
 static bool drop_weak_cuts(Root *root) {
     const Programme *p = root->node->domain.programme;
-    if (p->first_cut == p->rows || share_closed_by_cuts(root) > WORTH_KEEPING) return false;
+    if (p->first_cut == p->rows || root->keeps_cuts || share_closed_by_cuts(root) > WORTH_KEEPING)
+        return false;
     drop_cuts(root);
     return true;
 }
@@ -232,7 +262,7 @@ static RootStage step_separating(Root *root, int64_t pause_at) {
            separate_next(root, most_entries))
         if (context->work >= pause_at) return ROOT_SEPARATING;
     cut_pool_select(context, cuts, 10 + p->first_cut / 4, most_entries,
-                    root->retries ? mix(root->retries) : 0);
+                    root->retries ? mix(root->seed + root->retries) : root->seed);
     if (cuts->rows.lines)
         restart(root, cuts);
     else
@@ -251,6 +281,8 @@ bool root_prepare(Root *root, int64_t pause_at) {
             case ROOT_SIFTING: root->stage = step_sifting(root, pause_at); break;
             case ROOT_SOLVING: root->stage = step_solving(root, pause_at); break;
             case ROOT_SEPARATING: root->stage = step_separating(root, pause_at); break;
+            case ROOT_REPLAYING: root->stage = step_replaying(root); break;
+            case ROOT_CONFIRMING: root->stage = step_confirming(root, pause_at); break;
             case ROOT_IMPROVING:
                 if (!schedule_run(&root->mip, &root->schedule, root->node, pause_at))
                     root->stage = ROOT_SOLVING;
@@ -259,5 +291,9 @@ bool root_prepare(Root *root, int64_t pause_at) {
         }
     } while (root->stage != ROOT_READY && context->work < pause_at);
     time_as(context->statistics, UNTIMED);
+    if (root->stage == ROOT_READY && root->node->stage != MIP_CLOSED && root->node->derivation) {
+        derivation_add_basis(&root->derivation, root->node);
+        root->node->derivation = NULL;
+    }
     return root->stage == ROOT_READY;
 }

@@ -6,6 +6,8 @@
        SOLVING      bounds the root, with its implied bounds       one of the others
        IMPROVING    the heuristics, while they succeed             SOLVING
        SEPARATING   one round of cuts, and a restart with them     SOLVING
+       REPLAYING    another searcher's derivation                  CONFIRMING, unless it is refused
+       CONFIRMING   bounds the root, from that searcher's basis    READY
        READY
 
    A restart also follows whenever the root has fixed many columns. */
@@ -14,6 +16,7 @@
 
 #include "heuristics/schedule.h"
 #include "mip/core_columns.h"
+#include "mip/derivation.h"
 #include "simplex/first_order.h"
 
 typedef enum {
@@ -22,6 +25,8 @@ typedef enum {
     ROOT_SOLVING,
     ROOT_IMPROVING,
     ROOT_SEPARATING,
+    ROOT_REPLAYING,
+    ROOT_CONFIRMING,
     ROOT_READY
 } RootStage;
 
@@ -41,6 +46,11 @@ typedef struct {
     double first_objective, last_objective; /* before any cuts, and before the last round */
     int64_t improved_from;                  /* the revenue when the heuristics last had a turn */
     bool has_improved;
+
+    uint64_t seed;   /* if not zero, varies the choice of cuts */
+    bool keeps_cuts; /* however weak they are */
+    Derivation derivation, given;
+    size_t best_length, replayed; /* of the derivation that leads to `best`; of the one given */
 } Root;
 
 /* It takes over the reference to `model`. */
@@ -48,7 +58,10 @@ Root *root_new(Programme *model, const Simd *simd, Statistics *statistics, int t
                LpKind lp_kind);
 void root_free(Root *root);
 
-/* Returns whether the root is ready. */
+/* Has a new root follow another's derivation, which it copies. */
+void root_follow(Root *root, const void *words, size_t length);
+
+/* Returns whether the root is ready. Its derivation is then complete, unless it was cut short. */
 bool root_prepare(Root *root, int64_t pause_at);
 
 #endif

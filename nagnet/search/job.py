@@ -1,0 +1,38 @@
+"""The episode that a searcher works on, as its helper's end sees it."""
+
+from collections.abc import Callable
+
+from msgspec import Struct
+
+from nagnet.search.messages import Assign, Message, Piece, Return, Want, WorkEstimate
+
+
+class Job(Struct):
+    order: Assign
+    seed: int | None  # with which each piece is transformed
+    ends_at: float  # in slices
+    tell_master: Callable[[Message], None]
+    received: int
+    spare_above: WorkEstimate | None  # the most that the master may have to give
+    wants_more: bool = False
+    owes_piece: bool = False
+    has_returned: bool = False  # since its last report
+    ticks_to_frontier: int = 0
+
+    @property
+    def is_race(self) -> bool:
+        return self.order.seed is not None
+
+    def extend(self, more: Assign) -> None:
+        self.received += len(more.pieces)
+        self.spare_above, self.wants_more, self.order.wide = more.spare, False, more.wide
+
+    def ask_for_more(self, spare: WorkEstimate | None) -> None:
+        """Only a loan can be added to, and the overseer has lent all that there is."""
+        if not (self.wants_more or self.is_race or self.order.heads_run):
+            self.wants_more = True
+            self.tell_master(Want(self.order.episode, self.received, spare))
+
+    def give_back(self, pieces: list[Piece], spare: WorkEstimate | None) -> None:
+        self.owes_piece, self.has_returned = False, True
+        self.tell_master(Return(self.order.episode, pieces, self.received, spare))
