@@ -6,11 +6,12 @@ from pathlib import Path
 
 from bench import comparison, suite
 from bench.framework import driver_table, sat_table
+from bench.hindsight import hindsight_table
 from bench.likeness import likeness_table
 from bench.machine import describe_machine
 from bench.overheads import overhead_table
-from bench.parallel import parallel_table
-from bench.payments import payments_table
+from bench.parallel import parallel_table, short_table
+from bench.payments import parallel_payments_table, payments_table
 from bench.reading import reading_table
 from bench.runs import PEERS, is_installed
 from bench.settings import baseline_table, early_table, engines_table
@@ -18,10 +19,13 @@ from bench.simulated import curve_table, fidelity_table
 from bench.tables import write_into
 
 PAGE = Path(__file__).parents[2] / "docs" / "benchmark.md"
-SECTIONS = ("parallel", "overheads")
 SINGLE_TABLES = {
     "early": early_table,
     "engines": engines_table,
+    "parallel": parallel_table,
+    "short": short_table,
+    "parallel-payments": parallel_payments_table,
+    "hindsight": hindsight_table,
     "fidelity": fidelity_table,
     "curve": curve_table,
     "payments": payments_table,
@@ -32,10 +36,8 @@ SINGLE_TABLES = {
 def default_files(only: str | None) -> list[Path]:
     if only == "engines":
         return [*suite.generated(suite.FEW_GOODS), *suite.random_graphs()]
-    if only == "payments":
-        return suite.generated(suite.PAYMENTS)
-    if only in ("fidelity", "curve"):
-        return suite.generated(suite.LONG)
+    if sizes := suite.FOR_TABLE.get(only or ""):
+        return suite.generated(sizes)
     return suite.generated([*suite.UNITS, *suite.TENDERS, *suite.LARGE, *suite.CATS])
 
 
@@ -43,7 +45,9 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
     add = parser.add_argument
     add("files", nargs="*", type=Path, help="auctions, each named FAMILY-* (default: from seeds)")
-    add("--skip", action="append", default=[], choices=("peers", *PEERS, *SECTIONS))
+    add(
+        "--skip", action="append", default=[], choices=("peers", *PEERS, "overheads", "parallel")
+    )  # `parallel` is a table of its own
     add("--limit", type=float, default=20.0, help="seconds for a peer's run")
     add("--docs", action="store_true", help="write the results into docs/")
     add("--framework", action="store_true", help="time the framework instead")
@@ -104,12 +108,10 @@ def main() -> int:
         else:
             del parts["machine"]
         write_into(PAGE, parts)
-    for name, measure in zip(SECTIONS, (parallel_table, overhead_table), strict=True):
-        if name not in arguments.skip:
-            text = measure(results)
-            print(f"\n{text}", flush=True)
-            if arguments.docs:
-                write_into(PAGE, {name: text})
+    if "overheads" not in arguments.skip:
+        print(f"\n{(text := overhead_table(results))}", flush=True)
+        if arguments.docs:
+            write_into(PAGE, {"overheads": text})
     return 0
 
 

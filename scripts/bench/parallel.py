@@ -1,53 +1,73 @@
-"""Two searchers against one."""
+"""Two real searchers against one: on long runs, and on short ones."""
 
 import sys
+from collections import defaultdict
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import geometric_mean, median
 
-from bench.comparison import Results, family_of
-from bench.runs import SHORT_SECONDS, run_nagnet
-from bench.suite import HARD_FAMILIES
-from bench.tables import table
+from bench.runs import SHORT_SECONDS, Timing, run_nagnet
+from bench.suite import group_of
+from bench.tables import figure, table
 
-ROUNDS = 3
-LONG_SECONDS = 10.0  # a file that takes longer gets one round
+LONG_ROUNDS, SHORT_ROUNDS = 3, 5
+LIMIT = 30.0  # a file that one searcher does not prove by then has no row
+TARGETS = {"cats": 1.8, "units": 1.8, "tenders": 1.4, "large": 1.4}
+MOST_SLOWDOWN = 1.1
 
 
-def _speed_ups(path: Path, results: Results) -> tuple[float, float, float]:
-    """Medians: of `seconds`, of the whole command, and of what the machine allows.
+def _one_and_two(path: Path, rounds: int) -> list[tuple[Timing, Timing]]:
+    pairs = [(run_nagnet(path), run_nagnet(path, workers=2)) for _ in range(rounds)]
+    for one, two in pairs:
+        if two.optimum != one.optimum:
+            sys.exit(f"{path.name}: two searchers proved {two.optimum}, and one {one.optimum}")
+    return pairs
 
-    The last is the rate of two separate runs at once, to that of one alone. It is under two
-    wherever the cores share a cache or are threads of one.
-    """
-    known, rounds = results[path]["nagnet"], []
-    for _ in range(1 if known.seconds > LONG_SECONDS else ROUNDS):
-        one, two = run_nagnet(path), run_nagnet(path, workers=2)
-        if two.optimum != known.optimum:
-            sys.exit(f"{path.name}: two searchers proved {two.optimum}, and one {known.optimum}")
+
+def parallel_table(paths: Sequence[Path]) -> str:
+    """The last column is the rate of two separate runs at once, to that of one alone."""
+    rows, groups = [], defaultdict(list)
+    for path in paths:
         with ThreadPoolExecutor() as pool:
-            allowed = sum(one.seconds / run.seconds for run in pool.map(run_nagnet, [path] * 2))
-        rounds.append((one.seconds / two.seconds, one.wall / two.wall, allowed))
-    solve, whole, ceiling = map(median, zip(*rounds, strict=True))
-    return solve, whole, ceiling
+            together = list(pool.map(run_nagnet, [path] * 2, [1] * 2, [LIMIT] * 2))
+        if any(run.optimum is None or run.seconds < SHORT_SECONDS for run in together):
+            continue
+        ones, twos = zip(*_one_and_two(path, LONG_ROUNDS), strict=True)
+        one, two = (median(run.seconds for run in runs) for runs in (ones, twos))
+        groups[group_of(path)].append(one / two)
+        allowed = sum(one / run.seconds for run in together)
+        rows.append([path.stem, figure(one), f"{one / two:.2f}", "", f"{allowed:.2f}"])
+        print(*rows[-1], file=sys.stderr)
+    for group, ratios in groups.items():
+        rows.append(
+            [f"**{group}**", "", f"{geometric_mean(ratios):.2f}", str(TARGETS.get(group, "")), ""]
+        )
+    return table(["real", "one searcher, s", "two to one", "target", "the machine allows"], rows)
 
 
-def parallel_table(results: Results) -> str:
-    results = {path: timings for path, timings in results.items() if timings["nagnet"].optimum}
-    large = [path for path in results if results[path]["nagnet"].seconds >= SHORT_SECONDS]
-    speed_ups = {path.stem: _speed_ups(path, results) for path in large}
-    hard = [speed_ups[path.stem] for path in large if family_of(path) in HARD_FAMILIES]
-    short = [
-        _speed_ups(path, results)
-        for path, timings in results.items()
-        if timings["nagnet"].seconds < SHORT_SECONDS
+def short_table(paths: Sequence[Path]) -> str:
+    """The time on two searchers to that on one, where that is under a second."""
+    ratios: dict[str, tuple[float, float]] = {}
+    for path in paths:
+        if run_nagnet(path, limit=SHORT_SECONDS).optimum is None:
+            continue
+        ones, twos = zip(*_one_and_two(path, SHORT_ROUNDS), strict=True)
+        ratios[path.stem] = (
+            median(run.seconds for run in twos) / median(run.seconds for run in ones),
+            median(run.wall for run in twos) / median(run.wall for run in ones),
+        )
+        print(path.stem, *map(figure, (ones[0].seconds, *ratios[path.stem])), file=sys.stderr)
+    columns = [
+        dict(zip(ratios, column, strict=True)) for column in zip(*ratios.values(), strict=True)
     ]
-    rows = [[name, *(f"{ratio:.2f}" for ratio in ratios)] for name, ratios in speed_ups.items()]
-    for name, group, summary in (
-        ("**the hard families together**", hard, geometric_mean),
-        (f"**the {len(short)} files that take under a second**", short, geometric_mean),
-        ("the worst of those, in each column", short, min),
-    ):
-        if group:
-            rows.append([name, *(f"{summary(column):.2f}" for column in zip(*group, strict=True))])
-    return table(["two searchers to one", "solve", "whole command", "the machine allows"], rows)
+    worst = [max(column, key=column.__getitem__) for column in columns]
+    rows = [
+        ["geometric mean", *(f"{geometric_mean(column.values()):.2f}" for column in columns)],
+        ["the worst", *(f"{c[name]:.2f} ({name})" for c, name in zip(columns, worst, strict=True))],
+        [
+            f"files over {MOST_SLOWDOWN}, of {len(ratios)}",
+            *(str(sum(ratio > MOST_SLOWDOWN for ratio in column.values())) for column in columns),
+        ],
+    ]
+    return table(["real: time on two searchers, to one's", "solve", "whole command"], rows)

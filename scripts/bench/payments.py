@@ -5,7 +5,10 @@ import sys
 from collections.abc import Sequence
 from decimal import Decimal
 from functools import cache
+from itertools import product
 from pathlib import Path
+from statistics import geometric_mean, median
+from typing import Any
 from unittest.mock import patch
 
 from bench.peers import highs
@@ -18,12 +21,34 @@ from nagnet_wdp.options import Rule
 from nagnet_wdp.payments.subauction import Solve, SubauctionSolver
 
 LIMIT = 6.0  # seconds for each of HiGHS's solves
+ROUNDS = 3
 RULES: Sequence[Rule] = ("vcg", "core")
 
 
 def payments_table(paths: Sequence[Path]) -> str:
     header = ["on one core", "rule", "solves", "nagnet, s", "HiGHS, s", "proved by HiGHS", "ratio"]
     return table(header, (_row(path, rule) for path in paths for rule in RULES))
+
+
+def parallel_payments_table(paths: Sequence[Path]) -> str:
+    """Whole commands, without the costs of any rules."""
+    rows, ratios = [], {rule: list[float]() for rule in RULES}
+    for path, rule in product(paths, RULES):
+        runs = [_settled(path, rule, workers) for _ in range(ROUNDS) for workers in (1, 2)]
+        if any(result["payments"] != runs[0][0]["payments"] for result, _ in runs):
+            sys.exit(f"the {rule} payments of {path.name} differ from one run to another")
+        one, two = (median(seconds for _, seconds in runs[at::2]) for at in (0, 1))
+        ratios[rule].append(one / two)
+        rows.append([path.stem, rule, figure(one), f"{one / two:.2f}"])
+    rows += [["**geometric mean**", r, "", f"{geometric_mean(ratios[r]):.2f}"] for r in RULES]
+    return table(["real", "rule", "one searcher, s", "two to one"], rows)
+
+
+def _settled(path: Path, rule: Rule, workers: int) -> tuple[Any, float]:
+    command = [sys.executable, "-m", "nagnet_wdp", "solve", str(path), "--payments", rule, "-q"]
+    flags = [f"--workers={workers}", "--listen=127.0.0.1:0", "--json", "--no-rule-costs"]
+    output, seconds, _ = measured([*command, *flags])
+    return json.loads(output, parse_float=Decimal), seconds
 
 
 def _further_solves(path: Path, rule: Rule) -> list[tuple[bytes, object]]:
@@ -54,10 +79,8 @@ def _by_highs(data: bytes, optimum: object) -> tuple[float, bool]:
 
 def _row(path: Path, rule: Rule) -> list[str]:
     """nagnet's time is the whole command. HiGHS's is that of its solves alone."""
-    command = [sys.executable, "-m", "nagnet_wdp", "solve", str(path), "--payments", rule]
-    output, ours, _ = measured([*command, "--workers=1", "--listen=127.0.0.1:0", "--json", "-q"])
-    optimum = json.loads(output, parse_float=Decimal)["objective"]
-    solves = [(path.read_bytes(), optimum), *_further_solves(path, rule)]
+    result, ours = _settled(path, rule, workers=1)
+    solves = [(path.read_bytes(), result["objective"]), *_further_solves(path, rule)]
     times, proofs = zip(*(_by_highs(*solve) for solve in solves), strict=True)
     more = "> " * (not all(proofs))
     figures = (

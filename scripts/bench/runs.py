@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 from bench.peers import rows_of, worths_of
 from nagnet_wdp.formats import read_bids
+from nagnet_wdp.options import PLUGIN
 
 PEER_MODULES = {
     "HiGHS": "highspy",
@@ -77,8 +78,10 @@ def median_if_short(run: Callable[[], Timing]) -> Timing:
     return sorted([first, run(), run()], key=lambda timing: timing.seconds)[1]
 
 
-def nagnet_command(path: Path, *flags: str, python: str = sys.executable) -> list[str]:
-    run = [python, "-P", "-m", "nagnet", "run", "nagnet_wdp:problem", str(path)]
+def nagnet_command(
+    path: Path, *flags: str, python: str = sys.executable, plugin: str = PLUGIN
+) -> list[str]:
+    run = [python, "-P", "-m", "nagnet", "run", plugin, str(path)]
     return [*run, "--json", "--quiet", "--listen", "127.0.0.1:0", *flags]
 
 

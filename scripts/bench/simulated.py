@@ -1,7 +1,6 @@
 """Speed-ups in the simulator, and how near they are to real ones."""
 
 import json
-import random
 import subprocess
 import sys
 import tempfile
@@ -14,18 +13,19 @@ from typing import Any
 
 from bench.runs import nagnet_command, run_nagnet
 from bench.tables import figure, table
+from nagnet_wdp.options import PLUGIN
 
 SEEDS = range(3)
-SEARCHERS = (1, 4, 16, 64, 256, 1024)
-MOST_FOR_A_FILE = 64
-LARGE_GOODS, LARGE_BIDS = 200, 1000
+SEARCHERS = (1, 16, 256, 1024)
+TARGETS = {256: 180, 1024: 450}
+PLAIN_NODES = 400_000  # at the simulator's millisecond each
 
 
-def _simulate(runs: Sequence[tuple[Path, int, int]]) -> list[Any]:
+def _simulate(runs: Sequence[tuple[Path, int, int]], plugin: str = PLUGIN) -> list[Any]:
     """Each is a file, a number of searchers and a seed. Virtual time lets them share a machine."""
 
     def simulate(path: Path, searchers: int, seed: int) -> Any:
-        command = nagnet_command(path, "--simulate", str(searchers), "--seed", str(seed))
+        command = nagnet_command(path, f"--simulate={searchers}", f"--seed={seed}", plugin=plugin)
         result = json.loads(subprocess.check_output(command))
         print(f"{path.stem} on {searchers}: {result['seconds']} s", file=sys.stderr)
         return result
@@ -49,25 +49,18 @@ def fidelity_table(paths: Sequence[Path]) -> str:
     return table(["two searchers to one", "real", "simulated", "ratio"], rows)
 
 
-def _write_large_auction(path: Path) -> Path:
-    """Of the kind L3: three goods a bid, at any price."""
-    rng, lines = random.Random(0), [f"goods {LARGE_GOODS}", f"bids {LARGE_BIDS}"]
-    for bid in range(LARGE_BIDS):
-        price, goods = rng.uniform(1, 1000), rng.sample(range(LARGE_GOODS), 3)
-        lines.append(f"{bid} {price:.3f} {' '.join(map(str, goods))} #")
-    path.write_text("\n".join(lines))
-    return path
-
-
 def curve_table(paths: Sequence[Path]) -> str:
     rows = []
     with tempfile.TemporaryDirectory() as folder:
-        large = _write_large_auction(Path(folder, f"L3-{LARGE_GOODS}x{LARGE_BIDS}"))
-        for path in (*paths, large):
-            counts = [n for n in SEARCHERS if n <= MOST_FOR_A_FILE or path == large]
-            results = _simulate([(path, count, 0) for count in counts[::-1]])[::-1]
-            for count, result in zip(counts, results, strict=True):
+        (tree := Path(folder, "a plain tree")).write_text(str(PLAIN_NODES))
+        for path in (*paths, tree):
+            plugin = "bench.plain_tree:problem" if path == tree else PLUGIN
+            results = _simulate([(path, count, 0) for count in SEARCHERS], plugin)
+            for count, result in zip(SEARCHERS, results, strict=True):
                 seconds, nodes = (result[key] / results[0][key] for key in ("seconds", "nodes"))
-                figures = figure(result["seconds"]), figure(1 / seconds), f"{nodes:.2f}"
-                rows.append([path.stem if count == 1 else "", f"{count:,}", *figures])
-    return table(["simulated", "searchers", "seconds", "speed-up", "nodes, to one's"], rows)
+                name, target = path.stem * (count == 1), str(TARGETS.get(count, ""))
+                figures = figure(result["seconds"]), figure(1 / seconds), target, f"{nodes:.2f}"
+                rows.append([name, f"{count:,}", *figures])
+    return table(
+        ["simulated", "searchers", "seconds", "speed-up", "target", "nodes, to one's"], rows
+    )

@@ -1,6 +1,6 @@
 """The default auctions, which come from seeds, and the group that any file is reported in."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from itertools import combinations
 from pathlib import Path
@@ -46,8 +46,30 @@ LARGE = [
     *(("paths", 1024, 20_000, (1,)), ("regions", 5000, 4000, (1,))),
     *(("scheduling", 120, 15_000, (27,)), ("scheduling", 2000, 50_000, (1,))),
 ]
-PAYMENTS = [("spectrum", 12, 950, (1,))]
-LONG = [("arbitrary", 140, 800, (1,))]  # for many searchers
+LONG = [  # of some seconds each
+    (name, goods, bids, (1,))
+    for name, goods, bids in (
+        *(("arbitrary", 130, 700), ("regions", 300, 1800), ("L3", 190, 950), ("L6", 320, 1200)),
+        *(("spectrum", 40, 4000), ("decay", 55, 1200), ("camus", 90, 3000), ("knapsack", 10, 150)),
+        *(("courses", 120, 5000), ("freight", 600, 11_000), ("districts", 75, 6000)),
+        *(("ruled", 300, 4000), ("supplies", 28, 450)),
+        *(("matching", 8000, 80_000), ("scheduling", 300, 40_000)),
+    )
+]
+FOR_TABLE: dict[str, Sequence[tuple[str, int, int, Sequence[int]]]] = {
+    "payments": [("spectrum", 12, 950, (1,))],
+    "parallel-payments": [
+        *(("spectrum", 21, 1900, (1,)), ("synergy", 18, 18_000, (1,))),
+        *(("arbitrary", 100, 500, (1,)), ("ruled", 120, 1500, (1,))),
+    ],
+    "parallel": LONG,
+    "fidelity": LONG[:4],
+    "curve": [("arbitrary", 180, 1100, (1,))],
+    "hindsight": [
+        (name, goods, bids, (1,))
+        for name, goods, bids, _ in (*CATS, *UNITS, *TENDERS, LARGE[2], LARGE[7])
+    ],
+}
 
 # Shapes on which the engines differ most: the bids, and the share of their pairs that conflict.
 GRAPHS = ((260, 0.02), (170, 0.05), (170, 0.1), (260, 0.2), (450, 0.4), (1400, 0.7))

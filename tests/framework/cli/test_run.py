@@ -110,7 +110,7 @@ def test_a_terminal_shows_live_progress(endless):
     def drawn_twice():
         if select.select([near], [], [], 0)[0]:
             shown.extend(os.read(near, 1 << 16))
-        words = b"best", b"bound", b"gap", b"nodes/s", b"searcher", b"closed"
+        words = b"best", b"gap", b"searcher", b"closed"
         return all(shown.count(word) > 1 for word in words)
 
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=far) as run:
@@ -121,6 +121,7 @@ def test_a_terminal_shows_live_progress(endless):
     os.close(near)
     os.close(far)
     assert run.returncode == 130
+    assert max(map(len, shown.replace(b"\x1b[J", b"").splitlines())) < 80
 
 
 @pytest.mark.parametrize(

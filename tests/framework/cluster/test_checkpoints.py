@@ -49,7 +49,7 @@ def test_any_number_of_searchers_goes_on_from_any_other(tmp_path, seed):
             TOY,
             simulate=Simulation(rng.choice((1, 2, 7)), node_cost=0.02),
             strategy=rng.choice(("auto", "nag", "partition")),
-            time_limit=rng.uniform(0.5, 2),
+            time_limit=rng.uniform(0.3, 1) if bounds else 0.2,
             checkpoint=tmp_path / "saved",
         )
         bounds.append(result.bound)

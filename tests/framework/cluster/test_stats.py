@@ -7,6 +7,7 @@ from gates import TOY
 
 import nagnet
 from nagnet import Simulation
+from nagnet.sim.searcher import LOAD_SECONDS, START_SECONDS
 
 AUCTION = cats_text(uniform_bids(0, 90, 400) + mixed_bids(0, 90, 60))
 
@@ -54,7 +55,8 @@ def test_the_searchers_time_is_all_accounted_for():
     seconds = sum(
         stats[f"nagnet.{name}.seconds"] for name in ("start_up", "search", "mail", "idle")
     )
-    assert seconds == pytest.approx(8 * result.seconds, rel=0.1)
+    before_the_clock = START_SECONDS + LOAD_SECONDS
+    assert seconds == pytest.approx(8 * (before_the_clock + result.seconds), rel=0.05)
 
 
 def test_the_command_shows_them(nagnet, file):
