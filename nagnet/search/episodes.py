@@ -28,6 +28,7 @@ class Race(Episode, kw_only=True):
     began_at: int  # in the master's slices
     budget: int | None
     stopgap: bool = False  # given only because there was nothing to lend
+    ramps_up: bool = False
 
 
 class Loan(Episode, kw_only=True):

@@ -76,6 +76,7 @@ class Assign(_Message):
     heads_run: bool = False  # it comes from the overseer
     wide: bool = False  # the run has so many searchers that masters keep a backlog of pieces
     findings: list[bytes] = []  # from the overseer, which keeps them
+    ramps_up: bool = False  # the run is in its racing ramp-up, so every master races its helpers
 
 
 class Abort(_Message):

@@ -14,6 +14,8 @@ MOST_SHELVED_FORKS = 8
 DISPATCHER_TEAM = 20  # its searchers then lose more by waiting for their master than it would add
 AMPLE = 4  # times the low mark of a backlog
 PIECES_PER_UNFED = 0.5  # for each searcher of a team that has asked for more
+RAMP_UP_SLICES = 45
+RAMP_UP_WORK = 3000  # the most slices of all the searchers together
 FILLING_SLICES = 2  # for which a master that has asked for work waits, so as to get more
 RETURNED_SHARE = 0.85  # of a backlog; whoever asks has many more to feed than the one who gives
 
@@ -38,6 +40,15 @@ def worth_fetching(theirs: WorkEstimate, own: WorkEstimate | None, cutoff: float
 def is_wide(strategy: Strategy, searchers: int) -> bool:
     """Whether masters keep a backlog of pieces. A few searchers do better close to each other."""
     return strategy == "auto" and searchers > FEW_SEARCHERS
+
+
+def is_ramping_up(slices: int, searchers: int) -> bool:
+    """A wide run opens as pure nagging, as in ParaSCIP's racing ramp-up.
+
+    Where order matters much, a race settles the run in that time. Where it does not, the run at
+    least has a good incumbent before its tree is shared out.
+    """
+    return slices < min(RAMP_UP_SLICES, RAMP_UP_WORK / searchers)
 
 
 def full_backlog(searchers: int) -> int:

@@ -187,6 +187,20 @@ class Team:
     def is_wide(self, order: Assign) -> bool:
         return order.wide or (order.heads_run and policies.is_wide(self._strategy, self.size))
 
+    def ramps_up(self, order: Assign) -> bool:
+        is_early = order.heads_run and policies.is_ramping_up(self._agenda.slices, self.size)
+        return order.ramps_up or (is_early and not self.loans)
+
+    def race_all(self) -> None:
+        for edge in [edge for edge in self.hungry if edge not in self.loans]:
+            self._race(edge, wide=True, ramps_up=True)
+
+    def end_ramp_up(self) -> None:
+        """Once there is something to lend."""
+        racing = [edge for edge, race in self.races.items() if race.ramps_up]
+        for edge in racing if racing and self._agenda.best_spare() else ():
+            self._abort(edge)
+
     def split_policy(self, order: Assign) -> policies.SplitPolicy:
         is_near = self._strategy == "auto" and order.heads_run
         return self._nearby if is_near else policies.highest_sibling
@@ -210,7 +224,12 @@ class Team:
         return edge in self.races
 
     def _race(
-        self, edge: int, wide: bool, budget: int | None = None, stopgap: bool = False
+        self,
+        edge: int,
+        wide: bool,
+        budget: int | None = None,
+        stopgap: bool = False,
+        ramps_up: bool = False,
     ) -> None:
         ancestors = Ancestors(self._walk)
         depth = ancestors.position(self._problem.nagpoint(ancestors, self._rng))
@@ -230,6 +249,7 @@ class Team:
             began_at=self._agenda.slices,
             budget=budget,
             stopgap=stopgap,
+            ramps_up=ramps_up,
         )
         solution = self._incumbent.solution
         self._send(
@@ -241,6 +261,7 @@ class Team:
                 seed=seed,
                 budget=budget,
                 transform=race.transform,
+                ramps_up=ramps_up,
                 wide=wide,
             ),
         )

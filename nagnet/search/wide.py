@@ -15,6 +15,11 @@ from nagnet.search.team import Team
 
 
 def share_work(job: Job, team: Team, agenda: Agenda) -> None:
+    if team.ramps_up(job.order):
+        agenda.resume(job.seed, job.order.transform, largest=True)
+        team.race_all()
+        return
+    team.end_ramp_up()
     is_dispatcher = team.size >= policies.DISPATCHER_TEAM and bool(team.loans)
     if not is_dispatcher:
         agenda.resume(job.seed, job.order.transform, largest=True)

@@ -49,11 +49,11 @@ LARGE = [
 LONG = [  # of some seconds each
     (name, goods, bids, (1,))
     for name, goods, bids in (
-        *(("arbitrary", 130, 700), ("regions", 300, 1800), ("L3", 190, 950), ("L6", 320, 1200)),
-        *(("spectrum", 40, 4000), ("decay", 55, 1200), ("camus", 90, 3000), ("knapsack", 10, 150)),
-        *(("courses", 120, 5000), ("freight", 600, 11_000), ("districts", 75, 6000)),
-        *(("ruled", 300, 4000), ("supplies", 28, 450)),
-        *(("matching", 8000, 80_000), ("scheduling", 300, 40_000)),
+        *(("arbitrary", 130, 700), ("regions", 270, 1600), ("L3", 185, 920), ("L6", 320, 1200)),
+        *(("spectrum", 55, 5500), ("decay", 47, 1050), ("camus", 75, 2500), ("knapsack", 10, 180)),
+        *(("courses", 150, 6500), ("freight", 600, 11_000), ("districts", 75, 6000)),
+        *(("ruled", 380, 5000), ("supplies", 33, 550)),
+        *(("matching", 6000, 60_000), ("scheduling", 180, 25_000)),
     )
 ]
 FOR_TABLE: dict[str, Sequence[tuple[str, int, int, Sequence[int]]]] = {

@@ -17,6 +17,7 @@ from nagnet.study.statistics import contest
 
 STRATEGIES = ("nag", "partition", "auto")
 PAPER_FAN_OUT = 3
+MORE = (4, 8, 16)
 
 
 def setups(*searchers: int) -> list[Setup]:
@@ -40,15 +41,16 @@ def two_searchers(lab: Lab) -> dict[str, str]:
 
 
 def more_searchers(lab: Lab) -> dict[str, str]:
-    parts = {}
+    parts, leads = {}, []
     for solver in SOLVERS:
         files = lab.auctions(solver, lab.size.simulated, ("paths", "scheduling"))
-        findings = lab.study(
-            solver, files, setups(4, 8, 16), simulated_for=lab.size.simulated_limit
-        )
+        findings = lab.study(solver, files, setups(*MORE), simulated_for=lab.size.simulated_limit)
+        for group in findings.plan.groups():
+            leads.append([solver.name, group, *(_lead(findings, group, n) for n in MORE)])
         parts[f"more-{solver.name}"] = _speed_ups(solver, findings)
         lab.pictures[f"more-{solver.name}"] = speed_up_plot(findings)
-    return parts
+    header = ["solver, simulated", "distribution", *(f"on {n}" for n in MORE)]
+    return parts | {"more-leads": table(header, leads)}
 
 
 def _speed_ups(solver: Solver, findings: Findings) -> str:
@@ -80,13 +82,20 @@ def _auctions(solver: Solver, findings: Findings) -> list[list[str]]:
     return rows
 
 
+def _lead(findings: Findings, group: str, searchers: int) -> str:
+    """The φ of `auto`, to that of the better of the other two."""
+    speeds = findings.speed_ups()
+    nag, partition, auto = (speeds[group, setup].phi for setup in setups(searchers))
+    return ratio(
+        auto.value / max(nag.value, partition.value) if nag and partition and auto else None
+    )
+
+
 def _verdicts(solver: Solver, findings: Findings) -> list[list[str]]:
     rows: list[list[str]] = []
-    speeds, (nag, partition, auto) = findings.speed_ups(), findings.plan.setups
+    nag, partition, _ = findings.plan.setups
     for group in findings.plan.groups():
         test = contest(findings.pairs(group, nag, partition))
-        phi = {s: mean.value for s in (nag, partition, auto) if (mean := speeds[group, s].phi)}
-        lead = phi[auto] / max(phi[nag], phi[partition]) if len(phi) == 3 else None
-        figures = chance(test.p_first), chance(test.p_second), ratio(lead)
+        figures = chance(test.p_first), chance(test.p_second), _lead(findings, group, 2)
         rows.append([solver.name * (not rows), group, *figures])
     return rows

@@ -13,7 +13,7 @@ from nagnet.study.plan import LEARNT, SERIAL, Setup, all_setups
 from nagnet.study.report import interval, ratio
 from nagnet.study.statistics import Files, speed_up
 
-FAN_OUTS = (2, 3, 8, 16)
+FAN_OUTS = (3, 8, 32)
 SHARES = ("0", "0.1", "0.3", LEARNT)
 AFTER_SOLVE = [Rules().after_solve]
 
@@ -32,9 +32,9 @@ def _fan_out(lab: Lab) -> str:
     ):
         setups = all_setups([searchers], [strategy], FAN_OUTS, AFTER_SOLVE, [LEARNT])
         findings = _study(lab, solver, setups, names)
-        lead = interval(speed_up(_pooled(findings, setups[1], setups[2])).phi)
+        lead = interval(speed_up(_pooled(findings, setups[0], setups[2])).phi)
         rows.append([solver.name, f"{strategy} on {searchers}", *_phis(findings, setups), lead])
-    columns = [*(f"fan-out {n}" for n in FAN_OUTS), f"{FAN_OUTS[2]} to {FAN_OUTS[1]}"]
+    columns = [*(f"fan-out {n}" for n in FAN_OUTS), f"{FAN_OUTS[2]} to {FAN_OUTS[0]}"]
     return table(["φ, simulated", "strategy", *columns], rows)
 
 
