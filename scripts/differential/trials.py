@@ -47,6 +47,7 @@ class Trial(Struct):
     tableau: dict[str, Any]
     instalments: list[Instalment]  # each goes on from the checkpoint of the one before
     patience: float = 1.0
+    race: str = "settings"
 
 
 class SlowPlugin(DebugWinnerDetermination):
@@ -90,6 +91,7 @@ def _random_trial(rng: Random, engine: str, debugs: bool) -> Trial:
         tableau=tableau,
         instalments=[_random_instalment(rng, is_last=at == count - 1) for at in range(count)],
         patience=rng.choice((1.0, 0.01, 0.0)),
+        race=rng.choice(("settings", "engines")),
     )
 
 
@@ -104,7 +106,10 @@ def _random_instalment(rng: Random, is_last: bool) -> Instalment:
 
 def run_trial(auction: Auction, trial: Trial, known: list[int] | None) -> Iterator[Result]:
     """A result for each instalment. `known` is the best allocation so far, if any."""
-    options = ENGINES[trial.engine] | {"presolve": "on" if trial.presolve else "off"}
+    options = ENGINES[trial.engine] | {
+        "presolve": "on" if trial.presolve else "off",
+        "race": trial.race,
+    }
     if trial.uses_debug_solution and known is not None:
         options[OPTION] = ",".join(str(auction.id_of(bid)) for bid in known)
     tuning, data = Tuning(trial.workspace, trial.tableau, trial.patience), auction.file()[0]
@@ -120,6 +125,7 @@ def run_trial(auction: Auction, trial: Trial, known: list[int] | None) -> Iterat
                 simulate=Simulation(instalment.searchers, failures=instalment.failures),
                 strategy=instalment.strategy,
                 time_limit=instalment.seconds,
+                stats=True,
                 checkpoint=Path(folder, "saved") if len(trial.instalments) > 1 else None,
             )
             yield result

@@ -5,9 +5,9 @@ import os
 import tempfile
 from pathlib import Path
 
-from drills import answers, hosts, resume, soak
+from drills import answers, dask, hosts, resume, soak
 
-DRILLS = {"answers": answers, "hosts": hosts, "resume": resume, "soak": soak}
+DRILLS = {"answers": answers, "dask": dask, "hosts": hosts, "resume": resume, "soak": soak}
 
 parser = argparse.ArgumentParser(prog="scripts/drill", description=__doc__)
 commands = parser.add_subparsers(dest="drill", required=True)

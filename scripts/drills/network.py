@@ -30,7 +30,7 @@ class Network(ExitStack):
             _ip(f"-n {space} link set lo up")
             self.home(name).mkdir()
         lines = [f"{address} {name}\n" for name, address in self._addresses.items()]
-        (self._folder / "hosts").write_text("".join(lines))
+        (self._folder / "hosts").write_text("".join(["127.0.0.1 localhost\n", *lines]))
 
     def home(self, host: str) -> Path:
         return self._folder / host

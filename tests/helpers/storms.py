@@ -15,6 +15,7 @@ from nagnet.cluster.tree.children import Children
 from nagnet.cluster.tree.rebalancer import Rebalancer
 from nagnet.log import NoLog
 from nagnet.plugin_objects import PluginObjects
+from nagnet.search import policies
 from nagnet.search.messages import Rules
 from nagnet.sim.cluster import ROOT, SETTLING_SECONDS, SimCluster
 
@@ -78,7 +79,7 @@ def storm(seed):
     )
     strategy = rng.choice(("auto", "auto", "nag", "partition"))
     rules = Rules(strategy, rng.choice(("continue", "abandon")), seed=seed)
-    shape = {"workers": rng.choice((1, 1, 2)), "fan_out": rng.randint(1, 3)}
+    shape = {"workers": rng.choice((1, 1, 2)), "fan_out": rng.choice((1, 2, 3, 3, 32))}
     cluster, shelf = simulated(problem, simulation, rules=rules, **shape), Shelf()
     world, best = cluster.world, serial.standing.objective
 
@@ -111,7 +112,13 @@ def storm(seed):
     world.at(SETTLING_SECONDS, cluster.faults.begin, rng.choice((0.2, 0.5, 1.5)))
     if rng.random() < 0.2:
         world.at(SETTLING_SECONDS + rng.uniform(0, 10), kill_root)
-    with patch.object(Children, "_adopt", adopt), patch.object(Rebalancer, "_carry_out", carry_out):
+    # Small clusters and trees must see dispatchers, and the end of a ramp-up.
+    sizes = {"DISPATCHER_TEAM": rng.choice((3, 20)), "RAMP_UP_SLICES": rng.choice((0, 3, 45))}
+    with (
+        patch.object(Children, "_adopt", adopt),
+        patch.object(Rebalancer, "_carry_out", carry_out),
+        patch.multiple(policies, **sizes),
+    ):
         while roots[-1].summary is None:
             world.step()
             assert world.now < LONGEST_SECONDS, "the run did not end"

@@ -78,7 +78,8 @@ class Switches(Problem):
 
 class Gated(Switches):
     """Cannot finish while the folder in the option `gate` has a file `closed`, and leaves a file
-    there for each process that has searched for long enough to have reported it."""
+    there for each process that has searched for long enough to have reported it. A file `loading`
+    holds up `load` likewise."""
 
     options = {"gate": ()}
     ESTIMATES_TO_REPORT = 15
@@ -86,6 +87,9 @@ class Gated(Switches):
 
     def load(self, data, options):
         self.gate = Path(options["gate"])
+        while (self.gate / "loading").exists():
+            (self.gate / f"loads-{os.getpid()}").touch()
+            time.sleep(0.02)
         self.hoard = b"x" * (int(os.environ.get("HOARD_MIB", 0)) << 20)
         return super().load(data, options)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import psutil
 import pytest
-from processes import free_address, wait_until
+from processes import PATIENCE, free_address, wait_until
 
 import nagnet
 from nagnet import Description, Estimate, Problem
@@ -130,3 +130,27 @@ def test_a_worker_helps_one_solve_after_another(request):
 def test_a_pool_takes_no_other_helpers():
     with nagnet.Pool() as pool, pytest.raises(ValueError, match="leave out simulate"):
         nagnet.solve(who, b"0", pool=pool, simulate=2)
+
+
+def test_map_solves_side_by_side_and_the_pool_keeps_the_processes():
+    both_at_once = threading.Barrier(2)
+
+    def solve_one(_):
+        def meet(progress):
+            return progress.improved and both_at_once.wait(PATIENCE)
+
+        return nagnet.solve(who, b"0", pool=pool, on_progress=meet).solution
+
+    with nagnet.Pool(workers=2) as pool:
+        processes = set(pool.map(solve_one, range(6)))
+        assert len(processes) == 2
+        assert process_used(pool) in processes
+        assert pool.map(lambda n: pool.map(str, range(n)), [1, 2]) == [["0"], ["0", "1"]]
+    assert not any(map(psutil.pid_exists, processes))
+
+
+def test_an_error_in_map_stops_the_other_solves():
+    with nagnet.Pool(workers=2) as pool:
+        with pytest.raises(nagnet.InputError, match="no good"):
+            pool.map(lambda data: nagnet.solve(who, data, pool=pool), [b"3600", b"bad", b"3600"])
+        assert process_used(pool)

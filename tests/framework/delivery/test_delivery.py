@@ -137,3 +137,14 @@ def test_a_signing_key_is_secret_and_keeps_its_format(tmp_path):
     path.write_text(stored[:-9])
     with pytest.raises(UsageError, match="damaged"):
         Signer.read(str(path))
+
+
+def test_the_data_files_that_a_plugin_names_go_with_it(scene, tmp_path):
+    reads = "pathlib.Path(__file__).with_name('weights.csv').read_text()\n"
+    (tmp_path / "master" / "loose.py").write_text(PLUGIN + reads)
+    for name in ("weights.csv", "private.csv"):
+        (tmp_path / "master" / name).write_text("1,2\n")
+    scene.start("--trust", scene.signer())
+    scene.await_work()
+    assert scene.finish() == 2
+    assert [path.name for path in (tmp_path / "cache").rglob("*.csv")] == ["weights.csv"]

@@ -95,3 +95,43 @@ def test_a_scheduler_that_is_not_there_is_named(monkeypatch):
     monkeypatch.setattr("nagnet.launch.dask.CONNECT_SECONDS", 0.2)
     with pytest.raises(ValueError, match="cannot reach the Dask scheduler at 127"):
         solve("toys:switches", TOY, dask=free_address())
+
+
+def plugins_on(client):
+    def names(dask_scheduler):
+        return [*dask_scheduler.worker_plugins, *dask_scheduler.plugins]
+
+    return [name for name in client.run_on_scheduler(names) if name.startswith("nagnet")]
+
+
+def test_a_killed_root_leaves_nothing_on_the_scheduler(dask, gated):
+    client, _ = dask
+    run = gated("--dask", client.scheduler.address)
+    assert plugins_on(client)
+    run.command.process.kill()
+    wait_until(lambda: not plugins_on(client))
+
+
+def test_the_result_says_that_dask_had_no_workers(dask, gated):
+    run = gated("--dask", dask[0].scheduler.address)
+    run.command.await_progress(lambda line: line["seconds"] > 3)
+    assert run.finish()["warnings"] == ["no worker came: Dask had none"]
+
+
+def test_an_adaptive_cluster_brings_a_helper_and_keeps_it_for_the_run(gated, tmp_path):
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "local_directory": tmp_path}
+    with distributed.LocalCluster(
+        n_workers=0,
+        threads_per_worker=1,
+        scheduler_port=0,
+        processes=False,
+        protocol="tcp",
+        **local,
+    ) as cluster:
+        adaptive = cluster.adapt(minimum=0, maximum=2, interval="50ms", wait_count=2)
+        run = gated("--dask", cluster.scheduler_address)
+        await_helpers(psutil.Process(), run.gate)
+        run.command.await_progress(lambda line: line["searchers"] == 2)
+        assert [step["status"] for _, step in adaptive.log] == ["up"]
+        assert run.finish()["workers"] == 2
+        wait_until(lambda: not cluster.workers)
