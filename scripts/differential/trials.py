@@ -1,7 +1,7 @@
 """The ways to solve an auction: by each engine, in the simulator, whole or in instalments."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from random import Random
 from typing import Any, Literal
@@ -10,7 +10,7 @@ from msgspec import Struct
 
 import nagnet
 from differential.auctions import Auction, between
-from nagnet import Estimate, Result, Simulation
+from nagnet import Estimate, Record, Result, Simulation
 from nagnet_wdp.debug import OPTION, DebugWinnerDetermination
 from nagnet_wdp.kernels import kernel
 from nagnet_wdp.solver.engines import Tuning
@@ -55,6 +55,9 @@ class SlowPlugin(DebugWinnerDetermination):
         estimate = super().estimate(state, incumbent)
         estimate.cost = CALL_SECONDS + SLOWDOWN * (estimate.cost or 0.0)
         return estimate
+
+    def choose_transform(self, records: Sequence[Record], rng: Random) -> int:
+        return rng.randrange(len(records))  # a short run would never come to the last ones
 
 
 def random_trials(rng: Random) -> list[Trial]:
