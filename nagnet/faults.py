@@ -1,7 +1,6 @@
 """A plugin's exception, as its author wants to see it."""
 
 import os
-import shlex
 import traceback
 
 from nagnet.search.incumbent import InvalidSolutionError
@@ -25,14 +24,17 @@ def plugin_traceback(error: BaseException) -> str:
     return heading + "".join(report.format()).rstrip()
 
 
-def replay_flags(trail: Reproduction) -> str:
-    """The flags with which `nagnet check` goes to that node again. Empty if they are too long."""
-    flags = ["--path", repr(list(trail.path))]
+def replay_keywords(trail: Reproduction) -> dict[str, str]:
+    """With which `check` goes to that node again, each as Python. None if they are too long."""
+    keywords = {"path": repr(list(trail.path))}
     if trail.seed is not None:
-        flags += [f"--seed={trail.seed}", f"--transform={trail.transform}@{trail.transform_at}"]
+        keywords |= {
+            "seed": str(trail.seed),
+            "transform": str((trail.transform, trail.transform_at)),
+        }
     if trail.incumbent is not None:
-        flags.append(f"--incumbent={trail.incumbent!r}")
-    return shlex.join(flags) if len(flags[1]) <= LONGEST_PATH_TEXT else ""
+        keywords["incumbent"] = repr(trail.incumbent)
+    return keywords if len(keywords["path"]) <= LONGEST_PATH_TEXT else {}
 
 
 def _is_framework(file: str) -> bool:

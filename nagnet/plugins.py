@@ -6,10 +6,10 @@ import os
 import sys
 from collections.abc import Collection, Mapping
 from types import ModuleType
-from typing import Any
+from typing import Any, get_args
 
 from nagnet.errors import UsageError
-from nagnet.problem import Problem
+from nagnet.problem import Goal, Problem
 
 _FORMS = "write it as module:attribute or ./file.py:attribute"
 
@@ -73,8 +73,10 @@ def checked_plugin(problem: object, name: str) -> Problem[Any, Any]:
         raise UsageError(f"{name} is a class; a plugin is an instance: {problem.__name__}()")
     if not isinstance(problem, Problem):
         raise UsageError(f"{name} is not a plugin: it must be an instance of nagnet.Problem")
-    if problem.goal not in ("max", "min", "first"):
-        raise UsageError(f"{name} has the goal {problem.goal!r}; use max, min or first")
+    if problem.goal not in get_args(Goal):
+        raise UsageError(f"{name} has the goal {problem.goal!r}; use max, min, first or count")
+    if problem.iterative_deepening and problem.goal not in ("max", "min"):
+        raise UsageError(f"{name} deepens by its bounds, so its goal must be min or max")
     return problem
 
 

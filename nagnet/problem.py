@@ -2,13 +2,14 @@
 
 A plugin is an instance of a `Problem` subclass. Instances and states stay in one process and may
 be anything. Decisions and solutions cross the network, so they are plain data: None, booleans,
-numbers of up to 64 bits, strings, bytes, and tuples of these. A list arrives as a tuple.
+numbers of up to 64 bits, strings, bytes, and tuples of these, named or not. A list arrives as a
+tuple.
 """
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, TypeVar
 
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 
 Instance = TypeVar("Instance")
 State = TypeVar("State")
-Goal = Literal["max", "min", "first"]
+Goal = Literal["max", "min", "first", "count"]
 
 
 class InputError(ValueError):
@@ -99,7 +100,10 @@ class Problem(ABC, Generic[Instance, State]):
     """A branch-and-bound search."""
 
     goal: Goal = "max"
-    """Maximise, minimise, or stop at the first solution."""
+    """Maximise, minimise, stop at the first solution, or sum `value` over all the solutions."""
+
+    iterative_deepening: bool = False
+    """Search in rounds, as IDA* does. Each goes only as far as the next worse bound."""
 
     measure: str = "objective"
     """What the user calls a solution's value."""
@@ -121,7 +125,8 @@ class Problem(ABC, Generic[Instance, State]):
 
     @abstractmethod
     def select(self, state: State) -> Iterable[Any]:
-        """The decisions to try, in order; none at a leaf. Follows `estimate` on that state."""
+        """The decisions to try, in order; none at a leaf. Follows `estimate` on that state.
+        A generator is drawn from as its children are needed."""
 
     @abstractmethod
     def apply(self, state: State, decision: Any) -> State:
@@ -136,7 +141,7 @@ class Problem(ABC, Generic[Instance, State]):
         """Bounds a state; a bare number is a bound with no solution, and None is neither.
 
         `incumbent` is the value to beat, or None. It never gets worse within a run. A state whose
-        bound does not beat it is closed.
+        bound does not beat it is closed. Remember no other state here: see `key_and_rank`.
         """
 
     @abstractmethod
@@ -146,6 +151,11 @@ class Problem(ABC, Generic[Instance, State]):
     def feasible(self, state: State, decision: Any) -> bool:
         """Whether the child exists."""
         return True
+
+    def key_and_rank(self, state: State) -> tuple[Hashable, float] | None:
+        """For dominance. Of two states with one key, that with the better rank can do all that the
+        other can, and end no worse. A state is skipped once such a one has been closed."""
+        return None
 
     def transform(self, state: State, rng: Random) -> State:
         """The same solutions, to be searched in another order. Nagging gains only from this."""
@@ -184,7 +194,15 @@ class Problem(ABC, Generic[Instance, State]):
         """Defaults for `-o`, where a file's name says what its content cannot."""
         return {}
 
-    # Few plugins need the rest. Each is given the state that `root` returned.
+    # Few plugins need the rest. `root` is the state that `root` returned.
+
+    def for_best(self) -> Problem[Any, Any]:
+        """The plugin to run under `--best`, if this one's tree leaves out the runners-up."""
+        return self
+
+    def for_check(self) -> Problem[Any, Any]:
+        """The plugin for `nagnet check`, if this one's heuristics would hide a wrong bound."""
+        return self
 
     def decision_model(self, root: State) -> bytes:
         """What decisions refer to, if not the input as it stands: say, the problem after presolve.

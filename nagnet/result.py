@@ -7,7 +7,16 @@ from msgspec import Struct
 
 from nagnet.problem import Description
 
-Status = Literal["optimal", "infeasible", "gap-limit", "time-limit", "interrupted"]
+Status = Literal[
+    "optimal",
+    "infeasible",
+    "gap-limit",
+    "absolute-gap-limit",
+    "time-limit",
+    "node-limit",
+    "target-reached",
+    "interrupted",
+]
 Number = int | float | Decimal  # as `value` gives it; a Decimal if the plugin has a `unit`
 
 
@@ -27,6 +36,14 @@ class Progress(_SharedFields, frozen=True, kw_only=True):
     closed: float  # an estimate of the share of the tree
 
 
+class Ranked(Struct, frozen=True):
+    """One of the solutions that `best` asks for."""
+
+    objective: Number | None  # None in a count
+    solution: Any
+    description: Description
+
+
 class Result(_SharedFields, frozen=True, kw_only=True):
     status: Status
     workers: int
@@ -34,3 +51,4 @@ class Result(_SharedFields, frozen=True, kw_only=True):
     warnings: list[str]
     json: str  # as `nagnet run --json` prints it
     stats: dict[str, float] | None = None  # if they were asked for
+    solutions: list[Ranked] | None = None  # likewise

@@ -29,6 +29,17 @@ from nagnet_wdp.results.text import as_text
 Path = str | os.PathLike[str]
 Rules = Path | Iterable[Mapping[str, Any]]  # a file of them, or the fields of each
 
+_FOR_THE_FIRST_SOLVE = (
+    "gap",
+    "absolute_gap",
+    "node_limit",
+    "target",
+    "best",
+    "checkpoint",
+    "on_progress",
+    "stats",
+)
+
 
 class Winner(NamedTuple):
     bid: BidId
@@ -61,6 +72,10 @@ class Outcome:
         self.provisional_payments = end.amounts if end.doubt else None
         self.warnings = end.warnings
         self.stats = end.search.stats
+        self.runners_up = [
+            (end.bids.objective(winners), [Winner(**winning_bid(end.bids, b)) for b in winners])
+            for winners in end.allocations()[1:]
+        ]
 
     def save(self, path: Path) -> None:
         """Writes .csv, .tsv, .xlsx, .json or .html, whole or not at all."""
@@ -191,6 +206,6 @@ class _TimeLimitedSolver:
         left = None if self._deadline is None else self._deadline - monotonic()
         if left is not None and left <= 0:
             return None
-        own: dict[str, Any] = dict.fromkeys(("gap", "checkpoint", "on_progress", "stats"))
+        own: dict[str, Any] = dict.fromkeys(_FOR_THE_FIRST_SOLVE)
         own |= {"options": options, "start": start, "time_limit": left}
         return nagnet.solve(PLUGIN, data, **self._keywords | own)

@@ -5,6 +5,7 @@ after presolve: see solver/decisions.py and model/saving.py.
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from decimal import Decimal
 from functools import partial
 from random import Random
@@ -33,7 +34,7 @@ from nagnet_wdp.results.presentation import describe_winners
 from nagnet_wdp.solver import bounds, findings
 from nagnet_wdp.solver.auction_tree import AuctionTree
 from nagnet_wdp.solver.decisions import Decision, in_current_form
-from nagnet_wdp.solver.engines import DEFAULT_TUNING
+from nagnet_wdp.solver.engines import DEFAULT_TUNING, EXPOSING_TUNING
 from nagnet_wdp.solver.portfolio import Portfolio
 from nagnet_wdp.solver.settings import SETTINGS, Setting
 from nagnet_wdp.solver.tree import State
@@ -143,6 +144,16 @@ class WinnerDetermination(Problem[Instance, Any]):
             portfolio = Portfolio(model, instance.bound, races_engines, statistics, tuning)
         ceiling = instance.scale.ceiling
         return AuctionTree(reduction, ceiling, choose, statistics, portfolio, tuning.patience)
+
+    def for_best(self) -> Problem[Any, Any]:
+        from nagnet_wdp.runners_up import RunnersUp
+
+        return RunnersUp(self)
+
+    def for_check(self) -> Problem[Any, Any]:
+        plugin = copy(self)
+        plugin.tuning = EXPOSING_TUNING
+        return plugin
 
     def new_findings(self, root: RootState) -> list[bytes]:
         return list(map(findings.encode, root.tree.new_findings()))

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
 from nagnet.api.pool import Pool
 from nagnet.errors import Interrupted
 from nagnet.problem import Problem
-from nagnet.result import Progress, Result
+from nagnet.result import Number, Progress, Result
 from nagnet.simulation import Simulation
 
 if TYPE_CHECKING:
@@ -29,6 +29,10 @@ class Keywords(TypedDict, total=False):
     strategy: Literal["auto", "nag", "partition"]
     time_limit: float | None
     gap: float
+    absolute_gap: Number | None
+    node_limit: int | None
+    target: Number | None
+    best: int | None
     seed: int
     fan_out: int
     after_solve: Literal["continue", "abandon"]

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from nagnet.api.failures import with_source_lines
 from nagnet.api.request import make_request
 from nagnet.api.results import as_progress, as_result
 from nagnet.cluster.run.state import RunProgress, Summary
@@ -58,6 +59,8 @@ class Call:
         self._thread.join()
 
     def result(self) -> Result:
+        if isinstance(self._outcome, RunError):
+            raise RunError(with_source_lines(str(self._outcome))) from None
         if isinstance(self._outcome, BaseException):
             raise self._outcome.with_traceback(None)
         summary = self._outcome
@@ -65,7 +68,7 @@ class Call:
             warnings.warn(note, RuntimeWarning, stacklevel=3)
         result = as_result(summary, self._notes)
         if summary.failure:
-            raise RunError(summary.failure, result)
+            raise RunError(with_source_lines(summary.failure), result)
         return result
 
     def _run(self) -> None:

@@ -8,6 +8,7 @@ import msgspec
 from msgspec.structs import asdict
 
 from nagnet.api import Keywords
+from nagnet.api.failures import check_arguments
 from nagnet.api.pool import Pool
 from nagnet.cluster.settings import RANGES, SIMULATION_RANGES, Settings, default_fan_out
 from nagnet.errors import UsageError
@@ -16,6 +17,7 @@ from nagnet.net.address import parse_address
 from nagnet.plugin_objects import PluginObjects
 from nagnet.plugins import checked_plugin, full_name, import_plugin, name_of
 from nagnet.search.messages import Found, Rules, encode
+from nagnet.search.plain_data import tagged
 from nagnet.simulation import Simulation
 
 
@@ -47,11 +49,14 @@ def make_request(problem: object, source: object, keywords: Mapping[str, Any]) -
         workers=given.get("workers") or (1 if simulation else usable_cores()),
         fan_out=given.get("fan_out") or default_fan_out(rules.strategy),
         time_limit=given.get("time_limit"),
+        target=given.get("target"),
         checkpoint=os.fspath(given["checkpoint"]) if "checkpoint" in given else None,
         stats=bool(given.get("stats")),
         listen=parse_address(given["listen"]) if "listen" in given else None,
-        start=encode(Found(given["start"])) if "start" in given else b"",
+        start=encode(Found(tagged(given["start"]))) if "start" in given else b"",
     )
+    if objects:
+        settings.check_arguments = check_arguments(problem, source, given)
     data = bytes(source) if isinstance(source, bytes | bytearray) else b""
     return Request(settings, data, objects, simulation)
 

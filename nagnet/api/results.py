@@ -6,9 +6,11 @@ from typing import Any
 import msgspec
 
 from nagnet.cluster.run.state import RunProgress, Summary
+from nagnet.net.messages import Best
 from nagnet.problem import Description
-from nagnet.result import Number, Progress, Result
+from nagnet.result import Number, Progress, Ranked, Result
 from nagnet.search.messages import decode
+from nagnet.search.plain_data import untagged
 
 RESULT_FORMAT = 1
 
@@ -22,6 +24,10 @@ def as_progress(standing: RunProgress, improved: bool) -> Progress:
 
 
 def as_result(summary: Summary, notes: list[str]) -> Result:
+    ranked = [
+        Ranked(_number(objective, summary.standing), _solution(best), _description(best))
+        for objective, best in summary.ranking or ()
+    ]
     return Result(
         **_fields(summary.standing),
         status=summary.status,
@@ -30,6 +36,7 @@ def as_result(summary: Summary, notes: list[str]) -> Result:
         warnings=summary.warnings + notes,
         json=as_json(summary),
         stats=summary.stats,
+        solutions=None if summary.ranking is None else ranked,
     )
 
 
@@ -64,6 +71,11 @@ def as_json(result: Summary) -> str:
     }
     if result.heading:
         fields = {"format": RESULT_FORMAT, "heading": " ".join(result.heading.split()), **fields}
+    if result.ranking is not None:
+        fields["solutions"] = [
+            {"objective": _exact(objective), "solution": msgspec.Raw(best.json)}
+            for objective, best in result.ranking
+        ]
     if result.stats is not None:
         fields["stats"] = result.stats
     return msgspec.json.encode(fields).decode()
@@ -74,18 +86,27 @@ def _exact(value: Decimal | None) -> msgspec.Raw | None:
 
 
 def _fields(standing: RunProgress) -> dict[str, Any]:
-    def number(value: Decimal | None) -> Number | None:
-        if value is None or not standing.plain:
-            return value
-        return int(value) if value.as_tuple().exponent == 0 else float(value)
-
     best = standing.best
     return {
-        "objective": number(standing.objective),
-        "bound": number(standing.bound),
+        "objective": _number(standing.objective, standing),
+        "bound": _number(standing.bound, standing),
         "gap": standing.gap,
-        "solution": getattr(decode(best.found), "solution", None) if best else None,
-        "description": best and Description(_read_json(best.json), best.text, best.objective),
+        "solution": best and _solution(best),
+        "description": best and _description(best),
         "nodes": standing.nodes,
         "seconds": standing.seconds,
     }
+
+
+def _number(value: Decimal | None, standing: RunProgress) -> Number | None:
+    if value is None or not standing.plain:
+        return value
+    return int(value) if value.as_tuple().exponent == 0 else float(value)
+
+
+def _solution(best: Best) -> Any:
+    return untagged(getattr(decode(best.found), "solution", None))
+
+
+def _description(best: Best) -> Description:
+    return Description(_read_json(best.json), best.text, best.objective)

@@ -31,7 +31,7 @@ def number(allowed: Range) -> Callable[[str], Any]:
     def parse(text: str) -> Any:
         try:
             return allowed.check("", allowed.kind(text))
-        except ValueError:
+        except (ValueError, ArithmeticError):
             raise argparse.ArgumentTypeError(f"{text!r} is not {allowed.what}") from None
 
     return parse

@@ -6,17 +6,13 @@ import contextlib
 import faulthandler
 import os
 import sys
-from random import Random
-from typing import Any
 
 from nagnet.cli.arguments import add_input_arguments, add_plugin_argument, add_seed_flag, number
 from nagnet.cluster.settings import Range
 from nagnet.errors import RunError, UsageError
 from nagnet.faults import plugin_traceback
-from nagnet.problem import Estimate, InputError, Problem
-from nagnet.search.incumbent import Incumbent
+from nagnet.problem import InputError
 from nagnet.testing import CheckError, check
-from nagnet.testing.subject import Subject
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -38,7 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="stop sampling after about this long (default: 10)",
     )
     again = parser.add_argument_group("to go to one node again, as a failed run describes it")
-    again.add_argument("--path", type=_path, metavar="LIST", help="its decisions")
+    again.add_argument("--path", metavar="LIST", help="its decisions")
     again.add_argument(
         "--transform", type=_transform, metavar="I@D", help="transform I, after D decisions"
     )
@@ -50,7 +46,7 @@ def execute(arguments: argparse.Namespace) -> int:
     faulthandler.enable()
     try:
         with contextlib.redirect_stdout(sys.stderr):
-            verdict = _check(arguments) if arguments.path is None else _replay(arguments)
+            verdict = _check(arguments)
     except CheckError as error:
         print(error)
         return 1
@@ -65,49 +61,16 @@ def execute(arguments: argparse.Namespace) -> int:
 
 
 def _check(arguments: argparse.Namespace) -> str:
-    limits = {"seed": arguments.seed, "samples": arguments.samples, "seconds": arguments.seconds}
-    return check(arguments.plugin, arguments.file, options=dict(arguments.options), **limits)
+    names = "seed", "samples", "seconds", "path", "transform", "incumbent"
+    keywords = {name: vars(arguments)[name] for name in names}
+    return check(arguments.plugin, arguments.file, options=dict(arguments.options), **keywords)
 
 
-def _replay(arguments: argparse.Namespace) -> str:
-    subject = Subject.of(arguments.plugin, arguments.file, dict(arguments.options))
-    problem, instance = subject.problem, subject.load()
-    index, given = arguments.transform or (None, 0)
-    state = problem.root(instance)
-    for decision in arguments.path[:given]:
-        state = problem.apply(state, decision)
-    if index is not None:
-        state = problem.transforms()[index](state, Random(arguments.seed))
-    for decision in arguments.path[given:]:
-        _expand(problem, instance, state, arguments.incumbent)
-        problem.feasible(state, decision)
-        state = problem.apply(state, decision)
-    _expand(problem, instance, state, arguments.incumbent)
-    return "The plugin got to that node with no exception."
-
-
-def _expand(problem: Problem[Any, Any], instance: Any, state: Any, incumbent: float | None) -> None:
-    while isinstance(estimate := problem.estimate(state, incumbent), Estimate):
-        if Incumbent(problem, instance).offer(estimate.solution):
-            problem.describe(instance, estimate.solution)
-        if not estimate.unfinished:
-            break
-    list(problem.select(state))
-
-
-def _literal(text: str, kinds: tuple[type, ...], what: str) -> Any:
+def _value(text: str) -> float:
     with contextlib.suppress(ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
-        if isinstance(value := ast.literal_eval(text), kinds):
+        if isinstance(value := ast.literal_eval(text), int | float):
             return value
-    raise argparse.ArgumentTypeError(f"{text!r} is not {what}")
-
-
-def _path(text: str) -> Any:
-    return _literal(text, (list, tuple), "a list of decisions, written as in Python")
-
-
-def _value(text: str) -> Any:
-    return _literal(text, (int, float), "a number")
+    raise argparse.ArgumentTypeError(f"{text!r} is not a number")
 
 
 def _transform(text: str) -> tuple[int, int]:

@@ -13,7 +13,10 @@ _MEANINGS = {
     "optimal": "",
     "infeasible": " (there is no solution)",
     "gap-limit": " (within the gap asked for; not proved optimal)",
+    "absolute-gap-limit": " (within the gap asked for; not proved optimal)",
     "time-limit": " (not proved optimal)",
+    "node-limit": " (not proved optimal)",
+    "target-reached": " (not proved optimal)",
     "interrupted": " (not proved optimal)",
 }
 
@@ -49,7 +52,15 @@ def as_text(result: Summary) -> str:
         "\n".join(_row(label, text, width) for label, text in rows) for rows in (head, tail)
     )
     solution = standing.best.text if standing.best else ""
-    return "\n\n".join(filter(None, (result.heading, top, solution, bottom)))
+    return "\n\n".join(filter(None, (result.heading, top, solution, *_runners_up(result), bottom)))
+
+
+def _runners_up(result: Summary) -> list[str]:
+    blocks = []
+    for place, (objective, best) in enumerate((result.ranking or [])[1:], 2):
+        worth = "" if objective is None else f", {result.measure} {_grouped(objective)}"
+        blocks.append(f"Solution {place:,}{worth}\n{best.text}".rstrip())
+    return blocks
 
 
 def _grouped(value: Decimal | None) -> str:

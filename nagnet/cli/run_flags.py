@@ -17,6 +17,12 @@ from nagnet.plugins import full_name
 from nagnet.search.messages import Rules
 from nagnet.simulation import Simulation
 
+_NUMBER_FLAGS = {
+    "absolute_gap": ("G", "stop when the bound is within this amount of the objective"),
+    "node_limit": ("N", "stop after this many nodes, over all the searchers"),
+    "target": ("VALUE", "stop at a solution that is at least this good"),
+    "best": ("K", "list the K best solutions"),
+}
 _SIMULATION_FLAGS = {
     "latency": ("S", "seconds from one machine to another"),
     "spread": ("F", "how many times slower than the first a machine may be"),
@@ -48,6 +54,8 @@ def add_run_flags(parser: argparse.ArgumentParser) -> None:
         metavar="G",
         help="stop when the bound is within this fraction of the objective",
     )
+    for name, (metavar, meaning) in _NUMBER_FLAGS.items():
+        parser.add_argument(_flag(name), type=number(RANGES[name]), metavar=metavar, help=meaning)
     add_seed_flag(parser, "seeds the nagpoints and transforms")
     parser.add_argument(
         "--fan-out",
@@ -108,6 +116,7 @@ def settings_from(plugin: str, arguments: argparse.Namespace) -> Settings:
         workers=arguments.workers or (1 if arguments.simulate else usable_cores()),
         fan_out=arguments.fan_out or default_fan_out(arguments.strategy),
         time_limit=arguments.time_limit,
+        target=arguments.target,
         listen=arguments.listen,
         checkpoint=arguments.checkpoint,
         stats=arguments.stats,

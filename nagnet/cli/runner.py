@@ -18,6 +18,7 @@ from nagnet.errors import RunError
 from nagnet.host.process_pool import ProcessPool
 from nagnet.result import Progress, Result
 from nagnet.search.messages import Found, encode
+from nagnet.search.plain_data import tagged
 from nagnet.text import read_input
 
 if TYPE_CHECKING:
@@ -112,18 +113,21 @@ class Run:
     def solve_another(
         self, data: bytes, options: Mapping[str, str], start: Any, purpose: str
     ) -> Result | None:
-        """Solves a further input with no gap and no checkpoint. None if no time is left."""
+        """Solves a further input to its optimum, with no checkpoint. None if no time is left."""
         left = None if self._deadline is None else self._deadline - monotonic()
         if self.interrupted or (left is not None and left <= 0):
             return None
         settings = replace(
             self._settings,
             options=dict(options),
-            rules=replace(self._settings.rules, gap=0.0),
+            rules=replace(
+                self._settings.rules, gap=0.0, absolute_gap=None, node_limit=None, best=None
+            ),
+            target=None,
             time_limit=left,
             checkpoint=None,
             stats=False,
-            start=b"" if start is None else encode(Found(start)),
+            start=b"" if start is None else encode(Found(tagged(start))),
         )
         self._note(purpose)
         return _checked(self._launch(settings, data, lambda standing: self._note(purpose)))

@@ -12,10 +12,8 @@ Invariant: no searcher is linked to the overseer, and nothing is saved, until th
 model are known to be those of the checkpoint.
 """
 
-import shlex
 from collections.abc import Callable
 from functools import partial
-from math import inf
 
 import msgspec
 from msgspec.structs import replace
@@ -24,6 +22,7 @@ from nagnet.cluster.agent import ActiveRun, Agent
 from nagnet.cluster.machine import Event, Machine
 from nagnet.cluster.run.attendance import Attendance
 from nagnet.cluster.run.checkpointer import SAVE_SECONDS, Checkpointer
+from nagnet.cluster.run.reproduction import how_to_reproduce
 from nagnet.cluster.run.snapshot import CheckpointStore
 from nagnet.cluster.run.state import RunProgress, RunState, Summary
 from nagnet.cluster.searchers.supervisor import SearcherSetup
@@ -43,6 +42,7 @@ HELPERS_AFTER_SECONDS = 0.01  # most small inputs are solved by then
 # The time limit counts from the parsed input, but a slow start may add only this much.
 START_ALLOWANCE = 0.5
 FIRST_ANSWER_ALLOWANCE = 0.2  # a limit that is too short for any answer is stretched by this
+LAST_REPORT_SECONDS = 0.02  # at a limit, a proof or a report may be just behind
 NO_SIGNER = "the master has no signing key; make one there with `nagnet key signer`"
 
 Sealer = Callable[[str, list[str]], tuple[wire.Seal, bytes]]
@@ -68,13 +68,12 @@ class Root(Agent):
         self._settings = settings
         self._watch = watch
         self._sealer = sealer
-        self._state = RunState()
-        self._checkpointer = store and Checkpointer(
-            store, self._state, settings.rules.gap, machine, log
-        )
+        self._state = RunState(settings.rules, settings.target)
+        self._checkpointer = store and Checkpointer(store, self._state, machine, log)
         self._loaded_at: float | None = None
         self._model_digest: bytes | None = None
         self._coming_models: dict[Link, bytearray] = {}
+        self._is_stopping = False
         self.attendance = Attendance()
 
     def start(self, data: bytes, searchers: int) -> None:
@@ -117,10 +116,13 @@ class Root(Agent):
         elif isinstance(message, wire.Mail):
             expected = self.workers + self.vitals().size - 1  # few of them have started yet
             wide = is_wide(self._settings.rules.strategy, expected)
-            if reply := self._state.overseer.receive(search.decode(message.payload), wide):
+            letter = search.decode(message.payload)
+            if reply := self._state.overseer.receive(letter, wide):
                 self._reply(wire.Mail(message.edge, search.encode(reply)))
             if verdict := self._state.verdict():
                 self._finish(verdict)
+            elif isinstance(letter, search.Progress) and (limit := self._state.limit_reached()):
+                self._finish(limit)
 
     def send_up(self, message: wire.Message) -> None:
         if isinstance(message, wire.Failed) and self.attendance.note_declined(
@@ -139,6 +141,12 @@ class Root(Agent):
     def count(self, tallies: list[wire.Tally]) -> None:
         for tally in tallies:
             self._state.count(tally, self.machine.now())
+        self._heed_limits()
+
+    def _heed_limits(self) -> None:
+        if not self._is_stopping and (limit := self._state.limit_reached()):
+            self._is_stopping = True
+            self.machine.after(LAST_REPORT_SECONDS, partial(self._finish, limit))
 
     def fail(self, failure: wire.Failed) -> None:
         if failure.fault in ("usage", "absent"):
@@ -153,7 +161,7 @@ class Root(Agent):
         if failure.fault == "plugin":
             reason = f"the plugin {self._settings.plugin} failed:\n{reason}"
         if failure.replay:
-            reason += f"\n{self._how_to_reproduce(failure.replay)}"
+            reason += f"\n{how_to_reproduce(self._settings, failure.replay)}"
         if self._state.best is None:
             raise RunError(reason)
         self._finish("interrupted", reason)
@@ -163,6 +171,7 @@ class Root(Agent):
             case wire.Best():
                 if self._state.record(message):
                     self._watch(self._standing())
+                    self._heed_limits()
             case wire.Loaded():
                 self._hear_loaded(run, message)
             case wire.Chunk(data):
@@ -199,6 +208,7 @@ class Root(Agent):
             checkpointer.resume(loaded.identity)
             self.every(SAVE_SECONDS, lambda: checkpointer.save(self._standing()))
         self._state.loaded, self._loaded_at = loaded, self.machine.now()
+        self._state.overseer.deepens = loaded.deepens
         self._set_deadline(0)
         self.machine.after(HELPERS_AFTER_SECONDS, self.fill_supervisor)
 
@@ -233,12 +243,6 @@ class Root(Agent):
             run.files.held["plugin"] = sealed[1]
             self.children.offer(replace(job, seal=sealed[0]))
 
-    def _how_to_reproduce(self, flags: str) -> str:
-        settings = self._settings
-        options = [word for pair in settings.options.items() for word in ("-o", "=".join(pair))]
-        names = ["PLUGIN" if settings.objects else settings.plugin, settings.source or "FILE"]
-        return f"To reproduce it: nagnet check {shlex.join(names + options)} {flags}"
-
     def _reply(self, message: wire.Linked | wire.Mail) -> None:
         # As an event of its own, since the router may be half-way through a change.
         if self.run:
@@ -246,7 +250,7 @@ class Root(Agent):
 
     def _set_deadline(self, allowance: float) -> None:
         def expire() -> None:
-            if self._state.best is None or self._state.overseer.bound == inf:
+            if self._standing().bound is None or self._state.best is None:
                 self.machine.after(FIRST_ANSWER_ALLOWANCE, partial(self._finish, "time-limit"))
             else:
                 self._finish("time-limit")

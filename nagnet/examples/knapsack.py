@@ -1,10 +1,12 @@
 """The 0-1 knapsack: the smallest useful plugin.
 
-The first line has the number of items and the capacity; each other line a value and a weight.
+The number of items and the capacity come first. Each line after them has a value and a weight.
 """
 
+from collections import Counter
 from collections.abc import Mapping
 from fractions import Fraction
+from math import inf
 from typing import NamedTuple
 
 from nagnet import Estimate, InputError, Problem, text_lines
@@ -19,18 +21,25 @@ class Sack(NamedTuple):
 
 class Knapsack(Problem[Sack, Sack]):
     def load(self, data: bytes, options: Mapping[str, str]) -> Sack:
-        rows = {n: line.split() for n, line in enumerate(text_lines(data), 1) if line.strip()}
-        for line, row in rows.items():
-            if len(row) != 2 or not all(word.isdecimal() and len(word) < 13 for word in row):
-                raise InputError("expected two whole numbers of at most 12 digits", line)
-        (count, room), *items = [(int(first), int(second)) for first, second in rows.values()]
-        if count != len(items):
-            raise InputError(f"the first line promises {count} items, but {len(items)} follow")
-        return Sack([(number, *item) for number, item in enumerate(items)], room)
+        words = [(n, word) for n, line in enumerate(text_lines(data), 1) for word in line.split()]
+        for line, word in words:
+            if not (word.isdecimal() and len(word) < 13):
+                raise InputError("expected whole numbers of at most 12 digits", line)
+        for line, count in Counter(line for line, _ in words[2:]).items():
+            if count != 2:
+                raise InputError("expected two whole numbers: a value and a weight", line)
+        if len(words) < 2:
+            raise InputError("expected the number of items, and the capacity")
+        count, room, *rest = (int(word) for _, word in words)
+        if 2 * count != len(rest):
+            raise InputError(f"the first line promises {count} items, but {len(rest) // 2} follow")
+        return Sack(list(zip(range(count), rest[::2], rest[1::2], strict=True)), room)
 
     def root(self, instance: Sack) -> Sack:  # the most value for its weight comes first
-        useful = [item for item in instance.items if item[1]]
-        return Sack(sorted(useful, key=lambda item: Fraction(item[2], item[1])), instance.room)
+        items = sorted(
+            instance.items, key=lambda item: Fraction(item[2], item[1]) if item[1] else inf
+        )
+        return Sack(items, instance.room)
 
     def select(self, state: Sack) -> list[bool]:  # whether to pack the next item
         return [True, False] if state.items else []

@@ -136,8 +136,9 @@ def read_cnf(lines: list[str]) -> Formula:
                 clause = []
     if not header:
         raise InputError("there is no `p cnf` line")
-    if clause:
+    if clause and len(clauses) + 1 != header[1]:
         raise InputError("the last clause does not end with 0; is the file cut off?", clause_line)
+    clauses += [tuple(dict.fromkeys(clause))] if clause else []
     if len(clauses) != header[1]:
         raise InputError(
             f"this promises {header[1]} clauses, but {len(clauses)} follow", header_line

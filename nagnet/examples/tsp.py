@@ -51,7 +51,7 @@ class Salesman(Problem[Matrix, State]):
         excess = [len(around) - 2 for around in neighbours(tree, size)]
         length = sum(state.distances[a][b] for a, b in tree)
         if not any(excess):
-            state.tree = ()
+            state.tree = tree
             return Estimate(length, tour_of(tree, size))
         bound = length + sum(
             charge * more for charge, more in zip(state.charges, excess, strict=True)
@@ -75,13 +75,14 @@ class Salesman(Problem[Matrix, State]):
         return Estimate(rounded, first, nodes=state.rounds == 1, unfinished=unfinished)
 
     def select(self, state: State) -> list[tuple[int, int, bool]]:
-        """The longest undecided edge at a city that has too many."""
+        """The longest undecided edge at a city that has too many. For `--best`, a tour is split."""
         around = neighbours(state.tree, len(state.distances))
+        too_many = min(3, max(map(len, around)))
         rng = Random(state.seed + len(state.rules))
         scores = {
             (a, b): (state.distances[a][b] + 1) * (rng.uniform(1, 2) if state.seed else 1)
             for a, b in state.tree
-            if (a, b) not in state.rules and max(len(around[a]), len(around[b])) > 2
+            if (a, b) not in state.rules and max(len(around[a]), len(around[b])) >= too_many
         }
         return [(*max(scores, key=scores.__getitem__), has) for has in (False, True) if scores]
 
@@ -107,7 +108,7 @@ class Salesman(Problem[Matrix, State]):
         return sum(instance[solution[at - 1]][city] for at, city in enumerate(solution))
 
     def describe(self, instance: Matrix, solution: tuple[int, ...]) -> Description:
-        tour = [city + 1 for city in solution]
+        tour = [city + 1 for city in min(solution, (*solution[:1], *solution[:0:-1]), key=tuple)]
         return Description({"tour": tour}, "Tour: " + " ".join(map(str, tour)))
 
 

@@ -7,6 +7,7 @@ from msgspec import Meta, Struct
 
 from nagnet.identity import PluginIdentity
 from nagnet.net.address import Address
+from nagnet.problem import Goal
 
 PROTOCOL_VERSION = 4
 
@@ -278,7 +279,7 @@ class Failed(_Message):
     fault: Literal["input", "usage", "absent", "plugin", "model", "crash", "objects"]
     reason: str
     line: int | None = None
-    replay: str = ""  # the flags of `nagnet check` that reproduce it
+    replay: dict[str, str] = {}  # the keywords of `check` that reproduce it, as Python
     worker: str = ""  # whose failure it is, once it has been passed on
 
 
@@ -300,13 +301,14 @@ class SearcherStart(_Message):
 
 
 class Loaded(_Message):
-    goal: Literal["max", "min", "first"]
+    goal: Goal
     measure: str
     heading: str
     unit: Decimal
     warnings: list[str]
     identity: PluginIdentity
     sources: list[str]  # the files and folders that make up the plugin
+    deepens: bool = False
 
 
 class ModelDigest(_Message):

@@ -94,7 +94,7 @@ class Agenda:
     def _can_peel(self) -> bool:
         """Not from deep in a dive, all of whose forks would have to be replayed."""
         beyond = islice(self._walk.open_depths(), policies.MOST_SHELVED_FORKS, None)
-        return next(beyond, None) is None
+        return next(beyond, None) is None and self._walk.can_shelve()
 
     def prune(self) -> None:
         if self._pruned_at != self._incumbent.cutoff:
@@ -138,6 +138,7 @@ class Agenda:
         return walk.open_share() + sum(walk.share(piece.place) for piece in self._backlog)
 
     def steps(self, exact: bool = False) -> list[frontier.Step]:
+        exact = exact or self._incumbent.counts
         return [*frontier.steps_of(self._backlog), *self._walk.frontier(exact)]
 
     def _best_waiting(self) -> tuple[WorkEstimate | None, int]:

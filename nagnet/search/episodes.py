@@ -6,7 +6,7 @@ from typing import Literal
 from msgspec import Struct, field
 
 from nagnet.search import frontier
-from nagnet.search.messages import Path, Piece, Progress, WorkEstimate
+from nagnet.search.messages import Path, Piece, Progress, Total, WorkEstimate, total_of
 from nagnet.search.policies import estimate_work
 from nagnet.search.walk import Frame
 
@@ -44,6 +44,7 @@ class Loan(Episode, kw_only=True):
     spare: WorkEstimate | None = None  # the most that the helper may have to give
     reclaimed: bool = False  # it has been asked for that
     silent_ticks: int = 0
+    total: Total = 0  # of a count, outside what is left
     _left: bytes = b""  # the helper's last frontier
     _covered: int = 0  # by that frontier
     _later: list[Piece] = field(default_factory=list)
@@ -70,7 +71,7 @@ class Loan(Episode, kw_only=True):
         self.note_spare(progress.spare, progress.received)
         if progress.left is not None:
             self._covered += len(self._later) - len(later)
-            self._left, self._later = progress.left, later
+            self._left, self._later, self.total = progress.left, later, total_of(progress.total)
 
     def packed(self) -> bytes:
         """What the master gets back if the helper is lost."""

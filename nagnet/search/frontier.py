@@ -11,7 +11,8 @@ import msgspec
 from msgspec import Struct
 from msgspec.structs import replace
 
-from nagnet.search.messages import ForkCounts, Path, Piece, Score, builtin, frozen
+from nagnet.search.messages import ForkCounts, Path, Piece, Score
+from nagnet.search.plain_data import encode, frozen
 
 
 class Step(Struct, frozen=True, array_like=True):
@@ -28,12 +29,7 @@ class _Frontier(Struct, array_like=True):
     lent: list[bytes]  # the frontiers of helpers
 
 
-_encoder = msgspec.msgpack.Encoder(enc_hook=builtin)
 _decoder = msgspec.msgpack.Decoder(_Frontier)
-
-
-def encode_decision(decision: Any) -> bytes:
-    return _encoder.encode(decision)
 
 
 def steps_of(pieces: Iterable[Piece]) -> Iterator[Step]:
@@ -45,7 +41,7 @@ def steps_of(pieces: Iterable[Piece]) -> Iterator[Step]:
 
 
 def pack(steps: Iterable[Step], lent: Iterable[bytes] = ()) -> bytes:
-    return _encoder.encode(_Frontier(list(steps), list(lent)))
+    return encode(_Frontier(list(steps), list(lent)))
 
 
 def unpack(packed: bytes) -> list[Piece]:
@@ -78,7 +74,7 @@ def _outermost(steps: list[Step]) -> list[bool]:
             raise ValueError("a piece shares more than there is")
         del way[step.shared + 1 :]
         for decision in step.rest:
-            way.append(way[-1].setdefault(encode_decision(decision), {}))
+            way.append(way[-1].setdefault(encode(decision), {}))
         way[-1][None] = index
     needed, waiting = [False] * len(steps), way[:1]
     while waiting:

@@ -10,10 +10,11 @@ from functools import lru_cache
 from typing import Any
 
 from nagnet.problem import Problem
-from nagnet.search import frontier
+from nagnet.search import frontier, plain_data
 from nagnet.search.episodes import Loan
 from nagnet.search.messages import Message, Path, Piece, Progress, Proof, Return
 from nagnet.search.searcher import Searcher, SearcherState
+from nagnet.search.tracking_walk import TrackingWalk, needs_tracking
 from nagnet.search.walk import Walk
 
 DEEPEST_CHECKED = 200
@@ -33,19 +34,25 @@ class _CheckedWalk(Walk):
         self.searcher.owed = self.searcher.held() or {}
 
 
+class _CheckedTrackingWalk(_CheckedWalk, TrackingWalk):
+    pass
+
+
 class CheckedSearcher(Searcher):
     def __init__(self, *arguments: Any) -> None:
         self.owed: Subtrees = {}
+        self._met_undrawn = False
         super().__init__(*arguments)
 
     def _new_walk(self, problem: Problem[Any, Any], root: Any) -> Walk:
-        walk = _CheckedWalk(problem, root, self.incumbent)
+        kind = _CheckedTrackingWalk if needs_tracking(problem) else _CheckedWalk
+        walk = kind(problem, root, self.incumbent)
         walk.searcher = self
         return walk
 
     def held(self) -> Subtrees | None:
         """None if they are too many to list."""
-        if len(self.walk.stack) > DEEPEST_CHECKED:
+        if len(self.walk.stack) > DEEPEST_CHECKED or self.has_met_undrawn():
             return None
         held: Subtrees = {}
         key: Key = ()
@@ -56,6 +63,11 @@ class CheckedSearcher(Searcher):
             held |= _lent(loan)
         return held
 
+    def has_met_undrawn(self) -> bool:
+        """Those have no paths to be listed by."""
+        self._met_undrawn |= not self.walk.can_shelve()
+        return self._met_undrawn
+
     def check_nothing_dropped(self) -> None:
         held = self.held()
         for key, bound in self.owed.items() if held is not None else ():
@@ -65,9 +77,11 @@ class CheckedSearcher(Searcher):
 
     def receive(self, edge: int, message: Message) -> None:
         loan, race = self._team.loans.get(edge), self._team.races.get(edge)
-        if isinstance(message, Proof | Progress) and loan and loan.number == message.episode:
+        report = (message.progress if isinstance(message, Return) else None) or message
+        if isinstance(report, Proof | Progress) and loan and loan.number == report.episode:
             self._release(_lent(loan))
-            self.owed |= _subtrees(loan.pieces_after(message.received))
+            self.owed |= _subtrees(loan.pieces_after(report.received))
+            self.owed |= _subtrees(getattr(message, "pieces", ()))
         elif isinstance(message, Proof) and race and race.number == message.episode:
             self._release(_subtrees([Piece(race.path)]))
         super().receive(edge, message)
@@ -103,7 +117,7 @@ class CheckedSearcher(Searcher):
 
 
 def _key(path: Path) -> Key:
-    return tuple(map(frontier.encode_decision, path))
+    return tuple(map(plain_data.encode, path))
 
 
 def _subtrees(pieces: Iterable[Piece]) -> Subtrees:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from msgspec import Struct
 
-from nagnet.search.messages import Assign, Message, Piece, Return, Want, WorkEstimate
+from nagnet.search.messages import Assign, Message, Piece, Progress, Return, Want, WorkEstimate
 
 
 class Job(Struct):
@@ -12,8 +12,10 @@ class Job(Struct):
     seed: int | None  # with which each piece is transformed
     ends_at: float  # in slices
     tell_master: Callable[[Message], None]
+    exact_progress: Callable[[], Progress] | None  # in a count
     received: int
     spare_above: WorkEstimate | None  # the most that the master may have to give
+    fed_at: int = -1  # the slices and helpers' returns so far, when the master last added pieces
     wants_more: bool = False
     owes_piece: bool = False
     has_returned: bool = False  # since its last report
@@ -35,4 +37,5 @@ class Job(Struct):
 
     def give_back(self, pieces: list[Piece], spare: WorkEstimate | None) -> None:
         self.owes_piece, self.has_returned = False, True
-        self.tell_master(Return(self.order.episode, pieces, self.received, spare))
+        progress = self.exact_progress() if self.exact_progress else None
+        self.tell_master(Return(self.order.episode, pieces, self.received, spare, progress))

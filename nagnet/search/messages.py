@@ -1,12 +1,20 @@
 """What a master and its helper say to each other. Bounds are scores: higher is better."""
 
+from decimal import Decimal
+from fractions import Fraction
+from math import inf
 from typing import Annotated, Any, Literal, NamedTuple
 
 import msgspec
 from msgspec import Meta, Struct
 
+from nagnet.search import plain_data
+from nagnet.search.plain_data import frozen
+
 Path = tuple[Any, ...]
 Score = int | float
+Total = int | Fraction  # what a count has summed
+TotalText = Annotated[str, Meta(pattern=r"^-?[0-9]{1,4000}(/[1-9][0-9]{0,400})?\Z")]  # of any size
 Strategy = Literal["auto", "nag", "partition"]
 AfterSolve = Literal["continue", "abandon"]
 
@@ -20,6 +28,9 @@ class Rules(Struct, frozen=True):
     seed: int = 0
     reorder: bool = False  # the head searches a transformed copy too
     nag_share: float | None = None  # of its helpers' time, in place of what `auto` would learn
+    best: int | None = None  # so many solutions are wanted
+    absolute_gap: Decimal | None = None  # in the user's units
+    node_limit: int | None = None
 
 
 class ForkCounts(Struct, frozen=True, array_like=True):
@@ -34,7 +45,7 @@ class Piece(Struct, frozen=True, array_like=True):
     """An open subtree."""
 
     path: Path = ()
-    bound: Score = float("inf")
+    bound: Score = inf
     place: ForkCounts = ForkCounts()
 
 
@@ -75,7 +86,9 @@ class Assign(_Message):
     extends: bool = False  # this adds to a loan under way, and is void if that has ended
     heads_run: bool = False  # it comes from the overseer
     wide: bool = False  # the run has so many searchers that masters keep a backlog of pieces
-    findings: list[bytes] = []  # from the overseer, which keeps them
+    findings: list[bytes] = []  # these two are from the overseer, which keeps them
+    runners_up: list[Any] = []
+    threshold: Score = -inf  # of this round of iterative deepening; a lower bound is deferred
     ramps_up: bool = False  # the run is in its racing ramp-up, so every master races its helpers
 
 
@@ -110,19 +123,11 @@ class Headcount(_Message):
     searchers: Annotated[int, Meta(ge=1, le=1 << 32)]
 
 
-class Return(_Message):
-    """To a master: these are yours again, and my proof will not cover them."""
-
-    episode: int
-    pieces: list[Piece]
-    received: int = 1
-    spare: WorkEstimate | None = None
-
-
 class Progress(_Message):
     """To a master: how the episode stands.
 
-    With `left` it is a partial proof: outside those pieces nothing scores above `conceded`.
+    With `left` it is a partial proof: outside those pieces nothing scores above `conceded`, or
+    `deferred` in iterative deepening, and a count has come to `total`.
     """
 
     episode: int
@@ -133,6 +138,21 @@ class Progress(_Message):
     solution: Any = None
     received: int = 1
     spare: WorkEstimate | None = None
+    deferred: Score = -inf
+    total: TotalText = "0"
+
+
+class Return(_Message):
+    """To a master: these are yours again, and my proof will not cover them.
+
+    In a count it says what is left without them, so that no loss has them searched twice.
+    """
+
+    episode: int
+    pieces: list[Piece]
+    received: int = 1
+    spare: WorkEstimate | None = None
+    progress: Progress | None = None
 
 
 class Proof(_Message):
@@ -145,6 +165,8 @@ class Proof(_Message):
     conceded: Score
     solution: Any
     received: int = 1
+    deferred: Score = -inf
+    total: TotalText = "0"
 
 
 Message = (
@@ -152,18 +174,15 @@ Message = (
 )
 
 
-def builtin(value: Any) -> Any:
-    if hasattr(value, "tolist"):  # NumPy's numbers and arrays
-        return value.tolist()
-    raise TypeError(f"a decision or solution must be plain data, not {type(value).__name__}")
-
-
-_encoder = msgspec.msgpack.Encoder(enc_hook=builtin)
 _decoder = msgspec.msgpack.Decoder(Message)
 
 
+def total_of(text: TotalText) -> Total:
+    return Fraction(text) if "/" in text else int(text)
+
+
 def encode(message: Message) -> bytes:
-    return _encoder.encode(message)
+    return plain_data.encode(message)
 
 
 def decode(payload: bytes) -> Message:
@@ -171,16 +190,11 @@ def decode(payload: bytes) -> Message:
     message: Message = _decoder.decode(payload)
     if isinstance(message, Found | Assign | Progress | Proof):
         message.solution = frozen(message.solution)
+    if isinstance(message, Assign):
+        message.runners_up = list(map(frozen, message.runners_up))
     if isinstance(message, Assign | Return):
         message.pieces = [_frozen_piece(piece) for piece in message.pieces]
     return message
-
-
-def frozen(data: Any) -> Any:
-    """Plain data with its lists as tuples."""
-    if not isinstance(data, list | tuple):
-        return data
-    return tuple([frozen(item) if type(item) is list else item for item in data])
 
 
 def _frozen_piece(piece: Piece) -> Piece:

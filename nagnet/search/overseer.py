@@ -7,12 +7,15 @@ It remembers enough that a new head, or a new run, can go on where a lost one ha
     open      Progress                       open        keeps the new bound and what is left
     open      Finding                        open        keeps it, for a new head or a checkpoint
     open      Proof                          finished    nothing is left
+    open      Proof that has deferred some   open        all is left again, to a lower threshold
     any       a message of an older episode  the same    nothing
 
 Invariant: no solution outside what is left scores above `conceded`. A report that closes subtrees
 relies on an incumbent, so that incumbent must have been recorded first.
 """
 
+from bisect import insort
+from collections import deque
 from math import inf
 from typing import Any
 
@@ -21,24 +24,56 @@ from msgspec import Struct
 from nagnet.checked import CHECKED
 from nagnet.search import frontier
 from nagnet.search.findings import MOST_FINDING_BYTES
-from nagnet.search.messages import Assign, Finding, Idle, Message, Piece, Progress, Proof, Score
+from nagnet.search.messages import (
+    Assign,
+    Finding,
+    Idle,
+    Message,
+    Piece,
+    Progress,
+    Proof,
+    Score,
+    Total,
+    TotalText,
+    total_of,
+)
+
+STEADY_REPORTS = 10
 
 
 class Remainder(Struct, frozen=True):
     left: bytes = frontier.pack(frontier.steps_of([Piece()]))
     conceded: Score = -inf  # the most that anything outside `left` could score
     bound: Score = inf
+    total: TotalText = "0"  # of a count, outside `left`
+    threshold: Score | None = None  # these two are for iterative deepening
+    deferred: Score = -inf
 
 
 class Overseer:
-    def __init__(self) -> None:
-        self.solution: Any = None
-        self.score: float = -inf
-        self.open_share = 1.0
+    def __init__(self, wanted: int = 1) -> None:
+        self.deepens = False
+        self._wanted = wanted
+        self._solutions: list[tuple[float, Any]] = []  # each with its score, the best first
+        self.open_share = 1.0  # it never rises, so it follows an estimate only once that has lasted
+        self._recent_shares = deque([1.0], maxlen=STEADY_REPORTS)
         self.findings: list[bytes] = []
         self.finished = False
         self._episode = 0
         self.resume(Remainder())
+
+    @property
+    def solution(self) -> Any:
+        return self._solutions[0][1] if self._solutions else None
+
+    @property
+    def score(self) -> float:
+        return self._solutions[0][0] if self._solutions else -inf
+
+    @property
+    def last_score(self) -> float:
+        """What a solution must beat to be among those wanted."""
+        return self._solutions[-1][0] if len(self._solutions) == self._wanted else -inf
 
     @property
     def bound(self) -> float:
@@ -46,18 +81,34 @@ class Overseer:
         return max(self._bound, self.score)
 
     @property
+    def shortfall(self) -> float:
+        """By how much a solution that is not known might beat one that is listed."""
+        return self._bound - self.last_score if self._bound > self.last_score else 0
+
+    @property
     def remainder(self) -> Remainder:
-        return Remainder(self._left, self._conceded, self._bound)
+        return Remainder(
+            self._left,
+            self._conceded,
+            self._bound,
+            str(self.total),
+            self._threshold,
+            self._deferred,
+        )
 
     def resume(self, remainder: Remainder) -> None:
         self._left = remainder.left
         self._conceded: float = remainder.conceded
         self._bound: float = remainder.bound
+        self.total: Total = total_of(remainder.total)
+        self._total_before = self.total  # the head's episode
+        self._threshold, self._deferred = remainder.threshold, remainder.deferred
 
     def record(self, solution: Any, score: float) -> None:
         """Takes the head's incumbent, which must come before any message that relies on it."""
-        if score > self.score:
-            self.solution, self.score = solution, score
+        if score > self.last_score:
+            insort(self._solutions, (score, solution), key=lambda pair: -pair[0])
+            del self._solutions[self._wanted :]
 
     def receive(self, message: Message, wide: bool = False) -> Assign | None:
         """Hears the head, and returns the reply if there is one."""
@@ -67,23 +118,46 @@ class Overseer:
             assert self.solution is not None, "a message came ahead of its incumbent"
         match message:
             case Idle():
-                self._episode += 1
-                pieces = frontier.unpack(self._left)
-                order = Assign(self._episode, pieces, self.solution, heads_run=True, wide=wide)
-                order.findings = list(self.findings)
-                return order
+                return self._assign(wide)
             case Finding(data) if data not in self.findings:
                 if len(data) + sum(map(len, self.findings)) <= MOST_FINDING_BYTES:
                     self.findings.append(data)
             case Progress(episode) if episode == self._episode:
-                self._bound = min(self._bound, max(self._conceded, message.bound))
-                self.open_share = min(self.open_share, message.open_share)
+                self._bound = min(self._bound, max(self._conceded, self._deferred, message.bound))
+                self._recent_shares.append(1.0 if self.deepens else message.open_share)
+                self.open_share = min(self.open_share, max(self._recent_shares))
                 if message.left is not None:
                     self._left = message.left
-                    self._conceded = max(self._conceded, message.conceded)
+                    self._concede(message)
             case Proof(episode) if episode == self._episode:
-                self._conceded = max(self._conceded, message.conceded)
-                self._left, self._bound = frontier.pack(()), min(self._bound, self._conceded)
-                self.open_share = 0.0
-                self.finished = True
+                self._concede(message)
+                self._end_round()
         return None
+
+    def _assign(self, wide: bool) -> Assign:
+        self._episode, self._total_before = self._episode + 1, self.total
+        if self._threshold is None:
+            self._threshold = inf if self.deepens else -inf
+        return Assign(
+            self._episode,
+            frontier.unpack(self._left),
+            self.solution,
+            heads_run=True,
+            wide=wide,
+            findings=list(self.findings),
+            runners_up=[solution for _, solution in self._solutions[1:]],
+            threshold=self._threshold,
+        )
+
+    def _concede(self, report: Progress | Proof) -> None:
+        self._conceded = max(self._conceded, report.conceded)
+        self._deferred = max(self._deferred, report.deferred)
+        self.total = self._total_before + total_of(report.total)
+
+    def _end_round(self) -> None:
+        self._bound = min(self._bound, max(self._conceded, self._deferred))
+        if self._deferred > self._conceded:
+            self._threshold, self._deferred = self._deferred, -inf
+            self._left = frontier.pack(frontier.steps_of([Piece(bound=self._threshold)]))
+        else:
+            self._left, self.open_share, self.finished = frontier.pack(()), 0.0, True

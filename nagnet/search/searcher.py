@@ -54,6 +54,7 @@ from nagnet.search.messages import (
     Rules,
 )
 from nagnet.search.team import Team
+from nagnet.search.tracking_walk import TrackingWalk, needs_tracking
 from nagnet.search.walk import Walk
 
 TICK_SECONDS = 0.1  # how often a driver calls `tick`
@@ -71,7 +72,7 @@ class Searcher:
     def __init__(
         self, problem: Problem[Any, Any], instance: Any, root: Any, rules: Rules, number: int = 0
     ) -> None:
-        self.incumbent = Incumbent(problem, instance, rules.gap)
+        self.incumbent = Incumbent(problem, instance, rules)
         self.incumbent.on_better = partial(problem.note_incumbent, root)
         self.walk = self._new_walk(problem, root)
         self.outbox: list[tuple[int, Message]] = []
@@ -106,7 +107,7 @@ class Searcher:
         return self._agenda.slices
 
     def _new_walk(self, problem: Problem[Any, Any], root: Any) -> Walk:
-        return Walk(problem, root, self.incumbent)
+        return (TrackingWalk if needs_tracking(problem) else Walk)(problem, root, self.incumbent)
 
     def outcomes(self) -> Counter[Outcome]:
         return self._team.outcomes()
@@ -122,8 +123,8 @@ class Searcher:
         else:
             self._team.resize(edge, 1)
         self._count_heads()
-        if self.incumbent.solution is not None:
-            self._send(edge, Found(self.incumbent.solution))
+        for kept in self.incumbent.kept:
+            self._send(edge, Found(kept.sent))
         for finding in self._findings.known:
             self._send(edge, Finding(finding))
 
@@ -138,13 +139,16 @@ class Searcher:
     def receive(self, edge: int, message: Message) -> None:
         if edge != self._master and edge not in self._team.sizes:
             return
-        try:
-            improved = self.incumbent.offer(getattr(message, "solution", None))
-        except InvalidSolutionError as error:
-            self.distrust(edge, f"it sent an invalid solution: {error}")
-            return
-        if improved:
-            self._spread_incumbent(source=edge)
+        improved = False
+        for sent in (getattr(message, "solution", None), *getattr(message, "runners_up", ())):
+            try:
+                is_kept = self.incumbent.receive(sent)
+            except InvalidSolutionError as error:
+                self.distrust(edge, f"it sent an invalid solution: {error}")
+                return
+            if is_kept:
+                improved = True
+                self._spread_incumbent(source=edge)
         if isinstance(message, Finding):
             self._spread_findings(filter(self._findings.adopt, [message.data]), source=edge)
         elif edge == self._master:
@@ -172,6 +176,11 @@ class Searcher:
             self._end_job()
         self._settle()
 
+    def report_all(self) -> None:
+        """The run may be about to stop."""
+        if self._job:
+            self._report(self._job, with_frontier=True)
+
     def tick(self) -> None:
         """Reports to the master, and stops waiting for helpers that have fallen silent."""
         if job := self._job:
@@ -191,6 +200,7 @@ class Searcher:
         match message:
             case Assign(episode) if episode == job.order.episode:
                 job.extend(message)
+                job.fed_at = self._team.returns + self.slices
                 self._take_on(message.pieces)
             case Abort(episode) if episode == job.order.episode:
                 self._end_job()
@@ -207,9 +217,12 @@ class Searcher:
             seed=self._rules.seed if order.heads_run and self._rules.reorder else order.seed,
             ends_at=self.slices + (order.budget or inf),
             tell_master=partial(self._send, self._master),
+            exact_progress=partial(self._progress, True) if self.incumbent.counts else None,
             received=len(order.pieces),
             spare_above=order.spare,
         )
+        self.walk.total = self._team.total = 0
+        self.walk.deepen_to(order.threshold)
         self._take_on(order.pieces)
 
     def _take_on(self, pieces: list[Piece]) -> None:
@@ -229,29 +242,39 @@ class Searcher:
 
     def _report(self, job: Job, with_frontier: bool) -> None:
         job.has_returned = False
-        if job.is_race:
-            return  # a master has no use for a race's progress
-        loans, conceded = self._team.loans.values(), self._conceded()
+        if not job.is_race:  # a master has no use for a race's progress
+            self._send(self._master, self._progress(with_frontier))
+
+    def _progress(self, with_frontier: bool) -> Progress:
+        job, loans, conceded = self._job, self._team.loans.values(), self._conceded()
+        assert job
+        open_bound = max([self._agenda.bound(), *(loan.bound for loan in loans)])
         progress = Progress(
             episode=job.order.episode,
-            bound=max(conceded, self._agenda.bound(), *(loan.bound for loan in loans)),
+            bound=max(conceded, self.walk.deferred, open_bound),
             open_share=self._agenda.open_share() + sum(loan.open_share for loan in loans),
             conceded=conceded,
             received=job.received,
             spare=narrow.spare_beside(None, job, self._team, self._agenda),
+            deferred=self.walk.deferred,
         )
         if with_frontier:
             progress.left = frontier.pack(self._agenda.steps(), [loan.packed() for loan in loans])
-            progress.solution = self.incumbent.solution
+            progress.solution, progress.total = self.incumbent.sent, self._total()
             ticks = 1 + len(progress.left) // FRONTIER_BYTES
             job.ticks_to_frontier = min(ticks, MOST_TICKS_PER_FRONTIER)
-        self._send(self._master, progress)
+        return progress
+
+    def _total(self) -> str:
+        lent = sum(loan.total for loan in self._team.loans.values())
+        return str(self.walk.total + self._team.total + lent)
 
     def _conceded(self) -> float:
         return max(self._team.conceded, self.incumbent.cutoff)
 
     def _spread_incumbent(self, source: int | None) -> None:
-        solution, job = self.incumbent.solution, self._job
+        assert self.incumbent.latest
+        solution, job = self.incumbent.latest.sent, self._job
         for edge in self._team.sizes:
             if edge != source:
                 self._send(edge, Found(solution))
@@ -275,8 +298,9 @@ class Searcher:
         agenda.prune()
         team.abort_useless()
         if not (agenda.has_work or team.loans):
-            solution = self.incumbent.solution
-            job.tell_master(Proof(job.order.episode, self._conceded(), solution, job.received))
+            proof = Proof(job.order.episode, self._conceded(), self.incumbent.sent, job.received)
+            proof.deferred, proof.total = self.walk.deferred, self._total()
+            job.tell_master(proof)
             self._end_job()
         elif team.is_wide(job.order):
             wide.share_work(job, team, agenda)
@@ -284,6 +308,8 @@ class Searcher:
             narrow.share_work(job, team, agenda)
             if job.has_returned:  # the last frontier holds those, which a loss would search twice
                 self._report(job, with_frontier=job.ticks_to_frontier <= 2)
+        if self.incumbent.counts:
+            team.abort_useless()  # a loan may have been taken from under a race
 
     def _send(self, edge: int | None, message: Message) -> None:
         if edge is not None:

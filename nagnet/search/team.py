@@ -44,8 +44,10 @@ from nagnet.search.messages import (
     Reclaim,
     Return,
     Rules,
+    Total,
     Want,
     WorkEstimate,
+    total_of,
 )
 from nagnet.search.walk import Ancestors, Walk
 
@@ -69,6 +71,8 @@ class Team:
         self.loans: dict[int, Loan] = {}
         self.races: dict[int, Race] = {}
         self.conceded = -inf  # the most that a helper's proof has left unexamined
+        self.total: Total = 0  # of a count, in the loans that have ended
+        self.returns = 0  # that its helpers have made
         self.hungry: dict[int, None] = {}  # helpers that are idle, or want more; oldest first
         self.allowance = policies.NagAllowance(rules.nag_share)
         self._problem = problem
@@ -105,13 +109,14 @@ class Team:
         if improved:
             self._note_outcome(episode, "solve")
         match episode, message:
-            case Race() as race, Proof() as proof:
+            case Race() as race, Proof() as proof if self._is_of_use(race):
                 self._accept_proof(edge, proof)
-                self._walk.close(race.depth)
+                self._walk.close_by_proof(race.depth, total_of(proof.total))
                 self._drop_below(race.path)
             case Loan() as loan, Proof() as proof:
                 self._accept_proof(edge, proof)
                 self._agenda.add(loan.pieces_after(proof.received))
+                self.total += total_of(proof.total)
             case Loan() as loan, _:
                 self._hear_borrower(edge, loan, message)
 
@@ -119,8 +124,12 @@ class Team:
         return self.loans.get(edge) or self.races.get(edge)
 
     def _accept_proof(self, edge: int, proof: Proof) -> None:
-        self.conceded = max(self.conceded, proof.conceded)
+        self._concede(proof)
         self._end_episode(edge, proved=True)
+
+    def _concede(self, report: Proof | Progress) -> None:
+        self.conceded = max(self.conceded, report.conceded)
+        self._walk.deferred = max(self._walk.deferred, report.deferred)
 
     def _hear_borrower(self, edge: int, loan: Loan, message: Message) -> None:
         loan.silent_ticks = 0
@@ -129,11 +138,14 @@ class Team:
                 loan.note_spare(message.spare, message.received)
                 self.hungry[edge] = None
             case Return():
+                self.returns += 1
                 loan.reclaimed, self._unreclaimed[edge] = False, None
                 loan.note_spare(message.spare, message.received)
                 self._agenda.add(message.pieces)
+                if message.progress:
+                    loan.note_progress(message.progress)
             case Progress():
-                self.conceded = max(self.conceded, message.conceded)
+                self._concede(message)
                 loan.note_progress(message)
                 if loan.bound <= self._incumbent.cutoff:
                     self._abort(edge)
@@ -141,11 +153,13 @@ class Team:
     def check_invariant(self) -> None:
         assert {*self.loans, *self.races, *self.hungry} <= self.sizes.keys(), "a helper is gone"
         assert self.loans.keys().isdisjoint(self.races), "a helper has two episodes"
-        assert all(map(self._is_on_stack, self.races.values())), "a race outlived its node"
+        assert all(map(self._is_of_use, self.races.values())), "a race outlived its node"
 
-    def _is_on_stack(self, race: Race) -> bool:
+    def _is_of_use(self, race: Race) -> bool:
+        """In a count, a nagger's total can replace only one that the walk has all to itself."""
         stack = self._walk.stack
-        return race.depth < len(stack) and stack[race.depth] is race.frame
+        is_on_stack = race.depth < len(stack) and stack[race.depth] is race.frame
+        return is_on_stack and (race.frame.is_whole or not self._incumbent.counts)
 
     def dismiss(self, edge: int) -> None:
         self._take_back(edge)
@@ -158,7 +172,7 @@ class Team:
 
     def abort_useless(self) -> None:
         for edge, race in list(self.races.items()):
-            if not self._is_on_stack(race) or (race.stopgap and self._agenda.best_spare()):
+            if not self._is_of_use(race) or (race.stopgap and self._agenda.best_spare()):
                 self._abort(edge)
         if self._loans_checked_at != (cutoff := self._incumbent.cutoff):
             self._loans_checked_at = cutoff
@@ -233,6 +247,10 @@ class Team:
     ) -> None:
         ancestors = Ancestors(self._walk)
         depth = ancestors.position(self._problem.nagpoint(ancestors, self._rng))
+        if self._incumbent.counts:
+            if (whole := self._walk.first_whole_depth()) is None:
+                return
+            depth = max(depth, whole)
         transform = self._problem.choose_transform(tuple(self._records), self._rng)
         if transform not in range(len(self._records)):
             raise ValueError(f"choose_transform must return an index, not {transform!r}")
@@ -251,7 +269,7 @@ class Team:
             stopgap=stopgap,
             ramps_up=ramps_up,
         )
-        solution = self._incumbent.solution
+        solution = self._incumbent.sent
         self._send(
             edge,
             Assign(
@@ -261,6 +279,7 @@ class Team:
                 seed=seed,
                 budget=budget,
                 transform=race.transform,
+                threshold=self._walk.threshold,
                 ramps_up=ramps_up,
                 wide=wide,
             ),
@@ -273,7 +292,7 @@ class Team:
             self.loans[edge] = Loan(
                 number=self._begin_episode(), path=pieces[0].path, lent_at=self._agenda.slices
             )
-            solution, self._unreclaimed[edge] = self._incumbent.solution, None
+            solution, self._unreclaimed[edge] = self._incumbent.sent, None
             budget = self.allowance.loan_budget(wide) if self._strategy == "auto" else None
         loan = self.loans[edge]
         loan.extend(pieces, sum(self._walk.share(piece.place) for piece in pieces))
@@ -286,6 +305,7 @@ class Team:
                 budget=budget,
                 spare=spare,
                 extends=extends,
+                threshold=self._walk.threshold,
                 wide=wide,
             ),
         )
@@ -313,7 +333,10 @@ class Team:
             try:
                 self._agenda.add(loan.remainder())
             except ValueError:
+                if self._incumbent.counts:  # which cannot search a part again
+                    raise
                 self._agenda.add([Piece(loan.path, loan.bound)])
+            self.total += loan.total
         if self._episode_of(edge):
             self._end_episode(edge, proved=False)
 

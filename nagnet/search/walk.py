@@ -1,34 +1,43 @@
 """Depth-first branch and bound on an explicit stack."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain, islice
 from math import inf
 from random import Random
 from typing import Any, NamedTuple
 
+from msgspec import Struct
+
 from nagnet.problem import Ancestor, Estimate, Problem
+from nagnet.search.children import BATCH, UndrawnChildren, split_off_later
+from nagnet.search.dominance import DominanceTable
 from nagnet.search.frontier import Step
-from nagnet.search.incumbent import Incumbent
-from nagnet.search.messages import ForkCounts, Path, Piece, WorkEstimate
+from nagnet.search.incumbent import Incumbent, check_bound
+from nagnet.search.messages import ForkCounts, Path, Piece, Total, WorkEstimate
+from nagnet.search.plain_data import tagged, untagged
 
 # Past this size when unpacked, about 700 levels deep, one piece of a frontier covers the rest.
 MOST_FRONTIER_DECISIONS = 300_000
 PIECE_DECISIONS = 30  # what a piece weighs beside its path
 
+_LISTED = (list, tuple)
 
-class Frame:
+
+class Frame(Struct, eq=False):
     """A node on the way to the current one."""
 
-    __slots__ = ("bound", "branch", "children", "decision", "forks", "started_at", "state", "taken")
-
-    def __init__(self, state: Any, decision: Any, branch: int, bound: float, nodes: int) -> None:
-        self.state = state
-        self.decision = decision  # the one that led here
-        self.branch = branch  # its index among the parent's children
-        self.bound = bound
-        self.children: Sequence[Any] = ()
-        self.taken = 0  # children entered, lent or found infeasible
-        self.started_at = nodes
-        self.forks = 0  # on the way here from the root
+    state: Any
+    decision: Any  # the one that led here
+    branch: int  # its index among the parent's children
+    bound: float
+    started_at: int  # in the walk's nodes
+    forks: int  # on the way here from the root
+    children: Sequence[Any] = ()
+    taken: int = 0  # children entered, lent or found infeasible
+    undrawn: UndrawnChildren | None = None  # while it has any, some of `children` are not taken
+    later: Any = None  # the decision that leaves only its later children, until those are drawn
+    is_whole: bool = True  # no part of its subtree has left this walk
+    notes: Any = None  # a subclass's
 
 
 class Reproduction(NamedTuple):
@@ -74,24 +83,40 @@ class Walk:
         self.nodes = 0
         self.improved = False  # set on each new incumbent, for the caller to reset
         self.replays = ReplayCounts()
+        # These four are for tracking_walk.py.
+        self.table: DominanceTable | None = None
+        self.total: Total = 0
+        self.threshold: float = -inf
+        self.deferred: float = -inf  # the best bound under the threshold
         # Trees are often lopsided, so shares are estimated from the forks closed so far.
         self._nodes_in_firsts = 1
         self._nodes_in_laters = 1
 
     def start(self, piece: Piece, seed: int | None, transform: int = 0) -> None:
-        self._piece, self._seed, self._transform, self._spent = piece, seed, transform, 0
+        path, later = split_off_later(piece.path)
+        seed = None if later else seed  # which children are the later ones depends on their order
+        self._piece = Piece(path, piece.bound, piece.place)
+        self._seed, self._transform, self._spent = seed, transform, 0
         state, began = self._root, self.replays.clock()
-        for decision in piece.path:
-            state = self._problem.apply(state, decision)
+        for decision in path:
+            state = self._problem.apply(state, untagged(decision))
         if seed is not None:
             state = self._problem.transforms()[transform](state, Random(seed))
         self.replays.count(len(piece.path), began)
-        self.stack = [Frame(state, None, 0, piece.bound, self.nodes)]
-        self.stack[0].forks = piece.place.firsts + piece.place.laters
+        forks = piece.place.firsts + piece.place.laters
+        self.stack = [Frame(state, None, 0, piece.bound, self.nodes, forks, later=later)]
+        self.stack[0].is_whole = not later
+
+    def deepen_to(self, threshold: float) -> None:
+        """What was closed under another threshold is open under this one."""
+        if threshold != self.threshold:
+            self.threshold, self.deferred = threshold, -inf
+            if self.table:
+                self.table.clear()
 
     def trail(self) -> Reproduction:
         """The way to the node that the plugin was last asked about."""
-        path = self._path_to(len(self.stack))
+        path = untagged(self._path_to(len(self.stack)))
         if self.stack and (top := self.stack[-1]).taken:
             path += (top.children[top.taken - 1],)
         given, incumbent = len(self._piece.path), self._incumbent.to_beat
@@ -115,17 +140,50 @@ class Walk:
                 else:
                     self.nodes += 1
                     bound = result
-                if bound is not None and sign * bound < frame.bound:
-                    frame.bound = sign * bound
+                try:
+                    if bound is not None and sign * bound < frame.bound:
+                        frame.bound = sign * bound
+                except TypeError:
+                    check_bound(bound)
+                    raise
             if frame.bound <= incumbent.cutoff:
                 self._move_on()
             elif not unfinished:
-                frame.children = tuple(select(frame.state))
+                children = select(frame.state)
+                if type(children) in _LISTED and frame.later is None:
+                    frame.children = tuple(children)
+                else:
+                    self._draw_first(frame, children)
                 self._move_on()
             if self.improved or not keep_going():
                 return
 
-    def _move_on(self) -> None:
+    def _draw_first(self, frame: Frame, children: Iterable[Any]) -> None:
+        if frame.later:
+            self._draw_later(frame, children)
+        elif type(children) in _LISTED:
+            frame.children = tuple(children)
+        else:
+            rest = iter(children)
+            frame.children = tuple(islice(rest, BATCH))
+            if len(frame.children) == BATCH:
+                frame.undrawn = UndrawnChildren(chain(frame.children, rest))
+                frame.undrawn.draw()
+
+    def _draw_later(self, frame: Frame, children: Iterable[Any]) -> None:
+        later, frame.later, frame.undrawn = frame.later, None, UndrawnChildren(children)
+        if frame.undrawn.skip(later):
+            _draw_more(frame)
+        elif self._incumbent.counts:
+            raise ValueError(
+                f"in a count, a `select` that gives {BATCH} or more children one by one must give "
+                "the same ones, in the same order, on every searcher; or else return a list"
+            )
+        else:
+            frame.undrawn = None
+            self._draw_first(frame, self._problem.select(frame.state))
+
+    def _move_on(self, on_closed: Callable[[Frame], None] | None = None) -> None:
         """Enters the next open child, backtracking as far as that takes."""
         stack, problem, cutoff = self.stack, self._problem, self._incumbent.cutoff
         while stack:
@@ -135,16 +193,20 @@ class Walk:
                 branch = frame.taken
                 frame.taken = branch + 1
                 decision = children[branch]
+                if frame.undrawn and branch + 1 == len(children):
+                    children = _draw_more(frame)
                 if problem.feasible(state, decision):
-                    if branch + 1 == len(children):
+                    if frame.taken == len(children):
                         frame.state = None  # states can be large, and this one has served
                     child = problem.apply(state, decision)
                     if self._spent > len(stack):
                         self._spent = len(stack)
-                    stack.append(Frame(child, decision, branch, frame.bound, self.nodes))
-                    stack[-1].forks = frame.forks + (len(children) > 1)
+                    forks = frame.forks + (len(children) > 1)
+                    stack.append(Frame(child, decision, branch, frame.bound, self.nodes, forks))
                     return
             stack.pop()
+            if on_closed:
+                on_closed(frame)
             if frame.branch:
                 self._nodes_in_laters += self.nodes - frame.started_at
             elif stack and len(stack[-1].children) > 1:
@@ -154,6 +216,13 @@ class Walk:
         """Backtracks over the node at this depth of the stack."""
         del self.stack[depth:]
         self._move_on()
+
+    def close_by_proof(self, depth: int, total: Total) -> None:
+        """The same, where a nagger has searched all of it."""
+        self.close(depth)
+
+    def first_whole_depth(self) -> int | None:
+        return next((depth for depth, frame in enumerate(self.stack) if frame.is_whole), None)
 
     def piece_at(self, depth: int) -> Piece:
         """The whole subtree of the node at this depth of the stack."""
@@ -184,12 +253,24 @@ class Walk:
     def detach_child(self, depth: int) -> Piece | None:
         """Takes the next waiting child at this depth out of the walk; None if it is infeasible."""
         frame = self.stack[depth]
-        frame.taken += 1
-        if not self._problem.feasible(frame.state, decision := frame.children[frame.taken - 1]):
+        decision, frame.taken = frame.children[branch := frame.taken], frame.taken + 1
+        if frame.undrawn and frame.taken == len(frame.children):
+            _draw_more(frame)
+        if not self._problem.feasible(frame.state, decision):
             return None
+        self._note_parted(depth)
         parent = self.piece_at(depth)
-        place = _below(parent.place, frame, frame.taken - 1)
-        return Piece((*parent.path, decision), frame.bound, place)
+        return Piece(
+            (*parent.path, tagged(decision)), frame.bound, _below(parent.place, frame, branch)
+        )
+
+    def can_shelve(self) -> bool:
+        """Not where children are undrawn, since their order may be that of a transform."""
+        return not any(frame.undrawn or frame.later for frame in self.stack)
+
+    def _note_parted(self, depth: int) -> None:
+        while depth >= 0 and self.stack[depth].is_whole:
+            self.stack[depth].is_whole, depth = False, depth - 1
 
     def shelve(self, depth: int) -> list[Piece]:
         """Takes out all that is under way below this depth, and enters the next child there."""
@@ -198,6 +279,7 @@ class Walk:
             while self.stack[fork].taken < len(self.stack[fork].children):
                 pieces.append(self.detach_child(fork))
         pieces.append(self.piece_at(len(self.stack) - 1))
+        self._note_parted(depth)
         self.close(depth + 1)
         return [piece for piece in pieces if piece]
 
@@ -209,17 +291,26 @@ class Walk:
         path, place, shared, size = list(self._piece.path), self._piece.place, 0, 0
         for depth, frame in enumerate(self.stack):
             if depth:
-                path.append(frame.decision)
+                path.append(tagged(frame.decision))
                 place = _below(place, self.stack[depth - 1], frame.branch)
             if frame is self.stack[-1] or (size > MOST_FRONTIER_DECISIONS and not exact):
-                yield Step(shared, tuple(path[shared:]), frame.bound, place)
+                rest = (*path[shared:], *([frame.later] if frame.later else []))
+                yield Step(shared, rest, frame.bound, place)
                 return
-            waiting = range(frame.taken, len(frame.children))
-            for branch in reversed(waiting) if frame.bound > self._incumbent.cutoff else ():
-                if self._problem.feasible(frame.state, decision := frame.children[branch]):
-                    rest = (*path[shared:], decision)
-                    yield Step(shared, rest, frame.bound, _below(place, frame, branch))
-                    shared, size = len(path), size + len(path) + PIECE_DECISIONS
+            for branch, decision in self._waiting(frame):
+                rest = (*path[shared:], decision)
+                yield Step(shared, rest, frame.bound, _below(place, frame, branch))
+                shared, size = len(path), size + len(path) + PIECE_DECISIONS
+
+    def _waiting(self, frame: Frame) -> Iterator[tuple[int, Any]]:
+        """Its open children, as they are sent, the last first."""
+        if frame.bound <= self._incumbent.cutoff:
+            return
+        if frame.undrawn:
+            yield len(frame.children), frame.undrawn.as_decision()
+        for branch in reversed(range(frame.taken, len(frame.children))):
+            if self._problem.feasible(frame.state, decision := frame.children[branch]):
+                yield branch, tagged(decision)
 
     def bound(self) -> float:
         # Bounds only fall on the way down, so the highest open node has the largest.
@@ -234,6 +325,8 @@ class Walk:
     def open_share(self) -> float:
         share, total, first = self.share(self._piece.place), 0.0, self._first_share()
         for frame, child in zip(self.stack, self.stack[1:], strict=False):
+            if frame.undrawn:  # there is no telling how many
+                break
             if len(frame.children) > 1:
                 later = share * (1 - first) / (len(frame.children) - 1)
                 total += later * (len(frame.children) - frame.taken)
@@ -245,7 +338,7 @@ class Walk:
         return firsts / (firsts + laters)
 
     def _path_to(self, depth: int) -> Path:
-        return (*self._piece.path, *[frame.decision for frame in self.stack[1 : depth + 1]])
+        return (*self._piece.path, *[tagged(frame.decision) for frame in self.stack[1 : depth + 1]])
 
 
 class Ancestors(Sequence[Ancestor]):
@@ -269,6 +362,16 @@ class Ancestors(Sequence[Ancestor]):
         if at not in self._indices:
             raise ValueError(f"nagpoint must return one of its ancestors, not {chosen!r}")
         return int(at)
+
+
+def _draw_more(frame: Frame) -> Sequence[Any]:
+    """The child that was taken last stays, for the trail."""
+    assert frame.undrawn
+    kept, drawn = frame.children[-1:], frame.undrawn.draw()
+    frame.children, frame.taken = (*kept, *drawn), len(kept)
+    if len(drawn) < BATCH:
+        frame.undrawn = None
+    return frame.children
 
 
 def _below(place: ForkCounts, fork: Frame, branch: int) -> ForkCounts:

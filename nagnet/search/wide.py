@@ -25,7 +25,9 @@ def share_work(job: Job, team: Team, agenda: Agenda) -> None:
         agenda.resume(job.seed, job.order.transform, largest=True)
     if team.hungry:
         _feed(team, agenda)
-    may_give = job.owes_piece and not team.hungry and not agenda.is_filling_backlog
+    # Two dispatchers would pass the same pieces to and fro, and neither would search them.
+    has_only_masters = is_dispatcher and job.fed_at == team.returns + agenda.slices
+    may_give = job.owes_piece and not (team.hungry or agenda.is_filling_backlog or has_only_masters)
     if may_give and (pieces := agenda.take_share(policies.RETURNED_SHARE)):
         job.give_back(pieces, None)
     low = policies.low_backlog(team.size - 1)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import islice
 from math import inf
 from random import Random
 from time import monotonic
@@ -9,11 +10,13 @@ from typing import Any, NamedTuple
 
 from nagnet.faults import plugin_traceback
 from nagnet.problem import Estimate, Problem
-from nagnet.search import messages
-from nagnet.search.incumbent import Incumbent, InvalidSolutionError
+from nagnet.search import messages, plain_data
+from nagnet.search.dominance import DominanceTable
+from nagnet.search.incumbent import Incumbent, InvalidSolutionError, check_bound
 from nagnet.search.messages import Path
 from nagnet.testing.findings import FaultError, brief
 
+MOST_CHILDREN = 2000
 PROBE_BELOW_DEAD = 60  # nodes to try below a state that claims to have no solutions
 _ELSEWHERE = "\n(If that solution came from outside the subtree, report it with elsewhere=True.)"
 
@@ -31,6 +34,7 @@ class Visit(NamedTuple):
     inside: float  # the best solution that was said to lie below it
     anywhere: float
     solution: Any
+    total: Any = 0  # what it adds to a count
 
 
 class SubtreeResult(NamedTuple):
@@ -39,15 +43,20 @@ class SubtreeResult(NamedTuple):
     inside: float
     anywhere: float
     path: Path  # to the best solution inside
+    total: Any = 0  # of a count
 
     def misses(self, other: "SubtreeResult") -> bool:
-        return exceeds(other.inside, self.anywhere)
+        return exceeds(other.inside, self.anywhere) or other.total > self.total
 
 
 def exceeds(score: float, limit: float) -> bool:
     """By more than floating-point sums differ."""
     exact = (isinstance(score, int) and isinstance(limit, int)) or abs(score) == inf
     return score > limit + (0 if exact else 1e-9 * max(1, abs(score)))
+
+
+def first_children(problem: Problem[Any, Any], state: Any) -> list[Any]:
+    return list(islice(problem.select(state), MOST_CHILDREN))
 
 
 class Explorer:
@@ -67,6 +76,10 @@ class Explorer:
         self._deadline = monotonic() + 10 * seconds  # a first node is often far the slowest
         self.hides_incumbent = False
         self.nodes = self.solutions = 0
+        self.silent_leaf: Path | None = None  # one that has no solution, and does not say so
+        self._has_seen_estimate = False
+        self._has_every_child = True
+        self._has_no_values = problem.goal in ("first", "count")
         self.ends: list[tuple[float, Path]] = []  # where `roam` found solutions or turned back
 
     @contextmanager
@@ -78,30 +91,39 @@ class Explorer:
         except (Exception, SystemExit) as error:
             raise FaultError("exception", path, plugin_traceback(error)) from error
 
+    def found(self, result: SubtreeResult) -> str:
+        is_count = self._problem.goal == "count"
+        return f"a count of {result.total}" if is_count else self.shown(result.anywhere)
+
     def shown(self, score: float) -> str:
         if score == -inf:
             return "no solution"
-        return "a solution" if self._problem.goal == "first" else f"the value {self._sign * score}"
+        return "a solution" if self._has_no_values else f"the value {self._sign * score}"
 
     def visit(self, state: Any, path: Path, to_beat: float | None = None) -> Visit:
         if (nodes_left := self._nodes_left - 1) < 0:
             raise OutOfBudgetError
         self._nodes_left, self.nodes = nodes_left, self.nodes + 1
-        bound, inside, anywhere, best = inf, -inf, -inf, None
+        bound, inside, anywhere, best, total = inf, -inf, -inf, None, 0
         while True:
             if monotonic() > self._deadline:
                 raise OutOfBudgetError
             known = max(anywhere, -inf if to_beat is None else to_beat)
-            hidden = to_beat is None or known == -inf or self.hides_incumbent
+            hidden = to_beat is None or known == -inf or self.hides_incumbent or self._has_no_values
             given = None if hidden else self._sign * known
             with self.calling(path):
                 reply = self._problem.estimate(state, given)
+                self._has_seen_estimate |= isinstance(reply, Estimate)
                 reply = reply if isinstance(reply, Estimate) else Estimate(reply)
-                bound = bound if reply.bound is None else min(bound, self._sign * reply.bound)
-            if self._problem.goal == "first" and bound > -inf:
+                if reply.bound is not None:
+                    bound = min(bound, self._sign * check_bound(reply.bound))
+                    plain_data.encode(bound)
+            if self._has_no_values and bound > -inf:
                 bound = inf  # all that matters is whether there is a solution
             if reply.solution is not None:
-                score = self._price(reply.solution, path)
+                value = self._price(reply.solution, path)
+                score = 0 if self._has_no_values else self._sign * value
+                total += value * (self._problem.goal == "count" and not reply.elsewhere)
                 if score > anywhere:
                     anywhere, best = score, reply.solution
                 if not (reply.elsewhere and path):
@@ -109,11 +131,18 @@ class Explorer:
             if not reply.unfinished or (to_beat is not None and bound <= max(known, anywhere)):
                 if self.nodes == 1:
                     self._deadline = monotonic() + self._seconds
-                return Visit(bound, inside, anywhere, best)
+                return Visit(bound, inside, anywhere, best, total)
+
+    def visit_twice(self, state: Any, path: Path) -> Visit:
+        """As happens when a search is aborted, and its subtree comes to the same searcher again."""
+        first, again = self.visit(state, path), self.visit(self.replay(path), path)
+        return first._replace(bound=min(first.bound, max(again.bound, again.anywhere)))
 
     def choices(self, state: Any, path: Path) -> list[Any]:
         with self.calling(path):
-            return [d for d in self._problem.select(state) if self._problem.feasible(state, d)]
+            children = first_children(self._problem, state)
+            self._has_every_child &= len(children) < MOST_CHILDREN
+            return [d for d in children if self._problem.feasible(state, d)]
 
     def child(self, state: Any, path: Path) -> Any:
         with self.calling(path):
@@ -134,8 +163,14 @@ class Explorer:
     def reorder(self, state: Any, path: Path, reordering: Reordering | None) -> Any:
         if reordering is None:
             return state
-        with self.calling(path):
-            return self._problem.transforms()[reordering[0]](state, Random(reordering[1]))
+        try:
+            reordered = self._problem.transforms()[reordering[0]](state, Random(reordering[1]))
+        except Exception as error:
+            raise FaultError("exception", path, plugin_traceback(error)) from error
+        if reordered is None and state is not None:
+            detail = f"Transform {reordering[0]} returns None. It must return the reordered state."
+            raise FaultError("transform", path, detail)
+        return reordered
 
     def follow(self, state: Any, path: Path) -> tuple[Any, float] | None:
         """As a master gets there, with the best score seen on the way. None if it would not."""
@@ -147,24 +182,49 @@ class Explorer:
             state = self.child(state, path[: depth + 1])
         return state, seen
 
-    def search(self, state: Any, path: Path, to_beat: float = -inf) -> SubtreeResult:
+    def search(
+        self, state: Any, path: Path, to_beat: float = -inf, table: DominanceTable | None = None
+    ) -> SubtreeResult:
         """Branch and bound, as a searcher does it."""
-        inside, anywhere, where = -inf, -inf, path
-        stack: list[tuple[Any, Path, float]] = [(state, path, inf)]
+        inside, anywhere, where, total = -inf, -inf, path, 0
+        stack: list[tuple[Any, Path | None, float]] = [(state, path, inf)]
         while stack and not (self._problem.goal == "first" and anywhere > -inf):
             state, at, bound = stack.pop()
-            if bound <= max(to_beat, anywhere):
+            if at is None and table:  # all below the state with this key and rank is closed
+                table.note_closed(state, bound)
+            if at is None or bound <= max(to_beat, anywhere):
                 continue
             state = self.child(state, at) if len(at) > len(path) else state
+            with self.calling(at):
+                if table and (pair := self._problem.key_and_rank(state)) is not None:
+                    if table.dominates(pair[0], self._sign * pair[1]):
+                        continue
+                    stack.append((pair[0], None, self._sign * pair[1]))
             visit = self.visit(state, at, max(to_beat, anywhere))
             anywhere, bound = max(anywhere, visit.anywhere), min(bound, visit.bound)
+            total += visit.total
             if visit.inside > inside:
                 inside, where = visit.inside, at
             if bound > max(to_beat, anywhere):
                 stack += [(state, (*at, d), bound) for d in reversed(self.choices(state, at))]
-        return SubtreeResult(inside, anywhere, where)
+        if not self._has_every_child:
+            raise OutOfBudgetError
+        return SubtreeResult(inside, anywhere, where, total)
 
-    def roam(self, state: Any, pick: Callable[[list[Any], int], list[Any]]) -> None:
+    def scores_below(self, state: Any, path: Path) -> dict[float, Path]:
+        """Of every solution, with no pruning. Each comes with a path to one."""
+        scores, stack = {}, [(state, path)]
+        while stack:
+            state, at = stack.pop()
+            if (visit := self.visit(state, at)).inside > -inf:
+                scores[visit.inside] = at
+            paths = [(*at, decision) for decision in self.choices(state, at) if visit.bound > -inf]
+            stack += [(self.child(state, below), below) for below in paths]
+        return scores
+
+    def roam(
+        self, state: Any, pick: Callable[[list[Any], int], list[Any]], twice: bool = False
+    ) -> None:
         """Enumerates with no incumbent and no pruning, holding each solution against every bound
         above it."""
         above: list[Visit] = []
@@ -179,10 +239,10 @@ class Explorer:
                 continue
             try:
                 state = self.child(state, path) if path else state
-                visit = self.visit(state, path)
-                self._hold_against(above, visit, path)
+                visit = (self.visit_twice if twice else self.visit)(state, path)
+                self.hold_against(above, visit, path)
                 if path:  # wherever a solution came from, it lies below the root
-                    self._hold_against(above[:1], visit._replace(inside=visit.anywhere), path)
+                    self.hold_against(above[:1], visit._replace(inside=visit.anywhere), path)
                 self.solutions += visit.anywhere > -inf
                 above.append(visit)
                 if doubted == inf and visit.bound <= visit.anywhere:
@@ -192,14 +252,25 @@ class Explorer:
                 if doubted == inf or error.fault.kind == "bound":
                     raise
                 continue
+            if not choices and visit.bound > -inf == visit.anywhere and doubted == inf:
+                self._note_dead_end(state, visit, path)
             if len(path) <= doubted and (visit.inside > -inf or not choices or doubted < inf):
                 self.ends.append((visit.inside, path))
             stack += [(state, (*path, decision)) for decision in reversed(pick(choices, len(path)))]
 
-    def _hold_against(self, above: list[Visit], visit: Visit, path: Path) -> None:
+    def _note_dead_end(self, state: Any, visit: Visit, path: Path) -> None:
+        looks_complete = visit.bound < inf or not self._has_seen_estimate
+        if (
+            looks_complete
+            and self._problem.goal != "count"
+            and not first_children(self._problem, state)
+        ):
+            self.silent_leaf = path
+
+    def hold_against(self, above: list[Visit], visit: Visit, path: Path) -> None:
         for depth, ancestor in enumerate(above):
             if exceeds(visit.inside, max(ancestor.bound, ancestor.anywhere)):
-                raise FaultError(
+                error = FaultError(
                     "bound",
                     path[:depth],
                     f"`estimate` gives the bound {self._sign * ancestor.bound} there, but the "
@@ -207,18 +278,20 @@ class Explorer:
                     f"with {self.shown(visit.inside)}, and the goal is {self._problem.goal!r}."
                     + (_ELSEWHERE if depth > 0 else ""),
                 )
+                error.witness, error.score = path, visit.inside
+                raise error
 
-    def _price(self, solution: Any, path: Path) -> float:
+    def _price(self, solution: Any, path: Path) -> Any:
         for sent in (False, True):
-            pricing = Incumbent(self._problem, self._instance)
             try:
-                pricing.offer(_sent(solution) if sent else solution)
+                value = self._incumbent.price(_sent(solution) if sent else solution)
             except (InvalidSolutionError, TypeError, OverflowError) as error:
                 how = ", once it is sent as plain data, with its lists as tuples" if sent else ""
                 detail = f"`estimate` reports {brief(solution)} there, which fails{how}: {error}"
                 raise FaultError("solution", path, detail) from error
-        return 0 if self._problem.goal == "first" else pricing.score
+        return value
 
 
 def _sent(data: Any) -> Any:
-    return getattr(messages.decode(messages.encode(messages.Found(data))), "solution", None)
+    payload = messages.encode(messages.Found(plain_data.tagged(data)))
+    return plain_data.untagged(getattr(messages.decode(payload), "solution", None))

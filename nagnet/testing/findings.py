@@ -2,14 +2,33 @@
 
 from typing import Any, Literal, NamedTuple
 
-Kind = Literal["bound", "transform", "replay", "load", "solution", "exception"]
+Kind = Literal[
+    "bound",
+    "transform",
+    "replay",
+    "load",
+    "solution",
+    "exception",
+    "apply",
+    "select",
+    "memory",
+    "dominance",
+    "leaf",
+    "name",
+]
 
 _HEADINGS = {
     "bound": "A bound is not admissible",
-    "transform": "A transform loses solutions",
+    "transform": "A `transform` does more than reorder",
     "replay": "A decision replays differently",
     "load": "`load` is not deterministic",
     "solution": "A solution is rejected by `value`, or cannot be sent",
+    "apply": "`apply` changes the state that it is given",
+    "select": "`select` or `feasible` leaves out a child",
+    "memory": "`estimate` remembers other nodes",
+    "dominance": "`key_and_rank` lets a state stand in for one that can do better",
+    "leaf": "`estimate` reports no solution at any leaf",
+    "name": "A name is misspelt",
     "exception": "The plugin raised an exception",
 }
 
@@ -31,10 +50,12 @@ class CheckError(AssertionError):
 
 
 class FaultError(Exception):
-    """Ends one sample."""
+    """Ends one sample. `witness` leads to the node that showed it, and to a solution's `score`."""
 
     def __init__(self, kind: Kind, path: tuple[Any, ...], detail: str) -> None:
         self.fault = Fault(kind, path, detail)
+        self.witness = path
+        self.score: float | None = None
 
 
 def brief(value: object) -> str:

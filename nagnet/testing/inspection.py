@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Iterator
+from copy import deepcopy
 from functools import partial
 from math import inf
 from random import Random
@@ -11,20 +12,38 @@ from typing import Any
 from nagnet.faults import plugin_traceback
 from nagnet.plugin_objects import CopyError
 from nagnet.problem import InputError
+from nagnet.search.dominance import DominanceTable
 from nagnet.search.messages import Path
+from nagnet.search.tracking_walk import has_dominance
+from nagnet.testing.diagnosis import blamed, changed_by_apply
 from nagnet.testing.explorer import Explorer, OutOfBudgetError, Reordering, SubtreeResult, exceeds
 from nagnet.testing.findings import Fault, FaultError, Kind
 from nagnet.testing.fingerprint import fingerprint
 from nagnet.testing.second_process import SecondProcess
+from nagnet.testing.spelling import misspellings
 from nagnet.testing.subject import Subject
 
 SUBTREE_NODES = 300
+FURTHER_REORDERINGS = 6  # that are tried before a transform is blamed
+
+_SETS_OFF: dict[Kind, tuple[Kind, ...]] = {
+    "memory": ("bound", "transform", "replay", "select"),
+    "bound": ("transform", "replay", "select", "dominance"),
+    "select": ("transform", "replay", "dominance"),
+    "transform": ("replay",),
+}
+_SILENT_LEAF = """\
+`select` gives nothing there, and no solution was reported anywhere.
+At a leaf, return Estimate(bound, solution=...): a bare number is only a bound.
+If this is a dead end, return the worst bound there, or check an input that has a solution."""
 
 
 class Inspection:
     def __init__(self, subject: Subject, seed: int, seconds: float) -> None:
-        self._subject = subject
-        self._problem = subject.problem
+        self._misspellings = list(misspellings(subject.problem))
+        self._subject = subject.for_check()
+        self._problem = self._subject.problem
+        self._silent_leaf: Path | None = None
         self._rng = Random(seed)
         self._seconds = seconds
         self._instance: Any = None
@@ -37,6 +56,8 @@ class Inspection:
     def run(self, samples: int) -> list[Fault]:
         try:
             self._check_load()
+            if not self._faults and (fault := changed_by_apply(self._fresh_explorer)):
+                self._faults[fault.kind] = fault
             for share, sample in ((0.4, self._sample_bounds), (0.6, self._sample_comparisons)):
                 deadline, stopped = monotonic() + share * self._seconds, bool(self._faults)
                 for number in range(samples):
@@ -48,9 +69,14 @@ class Inspection:
             if self._second_process:
                 self._second_process.close()
         # One mistake sets off the checks that come after it.
-        misled = ["transform", "replay"] if "bound" in self._faults else []
-        misled += ["replay"] if "transform" in self._faults else []
-        return [fault for kind, fault in self._faults.items() if kind not in misled]
+        misled = {kind for cause in self._faults for kind in _SETS_OFF.get(cause, ())}
+        faults = [fault for kind, fault in self._faults.items() if kind not in misled]
+        if self._silent_leaf is not None and not (faults or self._solutions):
+            faults.append(Fault("leaf", self._silent_leaf, _SILENT_LEAF))
+        for name, meant in self._misspellings:
+            detail = f"Nothing uses `{name}`. If it is meant as `{meant}`, call it that."
+            faults.append(Fault("name", (), detail))
+        return faults
 
     def coverage(self) -> str:
         thin = "" if self._subtrees else " That shows little: try a smaller input."
@@ -75,6 +101,22 @@ class Inspection:
             known = self._faults.get(error.fault.kind)
             if known is None or len(error.fault.path) < len(known.path):
                 self._faults[error.fault.kind] = error.fault
+
+    def _blamed(self, error: FaultError, reordering: Reordering | None) -> FaultError:
+        has_witness = error.score is not None or error.fault.kind in ("solution", "exception")
+        if "memory" in self._faults or not has_witness:
+            return error
+        return FaultError(*blamed(error, reordering, self._subject, self._fresh_explorer))
+
+    def _fresh_explorer(self) -> Explorer:
+        """On an instance of its own, which nothing has changed and which it may change."""
+        try:
+            instance = (
+                self._subject.load() if self._subject.data is not None else deepcopy(self._instance)
+            )
+        except TypeError:
+            instance = self._instance
+        return Explorer(self._problem, instance, *self._budget(3))
 
     def _explorer(self, generosity: int = 1) -> Explorer:
         return Explorer(self._problem, self._instance, *self._budget(generosity))
@@ -117,8 +159,13 @@ class Inspection:
         wide_above = 1 + number // 3 % 5 if number % 3 == 1 else inf
         explorer, reordering = self._explorer(), self._reordering() if number % 2 else None
         try:
-            explorer.roam(explorer.reorder(explorer.root, (), reordering), pick)
+            root = explorer.reorder(explorer.root, (), reordering)
+            explorer.roam(root, pick, twice=number % 4 == 0)
+        except FaultError as error:
+            raise self._blamed(error, reordering) from None
         finally:
+            if explorer.silent_leaf is not None and not reordering:
+                self._silent_leaf = explorer.silent_leaf
             self._nodes += explorer.nodes
             self._solutions += explorer.solutions
             _, path = max(explorer.ends, key=lambda end: (end[0], len(end[1])), default=(0, ()))
@@ -131,8 +178,8 @@ class Inspection:
         while True:
             try:
                 self._compare(path[:depth], reordering)
-            except FaultError:
-                for shorter in range(depth):
+            except FaultError as error:
+                for shorter in range(0 if error.fault.kind == "select" else depth):
                     with contextlib.suppress(OutOfBudgetError):
                         self._compare(path[:shorter], reordering)
                 raise
@@ -146,13 +193,20 @@ class Inspection:
         plain = explorer.search(explorer.replay(path), path)
         agree = partial(self._agree, explorer, path, plain)
         self._subtrees += 1
-        if plain.inside > -inf and self._problem.goal != "first":
+        if plain.inside > -inf and self._problem.goal in ("max", "min"):
             self._check_narrow_win(path, plain)
         agree("replay", "when it is replayed again", lambda e: e.search(e.replay(path), path))
         for index in range(len(self._problem.transforms())):
             reordering = index, self._rng.getrandbits(32)
             how = f"after transform {index} with the seed {reordering[1]}"
-            agree("transform", how, partial(_search_reordered, path, reordering))
+            try:
+                agree("transform", how, partial(_search_reordered, path, reordering))
+            except FaultError as error:
+                if error.fault.kind == "transform":
+                    self._blame_select(path, index)
+                raise self._blamed(error, reordering) from None
+        if has_dominance(self._problem) and self._problem.goal != "count":
+            self._check_dominance(path, plain)
         how = "when it is reached by `estimate` and `select`"
         if route:
             how += " after a transform"
@@ -176,10 +230,53 @@ class Inspection:
         with contextlib.suppress(OutOfBudgetError):
             other = search(self._explorer(3))
             if plain.misses(other) or other.misses(plain):
-                self._blame_incumbent(path, max(plain.inside, other.inside), search)
-                found = [explorer.shown(findings.anywhere) for findings in (plain, other)]
+                if self._problem.goal != "count":
+                    self._blame_incumbent(path, max(plain.inside, other.inside), search)
+                found = [explorer.found(findings) for findings in (plain, other)]
                 detail = f"Reached by `apply` alone, a search from there finds {found[0]}."
                 raise FaultError(kind, path, f"{detail}\nBut it finds {found[1]} {how}.")
+
+    def _blame_select(self, path: Path, index: int) -> None:
+        """A transform has changed what a search finds. It is not at fault if it only brings out a
+        solution that `apply` alone leads to too, and that the tree lacks with no transform."""
+        with contextlib.suppress(OutOfBudgetError):
+            explorer = self._explorer(3)
+            own = explorer.scores_below(explorer.replay(path), path)
+            for _ in range(FURTHER_REORDERINGS):
+                explorer, seed = self._explorer(4), self._rng.getrandbits(32)
+                try:
+                    state = explorer.reorder(explorer.replay(path), path, (index, seed))
+                    found = explorer.scores_below(state, path)
+                    lacking = max(found.keys() - own.keys(), default=None)
+                    if (
+                        lacking is None
+                        or explorer.visit(explorer.replay(at := found[lacking]), at).inside
+                        != lacking
+                    ):
+                        continue
+                except FaultError:
+                    continue
+                raise FaultError(
+                    "select",
+                    path,
+                    f"The further decisions {list(at[len(path) :])!r} lead to "
+                    f"{explorer.shown(lacking)}.\n"
+                    "They are offered after a transform, but with none no decisions lead to that.",
+                )
+
+    def _check_dominance(self, path: Path, plain: SubtreeResult) -> None:
+        for reordering in (None, self._reordering()):
+            with contextlib.suppress(OutOfBudgetError):
+                explorer = self._explorer(3)
+                state = explorer.reorder(explorer.replay(path), path, reordering)
+                if (found := explorer.search(state, path, table=DominanceTable())).misses(plain):
+                    raise FaultError(
+                        "dominance",
+                        path,
+                        f"The search from there finds {explorer.found(plain)}, but with dominance "
+                        f"{explorer.found(found)}.\nThe key must hold all that bears on what a "
+                        "state can still do, and a rank is better in the goal's direction.",
+                    )
 
     def _blame_incumbent(
         self, path: Path, best: float, search: Callable[[Explorer], SubtreeResult]

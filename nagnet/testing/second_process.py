@@ -7,15 +7,19 @@ import subprocess
 import sys
 from typing import Any
 
+import msgspec
+
 from nagnet.errors import RunError
-from nagnet.plugin_objects import CopyError, PluginObjects, pack, unpack
+from nagnet.plugin_objects import CopyError, PluginObjects, unpack
 from nagnet.plugins import import_plugin
 from nagnet.search.messages import Path
-from nagnet.testing.explorer import Explorer, OutOfBudgetError, SubtreeResult
+from nagnet.search.plain_data import encode, frozen, tagged, untagged
+from nagnet.testing.explorer import Explorer, OutOfBudgetError, SubtreeResult, Visit
 from nagnet.testing.findings import Fault, FaultError
 from nagnet.testing.fingerprint import fingerprint
 from nagnet.testing.subject import Subject
 
+FIRST_VISIT_SECONDS = 1.0
 _BOOT = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 
 
@@ -23,8 +27,8 @@ class SecondProcess:
     """Raises `CopyError` if no other process can be given the plugin."""
 
     def __init__(self, subject: Subject) -> None:
-        by_name = subject.name is not None and subject.data is not None
-        packed = b"" if by_name else pack(PluginObjects(subject.problem, subject.instance))
+        if isinstance(packed := subject.packed, CopyError):
+            raise packed
         other_hashes = "2" if os.environ.get("PYTHONHASHSEED") == "1" else "1"
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-c", _BOOT, *sys.path],
@@ -42,13 +46,21 @@ class SecondProcess:
         self.fingerprint: bytes = reply
 
     def search(self, path: Path, nodes: int, seconds: float) -> SubtreeResult:
-        reply = self._ask((path, nodes, seconds))
+        findings: SubtreeResult = self._explore((path, nodes, seconds, True))
+        return findings
+
+    def first_visit(self, path: Path) -> Visit:
+        visit: Visit = self._explore((path, 1, FIRST_VISIT_SECONDS, False))
+        return visit
+
+    def _explore(self, request: tuple[Path, int, float, bool]) -> Any:
+        path, *rest = request
+        reply = self._ask((encode(tagged(path)), *rest))
         if reply is None:
             raise OutOfBudgetError
         if isinstance(reply, Fault):
-            raise FaultError("replay", path, f"In another process, and only there:\n{reply}")
-        findings: SubtreeResult = reply
-        return findings
+            raise FaultError("replay", path, f"In another process, and only there:\n{reply.detail}")
+        return reply
 
     def close(self) -> None:
         self._process.kill()
@@ -71,7 +83,9 @@ def serve() -> None:
     os.dup2(2, 1)  # what the plugin prints must not be taken for a reply
     packed, name, data, options = pickle.load(requests)
     try:
-        problem, instance, *_ = unpack(packed) if packed else PluginObjects(import_plugin(name))
+        problem, instance, *_ = (
+            unpack(packed) if packed else PluginObjects(import_plugin(name).for_check())
+        )
     except CopyError as error:
         pickle.dump(str(error), replies)
         return
@@ -79,13 +93,17 @@ def serve() -> None:
     pickle.dump(fingerprint(instance), replies)
     with contextlib.suppress(EOFError, KeyboardInterrupt):
         while True:
-            path, nodes, seconds = pickle.load(requests)
-            reply: SubtreeResult | Fault | None = None
+            packed_path, nodes, seconds, searches = pickle.load(requests)
+            path = untagged(frozen(msgspec.msgpack.decode(packed_path)))
+            reply: SubtreeResult | Visit | Fault | None = None
             try:
                 explorer = Explorer(problem, instance, nodes, seconds)
-                reply = explorer.search(explorer.replay(path), path)._replace(path=())
+                if searches:
+                    reply = explorer.search(explorer.replay(path), path)._replace(path=())
+                else:
+                    reply = explorer.visit(explorer.replay(path), path)._replace(solution=None)
             except OutOfBudgetError:
                 pass
             except FaultError as error:
-                reply = error.fault._replace(path=path)
+                reply = error.fault._replace(path=())
             pickle.dump(reply, replies)

@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping
 from typing import Any, NamedTuple, Self
 
+from nagnet.plugin_objects import CopyError, PluginObjects, pack
 from nagnet.plugins import check_options, checked_plugin, full_name, import_plugin
 from nagnet.problem import InputError, Problem
 from nagnet.text import read_input
@@ -16,6 +17,7 @@ class Subject(NamedTuple):
     data: bytes | None  # None if the instance was built in memory
     instance: Any
     options: dict[str, str]
+    packed: bytes | CopyError = b""  # the plugin and instance before any use, unless it has a name
 
     @classmethod
     def of(
@@ -34,6 +36,17 @@ class Subject(NamedTuple):
         path = os.fspath(source)
         chosen = {**plugin.implied_options(os.path.basename(path)), **chosen}
         return cls(plugin, name, path, read_input(path), instance, chosen)
+
+    def for_check(self) -> Self:
+        problem = self.problem.for_check()
+        if self.name is not None and self.data is not None:
+            return self._replace(problem=problem)
+        try:
+            return self._replace(
+                problem=problem, packed=pack(PluginObjects(problem, self.instance))
+            )
+        except CopyError as error:
+            return self._replace(problem=problem, packed=error)
 
     def load(self) -> Any:
         if self.data is None:

@@ -52,10 +52,7 @@ def _as_subauction(bids: Bids, winners: Sequence[int]) -> tuple[Subauction, set[
     if not bids.is_packing:
         programme = formulate(bids)
         return Subauction.of(programme, len(bids.ids)), completed(bids, programme, winners)
-    prices = {bid: worth for bid, worth in enumerate(bids.worths) if worth > 0}
-    wants = {bid: dict(bids.conflicts.bundles.wants(bid)) for bid in prices}
-    supply = {good: units for good, units in enumerate(bids.conflicts.supply or ()) if units != 1}
-    return Subauction(prices, wants, supply).after(()), set(winners)
+    return Subauction.packing(bids.conflicts, bids.worths), set(winners)
 
 
 def _payments(

@@ -10,6 +10,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from nagnet import InputError, Result
+from nagnet_wdp.auction.bids import Conflicts
 from nagnet_wdp.auction.bundles import connected
 from nagnet_wdp.auction.programme import Programme, Row
 from nagnet_wdp.formats.packed import pack, pack_signed
@@ -48,6 +49,14 @@ class Subauction(Struct, dict=True):
         supply = {good: row.limit for good, row in enumerate(rows)}
         signed = {good for good, row in enumerate(rows) if min(row.terms.values(), default=0) < 0}
         return cls(dict(enumerate(programme.prices)), wants, supply, False, signed, bids)
+
+    @classmethod
+    def packing(cls, conflicts: Conflicts, prices: Sequence[int]) -> "Subauction":
+        """Of the bids that pay something, and that fit."""
+        paying = {bid: price for bid, price in enumerate(prices) if price > 0}
+        wants = {bid: dict(conflicts.bundles.wants(bid)) for bid in paying}
+        supply = {good: units for good, units in enumerate(conflicts.supply or ()) if units != 1}
+        return cls(paying, wants, supply).after(())
 
     def worth(self, bids: Iterable[int]) -> int:
         return sum(self.prices[bid] for bid in bids)

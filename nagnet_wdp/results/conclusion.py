@@ -82,6 +82,11 @@ class Conclusion(Struct, kw_only=True):
         doubts = [f"the payments are {state}: {self.doubt}"] if self.doubt else []
         return self.search.warnings + doubts + self.notes
 
+    def allocations(self) -> list[list[int]]:
+        """Those that `--best` asked for. The first is the award, however a tie was broken."""
+        listed = [sorted(ranked.solution) for ranked in self.search.solutions or ()]
+        return [self.winners, *(other for other in listed if other != self.winners)][: len(listed)]
+
     def leftovers(self) -> dict[str, dict[str, int]]:
         has_none = self.objective is None and not self.bids.is_packing
         return {} if has_none else leftovers(self.bids, self.winners)

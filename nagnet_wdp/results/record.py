@@ -5,25 +5,25 @@ from typing import Any
 
 import msgspec
 
+from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.money import money_text
 from nagnet_wdp.auction.requirements import Requirement, in_words, rule_in_words
 from nagnet_wdp.results.conclusion import Conclusion
-from nagnet_wdp.results.presentation import winning_bid
+from nagnet_wdp.results.presentation import leftovers, winning_bid
 
 
 def as_json(end: Conclusion) -> str:
     bids = end.bids
     fields: dict[str, Any] = msgspec.json.decode(end.search.json, type=dict[str, msgspec.Raw])
     fields = {"format": fields["format"], "direction": bids.direction, **fields}
-    allocation = [winning_bid(bids, bid) for bid in end.winners]
     if end.objective is not None:
         fields["objective"] = _exact(end.objective)
-        fields["solution"] = {
-            **({} if bids.is_packing else {"direction": bids.direction}),
-            "winners": [winner["bid"] for winner in allocation],
-            "allocation": [winner | {"price": _exact(winner["price"])} for winner in allocation],
-            **end.leftovers(),
-        }
+        fields["solution"] = _solution(bids, end.winners)
+    if "solutions" in fields:
+        fields["solutions"] = [
+            {"objective": _exact(bids.objective(winners)), "solution": _solution(bids, winners)}
+            for winners in end.allocations()
+        ]
     fields["warnings"] = end.warnings
     if bids.rules:
         fields["rules"] = _rules(end)
@@ -37,6 +37,16 @@ def as_json(end: Conclusion) -> str:
             "short_items": {bids.conflicts.names[g]: n for g, n in why.short_items.items()},
         }
     return msgspec.json.encode(fields | (_payments(end) if end.rule else {})).decode()
+
+
+def _solution(bids: Bids, winners: list[int]) -> dict[str, Any]:
+    allocation = [winning_bid(bids, bid) for bid in winners]
+    return {
+        **({} if bids.is_packing else {"direction": bids.direction}),
+        "winners": [winner["bid"] for winner in allocation],
+        "allocation": [winner | {"price": _exact(winner["price"])} for winner in allocation],
+        **leftovers(bids, winners),
+    }
 
 
 def conflict_part(end: Conclusion, part: Requirement) -> dict[str, Any]:

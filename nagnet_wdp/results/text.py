@@ -31,7 +31,16 @@ def as_text(end: Conclusion) -> str:
         tail.append(after(label.ljust(width), words + more))
     tail.append(after("Search".ljust(width), wording.effort(end).split()))
     top, bottom = "\n".join(label.ljust(width) + text for label, text in head), "\n".join(tail)
-    return "\n\n".join(filter(None, (heading_of(end.bids), top, _award(end), _rules(end), bottom)))
+    blocks = heading_of(end.bids), top, _award(end), _rules(end), *_runners_up(end), bottom
+    return "\n\n".join(filter(None, blocks))
+
+
+def _runners_up(end: Conclusion) -> list[str]:
+    return [
+        f"Runner-up {place:,}: {grouped(end.bids.objective(winners))} in all\n"
+        + winners_table(end.bids, winners)
+        for place, winners in enumerate(end.allocations()[1:], 1)
+    ]
 
 
 def _award(end: Conclusion) -> str:

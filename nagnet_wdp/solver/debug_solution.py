@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from nagnet import Estimate
 from nagnet_wdp.model.model import Model
 from nagnet_wdp.solver.contract import Bound, Kind, Style, Subproblem
-from nagnet_wdp.solver.decisions import Decision, is_about_group, losers_of
+from nagnet_wdp.solver.decisions import Decision, is_kept
 
 
 class WatchedBound:
@@ -62,10 +62,7 @@ class WatchedBound:
         return estimate
 
     def is_kept_by(self, decision: Decision) -> bool:
-        bids = decision[0] if is_about_group(decision) else [decision[0]]
-        wins = not self._solution.isdisjoint(bids)
-        losers = losers_of(decision, len(self._prices))
-        return wins == decision[1] and self._solution.isdisjoint(losers)
+        return is_kept(decision, self._solution)
 
 
 class _WatchedSubproblem:

@@ -8,7 +8,7 @@ hundreds of children to a node, and this lets it lend half of them at once. The 
 the path is then about a part of that group.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Set
 from typing import Any
 
 from nagnet import Estimate
@@ -45,6 +45,12 @@ def losers_of(decision: Decision, bids: int) -> Iterable[int]:
     if not isinstance(losers := decision[2], bytes):
         return tuple(losers)
     return [bid for bid in range(min(bids, 8 * len(losers))) if losers[bid // 8] >> bid % 8 & 1]
+
+
+def is_kept(decision: Decision, winners: Set[int]) -> bool:
+    bids = decision[0] if is_about_group(decision) else [decision[0]]
+    losers = losers_of(decision, max(winners, default=0) + 1)
+    return winners.isdisjoint(bids) != decision[1] and winners.isdisjoint(losers)
 
 
 def without_groups(path: Iterable[Decision]) -> Iterator[Decision]:

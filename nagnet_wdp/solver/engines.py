@@ -24,6 +24,10 @@ class Tuning(NamedTuple):
 
 
 DEFAULT_TUNING = Tuning()
+# With no heuristics, and a node to a call, each bound is seen before the optimum is.
+EXPOSING_TUNING = Tuning(
+    {"slice_work": 1}, {"techniques": ("cuts", "fixing", "sifting", "restarts")}
+)
 
 
 class Engines:

@@ -10,7 +10,13 @@ from math import floor
 from nagnet import Estimate
 from nagnet_wdp.kernels.statistics import Statistics
 from nagnet_wdp.solver.contract import NOTHING, Bound, Style, Subproblem
-from nagnet_wdp.solver.decisions import Decision, GroupSplitter, is_about_group, without_groups
+from nagnet_wdp.solver.decisions import (
+    Decision,
+    GroupSplitter,
+    is_about_group,
+    is_kept,
+    without_groups,
+)
 from nagnet_wdp.solver.settings import Setting
 
 Path = tuple["Path", Decision] | None  # newest decision last, and shared between states
@@ -102,13 +108,24 @@ class State:
         if not tree.prepared:
             return tree.prepare(to_beat, self._seed)
         tree.cutoff, incumbent = tree.cutoff_and_incumbent(to_beat)
-        return tree.in_whole(self._work().estimate(tree.cutoff, incumbent))
+        estimate = self._work().estimate(tree.cutoff, incumbent)
+        if estimate.solution is not None:  # so that `nagnet check` can hold it against the bounds
+            winners = set(estimate.solution)
+            estimate.elsewhere = not all(is_kept(taken, winners) for taken in self._taken())
+        return tree.in_whole(estimate)
 
     def decisions(self) -> list[Decision]:
         return self._work().decisions()
 
     def allows(self, decision: Decision) -> bool:
         return self._work().allows(decision)
+
+    def _taken(self) -> list[Decision]:
+        decisions, path = [], self._path
+        while path:
+            path, decision = path
+            decisions.append(decision)
+        return decisions[::-1]
 
     def _work(self) -> Subproblem:
         if self._subproblem is None and self._parent and self._path:
@@ -118,11 +135,7 @@ class State:
                 self._subproblem = self._parent.child(self._path[1])
             self._parent = None
         if self._subproblem is None:
-            decisions, path = [], self._path
-            while path:
-                path, decision = path
-                decisions.append(decision)
             with self._tree.statistics.timed("replay.bound"):
-                self._subproblem = self._tree.subproblem(decisions[::-1], self._seed, self._style)
+                self._subproblem = self._tree.subproblem(self._taken(), self._seed, self._style)
             self._bound = self._tree.bound
         return self._subproblem

@@ -16,7 +16,7 @@ from bench.tables import figure, table
 from nagnet_wdp.options import PLUGIN
 
 SEEDS = range(3)
-SEARCHERS = (1, 16, 256, 1024)
+SEARCHERS = (1, 256, 1024)
 TARGETS = {256: 180, 1024: 450}
 PLAIN_NODES = 400_000  # at the simulator's millisecond each
 

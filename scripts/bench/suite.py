@@ -64,7 +64,7 @@ FOR_TABLE: dict[str, Sequence[tuple[str, int, int, Sequence[int]]]] = {
     ],
     "parallel": LONG,
     "fidelity": LONG[:4],
-    "curve": [("arbitrary", 180, 1100, (1,))],
+    "curve": [("arbitrary", 170, 1050, (1,))],
     "hindsight": [
         (name, goods, bids, (1,))
         for name, goods, bids, _ in (*CATS, *UNITS, *TENDERS, LARGE[2], LARGE[7])

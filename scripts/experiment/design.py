@@ -50,7 +50,11 @@ class Size(NamedTuple):
     simulated_limit: float  # simulating P searchers takes P times as long
 
 
-SIZES = {"quick": Size(2, 2, 1, 2, 1, 0, 2.0, 1.0), "full": Size(40, 10, 30, 20, 8, 2, 10.0, 3.0)}
+SIZES = {
+    "quick": Size(2, 2, 1, 2, 1, 0, 2.0, 1.0),
+    "half": Size(20, 7, 15, 10, 3, 1, 10.0, 3.0),
+    "full": Size(40, 10, 30, 20, 8, 2, 10.0, 3.0),
+}
 QUESTION_SEEDS_FROM = 1000  # the defaults are chosen on other auctions than they are judged on
 
 # The paper's φ and ψ, by distribution, searchers and strategy.

@@ -39,7 +39,7 @@ class Member:
 
     def post(self):
         incumbent = self.searcher.incumbent
-        best = (incumbent.solution, incumbent.score) if self.heads_run else None
+        best = (incumbent.sent, incumbent.score) if self.heads_run else None
         for edge, letter in self.searcher.outbox:
             self.outgoing.append((best, wire.Mail(edge, search.encode(letter))))
         self.searcher.outbox.clear()

@@ -7,7 +7,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import cache
 from unittest.mock import patch
 
-from toys import Switches
+from searches import KINDS, search_of_kind
 
 from nagnet import Simulation
 from nagnet.cluster.settings import Settings
@@ -57,18 +57,30 @@ def depth_of(name, tree):
 
 
 @cache
-def toy(goal, seed):
+def toy(kind, seed, best):
     """The plugin, its input, and the serial search, whose answer is held against enumeration."""
-    problem, data = Switches(goal), f"{seed} {5 + seed % 3}".encode()
-    serial = simulated(problem, Simulation(1)).run(data, lambda standing: None, lambda: False)
-    assert serial.standing.objective == problem.best_by_enumeration(problem.load(data, {}))
+    problem, data, values = search_of_kind(kind, seed)
+    alone = simulated(problem, Simulation(1), rules=Rules(best=best))
+    serial = alone.run(data, lambda standing: None, lambda: False)
+    if problem.goal == "count":
+        assert answer_of(serial)[1:] == (sum(values), [None] * min(len(values), best or 0))
+    else:
+        assert answer_of(serial)[1:] == (next(iter(values), None), values[: best or 0])
     return problem, data, serial
+
+
+def answer_of(summary):
+    ranking = summary.ranking or []
+    assert len({best.json for _, best in ranking}) == len(ranking), "a solution is listed twice"
+    return summary.status, summary.standing.objective, [objective for objective, _ in ranking]
 
 
 def storm(seed):
     """Returns what happened in the run, by kind."""
     rng, seen = random.Random(seed), Counter()
-    problem, data, serial = toy(rng.choice(("max", "min")), rng.randrange(40))
+    kind, wanted = rng.choice(KINDS), rng.choice((None, None, 7))
+    problem, data, serial = toy(kind, rng.randrange(40), wanted)
+    seen.update([f"{kind} searches", *["lists"] * bool(wanted)])
     searchers = rng.choice((2, 3, 4, 5, 6, 8, 12, 16))
     simulation = Simulation(
         searchers,
@@ -78,14 +90,15 @@ def storm(seed):
         node_cost=min(1.0, rng.choice((10, 30, 200)) / serial.standing.nodes),
     )
     strategy = rng.choice(("auto", "auto", "nag", "partition"))
-    rules = Rules(strategy, rng.choice(("continue", "abandon")), seed=seed)
+    rules = Rules(strategy, rng.choice(("continue", "abandon")), seed=seed, best=wanted)
     shape = {"workers": rng.choice((1, 1, 2)), "fan_out": rng.choice((1, 2, 3, 3, 32))}
     cluster, shelf = simulated(problem, simulation, rules=rules, **shape), Shelf()
     world, best = cluster.world, serial.standing.objective
 
     def watch(standing):
         if best is not None and standing.bound is not None:
-            assert problem.sign * standing.bound >= problem.sign * best, "a bound was false"
+            sign = -1 if problem.goal == "min" else 1
+            assert sign * standing.bound >= sign * best, "a bound was false"
 
     def start_root():
         shelf.found = shelf.saved
@@ -122,8 +135,7 @@ def storm(seed):
         while roots[-1].summary is None:
             world.step()
             assert world.now < LONGEST_SECONDS, "the run did not end"
-    summary = roots[-1].summary
-    assert (summary.status, summary.standing.objective) == (serial.status, best)
+    assert answer_of(roots[-1].summary) == answer_of(serial)
     return seen + cluster.faults.counts
 
 

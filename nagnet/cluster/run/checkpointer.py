@@ -13,12 +13,9 @@ SAVE_SECONDS = 2.0
 
 
 class Checkpointer:
-    def __init__(
-        self, store: CheckpointStore, state: RunState, gap: float, machine: Machine, log: Log
-    ) -> None:
+    def __init__(self, store: CheckpointStore, state: RunState, machine: Machine, log: Log) -> None:
         self._store = store
         self._state = state
-        self._gap = gap
         self._machine = machine
         self._log = log
         self._saving = False
@@ -59,17 +56,27 @@ class Checkpointer:
                 f"the checkpoint {name} is from an older nagnet, which did not record all of the "
                 "plugin's files; if any has changed since, the result may be wrong"
             )
-        if self._gap < found.gap and found.best and found.remainder.conceded > found.best.score:
-            raise UsageError(
-                f"{name}: this checkpoint was made with a gap of {found.gap:g}, and has closed "
-                "subtrees that a smaller gap must search"
-            )
+        self._check_rules(found)
         self._state.overseer.resume(found.remainder)
         self._state.overseer.findings = list(found.findings)
         self._state.earlier = Effort(found.nodes, found.seconds)
-        if found.best:
-            self._state.record(found.best)
+        for best in [found.best, *found.runners_up] if found.best else ():
+            self._state.record(best)
         self._log.info("resumed", checkpoint=name, nodes=found.nodes)
+
+    def _check_rules(self, found: Snapshot) -> None:
+        rules, last = self._state.rules, [found.best, *found.runners_up][-1]
+        if (rules.best or 1) != found.wanted:
+            raise self.refusal(f"this checkpoint was made for the best {found.wanted:,}")
+        for kind, then, now in (
+            ("a gap", found.gap, rules.gap),
+            ("an absolute gap", found.absolute_gap or 0, rules.absolute_gap or 0),
+        ):
+            if now < then and last and found.remainder.conceded > last.score:
+                raise UsageError(
+                    f"{self._store.name}: this checkpoint was made with {kind} of {then:g}, and "
+                    "has closed subtrees that a smaller gap must search"
+                )
 
     def save(self, standing: RunProgress) -> None:
         if self._model is not None and not self._saving:
@@ -103,11 +110,14 @@ class Checkpointer:
         nodes, seconds = state.earlier or (0, 0.0)
         return Snapshot(
             plugin_version=state.loaded.identity.version,
-            gap=self._gap,
+            gap=state.rules.gap,
             remainder=state.overseer.remainder,
             best=state.best,
             nodes=nodes + standing.nodes,
             seconds=seconds + standing.seconds,
             model=self._model,
             findings=list(state.overseer.findings),
+            absolute_gap=state.rules.absolute_gap,
+            wanted=state.rules.best or 1,
+            runners_up=state.ranking[1:],
         )

@@ -1,5 +1,6 @@
 """What a root keeps of a run, so that another can go on from there."""
 
+from decimal import Decimal
 from typing import Protocol
 
 from msgspec import Struct
@@ -17,6 +18,9 @@ class Snapshot(Struct, frozen=True):
     seconds: float
     model: bytes | None = None  # the plugin's `decision_model`; None in a checkpoint of format 1
     findings: list[bytes] = []  # the plugin's; a run may do without any of them
+    absolute_gap: Decimal | None = None
+    wanted: int = 1  # solutions
+    runners_up: list[Best] = []
 
 
 class CheckpointStore(Protocol):

@@ -1,18 +1,19 @@
 """How a run stands, in the user's units."""
 
+from bisect import insort
 from collections import defaultdict
 from decimal import Context, Decimal
-from math import inf, isfinite
+from math import inf
 from typing import NamedTuple
 
 from msgspec import Struct
 
 from nagnet.net.messages import Best, Loaded, Tally
 from nagnet.result import Status
-from nagnet.search.messages import Found, decode
+from nagnet.search.messages import Found, Rules, decode
 from nagnet.search.overseer import Overseer
 
-_EXACT = Context(prec=200)
+_EXACT = Context(prec=5000)
 
 
 class Effort(NamedTuple):
@@ -44,6 +45,7 @@ class Summary(Struct, frozen=True):
     simulated: bool = False
     stats: dict[str, float] | None = None
     heading: str = ""
+    ranking: list[tuple[Decimal | None, Best]] | None = None  # under `--best`, with the objectives
 
     @property
     def episodes(self) -> dict[str, int]:
@@ -54,21 +56,35 @@ class Summary(Struct, frozen=True):
 class RunState:
     """What the root has heard of the run."""
 
-    def __init__(self) -> None:
-        self.overseer = Overseer()
+    def __init__(self, rules: Rules, target: Decimal | None) -> None:
+        self.rules, self._target = rules, target
+        self.overseer = Overseer(rules.best or 1)
         self.loaded: Loaded | None = None
-        self.best: Best | None = None
+        self.ranking: list[Best] = []  # the best first
+        self._listed: set[bytes] = set()
         self.tallies: dict[int, Tally] = {}
         self._timed: dict[int, tuple[Tally, float]] = {}  # each with when it came
         self.earlier: Effort | None = None
         self.warnings: list[str] = []  # beyond the plugin's
 
+    @property
+    def best(self) -> Best | None:
+        return self.ranking[0] if self.ranking else None
+
+    @property
+    def _goal(self) -> str:
+        return self.loaded.goal if self.loaded else ""
+
     def record(self, best: Best) -> bool:
-        """Returns whether it is better than the last."""
-        found = decode(best.found)
-        if best.score > self.overseer.score and isinstance(found, Found):
-            self.best = best
+        """Returns whether it is better than any before."""
+        found, wanted = decode(best.found), self.rules.best or 1
+        is_new = wanted == 1 or best.json not in self._listed
+        if is_new and best.score > self.overseer.last_score and isinstance(found, Found):
             self.overseer.record(found.solution, best.score)
+            insort(self.ranking, best, key=lambda listed: -listed.score)
+            self._listed.add(best.json)
+            if len(self.ranking) > wanted:
+                self._listed.discard(self.ranking.pop().json)
         return self.best is best
 
     def count(self, tally: Tally, now: float) -> None:
@@ -89,33 +105,61 @@ class RunState:
         return {name: round(totals[name], 6) for name in sorted(totals)}
 
     def standing(self, seconds: float, searchers: int) -> RunProgress:
-        score, limit = self.overseer.score, self.overseer.bound
-        if self.loaded and self.loaded.goal == "first" and self.best:
-            limit = score
-        objective, bound = self._in_units(score), self._in_units(limit)
-        if self.best and self.best.objective is not None:
-            objective = self.best.objective
+        objective, bound = self._objective_and_bound()
         gap = None
         if objective is not None and bound is not None and (objective or not bound):
             gap = float(abs(bound - objective) / abs(objective or Decimal(1)))
-        nodes = sum(tally.nodes for tally in self.tallies.values())
         closed = 1 - self.overseer.open_share
         plain = bool(self.loaded and self.loaded.unit == 1) and not (
             self.best and self.best.objective is not None
         )
         return RunProgress(
-            objective, bound, gap, nodes, seconds, searchers, closed, self.best, plain
+            objective, bound, gap, self._nodes(), seconds, searchers, closed, self.best, plain
         )
 
     def verdict(self) -> Status | None:
         """The status, once the search has ended by itself."""
-        overseer = self.overseer
+        overseer, rules = self.overseer, self.rules
+        if self._goal == "count":
+            return "optimal" if overseer.finished else None
         if overseer.bound == -inf:
             return "infeasible"
-        first = self.loaded is not None and self.loaded.goal == "first"
-        if self.best and (first or overseer.bound <= overseer.score):
+        has_enough = self._goal == "first" and overseer.last_score > -inf
+        if self.best and (has_enough or not overseer.shortfall):
             return "optimal"
-        return "gap-limit" if overseer.finished else None
+        if not overseer.finished:
+            return None
+        shortfall = abs(self._in_units(overseer.shortfall) or Decimal(0))
+        is_within = rules.absolute_gap and (not rules.gap or shortfall <= rules.absolute_gap)
+        return "absolute-gap-limit" if is_within else "gap-limit"
+
+    def limit_reached(self) -> Status | None:
+        """The status, if the user has asked to stop at this point."""
+        if self._target is not None and self.loaded:
+            objective = self._objective_and_bound()[0]
+            is_least_best = (self._goal == "min") != (self.loaded.unit < 0)
+            if objective is not None and (
+                objective <= self._target if is_least_best else objective >= self._target
+            ):
+                return "target-reached"
+        limit = self.rules.node_limit
+        return "node-limit" if limit and self._nodes() >= limit else None
+
+    def _nodes(self) -> int:
+        return sum(tally.nodes for tally in self.tallies.values())
+
+    def _objective_and_bound(self) -> tuple[Decimal | None, Decimal | None]:
+        if self._goal == "count":
+            total = self.overseer.total
+            count = self._in_units(int(total) if total.denominator == 1 else float(total))
+            return count, count if self.overseer.finished else None
+        limit = self.overseer.score if self._goal == "first" and self.best else self.overseer.bound
+        return self._objective_of(self.best) if self.best else None, self._in_units(limit)
+
+    def _objective_of(self, best: Best) -> Decimal | None:
+        if self._goal == "count":
+            return None
+        return self._in_units(best.score) if best.objective is None else best.objective
 
     def summary(self, status: Status, standing: RunProgress, failure: str | None) -> Summary:
         return Summary(
@@ -127,10 +171,16 @@ class RunState:
             failure=failure,
             earlier=self.earlier,
             heading=self.loaded.heading if self.loaded else "",
+            ranking=self._ranking() if self.rules.best else None,
         )
 
+    def _ranking(self) -> list[tuple[Decimal | None, Best]]:
+        """Ties go in an order that does not depend on which was found first."""
+        rest = sorted(self.ranking[1:], key=lambda best: (-best.score, len(best.json), best.json))
+        return [(self._objective_of(best), best) for best in self.ranking[:1] + rest]
+
     def _in_units(self, score: float) -> Decimal | None:
-        if self.loaded is None or not isfinite(score):
+        if self.loaded is None or score in (inf, -inf):
             return None
         value = 0 - score if self.loaded.goal == "min" else score
         # `plus` takes the sign off a zero.

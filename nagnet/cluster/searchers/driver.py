@@ -1,23 +1,26 @@
 """Gives a searcher its mail and its clock. It looks at its mail about once a millisecond."""
 
 from collections.abc import Callable
+from math import inf
 from typing import Any
 
 import msgspec
 
 from nagnet.checked import CHECKED
 from nagnet.cluster.run.files import chunks
-from nagnet.cluster.searchers.loading import make_root, model_digest
+from nagnet.cluster.searchers.loading import make_root, model_digest, rules_of
 from nagnet.cluster.searchers.stopwatch import Stopwatch
 from nagnet.errors import UsageError
 from nagnet.net import messages as wire
 from nagnet.problem import Description, Problem
 from nagnet.search import messages as search
-from nagnet.search.incumbent import InvalidSolutionError
+from nagnet.search.incumbent import InvalidSolutionError, Kept
+from nagnet.search.plain_data import to_json
 from nagnet.search.searcher import TICK_SECONDS, Searcher, SearcherState
 
 SLICE_SECONDS = 0.001
 LONGEST_TICK_SECONDS = 2.0
+TALLIES_TO_NODE_LIMIT = 50  # so that several searchers do not go far past it
 
 _PATIENCE = {
     SearcherState.SEARCHING: 0,
@@ -51,7 +54,7 @@ class Driver:
         self._run = job.run
         self._problem = problem
         self._instance = instance
-        rules = msgspec.msgpack.decode(job.rules, type=search.Rules)
+        rules = rules_of(job)
         self._root = make_root(job, problem, instance, saved_model)
         self.searcher = _searcher_type()(problem, instance, self._root, rules, start_up.searcher)
         self.searcher.walk.replays.clock = clock
@@ -59,7 +62,10 @@ class Driver:
         self._stopwatch = Stopwatch(clock, start_up.asked_at)
         self._letters = self._letter_bytes = 0
         self._heads_run = False
-        self._shown: Any = None  # the last solution sent as `Best`
+        self._unshown: list[Kept] = []  # the head's solutions that are yet to go as `Best`
+        self.searcher.incumbent.on_kept = self._note_kept
+        self._node_limit = rules.node_limit or inf
+        self._next_tally = self._node_limit / TALLIES_TO_NODE_LIMIT
         self._tally: wire.Tally | None = None
         self._next_tick = 0.0
         if start_up.start:
@@ -76,17 +82,17 @@ class Driver:
 
     def patience(self) -> float | None:
         """How long to wait for mail before the next turn; None for as long as it takes."""
-        return _PATIENCE[self.searcher.state]
+        is_spent = self.searcher.walk.nodes >= self._node_limit
+        return None if is_spent else _PATIENCE[self.searcher.state]
 
     def turn(self) -> None:
         """Answers the mail, and searches for a slice."""
         searcher, clock = self.searcher, self._clock
         self._stopwatch.switch("mail")
         self._flush()
-        if searcher.has_work:
+        if searcher.has_work and searcher.walk.nodes < self._node_limit:
             self._stopwatch.switch("search")
-            slice_ends = clock() + SLICE_SECONDS
-            searcher.work(lambda: clock() < slice_ends)
+            self._search_slice()
             self._stopwatch.switch("mail")
         if searcher.in_episode and (began := clock()) >= self._next_tick:
             searcher.tick()
@@ -99,10 +105,26 @@ class Driver:
         if not searcher.has_work:
             self._stopwatch.switch("idle")
 
+    def _search_slice(self) -> None:
+        searcher, clock, limit = self.searcher, self._clock, self._node_limit
+        slice_ends, walk = clock() + SLICE_SECONDS, searcher.walk
+        if limit == inf:
+            searcher.work(lambda: clock() < slice_ends)
+            return
+        searcher.work(lambda: clock() < slice_ends and walk.nodes < limit)
+        if walk.nodes >= min(limit, self._next_tally):
+            self._next_tally = walk.nodes + limit / TALLIES_TO_NODE_LIMIT
+            searcher.report_all()
+            self._flush(ticked=True)
+
+    def _note_kept(self, kept: Kept) -> None:
+        if self._heads_run:
+            self._unshown.append(kept)
+
     def _start_from(self, found: search.Message) -> None:
         assert isinstance(found, search.Found)
         try:
-            self.searcher.incumbent.offer(found.solution)
+            self.searcher.incumbent.receive(found.solution)
         except InvalidSolutionError as error:
             raise UsageError(f"the starting solution is invalid: {error}") from None
 
@@ -111,7 +133,8 @@ class Driver:
         match message:
             case wire.Linked(edge, to_master, to_overseer):
                 if to_master:
-                    self._heads_run, self._shown = to_overseer, None
+                    self._heads_run = to_overseer
+                    self._unshown = list(self.searcher.incumbent.kept) if to_overseer else []
                 self.searcher.link(edge, to_master)
             case wire.Unlinked(edge):
                 self.searcher.unlink(edge)
@@ -134,9 +157,8 @@ class Driver:
         if (tally := self._count()) != self._tally:
             self._tally = tally
             out.append(wire.Tallies(self._run, [tally]))
-        if self._heads_run and searcher.incumbent.solution is not self._shown:
-            self._shown = searcher.incumbent.solution
-            out.append(self._describe_incumbent())
+        unshown, self._unshown = self._unshown, []
+        out += map(self._described, unshown[-1:] if searcher.incumbent.wanted == 1 else unshown)
         out += [wire.Mail(edge, search.encode(letter)) for edge, letter in searcher.outbox]
         out += [wire.Distrust(edge, reason) for edge, reason in searcher.distrusted]
         searcher.outbox.clear()
@@ -168,23 +190,21 @@ class Driver:
             "replay.seconds": replays.seconds,
             "search.slices": self.searcher.slices,
         }
+        if table := self.searcher.walk.table:
+            own["search.dominated"] = table.hits
         stats = {f"nagnet.{name}": figure for name, figure in own.items()}
         for name, figure in self._problem.search_stats(self._root).items():
             stats[str(name)] = int(figure) if hasattr(figure, "__index__") else float(figure)
         return stats
 
-    def _describe_incumbent(self) -> wire.Best:
-        incumbent = self.searcher.incumbent
-        description = self._problem.describe(self._instance, incumbent.solution)
+    def _described(self, kept: Kept) -> wire.Best:
+        description = self._problem.describe(self._instance, kept.solution)
         if not isinstance(description, Description):
             raise TypeError(f"describe must return a nagnet.Description, not {description!r}")
         return wire.Best(
-            score=incumbent.score,
-            found=search.encode(search.Found(incumbent.solution)),
-            json=_to_json.encode(description.data),
+            score=kept.score,
+            found=search.encode(search.Found(kept.sent)),
+            json=to_json(description.data),
             text=description.text,
             objective=description.objective,
         )
-
-
-_to_json = msgspec.json.Encoder(enc_hook=search.builtin, decimal_format="number")

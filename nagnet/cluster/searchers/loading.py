@@ -4,18 +4,25 @@ from decimal import Decimal
 from hashlib import sha256
 from typing import Any
 
+import msgspec
+
 from nagnet.errors import UsageError
 from nagnet.identity import ADVICE, identify
 from nagnet.net.messages import Failed, Job, Loaded
 from nagnet.plugin_objects import CopyError, PluginObjects
 from nagnet.plugins import AbsentPluginError, check_options, import_plugin
 from nagnet.problem import InputError, Problem
+from nagnet.search.messages import Rules
 from nagnet.search.walk import Walk
 from nagnet.sources import sources_of
 
 
 class ModelRefusedError(Exception):
     """The plugin cannot go on from a checkpoint's decision model."""
+
+
+def rules_of(job: Job) -> Rules:
+    return msgspec.msgpack.decode(job.rules, type=Rules)
 
 
 def split_input(job: Job, data: bytes) -> tuple[bytes, bytes]:
@@ -35,12 +42,25 @@ def load(
             f"and {job.plugin_version!r} on the master ({ADVICE})"
         )
     check_options(problem, job.options)
+    rules = rules_of(job)
+    if (rules.gap or rules.absolute_gap) and problem.goal == "count":
+        raise UsageError("a count has no bound, so it takes no gap")
+    problem = problem.for_best() if (rules.best or 1) > 1 else problem
     options = {**problem.implied_options(job.file_name), **job.options}
     instance = objects.instance if objects and objects.has_instance else problem.load(data, options)
     unit, warnings = Decimal(str(problem.unit(instance))), list(problem.warnings(instance))
     sources = [] if objects else sources_of(plugin)
     measure, heading = problem.heading(instance)
-    loaded = Loaded(problem.goal, measure, heading, unit, warnings, identity, sources)
+    loaded = Loaded(
+        problem.goal,
+        measure,
+        heading,
+        unit,
+        warnings,
+        identity,
+        sources,
+        problem.iterative_deepening,
+    )
     return problem, instance, loaded
 
 
@@ -78,7 +98,7 @@ def as_failure(job: Job, error: BaseException, walk: Walk | None) -> Failed:
             return Failed(job.run, "usage", str(error))
         case InputError():
             return Failed(job.run, "input", error.cause, error.line)
-    from nagnet.faults import plugin_traceback, replay_flags
+    from nagnet.faults import plugin_traceback, replay_keywords
 
-    replay = replay_flags(walk.trail()) if walk else ""
+    replay = replay_keywords(walk.trail()) if walk else {}
     return Failed(job.run, "plugin", plugin_traceback(error), replay=replay)

@@ -131,7 +131,7 @@ def test_each_metric(kind, from_first):
         (knapsack, "2 10\n1 1\n", None, "promises 2"),
         (knapsack, "1 10\n\n1 -1\n", 3, "whole numbers"),
         (sat, "p cnf 2 1\n1 3 0\n", 2, "from -2 to 2"),
-        (sat, "p cnf 2 1\n1 2\n", 2, "cut off"),
+        (sat, "p cnf 2 2\n1 2\n", 2, "cut off"),
         (sat, "p cnf 2 2\n1 2 0\n", 1, "promises 2"),
         (sat, "1 2 0\n", 1, "p cnf"),
         (tsp, tsplib(3, "EUC_2D", "NODE_COORD_SECTION", [1, 0, 0]), 5, "cut off"),
@@ -185,3 +185,59 @@ def test_published_answers():
 
 def test_a_final_line_ending_starts_no_line():
     assert nagnet.text_lines(b"a\r\n\nb\n") == nagnet.text_lines(b"a\n\rb") == ["a", "", "b"]
+
+
+def test_queens_gives_the_published_counts():
+    counts = [nagnet.solve("queens", b"%d" % n, simulate=1 + n % 3).objective for n in range(1, 10)]
+    assert counts == [1, 0, 0, 2, 10, 4, 40, 92, 352]
+
+
+@pytest.mark.usefixtures("unaudited")
+def test_puzzle_solves_korfs_twelfth_instance():
+    result = nagnet.solve("puzzle", b"14 1 9 6\n4 8 12 5\n7 2 3 0\n10 11 13 15\n", workers=2)
+    assert (result.status, result.objective, len(result.solution)) == ("optimal", 45, 45)
+
+
+def test_puzzle_agrees_with_breadth_first_search():
+    moves, waiting = {(start := tuple(range(9))): 0}, [start]
+    for tiles in waiting:
+        blank = tiles.index(0)
+        for at in range(9) if moves[tiles] < 14 else ():
+            after = tuple(0 if t == tiles[at] else t or tiles[at] for t in tiles)
+            if abs(at // 3 - blank // 3) + abs(at % 3 - blank % 3) == 1 and after not in moves:
+                moves[after] = moves[tiles] + 1
+                waiting.append(after)
+    for seed, tiles in enumerate([start, *random.Random(0).sample(waiting, 12)]):
+        cluster = nagnet.Simulation(1 + seed % 5, node_cost=0.01)
+        result = nagnet.solve("puzzle", " ".join(map(str, tiles)).encode(), simulate=cluster)
+        assert result.objective == moves[tiles]
+    assert nagnet.solve("puzzle", b"0 2 1 3 4 5 6 7 8", simulate=1).status == "infeasible"
+
+
+def test_the_examples_list_their_best_solutions():
+    rng = random.Random(3)
+    (items, room, sack), (matrix, cities) = random_knapsack(rng, 9), random_matrix(rng, 7, 30)
+    subsets = (s for n in range(10) for s in itertools.combinations(items, n))
+    values = [sum(v for v, _ in s) for s in subsets if sum(w for _, w in s) <= room]
+    tours = ((0, *rest, 0) for rest in itertools.permutations(range(1, 7)) if rest[0] < rest[-1])
+    lengths = [sum(matrix[a][b] for a, b in itertools.pairwise(tour)) for tour in tours]
+    for name, text, expected in (
+        ("knapsack", sack, sorted(values)[::-1]),
+        ("tsp", cities, sorted(lengths)),
+    ):
+        result = nagnet.solve(
+            name, text.encode(), best=25, simulate=nagnet.Simulation(3, node_cost=0.01)
+        )
+        assert [ranked.objective for ranked in result.solutions] == expected[:25]
+
+
+def test_the_examples_take_the_usual_variants_of_their_files():
+    assert sat.problem.load(b"p cnf 2 2\n1 2 0\n-1 2", {}).clauses == [(1, 2), (-1, 2)]
+    assert knapsack.problem.load(b"2\n5\n3 4\n1 1", {}) == knapsack.problem.load(
+        b"2 5\n3 4\n1 1", {}
+    )
+
+
+@pytest.mark.parametrize(("name", "data"), [("queens", b"6"), ("puzzle", b"1 2 5 3 4 0 6 7 8")])
+def test_the_counting_and_deepening_examples_pass_the_check(name, data):
+    assert check(name, data, samples=6).startswith("No fault")

@@ -1,3 +1,4 @@
+import os
 import random
 from collections import Counter
 from functools import cache
@@ -5,6 +6,7 @@ from math import inf
 
 import pytest
 from schedules import Schedule
+from searches import KINDS, search_of_kind
 from toys import Switches
 
 from nagnet.search.messages import Rules
@@ -72,3 +74,22 @@ def test_a_search_for_any_solution_finds_one_if_there_is_one(strategy):
         assert (schedule.run().solution is not None) == (best > -inf), seed
         seen.add(best > -inf)
     assert seen == {True, False}
+
+
+@pytest.mark.parametrize("kind", KINDS[1:])
+@pytest.mark.parametrize("strategy", ["nag", "partition", "auto"])
+def test_every_kind_of_search_is_exact_under_any_schedule(strategy, kind):
+    proofs = 0
+    for seed in range(int(os.environ.get("SCHEDULES", 25))):
+        rng, (problem, data, values) = random.Random(seed), search_of_kind(kind, seed % 40)
+        rules = Rules(strategy, rng.choice(("continue", "abandon")), seed=seed)
+        shape = rng.randint(2, 7), rng.randint(1, 3), rng.choice((0, 2, 8))
+        schedule = Schedule(problem, problem.load(data, {}), rules, rng, *shape)
+        schedule.overseer.deepens = problem.iterative_deepening
+        overseer = schedule.run()
+        if problem.goal == "count":
+            assert overseer.total == sum(values), seed
+        elif values:
+            assert overseer.score == (-values[0] if problem.goal == "min" else values[0]), seed
+        proofs += sum(searcher.outcomes()["prune"] for searcher in schedule.everyone)
+    assert proofs

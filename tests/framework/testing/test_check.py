@@ -4,12 +4,15 @@ import os
 import random
 
 import pytest
+import searches
 import toys
-from auctions import cats_text, mixed_bids
+from auctions import cats_text, mixed_bids, uniform_bids
 from processes import HELPERS
 
-from nagnet import Estimate
+from nagnet import Estimate, Problem
+from nagnet.examples import knapsack
 from nagnet.testing import CheckError, check
+from nagnet_wdp.plugin import RootState, WinnerDetermination
 
 TOY = b"1 9"
 
@@ -130,7 +133,124 @@ class Raises(toys.Switches):
         return super().apply(state, decision) if decision != (2, 1) else {}["oops"]
 
 
+class ChangesItsState(toys.Switches):
+    def apply(self, state, decision):
+        state[1][decision[0]] = decision[1]
+        return state[0], state[1], state[2]
+
+
+class ChangesAPartOfItsState(searches.Knapsack):
+    def root(self, instance):
+        return instance._replace(items=list(instance.items))
+
+    def apply(self, state, decision):
+        child = super().apply(state, decision)
+        if not decision.is_taken:
+            state.items[decision.item] = 0, 1
+        return child
+
+
+class TransformDropsWork(toys.Switches):
+    def transform(self, state, rng):
+        return state[0], state[1], super().transform(state, rng)[2][1:]
+
+
+class TransformReturnsNothing(toys.Switches):
+    def transform(self, state, rng):
+        super().transform(state, rng)
+
+
+class TransformBreaksTheBound(knapsack.Knapsack):
+    """The bound needs the items in the order of their value for their weight."""
+
+    def select(self, state):
+        return [(item[0], way) for item in state.items[:1] for way in (True, False)]
+
+    def feasible(self, state, decision):
+        return super().feasible(state, decision[1])
+
+    def apply(self, state, decision):
+        items = sorted(state.items, key=lambda item: item[0] != decision[0])
+        return super().apply(state._replace(items=items), decision[1])
+
+    def transform(self, state, rng):
+        return state._replace(items=rng.sample(state.items, len(state.items)))
+
+
+class SelectDropsAChild(searches.Knapsack):
+    def select(self, state):
+        return super().select(state)[: 1 if state.at % 4 == 1 else 2]
+
+
+class RemembersInItself(searches.Knapsack):
+    key_and_rank = Problem.key_and_rank
+
+    def __init__(self):
+        self.seen = {}
+
+    def estimate(self, state, incumbent):
+        if self.seen.get((state.at, state.room), -1) >= state.profit:
+            return float("-inf")
+        self.seen[state.at, state.room] = state.profit
+        return super().estimate(state, incumbent)
+
+
+class RemembersInItsRoot(RemembersInItself):
+    def root(self, instance):
+        self.seen = {}
+        return instance
+
+
+class KeyForgetsTheRoom(searches.Knapsack):
+    def key_and_rank(self, state):
+        return state.at, state.profit
+
+
+class LeavesReportNothing(toys.Switches):
+    def estimate(self, state, incumbent):
+        result = super().estimate(state, incumbent)
+        return self.value(state[0], result.solution) if isinstance(result, Estimate) else result
+
+
+class MisspellsTransform(knapsack.Knapsack):
+    def transfrom(self, state, rng):
+        return state
+
+
+class CountsTwiceOnceReordered(searches.Digits):
+    def __init__(self):
+        super().__init__("count")
+
+    def select(self, state):
+        return [*super().select(state)] + [1] * (state[2] and len(state[1]) == 2)
+
+
 low_bound = LowBound()
+SACK = b"9 40\n" + b"".join(b"%d %d\n" % (7 * n % 19 + 1, 5 * n % 13 + 3) for n in range(9))
+
+
+@pytest.mark.parametrize(
+    ("plugin", "data", "kind", "named"),
+    [
+        (ChangesItsState, TOY, "apply", "`apply` changes"),
+        (ChangesAPartOfItsState, b"1 9", "apply", "`apply` changes"),
+        (TransformDropsWork, TOY, "transform", "`transform`"),
+        (TransformReturnsNothing, TOY, "transform", "returns None"),
+        (TransformBreaksTheBound, SACK, "transform", "`transform`"),
+        (SelectDropsAChild, b"1 9", "select", "`select`"),
+        (RemembersInItself, b"1 12", "memory", "`key_and_rank`"),
+        (RemembersInItsRoot, b"1 12", "memory", "`estimate` remembers"),
+        (KeyForgetsTheRoom, b"1 9", "dominance", "`key_and_rank`"),
+        (LeavesReportNothing, b"1 6", "leaf", "Estimate(bound, solution="),
+        (MisspellsTransform, SACK, "name", "meant as `transform`"),
+        (CountsTwiceOnceReordered, b"1 4 4 4", "transform", "a count of"),
+    ],
+)
+def test_the_method_at_fault_is_named(plugin, data, kind, named):
+    with pytest.raises(CheckError) as raised:
+        check(plugin(), data, seconds=100, samples=12)
+    assert [fault.kind for fault in raised.value.faults] == [kind]
+    assert named in str(raised.value)
 
 
 @pytest.mark.parametrize(
@@ -173,8 +293,28 @@ def test_the_auction_plugin_passes(options):
     assert check("wdp", data, options=options, seconds=3).startswith("No fault")
 
 
-def test_a_plugin_that_never_reports_a_solution_is_told_so():
-    assert "Estimate(solution=" in check(toys.ladder, instance=-1, samples=2)
+@pytest.mark.parametrize("bound", ["tableau", "sparse", "clique"])
+def test_an_error_in_a_compiled_auction_bound_is_caught(bound):
+    class TooLow(WinnerDetermination):
+        """Only below the root, whose heuristics would have the optimum of so small an auction."""
+
+        def estimate(self, state, incumbent):
+            estimate = super().estimate(state, incumbent)
+            if not isinstance(state, RootState) and (estimate.bound or 0) > 0:
+                estimate.bound = estimate.bound * 9 // 10
+            return estimate
+
+    with pytest.raises(CheckError, match="bound is not admissible"):
+        check(TooLow(), cats_text(uniform_bids(0, 50, 200)).encode(), options={"bound": bound})
+
+
+def test_a_check_that_saw_no_solution_says_that_it_shows_little():
+    assert "shows little" in check("sat", b"p cnf 1 2 \n1 0\n-1 0", samples=2)
+
+
+def test_sound_dominance_and_lazy_children_pass():
+    assert check(searches.Knapsack(), b"1 9", samples=6).startswith("No fault")
+    assert check(searches.Digits(), b"1 1000000000000 2 2", samples=4).startswith("No fault")
 
 
 def test_the_command_exits_0_1_or_2(nagnet, file):

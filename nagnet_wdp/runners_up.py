@@ -1,0 +1,142 @@
+"""The plugin under `--best`: a tree that has every allocation, by Lawler's partition (1972).
+
+Presolve, fixing and the engines all drop allocations that are not the best. So here they are only
+ever asked for the best. A node is the auction with some bids made to win or lose, and is solved
+whole. Its children then share out all of its allocations but that one.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from decimal import Decimal
+from math import floor, inf
+from typing import Any
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from nagnet import Description, Estimate, Heading, Problem
+from nagnet_wdp.payments.auxiliary import BONUS_GOOD
+from nagnet_wdp.payments.subauction import Subauction
+
+Decision = tuple[Sequence[int], int | None]
+"""Bids that win; and one that loses, or None if some other bid must win as well."""
+
+
+class Node(Struct):
+    rest: Subauction  # of the undecided bids
+    options: Mapping[str, str]
+    winners: tuple[int, ...] = ()
+    worth: int = 0
+    needs_more: bool = False
+    best: Sequence[int] | None = None  # its further winners, once it has been solved
+    to_beat: float | None = None
+    steps: Iterator[Estimate] | None = None
+
+
+class RunnersUp(Problem[Any, Node]):
+    """`plugin` is the usual one, which solves each node."""
+
+    def __init__(self, plugin: Any) -> None:
+        self._plugin = plugin
+
+    def load(self, data: bytes, options: Mapping[str, str]) -> Any:
+        return self._plugin.load(data, options)
+
+    def root(self, instance: Any) -> Node:
+        bids, prices = instance.bids, instance.scale.prices
+        if instance.programme:
+            whole = replace(
+                Subauction.of(instance.programme, len(bids.ids)), prices=dict(enumerate(prices))
+            )
+        else:
+            whole = Subauction.packing(bids.conflicts, prices)
+        named = {"search": "paper"} if instance.bound == "paper" else {"bound": instance.bound}
+        return Node(whole, named | ({} if instance.rules else {"presolve": "off"}))
+
+    def decision_model(self, root: Node) -> bytes:
+        return b"the bids as they are read"
+
+    def estimate(self, state: Node, incumbent: float | None) -> Estimate:
+        state.to_beat, state.steps = incumbent, state.steps or self._solve(state)
+        return next(state.steps, Estimate(nodes=0))
+
+    def select(self, state: Node) -> list[Decision]:
+        """The children with most winners come first. They are quick, and raise the cutoff."""
+        if state.best is None:
+            return []
+        more = sorted(state.best, key=state.rest.prices.__getitem__, reverse=True)
+        fewer: list[Decision] = [(more[:at], more[at]) for at in reversed(range(len(more)))]
+        # In a packing every bid pays, so a best allocation has room for no other.
+        return fewer if state.rest.is_packing else [*fewer, (more, None)]
+
+    def apply(self, state: Node, decision: Decision) -> Node:
+        winners, loser = decision
+        rest = state.rest.after(winners)
+        return Node(
+            rest.among(bid for bid in rest.prices if bid != loser),
+            state.options,
+            (*state.winners, *winners),
+            state.worth + state.rest.worth(winners),
+            needs_more=loser is None or (state.needs_more and not winners),
+        )
+
+    def _solve(self, node: Node) -> Iterator[Estimate]:
+        """Depth first, a step at a time, so that the searcher can read its mail."""
+        plugin, rest = self._plugin, _with_one_more(node.rest) if node.needs_more else node.rest
+        columns = list(rest.prices)
+        instance = plugin.load(rest.packed(columns), node.options)
+        step, found, ceiling = instance.scale.step, -inf, inf
+        stack: list[tuple[Any, Any, float]] = [(plugin.root(instance), None, inf)]
+        while stack:
+            state, decision, bound = stack.pop()
+            state, is_open = state if decision is None else plugin.apply(state, decision), True
+            while is_open and bound > (cutoff := max(found, _to_beat(node, step))):
+                inner = plugin.estimate(state, None if cutoff == -inf else cutoff)
+                outer = Estimate(nodes=inner.nodes, unfinished=True, cost=inner.cost)
+                if (
+                    inner.solution is not None
+                    and (value := plugin.value(instance, inner.solution)) > found
+                ):
+                    bids = (columns[at] for at in inner.solution)
+                    found, node.best = value, [bid for bid in bids if bid < rest.first_derived]
+                    outer.solution = sorted([*node.winners, *node.best])
+                bound, is_open = (
+                    min(bound, inf if inner.bound is None else inner.bound),
+                    inner.unfinished,
+                )
+                if decision is None and (ceiling := max(bound, found, cutoff)) < inf:
+                    outer.bound = node.worth + step * ceiling
+                yield outer
+            if not is_open and bound > max(found, _to_beat(node, step)):
+                children = [d for d in plugin.select(state) if plugin.feasible(state, d)]
+                stack += [(state, decision, bound) for decision in reversed(children)]
+        yield Estimate(node.worth + step * found, nodes=0)
+
+    def value(self, instance: Any, solution: Any) -> float:
+        return self._plugin.value(instance, solution)
+
+    def unit(self, instance: Any) -> Decimal | int:
+        return self._plugin.unit(instance)
+
+    def heading(self, instance: Any) -> Heading:
+        return self._plugin.heading(instance)
+
+    def warnings(self, instance: Any) -> Sequence[str]:
+        return self._plugin.warnings(instance)
+
+    def describe(self, instance: Any, solution: Any) -> Description:
+        return self._plugin.describe(instance, solution)
+
+    def implied_options(self, file_name: str) -> Mapping[str, str]:
+        return self._plugin.implied_options(file_name)
+
+
+def _to_beat(node: Node, step: int) -> float:
+    """In the units of the node's own auction."""
+    return -inf if node.to_beat is None else (floor(node.to_beat) - node.worth) // step
+
+
+def _with_one_more(rest: Subauction) -> Subauction:
+    """At least one of its bids must win."""
+    bids = (bid for bid in rest.prices if bid < rest.first_derived)
+    wants = {**rest.wants, **{bid: {**rest.wants[bid], BONUS_GOOD: -1} for bid in bids}}
+    return replace(rest, wants=wants, supply={**rest.supply, BONUS_GOOD: -1})
