@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+from collections.abc import Iterable
 
 from nagnet.errors import UsageError
 
@@ -34,7 +35,7 @@ def write_secret(path: str, text: bytes) -> bool:
     return True
 
 
-def replace_whole(path: str, data: bytes) -> None:
+def replace_whole(path: str, data: bytes | Iterable[bytes]) -> None:
     """After a crash or a power cut, the file has the old data or the new. Raises `OSError`."""
     folder, name = os.path.split(path := os.path.realpath(path))
     # Always the same name, so that killed runs leave no heap of them.
@@ -45,11 +46,11 @@ def replace_whole(path: str, data: bytes) -> None:
         with open(draft, "xb") as file:
             with contextlib.suppress(FileNotFoundError):
                 os.fchmod(file.fileno(), os.stat(path).st_mode & 0o777)
-            file.write(data)
+            file.writelines([data] if isinstance(data, bytes | bytearray | memoryview) else data)
             file.flush()
             os.fsync(file.fileno())
         os.replace(draft, path)
-    except OSError:
+    except BaseException:
         with contextlib.suppress(OSError):
             os.unlink(draft)
         raise

@@ -227,6 +227,11 @@ class Problem(ABC, Generic[Instance, State]):
         whether it is news; if not, it goes no further. Check it as you would a file."""
         return False
 
+    def new_output(self, root: State) -> Iterable[bytes]:
+        """What this searcher has for the caller's `on_output`, since the last call. All that was
+        given before a subtree closed arrives; so may that of searches which were cut short."""
+        return ()
+
     def search_stats(self, root: State) -> Mapping[str, float]:
         """Counts and seconds so far, for `--stats`. It is first asked before any search."""
         return {}

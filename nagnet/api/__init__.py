@@ -1,7 +1,7 @@
 """`solve` and `solve_async`.
 
 The agent runs in a thread and on a loop of its own, so the caller's loop, signal handlers and
-logging are left alone. Callbacks run where the call was made.
+logging are left alone. Progress callbacks run where the call was made.
 """
 
 from __future__ import annotations
@@ -46,6 +46,7 @@ class Keywords(TypedDict, total=False):
     simulate: int | Simulation | None
     start: Any
     on_progress: Callable[[Progress], object] | None
+    on_output: Callable[[bytes], object] | None
     stop: threading.Event | None
 
 
@@ -58,6 +59,7 @@ def solve(
 
     - `start`: a solution to begin from.
     - `on_progress`: is given a `Progress` ten times a second, and on each new incumbent.
+    - `on_output`: is given what the plugin's `new_output` gives, in the run's own thread.
     - `stop`: once this event is set, the call returns with the status "interrupted".
     - `listen`: where workers may join. Without it, no port is opened.
     - `dask`: a scheduler's address, or a `distributed.Client`.

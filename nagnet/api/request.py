@@ -54,6 +54,7 @@ def make_request(problem: object, source: object, keywords: Mapping[str, Any]) -
         stats=bool(given.get("stats")),
         listen=parse_address(given["listen"]) if "listen" in given else None,
         start=encode(Found(tagged(given["start"]))) if "start" in given else b"",
+        on_output=given.get("on_output"),
     )
     if objects:
         settings.check_arguments = check_arguments(problem, source, given)

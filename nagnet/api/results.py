@@ -68,6 +68,7 @@ def as_json(result: Summary) -> str:
         "warnings": result.warnings,
         "simulated": result.simulated,
         "resumed": result.earlier._asdict() if result.earlier else None,
+        "input_sha256": result.input_digest or None,
     }
     if result.heading:
         fields = {"format": RESULT_FORMAT, "heading": " ".join(result.heading.split()), **fields}

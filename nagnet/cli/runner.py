@@ -111,18 +111,29 @@ class Run:
         return _checked(self._summary)
 
     def solve_another(
-        self, data: bytes, options: Mapping[str, str], start: Any, purpose: str
+        self,
+        data: bytes,
+        options: Mapping[str, str],
+        start: Any,
+        purpose: str,
+        *,
+        plugin: str | None = None,
+        on_output: Callable[[bytes], object] | None = None,
     ) -> Result | None:
-        """Solves a further input to its optimum, with no checkpoint. None if no time is left."""
+        """Solves a further input to its optimum, with no checkpoint. None if no time is left.
+
+        With `on_output` the strategy is partition, since a race would only repeat output.
+        """
         left = None if self._deadline is None else self._deadline - monotonic()
         if self.interrupted or (left is not None and left <= 0):
             return None
+        rules = replace(self._settings.rules, gap=0.0, absolute_gap=None, node_limit=None, best=None)
         settings = replace(
             self._settings,
+            plugin=plugin or self._settings.plugin,
             options=dict(options),
-            rules=replace(
-                self._settings.rules, gap=0.0, absolute_gap=None, node_limit=None, best=None
-            ),
+            rules=replace(rules, strategy="partition", nag_share=None) if on_output else rules,
+            on_output=on_output,
             target=None,
             time_limit=left,
             checkpoint=None,

@@ -14,6 +14,7 @@ model are known to be those of the checkpoint.
 
 from collections.abc import Callable
 from functools import partial
+from hashlib import sha256
 
 import msgspec
 from msgspec.structs import replace
@@ -74,11 +75,13 @@ class Root(Agent):
         self._model_digest: bytes | None = None
         self._coming_models: dict[Link, bytearray] = {}
         self._is_stopping = False
+        self._input_digest = ""
         self.attendance = Attendance()
 
     def start(self, data: bytes, searchers: int) -> None:
         """Starts with so many searchers. The rest join if the run lasts."""
         settings = self._settings
+        self._input_digest = "" if settings.objects and not data else sha256(data).hexdigest()
         saved_model = self._checkpointer.saved_model if self._checkpointer else None
         data += saved_model or b""
         job = wire.Job(
@@ -117,6 +120,8 @@ class Root(Agent):
             expected = self.workers + self.vitals().size - 1  # few of them have started yet
             wide = is_wide(self._settings.rules.strategy, expected)
             letter = search.decode(message.payload)
+            if isinstance(letter, search.Output) and self._settings.on_output:
+                self._settings.on_output(letter.data)
             if reply := self._state.overseer.receive(letter, wide):
                 self._reply(wire.Mail(message.edge, search.encode(reply)))
             if verdict := self._state.verdict():
@@ -269,7 +274,8 @@ class Root(Agent):
             if self._checkpointer:
                 self._checkpointer.save_last(standing)
             self._state.warnings += self.attendance.warnings()
-            self.summary = self._state.summary(status, standing, failure)
+            summary = self._state.summary(status, standing, failure)
+            self.summary = replace(summary, input_digest=self._input_digest)
             if self._settings.stats:
                 self.summary = replace(self.summary, stats=self._state.stats(self.machine.now()))
             self.machine.stop()

@@ -1,5 +1,6 @@
 """What the user asks of a run, and the range of each number in it."""
 
+from collections.abc import Callable
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -78,4 +79,5 @@ class Settings(Struct, kw_only=True):
     stats: bool = False
     objects: bytes = b""  # in place of the plugin's name, and perhaps of the input
     start: bytes = b""
+    on_output: Callable[[bytes], object] | None = None
     check_arguments: str = ""  # the caller's plugin and input, as Python

@@ -73,6 +73,12 @@ class Finding(_Message):
     data: bytes
 
 
+class Output(_Message):
+    """To a master, and on to the caller. It goes ahead of any report on the work that made it."""
+
+    data: bytes
+
+
 class Assign(_Message):
     """To a helper: search these. With a seed, transform them first and race me."""
 
@@ -170,7 +176,7 @@ class Proof(_Message):
 
 
 Message = (
-    Found | Finding | Assign | Abort | Reclaim | Want | Idle | Headcount | Return | Progress | Proof
+    Found | Finding | Output | Assign | Abort | Reclaim | Want | Idle | Headcount | Return | Progress | Proof
 )
 
 

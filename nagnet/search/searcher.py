@@ -14,6 +14,7 @@
     any        Abort, a lost master           IDLE         Abort to helpers, Idle
     any        a better solution              the same     Found to every other neighbour
     any        a finding that is news         the same     Finding to every other neighbour
+    any        output, its own or a helper's  the same     Output to its master
 
 Invariant: every open subtree of the episode is in the walk, the backlog or a loan. invariants.py
 asserts it.
@@ -47,6 +48,7 @@ from nagnet.search.messages import (
     Headcount,
     Idle,
     Message,
+    Output,
     Piece,
     Progress,
     Proof,
@@ -80,6 +82,7 @@ class Searcher:
         self.solutions_found = 0
         self._rules = rules
         self._findings = Findings(problem, root)
+        self._new_output = partial(problem.new_output, root)
         self._agenda = Agenda(self.walk, self.incumbent)
         parts, rng = (self.incumbent, self.walk, self._agenda), Random(f"{rules.seed}/{number}")
         self._team = Team(problem, rules, rng, parts, self._send)
@@ -153,6 +156,8 @@ class Searcher:
             self._spread_findings(filter(self._findings.adopt, [message.data]), source=edge)
         elif edge == self._master:
             self._hear_master(message)
+        elif isinstance(message, Output):
+            self._send(self._master, message)
         else:
             self._team.hear(edge, message, improved)
         self._settle()
@@ -170,6 +175,10 @@ class Searcher:
             self.solutions_found += 1
             self._spread_incumbent(source=None)
         self._spread_findings(self._findings.take_new(), source=None)
+        for data in self._new_output():
+            if not isinstance(data, bytes):
+                raise TypeError(f"new_output must give bytes, not {type(data).__name__}")
+            self._send(self._master, Output(data))
         job = self._job
         if job and self.slices >= job.ends_at and self._agenda.has_work and not self._team.loans:
             self._report(job, with_frontier=True)

@@ -156,6 +156,12 @@ class Bids(Struct, dict=True):
     def bidder_of(self, bid: int) -> str:
         return self.bidders.names[self.bidders.of_bid[bid]]
 
+    def grouped_by_bidder(self, bids: Iterable[int]) -> dict[str, list[int]]:
+        found: dict[str, list[int]] = {}
+        for bid in sorted(bids):
+            found.setdefault(self.bidder_of(bid), []).append(bid)
+        return found
+
     def whereabouts(self, bid: int) -> str:
         """How its author would look for it."""
         if not (self.reading and self.lines):

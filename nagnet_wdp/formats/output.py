@@ -28,7 +28,7 @@ def check_output(path: str, others: Iterable[str | None]) -> None:
         raise UsageError(f"{path}: there is no permission to write it")
 
 
-def write_output(path: str, data: bytes) -> None:
+def write_output(path: str, data: bytes | Iterable[bytes]) -> None:
     try:
         replace_whole(path, data)
     except OSError as error:

@@ -72,14 +72,19 @@ def named(engines: Engines, name: str) -> Bound:
     return engines.general("dense" if fits else "sparse")
 
 
-def _first_choice(engines: Engines) -> Bound:
-    model = engines.model
-    if model.rivals is not None or (
+def is_crowded(engines: Engines) -> bool:
+    """Whether so many bids conflict that the clique search should go first."""
+    return bool(
         engines.holds_clique
-        and len(model.prices) <= MOST_BIDS_PER_GOOD * model.goods
+        and len(engines.model.prices) <= MOST_BIDS_PER_GOOD * engines.model.goods
         and engines.workspace.density > CLIQUE_DENSITY
         and engines.workspace.crowding > CLIQUE_CROWDING
-    ):
+    )
+
+
+def _first_choice(engines: Engines) -> Bound:
+    model = engines.model
+    if model.rivals is not None or is_crowded(engines):
         return ChoosingBound(engines, engines.clique())
     if engines.holds_tableau and min(model.goods, len(model.prices)) <= MOST_GOODS_TO_START_DENSE:
         return ChoosingBound(engines, engines.tableau())

@@ -67,9 +67,13 @@ class Incidence:
         """Whether each row, taken alone, can still be met."""
         if self.is_packing:
             return bool(left.min(initial=0) >= 0)
+        return bool(self.slacks(open_bids, left).min() >= 0)
+
+    def slacks(self, open_bids: Flags, left: Supply) -> Supply:
+        """The most that each row can have to spare."""
         slack = left.copy()
         np.subtract.at(slack, self.goods_wanted, self.units.clip(max=0) * open_bids[self._wanter])
-        return bool(slack.min() >= 0)
+        return slack
 
     def least_revenue(self, open_bids: Flags) -> int:
         """A bound under this proves that there is no allocation."""
@@ -120,24 +124,31 @@ class Incidence:
         For any duals y >= 0 that is at most y.left + sum(max(0, price - y.units)). The duals are
         rounded to integers, so the sums have no error, whatever the simplex did.
         """
+        whole, shift = self.whole_duals(open_bids, left, duals)
+        if shift < 0:
+            return 1 << 60, np.full(self.bids, 1 << 60)
+        # The running sum may wrap around, but no one bid's part of it does.
+        charges = whole[self.goods_wanted] * self.units * open_bids[self._wanter]
+        running = np.concatenate(([0], np.cumsum(charges)))
+        profits = (self.prices << shift) - np.diff(running[self._starts])
+        total = int((whole * left).sum() + np.maximum(profits, 0)[open_bids].sum())
+        return total >> shift, (total + np.minimum(profits, 0)) >> shift
+
+    def whole_duals(
+        self, open_bids: Flags, left: Supply, duals: NDArray[np.float64]
+    ) -> tuple[NDArray[np.int64], int]:
+        """They count in units of 2^-shift. A shift below zero means that they are of no use."""
         units = self.units * open_bids[self._wanter]
         live = np.zeros(self.goods, bool)
         live[self.goods_wanted[units != 0]] = True
         top = float(np.abs(self.prices).max(initial=1))
         most_dual = top if self.is_packing else 2.0**60
         duals = np.where(live & (duals > 0), np.minimum(duals, most_dual), 0.0)  # a NaN becomes 0
-        # As many bits for fractions as leave room for the sums below.
+        # As many bits for fractions as leave room for the sums.
         charges = np.bincount(self._wanter, duals[self.goods_wanted] * units, self.bids)
         widest = np.bincount(
             self._wanter, duals[self.goods_wanted] * np.abs(units), self.bids
         ).max()
         surplus = np.maximum(self.prices - charges, 0)[open_bids].sum()
         shift = 60 - int((duals * np.abs(left)).sum() + surplus + widest + 2 * top).bit_length()
-        if shift < 0:
-            return 1 << 60, np.full(self.bids, 1 << 60)
-        whole = np.ldexp(duals, shift).astype(np.int64)
-        # The running sum may wrap around, but no one bid's part of it does.
-        running = np.concatenate(([0], np.cumsum(whole[self.goods_wanted] * units)))
-        profits = (self.prices << shift) - np.diff(running[self._starts])
-        total = int((whole * left).sum() + np.maximum(profits, 0)[open_bids].sum())
-        return total >> shift, (total + np.minimum(profits, 0)) >> shift
+        return np.ldexp(duals * (shift >= 0), shift).astype(np.int64), shift

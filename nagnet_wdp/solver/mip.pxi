@@ -12,6 +12,8 @@ cdef extern from "mip/root.h":
     ctypedef struct Programme:
         int columns, words
         int64_t *price
+        int *origin
+        word *settled
     ctypedef struct Context:
         Programme *model
         Statistics *statistics
@@ -22,6 +24,9 @@ cdef extern from "mip/root.h":
         bint improved
         uint64_t garbling
     ctypedef struct Domain:
+        Programme *programme
+        word *open
+        word *ones
         void *block
     ctypedef struct Branch:
         int column
@@ -58,7 +63,7 @@ cdef extern from "mip/root.h":
     Programme *programme_of_model(int columns, int rows, const int64_t *price, const int64_t *limit,
                                   const int *start, const int *row, const int64_t *value)
     Root *root_new(Programme *model, const Simd *simd, Statistics *statistics, int techniques,
-                   LpKind lp_kind)
+                   LpKind lp_kind, ProofLog *log)
     void root_free(Root *root)
     void root_follow(Root *root, const void *words, size_t length)
     void schedule_advance(Schedule *schedule, double attempts)
@@ -68,12 +73,14 @@ cdef extern from "mip/root.h":
     void mip_node_fix(Mip *mip, MipNode *node, int column, bint value)
     void mip_node_settle(Mip *mip, MipNode *node, const MipNode *parent)
     void mip_node_free(Mip *mip, MipNode *node)
+    size_t relaxation_bytes(const Relaxation *lp, const Programme *p)
 
 cdef extern from "mip/pseudocosts.h":
-    MipNode *mip_node_child(Mip *mip, const MipNode *parent, Branch branch)
+    MipNode *mip_node_child(Mip *mip, const MipNode *parent, Branch branch, ProofLog *log)
 
 cdef extern from "mip/search.h":
     bint mip_search(Mip *mip, MipNode *top, int64_t pause_at)
+    bint mip_solve_node(Mip *mip, MipNode *node, int64_t pause_at)
     void mip_hold_fork(Mip *mip, MipNode *node)
     void mip_limit_memory(Mip *mip, size_t bytes)
 
@@ -82,6 +89,15 @@ MIP_TECHNIQUES = {
     "restarts": WITH_RESTARTS,
 }
 LP_KINDS = {"any": ANY_LP, "dense": DENSE_LP, "sparse": SPARSE_LP}
+
+
+cdef Programme *programme_of(model) except NULL:
+    bundles, limits = model.bundles, array("q", model.supply or [1] * model.goods)
+    return programme_of_model(
+        len(model.prices), model.goods, <int64_t *>start_of(model.prices),
+        <int64_t *>start_of(limits), <int *>start_of(bundles.starts),
+        <int *>start_of(bundles.goods), <int64_t *>start_of(bundles.units) if bundles.units else NULL,
+    )
 
 
 @cython.final
@@ -103,16 +119,10 @@ cdef class MipBound:
     def __init__(self, model, KernelStatistics statistics, lp="any", techniques=MIP_TECHNIQUES,
                  size_t memory=100 << 20, uint64_t garbling=0, instruction_set=None,
                  int64_t slice_work=SLICE_WORK):
-        bundles, limits = model.bundles, array("q", model.supply or [1] * model.goods)
-        cdef Programme *programme = programme_of_model(
-            len(model.prices), model.goods, <int64_t *>start_of(model.prices),
-            <int64_t *>start_of(limits), <int *>start_of(bundles.starts),
-            <int *>start_of(bundles.goods),
-            <int64_t *>start_of(bundles.units) if bundles.units else NULL,
-        )
+        cdef Programme *programme = programme_of(model)
         self.root = root_new(
             programme, loops_of(instruction_set), &statistics.totals,
-            sum([MIP_TECHNIQUES.get(name, 0) for name in techniques]), LP_KINDS[lp],
+            sum([MIP_TECHNIQUES.get(name, 0) for name in techniques]), LP_KINDS[lp], NULL,
         )
         self.name = "sparse" if self.root.node.lp.is_sparse else "tableau"
         self.context, self.statistics = &self.root.mip.context, statistics
@@ -246,6 +256,6 @@ cdef class MipSubproblem:
             return self.owner.wrap(inside)
         if not node.domain.block:
             return None
-        made = self.owner.wrap(mip_node_child(&self.owner.root.mip, node, branch))
+        made = self.owner.wrap(mip_node_child(&self.owner.root.mip, node, branch, NULL))
         made.node.shallow = not self.entered
         return made

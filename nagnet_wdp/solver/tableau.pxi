@@ -23,6 +23,7 @@ cdef extern from "lp/branch_and_cut.h":
         NODE_CLOSED, NODE_BRANCH, NODE_PAUSED
     ctypedef struct Tableau:
         word *open
+        word *accepted
         int rows, constraints
         int64_t bound
         void *block

@@ -1,5 +1,13 @@
 # What the compiled bounds share, and the workspace of those for rows of ones.
 
+cdef extern from "proof/log.h":
+    ctypedef struct ProofLog:
+        char *bytes
+        size_t length
+        const int *column_name
+        const int *row_name
+        int objective, next_name
+
 cdef extern from "support/workspace.h":
     enum:
         CHECKED
@@ -13,7 +21,7 @@ cdef extern from "support/workspace.h":
     void bits_remove(word *bits, const word *other, int words)
 
     ctypedef struct Model:
-        int bids, words
+        int bids, goods, words
         int64_t *price
         double density
     Model *model_new(int bids, int goods, const int64_t *price, const int *bundle_start,
@@ -31,6 +39,7 @@ cdef extern from "support/workspace.h":
         word *winners
         const word *debug_solution
         bint improved
+        ProofLog *log
     void workspace_init(NativeWorkspace *workspace, const Model *model, const Simd *simd,
                         Statistics *statistics)
     void workspace_clear(NativeWorkspace *workspace)

@@ -12,7 +12,7 @@ from bench.suite import group_of
 from bench.tables import figure, table
 
 LONG_ROUNDS, SHORT_ROUNDS = 3, 5
-LIMIT = 30.0  # a file that one searcher does not prove by then has no row
+LIMIT = 13.0  # a file that one searcher does not prove by then has no row
 TARGETS = {"cats": 1.8, "units": 1.8, "tenders": 1.4, "large": 1.4}
 MOST_SLOWDOWN = 1.1
 

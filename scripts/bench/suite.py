@@ -49,11 +49,11 @@ LARGE = [
 LONG = [  # of some seconds each
     (name, goods, bids, (1,))
     for name, goods, bids in (
-        *(("arbitrary", 130, 700), ("regions", 270, 1600), ("L3", 185, 920), ("L6", 320, 1200)),
-        *(("spectrum", 55, 5500), ("decay", 47, 1050), ("camus", 75, 2500), ("knapsack", 10, 180)),
-        *(("courses", 150, 6500), ("freight", 600, 11_000), ("districts", 75, 6000)),
+        *(("arbitrary", 130, 700), ("regions", 220, 1300), ("L3", 195, 980), ("L6", 320, 1200)),
+        *(("spectrum", 55, 5500), ("decay", 47, 1050), ("camus", 75, 2500), ("knapsack", 10, 130)),
+        *(("courses", 190, 8000), ("freight", 600, 11_000), ("districts", 75, 6000)),
         *(("ruled", 380, 5000), ("supplies", 33, 550)),
-        *(("matching", 6000, 60_000), ("scheduling", 180, 25_000)),
+        *(("matching", 6000, 60_000), ("scheduling", 120, 15_000)),
     )
 ]
 FOR_TABLE: dict[str, Sequence[tuple[str, int, int, Sequence[int]]]] = {

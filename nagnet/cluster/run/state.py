@@ -45,6 +45,7 @@ class Summary(Struct, frozen=True):
     simulated: bool = False
     stats: dict[str, float] | None = None
     heading: str = ""
+    input_digest: str = ""
     ranking: list[tuple[Decimal | None, Best]] | None = None  # under `--best`, with the objectives
 
     @property

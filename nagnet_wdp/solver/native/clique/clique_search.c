@@ -28,6 +28,8 @@ typedef struct {
     const word *accepted;
     int taken[DEEPEST + 1];
     int64_t give_up_at;
+    uint8_t *shape; /* for a log: how many children each node has */
+    size_t nodes, shape_room;
 } Search;
 
 static int rounded_words(int size) {
@@ -115,7 +117,7 @@ INLINE int64_t cover(Workspace *workspace, const Graph *g, word *restrict left, 
             left[v >> 6] ^= (word)(share[v] <= 0) << (v & 63);
         }
         steps += count + 4;
-        if (words > 4 && steps * step_work > MOST_COVER_WORK) break;
+        if (words > 4 && steps * step_work > MOST_COVER_WORK && !workspace->log) break;
     }
     workspace->work += steps * step_work + 256;
     return worth;
@@ -129,6 +131,22 @@ static void record(Search *search, int depth, int64_t revenue) {
     workspace_offer(workspace, winners, revenue, FOUND_BY_CLIQUE);
 }
 
+static void note_children(Search *search, int count) {
+    if (search->nodes == search->shape_room)
+        search->shape = resized(search->shape, search->shape_room = 2 * search->nodes + 1024, 1);
+    search->shape[search->nodes++] = count;
+}
+
+static void log_search(ProofLog *log, const Search *search, const Graph *g, int bid) {
+    if (bid >= 0) log_branch(log, bid, true);
+    for (int v = g->size - 1; v >= 0; v--) log_term(log, g->bid[v], 1);
+    if (g->size)
+        log_colouring(log, search->shape, search->nodes);
+    else
+        log_row(log, log->objective);
+    if (bid >= 0) log_end(log);
+}
+
 static bool descend(Search *search, const Graph *g, word *open, int depth, int64_t revenue);
 
 INLINE bool expand(Search *search, const Graph *g, word *open, int depth, int64_t revenue,
@@ -139,6 +157,7 @@ INLINE bool expand(Search *search, const Graph *g, word *open, int depth, int64_
     word contenders[words], below[words];
     bits_copy(contenders, open, words);
     cover(workspace, g, contenders, workspace->cutoff - revenue, words);
+    if (workspace->log) note_children(search, bits_count(contenders, words));
     for (int w = words - 1; w >= 0; w--)
         while (contenders[w]) {
             int v = w * 64 + 63 - __builtin_clzll(contenders[w]);
@@ -220,24 +239,27 @@ int clique_contenders(Workspace *workspace, const word *open, int64_t needed, ui
 bool clique_search(Workspace *workspace, const word *open, const word *accepted, int bid,
                    int64_t give_up_at) {
     const Model *model = workspace->model;
-    Search search = {workspace, accepted, {bid}, give_up_at};
-    int64_t revenue = model->price[bid];
+    Search search = {
+        .workspace = workspace, .accepted = accepted, .taken = {bid}, .give_up_at = give_up_at};
+    int depth = bid >= 0;
+    int64_t revenue = depth ? model->price[bid] : 0;
     EACH_BIT(winner, model->words, accepted[w]) revenue += model->price[winner];
-    if (revenue > workspace->incumbent) record(&search, 1, revenue);
+    if (revenue > workspace->incumbent) record(&search, depth, revenue);
 
     word below[model->words];
     bits_copy(below, open, model->words);
-    bits_remove(below, rivals_of(model, bid), model->words);
-    bit_clear(below, bid);
+    if (depth) bits_remove(below, rivals_of(model, bid), model->words), bit_clear(below, bid);
     if (bits_count(below, model->words) > LARGEST_GRAPH) return false;
     Graph g;
     graph_of(workspace, &g, below, 0);
     int64_t nodes = workspace->nodes;
-    bool finished = descend(&search, &g, g.all, 1, revenue);
+    bool finished = descend(&search, &g, g.all, depth, revenue);
     workspace->statistics->count[CLIQUE_NODES] += workspace->nodes - nodes;
     CHECK(!(finished && holds_debug_solution(workspace, accepted, open) &&
-            bit_test(workspace->debug_solution, bid)),
+            (!depth || bit_test(workspace->debug_solution, bid))),
           "the clique search lost the debug solution");
+    if (finished && workspace->log) log_search(workspace->log, &search, &g, bid);
+    free(search.shape);
     block_release(g.block);
     return finished;
 }

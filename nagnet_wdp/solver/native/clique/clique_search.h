@@ -22,7 +22,7 @@ double clique_crowding(const Model *model);
 int clique_contenders(Workspace *workspace, const word *open, int64_t needed, uint64_t seed,
                       int *bids, int64_t *most);
 
-/* Searches every allocation of `accepted`, `bid` and open bids. Returns
+/* Searches every allocation of `accepted`, `bid` and open bids; `bid` may be -1, for none. Returns
    false if Workspace.work reached `give_up_at` first, or there are too many to start on. */
 bool clique_search(Workspace *workspace, const word *open, const word *accepted, int bid,
                    int64_t give_up_at);

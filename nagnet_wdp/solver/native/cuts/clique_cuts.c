@@ -71,7 +71,7 @@ HOT static void add_maximal_clique(Workspace *workspace, Separator *cuts, Tablea
         workspace->work += 32 * count;
         count = kept;
     }
-    tableau_add_constraint(workspace, t, cuts->clique, 1);
+    tableau_add_constraint(workspace, t, cuts->clique, 1, NEW_CLIQUE);
 }
 
 int add_oversold_goods(Workspace *workspace, Separator *cuts, Tableau *t, int most) {

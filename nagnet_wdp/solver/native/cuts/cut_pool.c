@@ -29,7 +29,7 @@ void cut_pool_init(CutPool *pool, const Domain *domain, const Point *point) {
 
 void cut_pool_clear(CutPool *pool) {
     void *owned[] = {pool->level,    pool->slack, pool->terms,  pool->limit,
-                     pool->efficacy, pool->kind,  pool->divisor};
+                     pool->efficacy, pool->kind,  pool->divisor, pool->factor};
     for (size_t i = 0; i < sizeof owned / sizeof *owned; i++) free(owned[i]);
     matrix_clear(&pool->rows);
     matrix_clear(&pool->reasons);
@@ -47,7 +47,7 @@ static bool keeps_debug_solution(const Context *context, const CutPool *pool, in
 }
 
 static void append_cut(CutPool *pool, int count, int64_t limit, float efficacy, Counter kind,
-                       int64_t divisor) {
+                       int64_t divisor, int64_t factor) {
     int at = pool->rows.lines, room = pool->rows.line_room;
     matrix_append(&pool->rows, pool->terms, count);
     if (room != pool->rows.line_room) {
@@ -55,9 +55,10 @@ static void append_cut(CutPool *pool, int count, int64_t limit, float efficacy, 
         pool->efficacy = resized(pool->efficacy, pool->rows.line_room, sizeof(float));
         pool->kind = resized(pool->kind, pool->rows.line_room, sizeof(Counter));
         pool->divisor = resized(pool->divisor, pool->rows.line_room, sizeof(int64_t));
+        pool->factor = resized(pool->factor, pool->rows.line_room, sizeof(int64_t));
     }
     pool->limit[at] = limit, pool->efficacy[at] = efficacy, pool->kind[at] = kind;
-    pool->divisor[at] = divisor;
+    pool->divisor[at] = divisor, pool->factor[at] = factor;
 }
 
 void cut_pool_add(Context *context, CutPool *pool, int count, int64_t limit, Reason reason) {
@@ -77,7 +78,7 @@ void cut_pool_add(Context *context, CutPool *pool, int count, int64_t limit, Rea
     }
     context->work += 3 * ENTRY_WORK * count;
     if (excess < 0.02 || excess < LEAST_EFFICACY * sqrt(squares)) return;
-    append_cut(pool, count, limit, excess / sqrt(squares), reason.kind, reason.divisor);
+    append_cut(pool, count, limit, excess / sqrt(squares), reason.kind, reason.divisor, factor);
     int at = matrix_add_line(&pool->reasons, reason.count);
     for (int i = 0; i < reason.count; i++) {
         pool->reasons.index[at + i] = reason.rows[i].row;
@@ -115,7 +116,7 @@ void cut_pool_select(Context *context, CutPool *pool, int most_cuts, int most_en
                      uint64_t seed) {
     CutPool found = *pool;
     pool->rows = matrix_new(0, 0), pool->limit = NULL, pool->efficacy = NULL, pool->kind = NULL;
-    pool->reasons = matrix_new(0, 0), pool->divisor = NULL;
+    pool->reasons = matrix_new(0, 0), pool->divisor = pool->factor = NULL;
     Ranked *order = zeroed(found.rows.lines, sizeof(Ranked));
     float *norm = zeroed(found.rows.lines, sizeof(float));
     int *last_with = zeroed(pool->domain->programme->columns, sizeof(int)); /* counted from one */
@@ -135,7 +136,7 @@ void cut_pool_select(Context *context, CutPool *pool, int most_cuts, int most_en
         }
         norm[pool->rows.lines] = sqrt(squares);
         append_cut(pool, count, found.limit[cut], found.efficacy[cut], found.kind[cut],
-                   found.divisor[cut]);
+                   found.divisor[cut], found.factor[cut]);
         int to = matrix_add_line(&pool->reasons, line_length(&found.reasons, cut));
         EACH_ENTRY(at, found.reasons, cut) {
             pool->reasons.index[to] = found.reasons.index[at];

@@ -7,7 +7,7 @@
 
 typedef struct {
     int row;
-    int64_t multiplier; /* from 1 to the divisor */
+    int64_t multiplier; /* from 1 to the divisor; for the link of an implied bound, 0 */
 } Weighted;
 
 /* What a cut is derived from, beside the point. */
@@ -29,6 +29,7 @@ typedef struct {
     Counter *kind;   /* these three are each cut's Reason */
     Matrix reasons;
     int64_t *divisor;
+    int64_t *factor; /* by which the cut was then divided */
 } CutPool;
 
 void cut_pool_init(CutPool *pool, const Domain *domain, const Point *point);

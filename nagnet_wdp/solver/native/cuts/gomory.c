@@ -8,11 +8,6 @@
 enum { MOST_DIVISORS = 6, MOST_MULTIPLES = 6 };
 #define MOST_SUM 0x1p40 /* so that its product with a divisor fits */
 
-static inline int64_t rounded(int64_t entry, int64_t divisor, int64_t remainder) {
-    int64_t quotient = floor_divide(entry, divisor), over = entry - quotient * divisor - remainder;
-    return quotient * (divisor - remainder) + (over > 0 ? over : 0);
-}
-
 /* Adds a multiple of a row's open entries to `sum`, which is valid where `touched` says. */
 static void add_row(Context *context, const Domain *domain, int row, int64_t factor, int64_t *sum,
                     word *touched) {

@@ -27,4 +27,10 @@ void separate_gomory(Context *context, CutPool *pool, const Relaxation *lp, int 
 /* From one row alone, divided by the entries of its fractional columns. */
 void separate_rounded_row(Context *context, CutPool *pool, int row);
 
+/* An entry after the rounding, where the limit leaves this remainder. */
+static inline int64_t rounded(int64_t entry, int64_t divisor, int64_t remainder) {
+    int64_t quotient = floor_divide(entry, divisor), over = entry - quotient * divisor - remainder;
+    return quotient * (divisor - remainder) + (over > 0 ? over : 0);
+}
+
 #endif

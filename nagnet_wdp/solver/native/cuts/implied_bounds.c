@@ -60,6 +60,8 @@ typedef struct {
     CutPool *pool;
     const Matrix *rows;
     int *indicator;  /* of each column, or -1; only those that the point has short of one */
+    int *link;       /* the row that ties each of those columns to its indicator */
+    Weighted *reason;
     Group *group;    /* by indicator */
     int *met, count; /* the indicators that have a group in this row */
 } Separator;
@@ -77,7 +79,7 @@ static bool assign_indicators(Separator *s) {
             int column = s->rows->index[at], *own = &s->indicator[column];
             if (s->rows->value[at] > domain->row[row].left && bit_test(domain->open, column) &&
                 (*own < 0 || level[z] < level[*own]))
-                *own = z, found = true;
+                *own = z, s->link[column] = row, found = true;
         }
     }
     return found;
@@ -102,6 +104,24 @@ static bool is_overused(const Separator *s, int z, int64_t most) {
     return group->total > most && group->used > most * (s->pool->level[z] + LEAST_GAIN);
 }
 
+/* Adds the cut in the pool's scratch. Only a log needs its reason: its row, and the links of those
+   columns there that an indicator stands for. */
+static void add_cut(Separator *s, int count, int64_t limit, int row) {
+    int rows = 0;
+    if (s->pool->domain->log) {
+        word *seen = zeroed(words_for(s->rows->lines), sizeof(word));
+        s->reason[rows++] = (Weighted){row, 1};
+        EACH_ENTRY(at, *s->rows, row) {
+            int column = s->rows->index[at], z = s->indicator[column];
+            if (z < 0 || !s->group[z].stands || bit_test(seen, s->link[column])) continue;
+            bit_set(seen, s->link[column]);
+            s->reason[rows++] = (Weighted){s->link[column], 0};
+        }
+        free(seen);
+    }
+    cut_pool_add(s->context, s->pool, count, limit, (Reason){IMPLIED_BOUND_CUTS, s->reason, rows, 1});
+}
+
 static void separate_covering(Separator *s, int row, int64_t need) {
     Term *terms = s->pool->terms;
     int count = 0;
@@ -117,7 +137,7 @@ static void separate_covering(Separator *s, int row, int64_t need) {
         if (entry < 0 && !is_replaced && bit_test(s->pool->domain->open, column))
             terms[count++] = (Term){column, entry < -need ? -need : entry};
     }
-    cut_pool_add(s->context, s->pool, count, -need, (Reason){.kind = IMPLIED_BOUND_CUTS});
+    add_cut(s, count, -need, row);
 }
 
 static void separate_packing(Separator *s, int row, int64_t slack) {
@@ -130,7 +150,9 @@ static void separate_packing(Separator *s, int row, int64_t slack) {
         EACH_ENTRY(at, *s->rows, row)
             if (s->rows->value[at] > 0 && s->indicator[s->rows->index[at]] == *z)
                 terms[count++] = (Term){s->rows->index[at], s->rows->value[at]};
-        cut_pool_add(s->context, s->pool, count, 0, (Reason){.kind = IMPLIED_BOUND_CUTS});
+        s->group[*z].stands = slack;
+        add_cut(s, count, 0, row);
+        s->group[*z].stands = 0;
     }
 }
 
@@ -140,7 +162,8 @@ static void separate_columns(Separator *s) {
         int z = s->indicator[column];
         if (z < 0 || s->pool->level[column] <= s->pool->level[z]) continue;
         s->pool->terms[0] = (Term){column, 1}, s->pool->terms[1] = (Term){z, -1};
-        cut_pool_add(s->context, s->pool, 2, 0, (Reason){.kind = IMPLIED_BOUND_CUTS});
+        Reason reason = {IMPLIED_BOUND_CUTS, &(Weighted){s->link[column], 0}, 1, 1};
+        cut_pool_add(s->context, s->pool, 2, 0, reason);
     }
 }
 
@@ -151,6 +174,8 @@ void separate_implied_bounds(Context *context, CutPool *pool) {
         .pool = pool,
         .rows = &p->by_row,
         .indicator = memset(zeroed(p->columns, sizeof(int)), -1, p->columns * sizeof(int)),
+        .link = zeroed(p->columns, sizeof(int)),
+        .reason = zeroed(p->rows + 1, sizeof(Weighted)),
         .group = zeroed(p->columns, sizeof(Group)),
         .met = zeroed(p->columns, sizeof(int)),
     };
@@ -165,6 +190,8 @@ void separate_implied_bounds(Context *context, CutPool *pool) {
     }
     context->work += ENTRY_WORK * ((int64_t)p->by_row.start[p->first_cut] + 2 * p->columns);
     free(s.indicator);
+    free(s.link);
+    free(s.reason);
     free(s.group);
     free(s.met);
 }

@@ -192,7 +192,11 @@ static bool repair(Solver *solver, Node *node, LpStatus status) {
 static void fix_and_compact(Solver *solver, Tableau *t) {
     Workspace *workspace = solver->workspace;
     time_as(workspace->statistics, IN_FIXING);
+    int64_t fixed = workspace->statistics->count[FIXED_BIDS];
+    if (workspace->log) coarsen_duals(workspace, t, &solver->proof);
     if (solver->techniques & USE_FIXING) fix_by_reduced_cost(workspace, t, &solver->proof);
+    if (workspace->log && workspace->statistics->count[FIXED_BIDS] > fixed)
+        log_duals(workspace, t, &solver->proof);
     if (tableau_bar_closed(t) * 4 > t->columns + 64 || tableau_room(t) < SPARE_ROWS / 2) {
         Tableau old = *t;
         tableau_narrow(workspace, t, &old, old.open, -1, LOOSE, (Spare){.rows = SPARE_ROWS});
@@ -252,7 +256,7 @@ static Verdict branch_and_cut(Solver *solver, Node *node, int64_t pause_at) {
         if (status == LP_PAUSED) return NODE_PAUSED;
         time_as(workspace->statistics, IN_ROUNDING);
         read_solution(&solver->solution, t);
-        if (!workspace->debug_solution || is_whole(&solver->solution))
+        if (!(workspace->debug_solution || workspace->log) || is_whole(&solver->solution))
             round_solution(workspace, &solver->solution, t);
         if (t->bound <= workspace->cutoff) break;
         if ((status != LP_STUCK && sift(solver, node)) || repair(solver, node, status)) continue;
@@ -264,6 +268,7 @@ static Verdict branch_and_cut(Solver *solver, Node *node, int64_t pause_at) {
         node->branch_bid = choose_branch(workspace->model, t, by_price, node->seed);
         if (node->branch_bid < 0) { /* nothing is open, so the node is one allocation */
             workspace_offer(workspace, t->accepted, t->revenue, FOUND_BY_ROUNDING);
+            if (workspace->log) log_row(workspace->log, workspace->log->objective);
             break;
         }
         if (!probe_bids(solver, node, pause_at)) return NODE_BRANCH;

@@ -18,6 +18,10 @@ typedef struct {
     int64_t total;   /* no set of open bids raises more than this */
     int64_t charged; /* the part of `total` that the duals make up */
     int64_t *profit; /* for each open bid, its price less the duals of its constraints */
+
+    /* For a log: the duals that were charged, by the tableau's columns. */
+    int64_t *dual, largest;
+    int dropped_bits;
 } Certificate;
 
 void certificate_init(Certificate *proof, const Model *model);
@@ -25,6 +29,12 @@ void certificate_clear(Certificate *proof);
 
 /* Fills `proof` from the tableau's duals, and lowers the tableau's bound to it. */
 void certify(Workspace *workspace, Tableau *t, Certificate *proof);
+
+/* Fills `proof` again, with duals that take fewer bytes but are nearly as good. */
+void coarsen_duals(Workspace *workspace, const Tableau *t, Certificate *proof);
+
+/* Writes the sum that `proof` was last filled from. */
+void log_duals(Workspace *workspace, Tableau *t, const Certificate *proof);
 
 /* Removes the error that `proof` found in the tableau's costs, and certifies again. */
 void refine_costs(Workspace *workspace, Tableau *t, Certificate *proof);

@@ -133,7 +133,7 @@ static void finish_rebuild(Workspace *workspace, Tableau *t, const word *wanted)
     /* The primal simplex needs every bid to be bounded. */
     for (int good = 0; good < model->goods; good++)
         if (bits_meet(bids_wanting(model, good), t->open, model->words))
-            tableau_add_constraint(workspace, t, bids_wanting(model, good), 1);
+            tableau_add_constraint(workspace, t, bids_wanting(model, good), 1, good);
 }
 
 void rebuild(Workspace *workspace, Tableau *t, int spare_rows, bool sifts) {
@@ -148,7 +148,7 @@ void rebuild(Workspace *workspace, Tableau *t, int spare_rows, bool sifts) {
         if (is_slack(old.nonbasic[c])) {
             int constraint = ~old.nonbasic[c];
             tableau_add_constraint(workspace, t, members_of(&old, model, constraint),
-                                   old.limit[constraint]);
+                                   old.limit[constraint], old.source[constraint]);
         }
     finish_rebuild(workspace, t, basics);
     tableau_clear(&old);
@@ -192,7 +192,7 @@ void rebuild_from_basis(Workspace *workspace, Tableau *t, const word *sets, int 
     begin_rebuild(workspace, t, &old, basics, count + spare_rows, sifts);
     for (int i = 1; i < count; i++) {
         make_clique(workspace, t, sets + (size_t)i * model->words, clique);
-        tableau_add_constraint(workspace, t, clique, 1);
+        tableau_add_constraint(workspace, t, clique, 1, NEW_CLIQUE);
     }
     finish_rebuild(workspace, t, basics);
     tableau_clear(&old);

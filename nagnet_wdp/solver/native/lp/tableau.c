@@ -23,6 +23,7 @@ static void allocate(const Model *model, Tableau *t, int row_room, int columns,
         NONBASIC,
         COST,
         LIMIT,
+        SOURCE,
         MEMBERS,
         CELLS,
         ARRAYS
@@ -37,6 +38,7 @@ static void allocate(const Model *model, Tableau *t, int row_room, int columns,
         [NONBASIC] = width * sizeof(int),
         [COST] = width * sizeof(double),
         [LIMIT] = constraint_room * sizeof(int),
+        [SOURCE] = constraint_room * sizeof(int64_t),
         [MEMBERS] = constraint_room * set,
         [CELLS] = (row_room * width + PAD) * sizeof(float), /* `compress` writes past a row */
     };
@@ -56,6 +58,7 @@ static void allocate(const Model *model, Tableau *t, int row_room, int columns,
         .cost = array[COST],
         .members = array[MEMBERS],
         .limit = array[LIMIT],
+        .source = array[SOURCE],
         .block = block,
     };
     for (size_t c = columns; c < width; c++) t->nonbasic[c] = GONE, t->cost[c] = BARRED;
@@ -114,6 +117,7 @@ static inline int carry_over(const Model *model, Tableau *to, const Tableau *fro
     for (int w = 0; w < model->words; w++) copy[w] = members[w] & to->open[w];
     to->limit[to->constraints] =
         from->limit[~variable] - (winner >= 0 && bit_test(members, winner));
+    to->source[to->constraints] = from->source[~variable];
     return ~to->constraints++;
 }
 
@@ -193,7 +197,7 @@ int tableau_bar_closed(Tableau *t) {
     return barred;
 }
 
-HOT void tableau_add_constraint(Workspace *workspace, Tableau *t, const word *members, int limit) {
+HOT void tableau_add_constraint(Workspace *workspace, Tableau *t, const word *members, int limit, int64_t source) {
     const Model *model = workspace->model;
     CHECK(t->rows < t->row_room, "there is no room for a row");
     CHECK(t->constraints < t->constraint_room, "there is no room for a constraint");
@@ -216,6 +220,8 @@ HOT void tableau_add_constraint(Workspace *workspace, Tableau *t, const word *me
     t->level[t->rows] = level;
     t->pinned[t->rows] = 0;
     t->limit[t->constraints] = limit;
+    if (source == NEW_CLIQUE && workspace->log) source = -log_keep_clique(workspace->log, kept);
+    t->source[t->constraints] = source;
     t->basic[t->rows++] = ~t->constraints++;
     workspace->work += 32 * (t->width + t->rows);
 }

@@ -31,6 +31,7 @@ typedef struct {
     double *cost;  /* the objective lost for each unit of a column */
     word *members;
     int *limit;
+    int64_t *source; /* for a certificate: a good, or the negated serial number of a clique */
     void *block;
 } Tableau;
 
@@ -66,8 +67,11 @@ void tableau_narrow(Workspace *workspace, Tableau *to, const Tableau *from, cons
 /* Bars the variables of bids that are no longer open. Returns how many columns are barred. */
 int tableau_bar_closed(Tableau *t);
 
+#define NEW_CLIQUE INT64_MIN
+
 /* Adds "at most `limit` of the open bids among `members`". There must be room for it. */
-void tableau_add_constraint(Workspace *workspace, Tableau *t, const word *members, int limit);
+void tableau_add_constraint(Workspace *workspace, Tableau *t, const word *members, int limit,
+                            int64_t source);
 
 void tableau_pivot(Workspace *workspace, Tableau *t, int r, int c);
 

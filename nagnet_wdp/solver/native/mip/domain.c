@@ -31,6 +31,7 @@ void domain_init(Context *context, Domain *domain, Programme *p) {
 void domain_copy(Context *context, Domain *to, const Domain *from) {
     Programme *p = from->programme;
     *to = *from;
+    to->log = NULL;
     allocate(context, to, p);
     bits_copy(to->open, from->open, p->words);
     bits_copy(to->ones, from->ones, p->words);
@@ -60,6 +61,8 @@ void domain_fix(Context *context, Domain *domain, int column, bool value) {
         if (value) row->left -= entry;
         if ((entry > 0) != value) continue;
         row->slack -= llabs(entry);
+        if (row->slack < 0 && domain->log && !domain->infeasible)
+            domain->broken_row = p->by_column.index[at];
         domain->infeasible |= row->slack < 0;
         if (row->next == NOT_QUEUED)
             row->next = domain->queue, domain->queue = p->by_column.index[at];
@@ -71,8 +74,8 @@ bool domain_propagate(Context *context, Domain *domain) {
     const Matrix *rows = &domain->programme->by_row;
     int open_count = domain->open_count;
     while (domain->queue != LAST && !domain->infeasible) {
-        int at, end = rows->start[domain->queue + 1];
-        RowState *row = &domain->row[domain->queue];
+        int at, number = domain->queue, end = rows->start[number + 1], before = domain->open_count;
+        RowState *row = &domain->row[number];
         domain->queue = row->next;
         row->next = NOT_QUEUED;
         int64_t slack = row->slack;
@@ -82,7 +85,11 @@ bool domain_propagate(Context *context, Domain *domain) {
                 domain_fix(context, domain, rows->index[at], rows->value[at] < 0);
         context->work += ENTRY_WORK * (at - row->scanned + 4);
         row->scanned = at;
+        if (domain->log && (slack < 0 || domain->open_count < before))
+            log_row(domain->log, domain->programme->name[number]);
     }
+    if (domain->log && domain->infeasible)
+        log_row(domain->log, domain->programme->name[domain->broken_row]);
     context->work += 4 * ENTRY_WORK * (open_count - domain->open_count);
     context->statistics->count[PROPAGATED_BIDS] += open_count - domain->open_count;
     return !domain->infeasible;

@@ -6,6 +6,7 @@
 #define WDP_DOMAIN_H
 
 #include "mip/context.h"
+#include "proof/log.h"
 
 typedef struct {
     int64_t left;  /* the limit, less the entries of the columns at one */
@@ -21,6 +22,8 @@ typedef struct {
     int64_t revenue; /* of the model's columns at one */
     int open_count, queue;
     bool infeasible;
+    ProofLog *log; /* gets the reason for each fixing, unless it is NULL, as in any copy */
+    int broken_row; /* with a log: the one that a fixing made infeasible */
     void *block;
 } Domain;
 

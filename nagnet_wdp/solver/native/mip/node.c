@@ -72,7 +72,7 @@ void mip_node_fix(Mip *mip, MipNode *node, int model_column, bool value) {
 
 void mip_node_settle(Mip *mip, MipNode *node, const MipNode *parent) {
     Context *context = &mip->context;
-    if (node->domain.infeasible || !domain_propagate(context, &node->domain)) {
+    if (!node->domain.block || !domain_propagate(context, &node->domain)) {
         node->stage = MIP_CLOSED;
         return;
     }
@@ -90,8 +90,10 @@ void mip_node_restart(Mip *mip, MipNode *node, const CutPool *cuts) {
     if (node->derivation)
         derivation_add_restart(node->derivation, node->domain.programme, basis, cuts);
     Programme *smaller = restricted(context, &node->domain, cuts, basis ? &basis : NULL);
+    ProofLog *log = node->domain.log;
     domain_clear(&node->domain);
     domain_init(context, &node->domain, smaller);
+    node->domain.log = log;
     programme_release(smaller);
     if (!domain_propagate(context, &node->domain)) node->bound = NO_REVENUE;
     CHECK(!held || (debug_solution_is_in(context, &node->domain) && !node->domain.infeasible),
@@ -215,7 +217,9 @@ static bool fix_columns(Mip *mip, MipNode *node) {
     Context *context = &mip->context;
     Domain *domain = &node->domain;
     int64_t revenue = domain->revenue;
+    if (domain->log) coarsen_bound(context, domain, mip->dual, &mip->proof);
     if (!fix_by_profit(context, domain, &mip->proof)) return false;
+    if (domain->log) log_bound(domain, &mip->proof);
     if (node->derivation)
         derivation_add_fixing(node->derivation, domain->programme, mip->dual, context->cutoff);
     if (!domain_propagate(context, domain)) {
@@ -243,6 +247,7 @@ Bounding mip_node_bound(Mip *mip, MipNode *node, int64_t pause_at) {
         if (!node->domain.open_count) { /* the node is one allocation */
             const Domain *domain = &node->domain;
             context_offer(context, domain->programme, domain->ones, domain->revenue, node->finder);
+            if (domain->log) log_row(domain->log, domain->log->objective);
             break;
         }
         if (!first && context->work >= pause_at) return BOUNDED_PAUSED;

@@ -54,6 +54,8 @@ typedef struct Programme {
     word *settled;   /* those that are at one, and not here */
     int64_t revenue; /* of those */
 
+    int *name; /* of each row in a certificate, or NULL */
+
     struct SparseLp *sparse; /* made when a node first needs it */
     int references;
 } Programme;

@@ -31,8 +31,9 @@ void learn_pseudocost(Mip *mip, MipNode *node, SolveStatus status) {
     mip->all_columns.sum[arrival.value] += rate, mip->all_columns.count[arrival.value]++;
 }
 
-MipNode *mip_node_child(Mip *mip, const MipNode *parent, Branch branch) {
+MipNode *mip_node_child(Mip *mip, const MipNode *parent, Branch branch, ProofLog *log) {
     MipNode *child = mip_node_below(mip, parent);
+    child->domain.log = log;
     child->arrival = branch;
     child->parent_objective = parent->lp.objective;
     mip_node_fix(mip, child, branch.column, branch.value);
@@ -93,7 +94,7 @@ static int list_candidates(Mip *mip, const MipNode *node, Candidate *candidates)
 static void try_children(Mip *mip, const MipNode *node, Candidate *candidate, int64_t pause_at) {
     for (int up = 0; up < 2; up++) {
         MipNode *child =
-            mip_node_child(mip, node, (Branch){candidate->column, candidate->level, up});
+            mip_node_child(mip, node, (Branch){candidate->column, candidate->level, up}, NULL);
         SolveStatus status = SOLVE_INFEASIBLE;
         if (child->stage != MIP_CLOSED) {
             SolveLimits limits = mip_node_limits(mip, child, pause_at);

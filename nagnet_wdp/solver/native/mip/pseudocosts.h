@@ -15,6 +15,6 @@ void learn_pseudocost(Mip *mip, MipNode *node, SolveStatus status);
 void choose_mip_branch(Mip *mip, MipNode *node, bool has_point, int64_t pause_at);
 
 /* The child in which the branch's column has its value. */
-MipNode *mip_node_child(Mip *mip, const MipNode *parent, Branch branch);
+MipNode *mip_node_child(Mip *mip, const MipNode *parent, Branch branch, ProofLog *log);
 
 #endif

@@ -1,26 +1,30 @@
 #include "mip/restriction.h"
 
+#include "proof/lemmas.h"
 #include "support/arena.h"
 
 typedef struct {
     const Domain *domain;
+    const CutPool *cuts;
     int *number; /* the new one of each open column */
     Term *terms;
     Programme parts;
 } Builder;
 
-/* Returns false if the row cannot be violated. */
-static bool tighten(Term *terms, int count, int64_t *limit) {
-    int64_t excess = -*limit, smallest = INT64_MAX, factor = 0;
+/* Returns the factor that it divided by, negated if that is all that it did; or 0 if the row cannot
+   be violated. Raising an entry that fits with no other has no short proof, so it is optional. */
+static int64_t tighten(Term *terms, int count, int64_t *limit, bool may_raise) {
+    int64_t excess = -*limit, smallest = INT64_MAX, factor = 0, sign = -1;
     for (int i = 0; i < count; i++) excess += terms[i].value > 0 ? terms[i].value : 0;
-    if (excess <= 0) return false;
+    if (excess <= 0) return 0;
     for (int i = 0; i < count; i++) {
+        if (llabs(terms[i].value) > excess) sign = 1;
         if (terms[i].value > excess) *limit -= terms[i].value - excess, terms[i].value = excess;
         if (terms[i].value < -excess) terms[i].value = -excess;
         if (terms[i].value < smallest) smallest = terms[i].value;
     }
     for (int i = 0; i < count; i++) {
-        bool is_alone = smallest > 0 && terms[i].value + smallest > *limit;
+        bool is_alone = may_raise && smallest > 0 && terms[i].value + smallest > *limit;
         if (is_alone && terms[i].value < *limit) terms[i].value = *limit;
         if (factor != 1) factor = common_factor(factor, terms[i].value);
     }
@@ -28,19 +32,29 @@ static bool tighten(Term *terms, int count, int64_t *limit) {
         for (int i = 0; i < count; i++) terms[i].value /= factor;
         *limit = floor_divide(*limit, factor);
     }
-    return true;
+    return sign * factor;
 }
 
-/* Returns whether the row was needed. */
+/* `rows` are the old programme's, or the cuts. Returns whether the row was needed. */
 static bool carry_row(Builder *builder, const Matrix *rows, int row, int64_t limit) {
-    int count = 0;
+    const Domain *domain = builder->domain;
+    Term *terms = builder->terms;
+    int count = 0, at_end = builder->parts.by_row.lines;
     EACH_ENTRY(at, *rows, row) {
-        builder->terms[count] = (Term){builder->number[rows->index[at]], rows->value[at]};
-        count += builder->terms[count].column >= 0;
+        terms[count] = (Term){rows->index[at], rows->value[at]};
+        count += builder->number[rows->index[at]] >= 0;
     }
-    if (!count || !tighten(builder->terms, count, &limit)) return false;
-    builder->parts.limit[builder->parts.by_row.lines] = limit;
-    matrix_append(&builder->parts.by_row, builder->terms, count);
+    int64_t factor = count ? tighten(terms, count, &limit, !domain->log) : 0;
+    if (!factor) return false;
+    if (domain->log) {
+        bool is_cut = rows != &domain->programme->by_row;
+        int name = is_cut ? log_cut(builder->cuts, row) : domain->programme->name[row];
+        if (factor != -1) name = log_tightened(domain, name, terms, count, limit, llabs(factor));
+        builder->parts.name[at_end] = name;
+    }
+    for (int i = 0; i < count; i++) terms[i].column = builder->number[terms[i].column];
+    builder->parts.limit[at_end] = limit;
+    matrix_append(&builder->parts.by_row, terms, count);
     return true;
 }
 
@@ -80,10 +94,12 @@ Programme *restricted(Context *context, const Domain *domain, const CutPool *cut
     EACH_BIT(column, old->words, domain->open[w]) entries += line_length(&old->by_column, column);
     Builder builder = {
         .domain = domain,
+        .cuts = cuts,
         .number = block_take(old->columns * sizeof(int)),
         .terms = block_take((domain->open_count + 1) * sizeof(Term)),
         .parts.by_row = matrix_new(most_rows, entries + (cuts ? matrix_entries(&cuts->rows) : 0)),
         .parts.limit = zeroed(most_rows, sizeof(int64_t)),
+        .parts.name = domain->log ? zeroed(most_rows, sizeof(int)) : NULL,
     };
     carry_columns(context, &builder);
     uint8_t *place = zeroed(domain->open_count + most_rows, 1);

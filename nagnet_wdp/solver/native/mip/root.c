@@ -22,14 +22,15 @@ enum { LONG_ROW = 30, ZERO_HALF_ORDERS = 3, ZERO_HALF_WORK = 1500 /* for each en
 #define WORTH_KEEPING 0.3 /* of all the rounds together */
 
 Root *root_new(Programme *model, const Simd *simd, Statistics *statistics, int techniques,
-               LpKind lp_kind) {
+               LpKind lp_kind, ProofLog *log) {
     Root *root = zeroed(1, sizeof(Root));
     Mip *mip = &root->mip;
     mip_init(mip, model, simd, statistics);
     mip->context.techniques = techniques, mip->context.lp_kind = lp_kind;
     schedule_init(&root->schedule, model);
     root->node = mip_node_new(mip, model);
-    root->node->derivation = &root->derivation;
+    root->node->derivation = &root->derivation, root->node->domain.log = log;
+    if (log) model->name = duplicate(log->row_name, model->rows, sizeof(int));
     mip_node_settle(mip, root->node, NULL);
     root->stage = root->node->lp.is_sparse ? ROOT_FIRST_ORDER : ROOT_SOLVING;
     if (root->node->stage == MIP_CLOSED) root->stage = ROOT_READY;
@@ -170,6 +171,7 @@ static bool retry_cuts(Root *root) {
         root->last_objective = INFINITY;
         return true;
     }
+    root->best->domain.log = node->domain.log;
     mip_node_free(mip, node);
     root->node = root->best, root->best = NULL;
     root->node->derivation = &root->derivation, root->derivation.length = root->best_length;
@@ -241,7 +243,8 @@ static bool separate_next(Root *root, int most_entries) {
                            2 * most_entries);
     } else if ((at -= ZERO_HALF_ORDERS) < p->first_cut) {
         separate_gomory(context, &root->cuts, &root->node->lp, p->columns + at);
-        separate_cover(context, &root->cuts, at);
+        /* A lifted cover has no short proof. */
+        if (!root->node->domain.log) separate_cover(context, &root->cuts, at);
         separate_rounded_row(context, &root->cuts, at);
     } else if ((at -= p->first_cut) < p->columns) {
         separate_gomory(context, &root->cuts, &root->node->lp, at);

@@ -53,9 +53,9 @@ typedef struct {
     size_t best_length, replayed; /* of the derivation that leads to `best`; of the one given */
 } Root;
 
-/* It takes over the reference to `model`. */
+/* It takes over the reference to `model`. `log` is NULL unless a certificate is being made. */
 Root *root_new(Programme *model, const Simd *simd, Statistics *statistics, int techniques,
-               LpKind lp_kind);
+               LpKind lp_kind, ProofLog *log);
 void root_free(Root *root);
 
 /* Has a new root follow another's derivation, which it copies. */

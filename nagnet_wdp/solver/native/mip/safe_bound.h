@@ -17,6 +17,8 @@ typedef struct {
     __int128 total;  /* with the domain's revenue */
     int64_t *profit; /* for each column that was open, its price less the duals of its rows */
     int64_t top_price;
+    int64_t *dual; /* as they were rounded */
+    int dual_room;
 } SafeBound;
 
 void safe_bound_init(SafeBound *proof, const Programme *model);
@@ -27,6 +29,11 @@ int64_t prove_bound(Context *context, const Domain *domain, const double *dual, 
 
 /* `proof` is only scratch. */
 bool prove_infeasible(Context *context, const Domain *domain, const double *ray, SafeBound *proof);
+
+/* For a domain with a log. The first fills `proof` again, with duals that take fewer bytes but are
+   nearly as good. The second writes the sum that it was last filled from. */
+void coarsen_bound(Context *context, const Domain *domain, const double *dual, SafeBound *proof);
+void log_bound(const Domain *domain, const SafeBound *proof);
 
 /* Fixes each column whose other value would bring the bound down to the cutoff. Returns how many.
    `proof` is of this domain, as it is now or with fewer columns fixed. */

@@ -32,8 +32,7 @@ static bool add_cuts(Mip *mip, MipNode *node) {
     return node->finder == FOUND_BY_ROUNDING && mip_node_add_implied_bounds(mip, node, least);
 }
 
-/* Returns false if it paused. */
-static bool solve_node(Mip *mip, MipNode *node, int64_t pause_at) {
+bool mip_solve_node(Mip *mip, MipNode *node, int64_t pause_at) {
     Context *context = &mip->context;
     bool held = CHECKED && debug_solution_is_in(context, &node->domain);
     Bounding outcome = mip_node_bound(mip, node, pause_at);
@@ -61,7 +60,7 @@ static bool solve_node(Mip *mip, MipNode *node, int64_t pause_at) {
 static MipNode *enter_next_child(Mip *mip, MipNode *node) {
     Branch branch = node->branch;
     branch.value ^= node->stage == MIP_IN_FIRST;
-    node->inside = mip_node_child(mip, node, branch);
+    node->inside = mip_node_child(mip, node, branch, NULL);
     node->inside->parent = node;
     node->stage = node->stage == MIP_SOLVED ? MIP_IN_FIRST : MIP_IN_SECOND;
     if (node->stage == MIP_IN_FIRST)
@@ -77,7 +76,7 @@ bool mip_search(Mip *mip, MipNode *top, int64_t pause_at) {
     while (here->inside) here = here->inside;
     for (;;) {
         if (here->stage == MIP_UNSOLVED) {
-            if (!solve_node(mip, here, pause_at)) return true;
+            if (!mip_solve_node(mip, here, pause_at)) return true;
             if (here->stage == MIP_SOLVED && (context->work >= pause_at || here->shallow))
                 return true;
         }

@@ -13,6 +13,9 @@
 
 #include "mip/node.h"
 
+/* Closes one node, or chooses its branch. Returns false if it paused. */
+bool mip_solve_node(Mip *mip, MipNode *node, int64_t pause_at);
+
 /* Goes on until `top` is closed, or it pauses. Returns false if it came back to a fork that has
    been given up. */
 bool mip_search(Mip *mip, MipNode *top, int64_t pause_at);

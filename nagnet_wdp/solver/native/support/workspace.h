@@ -2,6 +2,7 @@
 #ifndef WDP_WORKSPACE_H
 #define WDP_WORKSPACE_H
 
+#include "proof/log.h"
 #include "support/check.h"
 #include "support/model.h"
 #include "support/random.h"
@@ -25,6 +26,8 @@ typedef struct {
     /* An allocation that the search must not lose, or NULL. It turns the heuristics off. */
     const word *debug_solution;
     int64_t debug_revenue;
+
+    ProofLog *log; /* NULL unless a certificate is being made */
 
     float *pivot_row;
     uint16_t *keep;

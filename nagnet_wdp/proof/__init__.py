@@ -1,0 +1,1 @@
+"""The checker of certificates. It imports no solver code. docs/certificates.md has the format."""
