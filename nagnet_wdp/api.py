@@ -19,10 +19,11 @@ from nagnet_wdp.formats.output import check_output, ending_of, write_output
 from nagnet_wdp.formats.rule_file import read_rule_file
 from nagnet_wdp.formats.rules import rules_from_python
 from nagnet_wdp.formats.terms import Terms
-from nagnet_wdp.options import PAYMENT_RULES, PLUGIN, READING, SEARCHING, Rule, checked
-from nagnet_wdp.results.conclusion import Conclusion, conclude
+from nagnet_wdp.options import PAYMENT_RULES, PLUGIN, READING, SEARCHING, TERMS, Rule, checked
+from nagnet_wdp.results.concluding import Solves, conclude
+from nagnet_wdp.results.conclusion import LIMITS, Conclusion, Request
 from nagnet_wdp.results.presentation import winning_bid
-from nagnet_wdp.results.record import conflict_part
+from nagnet_wdp.results.record import conflict_part, loser_fields
 from nagnet_wdp.results.rendering import ENDINGS, render
 from nagnet_wdp.results.text import as_text
 
@@ -69,6 +70,8 @@ class Outcome:
         self.rule_costs = [amount if is_proved else None for amount, is_proved in end.rule_costs]
         why = end.infeasibility
         self.conflict = [conflict_part(end, part) for part in (why.conflict if why else ())]
+        self.losers = None if end.losers is None else [loser_fields(end.bids, n) for n in end.losers]
+        self.certificate = end.certificate and end.certificate.path
         self.provisional_payments = end.amounts if end.doubt else None
         self.warnings = end.warnings
         self.stats = end.search.stats
@@ -80,8 +83,14 @@ class Outcome:
     def save(self, path: Path) -> None:
         """Writes .csv, .tsv, .xlsx, .json or .html, whole or not at all."""
         ending = ending_of(name := os.fspath(path), ENDINGS)
-        check_output(name, [self._end.source])
+        check_output(name, [self._end.request.source, self.certificate])
         write_output(name, render(self._end, ending))
+
+    def save_letters(self, folder: Path) -> None:
+        """Writes a page for each bidder, which shows only its own outcome."""
+        from nagnet_wdp.results.letters import write_letters
+
+        write_letters(self._end, os.fspath(folder), [self._end.request.source, self.certificate])
 
     def __repr__(self) -> str:
         return as_text(self._end)
@@ -91,9 +100,16 @@ class Auction:
     """Is made by `from_bids`, `from_frame` or `read`. Their further keywords are the `-o` options
     that bear on reading, such as `combine=True`. Bad data raises `nagnet.InputError`."""
 
-    def __init__(self, bids: Bids, data: bytes, options: dict[str, str], path: str | None) -> None:
+    def __init__(
+        self,
+        bids: Bids,
+        data: bytes,
+        options: dict[str, str],
+        path: str | None,
+        rules: Sequence[BusinessRule] = (),
+    ) -> None:
         self._bids, self._data, self._options, self._path = bids, data, options, path
-        self._rules: Sequence[BusinessRule] = ()  # beyond those in the data
+        self._rules = rules  # beyond those in the data
 
     @classmethod
     def from_bids(
@@ -146,6 +162,8 @@ class Auction:
         without: Iterable[object] = (),
         force: Iterable[BidId] = (),
         rule_costs: bool = True,
+        explain: bool = False,
+        certificate: Path | None = None,
         **keywords: Any,
     ) -> Outcome:
         """Takes the keywords of `nagnet.solve`. The time limit is for all the solves together."""
@@ -155,16 +173,25 @@ class Auction:
         terms = Terms(self._rules, [str(name) for name in _several(without)], forced)
         bids, options = terms.applied_to(self._bids), self._options | terms.as_option()
         options |= checked(keywords.pop("options", None) or {}, SEARCHING)
+        request = Request(
+            source=self._path,
+            options={key: value for key, value in options.items() if key != TERMS},
+            limits={key: keywords[key] for key in LIMITS if keywords.get(key)},
+            rule=payments,
+            with_ties=explain,
+            with_rule_costs=rule_costs,
+            with_losers=explain,
+            certificate=None if certificate is None else os.fspath(certificate),
+        )
+        if request.certificate is not None:
+            check_output(request.certificate, [self._path, keywords.get("checkpoint")])
         with ExitStack() as stack:
             if keywords.get("pool") is None and keywords.get("simulate") is None:
                 helpers = (keywords.pop(key, None) for key in ("workers", "listen", "dask"))
                 keywords["pool"] = stack.enter_context(nagnet.Pool(*helpers))
             solves = _TimeLimitedSolver(self._data, options, keywords)
-            first, another = solves.first, solves.another
             together = keywords["pool"].map if keywords.get("pool") else map
-            end = conclude(
-                bids, self._path, options, payments, first, another, together, rule_costs
-            )
+            end = conclude(bids, request, Solves(solves.first, solves.another, together))
         # Some warnings are of the rows in memory, which the searchers never saw.
         if self._path is None:
             doubts = doubts_about(self._bids)
@@ -201,11 +228,20 @@ class _TimeLimitedSolver:
         return result
 
     def another(
-        self, data: bytes, options: Mapping[str, str], start: Any, purpose: str
+        self,
+        data: bytes,
+        options: Mapping[str, str],
+        start: Any,
+        purpose: str,
+        *,
+        plugin: str | None = None,
+        on_output: Callable[[bytes], object] | None = None,
     ) -> Result | None:
         left = None if self._deadline is None else self._deadline - monotonic()
         if left is not None and left <= 0:
             return None
         own: dict[str, Any] = dict.fromkeys(_FOR_THE_FIRST_SOLVE)
         own |= {"options": options, "start": start, "time_limit": left}
-        return nagnet.solve(PLUGIN, data, **self._keywords | own)
+        if on_output:  # a race would only repeat it
+            own |= {"on_output": on_output, "strategy": "partition", "nag_share": None}
+        return nagnet.solve(plugin or PLUGIN, data, **self._keywords | own)

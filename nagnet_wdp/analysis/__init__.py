@@ -1,1 +1,1 @@
-"""What further solves say of the requirements: why they cannot all be met, and what each costs."""
+"""What further solves say: why nothing is feasible, what a rule costs, why a bidder lost."""

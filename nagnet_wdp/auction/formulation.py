@@ -11,6 +11,8 @@ from nagnet_wdp.auction.programme import Programme, Row, negated
 from nagnet_wdp.auction.requirements import Counted, Requirement, counted_bids, whole_limits
 from nagnet_wdp.auction.rules import BusinessRule
 
+BARRED = "barred"  # the row of a sale's bids that are under their reserves, or add nothing
+
 
 def formulate(bids: Bids, dropped: Collection[Requirement] = ()) -> Programme:
     return _Formulation(bids, set(dropped)).programme
@@ -126,7 +128,7 @@ class _Formulation:
             for own in counts.values():
                 helpful.update(bid for bid, weight in own.items() if rule.min or weight < 0)
         idle = (bid for bid, worth in enumerate(bids.worths) if worth <= 0)
-        self._bar("barred", [b for b in idle if b not in helpful or bids.is_under_reserve(b)])
+        self._bar(BARRED, [b for b in idle if b not in helpful or bids.is_under_reserve(b)])
 
     def _add_total(self, name: str, rule: BusinessRule, counts: Counted) -> None:
         terms: dict[int, int] = {}

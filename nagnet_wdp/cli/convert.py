@@ -2,8 +2,9 @@
 
 import argparse
 import sys
+from collections.abc import Iterable
 
-from nagnet import UsageError
+from nagnet import InputError, UsageError
 from nagnet.cli import add_input_arguments
 from nagnet_wdp.cli.reading import (
     add_rules_flag,
@@ -21,7 +22,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_input_arguments(parser)
     parser.add_argument("out", metavar="OUT", help="the file to write; - for standard output")
     add_rules_flag(parser)
-    parser.add_argument("--to", choices=WRITERS, help="the format (default: by the name of OUT)")
+    parser.add_argument("--bids", metavar="FILE", help="for VIPR: the bids that FILE is a proof of")
+    parser.add_argument("--to", choices=[*WRITERS, "vipr"], help="the format (default: by the name of OUT)")
     parser.add_argument(
         "--winners-only",
         action="store_true",
@@ -31,9 +33,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     out, losses = arguments.out, Losses(arguments.winners_only)
-    name = arguments.to or BY_ENDING[ending_of(out, BY_ENDING, "; or name the format with --to")]
+    names = BY_ENDING | {".vipr": "vipr"}
+    name = arguments.to or names[ending_of(out, names, "; or name the format with --to")]
+    if (name == "vipr") != bool(arguments.bids):
+        raise UsageError("VIPR is written by `nagnet-wdp convert PROOF OUT.vipr --bids FILE`")
     if out != "-":
-        check_output(out, [input_path(arguments), arguments.rules])
+        check_output(out, [input_path(arguments), arguments.rules, arguments.bids])
+    if name == "vipr":
+        return _export_certificate(arguments)
     bids, _ = with_given_terms(bids_from(arguments), arguments)
     try:
         if bids.programme and name not in ("lp", "mps"):
@@ -41,10 +48,30 @@ def execute(arguments: argparse.Namespace) -> int:
         data = WRITERS[name](bids, losses)
     except LostRuleError as error:
         raise UsageError(f"{source_of(arguments)}: the format {name} {error}") from None
-    if out == "-":
-        sys.stdout.buffer.write(data)
-    else:
-        write_output(out, data)
+    _write(out, [data])
     warn(source_of(arguments), bids.warnings)
     warn(out, losses.notes)
     return 0
+
+
+def _export_certificate(arguments: argparse.Namespace) -> int:
+    from nagnet_wdp.proof.claims import CertificateError
+    from nagnet_wdp.proof.file import opened, read_claims
+    from nagnet_wdp.proof.vipr import as_vipr
+
+    of_bids = argparse.Namespace(**vars(arguments) | {"file": arguments.bids})
+    try:
+        with opened(arguments.file) as steps:
+            claims = read_claims(steps)
+            bids, _ = with_given_terms(bids_from(of_bids), of_bids, claims.without, claims.forced)
+            _write(arguments.out, as_vipr(bids, claims, steps))
+    except CertificateError as error:
+        raise InputError(str(error), source=arguments.file) from None
+    return 0
+
+
+def _write(out: str, chunks: Iterable[bytes]) -> None:
+    if out == "-":
+        sys.stdout.buffer.writelines(chunks)
+    else:
+        write_output(out, chunks)

@@ -3,11 +3,16 @@
 import argparse
 import sys
 from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
 
 from nagnet import Progress, Result, RunError, UsageError
 from nagnet.cli import Run
-from nagnet_wdp.formats.output import check_output, ending_of, write_output
+from nagnet_wdp.formats.output import check_folder, check_output, ending_of, write_output
 from nagnet_wdp.options import PAYMENT_RULES, PLUGIN
+
+if TYPE_CHECKING:
+    from nagnet_wdp.results.conclusion import Request
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -23,6 +28,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default=[],
         metavar="FILE",
         help="write the result as .csv, .tsv, .xlsx or .json; may be repeated",
+    )
+    parser.add_argument(
+        "--letters", metavar="FOLDER", help="write a page for each bidder, with only its own outcome"
+    )
+    parser.add_argument(
+        "--explain", action="store_true", help="say by how much each losing bidder fell short"
+    )
+    parser.add_argument(
+        "--certificate", metavar="PROOF", help="write a proof that `verify` checks with no solver"
     )
     parser.add_argument(
         "--rules", metavar="FILE", help="further business rules: a table, a workbook or JSON"
@@ -51,7 +65,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     run = Run(PLUGIN, arguments)
-    flags = ("payments", "report", "output", "rules", "without", "force")
+    flags = ("payments", "report", "output", "letters", "explain", "certificate")
+    flags += ("rules", "without", "force")
     with run:  # the searchers start while the rest is imported
         if any(vars(arguments)[flag] for flag in flags):
             return _run_auction(run, arguments, None)
@@ -70,35 +85,60 @@ def execute(arguments: argparse.Namespace) -> int:
 
 def _run_auction(run: Run, arguments: argparse.Namespace, first: Result | None) -> int:
     from nagnet_wdp.cli.reading import bids_from, input_path, warn, with_given_terms
-    from nagnet_wdp.results.conclusion import conclude
+    from nagnet_wdp.results.concluding import Solves, conclude
     from nagnet_wdp.results.record import as_json
     from nagnet_wdp.results.rendering import ENDINGS, render
     from nagnet_wdp.results.text import as_text
 
     outputs = [(path, ending_of(path, ENDINGS)) for path in arguments.output]
     outputs += [(arguments.report, ".html")] if arguments.report else []
-    paths = [path for path, _ in outputs]
-    inputs = input_path(arguments), arguments.checkpoint, arguments.rules
-    for at, path in enumerate(paths):
-        check_output(path, [*inputs, *paths[:at]])
-    bids, options = bids_from(arguments, run.data), dict(arguments.options)
+    taken = [input_path(arguments), arguments.checkpoint, arguments.rules]
+    for path in filter(None, [*(path for path, _ in outputs), arguments.certificate]):
+        check_output(path, taken)
+        taken.append(path)
+    if arguments.letters:
+        check_folder(arguments.letters, taken)
+    bids = bids_from(arguments, run.data)
     bids, terms = with_given_terms(bids, arguments, arguments.without, arguments.force)
 
     def solve_first(on_progress: Callable[[Progress], None]) -> Result:
         return first or run.solve(on_progress, terms)
 
-    rule, with_costs = arguments.payments, not arguments.no_rule_costs
-    end = conclude(
-        bids, run.source, options, rule, solve_first, run.solve_another, run.map, with_costs
-    )
+    end = conclude(bids, _request(run, arguments), Solves(solve_first, run.solve_another, run.map))
 
-    failed = False
-    for path, ending in outputs:  # first, since a reader of standard output may leave early
+    def write(path: str, ending: str) -> None:
         try:
             write_output(path, render(end, ending))
+        except UsageError as error:
+            raise UsageError(f"{path}: {error}") from None
+
+    writings = [partial(write, *output) for output in outputs]
+    if arguments.letters:
+        from nagnet_wdp.results.letters import write_letters
+
+        writings.append(partial(write_letters, end, arguments.letters, taken))
+    failed = bool(arguments.certificate and not end.certificate and not run.interrupted)
+    for writing in writings:  # first, since a reader of standard output may leave early
+        try:
+            writing()
         except (RunError, UsageError) as error:
-            failed, where = True, (f"{path}: " if isinstance(error, UsageError) else "")
-            print(f"nagnet-wdp: {where}{error}", file=sys.stderr)
+            failed = True
+            print(f"nagnet-wdp: {error}", file=sys.stderr)
     warn(run.source, [] if arguments.json else end.warnings)
     print(as_json(end) if arguments.json else as_text(end))
     return 1 if failed else 130 if run.interrupted else 0
+
+
+def _request(run: Run, arguments: argparse.Namespace) -> "Request":
+    from nagnet_wdp.results.conclusion import LIMITS, Request
+
+    return Request(
+        source=run.source,
+        options=dict(arguments.options),
+        limits={key: vars(arguments)[key] for key in LIMITS if vars(arguments)[key]},
+        rule=arguments.payments,
+        with_ties=bool(arguments.report or arguments.letters or arguments.explain),
+        with_rule_costs=not arguments.no_rule_costs,
+        with_losers=arguments.explain,
+        certificate=arguments.certificate,
+    )

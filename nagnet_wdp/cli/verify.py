@@ -1,20 +1,18 @@
 """`nagnet-wdp verify`."""
 
 import argparse
+from collections.abc import Iterator
 from itertools import islice
 
-import msgspec
-
-from nagnet import InputError, read_input, text_lines
+from nagnet import InputError, read_input
 from nagnet.cli import add_input_arguments
-from nagnet_wdp.auction.money import parse_amount
+from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.requirements import in_words, requirements, short_items
 from nagnet_wdp.auction.words import names_in_words
 from nagnet_wdp.cli.reading import add_rules_flag, bids_from, with_given_terms
-from nagnet_wdp.formats.document import syntax_error
-from nagnet_wdp.results.verification import Claim, faults
+from nagnet_wdp.results.claim import Claim, read_claim
+from nagnet_wdp.results.verification import faults
 
-RESULT_FORMAT = 1
 MOST_FAULTS = 50
 
 
@@ -22,6 +20,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_input_arguments(parser)
     parser.add_argument("result", metavar="RESULT.json", help="what `solve --json` printed")
     add_rules_flag(parser)
+    parser.add_argument(
+        "--certificate", metavar="PROOF", help="check what `solve --certificate` wrote, too"
+    )
+    parser.add_argument("--solve", action="store_true", help="solve again, payments too, and compare")
 
 
 def execute(arguments: argparse.Namespace) -> int:
@@ -29,45 +31,63 @@ def execute(arguments: argparse.Namespace) -> int:
         claim = read_claim(read_input(arguments.result))
     except InputError as error:
         raise InputError(error.cause, error.line, arguments.result) from None
-    bids, _ = with_given_terms(bids_from(arguments), arguments, claim.without, claim.forced)
-    found = list(islice(faults(bids, claim), MOST_FAULTS))
+    as_read = bids_from(arguments, data := read_input(arguments.file))
+    bids, _ = with_given_terms(as_read, arguments, claim.without, claim.forced)
+    found, proved = list(islice(faults(bids, claim, data), MOST_FAULTS)), []
+    if arguments.certificate and not found:
+        found, proved = _by_certificate(bids, claim, arguments.certificate)
+    if arguments.solve and not found:
+        from nagnet_wdp.cli.solve_again import differences
+
+        found = list(islice(differences(as_read, data, arguments, claim), MOST_FAULTS))
+        payments = " and payments" * (claim.payments is not None)
+        proved.append(f"Solving again bears out the outcome{payments}.")
     for fault in found:
         print(f"wrong: {fault}")
     if found:
         print("The result does not hold. If it was solved with -o options, give the same here.")
         return 1
-    for part in requirements(bids):
-        if part.kind in ("force", "without"):
-            print(f"The result is a what-if: {in_words(bids, part)}.")
-    if claim.solution is None:
-        sure = "An item is indeed short." if short_items(bids) else "That takes a solver to check."
-        print(f"The result says that nothing is feasible. {sure}")
-        return 0
-    print("The winners can all win, and the totals are right.")
-    if bids.tender or bids.rules:
-        met = ["the demand"] * bool(bids.tender) + ["every rule"] * bool(bids.rules)
-        print(f"They meet {' and '.join(met)}.")
-    if claim.payments or claim.provisional_payments:
-        noun = "payment" if claim.payments else "provisional payment"
-        print(f"Each {noun} {'covers its bid' if bids.tender else 'lies between reserve and bid'}.")
-    if claim.indispensable:
-        print(f"That no award can do without {names_in_words(claim.indispensable)} is not checked.")
-    print("That they are the best winners, or the rule's own payments, takes a solver to check.")
+    print(*_checked(bids, claim), *(proved or _unchecked(bids, claim)), sep="\n")
     return 0
 
 
-def read_claim(data: bytes) -> Claim:
-    text = "\n".join(text_lines(data))
+def _by_certificate(bids: Bids, claim: Claim, path: str) -> tuple[list[str], list[str]]:
+    """Its fault, or what it proves."""
+    from nagnet_wdp.proof.claims import CertificateError
+    from nagnet_wdp.proof.file import opened
+    from nagnet_wdp.results.certified import certified
+
     try:
-        claim = msgspec.json.decode(text, type=Claim)
-        for amount in claim.amounts():
-            parse_amount(str(amount))
-    except msgspec.ValidationError as error:
-        raise InputError(f"this is not the result of an auction: {error}") from None
-    except (msgspec.DecodeError, RecursionError) as error:
-        raise syntax_error(text, error) from None
-    except (ValueError, ArithmeticError) as error:
-        raise InputError(f"an amount {error}") from None
-    if claim.format != RESULT_FORMAT:
-        raise InputError(f"the result has format {claim.format}, and this nagnet reads format 1")
-    return claim
+        with opened(path) as steps:
+            return [], certified(bids, claim, steps)
+    except CertificateError as error:
+        return [f"{path}: {error}"], []
+
+
+def _checked(bids: Bids, claim: Claim) -> Iterator[str]:
+    for part in requirements(bids):
+        if part.kind in ("force", "without"):
+            yield f"The result is a what-if: {in_words(bids, part)}."
+    if claim.solution is None:
+        short = " An item is indeed short." if short_items(bids) else ""
+        yield f"The result says that nothing is feasible.{short}"
+        return
+    yield "The winners can all win, and the totals are right."
+    if bids.tender or bids.rules:
+        met = ["the demand"] * bool(bids.tender) + ["every rule"] * bool(bids.rules)
+        yield f"They meet {' and '.join(met)}."
+    if claim.payments or claim.provisional_payments:
+        noun = "payment" if claim.payments else "provisional payment"
+        yield f"Each {noun} {'covers its bid' if bids.tender else 'lies between reserve and bid'}."
+
+
+def _unchecked(bids: Bids, claim: Claim) -> Iterator[str]:
+    if claim.indispensable:
+        yield f"That no award can do without {names_in_words(claim.indispensable)} is not checked."
+    if claim.solution is not None:
+        yield "That they are the best winners, or the rule's own payments, takes a solver to check."
+    elif short_items(bids):
+        return
+    else:
+        yield "That takes a solver to check."
+    yield "Add --solve, or --certificate if there is one."

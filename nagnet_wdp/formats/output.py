@@ -28,6 +28,16 @@ def check_output(path: str, others: Iterable[str | None]) -> None:
         raise UsageError(f"{path}: there is no permission to write it")
 
 
+def check_folder(path: str, others: Iterable[str | None]) -> None:
+    """It is made later, if it is not there."""
+    if not os.path.exists(path):
+        check_output(path, others)
+    elif not os.path.isdir(path):
+        raise UsageError(f"{path}: this is not a folder")
+    elif not os.access(path, os.W_OK):
+        raise UsageError(f"{path}: there is no permission to write in it")
+
+
 def write_output(path: str, data: bytes | Iterable[bytes]) -> None:
     try:
         replace_whole(path, data)

@@ -16,7 +16,7 @@ from msgspec.structs import replace
 
 from nagnet_wdp.payments.auxiliary import auxiliary_bid, is_real, private_good
 from nagnet_wdp.payments.projection import Projection
-from nagnet_wdp.payments.subauction import Subauction, SubauctionSolver, independent
+from nagnet_wdp.payments.subauction import Subauction, SubauctionSolver
 from nagnet_wdp.payments.vcg import Award
 
 Money = Fraction | int
@@ -36,6 +36,7 @@ class Core:
         self._caps = [(award.offers[bidder] - floor) * finer for bidder, floor in floors.items()]
         self._projection = Projection(self._caps)
         self._constraints: dict[frozenset[int], int] = {}
+        self._changes: dict[frozenset[int], list[int]] = {}  # that each constraint comes from
         self._pending: list[tuple[frozenset[int], int]] = []  # not yet in the projection
         self._known: list[set[int]] = [award.winners]
         self._combining = _combining_bidders(award, floors)
@@ -55,6 +56,18 @@ class Core:
             # The rounded point is checked too, since rounding down could leave the core.
             if not (self._is_blocked(exact) or (rises != exact and self._is_blocked(rises))):
                 return {bidder: self._floors[at] + rises[at] for bidder, at in self._order.items()}
+
+    def tightest(self, bidder: int, payments: Mapping[int, int]) -> tuple[list[int], list[int]]:
+        """For a bidder that pays over its floor: the winners in the constraint that sets that, and
+        the bids that change sides if their rivals take their place."""
+        bidders = list(self._order)
+
+        def slack(members: frozenset[int]) -> tuple[int, int]:
+            rises = sum(payments[bidders[at]] - self._floors[at] for at in members)
+            return rises - self._constraints[members], len(members)
+
+        members = min((ms for ms in self._constraints if self._order[bidder] in ms), key=slack)
+        return [bidders[at] for at in sorted(members)], self._changes[members]
 
     def _approach(self) -> list[tuple[frozenset[int], int]]:
         """Finds most constraints in floating point, and returns those that seem to bind."""
@@ -136,14 +149,14 @@ class Core:
         """Adds a constraint for each independent change from the winners. Is any broken?"""
         award, broken = self._award, False
         subauction, present = award.subauction, award.bidders_in(allocation)
-        for piece in independent(sorted(allocation ^ award.winners), subauction, award.bidder_of):
+        for piece in award.changes_to(allocation):
             members = frozenset(self._order[b] for b in award.bidders_in(piece) - present)
             loss = sum(
                 subauction.prices[bid] * (1 if bid in award.winners else -1) for bid in piece
             )
             least = sum(self._caps[at] for at in members) - max(0, loss) * self._finer
             if least > self._constraints.get(members, 0):
-                self._constraints[members] = least
+                self._constraints[members], self._changes[members] = least, piece
                 self._pending.append((members, least))
                 broken |= sum(rises[at] for at in members) < least
         self._known.append(allocation)

@@ -1,8 +1,9 @@
 """From one best allocation to the winners and their payments."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from typing import Literal, NamedTuple
 
 from msgspec import Struct
 
@@ -18,34 +19,65 @@ from nagnet_wdp.payments.vcg import Award, vcg_payments
 CENT_PLACES = 2  # core payments have at least these, if the digits allow
 
 
+class Tie(NamedTuple):
+    """Another award is as good. The first of the winners comes before all the others."""
+
+    winners: list[int]
+    instead_of: list[int]
+
+
+class Basis(NamedTuple):
+    """What set a winner's payment."""
+
+    vcg: Decimal
+    kind: Literal["vcg", "floor", "core"]  # a floor is the reserves, or zero
+    payers: list[str]  # the winners that are held to a sum together
+    coalition: list[int]  # the losing bids that would win in their place
+
+
 class Settlement(Struct):
     winners: list[int] = []
+    ties: list[Tie] = []
     payments: dict[str, Decimal | None] = {}  # None if no allocation is known without the bidder
+    bases: dict[str, Basis] = {}
+    absences: dict[str, list[int] | None] = {}  # the bids that change sides without each winner
     indispensable: list[str] = []  # the bidders without which it is proved that there is none
     subsidised: list[str] = []  # those whose VCG payments were below zero, and were raised
 
 
-def settle(bids: Bids, best: Sequence[int], rule: Rule, solver: SubauctionSolver) -> Settlement:
+def settle(
+    bids: Bids, best: Sequence[int], rule: Rule | None, solver: SubauctionSolver
+) -> Settlement:
     """Independent parts of the auction are settled apart, which changes no payment."""
+    end = Settlement()
+    awards = _awards(bids, best, solver, end)
+    if not rule:
+        return end
+    finer_places = max(0, CENT_PLACES - bids.places) if rule == "core" else 0
+    while finer_places and any(award.subauction.headroom < 10**finer_places for award in awards):
+        finer_places -= 1
+    end.payments = dict.fromkeys(map(bids.bidder_of, end.winners))
+    for award in awards:
+        _Payments(bids, award, finer_places, end).work_out(rule, solver)
+    return end
+
+
+def _awards(
+    bids: Bids, best: Sequence[int], solver: SubauctionSolver, end: Settlement
+) -> list[Award]:
+    """Notes the winners and the ties in `end`."""
     whole, held = _as_subauction(bids, best)
     bidder_of, awards = dict(enumerate(bids.bidders.of_bid)), []
     solver.purpose = "breaking ties"
     for members in independent(list(whole.prices), whole, bidder_of):
         part, own = whole.part(members), {b: bidder_of[b] for b in members if b in bidder_of}
-        awards.append(Award(part, break_ties(part, held.intersection(members), solver), own))
-
-    finer_places = max(0, CENT_PLACES - bids.places) if rule == "core" else 0
-    while finer_places and any(award.subauction.headroom < 10**finer_places for award in awards):
-        finer_places -= 1
-    end = Settlement(sorted(bid for award in awards for bid in award.winners if bid in bidder_of))
-    paid: dict[int, int] = {}
-    for award in awards:
-        paid |= _payments(bids, award, rule, 10**finer_places, solver, end)
-    sign, places = -1 if bids.tender else 1, bids.places + finer_places
-    for bidder in (bidder_of[bid] for bid in end.winners):
-        amount = as_decimal(sign * paid[bidder], places) if bidder in paid else None
-        end.payments[bids.bidders.names[bidder]] = amount
-    return end
+        winners, rival = break_ties(part, held.intersection(members), solver)
+        awards.append(award := Award(part, winners, own))
+        for change in award.changes_to(rival):
+            if won := _real(winners.intersection(change), award):
+                end.ties.append(Tie(won, _real(rival.intersection(change), award)))
+    end.winners = sorted(bid for award in awards for bid in _real(award.winners, award))
+    return awards
 
 
 def _as_subauction(bids: Bids, winners: Sequence[int]) -> tuple[Subauction, set[int]]:
@@ -55,30 +87,67 @@ def _as_subauction(bids: Bids, winners: Sequence[int]) -> tuple[Subauction, set[
     return Subauction.packing(bids.conflicts, bids.worths), set(winners)
 
 
-def _payments(
-    bids: Bids, award: Award, rule: Rule, finer: int, solver: SubauctionSolver, end: Settlement
-) -> dict[int, int]:
-    """Also notes in `end` the bidders whose payments need a word."""
-    reserves = Counter[int]()
-    for bid in award.winners & award.bidder_of.keys():
-        reserves[award.bidder_of[bid]] += bids.reserve_of(bid)
-    floors, allocations = dict(award.offers), []
-    solver.purpose = "working out VCG payments"
-    for bidder, absence in vcg_payments(award, solver).items() if rule != "bid" else ():
-        name = bids.bidders.names[bidder]
-        if absence is None:
-            del floors[bidder]
-            end.indispensable += [] if solver.stopped else [name]
-            continue
-        least = min(floors[bidder], 0 if bids.seller_bids else reserves[bidder])
-        floors[bidder] = absence.payment if bids.tender else max(absence.payment, least)
-        end.subsidised += [name] if absence.payment < min(0, floors[bidder]) else []
-        allocations.append(absence.allocation)
-    payments = {bidder: floor * finer for bidder, floor in floors.items()}
-    is_missing_some = solver.stopped and len(floors) < len(award.offers)
-    if rule == "core" and len(floors) > 1 and not is_missing_some:
-        solver.purpose = "working out core payments"
-        payments = Core(award, floors, finer, solver).payments(allocations)
-    if bids.seller_bids:  # all of the above was then counted from the reserves up
-        return {bidder: paid + reserves[bidder] * finer for bidder, paid in payments.items()}
-    return payments
+def _real(columns: Iterable[int], award: Award) -> list[int]:
+    return sorted(column for column in columns if column in award.bidder_of)
+
+
+class _Payments:
+    """Of one independent part. They are noted in `end`."""
+
+    def __init__(self, bids: Bids, award: Award, finer_places: int, end: Settlement) -> None:
+        self._bids, self._award, self._end = bids, award, end
+        self._names, self._finer_places = bids.bidders.names, finer_places
+        self._floors = dict(award.offers)
+        self._reserves = Counter[int]()
+        for bid in _real(award.winners, award):
+            self._reserves[award.bidder_of[bid]] += bids.reserve_of(bid)
+
+    def work_out(self, rule: Rule, solver: SubauctionSolver) -> None:
+        allocations = [] if rule == "bid" else self._lower_to_vcg(solver)
+        floors, finer = self._floors, 10**self._finer_places
+        payments = {bidder: floor * finer for bidder, floor in floors.items()}
+        is_missing_some = solver.stopped and len(floors) < len(self._award.offers)
+        if rule == "core" and len(floors) > 1 and not is_missing_some:
+            solver.purpose = "working out core payments"
+            core = Core(self._award, floors, finer, solver)
+            payments = core.payments(allocations)
+            for bidder in (b for b, floor in floors.items() if payments[b] > floor * finer):
+                payers, change = core.tightest(bidder, payments)
+                self._note_basis(bidder, "core", payers, change)
+        for bidder, paid in payments.items():
+            self._end.payments[self._names[bidder]] = self._money(bidder, paid)
+
+    def _lower_to_vcg(self, solver: SubauctionSolver) -> list[set[int]]:
+        """Returns the allocations that it found."""
+        bids, award, end, allocations = self._bids, self._award, self._end, []
+        solver.purpose = "working out VCG payments"
+        for bidder, absence in vcg_payments(award, solver).items():
+            name = self._names[bidder]
+            if absence is None:
+                del self._floors[bidder]
+                end.absences[name] = None
+                end.indispensable += [] if solver.stopped else [name]
+                continue
+            least = min(award.offers[bidder], 0 if bids.seller_bids else self._reserves[bidder])
+            floor = self._floors[bidder] = max(absence.payment, absence.payment if bids.tender else least)
+            end.subsidised += [name] if absence.payment < min(0, floor) else []
+            allocations.append(absence.allocation)
+            changes = award.changes_to(absence.allocation)  # any other is only a tie
+            change = next(own for own in changes if bidder in award.bidders_in(own))
+            end.absences[name] = _real(change, award)
+            self._note_basis(bidder, "floor" if floor > absence.payment else "vcg", [bidder], change)
+        return allocations
+
+    def _note_basis(
+        self, bidder: int, kind: Literal["vcg", "floor", "core"], payers: list[int], change: list[int]
+    ) -> None:
+        vcg = self._money(bidder, self._floors[bidder] * 10**self._finer_places)
+        coalition = _real(set(change) - self._award.winners, self._award)
+        names = [self._names[payer] for payer in payers]
+        self._end.bases[self._names[bidder]] = Basis(vcg, kind, names, coalition)
+
+    def _money(self, bidder: int, paid: int) -> Decimal:
+        bids = self._bids
+        if bids.seller_bids:  # all was counted from the reserves up
+            paid += self._reserves[bidder] * 10**self._finer_places
+        return as_decimal(-paid if bids.tender else paid, bids.places + self._finer_places)

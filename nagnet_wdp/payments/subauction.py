@@ -3,8 +3,9 @@
 import sys
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cached_property
+from math import inf
 from threading import Lock
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -15,7 +16,7 @@ from nagnet_wdp.auction.bundles import connected
 from nagnet_wdp.auction.programme import Programme, Row
 from nagnet_wdp.formats.packed import pack, pack_signed
 from nagnet_wdp.model.scale import EXACT_DIGITS, revenue_ceiling, signed_size, was_rounded
-from nagnet_wdp.payments.auxiliary import bidder_key
+from nagnet_wdp.payments.auxiliary import BONUS_GOOD, auxiliary_bid, bidder_key, private_good
 
 Wants = Mapping[int, int]
 Solve = Callable[[bytes, list[int] | None, str], Result | None]
@@ -99,6 +100,16 @@ class Subauction(Struct, dict=True):
         }
         return replace(self, prices=prices, supply=left)
 
+    def favouring(self, bonuses: Mapping[int, int]) -> "Subauction":
+        """One of these bids may add its bonus. Each gets an auxiliary twin that does."""
+        prices, wants = dict(self.prices), {bid: self.wants[bid] for bid in self.prices}
+        for bid, bonus in bonuses.items():
+            if not any(map(self.is_single, wants[bid])):
+                wants[bid] = {**wants[bid], private_good(bid): 1}  # or both twins could win
+            twin = auxiliary_bid(bid)
+            prices[twin], wants[twin] = prices[bid] + bonus, {**wants[bid], BONUS_GOOD: 1}
+        return replace(self, prices=prices, wants=wants)
+
     def parts(self) -> list["Subauction"]:
         return [self.part(bids) for bids in linked(list(self.prices), self.wants.__getitem__)]
 
@@ -136,6 +147,11 @@ def independent(
     return linked(bids, keys)
 
 
+class Best(NamedTuple):
+    found: set[int] | None
+    bound: float  # a whole number that no allocation is worth more than, or infinite
+
+
 class SubauctionSolver:
     """`doubt` says why some answer so far is not proved, if one is not."""
 
@@ -160,28 +176,39 @@ class SubauctionSolver:
 
     def best_if_any(self, subauction: Subauction, start: Iterable[int] | None) -> set[int] | None:
         """None if there is no allocation; or once it has `stopped`, if none is known."""
+        return self.best_and_bound(subauction, start).found
+
+    def best_and_bound(self, subauction: Subauction, start: Iterable[int] | None) -> Best:
         is_packing = subauction.is_packing
         bids = [bid for bid, price in subauction.prices.items() if price > 0 or not is_packing]
         known = None if start is None else set(start).intersection(bids)
         if not (is_packing or known is None or subauction.allows(known)):
             known = None
-        if self.stopped or (is_packing and known == set(bids)):
-            return known
+        if is_packing and known == set(bids):
+            return Best(known, subauction.worth(bids))
+        if self.stopped or not (result := self._result(subauction, bids, known)):
+            return Best(known, inf)
+        bound = -inf if result.status == "infeasible" else inf
+        bound = bound if result.bound is None else int(result.bound)
+        if result.solution is None:
+            return Best(known, bound)
+        found = {bids[at] for at in result.solution}
+        is_better = known is None or subauction.worth(found) >= subauction.worth(known)
+        return Best(found if is_better else known, bound)
+
+    def _result(
+        self, subauction: Subauction, bids: list[int], known: set[int] | None
+    ) -> Result | None:
         positions = None if known is None else [at for at, bid in enumerate(bids) if bid in known]
         try:
             result = self._solve(subauction.packed(bids), positions, self.purpose)
         except InputError as error:  # what has been found so far must not be lost
             self.stopped, self.doubt = True, error.cause
-            return known
+            return None
         with self._counting:
             self.solves += result is not None
         if result is None or result.status not in ("optimal", "infeasible"):
             self.stopped, self.doubt = True, "a solve was stopped before its proof"
         elif was_rounded(result.warnings):
             self.doubt = f"a solve needed more than {EXACT_DIGITS} digits"
-        if result is None or result.solution is None:
-            return known
-        found = {bids[at] for at in result.solution}
-        return (
-            found if known is None or subauction.worth(found) >= subauction.worth(known) else known
-        )
+        return result

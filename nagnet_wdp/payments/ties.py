@@ -16,15 +16,18 @@ from math import gcd
 from msgspec.structs import replace
 
 from nagnet_wdp.payments.auxiliary import BONUS_GOOD, auxiliary_bid, is_real, private_good, real_bid
-from nagnet_wdp.payments.subauction import Subauction, SubauctionSolver, Wants
+from nagnet_wdp.payments.subauction import Subauction, SubauctionSolver
 
 BONUSES_IN_TOP_PRICE = 4000
 MOST_GRADES = 16
 
 
-def break_ties(subauction: Subauction, winners: set[int], solver: SubauctionSolver) -> set[int]:
-    """`winners` are one of the best allocations."""
-    settled = _sure_winners(subauction, winners, solver)
+def break_ties(
+    subauction: Subauction, winners: set[int], solver: SubauctionSolver
+) -> tuple[set[int], set[int]]:
+    """`winners` are one of the best allocations. Returns the one that wins, and another of the
+    best; that is the same one if there is no tie."""
+    settled, rival = _sure_winners(subauction, winners, solver)
     waiting = [(subauction.after(settled), winners - settled)]
     while waiting and not solver.stopped:
         rest, held = waiting.pop()
@@ -37,7 +40,8 @@ def break_ties(subauction: Subauction, winners: set[int], solver: SubauctionSolv
                 waiting.append((part.after([first]), own - {first}))
             else:
                 settled |= own
-    return settled.union(*(held for _, held in waiting))
+    settled = settled.union(*(held for _, held in waiting))
+    return settled, rival if settled == winners else winners
 
 
 def _may_tie(subauction: Subauction, winners: set[int]) -> bool:
@@ -60,12 +64,15 @@ def _bonus(subauction: Subauction) -> tuple[int, int]:
     return step * max(1, steps), MOST_GRADES if steps else 1
 
 
-def _sure_winners(subauction: Subauction, winners: set[int], solver: SubauctionSolver) -> set[int]:
-    """Those in every best allocation. Each gets a rival that earns the bonus if it loses."""
-    sure = {bid for bid in winners if bid < subauction.first_derived}
+def _sure_winners(
+    subauction: Subauction, winners: set[int], solver: SubauctionSolver
+) -> tuple[set[int], set[int]]:
+    """Those in every best allocation, and a best one that lacks some of the rest. Each gets a rival
+    that earns the bonus if it loses."""
+    sure, other = {bid for bid in winners if bid < subauction.first_derived}, winners
     bonus, _ = _bonus(subauction)
     while sure and len(winners) < len(subauction.prices):
-        prices, wants = _copied(subauction)
+        prices, wants = dict(subauction.prices), {b: subauction.wants[b] for b in subauction.prices}
         for bid in sorted(sure):
             wants[bid] = {**wants[bid], private_good(bid): 1}
             rival = auxiliary_bid(bid)
@@ -74,8 +81,8 @@ def _sure_winners(subauction: Subauction, winners: set[int], solver: SubauctionS
         found = set(filter(is_real, best))
         if sure <= found or subauction.worth(found) < subauction.worth(winners):
             break
-        sure &= found
-    return sure
+        sure, other = sure & found, found
+    return sure, other
 
 
 def _drop_early_losers(
@@ -87,7 +94,8 @@ def _drop_early_losers(
     while not solver.stopped and (early := _bids_before_winners(subauction, winners)):
         early = early[: (len(early) + 1) // 2] if halving else early
         grade_of = {bid: grades - at * grades // len(early) for at, bid in enumerate(early)}
-        found = _favouring(subauction, {b: bonus * g for b, g in grade_of.items()}, winners, solver)
+        favouring = subauction.favouring({bid: bonus * grade for bid, grade in grade_of.items()})
+        found = set(map(real_bid, solver.best(favouring, winners)))
         if subauction.worth(found) < best and len(set(grade_of.values())) > 1:
             grades = 1  # a higher grade outweighed a lower price, so that proved nothing
             continue
@@ -105,18 +113,3 @@ def _bids_before_winners(subauction: Subauction, winners: set[int]) -> list[int]
     return list(takewhile(lambda bid: bid < first_winner, subauction.prices))
 
 
-def _favouring(
-    subauction: Subauction, bonuses: dict[int, int], winners: set[int], solver: SubauctionSolver
-) -> set[int]:
-    """The best allocation if one of these bids may add its bonus. Each gets a twin that does."""
-    prices, wants = _copied(subauction)
-    for bid, bonus in bonuses.items():
-        if not any(map(subauction.is_single, wants[bid])):
-            wants[bid] = {**wants[bid], private_good(bid): 1}  # or both twins could win
-        twin = auxiliary_bid(bid)
-        prices[twin], wants[twin] = prices[bid] + bonus, {**wants[bid], BONUS_GOOD: 1}
-    return set(map(real_bid, solver.best(replace(subauction, prices=prices, wants=wants), winners)))
-
-
-def _copied(subauction: Subauction) -> tuple[dict[int, int], dict[int, Wants]]:
-    return dict(subauction.prices), {bid: subauction.wants[bid] for bid in subauction.prices}

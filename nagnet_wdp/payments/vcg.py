@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
-from nagnet_wdp.payments.subauction import Subauction, SubauctionSolver
+from nagnet_wdp.payments.subauction import Subauction, SubauctionSolver, independent
 
 
 class Award(Struct, dict=True):
@@ -27,6 +27,10 @@ class Award(Struct, dict=True):
 
     def bidders_in(self, allocation: Iterable[int]) -> set[int]:
         return {self.bidder_of[bid] for bid in allocation if bid in self.bidder_of}
+
+    def changes_to(self, allocation: set[int]) -> list[list[int]]:
+        """The columns that change sides, in groups that could each do so alone."""
+        return independent(sorted(allocation ^ self.winners), self.subauction, self.bidder_of)
 
 
 class Absence(NamedTuple):

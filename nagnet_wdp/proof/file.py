@@ -8,6 +8,7 @@ from typing import BinaryIO
 
 import msgspec
 
+from nagnet import InputError
 from nagnet_wdp.auction.money import parse_amount
 from nagnet_wdp.auction.programme import Programme
 from nagnet_wdp.proof.claims import CertificateError, Claims
@@ -36,6 +37,15 @@ def framed(claims: Claims, steps: Iterable[bytes]) -> Iterator[bytes]:
         checksum.update(chunk)
         yield chunk
     yield checksum.digest()
+
+
+def opened(path: str) -> BinaryIO:
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):
+            raise InputError("a certificate must be a regular file", source=path)
+        return open(path, "rb")
+    except OSError as error:
+        raise InputError(f"cannot read the file: {error.strerror}", source=path) from None
 
 
 def read_claims(file: BinaryIO) -> Claims:

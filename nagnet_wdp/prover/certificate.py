@@ -6,7 +6,6 @@ from hashlib import sha256
 from itertools import islice
 from tempfile import TemporaryFile
 from time import monotonic
-from typing import NamedTuple
 
 import msgspec
 from msgspec.structs import replace
@@ -16,11 +15,14 @@ from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.formulation import formulate
 from nagnet_wdp.auction.graph import ConflictGraph
 from nagnet_wdp.formats.output import write_output
+from nagnet_wdp.options import Rule
+from nagnet_wdp.payments.settlement import Settlement
 from nagnet_wdp.payments.subauction import SideBySide
 from nagnet_wdp.proof import file
 from nagnet_wdp.proof.claims import Claims, Statement, statements
 from nagnet_wdp.prover.assembly import Assembly, Span, Spool
 from nagnet_wdp.prover.plugin import Request
+from nagnet_wdp.prover.record import Certificate
 
 STATEMENTS_AT_ONCE = 64
 ENGINES = {"auto": "", "paper": "glpk"}  # the others go by the names of `-o bound=`
@@ -29,12 +31,17 @@ Prove = Callable[[bytes, Callable[[bytes], None]], Result | None]
 """Runs the prover's plugin on an input, with a receiver of its output. None means out of time."""
 
 
-class Certificate(NamedTuple):
-    path: str
-    sha256: str
-    size: int
-    seconds: float
-    covers: list[str]  # of "winners", "vcg" and "core"
+def claims_of(
+    bids: Bids, winners: list[int] | None, rule: Rule | None, settlement: Settlement
+) -> Claims:
+    """`rule` is that of payments which are final."""
+    without = [bids.bidders.names[bidder] for bidder in bids.left_out]
+    claims = Claims("", winners, without, [bids.ids[bid] for bid in bids.forced])
+    if winners is not None and rule in ("vcg", "core"):
+        claims.absences = settlement.absences
+    if winners is not None and rule == "core":
+        claims.core = {name: paid for name, paid in settlement.payments.items() if paid is not None}
+    return claims
 
 
 def write_certificate(

@@ -46,7 +46,7 @@ class TaskSearch(NamedTuple):
         reduced = Reduced(self.statement, task)
         yield from reduced.steps
         if not (reduced.is_closed or reduced.columns):
-            if reduced.most >= 0:
+            if reduced.most < 0:
                 raise NotOptimalError
             yield steps.sum_of(task.objective)
         if reduced.is_closed or not reduced.columns:

@@ -7,15 +7,15 @@ from nagnet_wdp.results.conclusion import Moment
 
 WIDTH, HEIGHT = 920, 260
 LEFT, RIGHT, TOP, BOTTOM = 100, 24, 14, 30
-MOST_MOMENTS = 600
+LEAST_MOMENTS, MOST_MOMENTS = 4, 600
 
 
 def as_svg(history: Sequence[Moment]) -> str:
-    """Empty if nothing is known. A first bound or incumbent that is far off is out of view."""
+    """Empty if there is nothing to see. A first bound or incumbent far off is out of view."""
+    if len({moment[1:] for moment in history if None not in moment}) < LEAST_MOMENTS:
+        return ""
     moments = [*history[: -1 : 1 + len(history) // MOST_MOMENTS], *history[-1:]]
     last = [value for value in moments[-1][1:] if value is not None]
-    if not last:
-        return ""
     values = [value for moment in moments for value in moment[1:] if value is not None]
     reach = max(0.1 * max(map(abs, last)), 3 * (max(last) - min(last)))
     low, high = max(min(values), min(last) - reach), min(max(values), max(last) + reach)

@@ -34,7 +34,7 @@ def heading_of(bids: Bids, in_full: bool = False) -> str:
         lines[0] += f" It is read as a purchase because of {bids.tender.evidence}; "
         lines[0] += "-o direction=sell says otherwise."
     if bids.reading or in_full:
-        lines.append(f"{_size(bids)}.")
+        lines.append(f"{size_of(bids)}.")
     notes = [*bids.notes, *(_departures(bids.reading) if bids.reading and not in_full else ())]
     if notes:
         lines.append(f"Read so: {'; '.join(notes)}.")
@@ -47,7 +47,7 @@ def heading_of(bids: Bids, in_full: bool = False) -> str:
     return "\n".join(wrapped(words_in(line, names)) for line in lines)
 
 
-def _size(bids: Bids) -> str:
+def size_of(bids: Bids) -> str:
     noun, reading = bids.bidder_noun, bids.reading
     text = f"{counted(len(bids.ids), 'bid')} from {counted(len(bids.bidders.names), noun)}"
     text += f" for {counted(len(bids.item_numbers), 'item')}"

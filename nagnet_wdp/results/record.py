@@ -1,14 +1,21 @@
 """The JSON result: that of `nagnet run`, and what an auction adds."""
 
+from collections import Counter
 from decimal import Decimal
+from math import inf
 from typing import Any
 
 import msgspec
 
-from nagnet_wdp.auction.bids import Bids
+from nagnet import __version__
+from nagnet_wdp.analysis.losers import Loser
+from nagnet_wdp.auction.bids import BidId, Bids
+from nagnet_wdp.auction.digest import digest_of
 from nagnet_wdp.auction.money import money_text
 from nagnet_wdp.auction.requirements import Requirement, in_words, rule_in_words
+from nagnet_wdp.payments.settlement import Tie
 from nagnet_wdp.results.conclusion import Conclusion
+from nagnet_wdp.results.provenance import currency_of, printable, reading_in_words, reserves_of
 from nagnet_wdp.results.presentation import leftovers, winning_bid
 
 
@@ -36,7 +43,50 @@ def as_json(end: Conclusion) -> str:
             "irreducible": why.is_irreducible,
             "short_items": {bids.conflicts.names[g]: n for g, n in why.short_items.items()},
         }
-    return msgspec.json.encode(fields | (_payments(end) if end.rule else {})).decode()
+    fields |= _payments(end) if end.rule else {}
+    fields["ties"] = None if end.ties is None else [_tie(bids, tie) for tie in end.ties]
+    if end.losers is not None:
+        losers = (loser_fields(bids, loser) for loser in end.losers)
+        fields["losers"] = [own | {"shortfall": _exact_range(own["shortfall"])} for own in losers]
+    if end.certificate:
+        fields["certificate"] = end.certificate._asdict() | {"path": printable(end.certificate.path)}
+    return msgspec.json.encode(fields | {"record": _record(end)}).decode()
+
+
+def _record(end: Conclusion) -> dict[str, Any]:
+    bids, won = end.bids, Counter(end.bids.bidders.of_bid[bid] for bid in end.winners)
+    return {
+        "date": end.date,
+        "version": __version__,
+        "auction_sha256": digest_of(bids),
+        "options": {key: printable(value) for key, value in end.request.options.items()},
+        "limits": {key: str(value) for key, value in end.request.limits.items()},
+        "reading": reading_in_words(bids),
+        "currency": currency_of(bids),
+        "reserves": {item: _exact(amount) for item, amount in reserves_of(bids).items()},
+        "bidders": [
+            {"name": name, "bids": len(bids.by_bidder[bidder]), "won": won[bidder]}
+            for bidder, name in enumerate(bids.bidders.names)
+        ],
+    }
+
+
+def _tie(bids: Bids, tie: Tie) -> dict[str, list[BidId]]:
+    return {side: [bids.ids[bid] for bid in own] for side, own in tie._asdict().items()}
+
+
+def loser_fields(bids: Bids, loser: Loser) -> dict[str, Any]:
+    least, most, bid = loser.shortfall
+    ends = [None if abs(n) == inf else bids.money(int(n)) for n in (least, most)]
+    return {
+        "bidder": bids.bidders.names[loser.bidder],
+        "bid": None if bid is None else bids.ids[bid],
+        "shortfall": ends[0] if least == most else ends,
+        "taken_by": [
+            {"bid": bids.ids[winner], "bidder": bids.bidder_of(winner), "items": items}
+            for winner, items in loser.taken_by.items()
+        ],
+    }
 
 
 def _solution(bids: Bids, winners: list[int]) -> dict[str, Any]:
@@ -73,9 +123,27 @@ def _payments(end: Conclusion) -> dict[str, Any]:
         "cost" if end.bids.tender else "revenue": None if end.doubt else _exact(end.total),
         "provisional_payments": amounts if end.doubt else None,
         **({} if end.bids.is_packing else {"indispensable": end.indispensable}),
+        **({} if end.rule == "bid" else {"payment_basis": _bases(end)}),
         "payment_solves": end.payment_effort.solves,
         "payment_seconds": round(end.payment_effort.seconds, 6),
     }
+
+
+def _bases(end: Conclusion) -> dict[str, Any]:
+    bids = end.bids
+    return {
+        name: {
+            "vcg": _exact(basis.vcg),
+            "set_by": basis.kind,
+            "payers": basis.payers,
+            "coalition": [{"bid": bids.ids[b], "bidder": bids.bidder_of(b)} for b in basis.coalition],
+        }
+        for name, basis in end.settlement.bases.items()
+    }
+
+
+def _exact_range(amounts: Decimal | list[Decimal | None] | None) -> object:
+    return list(map(_exact, amounts)) if isinstance(amounts, list) else _exact(amounts)
 
 
 def _exact(amount: Decimal | None) -> msgspec.Raw | None:

@@ -1,40 +1,24 @@
-"""One HTML page that needs nothing else: no script, no font, no request."""
+"""The result as one page, which is a record of the run and prints whole."""
 
-import os
 from collections import Counter
 from collections.abc import Mapping
 from decimal import Decimal
 from html import escape
-from importlib.resources import files
 from itertools import islice
 
 from nagnet_wdp.auction.bids import item_labels
-from nagnet_wdp.auction.money import money_text
 from nagnet_wdp.auction.words import counted
-from nagnet_wdp.results import wording
+from nagnet_wdp.results import page, provenance, reasons, tables, wording
 from nagnet_wdp.results.chart import as_svg
 from nagnet_wdp.results.conclusion import Conclusion
 from nagnet_wdp.results.heading import heading_of
 from nagnet_wdp.results.presentation import price_heading
+from nagnet_wdp.results.terminal import grouped
 
 MOST_LABELLED_TILES = 120
 MOST_TILES = 20_000
-MOST_ITEM_NAMES = 2000
-MOST_ROWS_UNSCROLLED = 16
 HUE_STEP = 137.5  # the golden angle keeps neighbours apart, however many there are
 
-_SALE_PAYMENTS = {
-    "bid": "Each winner pays what it bid.",
-    "vcg": "Each winner pays what its presence costs the other bidders (VCG).",
-    "core": "The winners pay the least that no group of bidders would outbid, shared as near to "
-    "VCG as it can be.",
-}
-_TENDER_PAYMENTS = {
-    "bid": "Each supplier is paid what it bid.",
-    "vcg": "Each supplier is paid its bid, and what its presence saves the buyer (VCG).",
-    "core": "The suppliers are paid the most that no group of suppliers would undercut, shared as "
-    "near to VCG as it can be.",
-}
 _VERDICTS = {"optimal": "Proved optimal", "infeasible": "Proved infeasible"}
 
 
@@ -44,49 +28,41 @@ def as_html(end: Conclusion) -> str:
         won.setdefault(bids.bidder_of(bid), Counter()).update(bids.items_of(bid))
     hues = {bidder: round(210 + at * HUE_STEP) % 360 for at, bidder in enumerate(won)}
     left, unawarded = end.leftovers(), "fallback" if bids.tender else "unsold"
-    name = os.path.basename(end.source or "").encode(errors="replace").decode()
-    title = escape(
-        ("Tender" if bids.tender else "Auction") + " result" + (f": {name}" if name else "")
-    )
+    name = provenance.file_name(end)
+    title = ("Tender" if bids.tender else "Auction") + " result" + (f": {name}" if name else "")
     award = ("Award" if bids.tender else "Winners") + (" and payments" if end.amounts else "")
+    cost_note = "A rule costs what the best award would gain without it alone."
     sections = {
         award: _winners(end, hues) if left else _no_award(end),
-        "Rules": _rules(end),
+        "Ties": page.table(tables.ties(end), reasons.TIE_RULE),
+        "What set each payment": page.table(tables.payments(end)),
+        f"Losing {bids.bidder_noun}s" if left else f"{bids.bidder_noun.capitalize()}s": page.table(
+            tables.losers(end), reasons.shortfall_meaning(bids) if end.losers else ""
+        ),
+        "Rules": page.table(tables.rules(end), cost_note if end.rule_costs else ""),
         "Allocation": _picture(won, unawarded, left.get(unawarded, {}), hues),
         "Unsold items": _items(left["unsold"]) or "<p>None: everything is sold.</p>"
         if "unsold" in left and bids.item_numbers
         else "",
         "Left to their fallback costs": _items(left.get("fallback", {})),
         "Supplied beyond the demand": _items(left.get("surplus", {})),
+        "Runners-up": page.table(tables.runners_up(end)),
+        "Fallback costs" if bids.tender else "Reserves": page.table(tables.reserves(end)),
+        "Record": page.facts([*provenance.record_rows(end), ("Search", wording.effort(end))]),
         "Search": _search(end),
     }
-    return f"""<!DOCTYPE html>
-<html lang="en">
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>{title}</title>
-<style>{files(__package__).joinpath("report.css").read_text()}</style>
-<main>
-<h1>{title}</h1>
-<p>{escape(heading_of(bids))}</p>
-{_summary(end, len(won))}
-{"".join(f"<h2>{heading}</h2>{body}" for heading, body in sections.items() if body)}
-</main>
-</html>
-"""
+    return page.page(title, page.paragraph(heading_of(bids)) + _summary(end, len(won)), sections)
 
 
 def _summary(end: Conclusion, winning_bidders: int) -> str:
     status, noun = end.search.status, end.bids.bidder_noun
     verdict = _VERDICTS.get(status, f"Not proved optimal ({status})")
     size = f"{counted(len(end.bids.ids), 'bid')} from {counted(len(end.bids.bidders.names), noun)}"
-    figures = [(label, _money(Decimal(money_text(n)))) for label, n in wording.totals(end)]
+    figures = [(label, grouped(amount)) for label, amount in wording.totals(end)]
     figures.append((f"Winning {noun}s", f"{winning_bidders:,}"))
-    cards = "".join(f"<div><dt>{label}</dt><dd>{text}</dd></div>" for label, text in figures)
-    notes = "".join(f'<p class="warning">Warning: {escape(note)}</p>' for note in end.warnings)
+    notes = "".join(page.paragraph(f"Warning: {note}", "warning") for note in end.warnings)
     badge = f'<span class="{"proved" if status == "optimal" else "unproved"}">{verdict}</span>'
-    return f'<p class="quiet">{badge} {size}</p><dl>{cards}</dl>{notes}'
+    return f'<p class="quiet">{badge} {size}</p>{page.cards(figures)}{notes}'
 
 
 def _no_award(end: Conclusion) -> str:
@@ -114,11 +90,8 @@ def _winners(end: Conclusion, hues: Mapping[str, int]) -> str:
     if end.amounts and end.rule:
         bar = "Cost, of the payment" if bids.tender else "Paid, of the price"
         head += f'<th class="n">{wording.payment_heading(end)}</th><th>{bar}</th>'
-        meanings = _TENDER_PAYMENTS if bids.tender else _SALE_PAYMENTS
-        rule = f'<p class="quiet">{meanings[end.rule]}</p>'
-    table = f"<table><thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
-    long = len(rows) > MOST_ROWS_UNSCROLLED
-    return f'{rule}<div class="table{" long" if long else ""}" tabindex="0">{table}</div>'
+        rule = page.paragraph(wording.payment_meaning(end), "quiet")
+    return f"{rule}<table><thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
 
 
 def _payment_cells(end: Conclusion) -> dict[str, str]:
@@ -141,16 +114,6 @@ def _payment_cells(end: Conclusion) -> dict[str, str]:
         bar = f'<span class="bar" style="width:{greater / most:.1%}">{share}</span>'
         cells[bidder] = f'<td class="n paid">{_money(paid)}</td><td class="wide">{bar}</td>'
     return cells
-
-
-def _rules(end: Conclusion) -> str:
-    rows = []
-    for at, (words, cost) in enumerate(wording.rules(end, _money), 1):
-        rows.append(f'<tr><td>{at}</td><td>{escape(words)}</td><td class="n">{cost}</td></tr>\n')
-    head = f'<th>Rule</th><th>Says</th><th class="n">{"Costs" if end.rule_costs else ""}</th>'
-    note = '<p class="quiet">A rule costs what the best award would gain without it alone.</p>'
-    table = f"<table><thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
-    return (note if end.rule_costs else "") + table if rows else ""
 
 
 def _picture(
@@ -183,15 +146,13 @@ def _picture(
 
 
 def _items(units: Mapping[str, int]) -> str:
-    names = ", ".join(item_labels(dict(islice(units.items(), MOST_ITEM_NAMES))))
-    more = f" and {len(units) - MOST_ITEM_NAMES:,} more" if len(units) > MOST_ITEM_NAMES else ""
-    return f"<p>{escape(names)}{more}</p>" if units else ""
+    return page.paragraph(", ".join(item_labels(units))) if units else ""
 
 
 def _search(end: Conclusion) -> str:
     chart, side = as_svg(end.history), "Lower" if end.bids.tender else "Upper"
-    legend = f'<b class="objective">Best allocation</b> <b class="bound">{side} bound</b> '
-    return f'<p class="quiet">{legend if chart else ""}{wording.effort(end)}</p>{chart}'
+    legend = f'<b class="objective">Best allocation</b> <b class="bound">{side} bound</b>'
+    return f'<p class="quiet">{legend}</p>{chart}' if chart else ""
 
 
 def _money(amount: Decimal) -> str:

@@ -4,10 +4,11 @@ from collections.abc import Iterator, Sequence
 
 from nagnet_wdp.auction.bids import item_labels
 from nagnet_wdp.formats.table.writing import Cell, as_delimited, as_workbook
-from nagnet_wdp.results import wording
+from nagnet_wdp.results import tables, wording
 from nagnet_wdp.results.conclusion import Conclusion
 from nagnet_wdp.results.heading import heading_of
 from nagnet_wdp.results.presentation import price_heading
+from nagnet_wdp.results.provenance import record_rows
 
 
 def as_sheets(end: Conclusion, ending: str) -> bytes:
@@ -17,9 +18,16 @@ def as_sheets(end: Conclusion, ending: str) -> bytes:
     sheets: dict[str, Sequence[Sequence[Cell]]] = {"Award" if end.bids.tender else "Winners": award}
     for name, units in end.leftovers().items():
         sheets[name.capitalize()] = [("Item", "Units"), *units.items()]
-    if end.bids.rules:
-        sheets["Rule costs"] = [("Rule", "Says", "Costs"), *_rules(end)]
-    return as_workbook(sheets | {"Summary": list(_summary(end))})
+    further = {
+        "Rule costs": tables.rules(end),
+        "Payments": tables.payments(end),
+        "Losers": tables.losers(end),
+        "Ties": tables.ties(end),
+        "Runners-up": tables.runners_up(end),
+        "Fallback costs" if end.bids.tender else "Reserves": tables.reserves(end),
+    }
+    sheets |= {name: rows for name, rows in further.items() if rows}
+    return as_workbook(sheets | {"Summary": list(_summary(end)), "Record": list(record_rows(end))})
 
 
 def _award(end: Conclusion) -> Iterator[list[Cell]]:
@@ -41,7 +49,7 @@ def _award(end: Conclusion) -> Iterator[list[Cell]]:
             *[paid] * paying,
             *status,
         ]
-    if end.objective is None and not bids.is_packing:
+    if not end.has_award:
         yield [*[None] * len(header), *status]
     elif bids.tender:  # so that each column adds up to its total
         for good, units in bids.shortfalls(end.winners).items():
@@ -50,17 +58,11 @@ def _award(end: Conclusion) -> Iterator[list[Cell]]:
             yield ["(fallback)", None, label, cost, *[cost] * paying, *status]
 
 
-def _rules(end: Conclusion) -> Iterator[tuple[Cell, ...]]:
-    for at, (words, cost) in enumerate(wording.rules(end)):
-        is_exact = end.rule_costs and end.rule_costs[at].is_proved
-        yield at + 1, words, end.rule_costs[at].amount if is_exact else cost or None
-
-
 def _summary(end: Conclusion) -> Iterator[tuple[Cell, Cell]]:
     yield "Status", wording.status(end)
     yield from wording.totals(end)
     yield "Auction", " ".join(heading_of(end.bids).split())
-    if end.objective is None and not end.bids.is_packing:
+    if not end.has_award:
         lead, parts = wording.no_award(end)
         yield "No award", lead
         yield from ((None, part) for part in parts)

@@ -2,7 +2,7 @@
 
 from itertools import islice
 
-from nagnet_wdp.results import wording
+from nagnet_wdp.results import reasons, wording
 from nagnet_wdp.results.conclusion import Conclusion
 from nagnet_wdp.results.heading import heading_of
 from nagnet_wdp.results.presentation import winners_table
@@ -29,10 +29,35 @@ def as_text(end: Conclusion) -> str:
         words = listed(dict(islice(units.items(), MOST_LEFTOVERS)), bool(end.bids.named_bidders))
         more = [f"and {len(units) - MOST_LEFTOVERS:,} more"] if len(units) > MOST_LEFTOVERS else []
         tail.append(after(label.ljust(width), words + more))
+    if proof := end.certificate:
+        tail.append(after("Proof".ljust(width), reasons.certificate(proof).split()))
     tail.append(after("Search".ljust(width), wording.effort(end).split()))
     top, bottom = "\n".join(label.ljust(width) + text for label, text in head), "\n".join(tail)
-    blocks = heading_of(end.bids), top, _award(end), _rules(end), *_runners_up(end), bottom
-    return "\n\n".join(filter(None, blocks))
+    blocks = heading_of(end.bids), top, _award(end), _ties(end), _losers(end), _rules(end)
+    return "\n\n".join(filter(None, [*blocks, *_runners_up(end), bottom]))
+
+
+def _ties(end: Conclusion) -> str:
+    if not end.ties:
+        return ""
+    more = f" There are {len(end.ties) - 1:,} more such." if len(end.ties) > 1 else ""
+    names = map(end.bids.bidder_of, [*end.ties[0].winners, *end.ties[0].instead_of])
+    return wrapped(words_in(f"A tie was broken. {reasons.tie(end.bids, end.ties[0])}{more}", names))
+
+
+def _losers(end: Conclusion) -> str:
+    if not (losers := end.losers):
+        return ""
+    bids, closest = end.bids, [loser.shortfall.bid for loser in losers]
+    names = [bids.bidders.names[loser.bidder] for loser in losers]
+    columns = [
+        aligned(f"Losing {bids.bidder_noun}", names, left=True),
+        aligned("Closest bid", ["" if bid is None else str(bids.ids[bid]) for bid in closest]),
+        aligned("Shortfall", [reasons.shortfall(bids, loser.shortfall) for loser in losers]),
+    ]
+    causes = (words_in(reasons.loss(bids, n), map(bids.bidder_of, n.taken_by)) for n in losers)
+    table = side_by_side(columns, [["Why"], *causes])
+    return f"{table}\n{wrapped(reasons.shortfall_meaning(bids).split())}"
 
 
 def _runners_up(end: Conclusion) -> list[str]:
@@ -44,7 +69,7 @@ def _runners_up(end: Conclusion) -> list[str]:
 
 
 def _award(end: Conclusion) -> str:
-    if end.objective is None and not end.bids.is_packing:
+    if not end.has_award:
         lead, parts = wording.no_award(end)
         names = [*end.bids.item_numbers, *end.bids.bidder_numbers]
         lines = (after("- ", words_in(part, (n for n in names if n in part))) for part in parts)

@@ -4,82 +4,130 @@ from collections import Counter
 from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
+from hashlib import sha256
 from itertools import combinations
 
-from msgspec import Struct
-
-from nagnet_wdp.auction.bids import BidId, Bids
+from nagnet_wdp.auction.bids import Bids
+from nagnet_wdp.auction.digest import digest_of
 from nagnet_wdp.auction.graph import ConflictGraph
 from nagnet_wdp.auction.money import exact_sum, money_text
 from nagnet_wdp.auction.requirements import in_words, unmet
-from nagnet_wdp.auction.words import counted
+from nagnet_wdp.auction.words import counted, names_in_words
+from nagnet_wdp.results.claim import Claim, ClaimedSolution, ClaimedWinner
+from nagnet_wdp.results.improvements import improvements
+
+MOST_EXACT = 10**14  # the search rounds prices if a total could be larger, and says so
 
 
-class ClaimedWinner(Struct):
-    bid: BidId
-    bidder: str
-    items: dict[str, int]
-    price: Decimal
-
-
-class ClaimedSolution(Struct):
-    winners: list[BidId]
-    allocation: list[ClaimedWinner] | None = None
-    unsold: dict[str, int] | None = None
-    fallback: dict[str, int] | None = None
-    surplus: dict[str, int] | None = None
-    direction: str | None = None
-
-
-class Claim(Struct):
-    """The fields of a JSON result that can be checked."""
-
-    solution: ClaimedSolution | None
-    objective: Decimal | None
-    format: int = 1
-    status: str = ""
-    bound: Decimal | None = None
-    payment_rule: str = ""
-    payments: dict[str, Decimal | None] | None = None
-    provisional_payments: dict[str, Decimal | None] | None = None
-    revenue: Decimal | None = None
-    cost: Decimal | None = None
-    direction: str | None = None
-    rules: list[object] | None = None
-    without: list[str] = []
-    forced: list[BidId] = []
-    indispensable: list[str] = []
-
-    def amounts(self) -> Iterator[Decimal]:
-        figures = [self.objective, self.bound, self.revenue, self.cost]
-        for payments in (self.payments, self.provisional_payments):
-            figures += (payments or {}).values()
-        yield from (figure for figure in figures if figure is not None)
-        yield from (row.price for row in (self.solution and self.solution.allocation) or ())
-
-
-def faults(bids: Bids, claim: Claim) -> Iterator[str]:
-    """`bids` must have the claim's what-ifs."""
+def faults(bids: Bids, claim: Claim, data: bytes) -> Iterator[str]:
+    """`bids` are read from `data`, and must have the claim's what-ifs."""
     yield from _other_terms(bids, claim)
+    yield from _other_bids(bids, claim, data)
     if claim.solution is None:
         if claim.status != "infeasible" or claim.objective is not None:
             yield "the result has no solution"
         elif not any(unmet(bids, [])) and (not bids.programme or bids.programme.allows([])):
             yield "the result says that nothing is feasible, but to award nothing is"
         return
+    if claim.status == "infeasible":
+        yield "the result says that nothing is feasible, and has winners"
+    winners = positions_of(bids, claim.solution)
+    yield from (broken := list(_wrong_award(bids, winners, claim.solution, claim.objective)))
+    yield from _wrong_bound(bids, winners, claim)
+    yield from () if broken else _better_award(bids, winners, claim)
+    yield from _wrong_revenue(bids, winners, claim)
+    for payments in (claim.payments, claim.provisional_payments):
+        yield from () if payments is None else _wrong_payments(bids, winners, payments, claim)
+    yield from _wrong_runners_up(bids, claim)
+
+
+def positions_of(bids: Bids, solution: ClaimedSolution) -> list[int]:
+    """Of those winners that are bids."""
     positions = {bid_id: bid for bid, bid_id in enumerate(bids.ids)}
-    counts = Counter(claim.solution.winners)
-    yield from (f"there is no bid {bid_id!r}" for bid_id in counts if bid_id not in positions)
+    return [positions[bid_id] for bid_id in dict.fromkeys(solution.winners) if bid_id in positions]
+
+
+def _other_bids(bids: Bids, claim: Claim, data: bytes) -> Iterator[str]:
+    """With a record, the same bids may have been saved again in any way."""
+    is_same_file = claim.input_sha256 == sha256(data).hexdigest()
+    if claim.record and claim.record.auction_sha256 != digest_of(bids):
+        if is_same_file:
+            yield "the file is the one that was solved, but with other options or rules"
+        else:
+            yield "these are not the bids that were solved: the file has been changed"
+    elif claim.input_sha256 and not (claim.record or is_same_file):
+        yield "this is not the file that was solved: its SHA-256 has changed"
+
+
+def _wrong_award(
+    bids: Bids, winners: list[int], solution: ClaimedSolution, objective: Decimal | None
+) -> Iterator[str]:
+    counts, known = Counter(solution.winners), {bids.ids[bid] for bid in winners}
+    yield from (f"there is no bid {bid_id!r}" for bid_id in counts if bid_id not in known)
     yield from (f"bid {bid_id!r} wins {n} times" for bid_id, n in counts.items() if n > 1)
-    winners = [positions[bid_id] for bid_id in counts if bid_id in positions]
     yield from _clashes(bids, winners)
     if bids.programme and not bids.programme.allows(winners):
         yield "the winners break a row of the programme"
     yield from (f"{in_words(bids, part)}, but {fact}" for part, fact in unmet(bids, winners))
-    yield from _wrong_details(bids, winners, claim.solution)
-    yield from _wrong_totals(bids, winners, claim)
-    for payments in (claim.payments, claim.provisional_payments):
-        yield from () if payments is None else _wrong_payments(bids, winners, payments, claim)
+    yield from _wrong_details(bids, winners, solution)
+    if objective != (total := _total(bids, winners)):
+        yield f"the objective is {objective}, but the winners come to {money_text(total)}"
+
+
+def _total(bids: Bids, winners: list[int]) -> Decimal:
+    offered = sum(bids.prices[bid] - bids.seller_bids * bids.reserve_of(bid) for bid in winners)
+    return bids.money(offered + bids.fallback_cost(winners))
+
+
+def _is_better(bids: Bids, total: Decimal, other: Decimal) -> bool:
+    return total < other if bids.tender else total > other
+
+
+def _tolerance_of(bids: Bids) -> Fraction:
+    """How far the bound of an optimal result may lie from its total."""
+    size = sum(map(abs, bids.worths)) + bids.fallback_cost([])
+    if size < MOST_EXACT:
+        return Fraction(0)
+    return Fraction(20 * len(bids.ids) * size, MOST_EXACT * 10**bids.places)
+
+
+def _wrong_bound(bids: Bids, winners: list[int], claim: Claim) -> Iterator[str]:
+    total, is_optimal = _total(bids, winners), claim.status == "optimal"
+    if claim.bound is None:
+        return
+    if _is_better(bids, total, claim.bound):
+        side = "above" if bids.tender else "below"
+        yield f"the bound {claim.bound} is {side} the winners' {money_text(total)}"
+    elif is_optimal and abs(Fraction(claim.bound) - Fraction(total)) > _tolerance_of(bids):
+        yield f"the status is optimal, but the bound {claim.bound} is not the total"
+    elif is_optimal and claim.gap and claim.bound == total:
+        yield f"the status is optimal, but the gap is {claim.gap}"
+
+
+def _better_award(bids: Bids, winners: list[int], claim: Claim) -> Iterator[str]:
+    limit = claim.objective if claim.bound is None and claim.status == "optimal" else claim.bound
+    if limit is None:
+        return
+    for better in improvements(bids, winners):
+        if _is_better(bids, total := _total(bids, better), limit):
+            added = [f"with bid {bids.ids[bid]!r}" for bid in set(better) - set(winners)]
+            gone = [repr(bids.ids[bid]) for bid in sorted(set(winners) - set(better))]
+            change = " and ".join([*added, *[f"without {names_in_words(gone)}"] * bool(gone)])
+            yield f"no award is said to beat {limit}, but {change} the total is {money_text(total)}"
+            return
+
+
+def _wrong_runners_up(bids: Bids, claim: Claim) -> Iterator[str]:
+    ahead, seen = claim.objective, set()
+    for place, award in enumerate(claim.solutions, 1):
+        winners = positions_of(bids, award.solution)
+        found = list(_wrong_award(bids, winners, award.solution, award.objective))
+        if ahead is not None and _is_better(bids, award.objective, ahead):
+            found.append("it is better than the one before")
+        found += ["it is listed twice"] * (frozenset(winners) in seen)
+        yield from (f"solution {place}: {fault}" for fault in found)
+        ahead = award.objective
+        seen.add(frozenset(winners))
 
 
 def _other_terms(bids: Bids, claim: Claim) -> Iterator[str]:
@@ -134,18 +182,10 @@ def _wrong_details(bids: Bids, winners: list[int], solution: ClaimedSolution) ->
             yield f"the {name} items are not those that the winners leave"
 
 
-def _wrong_totals(bids: Bids, winners: list[int], claim: Claim) -> Iterator[str]:
-    offered = sum(bids.prices[bid] - bids.seller_bids * bids.reserve_of(bid) for bid in winners)
-    fallback = bids.fallback_cost(winners)
-    total = bids.money(offered + fallback)
-    if claim.objective != total:
-        yield f"the objective is {claim.objective}, but the winners come to {money_text(total)}"
-    if claim.bound is not None and (claim.bound > total if bids.tender else claim.bound < total):
-        side = "above" if bids.tender else "below"
-        yield f"the bound {claim.bound} is {side} the winners' {money_text(total)}"
+def _wrong_revenue(bids: Bids, winners: list[int], claim: Claim) -> Iterator[str]:
     known = [amount for amount in (claim.payments or {}).values() if amount is not None]
     is_whole = claim.payments is not None and len(known) == len(claim.payments)
-    paid = exact_sum([*known, bids.money(fallback)]) if is_whole else None
+    paid = exact_sum([*known, bids.money(bids.fallback_cost(winners))]) if is_whole else None
     name, claimed = ("cost", claim.cost) if bids.tender else ("revenue", claim.revenue)
     if claimed != paid:
         yield f"the {name} is {claimed}, but the final payments come to {paid or 0}"

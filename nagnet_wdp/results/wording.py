@@ -11,6 +11,18 @@ from nagnet_wdp.results.conclusion import Conclusion
 
 MOST_DEMAND_LINES = 5
 RULE_NAMES = {"bid": "pay-as-bid", "vcg": "VCG", "core": "core"}
+_SALE_PAYMENTS = {
+    "bid": "Each winner pays what it bid.",
+    "vcg": "Each winner pays what its presence costs the other bidders (VCG).",
+    "core": "The winners pay the least that no group of bidders would outbid, shared as near to "
+    "VCG as it can be.",
+}
+_TENDER_PAYMENTS = {
+    "bid": "Each supplier is paid what it bid.",
+    "vcg": "Each supplier is paid its bid, and what its presence saves the buyer (VCG).",
+    "core": "The suppliers are paid the most that no group of suppliers would undercut, shared as "
+    "near to VCG as it can be.",
+}
 
 
 def status(end: Conclusion) -> str:
@@ -20,6 +32,10 @@ def status(end: Conclusion) -> str:
 
 def payment_heading(end: Conclusion) -> str:
     return "Provisional payment" if end.doubt else "Payment"
+
+
+def payment_meaning(end: Conclusion) -> str:
+    return (_TENDER_PAYMENTS if end.bids.tender else _SALE_PAYMENTS)[end.rule or "bid"]
 
 
 def no_payment(end: Conclusion, bidder: str) -> str:

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 from bench import comparison, suite
+from bench.certificates import certificates_table
 from bench.framework import driver_table, sat_table
 from bench.hindsight import hindsight_table
 from bench.likeness import likeness_table
@@ -29,6 +30,7 @@ SINGLE_TABLES = {
     "fidelity": fidelity_table,
     "curve": curve_table,
     "payments": payments_table,
+    "certificates": certificates_table,
     "likeness": likeness_table,
 }
 

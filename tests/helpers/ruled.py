@@ -111,7 +111,7 @@ class Enumeration:
             worth -= max(0, item["demand"] - units[name]) * item.get("reserve", 0)
         return worth
 
-    def _counts(self, rule, bid):
+    def counts(self, rule, bid):
         """What the bid adds to the rule's measure; None if the rule does not count it."""
         offer = self.bids[bid]
         units = sum(n for item, n in offer["items"].items() if item in rule.get("items", [item]))
@@ -121,10 +121,10 @@ class Enumeration:
             return offer["price"]
         return units or (0 if rule["measure"] == "winners" and "items" not in rule else None)
 
-    def _keeps(self, rule, award):
+    def keeps(self, rule, award):
         own = {}
         for bid in award:
-            if (count := self._counts(rule, bid)) is not None:
+            if (count := self.counts(rule, bid)) is not None:
                 own[self.bids[bid]["bidder"]] = own.get(self.bids[bid]["bidder"], 0) + count
         total = len(own) if rule["measure"] == "winners" else sum(own.values())
         figures = own.values() if rule.get("each") else [total]
@@ -132,7 +132,7 @@ class Enumeration:
 
     def _broken_by(self, award):
         units, exact = self._units(award), self.document.get("cover") == "exactly"
-        broken = {("rule", at) for at, r in enumerate(self.rules, 1) if not self._keeps(r, award)}
+        broken = {("rule", at) for at, r in enumerate(self.rules, 1) if not self.keeps(r, award)}
         broken |= {("force", bid) for bid in self.force if bid - 1 not in award}
         broken |= {("without", name) for name in self.without if name in self.bidders(award)}
         for name, item in self.items.items() if self.sign < 0 else ():
@@ -160,7 +160,7 @@ class Enumeration:
 
     def _may_win(self, bid):
         """In a sale, a bid that adds nothing wins only if it could help with a rule."""
-        counts = [(rule, self._counts(rule, bid)) for rule in self.rules]
+        counts = [(rule, self.counts(rule, bid)) for rule in self.rules]
         helps = any(n is not None and (rule.get("min") or n < 0) for rule, n in counts)
         return self.sign < 0 or self._adds(bid) > 0 or helps or bid + 1 in self.force
 

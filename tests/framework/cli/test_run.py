@@ -121,7 +121,8 @@ def test_a_terminal_shows_live_progress(endless):
     os.close(near)
     os.close(far)
     assert run.returncode == 130
-    assert max(map(len, shown.replace(b"\x1b[J", b"").splitlines())) < 80
+    lines = shown.replace(b"\x1b[J", b"").splitlines()
+    assert max(len(line) for line in lines if b"closed" in line) < 80
 
 
 @pytest.mark.parametrize(

@@ -139,7 +139,7 @@ def test_a_seed_repeats_exactly_and_another_does_not(nagnet, file):
 def test_latency_and_slow_machines_cost_virtual_time():
     def seconds(**cluster):
         simulation = Simulation(node_cost=0.01, **cluster)
-        return solve(toys.switches, b"1 9", simulate=simulation).seconds
+        return solve(toys.switches, b"1 9", simulate=simulation, strategy="partition").seconds
 
     plain = seconds(searchers=8)
     assert 3 * plain < seconds(searchers=1)

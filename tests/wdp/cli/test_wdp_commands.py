@@ -7,12 +7,12 @@ import signal
 import subprocess
 import sys
 from decimal import Decimal
-from html.parser import HTMLParser
 from pathlib import Path
 
 import openpyxl
 import pytest
 from auctions import cats_text, uniform_bids
+from pages import Page
 from processes import PATIENCE
 
 from nagnet_wdp.cli import main
@@ -49,20 +49,6 @@ def limited(kind, most):
     return lambda: resource.setrlimit(kind, (most, most))
 
 
-class Page(HTMLParser):
-    def __init__(self, text):
-        super().__init__()
-        self.tags, self.texts = [], []
-        self.feed(text)
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.append(tag)
-        assert not {"src", "href"} & set(dict(attributes))
-
-    def handle_data(self, data):
-        self.texts.append(data)
-
-
 def test_one_command_writes_every_form_and_names_stay_text(bids, capsys):
     outputs = [f"--output=result.{ending}" for ending in ("csv", "xlsx", "json")]
     assert main([*SOLVE, bids, "--payments", "core", "--report", "result.html", *outputs]) == 0
@@ -88,8 +74,7 @@ def test_one_command_writes_every_form_and_names_stay_text(bids, capsys):
 
     page = Page(Path("result.html").read_text())
     assert {MARKUP, FORMULA, "</i>B", "17.00", "Unsold"} <= set(page.texts)
-    assert "svg" in page.tags
-    assert not {"img", "script"} & set(page.tags)
+    assert not {"img", "script", "svg"} & set(page.tags)
 
 
 @pytest.mark.parametrize(
@@ -128,7 +113,7 @@ def test_a_write_that_fails_leaves_the_old_file_and_still_prints_the_result(bids
 def test_ctrl_c_gives_the_winners_so_far_and_no_payments(tmp_path):
     (path := tmp_path / "hard.txt").write_text(cats_text(uniform_bids(0, 400, 2000)))
     process = start(*SOLVE[:-1], path, "--payments", "vcg", "--json")
-    next(line for line in process.stderr if re.search(r"progress.* best=\d", line))
+    next(line for line in process.stderr if re.search(r"progress.* best \d", line))
     process.send_signal(signal.SIGINT)
     result = json.loads(process.communicate(timeout=PATIENCE)[0])
     assert (process.returncode, result["status"], result["payments"]) == (130, "interrupted", None)

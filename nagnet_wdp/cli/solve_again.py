@@ -1,0 +1,51 @@
+"""`nagnet-wdp verify --solve`. This is the only part of `verify` that uses the solver."""
+
+import argparse
+from collections.abc import Iterator
+from decimal import Decimal
+
+from nagnet_wdp.api import Auction, Outcome
+from nagnet_wdp.auction.bids import Bids
+from nagnet_wdp.auction.money import money_text
+from nagnet_wdp.formats import implied_options
+from nagnet_wdp.formats.rule_file import read_rule_file
+from nagnet_wdp.options import PAYMENT_RULES
+from nagnet_wdp.results.claim import Claim
+
+
+def differences(bids: Bids, data: bytes, arguments: argparse.Namespace, claim: Claim) -> Iterator[str]:
+    """`bids` are those of the file alone."""
+    options = implied_options(arguments.file) | dict(arguments.options)
+    rules = read_rule_file(arguments.rules, bids, options) if arguments.rules else []
+    rule = next((rule for rule in PAYMENT_RULES if rule == claim.payment_rule), None)
+    if claim.payments is not None and not rule:
+        yield f"there is no rule {claim.payment_rule!r} for payments"
+    again = Auction(bids, data, options, None, rules).solve(
+        rule if claim.payments is not None else None,
+        without=claim.without,
+        force=claim.forced,
+        rule_costs=False,
+    )
+    if (again.objective is None) != (claim.solution is None):
+        yield f"solved again, the status is {again.status}"
+    elif again.objective is not None:
+        yield from _other_award(claim, again, again.objective)
+
+
+def _other_award(claim: Claim, again: Outcome, best: Decimal) -> Iterator[str]:
+    is_beaten = claim.bound is not None and (
+        best < claim.bound if again.direction == "buy" else best > claim.bound
+    )
+    if is_beaten or (claim.status == "optimal" and best != claim.objective):
+        yield f"solved again, the best total is {money_text(best)}"
+    elif claim.payments is None or claim.solution is None:
+        return
+    elif {winner.bid for winner in again.winners} != set(claim.solution.winners):
+        yield "solved again, other bids win the tie"
+    elif again.payments is None:
+        yield "solved again, the payments are not final"
+    else:
+        for name, amount in again.payments.items():
+            if amount != claim.payments.get(name):
+                figure = "undefined" if amount is None else money_text(amount)
+                yield f"solved again, the payment of {name!r} is {figure}"

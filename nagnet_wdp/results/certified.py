@@ -1,0 +1,56 @@
+"""Checks a result against its certificate."""
+
+from collections.abc import Iterator
+from typing import BinaryIO
+
+from nagnet_wdp.auction.bids import Bids
+from nagnet_wdp.auction.money import money_text
+from nagnet_wdp.proof.checker import check_certificate
+from nagnet_wdp.proof.claims import CertificateError, Claims, vcg_payments
+from nagnet_wdp.proof.file import read_claims
+from nagnet_wdp.results.claim import Claim
+from nagnet_wdp.results.verification import positions_of
+
+
+def certified(bids: Bids, claim: Claim, steps: BinaryIO) -> list[str]:
+    """What the certificate proves of the result, in sentences. Raises `CertificateError`."""
+    claims = read_claims(steps)
+    winners = claim.solution and positions_of(bids, claim.solution)
+    if (winners is None) != (claims.winners is None):
+        raise CertificateError("it and the result differ on whether anything is feasible")
+    if claim.payments is None or claim.payment_rule == "bid" or claims.absences is None:
+        rule = ""
+    elif sorted(winners or ()) != sorted(claims.winners or ()):
+        raise CertificateError("it is for other winners")
+    else:
+        rule = claim.payment_rule or "vcg"
+    check_certificate(bids, claims, steps)
+    if winners is None or claims.winners is None:
+        return ["The certificate proves that nothing is feasible."]
+    if bids.worth(winners) != bids.worth(claims.winners):
+        best = money_text(bids.objective(claims.winners))
+        raise CertificateError(f"it proves that the best total is {best}, which these winners miss")
+    return ["The certificate proves that no award is better.", *_payments(bids, claim, claims, rule)]
+
+
+def _payments(bids: Bids, claim: Claim, claims: Claims, rule: str) -> Iterator[str]:
+    if not rule:
+        if claim.payments is not None and claim.payment_rule != "bid":
+            yield "It does not cover the payments."
+        return
+    vcg, payments = vcg_payments(bids, claims), claim.payments or {}
+    stated = [(name, basis.vcg) for name, basis in claim.payment_basis.items()]
+    for name, amount in [*stated, *(payments.items() if rule != "core" else ())]:
+        if amount != (true := vcg.get(name)):
+            figure = "undefined" if true is None else money_text(true)
+            raise CertificateError(f"it proves that the VCG payment of {name!r} is {figure}")
+    yield "It proves each VCG payment."
+    if rule != "core":
+        return
+    if claims.core is None:
+        yield "It does not cover the core payments."
+        return
+    for name, amount in payments.items():
+        if amount != claims.core.get(name) or (amount is None) != (vcg.get(name) is None):
+            raise CertificateError(f"it is for another core payment of {name!r}")
+    yield "It proves that no coalition blocks the core payments."

@@ -1,0 +1,95 @@
+"""A JSON result, as `verify` reads it."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+import msgspec
+from msgspec import Struct
+
+from nagnet import InputError, text_lines
+from nagnet_wdp.auction.bids import BidId
+from nagnet_wdp.auction.money import parse_amount
+from nagnet_wdp.formats.document import syntax_error
+
+RESULT_FORMAT = 1
+
+
+class ClaimedWinner(Struct):
+    bid: BidId
+    bidder: str
+    items: dict[str, int]
+    price: Decimal
+
+
+class ClaimedSolution(Struct):
+    winners: list[BidId]
+    allocation: list[ClaimedWinner] | None = None
+    unsold: dict[str, int] | None = None
+    fallback: dict[str, int] | None = None
+    surplus: dict[str, int] | None = None
+    direction: str | None = None
+
+
+class ClaimedAward(Struct):
+    solution: ClaimedSolution
+    objective: Decimal
+
+
+class ClaimedRecord(Struct):
+    auction_sha256: str
+
+
+class ClaimedBasis(Struct):
+    vcg: Decimal
+
+
+class Claim(Struct):
+    """The fields of a JSON result that can be checked."""
+
+    solution: ClaimedSolution | None
+    objective: Decimal | None
+    format: int = 1
+    status: str = ""
+    bound: Decimal | None = None
+    payment_rule: str = ""
+    payments: dict[str, Decimal | None] | None = None
+    provisional_payments: dict[str, Decimal | None] | None = None
+    revenue: Decimal | None = None
+    cost: Decimal | None = None
+    direction: str | None = None
+    rules: list[object] | None = None
+    without: list[str] = []
+    forced: list[BidId] = []
+    indispensable: list[str] = []
+    gap: float | None = None
+    solutions: list[ClaimedAward] = []
+    payment_basis: dict[str, ClaimedBasis] = {}
+    input_sha256: str | None = None
+    record: ClaimedRecord | None = None
+
+    def amounts(self) -> Iterator[Decimal]:
+        figures = [self.objective, self.bound, self.revenue, self.cost]
+        figures += (basis.vcg for basis in self.payment_basis.values())
+        figures += (award.objective for award in self.solutions)
+        for payments in (self.payments, self.provisional_payments):
+            figures += (payments or {}).values()
+        yield from (figure for figure in figures if figure is not None)
+        for solution in filter(None, [self.solution, *(award.solution for award in self.solutions)]):
+            yield from (row.price for row in solution.allocation or ())
+
+
+def read_claim(data: bytes) -> Claim:
+    text = "\n".join(text_lines(data))
+    try:
+        claim = msgspec.json.decode(text, type=Claim)
+        for amount in claim.amounts():
+            parse_amount(str(amount))
+    except msgspec.ValidationError as error:
+        raise InputError(f"this is not the result of an auction: {error}") from None
+    except (msgspec.DecodeError, RecursionError) as error:
+        raise syntax_error(text, error) from None
+    except (ValueError, ArithmeticError) as error:
+        raise InputError(f"an amount {error}") from None
+    if claim.format != RESULT_FORMAT:
+        raise InputError(f"the result has format {claim.format}, and this nagnet reads format 1")
+    return claim

@@ -1,0 +1,170 @@
+"""Carries an auction from its first solve to its result."""
+
+from collections.abc import Callable, Mapping
+from datetime import UTC, datetime
+from fractions import Fraction
+from math import ceil, inf
+from time import monotonic
+from typing import Any, NamedTuple, Protocol
+
+from nagnet import Progress, Result, RunError, UsageError
+from nagnet_wdp.analysis.infeasibility import explain_infeasibility
+from nagnet_wdp.analysis.losers import explain_losses
+from nagnet_wdp.analysis.rule_costs import rule_costs
+from nagnet_wdp.auction.bids import Bids
+from nagnet_wdp.auction.words import names_in_words
+from nagnet_wdp.model.scale import EXACT_DIGITS, was_rounded
+from nagnet_wdp.options import SEARCHING
+from nagnet_wdp.payments.settlement import settle
+from nagnet_wdp.payments.subauction import SideBySide, SubauctionSolver
+from nagnet_wdp.results.conclusion import Conclusion, Effort, History, Request
+from nagnet_wdp.solver import bounds
+
+
+class SolveAnother(Protocol):
+    def __call__(
+        self,
+        data: bytes,
+        options: Mapping[str, str],
+        start: Any,
+        purpose: str,
+        *,
+        plugin: str | None = None,
+        on_output: Callable[[bytes], object] | None = None,
+    ) -> Result | None: ...
+
+
+class Solves(NamedTuple):
+    """They share searchers and a time limit, as those of `nagnet.cli.Run` do."""
+
+    first: Callable[[Callable[[Progress], None]], Result]
+    another: SolveAnother
+    side_by_side: SideBySide
+
+
+def conclude(bids: Bids, request: Request, solves: Solves) -> Conclusion:
+    if bids.programme and (request.rule or request.with_losers):
+        lack = "payments" if request.rule else "bidders"
+        raise UsageError(f"this programme is not of bids for items, so it has no {lack}")
+    history, date = History(), datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+    history.note(search := solves.first(history.note))
+    winners = sorted(search.solution or ())
+    end = Conclusion(
+        bids=bids, request=request, date=date, search=search, history=history, winners=winners
+    )
+
+    def effort_of(*steps: Callable[[Conclusion, SubauctionSolver], None]) -> Effort:
+        further, began, count = _further_options(bids, request.options), monotonic(), 0
+        for step in steps:
+            solver = SubauctionSolver(
+                lambda data, start, why: solves.another(data, further, start, why),
+                solves.side_by_side,
+            )
+            step(end, solver)
+            count += solver.solves
+        return Effort(count, monotonic() - began)
+
+    is_infeasible = search.status == "infeasible"
+    if request.rule and not is_infeasible:
+        end.payment_effort = effort_of(_settle)
+    elif request.with_ties and search.status == "optimal":
+        end.payment_effort = effort_of(_break_ties)
+    if request.certificate:
+        _certify(end, request.certificate, solves)
+    analyses = [_price_rules] * bool(bids.rules and request.with_rule_costs)
+    analyses += [_explain_losses] * (request.with_losers and end.has_award)
+    if is_infeasible or analyses:
+        end.analysis_effort = effort_of(*[_explain_infeasibility] if is_infeasible else analyses)
+    return end
+
+
+def _break_ties(end: Conclusion, solver: SubauctionSolver) -> None:
+    end.settlement = settle(end.bids, end.winners, end.rule, solver)
+    end.winners = end.settlement.winners
+    end.ties = None if solver.doubt else end.settlement.ties
+
+
+def _settle(end: Conclusion, solver: SubauctionSolver) -> None:
+    bids = end.bids
+    if end.search.status != "optimal":
+        solver.stopped, solver.doubt = True, "the winners are not proved optimal"
+        if end.rule != "bid" or not end.has_award:
+            end.doubt = solver.doubt
+            return
+    _break_ties(end, solver)
+    settled = end.settlement
+    end.amounts, end.doubt = settled.payments, solver.doubt
+    if not solver.stopped and was_rounded(end.search.warnings):
+        total = "cost" if bids.tender else "revenue"
+        end.doubt = f"the {total} needs more than {EXACT_DIGITS} digits"
+    for name in settled.indispensable:
+        needs = "the demand and the rules" if bids.tender and bids.rules else "the rules"
+        needs = "the demand" if bids.tender and not bids.rules else needs
+        cause = f"no award meets {needs} without it"
+        if any(bids.bidder_of(bid) == name for bid in bids.forced):
+            cause = "a bid of its own is forced to win"
+        end.notes.append(f"the payment of {name} is undefined, since {cause}")
+    if settled.subsidised:
+        end.notes.append(
+            f"under these rules VCG would pay {names_in_words(settled.subsidised)} to take part, "
+            "since the others would do worse alone; no payment is taken below the reserves, or zero"
+        )
+
+
+def _certify(end: Conclusion, path: str, solves: Solves) -> None:
+    from nagnet_wdp.prover.certificate import claims_of, write_certificate
+    from nagnet_wdp.prover.plugin import PLUGIN
+
+    def prove(data: bytes, receive: Callable[[bytes], None]) -> Result | None:
+        purpose = "making the certificate"
+        return solves.another(data, {}, None, purpose, plugin=PLUGIN, on_output=receive)
+
+    try:
+        if end.search.status not in ("optimal", "infeasible"):
+            raise RunError("the winners are not proved optimal")
+        if was_rounded(end.search.warnings) and end.search.status == "optimal":
+            raise RunError(f"the total needs more than {EXACT_DIGITS} digits")
+        winners = end.winners if end.search.status == "optimal" else None
+        claims = claims_of(end.bids, winners, None if end.doubt else end.rule, end.settlement)
+        bound = end.request.options.get("bound", "auto")
+        end.certificate = write_certificate(path, end.bids, claims, bound, prove, solves.side_by_side)
+    except RunError as error:
+        end.notes.append(f"no certificate is written: {error}")
+
+
+def _explain_losses(end: Conclusion, solver: SubauctionSolver) -> None:
+    bids, bound, gap = end.bids, end.search.bound, inf
+    if bound is not None:
+        gap = ceil(abs(Fraction(bound) - Fraction(bids.objective(end.winners))) * 10**bids.places)
+    end.losers = explain_losses(bids, end.winners, gap, solver)
+    if any(least != most for _, (least, most, _), _ in end.losers):
+        cause = solver.doubt or "the winners are not proved optimal"
+        end.notes.append(f"some shortfalls are only known to lie in a range: {cause}")
+
+
+def _price_rules(end: Conclusion, solver: SubauctionSolver) -> None:
+    if end.search.status != "optimal":
+        end.notes.append("the rules' costs are not worked out: the winners are not proved optimal")
+        return
+    end.rule_costs = rule_costs(end.bids, end.winners, solver)
+    if solver.doubt:
+        end.notes.append(f"some rules' costs are not proved: {solver.doubt}")
+
+
+def _explain_infeasibility(end: Conclusion, solver: SubauctionSolver) -> None:
+    bids = end.bids
+    end.infeasibility = why = explain_infeasibility(bids, solver)
+    dummies = bids.dummies()
+    several = [[set(dummies[bid]) for bid in own] for own in bids.by_bidder if len(own) > 1]
+    wins_one = several and all(set.intersection(*own) for own in several)
+    if wins_one and bids.tender and bids.named_bidders and not why.short_items:
+        end.notes.append(
+            "each supplier wins at most one of its bids; -o combine=yes lets them win together"
+        )
+
+
+def _further_options(bids: Bids, options: Mapping[str, str]) -> dict[str, str]:
+    further = {key: value for key, value in options.items() if key in SEARCHING}
+    is_open = further.get("bound", "auto") == "auto" and "search" not in further
+    as_graph = is_open and bounds.is_dense_graph(getattr(bids.conflicts, "rivals", None))
+    return further | {"bound": "clique"} if as_graph else further

@@ -1,0 +1,124 @@
+"""A page for each bidder, with its own outcome. It has no other bidder's name or price, nor any
+total, rule or file name from which one might be read."""
+
+import os
+import re
+from collections.abc import Iterator, Sequence
+
+from nagnet import RunError, __version__
+from nagnet_wdp.analysis.losers import Loser
+from nagnet_wdp.analysis.shortfall import NO_PRICE
+from nagnet_wdp.auction.words import counted, names_in_words
+from nagnet_wdp.formats.output import check_folder, check_output, write_output
+from nagnet_wdp.results import page, provenance, reasons, tables, wording
+from nagnet_wdp.results.conclusion import Conclusion
+from nagnet_wdp.results.presentation import price_heading
+from nagnet_wdp.results.terminal import grouped
+
+MOST_NAME_LENGTH = 50  # a letter may take four bytes, and a file's name 255
+
+
+def write_letters(end: Conclusion, folder: str, others: Sequence[str | None]) -> None:
+    """`others` are files that must not be overwritten."""
+    check_folder(folder, others)
+    try:
+        os.makedirs(folder, exist_ok=True)
+    except OSError as error:
+        raise RunError(f"{folder}: cannot make the folder: {error.strerror}") from None
+    paths = [os.path.join(folder, name) for name in _file_names(end.bids.bidders.names)]
+    for path in filter(os.path.lexists, paths):
+        check_output(path, others)
+    letters = _Letters(end)
+    for bidder, path in enumerate(paths):
+        write_output(path, letters.to(bidder).encode())
+
+
+def _file_names(bidders: Sequence[str]) -> Iterator[str]:
+    """No two are alike, even where a file system ignores case."""
+    used = set[str]()
+    for bidder in bidders:
+        stem = "-".join(re.findall(r"\w+", bidder))[:MOST_NAME_LENGTH] or "bidder"
+        name = stem = os.fsdecode(stem.encode())  # in any locale
+        count = 1
+        while name.casefold() in used:
+            name = f"{stem}-{(count := count + 1)}"
+        used.add(name.casefold())
+        yield f"{name}.html"
+
+
+class _Letters:
+    def __init__(self, end: Conclusion) -> None:
+        self._end, self._bids, self._winners = end, end.bids, set(end.winners)
+        self._losers = {loser.bidder: loser for loser in end.losers or ()}
+        self._record = [
+            ("Date", provenance.date_in_words(end)),
+            ("Version", f"nagnet {__version__}"),
+            ("SHA-256 of all the bids", provenance.input_digest(end)),
+            ("Currency", provenance.currency_of(end.bids) or "not stated"),
+        ]
+        self._record += [("SHA-256 of the proof", end.certificate.sha256)] if end.certificate else []
+
+    def to(self, bidder: int) -> str:
+        bids, own = self._bids, self._bids.by_bidder[bidder]
+        name, won = bids.bidders.names[bidder], [bid for bid in own if bid in self._winners]
+        rows = [[*tables.bid_cells(bids, bid), self._fate(bid)] for bid in own]
+        sections = {
+            "Your bids": page.table([["Bid", "Items", price_heading(bids), "Outcome"], *rows]),
+            "How close you came": self._closeness(self._losers.get(bidder)),
+            "Record": page.facts(self._record),
+        }
+        top = page.paragraph(self._verdict(won)) + self._cautions() + self._money(name, won)
+        return page.page(f"{'Tender' if bids.tender else 'Auction'} result for {name}", top, sections)
+
+    def _fate(self, bid: int) -> str:
+        if bid in self._winners:
+            return "won"
+        return "under its reserve" if self._bids.is_under_reserve(bid) else "not accepted"
+
+    def _verdict(self, won: list[int]) -> str:
+        bids = self._bids
+        if not self._end.has_award:
+            return "No award was made to anyone."
+        verdict = f"You win {counted(len(won), 'bid')}." if won else "None of your bids wins."
+        aim = "lowest total cost" if bids.tender else "highest total"
+        verdict += f" The award goes to the combination of bids with the {aim}"
+        return verdict + (" that meets the rules." if bids.rules else ".")
+
+    def _cautions(self) -> str:
+        cautions = []
+        if self._end.search.status not in ("optimal", "infeasible"):
+            cautions.append("This outcome is provisional: the search was stopped before its proof.")
+        if self._bids.left_out or self._bids.forced:
+            cautions.append("This outcome is a what-if: some bids were left out, or made to win.")
+        return "".join(page.paragraph(caution, "warning") for caution in cautions)
+
+    def _money(self, name: str, won: list[int]) -> str:
+        end, bids = self._end, self._bids
+        if not won:
+            return ""
+        figures = [("You bid", grouped(bids.money(sum(bids.prices[bid] for bid in won))))]
+        if not (end.amounts and end.rule):
+            return page.cards(figures)
+        label = ("You are paid" if bids.tender else "You pay") + " (provisional)" * bool(end.doubt)
+        paid = end.amounts[name]
+        figures.append((label, "to be settled" if paid is None else grouped(paid)))
+        return page.cards(figures) + page.paragraph(wording.payment_meaning(end), "quiet")
+
+    def _closeness(self, loser: Loser | None) -> str:
+        if not loser:
+            return ""
+        bids, (least, most, bid) = self._bids, loser.shortfall
+        if loser.shortfall == NO_PRICE:
+            return page.paragraph(f"At no price could an award with your bids meet {reasons.requirements_in_brief(bids)}.")
+        if bid is None:
+            return page.paragraph("There was no time to work this out.")
+        amount = reasons.shortfall(bids, loser.shortfall)
+        text = f"Your bid {bids.ids[bid]} came closest, with a shortfall of {amount}. "
+        text += reasons.shortfall_meaning(bids)
+        if least < 0:
+            text += " It is below zero, since a rule on amounts asks for a change the other way."
+        elif most == 0:
+            text += f" {reasons.TIE_RULE}"
+        taken = list(dict.fromkeys(item for own in loser.taken_by.values() for item in own))
+        fate = f"Of its items, others won {names_in_words(taken, len(taken))}."
+        return page.paragraph(text) + (page.paragraph(fate) if taken else "")

@@ -1,0 +1,100 @@
+"""What an auditor needs to repeat a run: when, with what, from which file, and how that was read."""
+
+import os
+from collections.abc import Iterator
+from decimal import Decimal
+
+import msgspec
+
+from nagnet import __version__
+from nagnet_wdp.auction.bids import Bids, item_labels
+from nagnet_wdp.auction.words import counted
+from nagnet_wdp.results import reasons
+from nagnet_wdp.results.conclusion import Conclusion
+from nagnet_wdp.results.heading import LAYOUTS, PRICES, size_of
+
+MOST_EXAMPLES = 20  # `nagnet-wdp inspect` has them all
+
+
+def printable(text: str) -> str:
+    """A path or an option need not be valid Unicode."""
+    return text.encode(errors="replace").decode()
+
+
+def file_name(end: Conclusion) -> str:
+    return printable(os.path.basename(end.request.source or ""))
+
+
+def input_digest(end: Conclusion) -> str:
+    fields = msgspec.json.decode(end.search.json, type=dict[str, msgspec.Raw])
+    return msgspec.json.decode(fields["input_sha256"], type=str)
+
+
+def date_in_words(end: Conclusion) -> str:
+    return end.date.replace("T", " ").replace("Z", " UTC")
+
+
+def currency_of(bids: Bids) -> str | None:
+    return (bids.reading and bids.reading.currency) or None
+
+
+def reserves_of(bids: Bids) -> dict[str, Decimal]:
+    """For a unit of each item that has one. A tender's are its fallback costs."""
+    if not bids.tender:
+        return {name: bids.money(reserve) for name, _, reserve in bids.items() if reserve}
+    costs = bids.tender.fallback_costs
+    return {name: bids.money(costs[g]) for name, g in bids.item_numbers.items() if g in costs}
+
+
+def record_rows(end: Conclusion) -> Iterator[tuple[str, str]]:
+    bids, request = end.bids, end.request
+    options = [f"-o {key}={printable(value)}" for key, value in request.options.items()]
+    options += [f"--payments {request.rule}"] * bool(request.rule)
+    options += [f"--{key.replace('_', '-')} {value}" for key, value in request.limits.items()]
+    options += [f"--without {bids.bidders.names[bidder]}" for bidder in bids.left_out]
+    options += [f"--force {bids.ids[bid]}" for bid in bids.forced]
+    yield "Date", date_in_words(end)
+    yield "Version", f"nagnet {__version__}"
+    yield "Input", file_name(end) or "bids from Python"
+    yield "SHA-256 of the input", input_digest(end)
+    yield "Options", " ".join(options) or "none"
+    yield from (("" if at else "Read as", fact) for at, fact in enumerate(reading_in_words(bids)))
+    yield "Currency", currency_of(bids) or "not stated"
+    yield "Fallback costs" if bids.tender else "Reserves", _reserves_in_words(bids)
+    yield "Rules", str(len(bids.rules) or "none")
+    if end.has_award:
+        yield "Ties", reasons.ties_in_brief(end)
+    yield "Certificate", printable(reasons.certificate(end.certificate)) if end.certificate else "none"
+    if end.certificate:
+        yield "SHA-256 of the certificate", end.certificate.sha256
+
+
+def _reserves_in_words(bids: Bids) -> str:
+    if not (count := len(reserves_of(bids))):
+        return "none"
+    if bids.tender:
+        return f"on {counted(count, 'item')}; any other must be supplied"
+    worth = "its reserve" if bids.seller_bids else "nothing"
+    return f"on {counted(count, 'item')}; an unsold item is worth {worth}"
+
+
+def reading_in_words(bids: Bids) -> list[str]:
+    facts = [size_of(bids), *bids.notes]
+    if bids.tender:
+        facts.append(f"each demand is to be met {'exactly' if bids.tender.is_exact else 'at least'}")
+    if not (reading := bids.reading):
+        return facts
+    sheet = f" of {reading.sheet!r}" if reading.sheet else ""
+    facts.append(f"the header is {'row' if sheet else 'line'} {reading.header_line}{sheet}")
+    facts += [LAYOUTS[reading.layout], PRICES[reading.price_per], *reading.notes[:MOST_EXAMPLES]]
+    lists = {
+        "columns": [f"{name!r} ({role})" for name, role in reading.columns],
+        "items": [
+            f"{text!r} is {', '.join(item_labels(wants))}" for text, wants in reading.shorthand.items()
+        ],
+        "passed over": [f"{'row' if sheet else 'line'} {n} ({why})" for n, why in reading.passed_over],
+    }
+    for label, texts in lists.items():
+        more = f"; and {len(texts) - MOST_EXAMPLES:,} more" * (len(texts) > MOST_EXAMPLES)
+        facts += [f"{label}: {'; '.join(texts[:MOST_EXAMPLES])}{more}"] if texts else []
+    return facts

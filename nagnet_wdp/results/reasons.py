@@ -1,0 +1,110 @@
+"""Why, in words: a tie, a payment or a loss."""
+
+import os
+from collections.abc import Iterable
+from math import inf
+
+from nagnet_wdp.analysis.losers import Loser
+from nagnet_wdp.analysis.shortfall import NO_PRICE, Shortfall
+from nagnet_wdp.auction.bids import Bids
+from nagnet_wdp.auction.money import exact_sum
+from nagnet_wdp.auction.words import counted, names_in_words
+from nagnet_wdp.payments.settlement import Tie
+from nagnet_wdp.prover.record import Certificate
+from nagnet_wdp.results.conclusion import Conclusion
+from nagnet_wdp.results.terminal import grouped
+
+TIE_RULE = "Of two awards with the same total, the one with the earliest bid in the file wins."
+MOST_TAKERS = 6  # the JSON has them all
+_COVERED = {"winners": "the outcome", "vcg": "VCG", "core": "the core"}
+
+
+def bid_of(bids: Bids, bid: int) -> str:
+    return f"bid {bids.ids[bid]}" + (f" of {bids.bidder_of(bid)}" if bids.named_bidders else "")
+
+
+def _several(bids: Bids, own: Iterable[int]) -> str:
+    return names_in_words([bid_of(bids, bid) for bid in own])
+
+
+def tie(bids: Bids, broken: Tie) -> str:
+    other = f"with {_several(bids, broken.instead_of)} in place of" if broken.instead_of else "without"
+    text = f"The total would be the same {other} {_several(bids, broken.winners)}."
+    return f"{text} Of these, bid {bids.ids[broken.winners[0]]} comes first in the file, and so wins."
+
+
+def ties_in_brief(end: Conclusion) -> str:
+    if end.ties is None:
+        return "not settled, so another award may have the same total"
+    if not end.ties:
+        return "none: no other award has the same total"
+    return f"{counted(len(end.ties), 'tie')} broken, by the order of the bids in the file"
+
+
+def payment(end: Conclusion, bidder: str) -> str:
+    """What set it."""
+    bids = end.bids
+    if not (basis := end.settlement.bases.get(bidder)):
+        return "No award can do without it." if bidder in end.indispensable else ""
+    coalition = _several(bids, basis.coalition)
+    if basis.kind == "core":
+        paid = exact_sum((end.amounts or {})[name] or 0 for name in basis.payers)
+        text = f"{names_in_words(basis.payers)} {'are paid' if bids.tender else 'pay'} {grouped(paid)}"
+        rivals = coalition or ("the fallback costs" if bids.tender else "the others")
+        threat = f"more, {rivals} would undercut" if bids.tender else f"less, {rivals} would outbid"
+        return f"{text} together. For any {threat} them."
+    if basis.kind == "floor":
+        floor = "its reserves" if basis.vcg else "zero"
+        return f"Its presence costs the others less than this, and no payment is under {floor}."
+    rivals = f"{coalition} would win" if coalition else "no other bid would win"
+    if bids.tender:
+        rivals += "" if coalition else ", and any shortage would be met at the fallback costs"
+        return f"Without it, {rivals}. The buyer would then spend {grouped(basis.vcg)} in its place."
+    if not basis.vcg:
+        return f"Without it, {rivals}, and the others would gain nothing. So it pays nothing."
+    gainers = "the seller and the others" if bids.seller_bids else "the others"
+    return f"Without it, {rivals}, and {gainers} would gain {grouped(basis.vcg)}."
+
+
+def shortfall(bids: Bids, found: Shortfall) -> str:
+    if found == NO_PRICE:
+        return "no price"
+    least, most = ("" if abs(n) == inf else grouped(bids.money(int(n))) for n in found[:2])
+    if least and most:
+        return least if least == most else f"{least} to {most}"
+    return f"at least {least}" if least and found.least else f"at most {most}" if most else "unknown"
+
+
+def shortfall_meaning(bids: Bids) -> str:
+    change = "cut" if bids.tender else "rise"
+    return f"A shortfall is the {change} in that bid's price at which it would tie, all else the same."
+
+
+def loss(bids: Bids, loser: Loser) -> str:
+    least, most, bid = loser.shortfall
+    if loser.bidder in bids.left_out:
+        return "left out"
+    if loser.shortfall == NO_PRICE:
+        return f"no award with a bid of its own meets {requirements_in_brief(bids)}"
+    if bid is None:
+        return ""
+    causes = ["under its reserve"] * bids.is_under_reserve(bid)
+    causes += ["a rule on amounts asks for a worse price"] * (least < 0)
+    causes += ["level with the award"] * (most == 0)
+    for winner, items in list(loser.taken_by.items())[:MOST_TAKERS]:
+        fate = f"{names_in_words(items)} went to" if items else "conflicts with"
+        causes.append(f"{fate} {bid_of(bids, winner)}")
+    if (more := len(loser.taken_by) - MOST_TAKERS) > 0:
+        causes.append(f"and {counted(more, 'more winner')}")
+    return "; ".join(causes) or "no winner took its items, but the award is better without it"
+
+
+def requirements_in_brief(bids: Bids) -> str:
+    parts = ["the demand" if bids.tender else "the supply"]
+    parts += ["the rules"] * bool(bids.rules) + ["the what-ifs"] * bool(bids.forced or bids.left_out)
+    return names_in_words(parts)
+
+
+def certificate(proof: Certificate) -> str:
+    covered = names_in_words([_COVERED[part] for part in proof.covers])
+    return f"{os.path.basename(proof.path)}, of {counted(proof.size, 'byte')}, proves {covered}"

@@ -1,0 +1,83 @@
+"""The tables that the report and the workbook share. The first row of each is its header."""
+
+from decimal import Decimal
+
+from nagnet_wdp.auction.bids import Bids, item_labels
+from nagnet_wdp.formats.table.writing import Cell
+from nagnet_wdp.results import reasons, wording
+from nagnet_wdp.results.conclusion import Conclusion
+from nagnet_wdp.results.presentation import price_heading
+from nagnet_wdp.results.provenance import reserves_of
+
+Table = list[list[Cell]]
+
+
+def _under(header: list[Cell], rows: Table) -> Table:
+    return [header, *rows] if rows else []
+
+
+def bid_cells(bids: Bids, bid: int) -> list[Cell]:
+    items = ", ".join(item_labels(bids.items_of(bid)))
+    return [bids.ids[bid], items, bids.money(bids.prices[bid])]
+
+
+def payments(end: Conclusion) -> Table:
+    """VCG, beside the core if that is the rule, and what set each."""
+    bids, rows, is_core = end.bids, Table(), end.rule == "core"
+    won = bids.grouped_by_bidder(end.winners) if end.amounts and end.rule != "bid" else {}
+    for name, own in won.items():
+        basis, lack = end.settlement.bases.get(name), wording.no_payment(end, name)
+        figures = [basis and basis.vcg, *[(end.amounts or {})[name]] * is_core]
+        offer = bids.money(sum(bids.prices[bid] for bid in own))
+        cells = (lack if figure is None else figure for figure in figures)
+        rows.append([name, offer, *cells, reasons.payment(end, name)])
+    noun = bids.bidder_noun.capitalize()
+    return _under([noun, price_heading(bids), "VCG", *["Core"] * is_core, "Set by"], rows)
+
+
+def losers(end: Conclusion) -> Table:
+    """Each with its closest bid, if that was asked for; or else its best price."""
+    bids, rows = end.bids, Table()
+    noun, winning = bids.bidder_noun.capitalize(), bids.grouped_by_bidder(end.winners)
+    if end.losers is None:
+        for name, own in zip(bids.bidders.names, bids.by_bidder, strict=True):
+            if name not in winning:
+                best = (min if bids.tender else max)(own, key=bids.prices.__getitem__)
+                rows.append([name, len(own), *bid_cells(bids, best)])
+        which = "Cheapest bid" if bids.tender else "Highest bid"
+        return _under([noun, "Bids", which, "Items", price_heading(bids)], rows)
+    for loser in end.losers:
+        least, most, bid = loser.shortfall
+        is_exact = least == most and bid is not None
+        amount = bids.money(int(most)) if is_exact else reasons.shortfall(bids, loser.shortfall)
+        closest = [None, None, None] if bid is None else bid_cells(bids, bid)
+        rows.append([bids.bidders.names[loser.bidder], *closest, amount, reasons.loss(bids, loser)])
+    return _under([noun, "Closest bid", "Items", price_heading(bids), "Shortfall", "Why"], rows)
+
+
+def ties(end: Conclusion) -> Table:
+    broken = enumerate(end.ties or (), 1)
+    return _under(["Tie", "How it was broken"], [[n, reasons.tie(end.bids, tie)] for n, tie in broken])
+
+
+def rules(end: Conclusion) -> Table:
+    rows = Table()
+    for at, (words, cost) in enumerate(wording.rules(end)):
+        is_exact = end.rule_costs and end.rule_costs[at].is_proved
+        rows.append([at + 1, words, end.rule_costs[at].amount if is_exact else cost or None])
+    return _under(["Rule", "Says", "Costs"], rows)
+
+
+def reserves(end: Conclusion) -> Table:
+    amounts: dict[str, Decimal] = reserves_of(end.bids)
+    heading = "Fallback cost of a unit" if end.bids.tender else "Reserve for a unit"
+    return _under(["Item", heading], [[item, amount] for item, amount in amounts.items()])
+
+
+def runners_up(end: Conclusion) -> Table:
+    bids, rows = end.bids, Table()
+    for place, winners in enumerate(end.allocations()[1:], 1):
+        cells = [[bids.bidder_of(bid), *bid_cells(bids, bid)] for bid in winners]
+        rows += ([place, bids.objective(winners), *own] for own in cells or [[None] * 4])
+    noun = bids.bidder_noun.capitalize()
+    return _under(["Runner-up", "Total", noun, "Bid", "Items", price_heading(bids)], rows)

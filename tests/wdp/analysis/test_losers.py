@@ -1,0 +1,99 @@
+"""Shortfalls, against trying each price of each bid in every award."""
+
+import copy
+import json
+import os
+from collections import Counter
+
+import pytest
+from auctions import cats_text, uniform_bids
+from ruled import Enumeration, random_document
+
+from nagnet_wdp import Auction
+
+CASES = 3 * int(os.environ.get("RULE_CASES", "12"))
+
+
+def least_change(document, terms, bid, best, way):
+    """Of the bid's price, for the better or for the worse, at which it ties or wins."""
+    document = copy.deepcopy(document)
+    offer, floor = document["bids"][bid], Enumeration(document | {"bids": document["bids"][bid:][:1]}).floor(0)
+    price = offer["price"]
+    offer["price"] = base = max(price, floor) if floor else price
+    truth = Enumeration(document, *terms)
+    awards = [a for a, broken in truth.broken.items() if bid in a and {*dict(broken)} <= {"rule"}]
+    # Nothing changes between the prices at which it ties, or meets a limit.
+    prices = {base}
+    for award in awards:
+        prices.add(base + truth.sign * (best - truth.worths[award]))
+        for rule in (rule for rule in truth.rules if rule["measure"] == "amount"):
+            own = [b for b in award if not rule.get("each") or truth.bids[b]["bidder"] == offer["bidder"]]
+            others = sum(truth.counts(rule, b) or 0 for b in own if b != bid)
+            prices.update(rule[limit] - others for limit in ("min", "max") if limit in rule)
+    for change in sorted(way * truth.sign * (other - price) for other in prices):
+        offer["price"] = price + way * truth.sign * change
+        if change < 0 or (floor and offer["price"] < floor):
+            continue
+        gain = truth.sign * (offer["price"] - base)
+        for award in (award for award in awards if truth.worths[award] + gain >= best):
+            if all(truth.keeps(rule, award) for rule in truth.rules):
+                return change
+    return None
+
+
+@pytest.mark.parametrize("kind", ["no rules", "rules", "amounts"])
+def test_each_shortfall_is_the_least_change_of_price_that_ties(kind, tmp_path):
+    seen = Counter()
+    for seed in range(CASES):
+        document, *terms = random_document(f"{kind} {seed}", most_bids=8)
+        document["rules"] = document["rules"][: {"no rules": 0, "rules": 6, "amounts": 2}[kind]]
+        for rule in document["rules"] if kind == "amounts" else ():
+            rule.pop("items", None)
+            size = 1 if rule["measure"] == "amount" else abs(document["bids"][0]["price"])
+            rule |= {"measure": "amount"} | {n: rule[n] * size for n in ("min", "max") if n in rule}
+        if not (truth := Enumeration(document, *terms)).feasible:
+            continue
+        (path := tmp_path / f"{seed}.json").write_text(json.dumps(document))
+        keywords = {"without": terms[0], "force": terms[1], "rule_costs": False, "simulate": 1}
+        outcome = Auction.read(path).solve(explain=True, **keywords)
+        losing = truth.bidders(range(len(truth.bids))) - truth.bidders(truth.winners())
+        assert sorted(loser["bidder"] for loser in outcome.losers) == sorted(losing)
+        for loser in outcome.losers:
+            own = [at for at, bid in enumerate(truth.bids) if bid["bidder"] == loser["bidder"]]
+            expected, closest = None, [None]
+            for way in (-1, 1):
+                changes = {b + 1: least_change(document, terms, b, truth.best_worth(), way) for b in own}
+                if (least := min(set(changes.values()) - {None}, default=None)) is not None and (least or way > 0):
+                    expected, closest = way * least, [b for b in changes if changes[b] == least]
+            assert loser["shortfall"] == expected, f"seed {seed}\n{outcome}"
+            assert loser["bid"] in closest
+            seen["none" if expected is None else "worse" if expected < 0 else "better"] += 1
+    print(f"\n{kind}: {dict(seen)}")
+    assert min(seen["none"], seen["better"]) > 0
+
+
+def test_a_loser_is_told_what_took_its_items():
+    bids = [("Ann", ["A"], 28), ("Bo", ["B"], 20), ("Cy", ["A", "B", "C"], 32), ("Cy", ["B"], 3)]
+    [loser] = Auction.from_bids(bids).solve(explain=True, simulate=1).losers
+    takers = [{"bid": 1, "bidder": "Ann", "items": ["A"]}, {"bid": 2, "bidder": "Bo", "items": ["B"]}]
+    assert loser == {"bidder": "Cy", "bid": 3, "shortfall": 16, "taken_by": takers}
+
+
+def test_a_budget_may_ask_for_a_worse_price():
+    budget = {"measure": "amount", "max": 100, "bidders": ["Ann"]}
+    auction = Auction.from_bids([("Ann", ["A"], 110), ("Bo", ["A"], 90)], rules=[budget])
+    assert auction.solve(explain=True, simulate=1).losers[0]["shortfall"] == -10
+
+
+@pytest.mark.parametrize("limit", [{"time_limit": 0.3}, {"node_limit": 1}, {"gap": 0.2}], ids=str)
+def test_an_unproved_shortfall_is_a_range_that_holds_the_true_one(limit, tmp_path):
+    (path := tmp_path / "bids.txt").write_text(cats_text(uniform_bids(2, 25, 45)))
+    auction, options = Auction.read(path), {"search": "paper"}
+    exact = {n["bidder"]: n["shortfall"] for n in auction.solve(explain=True, simulate=1).losers}
+    stopped = auction.solve(explain=True, simulate=1, options=options, **limit)
+    ranges = {n["bidder"]: n["shortfall"] for n in stopped.losers if isinstance(n["shortfall"], list)}
+    assert ranges
+    assert any("only known to lie in a range" in warning for warning in stopped.warnings)
+    for bidder, (least, most) in ranges.items():
+        assert least <= exact.get(bidder, 0)
+        assert most is None or exact.get(bidder, 0) <= most

@@ -1,0 +1,102 @@
+"""What the prover writes, the checker accepts. scripts/check-rules runs many more seeds."""
+
+import json
+import os
+from collections import Counter
+from functools import partial
+
+import pytest
+from auctions import cats_text, uniform_bids
+from proofs import bids_of, checked, taken_apart
+from ruled import Enumeration, random_document
+
+import nagnet
+from nagnet_wdp import Auction, kernels
+from nagnet_wdp.generators import DISTRIBUTIONS, generate
+from nagnet_wdp.proof.claims import vcg_payments
+from nagnet_wdp.prover import certificate
+from nagnet_wdp.prover.plugin import Request
+
+CASES = int(os.environ.get("RULE_CASES", "12"))
+SEEDS = 1 + CASES // 100
+
+
+def certified(folder, data, payments=None, **keywords):
+    (path := folder / "bids").write_bytes(data)
+    keywords = {"simulate": 1, "rule_costs": False} | keywords
+    outcome = Auction.read(path).solve(payments, certificate=folder / "proof", **keywords)
+    assert outcome.certificate, outcome.warnings
+    return outcome, (folder / "proof").read_bytes()
+
+
+@pytest.mark.parametrize("bound", ["auto", "tableau", "sparse", "clique", "glpk", "no compiler"])
+def test_what_is_proved_of_small_auctions_is_what_enumeration_finds(bound, tmp_path, monkeypatch):
+    if bound == "no compiler":
+        monkeypatch.setattr(kernels, "kernel", None)
+    for seed in range(CASES):
+        document, without, force = random_document(f"{bound} {seed}")
+        if seed % 3 == 0:
+            document["rules"] = []
+        truth, bids = Enumeration(document, without, force), bids_of(document, without, force)
+        options = {} if bound == "no compiler" else {"bound": bound}
+        keywords = {"without": without, "force": force, "options": options}
+        outcome, proof = certified(tmp_path, json.dumps(document).encode(), "core", **keywords)
+        claims = checked(bids, proof)
+        assert claims.winners == (list(truth.winners()) if truth.feasible else None)
+        if truth.feasible:
+            vcg = vcg_payments(bids, claims)
+            assert {b: n and truth.sign * n for b, n in vcg.items()} == truth.vcg()
+            assert claims.core == {b: n for b, n in outcome.payments.items() if n is not None}
+
+
+@pytest.mark.parametrize(
+    ("kind", "goods", "bids", "bound", "steps"),
+    [
+        ("arbitrary", 40, 200, "tableau", "1SK"),
+        ("arbitrary", 40, 200, "sparse", "SL"),
+        ("L3", 30, 80, "glpk", "1S"),
+        ("L7", 60, 200, "clique", "C"),
+        ("paths", 60, 300, "auto", "S"),
+        ("L4", 600, 500, "auto", "L"),
+        ("scheduling", 30, 500, "sparse", "S"),
+        ("knapsack", 5, 30, "auto", "1S"),
+        ("spectrum", 6, 200, "auto", "S"),
+        ("courses", 12, 200, "sparse", "S"),
+        ("freight", 40, 400, "auto", "S"),
+        ("ruled", 25, 250, "auto", "SL"),
+        ("districts", 12, 200, "sparse", "S"),
+        ("supplies", 8, 80, "auto", "SL"),
+    ],
+)
+def test_every_engine_proves_auctions_that_take_a_search(kind, goods, bids, bound, steps, tmp_path):
+    used = Counter()
+    for seed in range(SEEDS):
+        data = generate(DISTRIBUTIONS[kind](), goods, bids, seed)
+        outcome, proof = certified(tmp_path, data, options={"bound": bound})
+        claims = checked(auction := bids_of(data), proof)
+        assert outcome.objective == (claims.winners and auction.objective(claims.winners))
+        used.update(step[0] for step in taken_apart(proof)[1])
+    assert set(steps) <= set(used)
+
+
+@pytest.mark.parametrize("bound", ["tableau", "sparse", "clique"])
+def test_a_certificate_is_shared_out_and_survives_lost_searchers(bound, tmp_path, monkeypatch):
+    monkeypatch.setattr(certificate, "Request", partial(Request, least_task_seconds=1e-5))
+    results, solve = [], nagnet.solve
+    monkeypatch.setattr(
+        nagnet, "solve", lambda *a, **k: results.append(solve(*a, **k)) or results[-1]
+    )
+    data = cats_text(uniform_bids(3, 50, 150 if bound == "clique" else 220)).encode()
+    _, alone = certified(tmp_path, data, options={"bound": bound})
+    for seed in range(SEEDS):
+        cluster = nagnet.Simulation(6, failures=30)
+        _, shared = certified(tmp_path, data, options={"bound": bound}, simulate=cluster, seed=seed)
+        assert taken_apart(shared)[1] == taken_apart(alone)[1]
+    checked(bids_of(data), shared)
+
+
+def test_an_unproved_result_gets_no_certificate(tmp_path):
+    (path := tmp_path / "bids").write_text(cats_text(uniform_bids(0, 400, 2000)))
+    outcome = Auction.read(path).solve(certificate=tmp_path / "proof", simulate=1, time_limit=0.1)
+    assert "no certificate is written: the winners are not proved optimal" in outcome.warnings
+    assert (outcome.certificate, os.listdir(tmp_path)) == (None, ["bids"])
