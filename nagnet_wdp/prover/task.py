@@ -43,7 +43,7 @@ class Reduced:
         self._open, self._ones = set(task.columns), set(task.ones)
         self.rows: dict[int, Row] = {n: statement.rows[n] for n in task.rows}
         self._narrow(self._ones)
-        while not self.is_closed and (self._force() or self._leave_out()):
+        while self._force() or (not self.is_closed and self._leave_out()):
             pass
         self.columns = sorted(self._open)
 

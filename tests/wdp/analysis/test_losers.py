@@ -85,7 +85,7 @@ def test_a_budget_may_ask_for_a_worse_price():
     assert auction.solve(explain=True, simulate=1).losers[0]["shortfall"] == -10
 
 
-@pytest.mark.parametrize("limit", [{"time_limit": 0.3}, {"node_limit": 1}, {"gap": 0.2}], ids=str)
+@pytest.mark.parametrize("limit", [{"time_limit": 0.3}, {"time_limit": 0.002}, {"gap": 0.2}], ids=str)
 def test_an_unproved_shortfall_is_a_range_that_holds_the_true_one(limit, tmp_path):
     (path := tmp_path / "bids.txt").write_text(cats_text(uniform_bids(2, 25, 45)))
     auction, options = Auction.read(path), {"search": "paper"}

@@ -52,8 +52,8 @@ def test_what_is_proved_of_small_auctions_is_what_enumeration_finds(bound, tmp_p
 @pytest.mark.parametrize(
     ("kind", "goods", "bids", "bound", "steps"),
     [
-        ("arbitrary", 40, 200, "tableau", "1SK"),
-        ("arbitrary", 40, 200, "sparse", "SL"),
+        ("arbitrary", 50, 250, "tableau", "1SK"),
+        ("arbitrary", 40, 200, "sparse", "1S"),
         ("L3", 30, 80, "glpk", "1S"),
         ("L7", 60, 200, "clique", "C"),
         ("paths", 60, 300, "auto", "S"),
