@@ -17,7 +17,7 @@ import numpy as np
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.formulation import formulate
 from nagnet_wdp.proof import colouring, file
-from nagnet_wdp.proof.checker import OPEN, Checker, Numbers, Row, row_of
+from nagnet_wdp.proof.checker import OPEN, Checker, Numbers, Row, opposite, row_of
 from nagnet_wdp.proof.claims import CertificateError, Claims, Statement, statements
 
 Terms = Mapping[int, int]
@@ -111,9 +111,9 @@ class _Writer(Checker):
         better = self._assume(objective)
         self.check()
         refutation = self._unsplit()
-        at_most = f"L {statement.most} {_listed(dict(enumerate(statement.prices)))}"
-        no_better = self._write(at_most, "asm")
-        proved = self._write(at_most, f"uns {refutation} {better} {no_better} {no_better}")
+        no_better = self._assume(at_most := opposite(objective))
+        reason = f"uns {refutation} {better} {self._number_of(at_most)} {no_better}"
+        proved = self._write(f"L {at_most.limit} {_listed(_terms(at_most))}", reason)
         self._derive(f"{'L' if unit > 0 else 'G'} {statement.most * unit} OBJ", "lin", {proved: unit})
 
     def branch(self, column: int, value: int) -> None:
