@@ -70,7 +70,9 @@ class Outcome:
         self.rule_costs = [amount if is_proved else None for amount, is_proved in end.rule_costs]
         why = end.infeasibility
         self.conflict = [conflict_part(end, part) for part in (why.conflict if why else ())]
-        self.losers = None if end.losers is None else [loser_fields(end.bids, n) for n in end.losers]
+        self.losers = (
+            None if end.losers is None else [loser_fields(end.bids, n) for n in end.losers]
+        )
         self.certificate = end.certificate and end.certificate.path
         self.provisional_payments = end.amounts if end.doubt else None
         self.warnings = end.warnings

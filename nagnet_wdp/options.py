@@ -9,7 +9,7 @@ Rule = Literal["bid", "vcg", "core"]
 
 PLUGIN = "nagnet_wdp:problem"
 TERMS = "terms"  # the option that formats/terms.py writes
-PAYMENT_RULES = ("bid", "vcg", "core")
+PAYMENT_RULES: Sequence[Rule] = ("bid", "vcg", "core")
 FORMATS = (
     "cats",
     "lau-goh",

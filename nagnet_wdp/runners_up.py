@@ -35,7 +35,7 @@ class Node(Struct):
 class RunnersUp(Problem[Any, Node]):
     """`plugin` is the usual one, which solves each node."""
 
-    def __init__(self, plugin: Any) -> None:
+    def __init__(self, plugin: Problem[Any, Any]) -> None:
         self._plugin = plugin
 
     def load(self, data: bytes, options: Mapping[str, str]) -> Any:
@@ -91,6 +91,7 @@ class RunnersUp(Problem[Any, Node]):
             state, is_open = state if decision is None else plugin.apply(state, decision), True
             while is_open and bound > (cutoff := max(found, _to_beat(node, step))):
                 inner = plugin.estimate(state, None if cutoff == -inf else cutoff)
+                assert isinstance(inner, Estimate)
                 outer = Estimate(nodes=inner.nodes, unfinished=True, cost=inner.cost)
                 if (
                     inner.solution is not None

@@ -127,7 +127,9 @@ class Run:
         left = None if self._deadline is None else self._deadline - monotonic()
         if self.interrupted or (left is not None and left <= 0):
             return None
-        rules = replace(self._settings.rules, gap=0.0, absolute_gap=None, node_limit=None, best=None)
+        rules = replace(
+            self._settings.rules, gap=0.0, absolute_gap=None, node_limit=None, best=None
+        )
         settings = replace(
             self._settings,
             plugin=plugin or self._settings.plugin,

@@ -176,7 +176,18 @@ class Proof(_Message):
 
 
 Message = (
-    Found | Finding | Output | Assign | Abort | Reclaim | Want | Idle | Headcount | Return | Progress | Proof
+    Found
+    | Finding
+    | Output
+    | Assign
+    | Abort
+    | Reclaim
+    | Want
+    | Idle
+    | Headcount
+    | Return
+    | Progress
+    | Proof
 )
 
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from itertools import islice
+from heapq import heappop, heappush
+from itertools import count, islice
 from math import inf
 from random import Random
 from time import monotonic
@@ -257,6 +258,23 @@ class Explorer:
             if len(path) <= doubted and (visit.inside > -inf or not choices or doubted < inf):
                 self.ends.append((visit.inside, path))
             stack += [(state, (*path, decision)) for decision in reversed(pick(choices, len(path)))]
+
+    def roam_best_first(self) -> None:
+        """Comes to the best solutions, which are the ones that a bound slightly off would lose."""
+        waiting: list[tuple[float, int, Any, Path, list[Visit]]] = [(0, 0, self.root, (), [])]
+        newest_first = count(-1, -1)
+        while waiting:
+            _, _, state, path, above = heappop(waiting)
+            state = self.child(state, path) if path else state
+            self.hold_against(above, visit := self.visit(state, path), path)
+            self.solutions += visit.anywhere > -inf
+            for decision in reversed(
+                self.choices(state, path) if visit.bound > visit.anywhere else ()
+            ):
+                heappush(
+                    waiting,
+                    (-visit.bound, next(newest_first), state, (*path, decision), [*above, visit]),
+                )
 
     def _note_dead_end(self, state: Any, visit: Visit, path: Path) -> None:
         looks_complete = visit.bound < inf or not self._has_seen_estimate

@@ -32,6 +32,7 @@ _SETS_OFF: dict[Kind, tuple[Kind, ...]] = {
     "select": ("transform", "replay", "dominance"),
     "transform": ("replay",),
 }
+_OR_A_BOUND = "\nIf the transform is right, a wrong bound has lost a solution in one of the orders."
 _SILENT_LEAF = """\
 `select` gives nothing there, and no solution was reported anywhere.
 At a leaf, return Estimate(bound, solution=...): a bare number is only a bound.
@@ -58,9 +59,14 @@ class Inspection:
             self._check_load()
             if not self._faults and (fault := changed_by_apply(self._fresh_explorer)):
                 self._faults[fault.kind] = fault
-            for share, sample in ((0.4, self._sample_bounds), (0.6, self._sample_comparisons)):
+            stages = (
+                (0.4, self._sample_bounds, samples),
+                (0.0, self._sample_best_first, 1),
+                (0.5, self._sample_comparisons, samples),
+            )
+            for share, sample, count in stages:
                 deadline, stopped = monotonic() + share * self._seconds, bool(self._faults)
-                for number in range(samples):
+                for number in range(count):
                     if stopped or (number and monotonic() > deadline):
                         break
                     with self._noting_faults():
@@ -146,6 +152,16 @@ class Inspection:
 
     def _reordering(self) -> Reordering:
         return self._rng.randrange(len(self._problem.transforms())), self._rng.getrandbits(32)
+
+    def _sample_best_first(self, number: int) -> None:
+        explorer = self._explorer(3)
+        try:
+            explorer.roam_best_first()
+        except FaultError as error:
+            raise self._blamed(error, None) from None
+        finally:
+            self._nodes += explorer.nodes
+            self._solutions += explorer.solutions
 
     def _sample_bounds(self, number: int) -> None:
         def pick(choices: list[Any], depth: int) -> list[Any]:
@@ -234,7 +250,8 @@ class Inspection:
                     self._blame_incumbent(path, max(plain.inside, other.inside), search)
                 found = [explorer.found(findings) for findings in (plain, other)]
                 detail = f"Reached by `apply` alone, a search from there finds {found[0]}."
-                raise FaultError(kind, path, f"{detail}\nBut it finds {found[1]} {how}.")
+                detail += f"\nBut it finds {found[1]} {how}."
+                raise FaultError(kind, path, detail + _OR_A_BOUND * (kind == "transform"))
 
     def _blame_select(self, path: Path, index: int) -> None:
         """A transform has changed what a search finds. It is not at fault if it only brings out a

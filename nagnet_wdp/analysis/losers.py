@@ -77,6 +77,8 @@ class _Takers:
             return {winner: [] for winner in self._winners if graph.rivals[bid] >> winner & 1}
         for item, units in bids.items_of(bid).items():
             takers = self._of_item.get(item, {})
-            for winner in takers if bids.tender or sum(takers.values()) + units > self._supply[item] else ():
+            for winner in (
+                takers if bids.tender or sum(takers.values()) + units > self._supply[item] else ()
+            ):
                 found[winner].append(item)
         return dict(sorted(found.items()))

@@ -2,7 +2,7 @@
 
 An award that has the bid sets limits on the change of its price: enough to tie, and no more or less
 than each rule on amounts allows. The least change is the greatest of the lower limits. So there is
-a solve for each lower limit, among the awards in which it is the greatest and under every upper one.
+a solve for each lower limit, among the awards in which it is the greatest and under each upper one.
 With no rule on amounts that is one solve, for the best award that has the bid.
 """
 
@@ -80,12 +80,19 @@ class RuledShortfalls:
         prices = base.prices.copy()
         prices[own[0]] = worth_if_allowed(bids, own[0])
         rows = [row for row in base.rows if row.name != BARRED]
-        rows += Row(dict.fromkeys(own, -1), -1), Row(dict.fromkeys(self._under_reserve - {*own}, 1), 0)
+        rows += (
+            Row(dict.fromkeys(own, -1), -1),
+            Row(dict.fromkeys(self._under_reserve - {*own}, 1), 0),
+        )
         lowers, uppers = [-Limit(dict(enumerate(prices)), -self._total)], []
         for rule in rules:
-            counts = counted_bids(bids, rule, bids.by_bidder[bidder] if rule.each else range(len(bids.ids)))
+            counts = counted_bids(
+                bids, rule, bids.by_bidder[bidder] if rule.each else range(len(bids.ids))
+            )
             amounts = {bid: -n for counted in counts.values() for bid, n in counted.items()}
-            least, most = ([] if n is None else [Limit(amounts, n)] for n in whole_limits(bids, rule))
+            least, most = (
+                [] if n is None else [Limit(amounts, n)] for n in whole_limits(bids, rule)
+            )
             lowers += [-limit for limit in most] if bids.tender else least
             uppers += [-limit for limit in least] if bids.tender else most
         return Programme(prices, rows), lowers, uppers

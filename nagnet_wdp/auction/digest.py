@@ -1,4 +1,4 @@
-"""A digest of what was bid, whatever file it came in. Stored results hold it, so it cannot change."""
+"""A digest of what was bid, in whatever file. Stored results hold it, so it must not change."""
 
 from collections import defaultdict
 from hashlib import sha256
@@ -19,12 +19,25 @@ def digest_of(bids: Bids) -> str:
     ]
     items = sorted((*item, costs.get(bids.item_numbers[item[0]])) for item in bids.items())
     rules = [
-        (rule.measure, whole_limits(bids, rule), sorted(rule.bidders), sorted(rule.items), rule.each)
+        (
+            rule.measure,
+            whole_limits(bids, rule),
+            sorted(rule.bidders),
+            sorted(rule.items),
+            rule.each,
+        )
         for rule in bids.rules
     ]
-    terms = bids.direction, bids.places, bids.seller_bids, bool(bids.tender and bids.tender.is_exact)
+    terms = (
+        bids.direction,
+        bids.places,
+        bids.seller_bids,
+        bool(bids.tender and bids.tender.is_exact),
+    )
     rows = [row[:3] for row in bids.programme.rows] if bids.programme else []
-    return sha256(msgspec.json.encode((terms, offers, items, _exclusions(bids), rules, rows))).hexdigest()
+    return sha256(
+        msgspec.json.encode((terms, offers, items, _exclusions(bids), rules, rows))
+    ).hexdigest()
 
 
 def _exclusions(bids: Bids) -> list[str] | list[list[int]]:

@@ -23,7 +23,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("out", metavar="OUT", help="the file to write; - for standard output")
     add_rules_flag(parser)
     parser.add_argument("--bids", metavar="FILE", help="for VIPR: the bids that FILE is a proof of")
-    parser.add_argument("--to", choices=[*WRITERS, "vipr"], help="the format (default: by the name of OUT)")
+    parser.add_argument(
+        "--to", choices=[*WRITERS, "vipr"], help="the format (default: by the name of OUT)"
+    )
     parser.add_argument(
         "--winners-only",
         action="store_true",

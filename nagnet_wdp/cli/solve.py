@@ -30,7 +30,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="write the result as .csv, .tsv, .xlsx or .json; may be repeated",
     )
     parser.add_argument(
-        "--letters", metavar="FOLDER", help="write a page for each bidder, with only its own outcome"
+        "--letters",
+        metavar="FOLDER",
+        help="write a page for each bidder, with only its own outcome",
     )
     parser.add_argument(
         "--explain", action="store_true", help="say by how much each losing bidder fell short"
@@ -65,8 +67,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     run = Run(PLUGIN, arguments)
-    flags = ("payments", "report", "output", "letters", "explain", "certificate")
-    flags += ("rules", "without", "force")
+    flags = ["payments", "report", "output", "letters", "explain", "certificate"]
+    flags += ["rules", "without", "force"]
     with run:  # the searchers start while the rest is imported
         if any(vars(arguments)[flag] for flag in flags):
             return _run_auction(run, arguments, None)

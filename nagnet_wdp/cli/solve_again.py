@@ -13,7 +13,9 @@ from nagnet_wdp.options import PAYMENT_RULES
 from nagnet_wdp.results.claim import Claim
 
 
-def differences(bids: Bids, data: bytes, arguments: argparse.Namespace, claim: Claim) -> Iterator[str]:
+def differences(
+    bids: Bids, data: bytes, arguments: argparse.Namespace, claim: Claim
+) -> Iterator[str]:
     """`bids` are those of the file alone."""
     options = implied_options(arguments.file) | dict(arguments.options)
     rules = read_rule_file(arguments.rules, bids, options) if arguments.rules else []

@@ -23,7 +23,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--certificate", metavar="PROOF", help="check what `solve --certificate` wrote, too"
     )
-    parser.add_argument("--solve", action="store_true", help="solve again, payments too, and compare")
+    parser.add_argument(
+        "--solve", action="store_true", help="solve again, payments too, and compare"
+    )
 
 
 def execute(arguments: argparse.Namespace) -> int:
@@ -33,7 +35,7 @@ def execute(arguments: argparse.Namespace) -> int:
         raise InputError(error.cause, error.line, arguments.result) from None
     as_read = bids_from(arguments, data := read_input(arguments.file))
     bids, _ = with_given_terms(as_read, arguments, claim.without, claim.forced)
-    found, proved = list(islice(faults(bids, claim, data), MOST_FAULTS)), []
+    found, proved = list(islice(faults(bids, claim, data), MOST_FAULTS)), list[str]()
     if arguments.certificate and not found:
         found, proved = _by_certificate(bids, claim, arguments.certificate)
     if arguments.solve and not found:

@@ -129,17 +129,25 @@ class _Payments:
                 end.indispensable += [] if solver.stopped else [name]
                 continue
             least = min(award.offers[bidder], 0 if bids.seller_bids else self._reserves[bidder])
-            floor = self._floors[bidder] = max(absence.payment, absence.payment if bids.tender else least)
+            floor = self._floors[bidder] = max(
+                absence.payment, absence.payment if bids.tender else least
+            )
             end.subsidised += [name] if absence.payment < min(0, floor) else []
             allocations.append(absence.allocation)
             changes = award.changes_to(absence.allocation)  # any other is only a tie
             change = next(own for own in changes if bidder in award.bidders_in(own))
             end.absences[name] = _real(change, award)
-            self._note_basis(bidder, "floor" if floor > absence.payment else "vcg", [bidder], change)
+            self._note_basis(
+                bidder, "floor" if floor > absence.payment else "vcg", [bidder], change
+            )
         return allocations
 
     def _note_basis(
-        self, bidder: int, kind: Literal["vcg", "floor", "core"], payers: list[int], change: list[int]
+        self,
+        bidder: int,
+        kind: Literal["vcg", "floor", "core"],
+        payers: list[int],
+        change: list[int],
     ) -> None:
         vcg = self._money(bidder, self._floors[bidder] * 10**self._finer_places)
         coalition = _real(set(change) - self._award.winners, self._award)

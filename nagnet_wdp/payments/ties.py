@@ -111,5 +111,3 @@ def _drop_early_losers(
 def _bids_before_winners(subauction: Subauction, winners: set[int]) -> list[int]:
     first_winner = _first_winner(subauction, winners)
     return list(takewhile(lambda bid: bid < first_winner, subauction.prices))
-
-

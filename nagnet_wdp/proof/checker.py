@@ -77,7 +77,9 @@ class Checker:
         self._waiting: list[Case] = []
         self.rows = {
             file.EMPTY_ROW: row_of([], [], 0),
-            file.OBJECTIVE_ROW: opposite(row_of(self._everything, statement.prices, statement.most)),
+            file.OBJECTIVE_ROW: opposite(
+                row_of(self._everything, statement.prices, statement.most)
+            ),
         }
         self.exclusions: list[list[int]] = [[] for _ in statement.prices]  # each column's rows
         for name, row in enumerate(statement.rows, file.FIRST_ROW):
@@ -104,9 +106,9 @@ class Checker:
             if not self.is_closed:
                 self.add_up([lead, *names], [1 << lead_shift, *(y << shift for y in multipliers)])
         elif kind == b"K":
-            self.add_clique(*self._fields(file.NAME), self._columns())
+            self.add_clique(self._fields(file.NAME)[0], self._columns())
         elif kind in (b"0", b"1"):
-            self.branch(*self._fields(file.COLUMN), int(kind))
+            self.branch(self._fields(file.COLUMN)[0], int(kind))
         elif kind == b"E":
             self.end_case()
         elif kind == b"L":
@@ -188,7 +190,7 @@ class Checker:
         return Row(self._everything, total, sum(map(mul, multipliers, limits)), size)
 
     def slack_of(self, row: Row) -> tuple[int, Numbers, Numbers]:
-        """The most that the row can have to spare in this case; and its open columns and entries."""
+        """The most that the row can have to spare in this case, and its open terms."""
         values = self.values[row.columns]
         is_open = values == OPEN
         entries = row.entries[is_open]

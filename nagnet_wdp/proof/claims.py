@@ -84,7 +84,7 @@ def _feasible(bids: Bids, winners: Sequence[int]) -> Sequence[int]:
 
 
 def _statement(about: str, prices: list[int], rows: list[Row], ones: set[int] | None) -> Statement:
-    if ones is None:  # no solution is worth more than −1, though each would be worth 0
+    if ones is None:  # no solution is worth more than -1, though each would be worth 0
         return Statement(about, [0] * len(prices), rows, -1, None)
     factor = gcd(*prices) or 1
     prices = [price // factor for price in prices]
@@ -92,7 +92,7 @@ def _statement(about: str, prices: list[int], rows: list[Row], ones: set[int] | 
 
 
 def _absence_statements(bids: Bids, programme: Programme, claims: Claims) -> Iterator[Statement]:
-    """Only the columns that are linked to the bidder's matter. The rest are at their best already."""
+    """Only the columns linked to the bidder's matter. The rest are at their best already."""
     winners, absences = set(claims.winners or ()), claims.absences or {}
     if absences.keys() != bids.grouped_by_bidder(winners).keys():
         raise CertificateError("its VCG payments are not those of its winners")

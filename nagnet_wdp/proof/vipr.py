@@ -114,7 +114,9 @@ class _Writer(Checker):
         no_better = self._assume(at_most := opposite(objective))
         reason = f"uns {refutation} {better} {self._number_of(at_most)} {no_better}"
         proved = self._write(f"L {at_most.limit} {_listed(_terms(at_most))}", reason)
-        self._derive(f"{'L' if unit > 0 else 'G'} {statement.most * unit} OBJ", "lin", {proved: unit})
+        self._derive(
+            f"{'L' if unit > 0 else 'G'} {statement.most * unit} OBJ", "lin", {proved: unit}
+        )
 
     def branch(self, column: int, value: int) -> None:
         before = self.values.copy()
@@ -144,7 +146,7 @@ class _Writer(Checker):
         self._draw_from(row, weights)
 
     def add_clique(self, name: int, members: list[int]) -> None:
-        """Each member in turn joins those before it, by rounding the rows that it shares with them."""
+        """Each member joins those before it, by rounding the rows that it shares with them."""
         super().add_clique(name, members)
         number = self._derive("L 1 0", "lin", {})
         for count, member in enumerate(members):
@@ -224,17 +226,20 @@ class _Writer(Checker):
 
     def _split(self, second: Row, first: Row) -> None:
         assumption = self._assume(first)
-        self._frames.append(Frame(self._fixings, self._refutation, self._splits, assumption, second))
+        self._frames.append(
+            Frame(self._fixings, self._refutation, self._splits, assumption, second)
+        )
         self._splits = []
 
     def _unsplit(self) -> int:
-        assert (refutation := self._refutation) is not None
+        refutation = self._refutation
+        assert refutation is not None
         for other, first, second in reversed(self._splits):
             refutation = self._write(ABSURD, f"uns {other} {first} {refutation} {second}")
         return refutation
 
     def _assume(self, row: Row) -> int:
-        """The two sides of a split must have the same entries, so the first of them sets the sign."""
+        """Both sides of a split must have the same entries, so the first entry sets the sign."""
         terms = _terms(row)
         if next(iter(terms.values()), 0) >= 0 and (terms or row.limit >= 0):
             return self._number(row, self._write(f"L {row.limit} {_listed(terms)}", "asm"))

@@ -56,7 +56,10 @@ def write_certificate(
             spool = Spool(spooled)
 
             def proof_of(statement: Statement) -> list[Span]:
-                request, assembly = Request(statement, ENGINES.get(bound, bound), is_graph), Assembly(spool)
+                request, assembly = (
+                    Request(statement, ENGINES.get(bound, bound), is_graph),
+                    Assembly(spool),
+                )
                 result = prove(msgspec.json.encode(request), assembly.receive)
                 if spool.failure:
                     raise spool.failure
@@ -74,7 +77,9 @@ def write_certificate(
             write_output(path, chunks)
     except OSError as error:
         raise RunError(f"cannot write the file: {error.strerror}") from None
-    covers = ["winners"] + ["vcg"] * (claims.absences is not None) + ["core"] * (claims.core is not None)
+    covers = (
+        ["winners"] + ["vcg"] * (claims.absences is not None) + ["core"] * (claims.core is not None)
+    )
     return Certificate(path, chunks.digest.hexdigest(), chunks.size, monotonic() - began, covers)
 
 

@@ -56,7 +56,9 @@ def choose(model: Model, names: Names, most: int, engine: str, is_graph: bool) -
 
 
 def _suits_clique(limits: Engines, is_graph: bool) -> bool:
-    return limits.workspace.density > bounds.GRAPH_DENSITY if is_graph else bounds.is_crowded(limits)
+    return (
+        limits.workspace.density > bounds.GRAPH_DENSITY if is_graph else bounds.is_crowded(limits)
+    )
 
 
 def _start(model: Model, names: Names, most: int, engine: str) -> Start:
@@ -66,7 +68,9 @@ def _start(model: Model, names: Names, most: int, engine: str) -> Start:
         prover = kernel.GeneralProver(model, statistics, names, most, GENERAL_LPS[engine])
         return Start(engine, prover, prover.root_node())
     prover = kernel.PackingProver(model, statistics, names, most)
-    return Start(engine, prover, prover.clique_root() if engine == "clique" else prover.tableau_root())
+    return Start(
+        engine, prover, prover.clique_root() if engine == "clique" else prover.tableau_root()
+    )
 
 
 def _solved(start: Start, most_seconds: float = float("inf")) -> Trial:

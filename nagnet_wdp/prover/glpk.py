@@ -73,7 +73,11 @@ class GlpkNode:
 
     def child(self, is_first: bool) -> Self:
         child, prover, bid = copy(self), self._prover, self._branch
-        child._open, child._ones, child._left = self._open.copy(), self._ones.copy(), self._left.copy()
+        child._open, child._ones, child._left = (
+            self._open.copy(),
+            self._ones.copy(),
+            self._left.copy(),
+        )
         child._open[bid], child._ones[bid] = False, is_first
         if is_first:
             prover.steps.append(steps.branch(prover.names.columns[bid], True))

@@ -1,4 +1,4 @@
-"""The search for a certificate, as a nagnet `Problem`. A state is a task, and nothing is a solution.
+"""The search for a certificate, as a nagnet `Problem`. A state is a task; none is a solution.
 
 A task sends its steps to the caller as it goes, as `Output`. One that is lost is tried again, and
 may then go another way. So each attempt has a number of its own, which its further tasks quote.

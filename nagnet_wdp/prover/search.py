@@ -84,7 +84,9 @@ class TaskSearch(NamedTuple):
             if prover.is_refuted:
                 raise NotOptimalError
             if long == inf:
-                long = self.least_task_seconds * max(1, ROOTS_PER_TASK * prover.seconds / LEAST_TASK_SECONDS)
+                long = self.least_task_seconds * max(
+                    1, ROOTS_PER_TASK * prover.seconds / LEAST_TASK_SECONDS
+                )
             if not is_closed:
                 first, held = node.child(True), node.memory + (forks[-1][2] if forks else 0)
                 if (node.size >= large or held > MOST_FORK_BYTES) and (domain := first.domain()):

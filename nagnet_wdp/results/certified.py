@@ -15,7 +15,7 @@ from nagnet_wdp.results.verification import positions_of
 def certified(bids: Bids, claim: Claim, steps: BinaryIO) -> list[str]:
     """What the certificate proves of the result, in sentences. Raises `CertificateError`."""
     claims = read_claims(steps)
-    winners = claim.solution and positions_of(bids, claim.solution)
+    winners = positions_of(bids, claim.solution) if claim.solution else None
     if (winners is None) != (claims.winners is None):
         raise CertificateError("it and the result differ on whether anything is feasible")
     if claim.payments is None or claim.payment_rule == "bid" or claims.absences is None:
@@ -30,7 +30,10 @@ def certified(bids: Bids, claim: Claim, steps: BinaryIO) -> list[str]:
     if bids.worth(winners) != bids.worth(claims.winners):
         best = money_text(bids.objective(claims.winners))
         raise CertificateError(f"it proves that the best total is {best}, which these winners miss")
-    return ["The certificate proves that no award is better.", *_payments(bids, claim, claims, rule)]
+    return [
+        "The certificate proves that no award is better.",
+        *_payments(bids, claim, claims, rule),
+    ]
 
 
 def _payments(bids: Bids, claim: Claim, claims: Claims, rule: str) -> Iterator[str]:

@@ -74,7 +74,9 @@ class Claim(Struct):
         for payments in (self.payments, self.provisional_payments):
             figures += (payments or {}).values()
         yield from (figure for figure in figures if figure is not None)
-        for solution in filter(None, [self.solution, *(award.solution for award in self.solutions)]):
+        for solution in filter(
+            None, [self.solution, *(award.solution for award in self.solutions)]
+        ):
             yield from (row.price for row in solution.allocation or ())
 
 

@@ -127,7 +127,9 @@ def _certify(end: Conclusion, path: str, solves: Solves) -> None:
         winners = end.winners if end.search.status == "optimal" else None
         claims = claims_of(end.bids, winners, None if end.doubt else end.rule, end.settlement)
         bound = end.request.options.get("bound", "auto")
-        end.certificate = write_certificate(path, end.bids, claims, bound, prove, solves.side_by_side)
+        end.certificate = write_certificate(
+            path, end.bids, claims, bound, prove, solves.side_by_side
+        )
     except RunError as error:
         end.notes.append(f"no certificate is written: {error}")
 

@@ -1,4 +1,4 @@
-"""The better awards that are one step away: a bid is let in over those in its way, or one dropped."""
+"""Better awards one step away: a bid is let in over those in its way, or one is dropped."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence

@@ -56,7 +56,9 @@ class _Letters:
             ("SHA-256 of all the bids", provenance.input_digest(end)),
             ("Currency", provenance.currency_of(end.bids) or "not stated"),
         ]
-        self._record += [("SHA-256 of the proof", end.certificate.sha256)] if end.certificate else []
+        self._record += (
+            [("SHA-256 of the proof", end.certificate.sha256)] if end.certificate else []
+        )
 
     def to(self, bidder: int) -> str:
         bids, own = self._bids, self._bids.by_bidder[bidder]
@@ -68,7 +70,9 @@ class _Letters:
             "Record": page.facts(self._record),
         }
         top = page.paragraph(self._verdict(won)) + self._cautions() + self._money(name, won)
-        return page.page(f"{'Tender' if bids.tender else 'Auction'} result for {name}", top, sections)
+        return page.page(
+            f"{'Tender' if bids.tender else 'Auction'} result for {name}", top, sections
+        )
 
     def _fate(self, bid: int) -> str:
         if bid in self._winners:
@@ -109,7 +113,8 @@ class _Letters:
             return ""
         bids, (least, most, bid) = self._bids, loser.shortfall
         if loser.shortfall == NO_PRICE:
-            return page.paragraph(f"At no price could an award with your bids meet {reasons.requirements_in_brief(bids)}.")
+            needs = reasons.requirements_in_brief(bids)
+            return page.paragraph(f"At no price could an award with your bids meet {needs}.")
         if bid is None:
             return page.paragraph("There was no time to work this out.")
         amount = reasons.shortfall(bids, loser.shortfall)

@@ -37,7 +37,9 @@ def paragraph(text: str, look: str = "") -> str:
 
 
 def cards(figures: Iterable[tuple[str, str]]) -> str:
-    pairs = (f"<div><dt>{escape(label)}</dt><dd>{escape(text)}</dd></div>" for label, text in figures)
+    pairs = (
+        f"<div><dt>{escape(label)}</dt><dd>{escape(text)}</dd></div>" for label, text in figures
+    )
     return f"<dl>{''.join(pairs)}</dl>"
 
 
@@ -48,7 +50,9 @@ def table(rows: Sequence[Sequence[Cell]], note: str = "") -> str:
     columns = [column for column in zip(*rows, strict=True) if any(map(_text, column[1:]))]
     looks = [' class="n"' * any(isinstance(c, Decimal) for c in column) for column in columns]
     head, *body = (
-        "".join(f"<{tag}{look}>{_text(cell)}</{tag}>" for cell, look in zip(row, looks, strict=True))
+        "".join(
+            f"<{tag}{look}>{_text(cell)}</{tag}>" for cell, look in zip(row, looks, strict=True)
+        )
         for at, row in enumerate(zip(*columns, strict=True))
         for tag in ["td" if at else "th"]
     )

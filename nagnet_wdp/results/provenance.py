@@ -1,4 +1,4 @@
-"""What an auditor needs to repeat a run: when, with what, from which file, and how that was read."""
+"""What an auditor needs to repeat a run: when, with what, from which file, and read how."""
 
 import os
 from collections.abc import Iterator
@@ -64,7 +64,10 @@ def record_rows(end: Conclusion) -> Iterator[tuple[str, str]]:
     yield "Rules", str(len(bids.rules) or "none")
     if end.has_award:
         yield "Ties", reasons.ties_in_brief(end)
-    yield "Certificate", printable(reasons.certificate(end.certificate)) if end.certificate else "none"
+    yield (
+        "Certificate",
+        printable(reasons.certificate(end.certificate)) if end.certificate else "none",
+    )
     if end.certificate:
         yield "SHA-256 of the certificate", end.certificate.sha256
 
@@ -81,7 +84,9 @@ def _reserves_in_words(bids: Bids) -> str:
 def reading_in_words(bids: Bids) -> list[str]:
     facts = [size_of(bids), *bids.notes]
     if bids.tender:
-        facts.append(f"each demand is to be met {'exactly' if bids.tender.is_exact else 'at least'}")
+        facts.append(
+            f"each demand is to be met {'exactly' if bids.tender.is_exact else 'at least'}"
+        )
     if not (reading := bids.reading):
         return facts
     sheet = f" of {reading.sheet!r}" if reading.sheet else ""
@@ -90,9 +95,13 @@ def reading_in_words(bids: Bids) -> list[str]:
     lists = {
         "columns": [f"{name!r} ({role})" for name, role in reading.columns],
         "items": [
-            f"{text!r} is {', '.join(item_labels(wants))}" for text, wants in reading.shorthand.items()
+            f"{text!r} is {', '.join(item_labels(wants))}"
+            for text, wants in reading.shorthand.items()
+            if text.split() != item_labels(wants)
         ],
-        "passed over": [f"{'row' if sheet else 'line'} {n} ({why})" for n, why in reading.passed_over],
+        "passed over": [
+            f"{'row' if sheet else 'line'} {n} ({why})" for n, why in reading.passed_over
+        ],
     }
     for label, texts in lists.items():
         more = f"; and {len(texts) - MOST_EXAMPLES:,} more" * (len(texts) > MOST_EXAMPLES)

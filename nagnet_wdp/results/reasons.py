@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from decimal import Decimal
 from math import inf
 
 from nagnet_wdp.analysis.losers import Loser
@@ -28,9 +29,13 @@ def _several(bids: Bids, own: Iterable[int]) -> str:
 
 
 def tie(bids: Bids, broken: Tie) -> str:
-    other = f"with {_several(bids, broken.instead_of)} in place of" if broken.instead_of else "without"
+    other = (
+        f"with {_several(bids, broken.instead_of)} in place of" if broken.instead_of else "without"
+    )
     text = f"The total would be the same {other} {_several(bids, broken.winners)}."
-    return f"{text} Of these, bid {bids.ids[broken.winners[0]]} comes first in the file, and so wins."
+    return (
+        f"{text} Of these, bid {bids.ids[broken.winners[0]]} comes first in the file, and so wins."
+    )
 
 
 def ties_in_brief(end: Conclusion) -> str:
@@ -48,8 +53,10 @@ def payment(end: Conclusion, bidder: str) -> str:
         return "No award can do without it." if bidder in end.indispensable else ""
     coalition = _several(bids, basis.coalition)
     if basis.kind == "core":
-        paid = exact_sum((end.amounts or {})[name] or 0 for name in basis.payers)
-        text = f"{names_in_words(basis.payers)} {'are paid' if bids.tender else 'pay'} {grouped(paid)}"
+        paid = exact_sum((end.amounts or {})[name] or Decimal(0) for name in basis.payers)
+        text = (
+            f"{names_in_words(basis.payers)} {'are paid' if bids.tender else 'pay'} {grouped(paid)}"
+        )
         rivals = coalition or ("the fallback costs" if bids.tender else "the others")
         threat = f"more, {rivals} would undercut" if bids.tender else f"less, {rivals} would outbid"
         return f"{text} together. For any {threat} them."
@@ -59,7 +66,9 @@ def payment(end: Conclusion, bidder: str) -> str:
     rivals = f"{coalition} would win" if coalition else "no other bid would win"
     if bids.tender:
         rivals += "" if coalition else ", and any shortage would be met at the fallback costs"
-        return f"Without it, {rivals}. The buyer would then spend {grouped(basis.vcg)} in its place."
+        return (
+            f"Without it, {rivals}. The buyer would then spend {grouped(basis.vcg)} in its place."
+        )
     if not basis.vcg:
         return f"Without it, {rivals}, and the others would gain nothing. So it pays nothing."
     gainers = "the seller and the others" if bids.seller_bids else "the others"
@@ -72,12 +81,16 @@ def shortfall(bids: Bids, found: Shortfall) -> str:
     least, most = ("" if abs(n) == inf else grouped(bids.money(int(n))) for n in found[:2])
     if least and most:
         return least if least == most else f"{least} to {most}"
-    return f"at least {least}" if least and found.least else f"at most {most}" if most else "unknown"
+    return (
+        f"at least {least}" if least and found.least else f"at most {most}" if most else "unknown"
+    )
 
 
 def shortfall_meaning(bids: Bids) -> str:
     change = "cut" if bids.tender else "rise"
-    return f"A shortfall is the {change} in that bid's price at which it would tie, all else the same."
+    return (
+        f"A shortfall is the {change} in that bid's price at which it would tie, all else the same."
+    )
 
 
 def loss(bids: Bids, loser: Loser) -> str:
@@ -101,7 +114,9 @@ def loss(bids: Bids, loser: Loser) -> str:
 
 def requirements_in_brief(bids: Bids) -> str:
     parts = ["the demand" if bids.tender else "the supply"]
-    parts += ["the rules"] * bool(bids.rules) + ["the what-ifs"] * bool(bids.forced or bids.left_out)
+    parts += ["the rules"] * bool(bids.rules) + ["the what-ifs"] * bool(
+        bids.forced or bids.left_out
+    )
     return names_in_words(parts)
 
 

@@ -15,8 +15,8 @@ from nagnet_wdp.auction.money import money_text
 from nagnet_wdp.auction.requirements import Requirement, in_words, rule_in_words
 from nagnet_wdp.payments.settlement import Tie
 from nagnet_wdp.results.conclusion import Conclusion
-from nagnet_wdp.results.provenance import currency_of, printable, reading_in_words, reserves_of
 from nagnet_wdp.results.presentation import leftovers, winning_bid
+from nagnet_wdp.results.provenance import currency_of, printable, reading_in_words, reserves_of
 
 
 def as_json(end: Conclusion) -> str:
@@ -49,7 +49,9 @@ def as_json(end: Conclusion) -> str:
         losers = (loser_fields(bids, loser) for loser in end.losers)
         fields["losers"] = [own | {"shortfall": _exact_range(own["shortfall"])} for own in losers]
     if end.certificate:
-        fields["certificate"] = end.certificate._asdict() | {"path": printable(end.certificate.path)}
+        fields["certificate"] = end.certificate._asdict() | {
+            "path": printable(end.certificate.path)
+        }
     return msgspec.json.encode(fields | {"record": _record(end)}).decode()
 
 
@@ -136,7 +138,9 @@ def _bases(end: Conclusion) -> dict[str, Any]:
             "vcg": _exact(basis.vcg),
             "set_by": basis.kind,
             "payers": basis.payers,
-            "coalition": [{"bid": bids.ids[b], "bidder": bids.bidder_of(b)} for b in basis.coalition],
+            "coalition": [
+                {"bid": bids.ids[b], "bidder": bids.bidder_of(b)} for b in basis.coalition
+            ],
         }
         for name, basis in end.settlement.bases.items()
     }

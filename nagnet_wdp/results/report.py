@@ -62,6 +62,7 @@ def _summary(end: Conclusion, winning_bidders: int) -> str:
     figures.append((f"Winning {noun}s", f"{winning_bidders:,}"))
     notes = "".join(page.paragraph(f"Warning: {note}", "warning") for note in end.warnings)
     badge = f'<span class="{"proved" if status == "optimal" else "unproved"}">{verdict}</span>'
+    size = "" if end.bids.reading else size  # the heading has it then
     return f'<p class="quiet">{badge} {size}</p>{page.cards(figures)}{notes}'
 
 

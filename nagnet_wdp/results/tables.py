@@ -57,7 +57,9 @@ def losers(end: Conclusion) -> Table:
 
 def ties(end: Conclusion) -> Table:
     broken = enumerate(end.ties or (), 1)
-    return _under(["Tie", "How it was broken"], [[n, reasons.tie(end.bids, tie)] for n, tie in broken])
+    return _under(
+        ["Tie", "How it was broken"], [[n, reasons.tie(end.bids, tie)] for n, tie in broken]
+    )
 
 
 def rules(end: Conclusion) -> Table:

@@ -48,7 +48,10 @@ def _row(name: str, costs: Sequence[Costs]) -> list[str]:
     makes, checks = ([c.make / c.solve for c in costs], [c.check / c.solve for c in costs])
     return [
         *(name, str(len(costs)), figure(geometric_mean(c.solve for c in costs))),
-        *(figure(geometric_mean(c.megabytes for c in costs)), figure(max(c.megabytes for c in costs))),
+        *(
+            figure(geometric_mean(c.megabytes for c in costs)),
+            figure(max(c.megabytes for c in costs)),
+        ),
         *(figure(n) for ratios in (makes, checks) for n in (geometric_mean(ratios), max(ratios))),
     ]
 

@@ -1,4 +1,4 @@
-"""Certificates taken apart by docs/certificates.md, and put together again with a right checksum."""
+"""Certificates taken apart by docs/certificates.md, and put together with a right checksum."""
 
 import io
 import json

@@ -190,7 +190,9 @@ def test_a_worker_joins_a_call_that_listens(nagnet):
 
 
 def test_a_failure_has_the_plugins_traceback_and_the_best_so_far():
-    with pytest.raises(api.RunError, match=r"(?s)toys\.py.*KeyError.*testing\.check\(.*path=") as raised:
+    with pytest.raises(
+        api.RunError, match=r"(?s)toys\.py.*KeyError.*testing\.check\(.*path="
+    ) as raised:
         api.solve(toys.faulty, TOY, options={"fault": "raise-deep"}, workers=1)
     assert raised.value.result.solution
 

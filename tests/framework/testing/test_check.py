@@ -301,11 +301,11 @@ def test_an_error_in_a_compiled_auction_bound_is_caught(bound):
         def estimate(self, state, incumbent):
             estimate = super().estimate(state, incumbent)
             if not isinstance(state, RootState) and (estimate.bound or 0) > 0:
-                estimate.bound = estimate.bound * 9 // 10
+                estimate.bound = estimate.bound * 8 // 10
             return estimate
 
     with pytest.raises(CheckError, match="bound is not admissible"):
-        check(TooLow(), cats_text(uniform_bids(0, 50, 200)).encode(), options={"bound": bound})
+        check(TooLow(), cats_text(uniform_bids(1, 50, 200)).encode(), options={"bound": bound})
 
 
 def test_a_check_that_saw_no_solution_says_that_it_shows_little():

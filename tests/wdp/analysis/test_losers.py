@@ -17,7 +17,10 @@ CASES = 3 * int(os.environ.get("RULE_CASES", "12"))
 def least_change(document, terms, bid, best, way):
     """Of the bid's price, for the better or for the worse, at which it ties or wins."""
     document = copy.deepcopy(document)
-    offer, floor = document["bids"][bid], Enumeration(document | {"bids": document["bids"][bid:][:1]}).floor(0)
+    offer, floor = (
+        document["bids"][bid],
+        Enumeration(document | {"bids": document["bids"][bid:][:1]}).floor(0),
+    )
     price = offer["price"]
     offer["price"] = base = max(price, floor) if floor else price
     truth = Enumeration(document, *terms)
@@ -27,7 +30,11 @@ def least_change(document, terms, bid, best, way):
     for award in awards:
         prices.add(base + truth.sign * (best - truth.worths[award]))
         for rule in (rule for rule in truth.rules if rule["measure"] == "amount"):
-            own = [b for b in award if not rule.get("each") or truth.bids[b]["bidder"] == offer["bidder"]]
+            own = [
+                b
+                for b in award
+                if not rule.get("each") or truth.bids[b]["bidder"] == offer["bidder"]
+            ]
             others = sum(truth.counts(rule, b) or 0 for b in own if b != bid)
             prices.update(rule[limit] - others for limit in ("min", "max") if limit in rule)
     for change in sorted(way * truth.sign * (other - price) for other in prices):
@@ -62,8 +69,12 @@ def test_each_shortfall_is_the_least_change_of_price_that_ties(kind, tmp_path):
             own = [at for at, bid in enumerate(truth.bids) if bid["bidder"] == loser["bidder"]]
             expected, closest = None, [None]
             for way in (-1, 1):
-                changes = {b + 1: least_change(document, terms, b, truth.best_worth(), way) for b in own}
-                if (least := min(set(changes.values()) - {None}, default=None)) is not None and (least or way > 0):
+                changes = {
+                    b + 1: least_change(document, terms, b, truth.best_worth(), way) for b in own
+                }
+                if (least := min(set(changes.values()) - {None}, default=None)) is not None and (
+                    least or way > 0
+                ):
                     expected, closest = way * least, [b for b in changes if changes[b] == least]
             assert loser["shortfall"] == expected, f"seed {seed}\n{outcome}"
             assert loser["bid"] in closest
@@ -75,7 +86,10 @@ def test_each_shortfall_is_the_least_change_of_price_that_ties(kind, tmp_path):
 def test_a_loser_is_told_what_took_its_items():
     bids = [("Ann", ["A"], 28), ("Bo", ["B"], 20), ("Cy", ["A", "B", "C"], 32), ("Cy", ["B"], 3)]
     [loser] = Auction.from_bids(bids).solve(explain=True, simulate=1).losers
-    takers = [{"bid": 1, "bidder": "Ann", "items": ["A"]}, {"bid": 2, "bidder": "Bo", "items": ["B"]}]
+    takers = [
+        {"bid": 1, "bidder": "Ann", "items": ["A"]},
+        {"bid": 2, "bidder": "Bo", "items": ["B"]},
+    ]
     assert loser == {"bidder": "Cy", "bid": 3, "shortfall": 16, "taken_by": takers}
 
 
@@ -85,13 +99,17 @@ def test_a_budget_may_ask_for_a_worse_price():
     assert auction.solve(explain=True, simulate=1).losers[0]["shortfall"] == -10
 
 
-@pytest.mark.parametrize("limit", [{"time_limit": 0.3}, {"time_limit": 0.002}, {"gap": 0.2}], ids=str)
+@pytest.mark.parametrize(
+    "limit", [{"time_limit": 0.3}, {"time_limit": 0.002}, {"gap": 0.2}], ids=str
+)
 def test_an_unproved_shortfall_is_a_range_that_holds_the_true_one(limit, tmp_path):
     (path := tmp_path / "bids.txt").write_text(cats_text(uniform_bids(2, 25, 45)))
     auction, options = Auction.read(path), {"search": "paper"}
     exact = {n["bidder"]: n["shortfall"] for n in auction.solve(explain=True, simulate=1).losers}
     stopped = auction.solve(explain=True, simulate=1, options=options, **limit)
-    ranges = {n["bidder"]: n["shortfall"] for n in stopped.losers if isinstance(n["shortfall"], list)}
+    ranges = {
+        n["bidder"]: n["shortfall"] for n in stopped.losers if isinstance(n["shortfall"], list)
+    }
     assert ranges
     assert any("only known to lie in a range" in warning for warning in stopped.warnings)
     for bidder, (least, most) in ranges.items():

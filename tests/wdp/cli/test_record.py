@@ -83,7 +83,17 @@ def test_the_report_the_workbook_and_the_json_carry_the_same_facts(capsys):
 
 def test_a_letter_has_nothing_of_any_other_bidder(capsys):
     solved(capsys, "--payments=vcg", "--explain", "--letters=letters")
-    names = ["Ann", "img-src-x-onerror-alert-1", "Cyril", "Dina", "Eve", "Flo", "Gus", "gus-2", "Hal"]
+    names = [
+        "Ann",
+        "img-src-x-onerror-alert-1",
+        "Cyril",
+        "Dina",
+        "Eve",
+        "Flo",
+        "Gus",
+        "gus-2",
+        "Hal",
+    ]
     assert sorted(path.stem for path in Path("letters").iterdir()) == sorted(names)
     letters = {}
     for name, (bidder, _, price) in zip(names, ROWS[1:], strict=False):
@@ -124,7 +134,11 @@ def test_a_solve_or_a_certificate_catches_payments_zeroed_or_moved(rule, capsys)
     paid = result["payments"]
     zeroed = result | {"payments": dict.fromkeys(paid, 0), "revenue": 0}
     moved = result | {"payments": paid | {"Ann": paid["Ann"] - 1, MARKUP: paid[MARKUP] + 1}}
-    for forged, flags in ((zeroed, ["--solve"]), (moved, ["--solve"]), (moved, ["--certificate=proof"])):
+    for forged, flags in (
+        (zeroed, ["--solve"]),
+        (moved, ["--solve"]),
+        (moved, ["--certificate=proof"]),
+    ):
         assert "payment of 'Ann'" in complaint(capsys, forged, *flags)
 
 
@@ -137,7 +151,9 @@ def test_a_certificate_is_for_its_own_bids_and_is_checked_with_no_solver_loaded(
     code = "import sys, nagnet_wdp.cli as c; assert not c.main(sys.argv[1:]); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code, *VERIFY, "--certificate=proof"])
     assert b"proves that no award is better" in loaded
-    assert not [part for part in ("solver", "kernels", "prover") if f"wdp.{part}".encode() in loaded]
+    assert not [
+        part for part in ("solver", "kernels", "prover") if f"wdp.{part}".encode() in loaded
+    ]
 
 
 def test_a_certificate_is_exported_as_vipr(capsys):

@@ -79,20 +79,28 @@ def test_every_engine_proves_auctions_that_take_a_search(kind, goods, bids, boun
     assert set(steps) <= set(used)
 
 
-@pytest.mark.parametrize("bound", ["tableau", "sparse", "clique"])
-def test_a_certificate_is_shared_out_and_survives_lost_searchers(bound, tmp_path, monkeypatch):
-    monkeypatch.setattr(certificate, "Request", partial(Request, least_task_seconds=1e-5))
+@pytest.mark.parametrize(
+    ("bound", "goods", "bids"), [("tableau", 100, 500), ("sparse", 60, 300), ("clique", 55, 200)]
+)
+def test_a_certificate_is_shared_out_and_survives_lost_searchers(
+    bound, goods, bids, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(certificate, "Request", partial(Request, least_task_seconds=1e-4))
     results, solve = [], nagnet.solve
-    monkeypatch.setattr(
-        nagnet, "solve", lambda *a, **k: results.append(solve(*a, **k)) or results[-1]
-    )
-    data = cats_text(uniform_bids(3, 50, 150 if bound == "clique" else 220)).encode()
+
+    def failing_in_the_proof(plugin, data, **keywords):
+        results.append(solve(plugin, data, **keywords | (cluster if "prover" in plugin else {})))
+        return results[-1]
+
+    monkeypatch.setattr(nagnet, "solve", failing_in_the_proof)
+    data, cluster = cats_text(uniform_bids(3, goods, bids)).encode(), {}
     _, alone = certified(tmp_path, data, options={"bound": bound})
-    for seed in range(SEEDS):
-        cluster = nagnet.Simulation(6, failures=30)
-        _, shared = certified(tmp_path, data, options={"bound": bound}, simulate=cluster, seed=seed)
-        assert taken_apart(shared)[1] == taken_apart(alone)[1]
-    checked(bids_of(data), shared)
+    for seed in range(3 * SEEDS):
+        cluster = {"simulate": nagnet.Simulation(6, failures=40), "seed": seed}
+        assert certified(tmp_path, data, options={"bound": bound})[1] == alone
+        assert results[-1].workers > 1
+    assert any(result.episodes["abort"] for result in results)
+    checked(bids_of(data), alone)
 
 
 def test_an_unproved_result_gets_no_certificate(tmp_path):

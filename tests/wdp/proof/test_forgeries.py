@@ -31,7 +31,9 @@ def knotted_document(seed):
     rng, items = random.Random(seed), "ABCDEFG"
     document = random_document(seed)[0] | {"combine": True, "rules": []}
     units = "demand" if document.get("direction") == "buy" else "supply"
-    document["items"] = [{"name": item, units: rng.choice((1, 1, 1, 1 + seed % 2))} for item in items]
+    document["items"] = [
+        {"name": item, units: rng.choice((1, 1, 1, 1 + seed % 2))} for item in items
+    ]
     wants = [dict.fromkeys(rng.sample(items, rng.choice((2, 2, 3))), 1) for _ in range(11)]
     prices = [10 * len(own) + rng.randint(0, 4) for own in wants]
     pairs = enumerate(zip(wants, prices, strict=True))
@@ -57,7 +59,9 @@ def altered(steps, rng, width):
         elif lists := [own for step in steps for own in step if isinstance(own, list) and own]:
             numbers = rng.choice(lists)  # a dual, a row or an entry changed
             place = rng.randrange(len(numbers))
-            numbers[place] = abs(rng.choice((0, numbers[place] - 1, numbers[place] * 2, 2**62))) % 2**63
+            numbers[place] = (
+                abs(rng.choice((0, numbers[place] - 1, numbers[place] * 2, 2**62))) % 2**63
+            )
     return steps
 
 
@@ -76,14 +80,18 @@ def test_no_altered_certificate_proves_a_wrong_value(bound, tmp_path):
             awards = sorted(truth.feasible, key=truth.worths.get, reverse=True)
             for _ in range(ALTERATIONS):
                 winners = rng.choice([claims["winners"], None, *map(list, awards[:3])])
-                forged = put_together(bids, {"winners": winners}, altered(steps, rng, len(bids.ids)))
+                forged = put_together(
+                    bids, {"winners": winners}, altered(steps, rng, len(bids.ids))
+                )
                 try:
                     checked(bids, forged)
                 except CertificateError:
                     seen["refused"] += 1
                     continue
                 seen["accepted"] += 1
-                assert truth.best_worth() == (None if winners is None else truth.worths[(*winners,)])
+                assert truth.best_worth() == (
+                    None if winners is None else truth.worths[(*winners,)]
+                )
     print(f"\n{bound}: {dict(seen)}")
     assert len(seen) == 2
 
@@ -100,13 +108,17 @@ def test_no_altered_claim_proves_a_wrong_payment(tmp_path):
             if rng.random() < 0.5:
                 forged["absences"][name] = rng.choice((None, change))
             else:
-                forged["core"][name] = f"{float(claims['core'][name]) + rng.choice((-1, -0.01, 1)):.2f}"
+                forged["core"][name] = (
+                    f"{float(claims['core'][name]) + rng.choice((-1, -0.01, 1)):.2f}"
+                )
             try:
                 proved = checked(bids, put_together(bids, forged, steps))
             except CertificateError:
                 seen["refused"] += 1
                 continue
-            assert {b: n and truth.sign * n for b, n in vcg_payments(bids, proved).items()} == truth.vcg()
+            assert {
+                b: n and truth.sign * n for b, n in vcg_payments(bids, proved).items()
+            } == truth.vcg()
             for group, least in truth.core_constraints().items():
                 assert truth.sign * sum(proved.core[name] for name in group) >= least
     assert seen["refused"] > CASES
@@ -127,8 +139,13 @@ BY_CLIQUE = [["S", 1, 0, 0, [9], [5]], ["E"]]
         ([["L", 9, 1, [0, 1, 2], [1, 1, 1]], ["E"], *BY_CLIQUE], "a case is not closed"),
         ([["L", 9, 1, [0, 0], [1, 1]], ["E"], *BY_CLIQUE], "a row is malformed"),
         (  # a lemma of one case, used in the other
-            [["1", 2], ["L", 9, 1, [0, 1, 2], [1, 1, 1]], ["S", 9, 0, 0, [], []], ["E"]]
-            + [*BY_CLIQUE, *BY_CLIQUE],
+            [
+                ["1", 2],
+                ["L", 9, 1, [0, 1, 2], [1, 1, 1]],
+                ["S", 9, 0, 0, [], []],
+                ["E"],
+                *BY_CLIQUE * 2,
+            ],
             "there is no such row",
         ),
         ([["S", 1, 62, 1, [2, 3], [2**63, 2**63]], ["E"]], "the last case is not closed"),

@@ -28,7 +28,7 @@ void cut_pool_init(CutPool *pool, const Domain *domain, const Point *point) {
 }
 
 void cut_pool_clear(CutPool *pool) {
-    void *owned[] = {pool->level,    pool->slack, pool->terms,  pool->limit,
+    void *owned[] = {pool->level,    pool->slack, pool->terms,   pool->limit,
                      pool->efficacy, pool->kind,  pool->divisor, pool->factor};
     for (size_t i = 0; i < sizeof owned / sizeof *owned; i++) free(owned[i]);
     matrix_clear(&pool->rows);

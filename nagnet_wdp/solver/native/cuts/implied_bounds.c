@@ -59,8 +59,8 @@ typedef struct {
     Context *context;
     CutPool *pool;
     const Matrix *rows;
-    int *indicator;  /* of each column, or -1; only those that the point has short of one */
-    int *link;       /* the row that ties each of those columns to its indicator */
+    int *indicator; /* of each column, or -1; only those that the point has short of one */
+    int *link;      /* the row that ties each of those columns to its indicator */
     Weighted *reason;
     Group *group;    /* by indicator */
     int *met, count; /* the indicators that have a group in this row */
@@ -119,7 +119,8 @@ static void add_cut(Separator *s, int count, int64_t limit, int row) {
         }
         free(seen);
     }
-    cut_pool_add(s->context, s->pool, count, limit, (Reason){IMPLIED_BOUND_CUTS, s->reason, rows, 1});
+    cut_pool_add(s->context, s->pool, count, limit,
+                 (Reason){IMPLIED_BOUND_CUTS, s->reason, rows, 1});
 }
 
 static void separate_covering(Separator *s, int row, int64_t need) {

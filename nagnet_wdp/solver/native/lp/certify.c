@@ -63,7 +63,8 @@ HOT static void sum_up(Workspace *workspace, const Tableau *t, Certificate *proo
 
 void coarsen_duals(Workspace *workspace, const Tableau *t, Certificate *proof) {
     __int128 needed = (__int128)(workspace->cutoff + 1 - t->revenue) * ((int64_t)1 << proof->shift);
-    __int128 most = proof->total < needed ? needed - 1 : proof->total + (proof->total - needed) / 64;
+    __int128 most =
+        proof->total < needed ? needed - 1 : proof->total + (proof->total - needed) / 64;
     int64_t largest = proof->largest;
     for (int bytes = 2; bytes <= 8; bytes *= 2) {
         proof->dropped_bits = bits_to_drop(largest, bytes);

@@ -197,7 +197,8 @@ int tableau_bar_closed(Tableau *t) {
     return barred;
 }
 
-HOT void tableau_add_constraint(Workspace *workspace, Tableau *t, const word *members, int limit, int64_t source) {
+HOT void tableau_add_constraint(Workspace *workspace, Tableau *t, const word *members, int limit,
+                                int64_t source) {
     const Model *model = workspace->model;
     CHECK(t->rows < t->row_room, "there is no room for a row");
     CHECK(t->constraints < t->constraint_room, "there is no room for a constraint");

@@ -22,7 +22,7 @@ typedef struct {
     int64_t revenue; /* of the model's columns at one */
     int open_count, queue;
     bool infeasible;
-    ProofLog *log; /* gets the reason for each fixing, unless it is NULL, as in any copy */
+    ProofLog *log;  /* gets the reason for each fixing, unless it is NULL, as in any copy */
     int broken_row; /* with a log: the one that a fixing made infeasible */
     void *block;
 } Domain;

@@ -115,7 +115,8 @@ void programme_release(Programme *p) {
     sparse_free(p->sparse);
     matrix_clear(&p->by_row);
     matrix_clear(&p->by_column);
-    void *owned[] = {p->price, p->limit, p->scale, p->has_negative, p->origin, p->settled, p->name, p};
+    void *owned[] = {p->price,  p->limit,   p->scale, p->has_negative,
+                     p->origin, p->settled, p->name,  p};
     for (size_t i = 0; i < sizeof owned / sizeof *owned; i++) free(owned[i]);
 }
 

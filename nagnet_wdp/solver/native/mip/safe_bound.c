@@ -68,7 +68,8 @@ static void sum_up(Context *context, const Domain *domain, const double *dual, b
 static void sum_up_coarsely(Context *context, const Domain *domain, const double *dual,
                             bool with_prices, SafeBound *proof) {
     __int128 needed = with_prices * (__int128)(context->cutoff + 1) * ((int64_t)1 << proof->shift);
-    __int128 most = proof->total < needed ? needed - 1 : proof->total + (proof->total - needed) / 64;
+    __int128 most =
+        proof->total < needed ? needed - 1 : proof->total + (proof->total - needed) / 64;
     for (int bytes = 2; bytes <= 8; bytes *= 2) {
         sum_up(context, domain, dual, with_prices, bytes, proof);
         if (proof->total <= most) break;

@@ -48,7 +48,8 @@ static void refute_by_split(const CutPool *cuts, int cut, int opposite) {
         if (sign < 0) limit += sum[column];
     }
     EACH_ENTRY(at, cuts->reasons, cut)
-        limit += add_reason(cuts, at, -split_entry(cuts->reasons.value[at], divisor, remainder), sum);
+        limit +=
+            add_reason(cuts, at, -split_entry(cuts->reasons.value[at], divisor, remainder), sum);
     EACH_BIT(column, p->words, domain->open[w]) log_term(log, p->origin[column], sum[column]);
     free(sum);
 
