@@ -54,7 +54,7 @@ class _Letters:
             ("Date", provenance.date_in_words(end)),
             ("Version", f"nagnet {__version__}"),
             ("SHA-256 of all the bids", provenance.input_digest(end)),
-            ("Currency", provenance.currency_of(end.bids) or "not stated"),
+            ("Currency", provenance.currency_in_words(end.bids)),
         ]
         self._record += (
             [("SHA-256 of the proof", end.certificate.sha256)] if end.certificate else []

@@ -38,6 +38,12 @@ def currency_of(bids: Bids) -> str | None:
     return (bids.reading and bids.reading.currency) or None
 
 
+def currency_in_words(bids: Bids) -> str:
+    """The reader takes a bare dollar sign for USD, which a record must not state as a fact."""
+    currency = currency_of(bids) or "not stated"
+    return "$ or USD, as in the bids" if currency == "USD" else currency
+
+
 def reserves_of(bids: Bids) -> dict[str, Decimal]:
     """For a unit of each item that has one. A tender's are its fallback costs."""
     if not bids.tender:
@@ -59,7 +65,7 @@ def record_rows(end: Conclusion) -> Iterator[tuple[str, str]]:
     yield "SHA-256 of the input", input_digest(end)
     yield "Options", " ".join(options) or "none"
     yield from (("" if at else "Read as", fact) for at, fact in enumerate(reading_in_words(bids)))
-    yield "Currency", currency_of(bids) or "not stated"
+    yield "Currency", currency_in_words(bids)
     yield "Fallback costs" if bids.tender else "Reserves", _reserves_in_words(bids)
     yield "Rules", str(len(bids.rules) or "none")
     if end.has_award:

@@ -19,6 +19,7 @@ from nagnet_wdp.formats.table.first_release import is_read_anew
 from nagnet_wdp.formats.table.interpretation import Interpretation, interpret
 from nagnet_wdp.formats.table.lots import Lots
 from nagnet_wdp.formats.table.numbers import NumberParser, plain_amounts
+from nagnet_wdp.formats.table.prices import currency_in_header
 from nagnet_wdp.formats.table.sheet import Sheet
 from nagnet_wdp.formats.table.slips import slips_in
 from nagnet_wdp.formats.table.stock import StockReader
@@ -54,6 +55,7 @@ def build(meant: Interpretation) -> Bids:
     if bids.tender:
         bids.tender.evidence = meant.evidence
     reading.currency = _one_currency(reading.currency, numbers.currency)
+    reading.currency = reading.currency or currency_in_header(reading)
     lines = table.sheet.lines
     bids.lines = (
         lines if len(lines) == len(rows.ids) else array("i", (lines[at] for at in rows.firsts))

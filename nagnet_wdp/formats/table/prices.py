@@ -49,6 +49,12 @@ def settle_split_numbers(table: Table, reading: TableReading) -> None:
         reading.note("prices that commas had split are joined")
 
 
+def currency_in_header(reading: TableReading) -> str:
+    """As in `Price (EUR)`."""
+    headers = " ".join(name for name, role in reading.columns if role == "price")
+    return next(filter(None, map(currency_named, re.split(r"[\s()\[\],/_]+", headers))), "")
+
+
 def currency_in_columns(table: Table) -> str:
     """Of a column of currencies, whatever it is called. Raises if they are mixed."""
     for column in (*table.remarks, *table.others, *table.ignored):

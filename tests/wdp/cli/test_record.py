@@ -169,3 +169,8 @@ def test_a_stored_certificate_and_its_record_still_check(capsys):
     files = [str(STORED / name) for name in ("auction-2.json", "result-1-record.json")]
     assert main(["verify", *files, f"--certificate={STORED / 'certificate-1'}"]) == 0
     assert "It proves each VCG payment" in capsys.readouterr().out
+
+
+def test_a_currency_may_stand_in_the_header(capsys):
+    Path("bids.csv").write_text("Bidder,Items,Price (CHF)\nAnn,A,5\n")
+    assert solved(capsys, "--explain")["record"]["currency"] == "CHF"

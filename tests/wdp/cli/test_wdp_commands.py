@@ -113,7 +113,7 @@ def test_a_write_that_fails_leaves_the_old_file_and_still_prints_the_result(bids
 def test_ctrl_c_gives_the_winners_so_far_and_no_payments(tmp_path):
     (path := tmp_path / "hard.txt").write_text(cats_text(uniform_bids(0, 400, 2000)))
     process = start(*SOLVE[:-1], path, "--payments", "vcg", "--json")
-    next(line for line in process.stderr if re.search(r"progress.* best \d", line))
+    next(line for line in process.stderr if re.search(r" best \d", line))
     process.send_signal(signal.SIGINT)
     result = json.loads(process.communicate(timeout=PATIENCE)[0])
     assert (process.returncode, result["status"], result["payments"]) == (130, "interrupted", None)
