@@ -125,8 +125,10 @@ class _Formulation:
         """In a sale, a bid that adds nothing may win only if that could help to meet a rule."""
         bids, helpful = self._bids, set(self._bids.forced)
         for rule, counts in rules:
-            for own in counts.values():
-                helpful.update(bid for bid, weight in own.items() if rule.min or weight < 0)
+            weights = {bid: weight for own in counts.values() for bid, weight in own.items()}
+            negative = {bid for bid, weight in weights.items() if weight < 0}
+            may_fall_short = rule.min is not None and (rule.min > 0 or negative)
+            helpful.update(weights if may_fall_short else negative)
         idle = (bid for bid, worth in enumerate(bids.worths) if worth <= 0)
         self._bar(BARRED, [b for b in idle if b not in helpful or bids.is_under_reserve(b)])
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from nagnet import Progress, Result, RunError, UsageError
 from nagnet.cli import Run
-from nagnet_wdp.formats.output import check_folder, check_output, ending_of, write_output
+from nagnet_wdp.formats.output import check_output, ending_of, write_output
 from nagnet_wdp.options import PAYMENT_RULES, PLUGIN
 
 if TYPE_CHECKING:
@@ -88,6 +88,7 @@ def execute(arguments: argparse.Namespace) -> int:
 def _run_auction(run: Run, arguments: argparse.Namespace, first: Result | None) -> int:
     from nagnet_wdp.cli.reading import bids_from, input_path, warn, with_given_terms
     from nagnet_wdp.results.concluding import Solves, conclude
+    from nagnet_wdp.results.letters import letter_paths, write_letters
     from nagnet_wdp.results.record import as_json
     from nagnet_wdp.results.rendering import ENDINGS, render
     from nagnet_wdp.results.text import as_text
@@ -98,9 +99,9 @@ def _run_auction(run: Run, arguments: argparse.Namespace, first: Result | None) 
     for path in filter(None, [*(path for path, _ in outputs), arguments.certificate]):
         check_output(path, taken)
         taken.append(path)
-    if arguments.letters:
-        check_folder(arguments.letters, taken)
     bids = bids_from(arguments, run.data)
+    if arguments.letters:
+        letter_paths(bids, arguments.letters, taken)
     bids, terms = with_given_terms(bids, arguments, arguments.without, arguments.force)
 
     def solve_first(on_progress: Callable[[Progress], None]) -> Result:
@@ -116,8 +117,6 @@ def _run_auction(run: Run, arguments: argparse.Namespace, first: Result | None) 
 
     writings = [partial(write, *output) for output in outputs]
     if arguments.letters:
-        from nagnet_wdp.results.letters import write_letters
-
         writings.append(partial(write_letters, end, arguments.letters, taken))
     failed = bool(arguments.certificate and not end.certificate and not run.interrupted)
     for writing in writings:  # first, since a reader of standard output may leave early

@@ -13,15 +13,15 @@ from nagnet_wdp.options import PAYMENT_RULES
 from nagnet_wdp.results.claim import Claim
 
 
-def differences(
+def by_solving(
     bids: Bids, data: bytes, arguments: argparse.Namespace, claim: Claim
-) -> Iterator[str]:
-    """`bids` are those of the file alone."""
+) -> tuple[list[str], str]:
+    """The faults; and what it shows if there are none. `bids` are those of the file alone."""
     options = implied_options(arguments.file) | dict(arguments.options)
     rules = read_rule_file(arguments.rules, bids, options) if arguments.rules else []
     rule = next((rule for rule in PAYMENT_RULES if rule == claim.payment_rule), None)
     if claim.payments is not None and not rule:
-        yield f"there is no rule {claim.payment_rule!r} for payments"
+        return [f"there is no rule {claim.payment_rule!r} for payments"], ""
     again = Auction(bids, data, options, None, rules).solve(
         rule if claim.payments is not None else None,
         without=claim.without,
@@ -29,16 +29,19 @@ def differences(
         rule_costs=False,
     )
     if (again.objective is None) != (claim.solution is None):
-        yield f"solved again, the status is {again.status}"
-    elif again.objective is not None:
-        yield from _other_award(claim, again, again.objective)
+        return [f"solved again, the status is {again.status}"], ""
+    found = [] if again.objective is None else list(_other_award(claim, again, again.objective))
+    if again.objective is not None and again.objective != claim.objective:
+        return found, f"Solving again gives a better total: {money_text(again.objective)}."
+    payments = " and the payments" * (claim.payments is not None)
+    return found, f"Solving again bears out the outcome{payments}."
 
 
 def _other_award(claim: Claim, again: Outcome, best: Decimal) -> Iterator[str]:
     is_beaten = claim.bound is not None and (
         best < claim.bound if again.direction == "buy" else best > claim.bound
     )
-    if is_beaten or (claim.status == "optimal" and best != claim.objective):
+    if is_beaten or (claim.is_proved and best != claim.objective):
         yield f"solved again, the best total is {money_text(best)}"
     elif claim.payments is None or claim.solution is None:
         return

@@ -39,17 +39,18 @@ def execute(arguments: argparse.Namespace) -> int:
     if arguments.certificate and not found:
         found, proved = _by_certificate(bids, claim, arguments.certificate)
     if arguments.solve and not found:
-        from nagnet_wdp.cli.solve_again import differences
+        from nagnet_wdp.cli.solve_again import by_solving
 
-        found = list(islice(differences(as_read, data, arguments, claim), MOST_FAULTS))
-        payments = " and payments" * (claim.payments is not None)
-        proved.append(f"Solving again bears out the outcome{payments}.")
-    for fault in found:
+        found, shown = by_solving(as_read, data, arguments, claim)
+        proved.append(shown)
+    for fault in found[:MOST_FAULTS]:
         print(f"wrong: {fault}")
     if found:
         print("The result does not hold. If it was solved with -o options, give the same here.")
         return 1
     print(*_checked(bids, claim), *(proved or _unchecked(bids, claim)), sep="\n")
+    if claim.losers or claim.rules or claim.solutions or claim.payment_basis:
+        print("No coalition, shortfall, cost of a rule or rank of a runner-up is checked.")
     return 0
 
 
@@ -78,7 +79,10 @@ def _checked(bids: Bids, claim: Claim) -> Iterator[str]:
     if bids.tender or bids.rules:
         met = ["the demand"] * bool(bids.tender) + ["every rule"] * bool(bids.rules)
         yield f"They meet {' and '.join(met)}."
-    if claim.payments or claim.provisional_payments:
+    if not claim.is_proved:
+        yield f"The status is {claim.status}, so the result does not claim to be the best."
+    amounts = (claim.payments or claim.provisional_payments or {}).values()
+    if any(amount is not None for amount in amounts):
         noun = "payment" if claim.payments else "provisional payment"
         yield f"Each {noun} {'covers its bid' if bids.tender else 'lies between reserve and bid'}."
 

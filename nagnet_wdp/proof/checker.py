@@ -183,7 +183,7 @@ class Checker:
             return rows[0]
         columns, entries, limits, sizes = zip(*rows, strict=True)
         size = sum(map(mul, multipliers, sizes))
-        kind = np.int64 if size < WIDEST and max(multipliers) < WIDEST else object
+        kind = np.int64 if max(size, *sizes, *multipliers) < WIDEST else object
         factors = np.repeat(np.array(multipliers, kind), list(map(len, columns)))
         total = np.zeros(self.width, kind)
         np.add.at(total, np.concatenate(columns), np.concatenate(entries) * factors)

@@ -42,8 +42,9 @@ def _payments(bids: Bids, claim: Claim, claims: Claims, rule: str) -> Iterator[s
             yield "It does not cover the payments."
         return
     vcg, payments = vcg_payments(bids, claims), claim.payments or {}
-    stated = [(name, basis.vcg) for name, basis in claim.payment_basis.items()]
-    for name, amount in [*stated, *(payments.items() if rule != "core" else ())]:
+    stated = [(name, payments.get(name)) for name in vcg if rule != "core"]
+    stated += [(name, basis.vcg) for name, basis in claim.payment_basis.items()]
+    for name, amount in stated:
         if amount != (true := vcg.get(name)):
             figure = "undefined" if true is None else money_text(true)
             raise CertificateError(f"it proves that the VCG payment of {name!r} is {figure}")
@@ -53,7 +54,8 @@ def _payments(bids: Bids, claim: Claim, claims: Claims, rule: str) -> Iterator[s
     if claims.core is None:
         yield "It does not cover the core payments."
         return
-    for name, amount in payments.items():
-        if amount != claims.core.get(name) or (amount is None) != (vcg.get(name) is None):
+    for name, amount in vcg.items():
+        paid = payments.get(name)
+        if paid != claims.core.get(name) or (paid is None) != (amount is None):
             raise CertificateError(f"it is for another core payment of {name!r}")
     yield "It proves that no coalition blocks the core payments."

@@ -64,8 +64,14 @@ class Claim(Struct):
     gap: float | None = None
     solutions: list[ClaimedAward] = []
     payment_basis: dict[str, ClaimedBasis] = {}
+    losers: list[object] = []
     input_sha256: str | None = None
     record: ClaimedRecord | None = None
+
+    @property
+    def is_proved(self) -> bool:
+        """Whether it says so. One with no status is taken to."""
+        return self.status in ("", "optimal", "infeasible")
 
     def amounts(self) -> Iterator[Decimal]:
         figures = [self.objective, self.bound, self.revenue, self.cost]

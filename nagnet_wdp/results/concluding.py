@@ -141,6 +141,8 @@ def _explain_losses(end: Conclusion, solver: SubauctionSolver) -> None:
     end.losers = explain_losses(bids, end.winners, gap, solver)
     if any(least != most for _, (least, most, _), _ in end.losers):
         cause = solver.doubt or "the winners are not proved optimal"
+        if was_rounded(end.search.warnings):
+            cause = f"the total needs more than {EXACT_DIGITS} digits"
         end.notes.append(f"some shortfalls are only known to lie in a range: {cause}")
 
 

@@ -1,5 +1,5 @@
 """A page for each bidder, with its own outcome. It has no other bidder's name or price, nor any
-total, rule or file name from which one might be read."""
+total, rule, file name or digest from which one might be read."""
 
 import os
 import re
@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from nagnet import RunError, __version__
 from nagnet_wdp.analysis.losers import Loser
 from nagnet_wdp.analysis.shortfall import NO_PRICE
+from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.words import counted, names_in_words
 from nagnet_wdp.formats.output import check_folder, check_output, write_output
 from nagnet_wdp.results import page, provenance, reasons, tables, wording
@@ -18,16 +19,21 @@ from nagnet_wdp.results.terminal import grouped
 MOST_NAME_LENGTH = 50  # a letter may take four bytes, and a file's name 255
 
 
-def write_letters(end: Conclusion, folder: str, others: Sequence[str | None]) -> None:
-    """`others` are files that must not be overwritten."""
+def letter_paths(bids: Bids, folder: str, others: Sequence[str | None]) -> list[str]:
+    """Raises `UsageError` if one cannot be written, or would overwrite one of `others`."""
     check_folder(folder, others)
+    paths = [os.path.join(folder, name) for name in _file_names(bids.bidders.names)]
+    for path in paths if os.path.isdir(folder) else ():
+        check_output(path, others)
+    return paths
+
+
+def write_letters(end: Conclusion, folder: str, others: Sequence[str | None]) -> None:
+    paths = letter_paths(end.bids, folder, others)
     try:
         os.makedirs(folder, exist_ok=True)
     except OSError as error:
         raise RunError(f"{folder}: cannot make the folder: {error.strerror}") from None
-    paths = [os.path.join(folder, name) for name in _file_names(end.bids.bidders.names)]
-    for path in filter(os.path.lexists, paths):
-        check_output(path, others)
     letters = _Letters(end)
     for bidder, path in enumerate(paths):
         write_output(path, letters.to(bidder).encode())
@@ -53,12 +59,8 @@ class _Letters:
         self._record = [
             ("Date", provenance.date_in_words(end)),
             ("Version", f"nagnet {__version__}"),
-            ("SHA-256 of all the bids", provenance.input_digest(end)),
             ("Currency", provenance.currency_in_words(end.bids)),
         ]
-        self._record += (
-            [("SHA-256 of the proof", end.certificate.sha256)] if end.certificate else []
-        )
 
     def to(self, bidder: int) -> str:
         bids, own = self._bids, self._bids.by_bidder[bidder]
@@ -112,6 +114,8 @@ class _Letters:
         if not loser:
             return ""
         bids, (least, most, bid) = self._bids, loser.shortfall
+        if loser.bidder in bids.left_out:
+            return page.paragraph("Your bids were left out.")
         if loser.shortfall == NO_PRICE:
             needs = reasons.requirements_in_brief(bids)
             return page.paragraph(f"At no price could an award with your bids meet {needs}.")
@@ -123,7 +127,7 @@ class _Letters:
         if least < 0:
             text += " It is below zero, since a rule on amounts asks for a change the other way."
         elif most == 0:
-            text += f" {reasons.TIE_RULE}"
+            text += f" It lost since {reasons.why_level(bids, bid)}."
         taken = list(dict.fromkeys(item for own in loser.taken_by.values() for item in own))
         fate = f"Of its items, others won {names_in_words(taken, len(taken))}."
         return page.paragraph(text) + (page.paragraph(fate) if taken else "")

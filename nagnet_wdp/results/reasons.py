@@ -103,13 +103,20 @@ def loss(bids: Bids, loser: Loser) -> str:
         return ""
     causes = ["under its reserve"] * bids.is_under_reserve(bid)
     causes += ["a rule on amounts asks for a worse price"] * (least < 0)
-    causes += ["level with the award"] * (most == 0)
+    causes += [why_level(bids, bid)] * (most == 0)
     for winner, items in list(loser.taken_by.items())[:MOST_TAKERS]:
         fate = f"{names_in_words(items)} went to" if items else "conflicts with"
         causes.append(f"{fate} {bid_of(bids, winner)}")
     if (more := len(loser.taken_by) - MOST_TAKERS) > 0:
         causes.append(f"and {counted(more, 'more winner')}")
     return "; ".join(causes) or "no winner took its items, but the award is better without it"
+
+
+def why_level(bids: Bids, bid: int) -> str:
+    """Why a bid with no shortfall lost."""
+    if not bids.tender and bids.worths[bid] <= 0:
+        return f"a bid must beat {'its reserves' if bids.reserve_of(bid) else 'zero'} to win"
+    return "a tie goes to the award with the earliest bid in the file"
 
 
 def requirements_in_brief(bids: Bids) -> str:

@@ -40,7 +40,7 @@ def as_text(end: Conclusion) -> str:
 def _ties(end: Conclusion) -> str:
     if not end.ties:
         return ""
-    more = f" There are {len(end.ties) - 1:,} more such." if len(end.ties) > 1 else ""
+    more = f" The report has all {len(end.ties):,} ties." if len(end.ties) > 1 else ""
     names = map(end.bids.bidder_of, [*end.ties[0].winners, *end.ties[0].instead_of])
     return wrapped(words_in(f"A tie was broken. {reasons.tie(end.bids, end.ties[0])}{more}", names))
 

@@ -6,7 +6,9 @@ from decimal import Decimal
 from fractions import Fraction
 from hashlib import sha256
 from itertools import combinations
+from typing import get_args, get_type_hints
 
+from nagnet import Result
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.digest import digest_of
 from nagnet_wdp.auction.graph import ConflictGraph
@@ -131,8 +133,10 @@ def _wrong_runners_up(bids: Bids, claim: Claim) -> Iterator[str]:
 
 
 def _other_terms(bids: Bids, claim: Claim) -> Iterator[str]:
-    direction = claim.direction or (claim.solution and claim.solution.direction)
-    if direction and direction != bids.direction:
+    if claim.status not in ("", *get_args(get_type_hints(Result)["status"])):
+        yield f"there is no status {claim.status!r}"
+    directions = {claim.direction, claim.solution and claim.solution.direction}
+    for direction in directions - {None, bids.direction}:
         yield f"the result has direction={direction}, and the bids direction={bids.direction}"
     if claim.rules is not None and len(claim.rules) != len(bids.rules):
         solved, given = counted(len(claim.rules), "rule"), len(bids.rules)
@@ -187,6 +191,8 @@ def _wrong_revenue(bids: Bids, winners: list[int], claim: Claim) -> Iterator[str
     is_whole = claim.payments is not None and len(known) == len(claim.payments)
     paid = exact_sum([*known, bids.money(bids.fallback_cost(winners))]) if is_whole else None
     name, claimed = ("cost", claim.cost) if bids.tender else ("revenue", claim.revenue)
+    if (claim.revenue if bids.tender else claim.cost) is not None:
+        yield f"the result has both a cost and a revenue, where only the {name} has a meaning"
     if claimed != paid:
         yield f"the {name} is {claimed}, but the final payments come to {paid or 0}"
     if claim.payments is not None and claim.status not in ("optimal", ""):
@@ -202,9 +208,13 @@ def _wrong_payments(
         reserves[bids.bidder_of(bid)] += bids.reserve_of(bid)
     pays = "is paid" if bids.tender else "pays"
     yield from (f"{name!r} {pays}, and wins nothing" for name in payments if name not in offers)
+    for name in claim.indispensable:
+        if name not in offers or payments.get(name) is not None:
+            yield f"{name!r} is called indispensable, but is not a winner with no payment"
     for bidder, offer in offers.items():
         if (payment := payments.get(bidder)) is None:
-            is_excused = bidder in claim.indispensable or payments is not claim.payments
+            is_undefined = bidder in claim.indispensable and bidder in payments
+            is_excused = is_undefined or payments is not claim.payments
             if bids.is_packing or claim.payment_rule == "bid" or not is_excused:
                 yield f"{bidder!r} wins, and has no payment"
             continue

@@ -158,16 +158,24 @@ class Enumeration:
             default=None,
         )
 
+    def _may_fall_short(self, rule):
+        least = min(self.counts(rule, bid) or 0 for bid in range(len(self.bids)))
+        return "min" in rule and (rule["min"] > 0 or least < 0)
+
     def _may_win(self, bid):
         """In a sale, a bid that adds nothing wins only if it could help with a rule."""
         counts = [(rule, self.counts(rule, bid)) for rule in self.rules]
-        helps = any(n is not None and (rule.get("min") or n < 0) for rule, n in counts)
+        helps = any(n is not None and (self._may_fall_short(rule) or n < 0) for rule, n in counts)
         return self.sign < 0 or self._adds(bid) > 0 or helps or bid + 1 in self.force
 
-    def winners(self):
+    def best_awards(self):
         best = self.best_worth()
-        ties = [a for a in self.feasible if self.worths[a] == best and all(map(self._may_win, a))]
-        return max(ties, key=lambda award: [bid in award for bid in range(len(self.bids))])
+        return [a for a in self.feasible if self.worths[a] == best and all(map(self._may_win, a))]
+
+    def winners(self):
+        return max(
+            self.best_awards(), key=lambda award: [bid in award for bid in range(len(self.bids))]
+        )
 
     def offers(self):
         offers = {}
@@ -237,6 +245,22 @@ def check_outcome(truth, rule, outcome):
         "a core that is not VCG": rule == "core" and paid != vcg,
     }
     return ["tender" if sign < 0 else "sale", *(fact for fact, holds in facts.items() if holds)]
+
+
+def check_record(truth, result):
+    """The ties that a JSON result names, and what it says has set each payment."""
+    if not truth.feasible:
+        return
+    best = [{bid + 1 for bid in award} for award in truth.best_awards()]
+    assert bool(result["ties"]) == (len(best) > 1)
+    for tie in result["ties"]:
+        assert {*result["solution"]["winners"]} ^ {*tie["winners"], *tie["instead_of"]} in best
+        assert tie["winners"][0] == min(tie["winners"] + tie["instead_of"])
+    for name, basis in result.get("payment_basis", {}).items():
+        assert truth.sign * basis["vcg"] == truth.vcg()[name]
+        paid = truth.sign * sum(result["payments"][payer] for payer in basis["payers"])
+        rounding = 0.01 * len(basis["payers"]) + 1e-7 * max(map(abs, truth.worths.values()))
+        assert basis["set_by"] == "floor" or paid - truth.least(basis["payers"]) <= rounding
 
 
 def _check_core(truth, paid):

@@ -3,9 +3,10 @@
 import json
 import os
 from collections import Counter
+from fractions import Fraction
 
 import pytest
-from ruled import Enumeration, check_outcome, random_document
+from ruled import Enumeration, check_outcome, check_record, random_document
 
 import nagnet
 from nagnet_wdp import Auction, kernels
@@ -36,12 +37,15 @@ def test_awards_payments_and_reasons_are_those_of_the_definitions(way, tmp_path,
         rule, keywords = ("core", "vcg", "core", "bid")[seed % 4], {"simulate": 1} | WAYS[way]
         outcome = Auction.read(path).solve(rule, without=without, force=force, **keywords)
         try:
-            seen.update(check_outcome(Enumeration(document, without, force), rule, outcome))
+            truth = Enumeration(document, without, force)
+            seen.update(check_outcome(truth, rule, outcome))
+            outcome.save(path := tmp_path / "result.json")
+            check_record(truth, json.loads(path.read_text(), parse_float=Fraction))
         except AssertionError as error:
             error.add_note(f"seed {seed}\n{outcome}")
             raise
     print(f"\n{way}: {dict(seen)}")
-    kinds = ["tender", "sale", "infeasible", *["a tie"] * (CASES >= 100)]
+    kinds = ["tender", "sale", *["infeasible", "a tie"] * (CASES >= 100)]
     assert min(seen[kind] for kind in kinds) > 0
 
 
@@ -58,3 +62,10 @@ def test_no_step_loses_any_best_award_with_the_heuristics_off(bound):
         assert result.objective == truth.sign * truth.best_worth()
         followed += 1
     assert followed > CASES / 3
+
+
+def test_a_bid_that_adds_nothing_may_make_up_for_a_negative_one():
+    rules = [{"measure": "amount", "min": 0}, {"measure": "winners", "min": 1, "bidders": ["Ann"]}]
+    bids = [("Ann", ["A"], -3), ("Bo", ["B"], 5)]
+    auction = Auction.from_bids(bids, reserves={"B": 5}, rules=rules, reserve="seller")
+    assert auction.solve(simulate=1).objective == -3

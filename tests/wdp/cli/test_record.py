@@ -174,3 +174,30 @@ def test_a_stored_certificate_and_its_record_still_check(capsys):
 def test_a_currency_may_stand_in_the_header(capsys):
     Path("bids.csv").write_text("Bidder,Items,Price (CHF)\nAnn,A,5\n")
     assert solved(capsys, "--explain")["record"]["currency"] == "CHF"
+
+
+def test_a_payment_cannot_be_hidden_by_calling_its_winner_indispensable(capsys):
+    Path("bids.csv").write_text('Supplier,Items,Cost\nAnn,A,10\nBo,B,8\nCy,"A,B",25\nDi,A,14\n')
+    result = solved(capsys, "--payments=core", "--certificate=proof")
+    hidden = result | {"payment_basis": {}, "indispensable": ["Ann", "Bo"]}
+    assert "has no payment" in complaint(capsys, hidden | {"payments": {}, "cost": 0})
+    hidden |= {"payments": {"Ann": None, "Bo": None}, "cost": None}
+    assert "payment of 'Ann'" in complaint(capsys, hidden, "--certificate=proof")
+    assert "payment of 'Ann'" in complaint(capsys, hidden, "--solve")
+    assert "'Zed' is called" in complaint(capsys, result | {"indispensable": ["Zed"]})
+
+
+def test_solving_again_says_when_an_unproved_result_is_not_the_best(capsys):
+    worse = {"objective": 908, "solution": {"winners": [9]}}
+    assert "the best total is 6418" in complaint(capsys, worse, "--solve")
+    assert "no status" in complaint(capsys, worse | {"status": "Optimal"})
+    Path("result.json").write_text(json.dumps(worse | {"status": "time-limit"}))
+    assert main([*VERIFY, "--solve"]) == 0
+    assert "a better total: 6418" in capsys.readouterr().out
+
+
+def test_a_bid_that_only_meets_its_reserve_has_not_lost_a_tie(capsys):
+    Path("bids.csv").write_text("bidder,items,price\nAnn,A,5\nBo,B,1\nreserve,A,5\n")
+    solved(capsys, "-o", "reserve=seller", "--explain", "--letters=letters")
+    assert "must beat its reserves" in Path("letters/Ann.html").read_text()
+    assert main([*SOLVE, "--letters=letters", "--certificate=letters/Bo.html"]) == 2
