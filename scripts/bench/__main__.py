@@ -47,9 +47,8 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
     add = parser.add_argument
     add("files", nargs="*", type=Path, help="auctions, each named FAMILY-* (default: from seeds)")
-    add(
-        "--skip", action="append", default=[], choices=("peers", *PEERS, "overheads", "parallel")
-    )  # `parallel` is a table of its own
+    skippable = ("peers", *PEERS, "overheads", "parallel")  # the last is now only made by --only
+    add("--skip", action="append", default=[], choices=skippable)
     add("--limit", type=float, default=20.0, help="seconds for a peer's run")
     add("--docs", action="store_true", help="write the results into docs/")
     add("--framework", action="store_true", help="time the framework instead")

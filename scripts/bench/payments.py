@@ -21,7 +21,7 @@ from nagnet_wdp.options import Rule
 from nagnet_wdp.payments.subauction import Solve, SubauctionSolver
 
 LIMIT = 6.0  # seconds for each of HiGHS's solves
-ROUNDS = 3
+ROUNDS, LONG_SECONDS = 3, 4.0  # a longer run is made once
 RULES: Sequence[Rule] = ("vcg", "core")
 
 
@@ -34,7 +34,9 @@ def parallel_payments_table(paths: Sequence[Path]) -> str:
     """Whole commands, without the costs of any rules."""
     rows, ratios = [], {rule: list[float]() for rule in RULES}
     for path, rule in product(paths, RULES):
-        runs = [_settled(path, rule, workers) for _ in range(ROUNDS) for workers in (1, 2)]
+        runs = [_settled(path, rule, workers) for workers in (1, 2)]
+        further = range(ROUNDS - 1 if runs[0][1] < LONG_SECONDS else 0)
+        runs += [_settled(path, rule, workers) for _ in further for workers in (1, 2)]
         if any(result["payments"] != runs[0][0]["payments"] for result, _ in runs):
             sys.exit(f"the {rule} payments of {path.name} differ from one run to another")
         one, two = (median(seconds for _, seconds in runs[at::2]) for at in (0, 1))
