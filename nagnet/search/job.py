@@ -35,7 +35,12 @@ class Job(Struct):
             self.wants_more = True
             self.tell_master(Want(self.order.episode, self.received, spare))
 
-    def give_back(self, pieces: list[Piece], spare: WorkEstimate | None) -> None:
+    def give_back(
+        self, pieces: list[Piece], spare: WorkEstimate | None, ends_want: bool = False
+    ) -> None:
         self.owes_piece, self.has_returned = False, True
+        self.wants_more &= not ends_want
         progress = self.exact_progress() if self.exact_progress else None
-        self.tell_master(Return(self.order.episode, pieces, self.received, spare, progress))
+        self.tell_master(
+            Return(self.order.episode, pieces, self.received, spare, progress, ends_want)
+        )

@@ -159,6 +159,7 @@ class Return(_Message):
     received: int = 1
     spare: WorkEstimate | None = None
     progress: Progress | None = None
+    ends_want: bool = False  # its own helpers have restocked it, so it may be asked for work again
 
 
 class Proof(_Message):

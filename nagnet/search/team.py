@@ -139,6 +139,8 @@ class Team:
                 self.hungry[edge] = None
             case Return():
                 self.returns += 1
+                if message.ends_want:
+                    self.hungry.pop(edge, None)
                 loan.reclaimed, self._unreclaimed[edge] = False, None
                 loan.note_spare(message.spare, message.received)
                 self._agenda.add(message.pieces)

@@ -28,9 +28,11 @@ def share_work(job: Job, team: Team, agenda: Agenda) -> None:
     # Two dispatchers would pass the same pieces to and fro, and neither would search them.
     has_only_masters = is_dispatcher and job.fed_at == team.returns + agenda.slices
     may_give = job.owes_piece and not (team.hungry or agenda.is_filling_backlog or has_only_masters)
-    if may_give and (pieces := agenda.take_share(policies.RETURNED_SHARE)):
-        job.give_back(pieces, None)
+    pieces = agenda.take_share(policies.RETURNED_SHARE) if may_give else []
     low = policies.low_backlog(team.size - 1)
+    # A master asks nothing of a helper that wants more, so a Want must not outlast the need.
+    if pieces or (job.wants_more and not team.hungry and agenda.backlog_size >= low):
+        job.give_back(pieces, None, ends_want=True)
     if team.hungry or job.owes_piece or agenda.backlog_size < low:
         _restock(job, team, agenda)
     elif is_dispatcher and agenda.backlog_size >= policies.AMPLE * low:

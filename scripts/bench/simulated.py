@@ -13,19 +13,26 @@ from typing import Any
 
 from bench.runs import nagnet_command, run_nagnet
 from bench.tables import figure, table
+from nagnet import Simulation
 from nagnet_wdp.options import PLUGIN
 
 SEEDS = range(3)
 SEARCHERS = (1, 256, 1024)
 TARGETS = {256: 180, 1024: 450}
-PLAIN_NODES = 400_000  # at the simulator's millisecond each
+PLAIN_NODES, NODE_SECONDS = 400_000, 0.001
+PLAIN_TREE = "bench.plain_tree:problem"
 
 
-def _simulate(runs: Sequence[tuple[Path, int, int]], plugin: str = PLUGIN) -> list[Any]:
+def _simulate(
+    runs: Sequence[tuple[Path, int, int]],
+    plugin: str = PLUGIN,
+    node_seconds: float = Simulation(1).node_cost,
+) -> list[Any]:
     """Each is a file, a number of searchers and a seed. Virtual time lets them share a machine."""
 
     def simulate(path: Path, searchers: int, seed: int) -> Any:
-        command = nagnet_command(path, f"--simulate={searchers}", f"--seed={seed}", plugin=plugin)
+        flags = f"--simulate={searchers}", f"--seed={seed}", f"--node-cost={node_seconds}"
+        command = nagnet_command(path, *flags, plugin=plugin)
         result = json.loads(subprocess.check_output(command))
         print(f"{path.stem} on {searchers}: {result['seconds']} s", file=sys.stderr)
         return result
@@ -54,8 +61,8 @@ def curve_table(paths: Sequence[Path]) -> str:
     with tempfile.TemporaryDirectory() as folder:
         (tree := Path(folder, "a plain tree")).write_text(str(PLAIN_NODES))
         for path in (*paths, tree):
-            plugin = "bench.plain_tree:problem" if path == tree else PLUGIN
-            results = _simulate([(path, count, 0) for count in SEARCHERS], plugin)
+            runs = [(path, count, 0) for count in SEARCHERS]
+            results = _simulate(runs, PLAIN_TREE, NODE_SECONDS) if path == tree else _simulate(runs)
             for count, result in zip(SEARCHERS, results, strict=True):
                 seconds, nodes = (result[key] / results[0][key] for key in ("seconds", "nodes"))
                 name, target = path.stem * (count == 1), str(TARGETS.get(count, ""))
