@@ -17,6 +17,7 @@ from nagnet.search.messages import (
     Reclaim,
     Return,
     Rules,
+    Want,
 )
 from nagnet.search.policies import NearbySiblingPolicy
 from nagnet.search.searcher import Searcher
@@ -268,3 +269,28 @@ def test_auto_lends_at_the_deepest_fork_that_has_taken_a_while():
     assert policy(iter(forks[3:])) == 6
     policy.settle(slices=1)
     assert policy(iter(forks)) == 3
+
+
+def test_a_master_that_its_helpers_restock_withdraws_its_want_and_is_asked_for_work_again():
+    problem = Leaves([0] * 64)
+    master = Searcher(problem, None, problem.root(None), Rules(strategy="auto"))
+
+    def sent(edge, kind):
+        return [message for to, message in master.outbox if to == edge and type(message) is kind]
+
+    master.link(ABOVE, to_master=True)
+    master.link(FIRST, to_master=False)
+    master.receive(FIRST, Idle())
+    master.receive(ABOVE, Assign(1, [Piece(("0",)), Piece(("1", "1"))], None, wide=True))
+    episode = sent(FIRST, Assign)[0].episode
+    master.receive(FIRST, Want(episode, 1, None))
+    while master.has_work:
+        master.work(lambda: False)
+    assert sent(ABOVE, Want)
+    master.receive(FIRST, Want(episode, 1, None))
+
+    master.outbox.clear()
+    master.receive(FIRST, Return(episode, [], ends_want=True))
+    assert sent(FIRST, Reclaim)
+    master.receive(FIRST, Return(episode, [Piece(("1", "1", last)) for last in "01"]))
+    assert [message.ends_want for message in sent(ABOVE, Return)] == [True]
