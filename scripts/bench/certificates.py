@@ -14,6 +14,7 @@ from bench.runs import measured, run_nagnet
 from bench.suite import group_of
 from bench.tables import figure, table
 from nagnet_wdp.formats import implied_options, read_bids
+from nagnet_wdp.generators import DISTRIBUTIONS
 from nagnet_wdp.proof.checker import check_certificate
 from nagnet_wdp.proof.file import read_claims
 
@@ -40,8 +41,8 @@ def _costs(path: Path, proof: Path) -> Costs:
 
 
 def _family(path: Path) -> str:
-    group = group_of(path)
-    return path.stem.partition("-")[0] if group == "cats" else group
+    group, name = group_of(path), path.stem.partition("-")[0]
+    return group if group != "cats" else name if name in DISTRIBUTIONS else "other"
 
 
 def _row(name: str, costs: Sequence[Costs]) -> list[str]:
