@@ -61,7 +61,6 @@ FOR_TABLE: dict[str, Sequence[tuple[str, int, int, Sequence[int]]]] = {
     "parallel-payments": [
         *(("spectrum", 21, 1900, (1,)), ("synergy", 18, 18_000, (1,))),
         *(("arbitrary", 100, 500, (1,)), ("ruled", 120, 1500, (1,))),
-        *(("arbitrary", 130, 700, (1,)), ("decay", 38, 800, (1,)), ("supplies", 30, 500, (1,))),
     ],
     "parallel": LONG,
     "fidelity": LONG[:4],
