@@ -63,7 +63,7 @@ FOR_TABLE: dict[str, Sequence[tuple[str, int, int, Sequence[int]]]] = {
         *(("arbitrary", 100, 500, (1,)), ("ruled", 120, 1500, (1,))),
     ],
     "parallel": LONG,
-    "fidelity": LONG[:4],
+    "fidelity": [*LONG[:2], LONG[3]],
     "curve": [("arbitrary", 170, 1050, (1,))],
     "hindsight": [
         (name, goods, bids, (1,))
