@@ -88,7 +88,6 @@ def execute(arguments: argparse.Namespace) -> int:
 def _run_auction(run: Run, arguments: argparse.Namespace, first: Result | None) -> int:
     from nagnet_wdp.cli.reading import bids_from, input_path, warn, with_given_terms
     from nagnet_wdp.results.concluding import Solves, conclude
-    from nagnet_wdp.results.letters import letter_paths, write_letters
     from nagnet_wdp.results.record import as_json
     from nagnet_wdp.results.rendering import ENDINGS, render
     from nagnet_wdp.results.text import as_text
@@ -101,6 +100,8 @@ def _run_auction(run: Run, arguments: argparse.Namespace, first: Result | None) 
         taken.append(path)
     bids = bids_from(arguments, run.data)
     if arguments.letters:
+        from nagnet_wdp.results.letters import letter_paths, write_letters
+
         letter_paths(bids, arguments.letters, taken)
     bids, terms = with_given_terms(bids, arguments, arguments.without, arguments.force)
 

@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.formulation import formulate
+from nagnet_wdp.auction.programme import Programme
 from nagnet_wdp.proof import colouring, file
 from nagnet_wdp.proof.claims import CertificateError, Claims, Statement, is_exclusion, statements
 
@@ -57,12 +58,16 @@ class Case(NamedTuple):
     sequel: tuple[int, int | Row]  # once the inner case is closed: a column's value, or a lemma
 
 
-def check_certificate(bids: Bids, claims: Claims, steps: BinaryIO) -> None:
-    """Raises `CertificateError` unless each of the claims is proved."""
+def claimed_programme(bids: Bids, claims: Claims) -> Programme:
     programme = formulate(bids)
     if claims.programme != file.digest_of(programme):
         raise CertificateError("it is for other bids, or for other options or rules")
-    for statement in statements(bids, programme, claims):
+    return programme
+
+
+def check_certificate(bids: Bids, claims: Claims, steps: BinaryIO) -> None:
+    """Raises `CertificateError` unless each of the claims is proved."""
+    for statement in statements(bids, claimed_programme(bids, claims), claims):
         Checker(statement, steps).check()
     if not file.is_at_end(steps):
         raise CertificateError("it goes on after its last proof")

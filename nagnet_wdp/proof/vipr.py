@@ -15,10 +15,17 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 
 from nagnet_wdp.auction.bids import Bids
-from nagnet_wdp.auction.formulation import formulate
 from nagnet_wdp.proof import colouring, file
-from nagnet_wdp.proof.checker import OPEN, Checker, Numbers, Row, opposite, row_of
-from nagnet_wdp.proof.claims import CertificateError, Claims, Statement, statements
+from nagnet_wdp.proof.checker import (
+    OPEN,
+    Checker,
+    Numbers,
+    Row,
+    claimed_programme,
+    opposite,
+    row_of,
+)
+from nagnet_wdp.proof.claims import Claims, Statement, statements
 
 Terms = Mapping[int, int]
 Weights = Mapping[int, int | Fraction]  # by the numbers of constraints
@@ -43,9 +50,7 @@ class Frame(NamedTuple):
 
 def as_vipr(bids: Bids, claims: Claims, steps: BinaryIO) -> Iterator[bytes]:
     """Raises `CertificateError`, before it yields anything, unless that proof holds."""
-    programme = formulate(bids)
-    if claims.programme != file.digest_of(programme):
-        raise CertificateError("it is for other bids, or for other options or rules")
+    programme = claimed_programme(bids, claims)
     statement = next(statements(bids, programme, claims))
     unit = Fraction(gcd(*programme.prices) or 1, 10**bids.places) * (-1 if bids.tender else 1)
     with TemporaryFile() as derivations:
