@@ -193,7 +193,8 @@ class Auction:
                 keywords["pool"] = stack.enter_context(nagnet.Pool(*helpers))
             solves = _TimeLimitedSolver(self._data, options, keywords)
             together = keywords["pool"].map if keywords.get("pool") else map
-            end = conclude(bids, request, Solves(solves.first, solves.another, together))
+            shared = Solves(solves.first, solves.another, together, solves.must_stop)
+            end = conclude(bids, request, shared)
         # Some warnings are of the rows in memory, which the searchers never saw.
         if self._path is None:
             doubts = doubts_about(self._bids)
@@ -228,6 +229,9 @@ class _TimeLimitedSolver:
         if (limit := self._keywords.get("time_limit")) is not None:
             self._deadline = monotonic() + limit - result.seconds
         return result
+
+    def must_stop(self) -> bool:
+        return self._deadline is not None and monotonic() >= self._deadline
 
     def another(
         self,

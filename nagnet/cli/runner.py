@@ -68,6 +68,10 @@ class Run:
     def interrupted(self) -> bool:
         return bool(self._signals)
 
+    def must_stop(self) -> bool:
+        """Whether the time is up, or the result so far was asked for."""
+        return self.interrupted or (self._deadline is not None and monotonic() >= self._deadline)
+
     def show(self) -> int:
         """Does as `nagnet run` does, and returns its exit status. After `solve` it only prints."""
         if (summary := self._summary) is None:

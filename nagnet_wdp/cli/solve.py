@@ -108,7 +108,8 @@ def _run_auction(run: Run, arguments: argparse.Namespace, first: Result | None) 
     def solve_first(on_progress: Callable[[Progress], None]) -> Result:
         return first or run.solve(on_progress, terms)
 
-    end = conclude(bids, _request(run, arguments), Solves(solve_first, run.solve_another, run.map))
+    solves = Solves(solve_first, run.solve_another, run.map, run.must_stop)
+    end = conclude(bids, _request(run, arguments), solves)
 
     def write(path: str, ending: str) -> None:
         try:

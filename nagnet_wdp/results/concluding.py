@@ -40,6 +40,7 @@ class Solves(NamedTuple):
     first: Callable[[Callable[[Progress], None]], Result]
     another: SolveAnother
     side_by_side: SideBySide
+    must_stop: Callable[[], bool]  # the time is up, or the user asked for the result so far
 
 
 def conclude(bids: Bids, request: Request, solves: Solves) -> Conclusion:
