@@ -44,9 +44,11 @@ class Launch(Struct):
         store, listener = self._store(), resources.enter(self.log)
         try:
             with asyncio.Runner(loop_factory=uvloop.new_event_loop) as runner:
-                return runner.run(self._solve(resources, started, listener, store))
+                summary = runner.run(self._solve(resources, started, listener, store))
         finally:
-            resources.leave()
+            warnings = resources.leave()
+        summary.warnings.extend(warnings)
+        return summary
 
     async def _solve(
         self,

@@ -33,6 +33,7 @@ except ImportError:
     raise UsageError("Dask is not installed; install nagnet with its extra `dask`") from None
 
 CONNECT_SECONDS = 10
+ANSWER_SECONDS = 2  # that a run's start, or its result, waits for the scheduler
 ABANDONED_SECONDS = 60  # for a worker whose root and scheduler are both gone
 
 
@@ -74,6 +75,37 @@ class NagnetWorkers(WorkerPlugin):  # type: ignore[misc]
         shutil.rmtree(self._folder, ignore_errors=True)
 
 
+class RunClient(Client):  # type: ignore[misc]
+    async def _reconnect(self) -> None:
+        """The scheduler drops a run with its client, so there is nothing to go back to."""
+        await self._close()
+
+
+class DaskLender:
+    """Between the runs of a pool the cluster is idle, so that a forgotten one still closes."""
+
+    def __init__(self, client: Any, name: str) -> None:
+        self._client, self._name, self._address = client, name, client.scheduler.address
+
+    def begin_run(self) -> None:
+        self._set_busy(True)
+
+    def end_run(self) -> list[str]:
+        if self._set_busy(False):
+            return []
+        return [f"the Dask cluster at {self._address} closed or stopped answering during the run"]
+
+    def _set_busy(self, is_busy: bool) -> bool:
+        """Returns whether the scheduler is still there, and still knows the run."""
+        try:
+            self._client.run_on_scheduler(
+                dask_scheduler.set_busy, self._name, is_busy, callback_timeout=ANSWER_SECONDS
+            )
+        except Exception:
+            return False
+        return True
+
+
 @contextmanager
 def dask_listener(cluster: Any, asked: Address | None, log: Log) -> Iterator[Listener]:
     """`cluster` is a scheduler's address or a `Client`."""
@@ -101,7 +133,8 @@ def dask_listener(cluster: Any, asked: Address | None, log: Log) -> Iterator[Lis
             ) from None
         shown = master if master.host else address
         log.info("listening", address=str(shown), dask=client.scheduler.address)
-        yield Listener(server, key, signer.seal, partial(_why_none_came, client, name, shown))
+        why_none_came = partial(_why_none_came, client, name, shown)
+        yield Listener(server, key, signer.seal, why_none_came, DaskLender(client, name))
 
 
 def _connect(cluster: Any) -> Any:
@@ -111,7 +144,7 @@ def _connect(cluster: Any) -> Any:
         raise UsageError("dask is the address of a scheduler, or a Client that is open")
     address, security = (cluster.scheduler.address, cluster.security) if given else (cluster, None)
     try:
-        return Client(address, security=security, timeout=CONNECT_SECONDS, set_as_default=False)
+        return RunClient(address, security=security, timeout=CONNECT_SECONDS, set_as_default=False)
     except Exception as error:
         raise UsageError(f"cannot reach the Dask scheduler at {address}: {error}") from None
 

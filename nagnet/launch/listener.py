@@ -4,7 +4,7 @@ import os
 import socket
 import sys
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from nagnet.cluster.root import Sealer
 from nagnet.log import Log
@@ -14,11 +14,21 @@ from nagnet.net.keys import Key, signer_path
 from nagnet.net.sockets import bound_address, default_address, listen
 
 
+class Lender(Protocol):
+    """A cluster that lends its machines to runs."""
+
+    def begin_run(self) -> None: ...
+
+    def end_run(self) -> list[str]:
+        """Returns any warnings for that run's result."""
+
+
 class Listener(NamedTuple):
     socket: socket.socket
     key: Key
     sealer: Sealer | None
     why_none_came: Callable[[], str] | None = None  # unless no workers are expected
+    lender: Lender | None = None
 
 
 def users_listener(asked: Address | None, log: Log) -> Listener:

@@ -40,10 +40,14 @@ class RunResources:
         elif self._listener is None and self._open_port:
             self._listener = users_listener(self._listen, log)
             self._stack.callback(self._listener.socket.close)
+        if self._listener and self._listener.lender:
+            self._listener.lender.begin_run()
         return self._listener
 
-    def leave(self) -> None:
+    def leave(self) -> list[str]:
+        """Returns any warnings for the run's result."""
         self._left_at = monotonic()
+        return self._listener.lender.end_run() if self._listener and self._listener.lender else []
 
     def close(self) -> None:
         self._listener = None

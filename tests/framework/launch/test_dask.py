@@ -3,16 +3,20 @@
 import subprocess
 import sys
 import threading
+import time
+from contextlib import ExitStack
 
 import psutil
 import pytest
 from gates import TOY, await_work, optimum
 from processes import HELPERS, PATIENCE, free_address, is_alive, wait_until
 
-from nagnet import solve
+from nagnet import Pool, solve
 
 distributed = pytest.importorskip("distributed")
+config = pytest.importorskip("dask.config")
 
+IDLE_SECONDS = 0.3
 _WORKER = """
 import asyncio, sys, distributed
 async def serve():
@@ -35,6 +39,7 @@ def dask(tmp_path):
 
     local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
     with (
+        ExitStack() as last,
         distributed.LocalCluster(n_workers=0, scheduler_port=0, **local) as cluster,
         distributed.Client(cluster) as client,
     ):
@@ -43,6 +48,12 @@ def dask(tmp_path):
             if worker.poll() is None:
                 worker.kill()
             worker.wait()
+        if has_closed(client):  # or Dask would spend half a minute calling its scheduler
+            last.enter_context(config.set({"distributed.comm.timeouts.connect": 0.1}))
+
+
+def has_closed(client):
+    return client.cluster.scheduler.status.name == "closed"
 
 
 def await_helpers(worker, gate):
@@ -135,3 +146,39 @@ def test_an_adaptive_cluster_brings_a_helper_and_keeps_it_for_the_run(gated, tmp
         assert [step["status"] for _, step in adaptive.log] == ["up"]
         assert run.finish()["workers"] == 2
         wait_until(lambda: not cluster.workers)
+
+
+def close_when_idle(client):
+    def set_timeout(dask_scheduler):
+        dask_scheduler.idle_timeout = IDLE_SECONDS
+
+    client.run_on_scheduler(set_timeout)
+
+
+def test_a_cluster_is_not_idle_until_the_run_has_ended(dask, gated):
+    client, _ = dask
+    run = gated("--dask", client.scheduler.address)
+    run.await_work(run.command)
+    close_when_idle(client)
+    time.sleep(4 * IDLE_SECONDS)
+    assert not has_closed(client)
+    assert not any("closed" in warning for warning in run.finish()["warnings"])
+    wait_until(lambda: has_closed(client))
+
+
+def test_an_open_pool_does_not_keep_a_cluster_from_closing(dask, monkeypatch):
+    client, _ = dask
+    monkeypatch.syspath_prepend(HELPERS)
+    with Pool(workers=1, dask=client) as pool:
+        assert solve("toys:switches", TOY, pool=pool).warnings == []
+        close_when_idle(client)
+        wait_until(lambda: has_closed(client))
+
+
+def test_the_result_says_that_the_cluster_went_away(dask, gated):
+    client, _ = dask
+    address = client.scheduler.address
+    run = gated("--dask", address)
+    client.shutdown()
+    warning = f"the Dask cluster at {address} closed or stopped answering during the run"
+    assert warning in run.finish()["warnings"]
