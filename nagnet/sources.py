@@ -32,6 +32,15 @@ def is_installed(place: str) -> bool:
     return os.path.basename(os.path.dirname(place)) in _INSTALL_FOLDERS
 
 
+def shipped_with_nagnet() -> set[str]:
+    """The top-level packages of nagnet's own distribution, which an editable install leaves
+    wherever their source is."""
+    from importlib.metadata import distributions  # slow to import, and seldom needed
+
+    lists = (found.read_text("top_level.txt") or "" for found in distributions(name="nagnet"))
+    return {"nagnet", *(package for names in lists for package in names.split())}
+
+
 def sources_of(plugin: str) -> list[str]:
     """A plugin's home, and the modules and packages beside it that this process has imported.
 

@@ -23,7 +23,7 @@ from hashlib import sha256
 from types import CodeType, FunctionType, MethodType, ModuleType
 
 from nagnet.identity import digest_of_files
-from nagnet.sources import files_of, is_installed, location_of
+from nagnet.sources import files_of, is_installed, location_of, shipped_with_nagnet
 
 _SCALARS = (int, float, str, bytes, Decimal, Fraction, type(None))
 _CODE = (type, FunctionType, MethodType, ModuleType, partial, staticmethod, classmethod, property)
@@ -38,13 +38,14 @@ def digest_of_plugin(plugin: object) -> str:
 class _CodeCollector:
     def __init__(self) -> None:
         self._texts: set[str] = set()
-        self._homes: set[str] = set()
+        self._modules: set[str] = set()
         self._seen: dict[int, object] = {}  # each is kept, so that its id is not used again
         self._statements = _statements_of_script()
 
     def digest(self) -> str:
         texts = set(self._texts)
-        for home in self._homes - {""}:
+        packages = {module.partition(".")[0] for module in self._modules} - shipped_with_nagnet()
+        for home in set(map(_own_home, packages)) - {""}:
             texts.add(digest_of_files(files_of(home), os.path.dirname(home)))
         return sha256("\0".join(sorted(texts)).encode(errors="replace")).hexdigest()[:12]
 
@@ -60,9 +61,9 @@ class _CodeCollector:
     def _parts(self, value: object) -> Iterator[tuple[str, object]]:
         match value:
             case ModuleType():
-                self._homes.add(_own_home(value.__name__))
+                self._modules.add(value.__name__)
             case type() | FunctionType() if _is_in_a_module(value):
-                self._homes.add(_own_home(value.__module__))
+                self._modules.add(value.__module__)
                 yield "", getattr(value, "__wrapped__", None)
             case type():
                 yield from (("", base) for base in value.__bases__)
@@ -143,12 +144,10 @@ def _is_in_a_module(value: type | FunctionType) -> bool:
     return value.__module__ != "__main__" and value.__module__ in sys.modules
 
 
-def _own_home(module: str) -> str:
+def _own_home(package: str) -> str:
     """Empty for a library."""
-    top = module.partition(".")[0]
-    home = location_of(sys.modules.get(top))
-    in_python = home.startswith(sysconfig.get_path("stdlib"))
-    is_library = top in ("nagnet", "nagnet_wdp") or is_installed(home) or in_python
+    home = location_of(sys.modules.get(package))
+    is_library = is_installed(home) or home.startswith(sysconfig.get_path("stdlib"))
     return "" if is_library or not os.path.exists(home) else os.path.abspath(home)
 
 

@@ -17,6 +17,7 @@ from processes import HELPERS, STORED, wait_until
 
 import nagnet
 from nagnet import InputError, Simulation, UsageError
+from nagnet.api.code_digest import digest_of_plugin
 from nagnet.sources import code_of
 from nagnet_wdp import problem as auctions
 
@@ -273,3 +274,10 @@ def test_a_damaged_model_never_reaches_the_kernels_out_of_range(name):
     newer = msgspec.msgpack.encode({"format": 3})
     with pytest.raises(InputError, match="newer nagnet"):
         auctions.root_from_model(instance, newer)
+
+
+def test_a_script_is_not_known_by_the_files_that_came_with_nagnet(monkeypatch):
+    hashed = []
+    monkeypatch.setattr("nagnet.api.code_digest.files_of", lambda home: hashed.append(home) or [])
+    digest_of_plugin([auctions, toys.switches])
+    assert hashed == [toys.__file__]
