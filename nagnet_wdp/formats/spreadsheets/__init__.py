@@ -46,7 +46,7 @@ def _of_archive(data: bytes) -> list[Sheet]:
         if "content.xml" in names:
             from nagnet_wdp.formats.spreadsheets.ods import read_ods
 
-            return read_ods(data)
+            return read_ods(archive)
         from nagnet_wdp.formats.spreadsheets.xlsx import read_xlsx
 
         return read_xlsx(archive)

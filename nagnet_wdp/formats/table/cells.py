@@ -38,6 +38,13 @@ class UnsavedFormula(UnusableCell):
     currency = ""
 
 
+class SavedZero(UnsavedFormula):
+    why = (
+        "is a formula whose saved 0 may be a placeholder; recalculate the whole workbook in a "
+        "spreadsheet and save it, or type the value in its place"
+    )
+
+
 class StruckCell(str):
     """Some or all of it is struck through."""
 

@@ -12,7 +12,15 @@ from nagnet import InputError
 from nagnet_wdp.auction.reading import TableReading
 from nagnet_wdp.formats.builder import Conventions
 from nagnet_wdp.formats.fields import quoted
-from nagnet_wdp.formats.table import as_above, layouts, non_bids, prices, row_filters, row_kinds
+from nagnet_wdp.formats.table import (
+    as_above,
+    layouts,
+    non_bids,
+    prices,
+    row_filters,
+    row_kinds,
+    strikes,
+)
 from nagnet_wdp.formats.table.bid_rows import BidRows, group_rows, mark_continuations
 from nagnet_wdp.formats.table.content import holds_counts
 from nagnet_wdp.formats.table.direction import reason_to_buy
@@ -50,6 +58,7 @@ def interpret(sheet: Sheet, options: Mapping[str, str], lots: Lots | None = None
         Table(header, sheet, options),
         TableReading(sheet=sheet.name, header_line=header.line),
     )
+    strikes.settle_headings(table)
     find_roles(table)
     reading.notes += table.notes
     _keep_only_bids_and_terms(table, reading)
@@ -90,7 +99,7 @@ def _keep_only_bids_and_terms(table: Table, reading: TableReading) -> None:
     if not table.roles.keys() & {"bidder", "items"}:
         raise missing_roles(table)
     row_filters.settle_hidden(table, reading)
-    row_filters.settle_struck(table, reading)
+    strikes.settle_struck(table, reading)
     prices.settle_split_numbers(table, reading)
     row_filters.drop_by_options(table, reading)
     non_bids.drop_non_bids(table, reading)

@@ -13,7 +13,7 @@ from collections.abc import Collection, Sequence
 
 from nagnet_wdp.auction.reading import Layout
 from nagnet_wdp.formats.fields import quoted
-from nagnet_wdp.formats.table.cells import NO_BID, TICKS
+from nagnet_wdp.formats.table.cells import NO_BID, TICKS, DateCell, UnusableCell
 from nagnet_wdp.formats.table.content import SAMPLE
 from nagnet_wdp.formats.table.numbers import rough_value
 from nagnet_wdp.formats.table.roles import missing_roles
@@ -39,6 +39,8 @@ SMALL = 10  # a whole number under this is more likely a quantity than a price
 
 def choose_layout(table: Table) -> Layout:
     roles, given = table.roles, table.options.get("layout")
+    if "price" not in roles or given in ("matrix", "transposed-matrix"):
+        _check_none_lost(table)
     if given == "matrix" or given == "transposed-matrix":
         _check_matrix_columns(table)
         return "matrix" if given == "matrix" else "transposed-matrix"
@@ -61,6 +63,19 @@ def choose_layout(table: Table) -> Layout:
     if "ignore-column" not in table.options:
         columns.check_all_are_items()
     return "grid"
+
+
+def _check_none_lost(table: Table) -> None:
+    """In a matrix, a column of errors or of formulas with no values would pass for remarks."""
+    for column in table.others if not table.sheet.delimiter else ():
+        for at, cell in enumerate(table.sheet.columns[column]):
+            if isinstance(cell, UnusableCell) and not isinstance(cell, DateCell):
+                name = table.names[column]
+                ignored = ",".join(filter(None, (table.options.get("ignore-column"), name)))
+                hint = f"if that column holds no bids, give {option('ignore-column', ignored)}"
+                raise table.row_error(
+                    at, f"under {quoted(name)}, {quoted(cell)} {cell.why}; {hint}"
+                )
 
 
 def _counts_the_others(table: Table) -> bool:

@@ -10,6 +10,7 @@ from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.table.item_lists import unguarded
 from nagnet_wdp.formats.table.numbers import NumberParser
 from nagnet_wdp.formats.table.sheet import Row, Sheet
+from nagnet_wdp.formats.table.strikes import check_conditions, heeded
 from nagnet_wdp.formats.table.vocabulary import ITEM_NOUNS, SYNONYMS, key_of, loose_role, words_of
 
 _UNIT_WORDS = SYNONYMS["quantity"] | {
@@ -67,7 +68,10 @@ def read_lots(sheet: Sheet, options: Mapping[str, str]) -> Lots:
         if (role := _role_of(cell)) and columns.setdefault(role, at) != at and role != "items":
             both = f"{quoted(header.cells[columns[role]])} and {quoted(cell)}"
             raise InputError(f"both {both} could give the {role}; keep one of them", header.line)
-    rows = [sheet.row(at) for at in range(start + 1, len(sheet))]
+    check_conditions(sheet, header, columns.values(), options)
+    _, *rows = (_heeded(sheet.row(at), columns, options) for at in range(start, len(sheet)))
+    if options.get("struck") == "skip":
+        columns = {r: at for r, at in columns.items() if heeded(header.cells[at], options)}
     figures = (
         (_cell(row, columns, role), row.line) for row in rows for role in ("units", "reserve")
     )
@@ -90,6 +94,22 @@ def read_lots(sheet: Sheet, options: Mapping[str, str]) -> Lots:
         words_of(header.cells[columns["units"]]) & _DEMAND_WORDS
     )
     return Lots(sheet.name, items, is_demand, _others(header.cells, columns))
+
+
+def _heeded(row: Row, columns: Mapping[str, int], options: Mapping[str, str]) -> Row:
+    """It has no cells if its item is struck, and to be skipped."""
+    try:
+        cells = [
+            heeded(c, options) if at in columns.values() else c for at, c in enumerate(row.cells)
+        ]
+    except InputError as error:
+        raise InputError(error.cause, row.line) from None
+    kept = Row(row.line, cells)
+    return (
+        Row(row.line, [])
+        if _cell(row, columns, "items") and not _cell(kept, columns, "items")
+        else kept
+    )
 
 
 def _cell(row: Row, columns: Mapping[str, int], role: str) -> str:

@@ -11,6 +11,9 @@ from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.table.cells import TypedNumber, UnusableCell
 
 MOST_PLAIN_DIGITS = 15  # a float holds these exactly
+LOCAL_CURRENCY = (
+    "the local currency"  # of a format that shows dollars in one place, euros in another
+)
 
 _SIGNS = "$€£¥₹₩₽₺₪₫฿₴₦"
 _CODES = "EUR USD GBP CHF JPY CNY CAD AUD NZD SGD HKD INR BRL MXN ZAR SEK NOK DKK PLN CZK HUF"
@@ -41,7 +44,8 @@ class NumberParser:
     ) -> None:
         self.mark = _MARKS[option] if option else _mark_in(cells)
         self._likely_point = likely_point
-        self.currency = ""
+        self.currency = ""  # that the amounts name
+        self._first_currency = ""
 
     @staticmethod
     def telling(cells: Sequence[str], lines: Sequence[int]) -> Iterator[tuple[str, int]]:
@@ -103,10 +107,13 @@ class NumberParser:
         return "."
 
     def _note_currency(self, currency: str) -> None:
-        self.currency = self.currency or currency
-        if currency != self.currency:
-            cause = f"is in {currency}, but an earlier amount is in {self.currency}"
+        """The local currency passes for dollars, as which its formats are defined."""
+        first = self._first_currency = self._first_currency or currency
+        if currency != first and {currency, first} != {LOCAL_CURRENCY, "USD"}:
+            cause = f"is in {currency}, but an earlier amount is in {first}"
             raise ValueError(f"{cause}; convert them all to one currency")
+        if currency != LOCAL_CURRENCY:
+            self.currency = currency
 
 
 def plain_amounts(cells: Sequence[str], mark: str | None) -> tuple[list[int], int] | None:

@@ -1,4 +1,4 @@
-"""Rows that their author may have set aside: hidden, struck, withdrawn, or of an earlier round."""
+"""Rows that their author may have set aside: hidden, withdrawn, or of an earlier round."""
 
 import re
 from collections.abc import Sequence
@@ -7,7 +7,6 @@ from nagnet_wdp.auction.reading import PassedOver, TableReading
 from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.names import known_name
 from nagnet_wdp.formats.table.as_above import hand_down
-from nagnet_wdp.formats.table.cells import StruckCell
 from nagnet_wdp.formats.table.content import SAMPLE
 from nagnet_wdp.formats.table.row_kinds import kinds_of_rows
 from nagnet_wdp.formats.table.sheet import cells_mentioning, rows_with
@@ -57,28 +56,6 @@ def settle_hidden(table: Table, reading: TableReading) -> None:
     if choice == "skip":
         pass_over(table, reading, rows, "hidden")
         table.others = [at for at in table.others if at not in columns]
-
-
-def settle_struck(table: Table, reading: TableReading) -> None:
-    if table.sheet.delimiter:
-        return
-    choice, emptied = table.options.get("struck"), set[int]()
-    vital = {table.roles.get(role) for role in ("bidder", "items", "price")}
-    matters = {*table.roles.values(), *(table.others if len(vital - {None}) < 3 else ())}
-    for at, column in enumerate(table.sheet.columns):
-        for row, cell in enumerate(column):
-            if not isinstance(cell, StruckCell):
-                continue
-            if not choice and at in matters:
-                raise table.row_error(
-                    row,
-                    f"{quoted(cell)} is {'partly ' * bool(cell.rest)}struck through; give "
-                    "-o struck=skip to leave out what is struck, or -o struck=read to count it",
-                )
-            is_void = choice == "skip" and at in vital and not cell.rest
-            column[row] = cell.rest if choice == "skip" and not is_void else cell.whole
-            emptied.update([row] if is_void else ())
-    pass_over(table, reading, sorted(emptied), "struck through")
 
 
 def drop_by_options(table: Table, reading: TableReading) -> None:

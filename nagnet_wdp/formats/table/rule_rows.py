@@ -15,6 +15,7 @@ from nagnet_wdp.formats.table.cells import TICKS, StruckCell, UnusableCell
 from nagnet_wdp.formats.table.item_lists import MARKS, unguarded
 from nagnet_wdp.formats.table.numbers import NumberParser
 from nagnet_wdp.formats.table.sheet import MOST_TITLE_ROWS, Row, Sheet
+from nagnet_wdp.formats.table.strikes import check_conditions
 from nagnet_wdp.formats.table.vocabulary import REMARKS, key_of
 
 FIELDS = GivenRule.__struct_fields__
@@ -52,6 +53,7 @@ def read_rule_rows(sheet: Sheet, bids: Bids, options: Mapping[str, str]) -> list
         raise InputError(NO_HEADER, filled[0].line if filled else None)
     header = filled[at]
     columns = _columns(header)
+    check_conditions(sheet, header, columns.values(), options)
     body = [(row, _cells(row, columns)) for row in filled[at + 1 :] if row.cells != header.cells]
     limits = ((cells[field], row.line) for row, cells in body for field in ("min", "max"))
     numbers, rules = NumberParser(limits, options.get("decimal"), sheet.likely_point), []

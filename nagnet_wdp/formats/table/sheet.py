@@ -1,6 +1,7 @@
 """The cells of a table, by columns."""
 
 from array import array
+from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterable, Sequence
 from itertools import compress, zip_longest
 from typing import NamedTuple
@@ -17,6 +18,15 @@ class Row(NamedTuple):
     cells: Sequence[str]
 
 
+class Area(NamedTuple):
+    """Lines count from one and columns from zero. The last of each is included."""
+
+    first_line: int
+    last_line: int
+    first_column: int
+    last_column: int
+
+
 class Sheet:
     """It has no blank rows. A row is known by its position, and to the user by its line."""
 
@@ -29,6 +39,8 @@ class Sheet:
         self.hidden_lines: set[int] = set()
         self.hidden_columns: set[int] = set()
         self.merged: set[tuple[int, int]] = set()  # the line and column of each copy from above
+        self.conditional_strikes: list[Area] = []  # where a conditional format can strike
+        self.unchecked_zeros: list[tuple[int, int]] = []  # of formulas, by line and column
         self._texts: dict[int, dict[str, str]] = {}
         self.has_merges = False
         self.has_formulas = False  # that were saved with no values, and have been worked out
@@ -71,6 +83,12 @@ class Sheet:
     def head(self) -> list[Row]:
         return [self.row(at) for at in range(min(len(self), MOST_TITLE_ROWS))]
 
+    def within(self, area: Area) -> tuple[range, range]:
+        """The rows and the columns that it has there."""
+        top, bottom, left, right = area
+        rows = range(bisect_left(self.lines, top), bisect_right(self.lines, bottom))
+        return rows, range(left, min(right + 1, len(self.columns)))
+
     def drop(self, rows: Collection[int]) -> None:
         if not rows:
             return
@@ -88,8 +106,14 @@ class Sheet:
 
     def transpose(self, first_row: int) -> None:
         """Every bid then has the line of that row."""
+        line, turned = self.lines[first_row], map(self.within, self.conditional_strikes)
+        self.conditional_strikes = [
+            Area(line, line, max(0, rows.start - first_row), rows.stop - 1 - first_row)
+            for rows, columns in turned
+            if rows and columns
+        ]
         rows = zip(*(column[first_row:] for column in self.columns), strict=True)
-        self.lines = array("i", [self.lines[first_row]] * len(self.columns))
+        self.lines = array("i", [line] * len(self.columns))
         self.columns = [list(row) for row in rows]
         if self.hidden_columns or self.hidden_lines:
             raise self.error(0, "this table has a column for each bid, and hidden cells; show them")

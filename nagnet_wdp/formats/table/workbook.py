@@ -8,6 +8,7 @@ from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.rules import BusinessRule
 from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.spreadsheets import read_sheets
+from nagnet_wdp.formats.spreadsheets.references import cell_name
 from nagnet_wdp.formats.table.building import read_sheet
 from nagnet_wdp.formats.table.header import find_header, roles_named
 from nagnet_wdp.formats.table.lots import Lots, find_lots_header, read_lots
@@ -36,6 +37,10 @@ def read_workbook(data: bytes, options: Mapping[str, str]) -> Bids:
         bids.warnings.append(
             f"these columns of the sheet {quoted(lots.sheet)} are ignored: {names}"
         )
+    for sheet in sheets:
+        is_read = sheet in (chosen, rule_sheet) or (lots and lots.sheet == sheet.name)
+        if is_read and sheet.unchecked_zeros:
+            bids.warnings.append(_about_zeros(sheet))
     unread = [sheet for sheet in others if not (lots and lots.sheet == sheet.name)]
     if unread and "sheet" not in options:
         bids.warnings.append(f"these sheets are ignored: {_titles(unread)}")
@@ -50,6 +55,15 @@ def read_workbook_rules(data: bytes, bids: Bids, options: Mapping[str, str]) -> 
         raise InputError(f"the sheets {_titles(found)} all hold rules; call one {RULES_SHEET}")
     with _naming(sheet := (found or sheets)[0]):
         return read_rule_rows(sheet, bids, options)
+
+
+def _about_zeros(sheet: Sheet) -> str:
+    first, more = cell_name(*min(sheet.unchecked_zeros)), len(sheet.unchecked_zeros) - 1
+    return (
+        f"the formula in {first} of {quoted(sheet.name)} counts as the 0 that was saved with it"
+        f"{f', as do {more:,} more' if more else ''}; "
+        "if a program wrote this workbook, recalculate all of it in a spreadsheet"
+    )
 
 
 @contextmanager
