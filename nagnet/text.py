@@ -1,7 +1,6 @@
 """Input files, and text as people save it."""
 
 import codecs
-import re
 
 from nagnet.problem import InputError
 
@@ -14,7 +13,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _ARCHIVES = {b"\x1f\x8b": "gzip", b"PK\x03\x04": "zip", b"\xfd7zXZ": "xz", b"BZh9": "bzip2"}
-_CONTROL = "[\x00-\x08\x0e-\x1a\x1c-\x1f]"
+_CONTROL = [chr(code) for code in (*range(0x09), *range(0x0E, 0x1B), *range(0x1C, 0x20))]
 
 MAX_INPUT_BYTES = 2 << 30
 
@@ -43,11 +42,16 @@ def text_lines(data: bytes) -> list[str]:
         if data.startswith(magic):
             raise InputError(f"this is a binary file ({kind}), not text; unpack it first")
     text = _decode(data).rstrip("\x1a")  # DOS ends a file with Ctrl-Z
-    if re.search(_CONTROL, text):
+    if any(mark in text for mark in _CONTROL):
         raise InputError("this is a binary file, not text")
     if not text or text.isspace():
         raise InputError("the file is empty")
-    return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\n").split("\n")
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    lines = text.split("\n")
+    if not lines[-1]:
+        lines.pop()
+    return lines
 
 
 def _decode(data: bytes) -> str:

@@ -14,6 +14,8 @@ FORMATS = (
     "cats",
     "lau-goh",
     "de-vries",
+    "set-partitioning",
+    "set-covering",
     "bidder-price-goods",
     "dimacs",
     "json",

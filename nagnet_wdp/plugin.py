@@ -17,6 +17,7 @@ from msgspec.structs import replace
 from nagnet import Description, Estimate, Heading, InputError, Problem, Record
 from nagnet_wdp import kernels
 from nagnet_wdp.auction.bids import Bids
+from nagnet_wdp.auction.collector import collector_paused
 from nagnet_wdp.auction.formulation import completed, formulate
 from nagnet_wdp.auction.graph import ConflictGraph
 from nagnet_wdp.auction.programme import Programme
@@ -69,6 +70,7 @@ class WinnerDetermination(Problem[Instance, Any]):
     def implied_options(self, file_name: str) -> Mapping[str, str]:
         return implied_options(file_name)
 
+    @collector_paused()
     def load(self, data: bytes, options: Mapping[str, str]) -> Instance:
         bound, as_in_paper = options.get("bound", "auto"), options.get("search") == "paper"
         if as_in_paper and bound not in ("auto", "glpk"):
@@ -89,6 +91,7 @@ class WinnerDetermination(Problem[Instance, Any]):
         races_engines = options.get("race") == "engines"
         return Instance(bids, scale, bound, rules, bounds.GRAPH_DENSITY, programme, races_engines)
 
+    @collector_paused()
     def root(self, instance: Instance) -> RootState:
         statistics = kernels.new_statistics()
         with statistics.timed("presolve"):

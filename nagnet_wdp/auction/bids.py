@@ -84,6 +84,7 @@ class Bids(Struct, dict=True):
     lines: Sequence[int] = ()  # where each bid of a table begins
     notes: Sequence[str] = ()  # on how another format was read
     is_read_anew: bool = False  # the first release may have read the file as another auction
+    constant: int = 0  # what a programme's objective adds to the winners' prices
 
     @property
     def is_packing(self) -> bool:
@@ -195,18 +196,15 @@ class Bids(Struct, dict=True):
         return as_decimal(whole, self.places)
 
     def worth(self, winners: Sequence[int]) -> int:
-        return sum(self.worths[bid] for bid in winners) - self.fallback_cost(winners)
+        constant = -self.constant if self.tender else self.constant
+        return sum(self.worths[bid] for bid in winners) - self.fallback_cost(winners) + constant
 
     def objective(self, winners: Sequence[int]) -> Decimal:
         """A tender's is its total cost."""
         return self.money(-self.worth(winners) if self.tender else self.worth(winners))
 
     def units_won(self, winners: Iterable[int]) -> Counter[int]:
-        won = Counter[int]()
-        for bid in winners:
-            for good, units in self.conflicts.bundles.wants(bid):
-                won[good] += units
-        return won
+        return self.conflicts.bundles.units_wanted(winners)
 
     def shortfalls(self, winners: Iterable[int]) -> dict[int, int]:
         """The units of each good that are left to their fallback cost."""

@@ -1,9 +1,11 @@
 """Which goods each bid wants."""
 
 from array import array
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from itertools import repeat
-from typing import Any
+from collections import Counter
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from itertools import accumulate, chain, pairwise, repeat
+from operator import sub
+from typing import Any, Self
 
 
 class Bundles:
@@ -15,6 +17,46 @@ class Bundles:
         self.units: array[int] | None = None  # beside `goods`, unless each is one
         for bundle in bundles:
             self.append(bundle)
+
+    @classmethod
+    def empty(cls, bids: int) -> Self:
+        bundles = cls()
+        bundles.starts *= bids + 1
+        return bundles
+
+    @classmethod
+    def from_lists(cls, goods: Sequence[Collection[int]], units: Iterable[int] = ()) -> Self:
+        """`units` are those of all the bids' goods in turn, unless each is one."""
+        bundles = cls()
+        bundles.starts = array("i", accumulate(map(len, goods), initial=0))
+        bundles.goods = array("i", list(chain.from_iterable(goods)))
+        bundles.units = array("q", list(units)) or None
+        return bundles
+
+    @classmethod
+    def from_takers(cls, takers: Sequence[Mapping[int, int]], bids: int) -> Self:
+        """The inverse of `takers`."""
+        goods: list[list[int]] = [[] for _ in range(bids)]
+        for good, own in enumerate(takers):
+            for bid in own:
+                goods[bid].append(good)
+        if all(sum(own.values()) == len(own) for own in takers):
+            return cls.from_lists(goods)
+        units = (takers[good][bid] for bid, own in enumerate(goods) for good in own)
+        return cls.from_lists(goods, units)
+
+    def takers(self, goods: int) -> list[dict[int, int]]:
+        """For each good, the bids that want it, with their units."""
+        found: list[dict[int, int]] = [{} for _ in range(goods)]
+        for bid, good, units in self.entries():
+            found[good][bid] = units
+        return found
+
+    def entries(self) -> Iterator[tuple[int, int, int]]:
+        """Each bid and good, with the units. Much quicker than `wants` for every bid."""
+        sizes = map(sub, self.starts[1:], self.starts)
+        bids = chain.from_iterable(map(repeat, range(len(self)), sizes))
+        return zip(bids, self.goods, self.units or repeat(1), strict=False)
 
     def append(self, goods: Iterable[int]) -> None:
         self.goods.extend(goods)
@@ -33,6 +75,20 @@ class Bundles:
         span = slice(self.starts[bid], self.starts[bid + 1])
         return zip(self.goods[span], self.units[span] if self.units else repeat(1), strict=False)
 
+    def units_wanted(self, bids: Iterable[int] | None = None) -> Counter[int]:
+        """Of each good, by these bids or by all."""
+        goods, units = self.goods, self.units
+        if bids is not None:
+            spans = [slice(self.starts[bid], self.starts[bid + 1]) for bid in bids]
+            goods = array("i", chain.from_iterable(map(goods.__getitem__, spans)))
+            units = units and array("q", chain.from_iterable(map(units.__getitem__, spans)))
+        if not units:
+            return Counter(goods)
+        wanted = Counter[int]()
+        for good, count in zip(goods, units, strict=True):
+            wanted[good] += count
+        return wanted
+
     def __len__(self) -> int:
         return len(self.starts) - 1
 
@@ -40,7 +96,8 @@ class Bundles:
         return self.goods[self.starts[bid] : self.starts[bid + 1]]
 
     def __iter__(self) -> Iterator["array[int]"]:
-        return map(self.__getitem__, range(len(self)))
+        goods = self.goods
+        return (goods[start:end] for start, end in pairwise(self.starts))
 
 
 class Numbering(dict[Any, int]):

@@ -35,9 +35,9 @@ def digest_of(bids: Bids) -> str:
         bool(bids.tender and bids.tender.is_exact),
     )
     rows = [row[:3] for row in bids.programme.rows] if bids.programme else []
-    return sha256(
-        msgspec.json.encode((terms, offers, items, _exclusions(bids), rules, rows))
-    ).hexdigest()
+    parts = terms, offers, items, _exclusions(bids), rules, rows
+    constant = [bids.constant] if bids.constant else []
+    return sha256(msgspec.json.encode([*parts, *constant])).hexdigest()
 
 
 def _exclusions(bids: Bids) -> list[str] | list[list[int]]:

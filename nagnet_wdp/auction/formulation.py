@@ -29,7 +29,7 @@ def completed(bids: Bids, programme: Programme, winners: Iterable[int]) -> set[i
             if digits[column] <= left:
                 ones.add(column)
                 left -= digits[column]
-    return ones
+    return ones if programme.constant is None else ones | {programme.constant}
 
 
 def tight_links(programme: Programme) -> Iterator[Row]:
@@ -59,6 +59,9 @@ class _Formulation:
         }
         self._add_goods()
         self._add_what_ifs()
+        if bids.constant:
+            self.programme.constant = self._new_column(bids.worth([]))
+            self._add("constant", {self.programme.constant: 1}, 1, None)
         if not (bids.tender or bids.programme):
             self._bar_hopeless_bids(rules.values())
         # The others first, so that a limit for each bidder finds the indicators that they need.
@@ -87,11 +90,7 @@ class _Formulation:
 
     def _add_goods(self) -> None:
         bids, goods = self._bids, self._bids.conflicts
-        takers: list[dict[int, int]] = [{} for _ in goods.names]
-        for bid in range(len(bids.ids)):
-            for good, units in goods.bundles.wants(bid):
-                takers[good][bid] = units
-        for good, terms in enumerate(takers):
+        for good, terms in enumerate(goods.bundles.takers(len(goods.names))):
             if good in bids.demands:
                 self._add_demand(good, terms)
             elif terms:

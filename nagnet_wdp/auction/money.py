@@ -14,6 +14,10 @@ Amount = tuple[int, int]
 
 def parse_amount(text: str) -> Amount:
     """Raises ValueError, with words that can follow the text in a message."""
+    whole, _, fraction = text.partition(".")
+    if len(text) <= MOST_DIGITS and text.isascii() and (whole + fraction).isdigit():  # most are
+        fraction = fraction.rstrip("0")
+        return int(whole + fraction or 0), len(fraction)
     number = _NUMBER.fullmatch(text)
     if not number:
         raise ValueError("is not a finite number")

@@ -22,6 +22,7 @@ class Programme(Struct):
     rows: list[Row]
     indicators: dict[int, Collection[int]] = {}  # a column that is one if any of these bids wins
     fallbacks: dict[int, dict[int, int]] = {}  # for a good, columns with the units each stands for
+    constant: int | None = None  # a column that is always one
 
     def inequalities(self) -> list[Row]:
         found = []

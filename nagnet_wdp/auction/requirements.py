@@ -118,9 +118,9 @@ def rule_in_words(bids: Bids, rule: BusinessRule) -> str:
 
 def short_items(bids: Bids) -> dict[int, int]:
     """The goods that too little is offered of, even if every bid wins; with the units offered."""
-    if not bids.tender:
+    if not bids.tender or len(bids.tender.fallback_costs) == len(bids.demands):
         return {}
-    offered = bids.units_won(range(len(bids.ids)))
+    offered = bids.conflicts.bundles.units_wanted()
     return {
         good: offered[good]
         for good, demand in bids.demands.items()

@@ -11,6 +11,7 @@ from msgspec.structs import replace
 
 from nagnet import InputError, text_lines
 from nagnet_wdp.auction.bids import Bids, Tender
+from nagnet_wdp.auction.collector import collector_paused
 from nagnet_wdp.auction.limits import MOST_LINES, check_count
 from nagnet_wdp.formats.builder import Conventions
 from nagnet_wdp.formats.cats import is_cats, read_cats
@@ -18,14 +19,18 @@ from nagnet_wdp.formats.compressed import GZIP_START, unpacked
 from nagnet_wdp.formats.dimacs import is_dimacs, read_dimacs
 from nagnet_wdp.formats.doubts import doubts_about
 from nagnet_wdp.formats.fields import WORKBOOK_STARTS, quoted
+from nagnet_wdp.formats.or_library import COVERS, is_by_columns, is_by_rows, read_or_library
 from nagnet_wdp.formats.packed import MAGIC, read_packed
-from nagnet_wdp.formats.plain import check_no_bidders, plain_format, read_plain
+from nagnet_wdp.formats.plain import check_no_bidders, filled_rows, plain_format, read_plain
 from nagnet_wdp.options import TERMS
 
 _LP_START = re.compile(r"(max|min)(imi[sz]e|imum)?(\s*$|\s+\w+\s*:|:)", re.I)
+_LP_SENSE = re.compile(r"(max|min)(imi[sz]e|imum)?\s", re.I)  # as a table's header may begin
+_LP_SECTION = re.compile(r"\s*(subject +to|such +that|s\.?t\.?|end)(\s*| .*[<>=].*)", re.I)
 _MPS_START = re.compile(r"(NAME|OBJSENSE|ROWS)(\s[^,;]*)?")
 
 
+@collector_paused()
 def read_bids(data: bytes, options: Mapping[str, str]) -> Bids:
     try:
         return (
@@ -59,7 +64,8 @@ def _rounded(bids: Bids, places: int) -> Bids:
     if tender := bids.tender:
         costs = {good: nearest(cost) for good, cost in tender.fallback_costs.items()}
         tender = replace(tender, fallback_costs=costs)
-    return replace(bids, prices=prices, places=places, reserves=reserves, tender=tender)
+    amounts = {"prices": prices, "reserves": reserves, "constant": nearest(bids.constant)}
+    return replace(bids, places=places, tender=tender, **amounts)
 
 
 def _read(data: bytes, options: Mapping[str, str]) -> Bids:
@@ -69,7 +75,8 @@ def _read(data: bytes, options: Mapping[str, str]) -> Bids:
         from nagnet_wdp.formats.table.workbook import read_workbook
 
         return read_workbook(data, options)
-    check_count(max(data.count(b"\n"), data.count(b"\r")), MOST_LINES, "lines")
+    if len(data) > MOST_LINES:
+        check_count(max(data.count(b"\n"), data.count(b"\r")), MOST_LINES, "lines")
     lines = text_lines(data)
     name = options.get("format") or _format_of(lines, options)
     if name == "table":
@@ -99,6 +106,8 @@ def _read(data: bytes, options: Mapping[str, str]) -> Bids:
 
 
 def _read_numbered(lines: Sequence[str], name: str, options: Mapping[str, str]) -> Bids:
+    if name in COVERS and options.get("direction") != "sell":
+        options = {"direction": "buy", "cover": COVERS[name], **options}
     conventions = Conventions().under(options)
     if name == "dimacs":
         if conventions.is_tender:
@@ -106,9 +115,9 @@ def _read_numbered(lines: Sequence[str], name: str, options: Mapping[str, str]) 
         return read_dimacs(lines, options.get("edges"))
     if name == "cats":
         bids = read_cats(lines)
+    elif name in COVERS:
+        bids = read_or_library(lines, name)
     else:
-        if name == "lau-goh" and "format" not in options:
-            check_no_bidders(lines)
         bids = read_plain(lines, counted=name == "de-vries")
     if conventions.is_tender:
         return replace(bids, tender=Tender(conventions.cover == "exactly", {}))
@@ -125,7 +134,33 @@ def _programme_format(lines: Sequence[str]) -> str | None:
     first = next((line for line in map(str.strip, lines) if line and line[0] not in "\\*"), "")
     if _LP_START.match(first):
         return "lp"
+    if _LP_SENSE.match(first) and any(map(_LP_SECTION.fullmatch, lines)):
+        return "lp"
     return "mps" if _MPS_START.fullmatch(first) and "ROWS" in map(str.strip, lines[:200]) else None
+
+
+def _format_after_two_counts(lines: Sequence[str]) -> str:
+    """Lau-Goh, OR-Library and bidders' lines all begin so. Asks if more than one fits."""
+    line = next(filled_rows(lines))[0]
+    if is_by_columns(lines):
+        raise InputError(
+            "each price may be followed by its goods, or by a count and then its goods as in "
+            "OR-Library; give -o format=lau-goh, -o format=set-partitioning or "
+            "-o format=set-covering",
+            line,
+        )
+    if is_by_rows(lines):
+        try:
+            read_plain(lines, counted=False)
+        except InputError:
+            return "set-covering"
+        raise InputError(
+            "each line may be a price and its goods, or all the costs may come first as in "
+            "OR-Library; give -o format=lau-goh or -o format=set-covering",
+            line,
+        )
+    check_no_bidders(lines)
+    return "lau-goh"
 
 
 def _format_of(lines: Sequence[str], options: Mapping[str, str]) -> str:
@@ -137,7 +172,7 @@ def _format_of(lines: Sequence[str], options: Mapping[str, str]) -> str:
     if is_cats(lines):
         return "cats"
     if plain := plain_format(lines):
-        return plain
+        return _format_after_two_counts(lines) if plain == "lau-goh" else plain
     if is_dimacs(lines):
         return "dimacs"
     from nagnet_wdp.formats.bidder_lines import are_bidder_lines

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from typing import Self
 
 from msgspec import Struct
@@ -40,6 +40,21 @@ def checked_name(text: str, what: str) -> str:
     if _UNWRITABLE.search(name):
         raise InputError(f"the name {quoted(name)} has a control character")
     return name
+
+
+def checked_names(texts: list[str], what: str) -> list[str]:
+    return texts if are_tidy(texts) else [checked_name(text, what) for text in texts]
+
+
+def are_tidy(texts: Collection[str]) -> bool:
+    """Whether `checked_name` would give each back as it is. They are looked at all together."""
+    joined = "|".join(["", *texts, ""])
+    return (
+        joined.isprintable()
+        and tidy(joined) == joined
+        and not any(gap in joined for gap in ("||", "| ", " |"))
+        and max(map(len, texts), default=0) <= MOST_NAME_LENGTH
+    )
 
 
 class Conventions(Struct, frozen=True):

@@ -109,6 +109,7 @@ def _digest(scale: Scale, bids: Bids) -> bytes:
         cover = bids.tender and bids.tender.is_exact
         left_out = sorted(bids.bidders.names[bidder] for bidder in bids.left_out)
         digest.update(msgspec.json.encode([cover, fallbacks, bids.rules, left_out, bids.forced]))
+        digest.update(b"%d" % bids.constant if bids.constant else b"")
     if isinstance(bids.conflicts, ConflictGraph):
         for rivals in bids.conflicts.rivals:
             digest.update(rivals.to_bytes(len(bids.ids) // 8 + 1, "little"))

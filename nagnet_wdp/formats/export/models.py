@@ -1,5 +1,6 @@
 """The integer programme, for other solvers. `x1` is the first bid of the file."""
 
+import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import NamedTuple
@@ -9,6 +10,7 @@ from nagnet_wdp.auction.formulation import formulate, tight_links
 from nagnet_wdp.auction.programme import Row, negated
 from nagnet_wdp.formats.export.losses import Losses
 from nagnet_wdp.formats.export.numbered import as_lines
+from nagnet_wdp.formats.programmes.numbers import DOUBLE_DIGITS, EXACT_NOTICE
 
 TERMS_PER_LINE = 4  # some readers take no more than 255 characters
 
@@ -31,7 +33,7 @@ def as_lp(bids: Bids, losses: Losses) -> bytes:
     for name, terms, sense, limit in constraints:
         written = [_term(Decimal(entry), names[column]) for column, entry in terms.items()]
         lines += f" {name}:", *_folded(written or [f"0 {names[0]}"]), f"  {sense} {limit}"
-    return as_lines([*lines, "Binary", *_folded(names), "End"])
+    return as_lines([*_notice("\\", lines), *lines, "Binary", *_folded(names), "End"])
 
 
 def as_mps(bids: Bids, losses: Losses) -> bytes:
@@ -53,7 +55,15 @@ def as_mps(bids: Bids, losses: Losses) -> bytes:
     )
     lines += "    M2  'MARKER'  'INTEND'", "RHS"
     lines += [*(f"    RHS  {row.name}  {row.limit}" for row in constraints), "BOUNDS"]
+    name_line = lines.index("NAME auction")
+    lines[name_line:name_line] = _notice("*", lines)
     return as_lines([*lines, *(f" BV BND  {name}" for name in names), "ENDATA"])
+
+
+def _notice(comment_mark: str, lines: Sequence[str]) -> list[str]:
+    """Without it, a long number would be read back as a double."""
+    has_long = re.search(rf"[\d.]{{{DOUBLE_DIGITS.start}}}", "\n".join(lines))
+    return [f"{comment_mark} {EXACT_NOTICE}"] if has_long else []
 
 
 def _model(bids: Bids, losses: Losses) -> tuple[list[str], list[int], list[_Constraint]]:
@@ -69,6 +79,8 @@ def _model(bids: Bids, losses: Losses) -> tuple[list[str], list[int], list[_Cons
     names = [f"x{column + 1}" for column in range(len(programme.prices))] or ["x0"]
     for column in programme.indicators:
         names[column] = f"wins{column + 1}"
+    if programme.constant is not None:
+        names[programme.constant] = "constant"
     for good, digits in programme.fallbacks.items():
         for at, column in enumerate(digits, 1):
             names[column] = f"fallback{good + 1}_{at}"

@@ -5,92 +5,119 @@ One whose rows are supplies is a sale, and one whose rows are demands is a tende
 """
 
 from collections.abc import Mapping, Sequence
-from math import lcm
+from decimal import Decimal, localcontext
+from math import ceil, floor, lcm
 
 from nagnet import InputError
 from nagnet_wdp.auction.bids import Bids, SharedGoods, Tender
 from nagnet_wdp.auction.bundles import Bundles
-from nagnet_wdp.auction.limits import MOST_UNITS
+from nagnet_wdp.auction.limits import MOST_BIDS, MOST_UNITS, check_count
+from nagnet_wdp.auction.money import MOST_DIGITS
 from nagnet_wdp.auction.programme import Programme, Row, negated
-from nagnet_wdp.formats.builder import checked_name
+from nagnet_wdp.formats.builder import checked_names
 from nagnet_wdp.formats.fields import quoted
+from nagnet_wdp.formats.programmes.helper_columns import take_out_helper_columns
 from nagnet_wdp.formats.programmes.lp import parse_lp
 from nagnet_wdp.formats.programmes.mps import parse_mps
-from nagnet_wdp.formats.programmes.parsed import ParsedProgramme
+from nagnet_wdp.formats.programmes.numbers import EXACT_NOTICE, Number, Numbers
+from nagnet_wdp.formats.programmes.parsed import Constraint, ParsedProgramme
 
 
 def read_programme(lines: Sequence[str], name: str, options: Mapping[str, str]) -> Bids:
     if options.keys() & {"direction", "cover"}:
         raise InputError(f"an {name.upper()} file has its own direction and cover")
-    parsed = parse_lp(lines) if name == "lp" else parse_mps(lines)
-    rows, costs = _whole_rows(parsed), [variable.cost for variable in parsed.variables.values()]
-    places, common = 0, lcm(*(cost.denominator for cost in costs))
-    while 10**places % common:
-        places += 1
-    prices, notes = [int(cost * 10**places) for cost in costs], []
-    is_negated = not parsed.maximises and max(prices, default=0) <= 0 and any(prices)
-    if is_negated or "* The objective is the revenue negated" in lines[0]:
-        prices, notes = (
-            [-price for price in prices],
-            ["the objective is taken for the revenue, negated"],
-        )
-    is_sale = parsed.maximises or bool(notes)
-    ids = [checked_name(name, "a variable") for name in parsed.variables]
-    bids = Bids(ids, prices, places, SharedGoods(Bundles(() for _ in ids), []), [], notes=notes)
-    goods = _as_goods(rows, len(ids), is_sale)
+    numbers = Numbers(are_exact=any(line.endswith(EXACT_NOTICE) for line in lines[:2]))
+    with localcontext(prec=8 * MOST_DIGITS):  # so that no sum or product is rounded
+        parsed = (parse_lp if name == "lp" else parse_mps)(lines, numbers)
+        check_count(len(parsed.columns), MOST_BIDS, "variables")
+        take_out_helper_columns(parsed)
+        parsed.notes += numbers.notes
+        return _as_bids(parsed, "* The objective is the revenue negated" in lines[0])
+
+
+def _as_bids(parsed: ParsedProgramme, is_said_to_be_negated: bool) -> Bids:
+    rows = _bound_rows(parsed)
+    names = checked_names([row.name for row in parsed.constraints], "a row")
+    for constraint, name in zip(parsed.constraints, names, strict=True):
+        rows += _whole_rows(constraint, name)
+    costs = [parsed.costs.get(column, 0) for column in range(len(parsed.columns))]
+    (constant, *prices), places = _in_common_places([parsed.constant, *costs])
+    notes, is_sale = parsed.notes, parsed.maximises
+    if constant:
+        notes.append(f"the objective has a constant of {Decimal(parsed.constant):f}")
+    if is_said_to_be_negated or (not is_sale and max(prices, default=0) <= 0 and any(prices)):
+        prices, constant, is_sale = [-price for price in prices], -constant, True
+        notes.append("the objective is taken for the revenue, negated")
+    ids = checked_names(list(parsed.columns), "a variable")
+    goods = None if constant else _as_goods(rows, len(ids), is_sale)
+    no_goods = SharedGoods(Bundles.empty(len(ids)), [])
+    bids = Bids(ids, prices, places, goods or no_goods, [], notes=notes, constant=constant)
     if not is_sale:
         bids.tender = Tender(bool(goods) and any(row.is_equation for row in rows), {})
-    if goods:
-        bids.conflicts = goods
-    else:
+    if not goods:
         bids.programme = Programme(prices if is_sale else [-price for price in prices], rows)
-        bids.notes = [
-            *notes,
-            "its rows are not just supplies or demands, so it is solved as it stands",
-        ]
+        cause = "" if constant else "its rows are not just supplies or demands, so "
+        notes.append(cause + "it is solved as it stands")
     return bids
 
 
-def _whole_rows(parsed: ParsedProgramme) -> list[Row]:
-    """With integers, and as `at most` unless they are equations."""
-    columns, rows = {name: at for at, name in enumerate(parsed.variables)}, []
-    for name, variable in parsed.variables.items():
-        least, most = variable.least, variable.most
-        if not (least in (0, 1) and most in (0, 1) and (variable.is_whole or least == most)):
+def _in_common_places(numbers: Sequence[Number]) -> tuple[list[int], int]:
+    places, common = 0, lcm(*{number.as_integer_ratio()[1] for number in set(numbers)})
+    while 10**places % common:
+        places += 1
+    factor = 10**places
+    return [int(number * factor) for number in numbers], places
+
+
+def _bound_rows(parsed: ParsedProgramme) -> list[Row]:
+    """For the columns whose bounds make them win, or lose."""
+    rows = []
+    for name, column in parsed.columns.items():
+        least, most = parsed.least.get(column, 0), parsed.most.get(column)
+        is_integer = column in parsed.integers
+        if is_integer and least == 0 and most == 1:
+            continue
+        if is_integer and least is not None and most is not None:
+            least, most = ceil(least), floor(most)
+        if not (least in (0, 1) and most in (0, 1) and (is_integer or least == most)):
             cause = f"{quoted(name)} is not a binary variable, so this is not an auction"
-            raise InputError(cause, variable.line)
-        rows += [Row({columns[name]: 1}, 0, name=f"{name}_most")] if not most else []
-        rows += [Row({columns[name]: -1}, -1, name=f"{name}_least")] if least else []
-    for row in parsed.constraints:
-        factor = lcm(row.limit.denominator, *(entry.denominator for entry in row.terms.values()))
-        terms = {columns[name]: int(entry * factor) for name, entry in row.terms.items() if entry}
-        limit = int(row.limit * factor)
-        terms, limit = (negated(terms), -limit) if row.sense == ">" else (terms, limit)
-        rows.append(Row(terms, limit, row.sense == "=", checked_name(row.name, "a row")))
+            raise InputError(cause, parsed.line_of(name))
+        rows += [Row({column: 1}, 0, name=f"{name}_most")] if not most else []
+        rows += [Row({column: -1}, -1, name=f"{name}_least")] if least else []
+    return rows
+
+
+def _whole_rows(constraint: Constraint, name: str) -> list[Row]:
+    """With integers, and as `at most` unless it is an equation."""
+    least, most, entries = constraint.least, constraint.most, constraint.terms.values()
+    factor = lcm(*{n.as_integer_ratio()[1] for n in {least or 0, most or 0, *entries}})
+    if factor == 1 and set(map(type, entries)) == {int} and all(entries):
+        terms: dict[int, int] = constraint.terms  # type: ignore[assignment]
+    else:
+        terms = {column: int(n * factor) for column, n in constraint.terms.items() if n}
+    rows = [] if most is None else [Row(terms, int(most * factor), least == most, name)]
+    if least is not None and least != most:
+        rows.append(Row(negated(terms), -int(least * factor), name=name + "_min" * len(rows)))
     return rows
 
 
 def _as_goods(rows: Sequence[Row], bids: int, is_sale: bool) -> SharedGoods | None:
     """In a tender, a row that allows one of its bids is an exclusive group."""
-    wants: list[dict[int, int]] = [{} for _ in range(bids)]
-    names, supply, covers = list[str | None](), [], set()
-    for good, (terms, limit, is_equation, name) in enumerate(rows):
-        is_demand = not is_sale and (is_equation or min([limit, *terms.values()]) < 0)
-        terms, limit = (negated(terms), -limit) if is_demand and not is_equation else (terms, limit)
-        if not all(0 <= n <= MOST_UNITS for n in (limit, *terms.values())) or (
-            is_sale and is_equation
-        ):
+    takers, names, supply, covers = [], list[str | None](), [], set()
+    for terms, limit, is_equation, name in rows:
+        numbers = {limit, *terms.values()}
+        is_demand = not is_sale and (is_equation or min(numbers) < 0)
+        if is_demand and not is_equation:
+            terms, limit, numbers = negated(terms), -limit, {-n for n in numbers}
+        if min(numbers) < 0 or max(numbers) > MOST_UNITS or (is_sale and is_equation):
             return None
-        if not (is_sale or is_demand or {limit, *terms.values()} == {1}):
+        if not (is_sale or is_demand or numbers == {1}):
             return None
         covers |= {is_equation} if is_demand else set()
         names.append(name if is_sale or is_demand else None)
         supply.append(limit)
-        for bid, units in terms.items():
-            wants[bid][good] = units
+        takers.append(terms)
     if len(covers) > 1 or len(set(filter(None, names))) < len(names) - names.count(None):
         return None
-    bundles = Bundles()
-    for own in wants:
-        bundles.append_units(own)
+    bundles = Bundles.from_takers(takers, bids)
     return SharedGoods(bundles, names, supply if bundles.units or set(supply) - {1} else None)

@@ -1,46 +1,31 @@
-"""A linear programme as its file gives it."""
+"""A linear programme as its file gives it. Columns are known by their positions."""
 
-from fractions import Fraction
+from collections.abc import Callable
 
+import msgspec
 from msgspec import Struct
 
-from nagnet import InputError
-from nagnet_wdp.auction.limits import MOST_BIDS, check_count
-from nagnet_wdp.auction.money import parse_amount
-from nagnet_wdp.formats.fields import quoted
+from nagnet_wdp.auction.bundles import Numbering
+from nagnet_wdp.formats.programmes.numbers import Number
 
 
 class Constraint(Struct):
+    """None is no limit."""
+
     name: str
-    line: int
-    sense: str  # `<`, `>` or `=`; the first two allow equality
-    terms: dict[str, Fraction] = {}
-    limit: Fraction = Fraction(0)
-
-
-class Variable(Struct):
-    line: int  # where it is first named
-    cost: Fraction = Fraction(0)
-    is_whole: bool = False
-    least: Fraction | None = Fraction(0)
-    most: Fraction | None = None
+    terms: dict[int, Number]
+    least: Number | None
+    most: Number | None
 
 
 class ParsedProgramme(Struct):
+    line_of: Callable[[str], int | None]  # where a column is first named
     maximises: bool = False
-    variables: dict[str, Variable] = {}
+    columns: Numbering = msgspec.field(default_factory=Numbering)
+    costs: dict[int, Number] = {}
+    constant: Number = 0
     constraints: list[Constraint] = []
-
-    def variable(self, name: str, line: int) -> Variable:
-        if name not in self.variables:
-            check_count(len(self.variables) + 1, MOST_BIDS, "variables", line)
-            self.variables[name] = Variable(line)
-        return self.variables[name]
-
-
-def exact(text: str, line: int) -> Fraction:
-    try:
-        digits, places = parse_amount(text)
-    except ValueError as error:
-        raise InputError(f"{quoted(text)} {error}", line) from None
-    return Fraction(digits, 10**places)
+    integers: set[int] = set()
+    least: dict[int, Number | None] = {}  # zero for a column that is not here
+    most: dict[int, Number | None] = {}  # None for one that is not here
+    notes: list[str] = []  # on how it was read

@@ -72,9 +72,9 @@ def test_each_is_read_plain_or_packed(name):
     [
         (LP.replace("Binaries a b", "Binaries a"), 2, "'b' is not a binary"),
         (LP.replace("a + b <= 1", "a + b"), 6, "expected a sense"),
-        (LP.replace("5 a +", "5 a + 3 +"), 2, "expected a name"),
+        (LP.replace("5 a +", "5 a + 3 * +"), 2, "expected a name"),
         (MPS.replace("ENDATA\n", ""), 16, "cut off"),
-        (MPS.replace("RHS", "RANGES"), 13, "no place"),
+        (MPS.replace("RHS", "SOS"), 12, "no section 'SOS'"),
         (MPS.replace("4 one", "4 two"), 10, "no row 'two'"),
         (SATS.replace('"licenses": [2], "value": "0', '"quantities": [], "value": "0'), 3, "XOR-Q"),
         ("4 2\n1 4 1\n1 6 2\n2 5 2\n", 1, "-o format=bidder-price-goods"),
