@@ -12,7 +12,7 @@ from msgspec import Struct
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.formulation import formulate
 from nagnet_wdp.auction.requirements import Requirement, requirements, short_items, unmet
-from nagnet_wdp.payments.subauction import Subauction, SubauctionSolver
+from nagnet_wdp.payments.subauction import SubauctionSolver
 
 
 class Infeasibility(Struct):
@@ -46,7 +46,7 @@ class _DeletionFilter:
     def filter(self, parts: Sequence[Requirement]) -> None:
         """The run doubles after a success, and halves after a failure."""
         at, run = 0, (len(parts) + 1) // 2
-        while at < len(parts) and not self._solver.stopped:
+        while at < len(parts) and not self._solver.must_stop():
             if self.drop(parts[at : at + run]):
                 at, run = at + run, 2 * run
             elif run > 1:
@@ -65,9 +65,11 @@ class _DeletionFilter:
     def _is_infeasible(self, parts: set[Requirement]) -> bool:
         if not parts or any(parts.isdisjoint(broken) for broken in self._broken):
             return False
+        if self._solver.must_stop():
+            return False
         programme = formulate(self._bids, set(self._all) - parts)
         programme.prices = [0] * len(programme.prices)  # any allocation ends the search
-        found = self._solver.best_if_any(Subauction.of(programme, len(self._bids.ids)), None)
+        found = self._solver.best_in(programme).found
         if found is not None:
             winners = [column for column in found if column < len(self._bids.ids)]
             self._broken.append({part for part, _ in unmet(self._bids, winners)})

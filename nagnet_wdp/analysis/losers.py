@@ -1,17 +1,22 @@
 """Why each losing bidder lost: the bid that came closest, by how much, and what took its items."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Callable, Sequence
 from math import inf
 from typing import NamedTuple
 
+from nagnet_wdp.analysis.holdings import Holdings
 from nagnet_wdp.analysis.packing_shortfalls import PackingShortfalls
-from nagnet_wdp.analysis.ruled_shortfalls import RuledShortfalls, amount_rules
-from nagnet_wdp.analysis.shortfall import NO_PRICE, Shortfall, smallest, to_reserve
+from nagnet_wdp.analysis.ruled_shortfalls import RuledShortfalls
+from nagnet_wdp.analysis.shortfall import NO_PRICE, Shortfall, lacks_of_reserves, smallest
 from nagnet_wdp.auction.bids import Bids
-from nagnet_wdp.auction.graph import ConflictGraph
 from nagnet_wdp.payments.subauction import SubauctionSolver
+
+# If many lose an item that many share, to list them all would take the square of the bids.
+TAKERS_FOR_ALL_LOSERS = 200_000
+FEWEST_TAKERS = 6
+
+NO_SIGN = Shortfall(-inf, inf)  # under a rule on amounts, not even that is known
 
 
 class Loser(NamedTuple):
@@ -20,65 +25,74 @@ class Loser(NamedTuple):
     bidder: int
     shortfall: Shortfall
     taken_by: dict[int, list[str]]  # winning bids, each with those of the closest bid's items
+    has_all_takers: bool = True
+    rule: int | None = None  # on amounts, if that sets the shortfall and the award does not
 
 
 def explain_losses(
     bids: Bids, winners: Sequence[int], gap: float, solver: SubauctionSolver
 ) -> list[Loser]:
-    """The best award is worth at most `gap` more than the winners."""
+    """The best award is worth at most `gap` more than the winners. What needs no solve comes
+    first, so that little is left to do once the time is up."""
     solver.purpose = "working out why each bidder lost"
-    shortfalls = (PackingShortfalls if bids.is_packing else RuledShortfalls)(bids, winners, solver)
-    takers = _Takers(bids, winners)
-
-    def loser(bidder: int) -> Loser:
-        found = NO_PRICE if bidder in bids.left_out else _shortfall(bids, bidder, gap, shortfalls)
-        return Loser(bidder, found, {} if found.bid is None else takers.of(found.bid))
-
     winning = {bids.bidders.of_bid[bid] for bid in winners}
-    losing = (bidder for bidder in range(len(bids.bidders.names)) if bidder not in winning)
-    return solver.side_by_side([partial(loser, bidder) for bidder in losing])
+    losing = [bidder for bidder in range(len(bids.bidders.names)) if bidder not in winning]
+    losses = _Losses(bids, winners, gap, len(losing), solver)
+    losers = {bidder: losses.with_no_solve(bidder) for bidder in losing}
+    unsure = (bidder for bidder, loser in losers.items() if losses.needs_solving(loser))
+    return list((losers | solver.side_by_side(losses.solved, unsure)).values())
 
 
-def _shortfall(
-    bids: Bids, bidder: int, gap: float, shortfalls: PackingShortfalls | RuledShortfalls
-) -> Shortfall:
-    own = bids.by_bidder[bidder]
-    allowed = [bid for bid in own if not bids.is_under_reserve(bid)]
-    found = shortfalls.of(allowed) if allowed else NO_PRICE
-    for floor, bid in sorted((to_reserve(bids, bid), bid) for bid in own):
-        if 0 < floor < found.most:
-            found = smallest([found, shortfalls.of([bid])])
-    if not (isinstance(shortfalls, RuledShortfalls) and amount_rules(bids, bidder)):
-        return found._replace(most=found.most + gap)
-    if gap or found.least < found.most == inf:  # not even its sign is known
-        return Shortfall(-inf, inf)
-    if found != NO_PRICE:
-        return found
-    alike = defaultdict(list)
-    for bid in allowed:
-        alike[bids.prices[bid] - reserve if (reserve := bids.reserve_of(bid)) else None].append(bid)
-    found = smallest(map(shortfalls.of_worse_price, alike.values()))
-    return found if found == NO_PRICE else Shortfall(-found.most, -found.least, found.bid)
+class _Losses:
+    def __init__(
+        self, bids: Bids, winners: Sequence[int], gap: float, losers: int, solver: SubauctionSolver
+    ) -> None:
+        self._bids, self._gap, self._left_out = bids, gap, set(bids.left_out)
+        self._holdings, self._lacks = Holdings(bids, winners), lacks_of_reserves(bids)
+        self._most_takers = max(FEWEST_TAKERS, TAKERS_FOR_ALL_LOSERS // (losers or 1))
+        self._ruled = RuledShortfalls(bids, winners, self._lacks, solver)
+        self._shortfalls = (
+            PackingShortfalls(bids, winners, self._holdings, self._lacks, solver)
+            if bids.is_packing
+            else self._ruled
+        )
 
+    def with_no_solve(self, bidder: int) -> Loser:
+        if bidder in self._left_out:
+            return Loser(bidder, NO_PRICE, {})
+        if self._ruled.amount_rules(bidder):
+            return Loser(bidder, NO_SIGN, {})
+        return self._loser(bidder, self._better_price(bidder, self._shortfalls.with_no_solve))
 
-class _Takers:
-    def __init__(self, bids: Bids, winners: Sequence[int]) -> None:
-        self._bids, self._winners = bids, winners
-        self._of_item: dict[str, dict[int, int]] = defaultdict(dict)
-        for winner in winners:
-            for item, units in bids.items_of(winner).items():
-                self._of_item[item][winner] = units
-        self._supply = {item: units for item, units, _ in bids.items()}
+    def needs_solving(self, loser: Loser) -> bool:
+        """With a gap, no solve could tell the sign of a shortfall that has none yet."""
+        found = loser.shortfall
+        return found.least < found.most and not (self._gap and found == NO_SIGN)
 
-    def of(self, bid: int) -> dict[int, list[str]]:
-        """In a sale, an item of which enough is left was not taken."""
-        bids, found = self._bids, defaultdict(list)
-        if isinstance(graph := bids.conflicts, ConflictGraph):
-            return {winner: [] for winner in self._winners if graph.rivals[bid] >> winner & 1}
-        for item, units in bids.items_of(bid).items():
-            takers = self._of_item.get(item, {})
-            for winner in (
-                takers if bids.tender or sum(takers.values()) + units > self._supply[item] else ()
-            ):
-                found[winner].append(item)
-        return dict(sorted(found.items()))
+    def solved(self, bidder: int) -> Loser:
+        found = self._better_price(bidder, self._shortfalls.of)
+        if self._ruled.amount_rules(bidder) and found.most == inf:
+            found = self._worse_price(bidder) if found == NO_PRICE else NO_SIGN
+        return self._loser(bidder, found)._replace(rule=self._ruled.rule_behind(found))
+
+    def _loser(self, bidder: int, found: Shortfall) -> Loser:
+        if found.bid is None:
+            return Loser(bidder, found, {})
+        return Loser(bidder, found, *self._holdings.takers(found.bid, self._most_takers))
+
+    def _better_price(self, bidder: int, of: Callable[[Sequence[int]], Shortfall]) -> Shortfall:
+        own, lacks = self._bids.by_bidder[bidder], self._lacks
+        allowed = [bid for bid in own if bid not in lacks] if lacks else own
+        found = of(allowed) if allowed else NO_PRICE
+        for bid in sorted(lacks.keys() & own, key=lambda b: (lacks[b], b)) if lacks else ():
+            if lacks[bid] < found.most:
+                found = smallest([found, of([bid])])
+        return Shortfall(found.least, found.most + self._gap, found.bid)
+
+    def _worse_price(self, bidder: int) -> Shortfall:
+        bids, alike = self._bids, defaultdict(list)
+        for bid in (bid for bid in bids.by_bidder[bidder] if bid not in self._lacks):
+            reserve = bids.reserve_of(bid)
+            alike[bids.prices[bid] - reserve if reserve else None].append(bid)
+        found = smallest(map(self._ruled.of_worse_price, alike.values()))
+        return found if found == NO_PRICE else Shortfall(-found.most, -found.least, found.bid)

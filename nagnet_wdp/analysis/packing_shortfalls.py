@@ -1,67 +1,104 @@
 """Shortfalls in a sale with no rules: what is lost if one of the bids is made to win.
 
-Only the part of the auction that is linked to those bids is solved.
+To let a bid in over the winners in its way needs no solve, and shows the most that can be lost. To
+prove the least takes a solve of all the bids that are linked to it.
 """
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import cached_property
 from math import gcd, inf
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from nagnet_wdp.analysis.shortfall import NO_PRICE, Shortfall, to_reserve, worth_if_allowed
+from nagnet_wdp.analysis.holdings import Holdings
+from nagnet_wdp.analysis.shortfall import NO_PRICE, Shortfall, worths_if_allowed
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.payments.auxiliary import auxiliary_bid, real_bid
 from nagnet_wdp.payments.subauction import Best, Subauction, SubauctionSolver, independent
+from nagnet_wdp.payments.vcg import Award
+
+LONGEST_KEPT = 200  # bids in a change, or each bid might keep one as long as the award
+
+
+class _Way(NamedTuple):
+    """To let a bid in."""
+
+    loss: float
+    change: Sequence[int]  # the bids that change sides
 
 
 class PackingShortfalls:
-    def __init__(self, bids: Bids, winners: Sequence[int], solver: SubauctionSolver) -> None:
-        self._bids, self._winners, self._solver = bids, set(winners), solver
-        fitting = Subauction.packing(bids.conflicts, [1] * len(bids.ids))
-        prices = {bid: worth_if_allowed(bids, bid) for bid in fitting.prices}
-        self._whole = whole = replace(fitting, prices=prices)
-        parts = independent(list(prices), whole, dict(enumerate(bids.bidders.of_bid)))
-        self._part_of = {bid: part for part in parts for bid in part}
-        self._takers: dict[int, list[int]] = defaultdict(list)  # of each good, the cheapest first
-        for bid in sorted(winners, key=prices.__getitem__):
-            for good in whole.wants[bid]:
-                self._takers[good].append(bid)
-        self._seen: dict[int, tuple[int, set[int]]] = {}  # a loss, and the change that has the bid
+    """`lacks` is what the bids under their reserves lack of them."""
+
+    def __init__(
+        self,
+        bids: Bids,
+        winners: Sequence[int],
+        holdings: Holdings,
+        lacks: Mapping[int, int],
+        solver: SubauctionSolver,
+    ) -> None:
+        self._bids, self._winners, self._holdings = bids, set(winners), holdings
+        self._worths, self._lacks, self._solver = worths_if_allowed(bids), lacks, solver
+        self._seen: dict[int, _Way] = {}  # in earlier solves, and better than the direct way
+
+    def with_no_solve(self, own: Sequence[int]) -> Shortfall:
+        """`own` are one bidder's. A bid under its reserve comes alone."""
+        loss, bid = min(zip(map(self._known_loss, own), own, strict=True))
+        floor = self._lacks.get(bid, 0)
+        return NO_PRICE if loss == inf else Shortfall(floor, max(floor, loss), bid)
 
     def of(self, own: Sequence[int]) -> Shortfall:
-        """`own` are one bidder's. A bid under its reserve comes alone."""
-        if not (own := [bid for bid in own if bid in self._whole.prices]):
-            return NO_PRICE
-        floor = to_reserve(self._bids, own[0])
-        loss, bid, change = min(map(self._known_way, own))
-        if loss <= floor or self._solver.stopped:
-            return Shortfall(floor, max(floor, loss), bid)
-        members = self._part_of[bid]
-        part = self._whole.part([b for b in members if self._bids.worths[b] > 0 or b in own])
+        floor, most, bid = known = self.with_no_solve(own)
+        if bid is None or most == floor:
+            return known
+        self._solver.check_time()
+        whole, members = self._award.subauction, self._part_of[bid]
+        self._solver.check_time()
+        fitting = {b for b in own if b in whole.prices}
+        part = whole.part([b for b in members if self._bids.worths[b] > 0 or b in fitting])
         held = self._winners.intersection(members)
-        found, bound = self._best_with(part, own, bid, held ^ change)
+        self._solver.check_time()
+        found, bound = self._best_with(part, sorted(fitting), bid, held ^ self._known_change(bid))
         total = part.worth(held)
         if found and not found.isdisjoint(own):
-            loss, bid = total - part.worth(found), min(found.intersection(own))
-            for other in found - held if not floor else ():
-                if loss < self._seen.get(other, (inf,))[0]:
-                    self._seen[other] = loss, found ^ held
-        return Shortfall(max(floor, total - bound), max(floor, loss), bid)
+            most, bid = max(floor, total - part.worth(found)), min(found.intersection(own))
+            if not self._solver.stopped:
+                self._learn(sorted(b for b in found ^ held if self._bids.worths[b] > 0))
+        return Shortfall(max(floor, total - bound), most, bid)
 
-    def _known_way(self, bid: int) -> tuple[int, int, set[int]]:
-        """A loss, the bid, and the bids that change sides to let it in at that loss."""
-        whole, out = self._whole, set[int]()
-        for good, units in whole.wants[bid].items():
-            takers = [taker for taker in self._takers.get(good, ()) if taker not in out]
-            excess = units + sum(whole.wants[t][good] for t in takers) - whole.supply.get(good, 1)
-            for taker in takers:
-                if excess > 0:
-                    out.add(taker)
-                    excess -= whole.wants[taker][good]
-        direct = whole.worth(out) - whole.prices[bid], out | {bid}
-        loss, change = min(direct, self._seen.get(bid, direct), key=lambda way: way[0])
-        return loss, bid, change
+    @cached_property
+    def _award(self) -> Award:
+        """With every bid that fits, whatever it pays."""
+        bids = self._bids
+        fitting = Subauction.packing(bids.conflicts, [1] * len(bids.ids), self._solver.watched)
+        whole = replace(fitting, prices={bid: self._worths[bid] for bid in fitting.prices})
+        return Award(whole, self._winners, dict(enumerate(bids.bidders.of_bid)))
+
+    @cached_property
+    def _part_of(self) -> dict[int, list[int]]:
+        whole, bidder_of = self._award.subauction, self._award.bidder_of
+        parts = independent(list(whole.prices), whole, bidder_of, self._solver.watched)
+        return {bid: part for part in parts for bid in part}
+
+    def _known_loss(self, bid: int) -> float:
+        if way := self._seen.get(bid):
+            return way.loss
+        if (out := self._holdings.in_the_way(bid)) is None:
+            return inf
+        return sum(map(self._worths.__getitem__, out)) - self._worths[bid]
+
+    def _known_change(self, bid: int) -> set[int]:
+        way = self._seen.get(bid)
+        return set(way.change) if way else {bid, *(self._holdings.in_the_way(bid) or ())}
+
+    def _learn(self, changed: list[int]) -> None:
+        for change in independent(changed, self._award.subauction, self._award.bidder_of):
+            way = _Way(self._award.loss_by(change), change)
+            for bid in change if len(change) <= LONGEST_KEPT else ():
+                if bid not in self._winners and way.loss < self._known_loss(bid):
+                    self._seen[bid] = way
 
     def _best_with(self, part: Subauction, own: list[int], bid: int, start: set[int]) -> Best:
         """The best allocation that has one of `own`. `start` has that bid."""

@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
-from functools import partial
 from typing import NamedTuple
 
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.formulation import completed, formulate
 from nagnet_wdp.auction.requirements import Requirement
-from nagnet_wdp.payments.subauction import Subauction, SubauctionSolver
+from nagnet_wdp.payments.subauction import SubauctionSolver
 
 FEW_RULES = 4  # more are first dropped together, since most of many cost nothing
 
@@ -28,15 +27,15 @@ def rule_costs(bids: Bids, winners: Sequence[int], solver: SubauctionSolver) -> 
 
     groups = _worth_solving(range(len(bids.rules)))
     while groups:
-        found = solver.side_by_side([partial(cost_of, rules) for rules in groups])
-        groups, tried = [], groups
-        for rules, cost in zip(tried, found, strict=True):
+        found, groups = solver.side_by_side(cost_of, groups), []
+        for rules, cost in found.items():
             if len(rules) == 1 or not cost.amount:
                 costs |= dict.fromkeys(rules, cost)
             else:
                 half = len(rules) // 2
                 groups += _worth_solving(rules[:half]) + _worth_solving(rules[half:])
-    return [costs[rule] for rule in range(len(bids.rules))]
+    unknown = RuleCost(bids.money(0), is_proved=False)
+    return [costs.get(rule, unknown) for rule in range(len(bids.rules))]
 
 
 def _worth_solving(rules: range) -> list[range]:
@@ -46,11 +45,9 @@ def _worth_solving(rules: range) -> list[range]:
 def _gain_without(
     bids: Bids, rules: range, winners: Sequence[int], solver: SubauctionSolver
 ) -> int:
-    if solver.stopped:
-        return 0
     programme = formulate(bids, [Requirement("rule", at) for at in rules])
     start = completed(bids, programme, winners)
-    found = solver.best_if_any(Subauction.of(programme, len(bids.ids)), start)
+    found, _ = solver.best_in(programme, start if programme.allows(start) else None)
     if found is None:
         return 0
     better = [column for column in found if column < len(bids.ids)]

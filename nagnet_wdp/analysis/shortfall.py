@@ -1,22 +1,27 @@
 """By how much the price of a losing bid would have to improve for it to tie."""
 
 from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
 from math import inf
 from typing import NamedTuple
 
 from nagnet_wdp.auction.bids import Bids
+from nagnet_wdp.auction.money import as_decimal
+
+Change = float | Fraction
+"""In the units of the prices: whole, or infinite, or a fraction that a finer rule asks for."""
 
 
 class Shortfall(NamedTuple):
-    """It lies from `least` to `most`. They are whole numbers, or infinite."""
+    """It lies from `least` to `most`."""
 
-    least: float
-    most: float
-    bid: int | None = None  # which ties with a change of `most`
+    least: Change
+    most: Change
+    bid: int | None = None  # which ties or wins with a change of `most`
 
 
 NO_PRICE = Shortfall(inf, inf)
-UNKNOWN = Shortfall(0, inf)
 
 
 def smallest(shortfalls: Iterable[Shortfall]) -> Shortfall:
@@ -25,10 +30,20 @@ def smallest(shortfalls: Iterable[Shortfall]) -> Shortfall:
     return closest._replace(least=min(shortfall.least for shortfall in found))
 
 
-def worth_if_allowed(bids: Bids, bid: int) -> int:
+def as_money(bids: Bids, change: Change) -> Decimal:
+    """Of a finite change, with every digit."""
+    places = bids.places
+    while change % 1:
+        change, places = change * 10, places + 1
+    return as_decimal(int(change), places)
+
+
+def worths_if_allowed(bids: Bids) -> list[int]:
     """A bid under its reserve counts for nothing only while it stays there."""
-    return bids.worths[bid] if bids.tender or bids.seller_bids else bids.prices[bid]
+    return bids.worths if bids.tender or bids.seller_bids else bids.prices
 
 
-def to_reserve(bids: Bids, bid: int) -> int:
-    return bids.reserve_of(bid) - bids.prices[bid] if bids.is_under_reserve(bid) else 0
+def lacks_of_reserves(bids: Bids) -> dict[int, int]:
+    """What each bid that is under its reserves lacks of them."""
+    idle = (bid for bid, worth in enumerate(bids.worths) if worth <= 0) if bids.reserves else ()
+    return {b: bids.reserve_of(b) - bids.prices[b] for b in idle if bids.is_under_reserve(b)}

@@ -7,8 +7,9 @@ A tender is the same with every amount negated, so its core point pays the suppl
 that every allocation has is in no constraint, and the others' payments do not depend on its own.
 """
 
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections import defaultdict, deque
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from math import ceil, lcm
 
@@ -16,11 +17,12 @@ from msgspec.structs import replace
 
 from nagnet_wdp.payments.auxiliary import auxiliary_bid, is_real, private_good
 from nagnet_wdp.payments.projection import Projection
-from nagnet_wdp.payments.subauction import Subauction, SubauctionSolver
+from nagnet_wdp.payments.subauction import OutOfTimeError, Subauction, SubauctionSolver
 from nagnet_wdp.payments.vcg import Award
 
 Money = Fraction | int
 FEW_WINNERS = 25  # exact arithmetic is then quicker than importing NumPy
+RECENT = 20  # allocations, of which the best is the start of the next solve
 
 
 class Core:
@@ -31,20 +33,29 @@ class Core:
         self, award: Award, floors: Mapping[int, int], finer: int, solver: SubauctionSolver
     ) -> None:
         self._award, self._finer, self._solver = award, finer, solver
+        self._bidders = list(floors)
         self._order = {bidder: at for at, bidder in enumerate(floors)}
         self._floors = [floor * finer for floor in floors.values()]
         self._caps = [(award.offers[bidder] - floor) * finer for bidder, floor in floors.items()]
-        self._projection = Projection(self._caps)
+        self._projection = Projection(self._caps, solver.check_time)
+        self._rises = [0] * len(self._caps)  # the last point that was tried
         self._constraints: dict[frozenset[int], int] = {}
+        self._constraints_on: list[list[frozenset[int]]] = [[] for _ in floors]
         self._changes: dict[frozenset[int], list[int]] = {}  # that each constraint comes from
         self._pending: list[tuple[frozenset[int], int]] = []  # not yet in the projection
-        self._known: list[set[int]] = [award.winners]
+        self._recent: deque[list[int]] = deque(maxlen=RECENT)  # as changes from the winners
         self._combining = _combining_bidders(award, floors)
 
-    def payments(self, allocations: Iterable[set[int]]) -> dict[int, int]:
-        """`allocations` are any that are known."""
-        for allocation in allocations:
-            self._learn(allocation, [0] * len(self._caps))
+    def payments(self, changes: Sequence[list[int]]) -> dict[int, int]:
+        """`changes` are any that are known to lead from the winners to an allocation."""
+        with suppress(OutOfTimeError):
+            for change in self._solver.watched(changes):
+                self._learn(change, self._rises)
+            self._recent += changes[-RECENT:]
+            self._generate_constraints()
+        return {bidder: self._floors[at] + self._rises[at] for bidder, at in self._order.items()}
+
+    def _generate_constraints(self) -> None:
         for members, least in self._approach():
             self._projection.require(members, least)
         self._projection.solve()  # with those alone first, which saves most of the pivots
@@ -52,22 +63,24 @@ class Core:
             while self._pending:
                 self._projection.require(*self._pending.pop())
             exact = self._projection.solve()
-            rises = self._rounded(exact)
+            self._rises = rises = self._rounded(exact)
             # The rounded point is checked too, since rounding down could leave the core.
             if not (self._is_blocked(exact) or (rises != exact and self._is_blocked(rises))):
-                return {bidder: self._floors[at] + rises[at] for bidder, at in self._order.items()}
+                return
 
-    def tightest(self, bidder: int, payments: Mapping[int, int]) -> tuple[list[int], list[int]]:
-        """For a bidder that pays over its floor: the winners in the constraint that sets that, and
-        the bids that change sides if their rivals take their place."""
-        bidders = list(self._order)
+    def tightest(self) -> dict[int, tuple[list[int], list[int]]]:
+        """For each bidder that pays over its floor: the winners in the constraint that sets that,
+        and the bids that change sides if their rivals take their place."""
+        slack, found = self._slack(self._rises), {}
+        for bidder, rise, own in zip(self._bidders, self._rises, self._constraints_on, strict=True):
+            if rise:
+                members = min(own, key=lambda members: (slack[members], len(members)))
+                payers = [self._bidders[at] for at in sorted(members)]
+                found[bidder] = payers, self._changes[members]
+        return found
 
-        def slack(members: frozenset[int]) -> tuple[int, int]:
-            rises = sum(payments[bidders[at]] - self._floors[at] for at in members)
-            return rises - self._constraints[members], len(members)
-
-        members = min((ms for ms in self._constraints if self._order[bidder] in ms), key=slack)
-        return [bidders[at] for at in sorted(members)], self._changes[members]
+    def _slack(self, rises: Sequence[int]) -> dict[frozenset[int], int]:
+        return {ms: sum(rises[at] for at in ms) - least for ms, least in self._constraints.items()}
 
     def _approach(self) -> list[tuple[frozenset[int], int]]:
         """Finds most constraints in floating point, and returns those that seem to bind."""
@@ -75,7 +88,7 @@ class Core:
             return []
         from nagnet_wdp.payments.float_projection import FloatProjection
 
-        projection, given = FloatProjection(self._caps), 0
+        projection, given = FloatProjection(self._caps, self._solver.check_time), 0
         while True:
             for constraint in self._pending[given:]:
                 projection.require(*constraint)
@@ -88,11 +101,11 @@ class Core:
         """Up, and then down again where the constraints allow, until the total is right."""
         rises = [ceil(rise) for rise in exact]
         excess = sum(rises) - ceil(sum(exact))
-        slack = {ms: sum(rises[at] for at in ms) - least for ms, least in self._constraints.items()}
+        slack = self._slack(rises)
         for at in sorted(range(len(rises)), key=lambda at: (exact[at] - rises[at], -at)):
             if not excess or rises[at] == exact[at]:
                 break
-            bound_by = [members for members in slack if at in members]
+            bound_by = self._constraints_on[at]
             if all(slack[members] > 0 for members in bound_by):
                 rises[at], excess = rises[at] - 1, excess - 1
                 slack |= {members: slack[members] - 1 for members in bound_by}
@@ -105,17 +118,20 @@ class Core:
         ]
         if not any(surplus):
             return False
+        self._solver.check_time()
         factor = lcm(*(share.denominator for share in surplus))
         factor = min(factor, max(self._finer, self._award.subauction.headroom))
         kept = {bidder: round(surplus[at] * factor) for bidder, at in self._order.items()}
         subauction = self._rivalry(factor, kept)
-        starts = (self._with_auxiliaries(bids) for bids in [self._known[0], *self._known[-20:]])
+        winners = self._award.winners
+        starts = (self._with_auxiliaries(winners ^ {*change}) for change in [[], *self._recent])
         if subauction.is_packing:
             starts = ({bid for bid in bids if subauction.prices[bid] > 0} for bids in starts)
         start = max(starts, key=subauction.worth)
-        return self._learn(
-            {bid for bid in self._solver.best(subauction, start) if is_real(bid)}, rises
-        )
+        found = set(filter(is_real, self._solver.best(subauction, start)))
+        self._recent.append(list(found ^ winners))
+        broken = [self._learn(change, rises) for change in self._award.changes_to(found)]
+        return any(broken)
 
     def _rivalry(self, factor: int, kept: Mapping[int, int]) -> Subauction:
         """A winner joins a coalition only if it keeps its surplus, so that comes off its bids.
@@ -145,22 +161,18 @@ class Core:
         due = bidders - present if self._award.subauction.is_packing else bidders & present
         return allocation | set(map(auxiliary_bid, due))
 
-    def _learn(self, allocation: set[int], rises: Sequence[Money]) -> bool:
-        """Adds a constraint for each independent change from the winners. Is any broken?"""
-        award, broken = self._award, False
-        subauction, present = award.subauction, award.bidders_in(allocation)
-        for piece in award.changes_to(allocation):
-            members = frozenset(self._order[b] for b in award.bidders_in(piece) - present)
-            loss = sum(
-                subauction.prices[bid] * (1 if bid in award.winners else -1) for bid in piece
-            )
-            least = sum(self._caps[at] for at in members) - max(0, loss) * self._finer
-            if least > self._constraints.get(members, 0):
-                self._constraints[members], self._changes[members] = least, piece
-                self._pending.append((members, least))
-                broken |= sum(rises[at] for at in members) < least
-        self._known.append(allocation)
-        return broken
+    def _learn(self, change: list[int], rises: Sequence[Money]) -> bool:
+        """Adds the constraint of one independent change from the winners. Is it broken?"""
+        members = frozenset(self._order[bidder] for bidder in self._award.displaced_by(change))
+        loss = max(0, self._award.loss_by(change))
+        least = sum(self._caps[at] for at in members) - loss * self._finer
+        if least <= self._constraints.get(members, 0):
+            return False
+        for at in members if members not in self._constraints else ():
+            self._constraints_on[at].append(members)
+        self._constraints[members], self._changes[members] = least, change
+        self._pending.append((members, least))
+        return sum(rises[at] for at in members) < least
 
 
 def _combining_bidders(award: Award, winners: Collection[int]) -> dict[int, list[int]]:

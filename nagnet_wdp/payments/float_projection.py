@@ -1,6 +1,6 @@
 """`Projection` in floating point. It is much quicker, and only ever suggests where to look."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,8 @@ STEPS_PER_COORDINATE = 50  # rounding could make it cycle
 
 
 class FloatProjection:
-    def __init__(self, caps: Sequence[int]) -> None:
+    def __init__(self, caps: Sequence[int], check_time: Callable[[], object]) -> None:
+        self._check_time = check_time
         self._unit, self._size = float(max(1, *caps)), len(caps)
         self._normals = np.vstack([np.eye(self._size), -np.eye(self._size)])
         self._leasts = np.concatenate([np.zeros(self._size), -np.array(caps, float) / self._unit])
@@ -36,6 +37,7 @@ class FloatProjection:
         """None if it has lost its way."""
         sizes, new = np.abs(self._normals).sum(1), None
         for _ in range(STEPS_PER_COORDINATE * self._size):
+            self._check_time()
             active, leasts = self._normals[self._active], self._leasts[self._active]
             point, multipliers = np.full(self._size, -FAR), np.zeros(len(active))
             for _ in range(2):  # the second pass mends what the updates of the inverse have lost

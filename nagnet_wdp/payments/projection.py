@@ -6,7 +6,7 @@ it was when a constraint is added. The inverse of the active constraints' Gram m
 adjugate and a determinant, so every number is an integer.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from math import isqrt
 from typing import NamedTuple
@@ -23,8 +23,11 @@ class _Constraint(NamedTuple):
 class Projection:
     """Each coordinate lies from zero to its cap. The caps must satisfy every constraint."""
 
-    def __init__(self, caps: Sequence[int]) -> None:
-        self._caps = caps
+    def __init__(
+        self, caps: Sequence[int], check_time: Callable[[], object] = lambda: None
+    ) -> None:
+        """`check_time` is called often, and may raise. The projection is then of no more use."""
+        self._caps, self._check_time = caps, check_time
         # M need only exceed a multiplier, which Cramer's rule and Hadamard's bound limit.
         size = len(caps) + 1
         self._far = (sum(caps) + 1) * (isqrt(size**size) + 1)
@@ -66,6 +69,7 @@ class Projection:
 
     def _activate(self, new: _Constraint) -> None:
         while True:
+            self._check_time()
             products = [new.sign * c.sign * len(new.members & c.members) for c in self._active]
             overlaps = [(at, product) for at, product in enumerate(products) if product]
             rates = [sum(row[at] * product for at, product in overlaps) for row in self._adjugate]
@@ -105,6 +109,7 @@ class Projection:
         former, self._determinant = self._determinant, pivot
         for at, entry in enumerate(column):
             if entry or pivot != former:
+                self._check_time()
                 pairs, factor = zip(self._adjugate[at], column, strict=True), sign * entry
                 self._adjugate[at] = [(pivot * a - factor * b) // former for a, b in pairs]
                 self._multipliers[at] = (

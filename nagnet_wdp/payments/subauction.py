@@ -1,8 +1,9 @@
 """Bids that compete, in the form that the further solves need."""
 
 import sys
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import islice
 from math import inf
 from threading import Lock
 from typing import Any, NamedTuple, TypeVar
@@ -23,7 +24,17 @@ Solve = Callable[[bytes, list[int] | None, str], Result | None]
 """Is given a packed auction, winners to start from and a purpose. None means out of time."""
 SideBySide = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 """Does as `map` does, perhaps in threads."""
+Watch = Callable[[Iterable[Any]], Iterable[Any]]
+"""Gives the same items, or on the way raises `OutOfTimeError`."""
+Key = TypeVar("Key")
 Answer = TypeVar("Answer")
+
+AT_ONCE = 1024  # tasks or items, between two looks at the clock
+UNPROVED = "a solve was stopped before its proof"
+
+
+class OutOfTimeError(Exception):
+    """The work that leads up to a solve is given up."""
 
 
 class Subauction(Struct, dict=True):
@@ -41,10 +52,10 @@ class Subauction(Struct, dict=True):
     first_derived: int = sys.maxsize  # the programme's columns from this one on are not bids
 
     @classmethod
-    def of(cls, programme: Programme, bids: int) -> "Subauction":
+    def of(cls, programme: Programme, bids: int, watch: Watch = iter) -> "Subauction":
         rows = programme.inequalities()
         wants: dict[int, dict[int, int]] = {column: {} for column in range(len(programme.prices))}
-        for good, row in enumerate(rows):
+        for good, row in watch(enumerate(rows)):
             for column, entry in row.terms.items():
                 wants[column][good] = entry
         supply = {good: row.limit for good, row in enumerate(rows)}
@@ -52,12 +63,15 @@ class Subauction(Struct, dict=True):
         return cls(dict(enumerate(programme.prices)), wants, supply, False, signed, bids)
 
     @classmethod
-    def packing(cls, conflicts: Conflicts, prices: Sequence[int]) -> "Subauction":
+    def packing(
+        cls, conflicts: Conflicts, prices: Sequence[int], watch: Watch = iter
+    ) -> "Subauction":
         """Of the bids that pay something, and that fit."""
         paying = {bid: price for bid, price in enumerate(prices) if price > 0}
-        wants = {bid: dict(conflicts.bundles.wants(bid)) for bid in paying}
+        wants = {bid: dict(conflicts.bundles.wants(bid)) for bid in watch(paying)}
         supply = {good: units for good, units in enumerate(conflicts.supply or ()) if units != 1}
-        return cls(paying, wants, supply).after(())
+        whole = cls(paying, wants, supply)
+        return whole.after(()) if supply or conflicts.bundles.units else whole
 
     def worth(self, bids: Iterable[int]) -> int:
         return sum(self.prices[bid] for bid in bids)
@@ -132,19 +146,22 @@ class Subauction(Struct, dict=True):
         return left
 
 
-def linked(bids: Sequence[int], keys: Callable[[int], Iterable[object]]) -> list[list[int]]:
-    return [[bids[at] for at in group] for group in connected([keys(bid) for bid in bids])]
+def linked(
+    bids: Sequence[int], keys: Callable[[int], Iterable[object]], watch: Watch = iter
+) -> list[list[int]]:
+    return [[bids[at] for at in group] for group in connected([keys(bid) for bid in watch(bids)])]
 
 
 def independent(
-    bids: Sequence[int], subauction: Subauction, bidder_of: Mapping[int, int]
+    bids: Sequence[int], subauction: Subauction, bidder_of: Mapping[int, int], watch: Watch = iter
 ) -> list[list[int]]:
     """Groups that share neither a good nor a bidder."""
 
-    def keys(bid: int) -> list[int]:
-        return [*subauction.wants[bid], *([bidder_key(bidder_of[bid])] if bid in bidder_of else [])]
+    def keys(bid: int) -> tuple[int, ...]:
+        goods = subauction.wants[bid]
+        return (*goods, bidder_key(bidder_of[bid])) if bid in bidder_of else tuple(goods)
 
-    return linked(bids, keys)
+    return linked(bids, keys, watch)
 
 
 class Best(NamedTuple):
@@ -155,18 +172,52 @@ class Best(NamedTuple):
 class SubauctionSolver:
     """`doubt` says why some answer so far is not proved, if one is not."""
 
-    def __init__(self, solve: Solve, side_by_side: SideBySide = map) -> None:
-        self._solve = solve
-        self._side_by_side = side_by_side
+    def __init__(
+        self,
+        solve: Solve,
+        side_by_side: SideBySide = map,
+        must_stop: Callable[[], bool] = lambda: False,
+    ) -> None:
+        self._solve, self._side_by_side, self._must_stop = solve, side_by_side, must_stop
         self._counting = Lock()
         self.purpose = ""
         self.solves = 0
         self.doubt = ""
         self.stopped = False
 
-    def side_by_side(self, tasks: Iterable[Callable[[], Answer]]) -> list[Answer]:
-        """Runs tasks that solve, several at once if there are the searchers."""
-        return list(self._side_by_side(lambda task: task(), tasks))
+    def must_stop(self) -> bool:
+        """Ask only with work still to do, since a yes means that it has `stopped`, in doubt."""
+        if not self.stopped and self._must_stop():
+            self.stopped, self.doubt = True, UNPROVED
+        return self.stopped
+
+    def check_time(self) -> None:
+        if self.must_stop():
+            raise OutOfTimeError
+
+    def watched(self, items: Iterable[Answer]) -> Iterator[Answer]:
+        """A `Watch`."""
+        waiting = iter(items)
+        while batch := list(islice(waiting, AT_ONCE)):
+            self.check_time()
+            yield from batch
+
+    def side_by_side(self, task: Callable[[Key], Answer], keys: Iterable[Key]) -> dict[Key, Answer]:
+        """Runs tasks that solve, several at once if there are the searchers. Those that there was
+        no time for, or that raised `OutOfTimeError`, have no answer."""
+
+        def attempt(key: Key) -> list[tuple[Key, Answer]]:
+            try:
+                self.check_time()
+                return [(key, task(key))]
+            except OutOfTimeError:
+                return []
+
+        answers, waiting = dict[Key, Answer](), iter(keys)
+        while (batch := list(islice(waiting, AT_ONCE))) and not self.must_stop():
+            for answer in self._side_by_side(attempt, batch):
+                answers.update(answer)
+        return answers
 
     def best(self, subauction: Subauction, start: Iterable[int]) -> set[int]:
         """`start` is an allocation, and the answer is no worse."""
@@ -186,29 +237,40 @@ class SubauctionSolver:
             known = None
         if is_packing and known == set(bids):
             return Best(known, subauction.worth(bids))
-        if self.stopped or not (result := self._result(subauction, bids, known)):
+        if self.must_stop():
             return Best(known, inf)
-        bound = -inf if result.status == "infeasible" else inf
-        bound = bound if result.bound is None else int(result.bound)
-        if result.solution is None:
+        positions = None if known is None else [at for at, bid in enumerate(bids) if bid in known]
+        ones, bound = self._best_of(subauction.packed(bids), positions)
+        if ones is None:
             return Best(known, bound)
-        found = {bids[at] for at in result.solution}
+        found = {bids[at] for at in ones}
         is_better = known is None or subauction.worth(found) >= subauction.worth(known)
         return Best(found if is_better else known, bound)
 
-    def _result(
-        self, subauction: Subauction, bids: list[int], known: set[int] | None
-    ) -> Result | None:
-        positions = None if known is None else [at for at, bid in enumerate(bids) if bid in known]
+    def best_in(self, programme: Programme, start: set[int] | None = None) -> Best:
+        """`start` is columns that it allows. Unless it is proved, the answer may be worse."""
+        if self.must_stop():
+            return Best(None, inf)
+        data = pack_signed(programme.prices, [Row(*row[:2]) for row in programme.inequalities()])
+        return self._best_of(data, None if start is None else sorted(start))
+
+    def _best_of(self, data: bytes, start: list[int] | None) -> Best:
+        if not (result := self._result(data, start)):
+            return Best(None, inf)
+        bound = -inf if result.status == "infeasible" else inf
+        bound = bound if result.bound is None else int(result.bound)
+        return Best(None if result.solution is None else set(result.solution), bound)
+
+    def _result(self, data: bytes, start: list[int] | None) -> Result | None:
         try:
-            result = self._solve(subauction.packed(bids), positions, self.purpose)
+            result = self._solve(data, start, self.purpose)
         except InputError as error:  # what has been found so far must not be lost
             self.stopped, self.doubt = True, error.cause
             return None
         with self._counting:
             self.solves += result is not None
         if result is None or result.status not in ("optimal", "infeasible"):
-            self.stopped, self.doubt = True, "a solve was stopped before its proof"
+            self.stopped, self.doubt = True, UNPROVED
         elif was_rounded(result.warnings):
             self.doubt = f"a solve needed more than {EXACT_DIGITS} digits"
         return result

@@ -28,16 +28,18 @@ def break_ties(
     """`winners` are one of the best allocations. Returns the one that wins, and another of the
     best; that is the same one if there is no tie."""
     settled, rival = _sure_winners(subauction, winners, solver)
+    if solver.stopped:
+        return winners, winners
     waiting = [(subauction.after(settled), winners - settled)]
-    while waiting and not solver.stopped:
+    while waiting and not solver.must_stop():
         rest, held = waiting.pop()
         for part in rest.parts() if held or not rest.is_packing else ():
             own = held.intersection(part.prices)
             if _may_tie(part, own):
                 part, own = _drop_early_losers(part, own, solver)
-            if (first := _first_winner(part, own)) in own and first < part.first_derived:
-                settled.add(first)
-                waiting.append((part.after([first]), own - {first}))
+            if not solver.stopped and (leading := _leading_winners(part, own)):
+                settled |= leading
+                waiting.append((part.after(leading), own - leading))
             else:
                 settled |= own
     settled = settled.union(*(held for _, held in waiting))
@@ -50,6 +52,12 @@ def _may_tie(subauction: Subauction, winners: set[int]) -> bool:
         return bool(winners)
     prices = (price for bid, price in subauction.prices.items() if bid < subauction.first_derived)
     return subauction.worth(winners) != 0 or max(prices, default=-1) >= 0
+
+
+def _leading_winners(subauction: Subauction, winners: set[int]) -> set[int]:
+    """Those that come before every loser."""
+    bids = takewhile(winners.__contains__, subauction.prices)
+    return {bid for bid in bids if bid < subauction.first_derived}
 
 
 def _first_winner(subauction: Subauction, winners: set[int]) -> int:
@@ -71,7 +79,7 @@ def _sure_winners(
     that earns the bonus if it loses."""
     sure, other = {bid for bid in winners if bid < subauction.first_derived}, winners
     bonus, _ = _bonus(subauction)
-    while sure and len(winners) < len(subauction.prices):
+    while sure and len(winners) < len(subauction.prices) and not solver.must_stop():
         prices, wants = dict(subauction.prices), {b: subauction.wants[b] for b in subauction.prices}
         for bid in sorted(sure):
             wants[bid] = {**wants[bid], private_good(bid): 1}
@@ -91,11 +99,13 @@ def _drop_early_losers(
     """Until the first bid that is left is a winner."""
     (bonus, grades), best = _bonus(subauction), subauction.worth(winners)
     halving = False  # with one grade, each answer may be only a little earlier than the last
-    while not solver.stopped and (early := _bids_before_winners(subauction, winners)):
+    while (early := _bids_before_winners(subauction, winners)) and not solver.must_stop():
         early = early[: (len(early) + 1) // 2] if halving else early
         grade_of = {bid: grades - at * grades // len(early) for at, bid in enumerate(early)}
         favouring = subauction.favouring({bid: bonus * grade for bid, grade in grade_of.items()})
         found = set(map(real_bid, solver.best(favouring, winners)))
+        if solver.stopped:
+            break
         if subauction.worth(found) < best and len(set(grade_of.values())) > 1:
             grades = 1  # a higher grade outweighed a lower price, so that proved nothing
             continue

@@ -1,7 +1,8 @@
 """Each winner pays what its presence costs the others."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
-from functools import cached_property, partial
+from functools import cached_property
 from typing import NamedTuple
 
 from msgspec import Struct
@@ -17,13 +18,17 @@ class Award(Struct, dict=True):
     bidder_of: Mapping[int, int]  # a derived column has none
 
     @cached_property
+    def won(self) -> dict[int, list[int]]:
+        """The bids of each winning bidder."""
+        won: dict[int, list[int]] = {}
+        for bid in sorted(bid for bid in self.winners if bid in self.bidder_of):
+            won.setdefault(self.bidder_of[bid], []).append(bid)
+        return won
+
+    @cached_property
     def offers(self) -> dict[int, int]:
         """What each winning bidder offered for all that it won. A tender's costs are negative."""
-        offers: dict[int, int] = {}
-        for bid in sorted(self.winners & self.bidder_of.keys()):
-            bidder = self.bidder_of[bid]
-            offers[bidder] = offers.get(bidder, 0) + self.subauction.prices[bid]
-        return offers
+        return {bidder: self.subauction.worth(own) for bidder, own in self.won.items()}
 
     def bidders_in(self, allocation: Iterable[int]) -> set[int]:
         return {self.bidder_of[bid] for bid in allocation if bid in self.bidder_of}
@@ -32,30 +37,50 @@ class Award(Struct, dict=True):
         """The columns that change sides, in groups that could each do so alone."""
         return independent(sorted(allocation ^ self.winners), self.subauction, self.bidder_of)
 
+    def loss_by(self, change: Iterable[int]) -> int:
+        prices = self.subauction.prices
+        return sum(prices[bid] if bid in self.winners else -prices[bid] for bid in change)
+
+    def displaced_by(self, change: Iterable[int]) -> list[int]:
+        """The winning bidders that it leaves with nothing."""
+        net = Counter[int]()
+        for bid in filter(self.bidder_of.__contains__, change):
+            net[self.bidder_of[bid]] += 1 if bid in self.winners else -1
+        return [bidder for bidder, lost in net.items() if 0 < lost == len(self.won[bidder])]
+
 
 class Absence(NamedTuple):
     """What happens without one winning bidder."""
 
     payment: int
-    allocation: set[int]
+    change: list[int]  # the columns that change sides
 
 
 def vcg_payments(award: Award, solver: SubauctionSolver) -> dict[int, Absence | None]:
-    """Each winning bidder. It has no payment if there is no allocation without it."""
+    """Each winning bidder that there was time for. It has no payment if no allocation is known
+    without it."""
     subauction, bidder_of = award.subauction, award.bidder_of
-    total, known = subauction.worth(award.winners), [award.winners]
+    known: dict[int, tuple[int, list[int]]] = {}  # the least loss so far without each, and how
+    if subauction.is_packing:
+        known |= {bidder: (award.offers[bidder], own) for bidder, own in award.won.items()}
 
-    def absence_of(bidder: int, offer: int) -> Absence | None:
-        starts = [{bid for bid in bids if bidder_of.get(bid) != bidder} for bids in known]
-        starts = starts if subauction.is_packing else list(filter(subauction.allows, starts))
-        found = max(starts, key=subauction.worth, default=None)
-        if not solver.stopped and (found is None or subauction.worth(found) < total):
-            others = (bid for bid in subauction.prices if bidder_of.get(bid) != bidder)
-            found = solver.best_if_any(subauction.among(others), found)
-            known.extend([] if found is None else [found])
-        if found is None:
+    def learn(allocation: set[int]) -> None:
+        for change in award.changes_to(allocation):
+            loss = award.loss_by(change)
+            for bidder in award.displaced_by(change):
+                if bidder not in known or loss < known[bidder][0]:
+                    known[bidder] = loss, change
+
+    def absence_of(bidder: int) -> Absence | None:
+        loss, change = known.get(bidder, (None, award.won[bidder]))
+        if loss is None or loss > 0:
+            others = subauction.among(b for b in subauction.prices if bidder_of.get(b) != bidder)
+            found = solver.best_if_any(others, award.winners.symmetric_difference(change))
+            if found is not None:
+                learn(found)
+        if bidder not in known:
             return None
-        return Absence(min(offer, subauction.worth(found) - (total - offer)), found)
+        loss, change = known[bidder]
+        return Absence(award.offers[bidder] - max(0, loss), change)
 
-    tasks = [partial(absence_of, *pair) for pair in award.offers.items()]
-    return dict(zip(award.offers, solver.side_by_side(tasks), strict=True))
+    return solver.side_by_side(absence_of, award.offers)

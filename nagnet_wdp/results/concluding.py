@@ -60,6 +60,7 @@ def conclude(bids: Bids, request: Request, solves: Solves) -> Conclusion:
             solver = SubauctionSolver(
                 lambda data, start, why: solves.another(data, further, start, why),
                 solves.side_by_side,
+                solves.must_stop,
             )
             step(end, solver)
             count += solver.solves
@@ -140,7 +141,7 @@ def _explain_losses(end: Conclusion, solver: SubauctionSolver) -> None:
     if bound is not None:
         gap = ceil(abs(Fraction(bound) - Fraction(bids.objective(end.winners))) * 10**bids.places)
     end.losers = explain_losses(bids, end.winners, gap, solver)
-    if any(least != most for _, (least, most, _), _ in end.losers):
+    if any(loser.shortfall.least != loser.shortfall.most for loser in end.losers):
         cause = solver.doubt or "the winners are not proved optimal"
         if was_rounded(end.search.warnings):
             cause = f"the total needs more than {EXACT_DIGITS} digits"

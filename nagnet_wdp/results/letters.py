@@ -126,6 +126,8 @@ class _Letters:
         text += reasons.shortfall_meaning(bids)
         if least < 0:
             text += " It is below zero, since a rule on amounts asks for a change the other way."
+        elif loser.rule is not None:
+            text += " A smaller change would tie, but would not meet a rule on amounts."
         elif most == 0:
             text += f" It lost since {reasons.why_level(bids, bid)}."
         taken = list(dict.fromkeys(item for own in loser.taken_by.values() for item in own))

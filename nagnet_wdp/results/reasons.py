@@ -6,7 +6,7 @@ from decimal import Decimal
 from math import inf
 
 from nagnet_wdp.analysis.losers import Loser
-from nagnet_wdp.analysis.shortfall import NO_PRICE, Shortfall
+from nagnet_wdp.analysis.shortfall import NO_PRICE, Shortfall, as_money
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.money import exact_sum
 from nagnet_wdp.auction.words import counted, names_in_words
@@ -16,7 +16,7 @@ from nagnet_wdp.results.conclusion import Conclusion
 from nagnet_wdp.results.terminal import grouped
 
 TIE_RULE = "Of two awards with the same total, the one with the earliest bid in the file wins."
-MOST_TAKERS = 6  # the JSON has them all
+MOST_TAKERS = 6  # the JSON has more
 _COVERED = {"winners": "the outcome", "vcg": "VCG", "core": "the core"}
 
 
@@ -78,7 +78,7 @@ def payment(end: Conclusion, bidder: str) -> str:
 def shortfall(bids: Bids, found: Shortfall) -> str:
     if found == NO_PRICE:
         return "no price"
-    least, most = ("" if abs(n) == inf else grouped(bids.money(int(n))) for n in found[:2])
+    least, most = ("" if abs(n) == inf else grouped(as_money(bids, n)) for n in found[:2])
     if least and most:
         return least if least == most else f"{least} to {most}"
     return (
@@ -88,8 +88,10 @@ def shortfall(bids: Bids, found: Shortfall) -> str:
 
 def shortfall_meaning(bids: Bids) -> str:
     change = "cut" if bids.tender else "rise"
+    aim = "tie or win" if any(rule.measure == "amount" for rule in bids.rules) else "tie"
     return (
-        f"A shortfall is the {change} in that bid's price at which it would tie, all else the same."
+        f"A shortfall is the {change} in that bid's price at which it would {aim}, "
+        "all else the same."
     )
 
 
@@ -100,15 +102,24 @@ def loss(bids: Bids, loser: Loser) -> str:
     if loser.shortfall == NO_PRICE:
         return f"no award with a bid of its own meets {requirements_in_brief(bids)}"
     if bid is None:
-        return ""
+        return "not worked out"
     causes = ["under its reserve"] * bids.is_under_reserve(bid)
-    causes += ["a rule on amounts asks for a worse price"] * (least < 0)
+    if least < 0:
+        causes.append("a rule on amounts asks for a worse price")
+    elif loser.rule is not None:
+        causes.append(
+            f"rule {loser.rule + 1} asks for a {'lower' if bids.tender else 'higher'} price"
+        )
     causes += [why_level(bids, bid)] * (most == 0)
     for winner, items in list(loser.taken_by.items())[:MOST_TAKERS]:
         fate = f"{names_in_words(items)} went to" if items else "conflicts with"
         causes.append(f"{fate} {bid_of(bids, winner)}")
-    if (more := len(loser.taken_by) - MOST_TAKERS) > 0:
+    if not loser.has_all_takers:
+        causes.append("and more winners")
+    elif (more := len(loser.taken_by) - MOST_TAKERS) > 0:
         causes.append(f"and {counted(more, 'more winner')}")
+    if not causes and least < most:
+        return "no winner took its items"
     return "; ".join(causes) or "no winner took its items, but the award is better without it"
 
 

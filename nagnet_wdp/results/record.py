@@ -9,6 +9,7 @@ import msgspec
 
 from nagnet import __version__
 from nagnet_wdp.analysis.losers import Loser
+from nagnet_wdp.analysis.shortfall import as_money
 from nagnet_wdp.auction.bids import BidId, Bids
 from nagnet_wdp.auction.digest import digest_of
 from nagnet_wdp.auction.money import money_text
@@ -79,7 +80,7 @@ def _tie(bids: Bids, tie: Tie) -> dict[str, list[BidId]]:
 
 def loser_fields(bids: Bids, loser: Loser) -> dict[str, Any]:
     least, most, bid = loser.shortfall
-    ends = [None if abs(n) == inf else bids.money(int(n)) for n in (least, most)]
+    ends = [None if abs(n) == inf else as_money(bids, n) for n in (least, most)]
     return {
         "bidder": bids.bidders.names[loser.bidder],
         "bid": None if bid is None else bids.ids[bid],
@@ -88,6 +89,7 @@ def loser_fields(bids: Bids, loser: Loser) -> dict[str, Any]:
             {"bid": bids.ids[winner], "bidder": bids.bidder_of(winner), "items": items}
             for winner, items in loser.taken_by.items()
         ],
+        **({} if loser.has_all_takers else {"more_takers": True}),
     }
 
 

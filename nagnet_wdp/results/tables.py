@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 
+from nagnet_wdp.analysis.shortfall import as_money
 from nagnet_wdp.auction.bids import Bids, item_labels
 from nagnet_wdp.formats.table.writing import Cell
 from nagnet_wdp.results import reasons, wording
@@ -49,7 +50,7 @@ def losers(end: Conclusion) -> Table:
     for loser in end.losers:
         least, most, bid = loser.shortfall
         is_exact = least == most and bid is not None
-        amount = bids.money(int(most)) if is_exact else reasons.shortfall(bids, loser.shortfall)
+        amount = as_money(bids, most) if is_exact else reasons.shortfall(bids, loser.shortfall)
         closest = [None, None, None] if bid is None else bid_cells(bids, bid)
         rows.append([bids.bidders.names[loser.bidder], *closest, amount, reasons.loss(bids, loser)])
     return _under([noun, "Closest bid", "Items", price_heading(bids), "Shortfall", "Why"], rows)
