@@ -196,6 +196,11 @@ class Problem(ABC, Generic[Instance, State]):
 
     # Few plugins need the rest. `root` is the state that `root` returned.
 
+    def quick_solution(self, instance: Instance) -> Any:
+        """One that takes no work, if `root` may be slow. It is the result of a run that is stopped
+        before its search has any."""
+        return None
+
     def for_best(self) -> Problem[Any, Any]:
         """The plugin to run under `--best`, if this one's tree leaves out the runners-up."""
         return self

@@ -21,7 +21,7 @@ from nagnet_wdp.formats.rules import rules_from_python
 from nagnet_wdp.formats.terms import Terms
 from nagnet_wdp.options import PAYMENT_RULES, PLUGIN, READING, SEARCHING, TERMS, Rule, checked
 from nagnet_wdp.results.concluding import Solves, conclude
-from nagnet_wdp.results.conclusion import LIMITS, Conclusion, Request
+from nagnet_wdp.results.conclusion import Conclusion, Request, limits_in
 from nagnet_wdp.results.presentation import winning_bid
 from nagnet_wdp.results.record import conflict_part, loser_fields
 from nagnet_wdp.results.rendering import ENDINGS, render
@@ -30,6 +30,7 @@ from nagnet_wdp.results.text import as_text
 Path = str | os.PathLike[str]
 Rules = Path | Iterable[Mapping[str, Any]]  # a file of them, or the fields of each
 
+START_ALLOWANCE = 0.5  # what reading may add to the time limit, as in `nagnet.solve`
 _FOR_THE_FIRST_SOLVE = (
     "gap",
     "absolute_gap",
@@ -178,7 +179,7 @@ class Auction:
         request = Request(
             source=self._path,
             options={key: value for key, value in options.items() if key != TERMS},
-            limits={key: keywords[key] for key in LIMITS if keywords.get(key)},
+            limits=limits_in(keywords),
             rule=payments,
             with_ties=explain,
             with_rule_costs=rule_costs,
@@ -225,9 +226,11 @@ class _TimeLimitedSolver:
                 callback(progress)
 
         own: dict[str, Any] = {"options": self._options, "on_progress": watch}
-        result = nagnet.solve(PLUGIN, self._data, **self._keywords | own)
+        began, result = monotonic(), nagnet.solve(PLUGIN, self._data, **self._keywords | own)
         if (limit := self._keywords.get("time_limit")) is not None:
             self._deadline = monotonic() + limit - result.seconds
+            if self._keywords.get("simulate") is None:
+                self._deadline = min(self._deadline, began + limit + START_ALLOWANCE)
         return result
 
     def must_stop(self) -> bool:

@@ -148,6 +148,11 @@ class WinnerDetermination(Problem[Instance, Any]):
         ceiling = instance.scale.ceiling
         return AuctionTree(reduction, ceiling, choose, statistics, portfolio, tuning.patience)
 
+    def quick_solution(self, instance: Instance) -> tuple[()] | None:
+        bids = instance.bids
+        is_barred = any(unmet(bids, ())) or (bids.programme and not bids.programme.allows(()))
+        return None if is_barred else ()
+
     def for_best(self) -> Problem[Any, Any]:
         from nagnet_wdp.runners_up import RunnersUp
 

@@ -52,6 +52,9 @@ class RunnersUp(Problem[Any, Node]):
         named = {"search": "paper"} if instance.bound == "paper" else {"bound": instance.bound}
         return Node(whole, named | ({} if instance.rules else {"presolve": "off"}))
 
+    def quick_solution(self, instance: Any) -> Any:
+        return self._plugin.quick_solution(instance)
+
     def decision_model(self, root: Node) -> bytes:
         return b"the bids as they are read"
 

@@ -1,18 +1,23 @@
 """Runs a command line whose subcommands are modules with `configure` and `execute`."""
 
 import codecs
+import errno
 import importlib
 import io
 import os
+import signal
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from nagnet import __version__
-from nagnet.cli.arguments import Parser
-from nagnet.errors import RunError, UsageError
-from nagnet.problem import InputError
+
+if TYPE_CHECKING:
+    from nagnet.cli.arguments import Parser
 
 _ESCAPES = "nagnet-escapes"
+_OUTPUT_ERRORS = errno.EPIPE, errno.ENOSPC, errno.EDQUOT, errno.EFBIG
 
 
 def _escaped(error: UnicodeError) -> tuple[str, int]:
@@ -31,27 +36,51 @@ def run_command(
 ) -> int:
     """`commands` gives each module of the package its summary. Returns the exit status."""
     arguments = sys.argv[1:] if arguments is None else arguments
+    try:
+        with _ctrl_c_held_back():
+            from nagnet.cli.arguments import Parser
+
+            parser = Parser(prog=program, description=description)
+            parser.add_argument("--version", action="version", version=f"nagnet {__version__}")
+            subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+            for name, summary in commands.items():
+                command = subparsers.add_parser(name, help=summary, description=summary)
+                if name in arguments[:1]:  # the others would only slow the start
+                    importlib.import_module(f"{package}.{name}").configure(command)
+        return _status_of(program, parser, arguments, package)
+    except KeyboardInterrupt:
+        return 130
+
+
+@contextmanager
+def _ctrl_c_held_back() -> Iterator[None]:
+    """Within an import it may be swallowed, or come out as another error."""
+    former = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, former)
+
+
+def _status_of(program: str, parser: "Parser", arguments: Sequence[str], package: str) -> int:
+    from nagnet.errors import RunError, UsageError
+    from nagnet.problem import InputError
+
     codecs.register_error(_ESCAPES, _escaped)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors=_ESCAPES)
-    parser = Parser(prog=program, description=description)
-    parser.add_argument("--version", action="version", version=f"nagnet {__version__}")
-    subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     try:
-        for name, summary in commands.items():
-            command = subparsers.add_parser(name, help=summary, description=summary)
-            if name in arguments[:1]:  # the others would only slow the start
-                module = importlib.import_module(f"{package}.{name}")
-                module.configure(command)
         parsed = parser.parse_args(arguments)
-        status: int = module.execute(parsed)
+        status: int = importlib.import_module(f"{package}.{parsed.command}").execute(parsed)
         sys.stdout.flush()
     except (InputError, UsageError, RunError) as error:
         print(f"{program}: {error}", file=sys.stderr)
         return 1 if isinstance(error, RunError) else 2
-    except KeyboardInterrupt:
-        return 130
-    except BrokenPipeError:  # as under `| head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        if error.filename or error.errno not in _OUTPUT_ERRORS:
+            raise
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exit would flush it
+        if error.errno != errno.EPIPE:  # as under `| head`
+            print(f"{program}: cannot write to standard output: {error.strerror}", file=sys.stderr)
         return 1
     return status

@@ -3,15 +3,16 @@
 import argparse
 import contextlib
 import os
-import signal
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
+from math import inf
 from time import monotonic
 from typing import TYPE_CHECKING, Any, Self
 
 from msgspec.structs import replace
 
+from nagnet.cli.deadline import Deadline
 from nagnet.cli.run_flags import add_run_flags, settings_from, simulation_from
 from nagnet.cluster.settings import SMALL_INPUT_BYTES, Settings
 from nagnet.errors import RunError
@@ -45,13 +46,13 @@ class Run:
         self._processes = ProcessPool()
         self._stack = contextlib.ExitStack()
         self._started: list[Any] = []
-        self._signals: list[int] = []
-        self._deadline: float | None = None
+        self._deadline = Deadline(self._settings.time_limit, bool(self._simulation))
         self._next_note = 0.0
         self._summary: Summary | None = None
 
     def __enter__(self) -> Self:
         with contextlib.ExitStack() as stack:
+            stack.enter_context(self._deadline.noting_signals())
             stack.callback(self._processes.close)
             # They start up while this process imports asyncio, which is most of a small run's time.
             early = self._settings.workers if len(self.data) > SMALL_INPUT_BYTES else 1
@@ -66,11 +67,20 @@ class Run:
 
     @property
     def interrupted(self) -> bool:
-        return bool(self._signals)
+        return self._deadline.interrupted
 
     def must_stop(self) -> bool:
         """Whether the time is up, or the result so far was asked for."""
-        return self.interrupted or (self._deadline is not None and monotonic() >= self._deadline)
+        return self.interrupted or self._deadline.left() <= 0
+
+    def reserve(self, seconds: float) -> None:
+        """Ends the solves so much before the time limit, for outputs that take that long."""
+        self._deadline.reserve(seconds)
+
+    def finishing(self) -> contextlib.AbstractContextManager[None]:
+        """For slow work outside the solves, in the main thread. Ctrl-C cuts it short with
+        `RunError`, and so does the end of a short grace after the limit or an earlier Ctrl-C."""
+        return self._deadline.finishing()
 
     def show(self) -> int:
         """Does as `nagnet run` does, and returns its exit status. After `solve` it only prints."""
@@ -128,8 +138,7 @@ class Run:
 
         With `on_output` the strategy is partition, since a race would only repeat output.
         """
-        left = None if self._deadline is None else self._deadline - monotonic()
-        if self.interrupted or (left is not None and left <= 0):
+        if (left := self._deadline.left()) <= 0 or self.interrupted:
             return None
         rules = replace(
             self._settings.rules, gap=0.0, absolute_gap=None, node_limit=None, best=None
@@ -141,7 +150,7 @@ class Run:
             rules=replace(rules, strategy="partition", nag_share=None) if on_output else rules,
             on_output=on_output,
             target=None,
-            time_limit=left,
+            time_limit=None if left == inf else left,
             checkpoint=None,
             stats=False,
             start=b"" if start is None else encode(Found(tagged(start))),
@@ -170,7 +179,6 @@ class Run:
             progress.show(standing)
             watch(standing)
 
-        self._stack.enter_context(_noting_signals(self._signals))
         try:
             summary = self._launch(self._settings, self.data, show)
         finally:
@@ -179,8 +187,7 @@ class Run:
             from nagnet.cli.report import stats_table
 
             print(stats_table(summary.stats), end="\n\n")
-        if (limit := self._settings.time_limit) is not None:
-            self._deadline = monotonic() + limit - summary.standing.seconds
+        self._deadline.note_search(summary.standing.seconds)
         self._next_note = monotonic() + NOTE_SECONDS
         return summary
 
@@ -190,6 +197,7 @@ class Run:
         from nagnet.launch import Launch
 
         launch = Launch(settings, data, self._log, watch, lambda: self.interrupted)
+        launch.is_overdue = lambda: self._deadline.left() <= 0
         if lane := self._lanes.own:
             launch.settings = replace(settings, workers=lane.searchers)
             launch.stopping = lambda: self.interrupted or lane.stop.is_set()
@@ -232,20 +240,3 @@ def _checked(summary: "Summary") -> Result:
     if summary.failure:
         raise RunError(summary.failure, result)
     return result
-
-
-@contextlib.contextmanager
-def _noting_signals(received: list[int]) -> Iterator[None]:
-    """The first asks for the result so far. A third Ctrl-C does not wait for it."""
-
-    def note(kind: int, frame: object) -> None:
-        received.append(kind)
-        if received.count(signal.SIGINT) == 3:
-            raise KeyboardInterrupt
-
-    former = {kind: signal.signal(kind, note) for kind in (signal.SIGINT, signal.SIGTERM)}
-    try:
-        yield
-    finally:
-        for kind, handler in former.items():
-            signal.signal(kind, handler)

@@ -27,7 +27,7 @@ from nagnet.cluster.run.reproduction import how_to_reproduce
 from nagnet.cluster.run.snapshot import CheckpointStore
 from nagnet.cluster.run.state import RunProgress, RunState, Summary
 from nagnet.cluster.searchers.supervisor import SearcherSetup
-from nagnet.cluster.settings import SMALL_INPUT_BYTES, Settings
+from nagnet.cluster.settings import SMALL_INPUT_BYTES, START_ALLOWANCE, Settings
 from nagnet.errors import RunError, UsageError
 from nagnet.log import Log
 from nagnet.net import messages as wire
@@ -40,8 +40,6 @@ from nagnet.search.policies import is_wide
 
 WATCH_SECONDS = 0.1
 HELPERS_AFTER_SECONDS = 0.01  # most small inputs are solved by then
-# The time limit counts from the parsed input, but a slow start may add only this much.
-START_ALLOWANCE = 0.5
 FIRST_ANSWER_ALLOWANCE = 0.2  # a limit that is too short for any answer is stretched by this
 LAST_REPORT_SECONDS = 0.02  # at a limit, a proof or a report may be just behind
 NO_SIGNER = "the master has no signing key; make one there with `nagnet key signer`"
@@ -111,6 +109,12 @@ class Root(Agent):
 
     def interrupt(self) -> None:
         self._finish("interrupted")
+
+    def expire(self) -> None:
+        if self._standing().bound is None or self._state.best is None:
+            self.machine.after(FIRST_ANSWER_ALLOWANCE, partial(self._finish, "time-limit"))
+        else:
+            self._finish("time-limit")
 
     def send(self, message: wire.Message) -> None:
         if isinstance(message, wire.Ready):
@@ -254,14 +258,8 @@ class Root(Agent):
             self.machine.after(0, partial(self.run.router.receive, self, message))
 
     def _set_deadline(self, allowance: float) -> None:
-        def expire() -> None:
-            if self._standing().bound is None or self._state.best is None:
-                self.machine.after(FIRST_ANSWER_ALLOWANCE, partial(self._finish, "time-limit"))
-            else:
-                self._finish("time-limit")
-
         if self._settings.time_limit is not None:
-            self.machine.after(self._settings.time_limit + allowance, expire)
+            self.machine.after(self._settings.time_limit + allowance, self.expire)
 
     def _standing(self) -> RunProgress:
         seconds = 0.0 if self._loaded_at is None else self.machine.now() - self._loaded_at
@@ -273,6 +271,8 @@ class Root(Agent):
             standing = self._standing()
             if self._checkpointer:
                 self._checkpointer.save_last(standing)
+            if status != "infeasible" and self._state.fall_back():
+                standing = self._standing()
             self._state.warnings += self.attendance.warnings()
             summary = self._state.summary(status, standing, failure)
             self.summary = replace(summary, input_digest=self._input_digest)

@@ -13,6 +13,7 @@ from nagnet.search.messages import Rules, Strategy
 FAN_OUT = 3  # the paper's
 WIDE_FAN_OUT = 32  # so that a thousand searchers are within two hops of the first
 SMALL_INPUT_BYTES = 8000  # its helpers are started only if they turn out to be needed
+START_ALLOWANCE = 0.5  # the most seconds that start-up and reading add to a time limit
 MAX_WORKERS = 1024
 MOST_SOLUTIONS = 100_000
 MAX_BUNDLE_BYTES = 64 << 20

@@ -27,6 +27,7 @@ class Launch(Struct):
     log: Log
     watch: Callable[[RunProgress], None]
     stopping: Callable[[], bool]
+    is_overdue: Callable[[], bool] = lambda: False  # by the real clock, ahead of the time limit
 
     def simulate(self, simulation: Simulation, objects: PluginObjects | None = None) -> Summary:
         from nagnet.sim.cluster import SimCluster
@@ -66,7 +67,7 @@ class Launch(Struct):
             own_copy = listener.socket.dup()  # which the run closes
             root.listens_at = machine.start_accepting(own_copy)
         machine.after(0, lambda: root.start(self.data, len(started) or 1))
-        root.every(STOP_SECONDS, lambda: root.interrupt() if self.stopping() else None)
+        root.every(STOP_SECONDS, lambda: self._stop_if_due(root))
         try:
             await machine.live()
         finally:
@@ -77,6 +78,12 @@ class Launch(Struct):
         if explain and root.attendance.is_unexplained(root.summary.standing.seconds):
             root.summary.warnings.append(f"no worker came: {await asyncio.to_thread(explain)}")
         return root.summary
+
+    def _stop_if_due(self, root: Root) -> None:
+        if self.stopping():
+            root.interrupt()
+        elif self.is_overdue():
+            root.expire()
 
     def _store(self) -> CheckpointStore | None:
         if self.settings.checkpoint is None:

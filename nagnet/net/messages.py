@@ -300,6 +300,16 @@ class SearcherStart(_Message):
     saves_model: bool  # the agent wants the decision model, for its checkpoint
 
 
+class Best(_Message):
+    """An incumbent, made ready for the user by the searcher that heads the run."""
+
+    score: int | float
+    found: bytes  # the search message that carries it
+    json: bytes
+    text: str
+    objective: Decimal | None
+
+
 class Loaded(_Message):
     goal: Goal
     measure: str
@@ -309,22 +319,13 @@ class Loaded(_Message):
     identity: PluginIdentity
     sources: list[str]  # the files and folders that make up the plugin
     deepens: bool = False
+    quick_solution: Best | None = None
 
 
 class ModelDigest(_Message):
     """The searcher has its root. Chunks of the decision model came first, if it was asked for."""
 
     digest: bytes
-
-
-class Best(_Message):
-    """An incumbent, made ready for the user by the searcher that heads the run."""
-
-    score: int | float
-    found: bytes  # the search message that carries it
-    json: bytes
-    text: str
-    objective: Decimal | None
 
 
 class Distrust(_Message):

@@ -147,6 +147,12 @@ class Bids(Struct, dict=True):
             return [price - reserve for price, reserve in pairs]
         return [price if price >= reserve or not reserve else 0 for price, reserve in pairs]
 
+    @cached_property
+    def digest(self) -> str:
+        from nagnet_wdp.auction.digest import digest_of
+
+        return digest_of(self)
+
     def dummies(self) -> list[list[int]]:
         """Those of each bid."""
         if not isinstance(self.conflicts, SharedGoods):

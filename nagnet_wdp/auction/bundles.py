@@ -68,7 +68,8 @@ class Bundles:
             self.units = array("q", [1]) * len(self.goods)
         if self.units is not None:
             self.units.extend(wants.values())
-        self.append(wants)
+        self.goods.fromlist(list(wants))  # which is twice as quick as `extend`
+        self.starts.append(len(self.goods))
 
     def wants(self, bid: int) -> Iterator[tuple[int, int]]:
         """Each good, with its units."""

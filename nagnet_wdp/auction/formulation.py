@@ -51,7 +51,7 @@ class _Formulation:
             list(bids.worths), list(bids.programme.rows if bids.programme else ())
         )
         self._indicators: dict[tuple[int, ...], int] = {}
-        self._dummies = bids.dummies() if bids.rules else []
+        self._dummies = bids.dummies() if bids.rules and None in bids.conflicts.names else []
         rules = {
             f"rule{at + 1}": (rule, counted_bids(bids, rule, self._bids_of(rule)))
             for at, rule in enumerate(bids.rules)
@@ -78,7 +78,9 @@ class _Formulation:
         return (bid for name in rule.bidders for bid in bids.by_bidder[bids.bidder_numbers[name]])
 
     def _add(self, name: str, terms: dict[int, int], least: int | None, most: int | None) -> None:
-        rows, terms = self.programme.rows, {column: n for column, n in terms.items() if n}
+        rows = self.programme.rows
+        if not all(terms.values()):
+            terms = {column: n for column, n in terms.items() if n}
         if most is not None:
             rows.append(Row(terms, most, least == most, name))
         if least is not None and least != most:
@@ -156,8 +158,10 @@ class _Formulation:
                 self._add(own_name, own, None, most)
 
     def _are_exclusive(self, own: Collection[int]) -> bool:
+        if len(own) == 1 or not self._dummies:
+            return len(own) == 1
         first, *others = (self._dummies[bid] for bid in own)
-        return not others or bool(set(first).intersection(*others))
+        return bool(set(first).intersection(*others))
 
     def _indicator(self, own: Collection[int]) -> int:
         """The column that says whether any of these bids wins."""

@@ -4,15 +4,29 @@ import argparse
 import sys
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
-from nagnet import Progress, Result, RunError, UsageError
+from msgspec.structs import replace
+
+from nagnet import Progress, Result, RunError
 from nagnet.cli import Run
-from nagnet_wdp.formats.output import check_output, ending_of, write_output
+from nagnet_wdp.cli.side_reading import QUICK_BYTES, SideReading, seems_plain_sale
 from nagnet_wdp.options import PAYMENT_RULES, PLUGIN
 
 if TYPE_CHECKING:
+    from nagnet_wdp.auction.bids import Bids
+    from nagnet_wdp.cli.outputs import Outputs
     from nagnet_wdp.results.conclusion import Request
+
+_TERMS = "rules", "without", "force"
+_ADDITIONS = "payments", "report", "output", "letters", "explain", "certificate", *_TERMS
+
+
+class _Prepared(NamedTuple):
+    bids: "Bids"
+    terms: dict[str, str]  # the option that tells the searchers of rules and what-ifs
+    request: "Request"
+    outputs: "Outputs"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -67,78 +81,88 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     run = Run(PLUGIN, arguments)
-    flags = ["payments", "report", "output", "letters", "explain", "certificate"]
-    flags += ["rules", "without", "force"]
+    flags = {flag for flag in _ADDITIONS if vars(arguments)[flag]}
+    reading, steps = SideReading(partial(_prepare, run, arguments)), list[Progress]()
+    is_quick = len(run.data) <= QUICK_BYTES
+    reads_beside = flags or not (is_quick or seems_plain_sale(run.data, dict(arguments.options)))
+
+    def watch(progress: Progress) -> None:
+        if reads_beside:
+            reading.start()  # any sooner, it would slow the start of the searchers
+            reading.check()
+        # Only the report's chart needs them, and an award may be large.
+        steps.append(replace(progress, solution=None, description=None))
+
     with run:  # the searchers start while the rest is imported
-        if any(vars(arguments)[flag] for flag in flags):
-            return _run_auction(run, arguments, None)
-        # A plain sale needs no more than this, which spares it a second reading of the file.
+        terms = {}
+        if flags.intersection(_TERMS) or (flags and is_quick):
+            try:
+                terms = _wait_for(reading, run).terms
+            except RunError:
+                if run.interrupted:
+                    return 130
+                raise
         try:
-            first = run.solve()
+            first = run.solve(watch, terms)
         except RunError as error:
-            if error.result is None:
+            if error.result is None or flags:
                 raise
             return run.show()
         is_plain_sale = first.description and "direction" not in first.description.data
-        if is_plain_sale or (run.interrupted and not first.description):
+        if not flags and (is_plain_sale or (run.interrupted and not first.description)):
             return run.show()
-        return _run_auction(run, arguments, first)
-
-
-def _run_auction(run: Run, arguments: argparse.Namespace, first: Result | None) -> int:
-    from nagnet_wdp.cli.reading import bids_from, input_path, warn, with_given_terms
-    from nagnet_wdp.results.concluding import Solves, conclude
-    from nagnet_wdp.results.record import as_json
-    from nagnet_wdp.results.rendering import ENDINGS, render
-    from nagnet_wdp.results.text import as_text
-
-    outputs = [(path, ending_of(path, ENDINGS)) for path in arguments.output]
-    outputs += [(arguments.report, ".html")] if arguments.report else []
-    taken = [input_path(arguments), arguments.checkpoint, arguments.rules]
-    for path in filter(None, [*(path for path, _ in outputs), arguments.certificate]):
-        check_output(path, taken)
-        taken.append(path)
-    bids = bids_from(arguments, run.data)
-    if arguments.letters:
-        from nagnet_wdp.results.letters import letter_paths, write_letters
-
-        letter_paths(bids, arguments.letters, taken)
-    bids, terms = with_given_terms(bids, arguments, arguments.without, arguments.force)
-
-    def solve_first(on_progress: Callable[[Progress], None]) -> Result:
-        return first or run.solve(on_progress, terms)
-
-    solves = Solves(solve_first, run.solve_another, run.map, run.must_stop)
-    end = conclude(bids, _request(run, arguments), solves)
-
-    def write(path: str, ending: str) -> None:
         try:
-            write_output(path, render(end, ending))
-        except UsageError as error:
-            raise UsageError(f"{path}: {error}") from None
-
-    writings = [partial(write, *output) for output in outputs]
-    if arguments.letters:
-        writings.append(partial(write_letters, end, arguments.letters, taken))
-    failed = bool(arguments.certificate and not end.certificate and not run.interrupted)
-    for writing in writings:  # first, since a reader of standard output may leave early
-        try:
-            writing()
-        except (RunError, UsageError) as error:
-            failed = True
+            prepared = _wait_for(reading, run)
+        except RunError as error:
             print(f"nagnet-wdp: {error}", file=sys.stderr)
-    warn(run.source, [] if arguments.json else end.warnings)
-    print(as_json(end) if arguments.json else as_text(end))
-    return 1 if failed else 130 if run.interrupted else 0
+            return run.show() or (130 if run.interrupted else int(bool(flags)))
+        return _conclude(run, prepared, first, steps)
+
+
+def _prepare(run: Run, arguments: argparse.Namespace) -> _Prepared:
+    """All that needs no search. Whatever could be refused is refused here."""
+    from nagnet_wdp.cli.outputs import Outputs
+    from nagnet_wdp.cli.reading import bids_from, with_given_terms
+    from nagnet_wdp.results.concluding import check_request
+
+    outputs, request = Outputs(run, arguments), _request(run, arguments)
+    bids = bids_from(arguments, run.data)
+    bids, terms = with_given_terms(bids, arguments, arguments.without, arguments.force)
+    check_request(bids, request)
+    outputs.prepare(bids)
+    return _Prepared(bids, terms, request, outputs)
+
+
+def _wait_for(reading: SideReading[_Prepared], run: Run) -> _Prepared:
+    try:
+        with run.finishing():
+            return reading.result()
+    except RunError as error:
+        raise RunError(f"{run.source}: the bids are not yet read, and {error}") from None
+
+
+def _conclude(run: Run, prepared: _Prepared, first: Result, steps: list[Progress]) -> int:
+    from nagnet_wdp.results.concluding import Solves, conclude
+
+    def replay(on_progress: Callable[[Progress], None]) -> Result:
+        for progress in steps:
+            on_progress(progress)
+        return first
+
+    solves = Solves(replay, run.solve_another, run.map, run.must_stop)
+    end = conclude(prepared.bids, prepared.request, solves)
+    is_whole = prepared.outputs.deliver(end)
+    lacks_proof = prepared.request.certificate and not end.certificate and not run.interrupted
+    return 1 if lacks_proof or not is_whole else 130 if run.interrupted else 0
 
 
 def _request(run: Run, arguments: argparse.Namespace) -> "Request":
-    from nagnet_wdp.results.conclusion import LIMITS, Request
+    from nagnet_wdp.results.conclusion import Request, limits_in
 
     return Request(
         source=run.source,
         options=dict(arguments.options),
-        limits={key: vars(arguments)[key] for key in LIMITS if vars(arguments)[key]},
+        limits=limits_in(vars(arguments)),
         rule=arguments.payments,
         with_ties=bool(arguments.report or arguments.letters or arguments.explain),
         with_rule_costs=not arguments.no_rule_costs,

@@ -154,11 +154,12 @@ class Builder:
     ) -> None:
         """With no id, a bid is known by its number, from 1."""
         count = len(self._ids) + 1
-        check_count(count, MOST_BIDS, "bids")
-        if isinstance(bid_id, str):
-            bid_id = checked_name(bid_id, "the bid")
-        elif bid_id is None:
+        if count > MOST_BIDS:
+            check_count(count, MOST_BIDS, "bids")
+        if bid_id is None:
             bid_id = count
+        elif isinstance(bid_id, str):
+            bid_id = checked_name(bid_id, "the bid")
         elif abs(bid_id) >= 10**18:
             raise InputError("the bid's id has over 18 digits")
         if bid_id in self._ids:
@@ -168,14 +169,14 @@ class Builder:
         number = self._bidders[bidder]
         wants: dict[int, int] = {}
         for item, units in items:
-            good = self.item(item)
+            good = self._goods.get(item) or self.item(item)
             total = wants.get(good, 0) + units
             if units < 0 or total > MOST_UNITS:
                 raise InputError(f"the quantity of {quoted(item)} is not from 0 to {MOST_UNITS:,}")
             if total:
                 wants[good] = total
-        for group in groups or ([] if self._combine else [""]):
-            key = number, tidy(group)
+        for group in groups or (() if self._combine else ("",)):
+            key = number, group and tidy(group)
             wants[self._goods[key] if key in self._goods else self._new_good(key, None)] = 1
         self._ids[bid_id] = None
         self._amounts.append(price)

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Mapping
 from decimal import Decimal
 from functools import partial
+from itertools import repeat
 from typing import Literal, TypeVar
 
 import msgspec
@@ -138,8 +139,9 @@ def _add_item(builder: Builder, directions: set[str], raw: Raw) -> None:
 
 def _add_bid(builder: Builder, raw: Raw) -> None:
     bid = _read_bid(raw)
-    items = bid.items.items() if isinstance(bid.items, dict) else ((str(i), 1) for i in bid.items)
-    price, groups = price_of(str(bid.price), None), [str(group) for group in bid.groups]
+    named = bid.items
+    items = named.items() if isinstance(named, dict) else zip(map(str, named), repeat(1))
+    price, groups = price_of(str(bid.price), None), list(map(str, bid.groups))
     builder.add_bid(str(bid.bidder), items, price, groups, bid.id)
 
 

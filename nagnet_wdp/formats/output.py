@@ -1,9 +1,15 @@
 """Output files: never the input, and written whole or not at all."""
 
 import os
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
+from contextlib import AbstractContextManager, suppress
 
 from nagnet import RunError, UsageError, replace_whole
+
+Guard = Callable[[], AbstractContextManager[object]]
+"""Goes round slow work, and may cut it short with `RunError`."""
+
+DRAFTS = ".drafts.part"  # always the same, so that killed runs leave no heap of them
 
 
 def ending_of(path: str, known: Collection[str], hint: str = "") -> str:
@@ -43,3 +49,26 @@ def write_output(path: str, data: bytes | Iterable[bytes]) -> None:
         replace_whole(path, data)
     except OSError as error:
         raise RunError(f"{path}: cannot write the file: {error.strerror}") from None
+
+
+def write_together(folder: str, files: Iterable[tuple[str, bytes]], guard: Guard) -> None:
+    """Their paths are in the folder. None takes its place until all have been written."""
+    import shutil
+
+    drafts, paths = os.path.join(folder, DRAFTS), []
+    try:
+        shutil.rmtree(drafts, ignore_errors=True)
+        os.makedirs(drafts)
+        with guard():
+            for at, (path, data) in enumerate(files):
+                with open(os.path.join(drafts, str(at)), "xb") as file:
+                    with suppress(FileNotFoundError):
+                        os.fchmod(file.fileno(), os.stat(path).st_mode & 0o777)
+                    file.write(data)
+                paths.append(path)
+        for at, path in enumerate(paths):
+            shutil.move(os.path.join(drafts, str(at)), os.path.realpath(path))
+    except OSError as error:
+        raise RunError(f"{folder}: cannot write in the folder: {error.strerror}") from None
+    finally:
+        shutil.rmtree(drafts, ignore_errors=True)

@@ -11,12 +11,13 @@ What is left may be a plain packing, and then goes through that presolve and its
 """
 
 from array import array
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from itertools import chain
 from math import gcd
 
 from nagnet import InputError
 from nagnet_wdp.auction.bids import SharedGoods
-from nagnet_wdp.auction.bundles import Bundles, Numbering, connected
+from nagnet_wdp.auction.bundles import Bundles, Numbering
 from nagnet_wdp.auction.limits import MOST_UNITS
 from nagnet_wdp.auction.programme import Row
 from nagnet_wdp.kernels.statistics import Statistics
@@ -69,20 +70,23 @@ class _Shrinking:
         self._prices, self._wins = prices, wins
         self._rows = {at: dict(row.terms) for at, row in enumerate(rows)}
         self._limits = [row.limit for row in rows]
-        self._columns: dict[int, dict[int, int]] = {column: {} for column in range(len(prices))}
+        columns: list[dict[int, int]] = [{} for _ in prices]
         for row, terms in self._rows.items():
             for column, entry in terms.items():
-                self._columns[column][row] = entry
+                columns[column][row] = entry
+        self._columns = dict(enumerate(columns))
         self._changed = set(self._rows)
         self.ones: list[int] = []
         self.is_infeasible = False
 
     def _fix(self, column: int, value: bool) -> None:
-        for row, entry in self._columns.pop(column).items():
-            del self._rows[row][column]
-            self._limits[row] -= entry * value
-            self._changed.add(row)
+        entries, rows = self._columns.pop(column), self._rows
+        self._changed.update(entries)
+        for row in entries:
+            del rows[row][column]
         if value:
+            for row, entry in entries.items():
+                self._limits[row] -= entry
             self.ones.append(column)
 
     def propagate(self) -> None:
@@ -93,10 +97,10 @@ class _Shrinking:
 
     def _examine(self, row: int) -> None:
         terms, limit = self._rows[row], self._limits[row]
-        least = sum(entry for entry in terms.values() if entry < 0)
+        least, most = _activities(terms)
         if least > limit:
             self.is_infeasible = True
-        elif sum(terms.values()) - least <= limit:
+        elif most <= limit:
             for column in self._rows.pop(row):
                 del self._columns[column][row]
         elif max(map(abs, terms.values())) > limit - least:
@@ -121,19 +125,21 @@ class _Shrinking:
         return before - len(self._columns)
 
     def drop_twins(self) -> int:
-        before, best = len(self._columns), dict[tuple[tuple[int, int], ...], int]()
-        helped: dict[int, int] = {}  # the most that each row's negative entries could free
-        spent: dict[int, int] = {}  # the most that its positive ones could take
-        for row, terms in self._rows.items():
-            helped[row] = -sum(entry for entry in terms.values() if entry < 0)
-            spent[row] = sum(terms.values()) + helped[row]
+        before, best = len(self._columns), dict[tuple[int, ...], int]()
+        twins = []
         for column in sorted(self._columns, key=self._prices.__getitem__, reverse=True):
-            entries = tuple(self._columns[column].items())
-            if (twin := best.setdefault(entries, column)) == column:
-                continue
-            clash = any(2 * n - helped[row] > self._limits[row] for row, n in entries if n > 0)
-            one_is_enough = all(spent[row] + n <= self._limits[row] for row, n in entries if n < 0)
-            if clash or (one_is_enough and self._prices[column] <= 0):
+            own = self._columns[column]
+            if (twin := best.setdefault((*own, *own.values()), column)) != column:
+                twins.append((column, twin))
+        rows = set().union(*(self._columns[column] for column, _ in twins))
+        reach, limits = {row: _activities(self._rows[row]) for row in rows}, self._limits
+        for column, twin in twins:
+            entries = self._columns[column].items()
+            is_needless = any(2 * n + reach[r][0] > limits[r] for r, n in entries if n > 0) or (
+                self._prices[column] <= 0  # and one of them is enough
+                and all(reach[r][1] + n <= limits[r] for r, n in entries if n < 0)
+            )
+            if is_needless:
                 self._fix(column, False)
                 if self._wins and self._wins[column]:
                     self._wins[column], self._wins[twin] = False, True
@@ -174,15 +180,34 @@ class _Shrinking:
 
     def models(self, apart: bool) -> list[Model]:
         """The largest is last."""
-        columns = list(self._columns)
-        groups = connected(list(self._columns.values())) if apart else [range(len(columns))]
-        return [self._model([columns[at] for at in group]) for group in sorted(groups, key=len)]
+        groups = self._components() if apart else [list(self._columns)]
+        return list(map(self._model, sorted(groups, key=len)))
+
+    def _components(self) -> Iterator[list[int]]:
+        """Groups and their members are in order."""
+        placed, seen_rows = set[int](), set[int]()
+        for first in self._columns:
+            members, reached = list[int](), {first}
+            while reached := reached - placed:
+                members += reached
+                placed |= reached
+                rows = set().union(*map(self._columns.__getitem__, reached)) - seen_rows
+                seen_rows |= rows
+                reached = set().union(*map(self._rows.__getitem__, rows))
+            if members:
+                yield sorted(members)
 
     def _model(self, members: list[int]) -> Model:
-        numbers, bundles = Numbering(), Bundles()
-        bundles.units = array("q")
-        for column in members:
-            bundles.append_units({numbers[row]: n for row, n in self._columns[column].items()})
+        numbers, columns = Numbering(), [self._columns[column] for column in members]
+        bundles = Bundles.from_lists(columns)
+        bundles.goods = array("i", list(map(numbers.__getitem__, bundles.goods)))
+        bundles.units = array("q", list(chain.from_iterable(map(dict.values, columns))))
         prices = array("q", [self._prices[column] for column in members])
         limits = [self._limits[row] for row in numbers]
         return Model(prices, bundles, len(limits), members, supply=limits)
+
+
+def _activities(terms: dict[int, int]) -> tuple[int, int]:
+    """The least and the most that they could add up to."""
+    total, size = sum(terms.values()), sum(map(abs, terms.values()))
+    return (total - size) // 2, (total + size) // 2

@@ -43,10 +43,14 @@ class Solves(NamedTuple):
     must_stop: Callable[[], bool]  # the time is up, or the user asked for the result so far
 
 
-def conclude(bids: Bids, request: Request, solves: Solves) -> Conclusion:
+def check_request(bids: Bids, request: Request) -> None:
     if bids.programme and (request.rule or request.with_losers):
         lack = "payments" if request.rule else "bidders"
         raise UsageError(f"this programme is not of bids for items, so it has no {lack}")
+
+
+def conclude(bids: Bids, request: Request, solves: Solves) -> Conclusion:
+    check_request(bids, request)
     history, date = History(), datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
     history.note(search := solves.first(history.note))
     winners = sorted(search.solution or ())

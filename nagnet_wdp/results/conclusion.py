@@ -21,6 +21,12 @@ from nagnet_wdp.results.presentation import leftovers
 LIMITS = ("time_limit", "gap", "absolute_gap", "node_limit", "target")
 
 
+def limits_in(given: Mapping[str, object]) -> dict[str, object]:
+    """A gap of zero is no limit, but a time or a target of zero is one."""
+    known = {key: given[key] for key in LIMITS if given.get(key) is not None}
+    return {key: value for key, value in known.items() if value or not key.endswith("gap")}
+
+
 class Request(Struct, kw_only=True):
     """What is asked for, beyond the winners."""
 

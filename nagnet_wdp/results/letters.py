@@ -4,13 +4,14 @@ total, rule, file name or digest from which one might be read."""
 import os
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import nullcontext
 
-from nagnet import RunError, __version__
+from nagnet import __version__
 from nagnet_wdp.analysis.losers import Loser
 from nagnet_wdp.analysis.shortfall import NO_PRICE
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.words import counted, names_in_words
-from nagnet_wdp.formats.output import check_folder, check_output, write_output
+from nagnet_wdp.formats.output import Guard, check_folder, check_output, write_together
 from nagnet_wdp.results import page, provenance, reasons, tables, wording
 from nagnet_wdp.results.conclusion import Conclusion
 from nagnet_wdp.results.presentation import price_heading
@@ -23,20 +24,18 @@ def letter_paths(bids: Bids, folder: str, others: Sequence[str | None]) -> list[
     """Raises `UsageError` if one cannot be written, or would overwrite one of `others`."""
     check_folder(folder, others)
     paths = [os.path.join(folder, name) for name in _file_names(bids.bidders.names)]
-    for path in paths if os.path.isdir(folder) else ():
+    for path in filter(os.path.lexists, paths):
         check_output(path, others)
     return paths
 
 
-def write_letters(end: Conclusion, folder: str, others: Sequence[str | None]) -> None:
+def write_letters(
+    end: Conclusion, folder: str, others: Sequence[str | None], guard: Guard = nullcontext
+) -> None:
+    """All or none, since a folder with the letters of two runs could name two winners."""
     paths = letter_paths(end.bids, folder, others)
-    try:
-        os.makedirs(folder, exist_ok=True)
-    except OSError as error:
-        raise RunError(f"{folder}: cannot make the folder: {error.strerror}") from None
-    letters = _Letters(end)
-    for bidder, path in enumerate(paths):
-        write_output(path, letters.to(bidder).encode())
+    pages = (page.encode() for page in map(_Letters(end).to, range(len(paths))))
+    write_together(folder, zip(paths, pages, strict=True), guard)
 
 
 def _file_names(bidders: Sequence[str]) -> Iterator[str]:

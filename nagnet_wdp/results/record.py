@@ -11,7 +11,6 @@ from nagnet import __version__
 from nagnet_wdp.analysis.losers import Loser
 from nagnet_wdp.analysis.shortfall import as_money
 from nagnet_wdp.auction.bids import BidId, Bids
-from nagnet_wdp.auction.digest import digest_of
 from nagnet_wdp.auction.money import money_text
 from nagnet_wdp.auction.requirements import Requirement, in_words, rule_in_words
 from nagnet_wdp.payments.settlement import Tie
@@ -61,7 +60,7 @@ def _record(end: Conclusion) -> dict[str, Any]:
     return {
         "date": end.date,
         "version": __version__,
-        "auction_sha256": digest_of(bids),
+        "auction_sha256": bids.digest,
         "options": {key: printable(value) for key, value in end.request.options.items()},
         "limits": {key: str(value) for key, value in end.request.limits.items()},
         "reading": reading_in_words(bids),

@@ -3,7 +3,12 @@
 from collections.abc import Iterator, Sequence
 
 from nagnet_wdp.auction.bids import item_labels
-from nagnet_wdp.formats.table.writing import Cell, as_delimited, as_workbook
+from nagnet_wdp.formats.table.writing import (
+    Cell,
+    as_delimited,
+    as_workbook,
+    with_long_cells_continued,
+)
 from nagnet_wdp.results import tables, wording
 from nagnet_wdp.results.conclusion import Conclusion
 from nagnet_wdp.results.heading import heading_of
@@ -27,7 +32,8 @@ def as_sheets(end: Conclusion, ending: str) -> bytes:
         "Fallback costs" if end.bids.tender else "Reserves": tables.reserves(end),
     }
     sheets |= {name: rows for name, rows in further.items() if rows}
-    return as_workbook(sheets | {"Summary": list(_summary(end)), "Record": list(record_rows(end))})
+    sheets |= {"Summary": list(_summary(end)), "Record": list(record_rows(end))}
+    return as_workbook({name: with_long_cells_continued(rows) for name, rows in sheets.items()})
 
 
 def _award(end: Conclusion) -> Iterator[list[Cell]]:

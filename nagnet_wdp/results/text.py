@@ -71,7 +71,7 @@ def _runners_up(end: Conclusion) -> list[str]:
 def _award(end: Conclusion) -> str:
     if not end.has_award:
         lead, parts = wording.no_award(end)
-        names = [*end.bids.item_numbers, *end.bids.bidder_numbers]
+        names = [n for n in (*end.bids.item_numbers, *end.bids.bidder_numbers) if " " in n]
         lines = (after("- ", words_in(part, (n for n in names if n in part))) for part in parts)
         return "\n".join([wrapped(lead.split()), *lines])
     rows, cells = end.rows(), []

@@ -88,6 +88,11 @@ class RunState:
                 self._listed.discard(self.ranking.pop().json)
         return self.best is best
 
+    def fall_back(self) -> bool:
+        """At the end, takes the plugin's quick solution if the search has come to none."""
+        quick = self.loaded and self.loaded.quick_solution
+        return bool(quick and not self.best and self.record(quick))
+
     def count(self, tally: Tally, now: float) -> None:
         if tally.took_part:
             self.tallies[tally.searcher] = tally

@@ -8,14 +8,13 @@ import msgspec
 
 from nagnet.checked import CHECKED
 from nagnet.cluster.run.files import chunks
-from nagnet.cluster.searchers.loading import make_root, model_digest, rules_of
+from nagnet.cluster.searchers.loading import described, make_root, model_digest, rules_of
 from nagnet.cluster.searchers.stopwatch import Stopwatch
 from nagnet.errors import UsageError
 from nagnet.net import messages as wire
-from nagnet.problem import Description, Problem
+from nagnet.problem import Problem
 from nagnet.search import messages as search
 from nagnet.search.incumbent import InvalidSolutionError, Kept
-from nagnet.search.plain_data import to_json
 from nagnet.search.searcher import TICK_SECONDS, Searcher, SearcherState
 
 SLICE_SECONDS = 0.001
@@ -158,7 +157,8 @@ class Driver:
             self._tally = tally
             out.append(wire.Tallies(self._run, [tally]))
         unshown, self._unshown = self._unshown, []
-        out += map(self._described, unshown[-1:] if searcher.incumbent.wanted == 1 else unshown)
+        for kept in unshown[-1:] if searcher.incumbent.wanted == 1 else unshown:
+            out.append(described(self._problem, self._instance, kept))
         out += [wire.Mail(edge, search.encode(letter)) for edge, letter in searcher.outbox]
         out += [wire.Distrust(edge, reason) for edge, reason in searcher.distrusted]
         searcher.outbox.clear()
@@ -196,15 +196,3 @@ class Driver:
         for name, figure in self._problem.search_stats(self._root).items():
             stats[str(name)] = int(figure) if hasattr(figure, "__index__") else float(figure)
         return stats
-
-    def _described(self, kept: Kept) -> wire.Best:
-        description = self._problem.describe(self._instance, kept.solution)
-        if not isinstance(description, Description):
-            raise TypeError(f"describe must return a nagnet.Description, not {description!r}")
-        return wire.Best(
-            score=kept.score,
-            found=search.encode(search.Found(kept.sent)),
-            json=to_json(description.data),
-            text=description.text,
-            objective=description.objective,
-        )

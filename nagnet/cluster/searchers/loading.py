@@ -8,11 +8,13 @@ import msgspec
 
 from nagnet.errors import UsageError
 from nagnet.identity import ADVICE, identify
-from nagnet.net.messages import Failed, Job, Loaded
+from nagnet.net.messages import Best, Failed, Job, Loaded
 from nagnet.plugin_objects import CopyError, PluginObjects
 from nagnet.plugins import AbsentPluginError, check_options, import_plugin
-from nagnet.problem import InputError, Problem
-from nagnet.search.messages import Rules
+from nagnet.problem import Description, InputError, Problem
+from nagnet.search.incumbent import Incumbent, Kept
+from nagnet.search.messages import Found, Rules, encode
+from nagnet.search.plain_data import to_json
 from nagnet.search.walk import Walk
 from nagnet.sources import sources_of
 
@@ -60,8 +62,29 @@ def load(
         identity,
         sources,
         problem.iterative_deepening,
+        _quick_solution(problem, instance),
     )
     return problem, instance, loaded
+
+
+def _quick_solution(problem: Problem[Any, Any], instance: Any) -> Best | None:
+    incumbent = Incumbent(problem, instance)
+    if incumbent.counts or not incumbent.offer(problem.quick_solution(instance)):
+        return None
+    return described(problem, instance, incumbent.kept[0])
+
+
+def described(problem: Problem[Any, Any], instance: Any, kept: Kept) -> Best:
+    description = problem.describe(instance, kept.solution)
+    if not isinstance(description, Description):
+        raise TypeError(f"describe must return a nagnet.Description, not {description!r}")
+    return Best(
+        score=kept.score,
+        found=encode(Found(kept.sent)),
+        json=to_json(description.data),
+        text=description.text,
+        objective=description.objective,
+    )
 
 
 def make_root(job: Job, problem: Problem[Any, Any], instance: Any, saved_model: bytes) -> Any:

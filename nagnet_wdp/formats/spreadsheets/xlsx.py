@@ -1,7 +1,7 @@
 """XLSX, read from its XML in one pass.
 
-openpyxl writes our workbooks, but does not read these. In its streaming mode it gives no merged
-cells or hidden rows, and either a formula or its value, never both.
+openpyxl would not do. In its streaming mode it gives no merged cells or hidden rows, and either a
+formula or its value, never both.
 """
 
 import posixpath

@@ -2,8 +2,9 @@
 
 import csv
 import io
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 from nagnet import UsageError
@@ -43,32 +44,41 @@ def as_workbook(
     sheets: Mapping[str, Sequence[Sequence[Cell]]], text_columns: Collection[str] = ()
 ) -> bytes:
     """The first row of each sheet is its header."""
-    from openpyxl import Workbook
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
+    from xlsxwriter import Workbook
 
     for rows in sheets.values():
         _check_fits(rows)
-    book, bold = Workbook(write_only=True), Font(bold=True)
+    book = Workbook(out := io.BytesIO(), {"in_memory": True})
+
+    @cache
+    def style(number_format: str = "", is_bold: bool = False, is_guarded: bool = False) -> Any:
+        look = {"bold": is_bold, "quote_prefix": is_guarded}
+        return book.add_format(look | ({"num_format": number_format} if number_format else {}))
+
     for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        sheet.freeze_panes = "A2"
-        for at, column in enumerate(zip(*rows[:200], strict=True), 1):
+        sheet = book.add_worksheet(title)
+        sheet.freeze_panes(1, 0)
+        formats = ["@" * (heading in text_columns) for heading in rows[0]]
+        for at, column in enumerate(zip(*rows[:200], strict=True)):
             width = max(len(str(cell or "")) for cell in column)
-            dimensions = sheet.column_dimensions[get_column_letter(at)]
-            dimensions.width = min(60, width + 3)
-            if column[0] in text_columns:
-                dimensions.number_format = "@"
-        for row in rows:
-            cells = [None if value is None else _cell(sheet, value) for value in row]
-            for heading, cell in zip(rows[0], cells, strict=False) if text_columns else ():
-                if cell and heading in text_columns:
-                    cell.number_format = "@"
-            for cell in filter(None, cells) if row is rows[0] else ():
-                cell.font = bold
-            sheet.append(cells)
-    book.save(out := io.BytesIO())
+            sheet.set_column(at, at, min(60, width + 3), style("@") if formats[at] else None)
+        for line, row in enumerate(rows):
+            for at, cell in enumerate(row):
+                value, own_format = _typed(cell)
+                if isinstance(value, float):
+                    sheet.write_number(line, at, value, style(formats[at] or own_format, not line))
+                elif value:
+                    is_guarded = value.startswith(_FORMULA_STARTS)  # so it stays text when edited
+                    _write_text(sheet, line, at, value, style(formats[at], not line, is_guarded))
+    book.close()
     return out.getvalue()
+
+
+def _write_text(sheet: Any, line: int, column: int, text: str, style: Any) -> None:
+    if text.startswith("<r>"):  # XlsxWriter would take it for XML of its own
+        sheet.write_rich_string(line, column, text[0], text[1], text[2:], style)
+    else:
+        sheet.write_string(line, column, text, style)
 
 
 def _check_fits(rows: Sequence[Sequence[Cell]]) -> None:
@@ -77,18 +87,36 @@ def _check_fits(rows: Sequence[Sequence[Cell]]) -> None:
         raise UsageError("this is too large for a workbook; write CSV or JSON")
 
 
-def _cell(sheet: Any, value: str | int | Decimal) -> Any:
-    from openpyxl.cell import WriteOnlyCell
+def _typed(cell: Cell) -> tuple[str | float | None, str]:
+    """Its value in a workbook, and its number format."""
+    if cell is None or isinstance(cell, str):
+        return cell, ""
+    whole, _, fraction = f"{Decimal(cell):f}".partition(".")
+    if len((whole + fraction).strip("-0")) > MOST_CELL_DIGITS:
+        return _unmistakable(Decimal(cell)), ""  # as a number it would lose digits
+    return float(cell), ("0." + "0" * len(fraction)).rstrip(".")
 
-    if not isinstance(value, str):
-        amount = Decimal(value)
-        if len(f"{amount:f}".replace(".", "").strip("-0")) <= MOST_CELL_DIGITS:
-            cell = WriteOnlyCell(sheet, float(amount))
-            cell.number_format = ("0." + "0" * len(f"{amount:f}".partition(".")[2])).rstrip(".")
-            return cell
-        value = _unmistakable(amount)  # as a number it would lose digits
-    cell = WriteOnlyCell(sheet, value)
-    cell.data_type = "s"
-    if value.startswith(_FORMULA_STARTS):
-        cell.quotePrefix = True  # so that it stays text when it is edited
-    return cell
+
+def with_long_cells_continued(rows: Sequence[Sequence[Cell]]) -> Sequence[Sequence[Cell]]:
+    """What does not fit in its cell goes on in further columns, at the end of the row."""
+    kept, rests = [list(row) for row in rows], [list[Cell]() for _ in rows]
+    for row, rest in zip(kept, rests, strict=True):
+        for at, cell in enumerate(row):
+            if isinstance(cell, str) and len(cell) > MOST_CELL_LENGTH // 2:
+                row[at], *more = _in_parts(cell)
+                rest += more
+    width = max(map(len, rests))
+    rests[0] += ["Continued"] * (width - len(rests[0]))
+    return [
+        row + rest + [None] * (width - len(rest)) for row, rest in zip(kept, rests, strict=True)
+    ]
+
+
+def _in_parts(text: str) -> Iterator[str]:
+    """They are cut between the items of a list. Excel counts some characters twice."""
+    most = MOST_CELL_LENGTH if max(text) <= "\uffff" else MOST_CELL_LENGTH // 2
+    while len(text) > most:
+        end = text.rfind(", ", 0, most) + 1 or most
+        yield text[:end]
+        text = text[end:].removeprefix(" ")
+    yield text
