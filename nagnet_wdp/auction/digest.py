@@ -6,17 +6,18 @@ from hashlib import sha256
 import msgspec
 
 from nagnet_wdp.auction.bids import Bids
+from nagnet_wdp.auction.collector import collector_paused
 from nagnet_wdp.auction.graph import ConflictGraph
 from nagnet_wdp.auction.requirements import whole_limits
 
 
+@collector_paused()
 def digest_of(bids: Bids) -> str:
     """It covers the rules, but not the what-ifs."""
     costs = bids.tender.fallback_costs if bids.tender else {}
-    offers = [
-        (str(bids.ids[bid]), bids.bidder_of(bid), price, sorted(bids.items_of(bid).items()))
-        for bid, price in enumerate(bids.prices)
-    ]
+    wanted, exclusions = _items_and_exclusions(bids)
+    makers = map(bids.bidders.names.__getitem__, bids.bidders.of_bid)
+    offers = list(zip(map(str, bids.ids), makers, bids.prices, wanted, strict=True))
     items = sorted((*item, costs.get(bids.item_numbers[item[0]])) for item in bids.items())
     rules = [
         (
@@ -35,16 +36,21 @@ def digest_of(bids: Bids) -> str:
         bool(bids.tender and bids.tender.is_exact),
     )
     rows = [row[:3] for row in bids.programme.rows] if bids.programme else []
-    parts = terms, offers, items, _exclusions(bids), rules, rows
+    parts = terms, offers, items, exclusions, rules, rows
     constant = [bids.constant] if bids.constant else []
     return sha256(msgspec.json.encode([*parts, *constant])).hexdigest()
 
 
-def _exclusions(bids: Bids) -> list[str] | list[list[int]]:
+def _items_and_exclusions(bids: Bids) -> tuple[list[list[tuple[str, int]]], object]:
+    wanted: list[list[tuple[str, int]]] = [[] for _ in bids.ids]
     if isinstance(bids.conflicts, ConflictGraph):
-        return [f"{rivals:x}" for rivals in bids.conflicts.rivals]
-    members = defaultdict(list)
-    for bid, dummies in enumerate(bids.dummies()):
-        for dummy in dummies:
-            members[dummy].append(bid)
-    return sorted(group for group in members.values() if len(group) > 1)
+        return wanted, [f"{rivals:x}" for rivals in bids.conflicts.rivals]
+    names, members = bids.conflicts.names, defaultdict(list)
+    for bid, good, units in bids.conflicts.bundles.entries():
+        if (name := names[good]) is None:
+            members[good].append(bid)
+        elif name:
+            wanted[bid].append((name, units))
+    for items in wanted:
+        items.sort()
+    return wanted, sorted(group for group in members.values() if len(group) > 1)

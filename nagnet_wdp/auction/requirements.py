@@ -6,7 +6,7 @@ from fractions import Fraction
 from math import ceil, floor
 from typing import Literal, NamedTuple
 
-from nagnet_wdp.auction.bids import Bids
+from nagnet_wdp.auction.bids import BidId, Bids
 from nagnet_wdp.auction.money import money_text
 from nagnet_wdp.auction.rules import BusinessRule
 from nagnet_wdp.auction.words import counted, names_in_words
@@ -78,6 +78,16 @@ def _breaches(bids: Bids, rule: BusinessRule, winners: Sequence[int]) -> Iterato
         if (least is not None and total < least) or (most is not None and total > most):
             figure = bids.money(total) if rule.measure == "amount" else Decimal(total)
             yield f"{who} has {money_text(figure)}"
+
+
+def name_of(bids: Bids, requirement: Requirement) -> BidId | None:
+    """The number of a rule, or the bid, bidder or item that the requirement is about."""
+    kind, at = requirement
+    if kind == "rule":
+        return at + 1
+    return {"force": bids.ids, "without": bids.bidders.names, "demand": bids.conflicts.names}[kind][
+        at
+    ]
 
 
 def in_words(bids: Bids, requirement: Requirement) -> str:

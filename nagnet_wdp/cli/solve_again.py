@@ -11,17 +11,16 @@ from nagnet_wdp.formats import implied_options
 from nagnet_wdp.formats.rule_file import read_rule_file
 from nagnet_wdp.options import PAYMENT_RULES
 from nagnet_wdp.results.claim import Claim
+from nagnet_wdp.results.coverage import Evidence
 
 
-def by_solving(
-    bids: Bids, data: bytes, arguments: argparse.Namespace, claim: Claim
-) -> tuple[list[str], str]:
-    """The faults; and what it shows if there are none. `bids` are those of the file alone."""
+def by_solving(bids: Bids, data: bytes, arguments: argparse.Namespace, claim: Claim) -> Evidence:
+    """`bids` are those of the file alone."""
     options = implied_options(arguments.file) | dict(arguments.options)
     rules = read_rule_file(arguments.rules, bids, options) if arguments.rules else []
     rule = next((rule for rule in PAYMENT_RULES if rule == claim.payment_rule), None)
     if claim.payments is not None and not rule:
-        return [f"there is no rule {claim.payment_rule!r} for payments"], ""
+        return Evidence([f"there is no rule {claim.payment_rule!r} for payments"], [])
     again = Auction(bids, data, options, None, rules).solve(
         rule if claim.payments is not None else None,
         without=claim.without,
@@ -29,12 +28,14 @@ def by_solving(
         rule_costs=False,
     )
     if (again.objective is None) != (claim.solution is None):
-        return [f"solved again, the status is {again.status}"], ""
+        return Evidence([f"solved again, the status is {again.status}"], [])
     found = [] if again.objective is None else list(_other_award(claim, again, again.objective))
     if again.objective is not None and again.objective != claim.objective:
-        return found, f"Solving again gives a better total: {money_text(again.objective)}."
+        better = money_text(again.objective)
+        return Evidence(found, [f"Solving again gives a better total: {better}."])
     payments = " and the payments" * (claim.payments is not None)
-    return found, f"Solving again bears out the outcome{payments}."
+    sentence = f"Solving again bears out the outcome{payments}."
+    return Evidence(found, [sentence], settles_optimum=True, settles_payments=True)
 
 
 def _other_award(claim: Claim, again: Outcome, best: Decimal) -> Iterator[str]:

@@ -7,10 +7,13 @@ from itertools import islice
 from nagnet import InputError, read_input
 from nagnet.cli import add_input_arguments
 from nagnet_wdp.auction.bids import Bids
+from nagnet_wdp.auction.collector import collector_paused
 from nagnet_wdp.auction.requirements import in_words, requirements, short_items
 from nagnet_wdp.auction.words import names_in_words
 from nagnet_wdp.cli.reading import add_rules_flag, bids_from, with_given_terms
 from nagnet_wdp.results.claim import Claim, read_claim
+from nagnet_wdp.results.coverage import Evidence, unchecked_fields
+from nagnet_wdp.results.terminal import wrapped
 from nagnet_wdp.results.verification import faults
 
 MOST_FAULTS = 50
@@ -30,41 +33,44 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     try:
-        claim = read_claim(read_input(arguments.result))
+        claim = read_claim(result := read_input(arguments.result))
     except InputError as error:
         raise InputError(error.cause, error.line, arguments.result) from None
     as_read = bids_from(arguments, data := read_input(arguments.file))
     bids, _ = with_given_terms(as_read, arguments, claim.without, claim.forced)
-    found, proved = list(islice(faults(bids, claim, data), MOST_FAULTS)), list[str]()
+    with collector_paused():
+        found, evidence = list(islice(faults(bids, claim, data), MOST_FAULTS)), list[Evidence]()
     if arguments.certificate and not found:
-        found, proved = _by_certificate(bids, claim, arguments.certificate)
+        evidence.append(_by_certificate(bids, claim, arguments.certificate))
+        found = evidence[-1].faults
     if arguments.solve and not found:
         from nagnet_wdp.cli.solve_again import by_solving
 
-        found, shown = by_solving(as_read, data, arguments, claim)
-        proved.append(shown)
+        evidence.append(by_solving(as_read, data, arguments, claim))
+        found = evidence[-1].faults
     for fault in found[:MOST_FAULTS]:
         print(f"wrong: {fault}")
     if found:
         print("The result does not hold. If it was solved with -o options, give the same here.")
         return 1
+    proved = [sentence for each in evidence for sentence in each.sentences]
     print(*_checked(bids, claim), *(proved or _unchecked(bids, claim)), sep="\n")
-    if claim.losers or claim.rules or claim.solutions or claim.payment_basis:
-        print("No coalition, shortfall, cost of a rule or rank of a runner-up is checked.")
+    if fields := unchecked_fields(bids, claim, data, result, evidence):
+        names = [field if field.isprintable() else repr(field) for field in fields]
+        print(wrapped(f"Not checked, or only in part: {', '.join(names)}.".split(" ")))
     return 0
 
 
-def _by_certificate(bids: Bids, claim: Claim, path: str) -> tuple[list[str], list[str]]:
-    """Its fault, or what it proves."""
+def _by_certificate(bids: Bids, claim: Claim, path: str) -> Evidence:
     from nagnet_wdp.proof.claims import CertificateError
     from nagnet_wdp.proof.file import opened
     from nagnet_wdp.results.certified import certified
 
     try:
         with opened(path) as steps:
-            return [], certified(bids, claim, steps)
+            return certified(bids, claim, steps)
     except CertificateError as error:
-        return [f"{path}: {error}"], []
+        return Evidence([f"{path}: {error}"], [])
 
 
 def _checked(bids: Bids, claim: Claim) -> Iterator[str]:

@@ -9,11 +9,12 @@ from nagnet_wdp.proof.checker import check_certificate
 from nagnet_wdp.proof.claims import CertificateError, Claims, vcg_payments
 from nagnet_wdp.proof.file import read_claims
 from nagnet_wdp.results.claim import Claim
+from nagnet_wdp.results.coverage import Evidence
 from nagnet_wdp.results.verification import positions_of
 
 
-def certified(bids: Bids, claim: Claim, steps: BinaryIO) -> list[str]:
-    """What the certificate proves of the result, in sentences. Raises `CertificateError`."""
+def certified(bids: Bids, claim: Claim, steps: BinaryIO) -> Evidence:
+    """What the certificate proves of the result. Raises `CertificateError`."""
     claims = read_claims(steps)
     winners = positions_of(bids, claim.solution) if claim.solution else None
     if (winners is None) != (claims.winners is None):
@@ -26,14 +27,13 @@ def certified(bids: Bids, claim: Claim, steps: BinaryIO) -> list[str]:
         rule = claim.payment_rule or "vcg"
     check_certificate(bids, claims, steps)
     if winners is None or claims.winners is None:
-        return ["The certificate proves that nothing is feasible."]
+        return Evidence([], ["The certificate proves that nothing is feasible."], True)
     if bids.worth(winners) != bids.worth(claims.winners):
         best = money_text(bids.objective(claims.winners))
         raise CertificateError(f"it proves that the best total is {best}, which these winners miss")
-    return [
-        "The certificate proves that no award is better.",
-        *_payments(bids, claim, claims, rule),
-    ]
+    sentences = ["The certificate proves that no award is better."]
+    sentences += _payments(bids, claim, claims, rule)
+    return Evidence([], sentences, settles_optimum=True, settles_payments=rule == "vcg")
 
 
 def _payments(bids: Bids, claim: Claim, claims: Claims, rule: str) -> Iterator[str]:

@@ -10,6 +10,7 @@ from nagnet import InputError, text_lines
 from nagnet_wdp.auction.bids import BidId
 from nagnet_wdp.auction.money import parse_amount
 from nagnet_wdp.formats.document import syntax_error
+from nagnet_wdp.results.as_read import Participant
 
 RESULT_FORMAT = 1
 
@@ -37,10 +38,41 @@ class ClaimedAward(Struct):
 
 class ClaimedRecord(Struct):
     auction_sha256: str
+    reading: list[str] | None = None
+    currency: str | None = None
+    reserves: dict[str, Decimal] | None = None
+    bidders: list[Participant] | None = None
+
+
+class ClaimedRule(Struct):
+    text: str
+
+
+class ClaimedRequirement(Struct, frozen=True):
+    kind: str
+    name: BidId | None
+    text: str
+
+
+class ClaimedInfeasibility(Struct):
+    conflict: list[ClaimedRequirement] = []
+    short_items: dict[str, int] | None = None
+
+
+class ClaimedBid(Struct):
+    bid: BidId
+    bidder: str
+
+
+class ClaimedLoser(Struct):
+    bidder: str
+    bid: BidId | None = None
+    taken_by: list[ClaimedBid] = []
 
 
 class ClaimedBasis(Struct):
     vcg: Decimal
+    coalition: list[ClaimedBid] = []
 
 
 class Claim(Struct):
@@ -57,14 +89,15 @@ class Claim(Struct):
     revenue: Decimal | None = None
     cost: Decimal | None = None
     direction: str | None = None
-    rules: list[object] | None = None
+    rules: list[ClaimedRule] | None = None
     without: list[str] = []
     forced: list[BidId] = []
     indispensable: list[str] = []
     gap: float | None = None
     solutions: list[ClaimedAward] = []
     payment_basis: dict[str, ClaimedBasis] = {}
-    losers: list[object] = []
+    losers: list[ClaimedLoser] | None = None
+    infeasibility: ClaimedInfeasibility | None = None
     input_sha256: str | None = None
     record: ClaimedRecord | None = None
 
@@ -77,6 +110,7 @@ class Claim(Struct):
         figures = [self.objective, self.bound, self.revenue, self.cost]
         figures += (basis.vcg for basis in self.payment_basis.values())
         figures += (award.objective for award in self.solutions)
+        figures += ((self.record and self.record.reserves) or {}).values()
         for payments in (self.payments, self.provisional_payments):
             figures += (payments or {}).values()
         yield from (figure for figure in figures if figure is not None)

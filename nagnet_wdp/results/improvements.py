@@ -1,44 +1,69 @@
 """Better awards one step away: a bid is let in over those in its way, or one is dropped."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.graph import ConflictGraph
 from nagnet_wdp.auction.requirements import unmet
+from nagnet_wdp.results.tally import Change, Tally
 
-MOST_TRIED = 2000  # under rules most steps fail, and each takes a pass over the winners
+MOST_TRIED = 10_000  # under rules most steps fail
 
 
-def improvements(bids: Bids, winners: Sequence[int]) -> Iterator[list[int]]:
-    """The winners must be an award. The steps that promise most come first."""
-    total, held = bids.worth(winners), set(winners)
-    steps = sorted(_steps(bids, winners), key=lambda step: -step[0])
+def improvement(bids: Bids, winners: Sequence[int], beyond: int) -> list[int] | None:
+    """An award that is worth more than `beyond` over the winners, who must be one too."""
+    tally, total = Tally(bids, winners), bids.worth(winners)
+    steps = sorted(_steps(bids, winners, beyond), key=lambda step: -step[0])
     for _, change in islice(steps, MOST_TRIED):
-        award = sorted(held ^ change)
-        try:
-            bids.check_allocation(award)
-        except ValueError:
-            continue
-        is_allowed = not bids.programme or bids.programme.allows(award)
-        if bids.worth(award) > total and is_allowed and not any(unmet(bids, award)):
-            yield award
+        if (gain := tally.gain(change)) is not None and gain > beyond:
+            award = sorted(set(winners).symmetric_difference(change))
+            if _is_award(bids, award) and bids.worth(award) > total + beyond:
+                return award
+    return None
 
 
-def _steps(bids: Bids, winners: Sequence[int]) -> Iterator[tuple[int, set[int]]]:
-    """Those that may gain, each with the most that it can, and the bids that change sides."""
+def _is_award(bids: Bids, winners: list[int]) -> bool:
+    try:
+        bids.check_allocation(winners)
+    except ValueError:
+        return False
+    is_allowed = not bids.programme or bids.programme.allows(winners)
+    return is_allowed and not any(unmet(bids, winners))
+
+
+def _steps(bids: Bids, winners: Sequence[int], beyond: int) -> Iterator[tuple[int, Change]]:
+    """Those that may gain enough, each with the most that it can."""
     worths, held, in_the_way = bids.worths, set(winners), _InTheWay(bids, winners)
     costs = bids.tender.fallback_costs if bids.tender else {}
     saved = {good: costs[good] for good in bids.shortfalls(winners)}
-    yield from ((-worths[bid], {bid}) for bid in winners if worths[bid] < 0)
-    for bid in (bid for bid in range(len(worths)) if bid not in held):
+    yield from ((-worths[bid], {bid: -1}) for bid in winners if -worths[bid] > beyond)
+    for bid, ceiling in enumerate(_ceilings(bids, winners, saved)):
+        if ceiling <= beyond or bid in held:
+            continue
         out = in_the_way.of(bid)
         gain = worths[bid] - sum(worths[winner] for winner in out)
         if saved:
             gain += sum(saved.get(good, 0) * n for good, n in bids.conflicts.bundles.wants(bid))
-        if gain > 0:
-            yield gain, out | {bid}
+        if gain > beyond:
+            yield gain, dict.fromkeys(out, -1) | {bid: 1}
+
+
+def _ceilings(bids: Bids, winners: Sequence[int], saved: dict[int, int]) -> list[int]:
+    """What each bid would gain, if it ousted just the costly winners that share a good with it."""
+    ceilings = list(bids.worths)
+    costly = [winner for winner in winners if bids.worths[winner] < 0]
+    if isinstance(bids.conflicts, ConflictGraph):
+        spared = -sum(bids.worths[winner] for winner in costly)
+        return [ceiling + spared for ceiling in ceilings]
+    freed = Counter[int]()
+    for winner in costly:
+        for good, _ in bids.conflicts.bundles.wants(winner):
+            freed[good] -= bids.worths[winner]
+    for bid, good, units in bids.conflicts.bundles.entries() if freed or saved else ():
+        ceilings[bid] += freed.get(good, 0) + units * saved.get(good, 0)
+    return ceilings
 
 
 class _InTheWay:

@@ -2,18 +2,15 @@
 
 import os
 from collections.abc import Iterator
-from decimal import Decimal
 
 import msgspec
 
 from nagnet import __version__
-from nagnet_wdp.auction.bids import Bids, item_labels
+from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.words import counted
 from nagnet_wdp.results import reasons
+from nagnet_wdp.results.as_read import currency_of, reading_in_words, reserves_of
 from nagnet_wdp.results.conclusion import Conclusion
-from nagnet_wdp.results.heading import LAYOUTS, PRICES, size_of
-
-MOST_EXAMPLES = 20  # `nagnet-wdp inspect` has them all
 
 
 def printable(text: str) -> str:
@@ -34,22 +31,10 @@ def date_in_words(end: Conclusion) -> str:
     return end.date.replace("T", " ").replace("Z", " UTC")
 
 
-def currency_of(bids: Bids) -> str | None:
-    return (bids.reading and bids.reading.currency) or None
-
-
 def currency_in_words(bids: Bids) -> str:
     """The reader takes a bare dollar sign for USD, which a record must not state as a fact."""
     currency = currency_of(bids) or "not stated"
     return "$ or USD, as in the bids" if currency == "USD" else currency
-
-
-def reserves_of(bids: Bids) -> dict[str, Decimal]:
-    """For a unit of each item that has one. A tender's are its fallback costs."""
-    if not bids.tender:
-        return {name: bids.money(reserve) for name, _, reserve in bids.items() if reserve}
-    costs = bids.tender.fallback_costs
-    return {name: bids.money(costs[g]) for name, g in bids.item_numbers.items() if g in costs}
 
 
 def record_rows(end: Conclusion) -> Iterator[tuple[str, str]]:
@@ -85,31 +70,3 @@ def _reserves_in_words(bids: Bids) -> str:
         return f"on {counted(count, 'item')}; any other must be supplied"
     worth = "its reserve" if bids.seller_bids else "nothing"
     return f"on {counted(count, 'item')}; an unsold item is worth {worth}"
-
-
-def reading_in_words(bids: Bids) -> list[str]:
-    facts = [size_of(bids), *bids.notes]
-    if bids.tender:
-        facts.append(
-            f"each demand is to be met {'exactly' if bids.tender.is_exact else 'at least'}"
-        )
-    if not (reading := bids.reading):
-        return facts
-    sheet = f" of {reading.sheet!r}" if reading.sheet else ""
-    facts.append(f"the header is {'row' if sheet else 'line'} {reading.header_line}{sheet}")
-    facts += [LAYOUTS[reading.layout], PRICES[reading.price_per], *reading.notes[:MOST_EXAMPLES]]
-    lists = {
-        "columns": [f"{name!r} ({role})" for name, role in reading.columns],
-        "items": [
-            f"{text!r} is {', '.join(item_labels(wants))}"
-            for text, wants in reading.shorthand.items()
-            if text.split() != item_labels(wants)
-        ],
-        "passed over": [
-            f"{'row' if sheet else 'line'} {n} ({why})" for n, why in reading.passed_over
-        ],
-    }
-    for label, texts in lists.items():
-        more = f"; and {len(texts) - MOST_EXAMPLES:,} more" * (len(texts) > MOST_EXAMPLES)
-        facts += [f"{label}: {'; '.join(texts[:MOST_EXAMPLES])}{more}"] if texts else []
-    return facts

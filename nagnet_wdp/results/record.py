@@ -1,6 +1,5 @@
 """The JSON result: that of `nagnet run`, and what an auction adds."""
 
-from collections import Counter
 from decimal import Decimal
 from math import inf
 from typing import Any
@@ -12,11 +11,12 @@ from nagnet_wdp.analysis.losers import Loser
 from nagnet_wdp.analysis.shortfall import as_money
 from nagnet_wdp.auction.bids import BidId, Bids
 from nagnet_wdp.auction.money import money_text
-from nagnet_wdp.auction.requirements import Requirement, in_words, rule_in_words
+from nagnet_wdp.auction.requirements import Requirement, in_words, name_of, rule_in_words
 from nagnet_wdp.payments.settlement import Tie
+from nagnet_wdp.results.as_read import currency_of, participants, reading_in_words, reserves_of
 from nagnet_wdp.results.conclusion import Conclusion
 from nagnet_wdp.results.presentation import leftovers, winning_bid
-from nagnet_wdp.results.provenance import currency_of, printable, reading_in_words, reserves_of
+from nagnet_wdp.results.provenance import printable
 
 
 def as_json(end: Conclusion) -> str:
@@ -56,7 +56,7 @@ def as_json(end: Conclusion) -> str:
 
 
 def _record(end: Conclusion) -> dict[str, Any]:
-    bids, won = end.bids, Counter(end.bids.bidders.of_bid[bid] for bid in end.winners)
+    bids = end.bids
     return {
         "date": end.date,
         "version": __version__,
@@ -66,10 +66,7 @@ def _record(end: Conclusion) -> dict[str, Any]:
         "reading": reading_in_words(bids),
         "currency": currency_of(bids),
         "reserves": {item: _exact(amount) for item, amount in reserves_of(bids).items()},
-        "bidders": [
-            {"name": name, "bids": len(bids.by_bidder[bidder]), "won": won[bidder]}
-            for bidder, name in enumerate(bids.bidders.names)
-        ],
+        "bidders": participants(bids, end.winners),
     }
 
 
@@ -103,10 +100,7 @@ def _solution(bids: Bids, winners: list[int]) -> dict[str, Any]:
 
 
 def conflict_part(end: Conclusion, part: Requirement) -> dict[str, Any]:
-    bids = end.bids
-    names = {"force": bids.ids, "without": bids.bidders.names, "demand": bids.conflicts.names}
-    name = part.at + 1 if part.kind == "rule" else names[part.kind][part.at]
-    return {"kind": part.kind, "name": name, "text": in_words(bids, part)}
+    return {"kind": part.kind, "name": name_of(end.bids, part), "text": in_words(end.bids, part)}
 
 
 def _rules(end: Conclusion) -> list[dict[str, Any]]:

@@ -6,9 +6,9 @@ from nagnet_wdp.analysis.shortfall import as_money
 from nagnet_wdp.auction.bids import Bids, item_labels
 from nagnet_wdp.formats.table.writing import Cell
 from nagnet_wdp.results import reasons, wording
+from nagnet_wdp.results.as_read import reserves_of
 from nagnet_wdp.results.conclusion import Conclusion
 from nagnet_wdp.results.presentation import price_heading
-from nagnet_wdp.results.provenance import reserves_of
 
 Table = list[list[Cell]]
 

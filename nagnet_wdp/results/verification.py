@@ -6,25 +6,28 @@ from decimal import Decimal
 from fractions import Fraction
 from hashlib import sha256
 from itertools import combinations
+from math import floor, isclose
 from typing import get_args, get_type_hints
 
 from nagnet import Result
 from nagnet_wdp.auction.bids import Bids
-from nagnet_wdp.auction.digest import digest_of
 from nagnet_wdp.auction.graph import ConflictGraph
 from nagnet_wdp.auction.money import exact_sum, money_text
 from nagnet_wdp.auction.requirements import in_words, unmet
 from nagnet_wdp.auction.words import counted, names_in_words
 from nagnet_wdp.results.claim import Claim, ClaimedSolution, ClaimedWinner
-from nagnet_wdp.results.improvements import improvements
+from nagnet_wdp.results.improvements import improvement
+from nagnet_wdp.results.restatements import misstatements
 
 MOST_EXACT = 10**14  # the search rounds prices if a total could be larger, and says so
 
 
 def faults(bids: Bids, claim: Claim, data: bytes) -> Iterator[str]:
     """`bids` are read from `data`, and must have the claim's what-ifs."""
-    yield from _other_terms(bids, claim)
-    yield from _other_bids(bids, claim, data)
+    winners = positions_of(bids, claim.solution) if claim.solution else []
+    yield from (differences := [*_other_terms(bids, claim), *_other_bids(bids, claim, data)])
+    yield from () if differences else misstatements(bids, claim, winners)
+    yield from _wrong_gap(claim)
     if claim.solution is None:
         if claim.status != "infeasible" or claim.objective is not None:
             yield "the result has no solution"
@@ -33,7 +36,6 @@ def faults(bids: Bids, claim: Claim, data: bytes) -> Iterator[str]:
         return
     if claim.status == "infeasible":
         yield "the result says that nothing is feasible, and has winners"
-    winners = positions_of(bids, claim.solution)
     yield from (broken := list(_wrong_award(bids, winners, claim.solution, claim.objective)))
     yield from _wrong_bound(bids, winners, claim)
     yield from () if broken else _better_award(bids, winners, claim)
@@ -52,7 +54,7 @@ def positions_of(bids: Bids, solution: ClaimedSolution) -> list[int]:
 def _other_bids(bids: Bids, claim: Claim, data: bytes) -> Iterator[str]:
     """With a record, the same bids may have been saved again in any way."""
     is_same_file = claim.input_sha256 == sha256(data).hexdigest()
-    if claim.record and claim.record.auction_sha256 != digest_of(bids):
+    if claim.record and claim.record.auction_sha256 != bids.digest:
         if is_same_file:
             yield "the file is the one that was solved, but with other options or rules"
         else:
@@ -78,7 +80,7 @@ def _wrong_award(
 
 def _total(bids: Bids, winners: list[int]) -> Decimal:
     offered = sum(bids.prices[bid] - bids.seller_bids * bids.reserve_of(bid) for bid in winners)
-    return bids.money(offered + bids.fallback_cost(winners))
+    return bids.money(offered + bids.fallback_cost(winners) + bids.constant)
 
 
 def _is_better(bids: Bids, total: Decimal, other: Decimal) -> bool:
@@ -102,21 +104,31 @@ def _wrong_bound(bids: Bids, winners: list[int], claim: Claim) -> Iterator[str]:
         yield f"the bound {claim.bound} is {side} the winners' {money_text(total)}"
     elif is_optimal and abs(Fraction(claim.bound) - Fraction(total)) > _tolerance_of(bids):
         yield f"the status is optimal, but the bound {claim.bound} is not the total"
-    elif is_optimal and claim.gap and claim.bound == total:
-        yield f"the status is optimal, but the gap is {claim.gap}"
+
+
+def _wrong_gap(claim: Claim) -> Iterator[str]:
+    if claim.gap is None:
+        return
+    if claim.bound is None or claim.objective is None:
+        yield f"the gap is {claim.gap}, where there is no bound or no objective"
+        return
+    gap = abs(float(claim.bound - claim.objective) / (float(claim.objective) or 1))
+    if not isclose(claim.gap, gap, rel_tol=1e-6, abs_tol=1e-9):
+        yield f"the gap is {claim.gap}, but the bound and the objective give {gap:.6g}"
 
 
 def _better_award(bids: Bids, winners: list[int], claim: Claim) -> Iterator[str]:
     limit = claim.objective if claim.bound is None and claim.status == "optimal" else claim.bound
     if limit is None:
         return
-    for better in improvements(bids, winners):
-        if _is_better(bids, total := _total(bids, better), limit):
-            added = [f"with bid {bids.ids[bid]!r}" for bid in set(better) - set(winners)]
-            gone = [repr(bids.ids[bid]) for bid in sorted(set(winners) - set(better))]
-            change = " and ".join([*added, *[f"without {names_in_words(gone)}"] * bool(gone)])
-            yield f"no award is said to beat {limit}, but {change} the total is {money_text(total)}"
-            return
+    sign = -1 if bids.tender else 1
+    room = floor((Fraction(limit) - Fraction(_total(bids, winners))) * 10**bids.places * sign)
+    if room >= 0 and (better := improvement(bids, winners, room)) is not None:
+        added = [f"with bid {bids.ids[bid]!r}" for bid in set(better) - set(winners)]
+        gone = [repr(bids.ids[bid]) for bid in sorted(set(winners) - set(better))]
+        change = " and ".join([*added, *[f"without {names_in_words(gone)}"] * bool(gone)])
+        total = money_text(_total(bids, better))
+        yield f"no award is said to beat {limit}, but {change} the total is {total}"
 
 
 def _wrong_runners_up(bids: Bids, claim: Claim) -> Iterator[str]:
