@@ -219,10 +219,14 @@ class Problem(ABC, Generic[Instance, State]):
         `decision_model`, and is empty if it has none. `InputError` refuses the checkpoint."""
         return self.root(instance)
 
+    def model_warnings(self, instance: Instance, model: bytes) -> Sequence[str]:
+        """Any doubts about what a checkpoint with this model has closed. They stay with it."""
+        return ()
+
     def note_incumbent(self, root: State, value: float) -> None:
         """Is told each better solution's value. Under a gap, `estimate` is asked to beat more."""
 
-    def new_findings(self, root: State) -> Iterable[bytes]:
+    def new_findings(self, root: State) -> Iterable[bytes] | bytes | None:
         """What this searcher has learnt since the last call, and others need not work out again:
         say, the cuts of its root. Each goes to the other searchers and into the checkpoint."""
         return ()
@@ -232,7 +236,7 @@ class Problem(ABC, Generic[Instance, State]):
         whether it is news; if not, it goes no further. Check it as you would a file."""
         return False
 
-    def new_output(self, root: State) -> Iterable[bytes]:
+    def new_output(self, root: State) -> Iterable[bytes] | bytes | None:
         """What this searcher has for the caller's `on_output`, since the last call. All that was
         given before a subtree closed arrives; so may that of searches which were cut short."""
         return ()

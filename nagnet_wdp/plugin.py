@@ -40,6 +40,11 @@ from nagnet_wdp.solver.portfolio import Portfolio
 from nagnet_wdp.solver.settings import SETTINGS, Setting
 from nagnet_wdp.solver.tree import State
 
+FORMAT_1_OVERRUN = (
+    "the checkpoint was begun by a nagnet that could overrun an array and so pass over a better "
+    "award, as was seen with thousands of goods and long bundles; to be sure, solve afresh"
+)
+
 
 class Instance(Struct):
     bids: Bids
@@ -132,6 +137,18 @@ class WinnerDetermination(Problem[Instance, Any]):
         if is_graph and not (kernels.kernel and instance.bound in ("auto", "clique")):
             raise InputError("it needs the clique bound, which cannot take this auction here")
         return RootState(instance, self._tree(instance, reduction, kernels.new_statistics()), model)
+
+    def model_warnings(self, instance: Instance, model: bytes) -> list[str]:
+        goods = instance.bids.conflicts
+        may_use_tableau = instance.bound in ("auto", "tableau") and not goods.supply
+        if model or not (kernels.kernel and may_use_tableau):
+            return []
+        density = bounds.FORMAT_1_GRAPH_DENSITY
+        if isinstance(goods, ConflictGraph) and bounds.takes_graph(
+            goods.rivals, instance.bound, density
+        ):
+            return []
+        return [FORMAT_1_OVERRUN]
 
     def _tree(
         self, instance: Instance, reduction: Reduction, statistics: Statistics

@@ -20,6 +20,7 @@ from nagnet.delivery.signing import Signer
 from nagnet.owner.rules import read_rules
 from nagnet_wdp import problem
 from nagnet_wdp.cli import main as auction_command
+from nagnet_wdp.plugin import FORMAT_1_OVERRUN
 from nagnet_wdp.solver import bounds
 
 CHECKPOINTS = STORED / "checkpoints-1"
@@ -62,7 +63,13 @@ def test_a_checkpoint_resumes_with_its_incumbent_and_its_closed_subtrees(case, t
     objectives = [now.objective for now in seen if now.objective is not None]
     assert min(objectives) >= Decimal(case["incumbent"]) < result.objective
     assert result.nodes < resume(simulate=1, checkpoint=None).nodes
-    assert not result.warnings
+    is_in_doubt = case["input"] in (
+        "tableau.txt",
+        "no-presolve.txt",
+        "components.txt",
+        "crowded.txt",
+    )
+    assert result.warnings == [FORMAT_1_OVERRUN] * is_in_doubt
 
 
 @pytest.mark.parametrize("name", ["glpk.txt", "paper.txt", "units.csv"])
@@ -77,8 +84,9 @@ def test_a_checkpoint_resumes_in_instalments_after_presolve_has_changed(
 ):
     monkeypatch.setattr("nagnet_wdp.plugin.RULES", ("goods", "components"))
     resume = resumer(case, tmp_path)
-    assert resume(simulate=2, time_limit=0.001).status == "time-limit"
+    assert (first := resume(simulate=2, time_limit=0.001)).status == "time-limit"
     result = resume(simulate=3)
+    assert (FORMAT_1_OVERRUN in result.warnings) == (FORMAT_1_OVERRUN in first.warnings)
     assert (result.status, result.objective) == ("optimal", Decimal(case["optimum"]))
 
 

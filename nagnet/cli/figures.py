@@ -29,6 +29,8 @@ def progress_line(now: RunProgress, rate: int, width: int) -> str:
         counted(now.searchers, "searcher"),
         f"{min(now.closed, 0.99):.0%} closed",
     ]
+    if now.is_count:
+        parts[1:4] = f"count {amount(now.objective)}", "", ""
     for at in (2, 4, 5, 6):
         if len(_joined(parts)) > width:
             parts[at] = ""

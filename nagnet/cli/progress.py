@@ -3,6 +3,7 @@
 import os
 import sys
 from collections import deque
+from decimal import Decimal
 from time import monotonic
 
 from nagnet.cli.figures import progress_line
@@ -57,13 +58,20 @@ class OccasionalLines:
             progress_line(now, rate, LINE_WIDTH - CLOCK_WIDTH),
             "progress",
             seconds=round(now.seconds, 1),
-            best=None if now.objective is None else float(now.objective),
-            bound=None if now.bound is None else float(now.bound),
+            best=_number(now.objective, now.is_count),
+            bound=_number(now.bound, now.is_count),
             gap=None if now.gap is None else round(now.gap, 6),
             nodes_per_second=rate,
             searchers=now.searchers,
             closed=round(now.closed, 3),
         )
+
+
+def _number(value: Decimal | None, is_count: bool) -> float | None:
+    """A float would lose the last digits of a large count."""
+    if value is None:
+        return None
+    return int(value) if is_count and value == int(value) else float(value)
 
 
 def _rate(before: RunProgress, now: RunProgress) -> int:

@@ -214,7 +214,7 @@ class Root(Agent):
                 self._fail_alone(run, "its code changed after one searcher had read it")
             return
         if checkpointer := self._checkpointer:
-            checkpointer.resume(loaded.identity)
+            checkpointer.resume(loaded)
             self.every(SAVE_SECONDS, lambda: checkpointer.save(self._standing()))
         self._state.loaded, self._loaded_at = loaded, self.machine.now()
         self._state.overseer.deepens = loaded.deepens

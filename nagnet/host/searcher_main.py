@@ -69,7 +69,7 @@ def _search(channel: Channel, objects: PluginObjects | None) -> wire.Failed:
     driver = None
     try:
         objects = unpack(packed) if packed else objects
-        problem, instance, loaded = load(job, start_up.plugin, objects, data)
+        problem, instance, loaded = load(job, start_up.plugin, objects, data, saved_model)
         del data
         channel.send(loaded)
         driver = Driver(channel.send, monotonic, start_up, job, problem, instance, saved_model)

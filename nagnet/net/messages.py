@@ -9,7 +9,7 @@ from nagnet.identity import PluginIdentity
 from nagnet.net.address import Address
 from nagnet.problem import Goal
 
-PROTOCOL_VERSION = 4
+PROTOCOL_VERSION = 5
 
 Count = Annotated[int, Meta(ge=0, le=1 << 48)]  # sums of these still fit a message
 FanOut = Annotated[int, Meta(ge=1)]
@@ -264,6 +264,8 @@ class Tally(Struct, frozen=True):
     took_part: bool = False
     stats: dict[str, int | float] = {}  # these two only with `--stats`
     is_idle: bool = False
+    slow_slices: Count = 0  # in which a long call of the plugin kept mail waiting
+    slow_seconds: float = 0.0
 
 
 class Tallies(_Message):
@@ -320,6 +322,7 @@ class Loaded(_Message):
     sources: list[str]  # the files and folders that make up the plugin
     deepens: bool = False
     quick_solution: Best | None = None
+    model_warnings: list[str] = []
 
 
 class ModelDigest(_Message):

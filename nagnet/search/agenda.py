@@ -7,6 +7,7 @@ from math import inf
 from nagnet.search import frontier, policies
 from nagnet.search.incumbent import Incumbent
 from nagnet.search.messages import Path, Piece, WorkEstimate
+from nagnet.search.pace import Pace
 from nagnet.search.policies import SplitPolicy, estimate_work, highest_sibling
 from nagnet.search.walk import Frame, Walk
 
@@ -15,6 +16,7 @@ class Agenda:
     def __init__(self, walk: Walk, incumbent: Incumbent) -> None:
         self.slices = 0
         self.slices_with_nothing_to_lend = 0
+        self.pace = Pace()
         self._walk = walk
         self._incumbent = incumbent
         self._backlog: list[Piece] = []  # the next comes last
@@ -129,6 +131,36 @@ class Agenda:
         if piece:
             self.slices_with_nothing_to_lend = 0
         return piece
+
+    def take_spares(self, split: SplitPolicy, takers: int, searchers: int) -> list[Piece]:
+        """The same, with the share of its siblings that is due to `takers` of the `searchers`."""
+        if (first := self.take_spare(split)) is None:
+            return []
+        parent = first.path[:-1]
+        if (depth := self._walk.depth_of(parent)) is not None:
+            waiting = self._siblings_to_share(depth, searchers)
+            return [*self._detach(depth, policies.further_share(waiting, takers, searchers)), first]
+        most = policies.most_siblings(self.slices / (self._walk.replays.pieces or 1), searchers)
+        places = [at for at, piece in enumerate(self._backlog) if piece.path[:-1] == parent][-most:]
+        places = places[: policies.further_share(len(places), takers, searchers)]
+        siblings = [self._backlog.pop(at) for at in reversed(places)]
+        return [*reversed(siblings), first]
+
+    def shelve_siblings(self, searchers: int) -> None:
+        """Of a fork with many children, all but the last go to the backlog with no search."""
+        if (depth := next(self._walk.open_depths(), None)) is not None:
+            count = self._siblings_to_share(depth, searchers) - 1 - self.backlog_size
+            self._backlog[:0] = self._detach(depth, count)
+
+    def _siblings_to_share(self, depth: int, searchers: int) -> int:
+        frame = self._walk.stack[depth]
+        slices_each = self.slices_below(frame) / max(1, frame.taken + frame.entered_offset)
+        return self._walk.count_waiting(depth, policies.most_siblings(slices_each, searchers))
+
+    def _detach(self, depth: int, count: int) -> list[Piece]:
+        """The next comes last."""
+        pieces = [self._walk.detach_child(depth) for _ in range(count)]
+        return [piece for piece in reversed(pieces) if piece]
 
     def bound(self) -> float:
         return max([self._walk.bound(), *(piece.bound for piece in self._backlog)])

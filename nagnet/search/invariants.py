@@ -109,7 +109,14 @@ class CheckedSearcher(Searcher):
         if self.state is SearcherState.IDLE:
             holdings = self._agenda.has_work, self._team.loans, self._team.races
             assert not any(holdings), "an idle searcher holds work"
-        elif self.state is SearcherState.WAITING:
+
+    def share_work(self) -> None:
+        is_due = not self._has_shared
+        super().share_work()
+        if is_due:
+            self.check_nothing_dropped()
+            self._team.check_invariant()
+        if self.state is SearcherState.WAITING:
             assert self._team.loans, "a searcher waits for nobody"
 
     def _release(self, closed: Subtrees) -> None:

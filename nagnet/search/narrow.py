@@ -8,6 +8,7 @@ from nagnet.search import policies
 from nagnet.search.agenda import Agenda
 from nagnet.search.job import Job
 from nagnet.search.messages import WorkEstimate
+from nagnet.search.policies import highest_sibling
 from nagnet.search.team import Team
 
 Neighbour = int | None  # a helper's edge, or None for the master
@@ -20,14 +21,16 @@ def share_work(job: Job, team: Team, agenda: Agenda) -> None:
         return
     has_moved = agenda.resume(job.seed, job.order.transform, largest=False)
     served: list[Neighbour] = []
-    if job.owes_piece and (piece := agenda.take_spare()):
-        job.give_back([piece], spare_beside(None, job, team, agenda))
+    if job.owes_piece and (pieces := agenda.take_spares(highest_sibling, 1, team.size + 1)):
+        job.give_back(pieces, spare_beside(None, job, team, agenda))
         served.append(None)
+    split, unserved = team.split_policy(job.order), team.size
     for edge in list(team.hungry):
         if team.race_if_due(edge, wide=False):
             served.append(edge)
-        elif piece := agenda.take_spare(team.split_policy(job.order)):
-            team.lend(edge, [piece], spare_beside(edge, job, team, agenda), wide=False)
+        elif pieces := agenda.take_spares(split, team.sizes[edge], unserved):
+            team.lend(edge, pieces, spare_beside(edge, job, team, agenda), wide=False)
+            unserved -= team.sizes[edge]
             served.append(edge)
         elif team.race_as_stopgap(edge, wide=False):
             served.append(edge)

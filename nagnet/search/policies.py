@@ -1,7 +1,7 @@
 """Which subtree a master lends, and when it races instead. Nagpoints are the plugin's choice."""
 
 from collections.abc import Callable, Iterator
-from math import inf
+from math import ceil, inf
 
 from nagnet.search.messages import Piece, Strategy, WorkEstimate
 
@@ -16,6 +16,8 @@ AMPLE = 4  # times the low mark of a backlog
 PIECES_PER_UNFED = 0.5  # for each searcher of a team that has asked for more
 RAMP_UP_SLICES = 45
 RAMP_UP_WORK = 3000  # the most slices of all the searchers together
+RAMP_UP_SECONDS = 0.5  # for a plugin whose calls are long
+SLICES_PER_SHARE = 32  # what a searcher's share of many small siblings should come to
 FILLING_SLICES = 2  # for which a master that has asked for work waits, so as to get more
 RETURNED_SHARE = 0.85  # of a backlog; whoever asks has many more to feed than the one who gives
 
@@ -42,13 +44,13 @@ def is_wide(strategy: Strategy, searchers: int) -> bool:
     return strategy == "auto" and searchers > FEW_SEARCHERS
 
 
-def is_ramping_up(slices: int, searchers: int) -> bool:
+def is_ramping_up(slices: int, seconds: float, searchers: int) -> bool:
     """A wide run opens as pure nagging, as in ParaSCIP's racing ramp-up.
 
     Where order matters much, a race settles the run in that time. Where it does not, the run at
     least has a good incumbent before its tree is shared out.
     """
-    return slices < min(RAMP_UP_SLICES, RAMP_UP_WORK / searchers)
+    return slices < min(RAMP_UP_SLICES, RAMP_UP_WORK / searchers) and seconds < RAMP_UP_SECONDS
 
 
 def full_backlog(searchers: int) -> int:
@@ -57,6 +59,16 @@ def full_backlog(searchers: int) -> int:
 
 def low_backlog(helpers: int) -> float:
     return min(LEAST_BACKLOG, helpers) / 4
+
+
+def most_siblings(slices_each: float, searchers: int) -> int:
+    """How many children of one node are shared out at a time."""
+    return searchers * max(1, int(SLICES_PER_SHARE / max(1, slices_each)))
+
+
+def further_share(waiting: int, takers: int, searchers: int) -> int:
+    """Of the siblings that wait beside one that is lent already, and one that the giver has."""
+    return min(waiting, ceil((waiting + 2) * takers / searchers) - 1)
 
 
 def highest_sibling(forks: Iterator[tuple[int, float]]) -> int | None:

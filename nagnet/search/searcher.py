@@ -22,7 +22,8 @@ asserts it.
 Events come in through the public methods, and messages go out through `outbox`. Each neighbour is
 known by the number of the edge to it. An edge delivers in order, and may vanish at any moment.
 
-Work moves either way along an edge, to whoever asks: see narrow.py and wide.py.
+Work moves either way along an edge, to whoever asks: see narrow.py and wide.py. It moves in
+`share_work`, which a driver calls once it has read all the mail, so that the shares are fair.
 """
 
 from collections import Counter
@@ -37,7 +38,7 @@ from nagnet.problem import Problem
 from nagnet.search import frontier, narrow, wide
 from nagnet.search.agenda import Agenda
 from nagnet.search.episodes import Outcome
-from nagnet.search.findings import Findings
+from nagnet.search.findings import Findings, byte_strings
 from nagnet.search.incumbent import Incumbent, InvalidSolutionError
 from nagnet.search.job import Job
 from nagnet.search.messages import (
@@ -55,6 +56,7 @@ from nagnet.search.messages import (
     Reclaim,
     Rules,
 )
+from nagnet.search.pace import Pace
 from nagnet.search.team import Team
 from nagnet.search.tracking_walk import TrackingWalk, needs_tracking
 from nagnet.search.walk import Walk
@@ -89,6 +91,7 @@ class Searcher:
         self._master: int | None = None
         self._job: Job | None = None
         self._headcount = 1  # as the master knows it
+        self._has_shared = True  # since the last event
 
     @property
     def state(self) -> SearcherState:
@@ -111,6 +114,10 @@ class Searcher:
 
     def _new_walk(self, problem: Problem[Any, Any], root: Any) -> Walk:
         return (TrackingWalk if needs_tracking(problem) else Walk)(problem, root, self.incumbent)
+
+    @property
+    def pace(self) -> Pace:
+        return self._agenda.pace
 
     def outcomes(self) -> Counter[Outcome]:
         return self._team.outcomes()
@@ -175,15 +182,28 @@ class Searcher:
             self.solutions_found += 1
             self._spread_incumbent(source=None)
         self._spread_findings(self._findings.take_new(), source=None)
-        for data in self._new_output():
-            if not isinstance(data, bytes):
-                raise TypeError(f"new_output must give bytes, not {type(data).__name__}")
+        for data in byte_strings("new_output", self._new_output()):
             self._send(self._master, Output(data))
         job = self._job
         if job and self.slices >= job.ends_at and self._agenda.has_work and not self._team.loans:
             self._report(job, with_frontier=True)
             self._end_job()
         self._settle()
+
+    def share_work(self) -> None:
+        """Starts on a piece if it has none in hand, and serves whoever has asked for work."""
+        job, team, agenda = self._job, self._team, self._agenda
+        if job is None or self._has_shared:
+            return
+        self._has_shared = True
+        if team.is_wide(job.order):
+            wide.share_work(job, team, agenda)
+        else:
+            narrow.share_work(job, team, agenda)
+            if job.has_returned:  # the last frontier holds those, which a loss would search twice
+                self._report(job, with_frontier=job.ticks_to_frontier <= 2)
+        if self.incumbent.counts:
+            team.abort_useless()  # a loan may have been taken from under a race
 
     def report_all(self) -> None:
         """The run may be about to stop."""
@@ -300,6 +320,7 @@ class Searcher:
 
     def _settle(self) -> None:
         """Draws the consequences of any event."""
+        self._has_shared = False
         self._count_heads()
         if (job := self._job) is None:
             return
@@ -311,14 +332,6 @@ class Searcher:
             proof.deferred, proof.total = self.walk.deferred, self._total()
             job.tell_master(proof)
             self._end_job()
-        elif team.is_wide(job.order):
-            wide.share_work(job, team, agenda)
-        else:
-            narrow.share_work(job, team, agenda)
-            if job.has_returned:  # the last frontier holds those, which a loss would search twice
-                self._report(job, with_frontier=job.ticks_to_frontier <= 2)
-        if self.incumbent.counts:
-            team.abort_useless()  # a loan may have been taken from under a race
 
     def _send(self, edge: int | None, message: Message) -> None:
         if edge is not None:

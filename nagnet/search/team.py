@@ -55,6 +55,12 @@ PATIENCE_TICKS = 60  # how long a master with nothing to do waits for a silent h
 SLICES_BEFORE_STOPGAP = 3
 
 
+def has_transform(problem: Problem[Any, Any]) -> bool:
+    """With none, a nagger would only repeat its master's search."""
+    functions = [getattr(each, "__func__", None) for each in problem.transforms()]
+    return functions != [Problem.transform]
+
+
 class Team:
     """A dispatcher hears thousands of messages a second, so none costs a pass over the loans."""
 
@@ -80,6 +86,7 @@ class Team:
         self._rng = rng
         self._incumbent, self._walk, self._agenda = parts
         self._send = send
+        self._mixes_in_races = rules.strategy == "auto" and has_transform(problem)
         self._records = [Record()] * len(problem.transforms())
         self._nearby = policies.NearbySiblingPolicy()
         self._patience = PATIENCE_TICKS
@@ -201,11 +208,13 @@ class Team:
         self.reclaim_from([edge for edge in self._unreclaimed if edge not in self.hungry], urgent)
 
     def is_wide(self, order: Assign) -> bool:
-        return order.wide or (order.heads_run and policies.is_wide(self._strategy, self.size))
+        is_large = order.wide or (order.heads_run and policies.is_wide(self._strategy, self.size))
+        return is_large and not self._agenda.pace.is_slow
 
     def ramps_up(self, order: Assign) -> bool:
-        is_early = order.heads_run and policies.is_ramping_up(self._agenda.slices, self.size)
-        return order.ramps_up or (is_early and not self.loans)
+        agenda, may_open = self._agenda, order.heads_run and self._mixes_in_races and not self.loans
+        is_early = policies.is_ramping_up(agenda.slices, agenda.pace.seconds, self.size)
+        return order.ramps_up or (may_open and is_early)
 
     def race_all(self) -> None:
         for edge in [edge for edge in self.hungry if edge not in self.loans]:
@@ -223,9 +232,9 @@ class Team:
 
     def race_if_due(self, edge: int, wide: bool) -> bool:
         """Returns whether this hungry helper has been given a race."""
-        if edge in self.loans or not self._walk.stack or self._strategy == "partition":
+        if edge in self.loans or not self._walk.stack:
             return False
-        budget = self.allowance.take_race(self.sizes[edge]) if self._strategy == "auto" else None
+        budget = self.allowance.take_race(self.sizes[edge]) if self._mixes_in_races else None
         if budget or self._strategy == "nag":
             self._race(edge, wide, budget)
         return edge in self.races
@@ -234,7 +243,7 @@ class Team:
         """The same, if there has long been nothing to lend."""
         # A slow first node is often set-up that every searcher needs, and had better do at once.
         slices = SLICES_BEFORE_STOPGAP if self._walk.nodes else 1
-        may_race = self._strategy == "auto" and self._walk.stack and edge not in self.loans
+        may_race = self._mixes_in_races and self._walk.stack and edge not in self.loans
         if may_race and self._agenda.slices_with_nothing_to_lend >= slices:
             self._race(edge, wide, stopgap=True)
         return edge in self.races
@@ -295,7 +304,7 @@ class Team:
                 number=self._begin_episode(), path=pieces[0].path, lent_at=self._agenda.slices
             )
             solution, self._unreclaimed[edge] = self._incumbent.sent, None
-            budget = self.allowance.loan_budget(wide) if self._strategy == "auto" else None
+            budget = self.allowance.loan_budget(wide) if self._mixes_in_races else None
         loan = self.loans[edge]
         loan.extend(pieces, sum(self._walk.share(piece.place) for piece in pieces))
         self._send(

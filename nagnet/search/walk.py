@@ -34,6 +34,7 @@ class Frame(Struct, eq=False):
     forks: int  # on the way here from the root
     children: Sequence[Any] = ()
     taken: int = 0  # children entered, lent or found infeasible
+    entered_offset: int = 0  # with `taken`, the children that were not lent
     undrawn: UndrawnChildren | None = None  # while it has any, some of `children` are not taken
     later: Any = None  # the decision that leaves only its later children, until those are drawn
     is_whole: bool = True  # no part of its subtree has left this walk
@@ -254,6 +255,7 @@ class Walk:
         """Takes the next waiting child at this depth out of the walk; None if it is infeasible."""
         frame = self.stack[depth]
         decision, frame.taken = frame.children[branch := frame.taken], frame.taken + 1
+        frame.entered_offset -= 1
         if frame.undrawn and frame.taken == len(frame.children):
             _draw_more(frame)
         if not self._problem.feasible(frame.state, decision):
@@ -263,6 +265,20 @@ class Walk:
         return Piece(
             (*parent.path, tagged(decision)), frame.bound, _below(parent.place, frame, branch)
         )
+
+    def depth_of(self, path: Path) -> int | None:
+        """Where on the stack that node is, if it is an ancestor of the current one."""
+        depth = len(path) - len(self._piece.path)
+        return depth if 0 <= depth < len(self.stack) - 1 and self._path_to(depth) == path else None
+
+    def count_waiting(self, depth: int, most: int) -> int:
+        """The children that wait at this depth, up to `most`. It draws as many as that takes."""
+        frame = self.stack[depth]
+        while frame.undrawn and len(frame.children) - frame.taken < most:
+            frame.children = (*frame.children, *(drawn := frame.undrawn.draw()))
+            if len(drawn) < BATCH:
+                frame.undrawn = None
+        return min(most, len(frame.children) - frame.taken)
 
     def can_shelve(self) -> bool:
         """Not where children are undrawn, since their order may be that of a transform."""
@@ -368,6 +384,7 @@ def _draw_more(frame: Frame) -> Sequence[Any]:
     """The child that was taken last stays, for the trail."""
     assert frame.undrawn
     kept, drawn = frame.children[-1:], frame.undrawn.draw()
+    frame.entered_offset += frame.taken - len(kept)
     frame.children, frame.taken = (*kept, *drawn), len(kept)
     if len(drawn) < BATCH:
         frame.undrawn = None

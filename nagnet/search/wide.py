@@ -23,6 +23,8 @@ def share_work(job: Job, team: Team, agenda: Agenda) -> None:
     is_dispatcher = team.size >= policies.DISPATCHER_TEAM and bool(team.loans)
     if not is_dispatcher:
         agenda.resume(job.seed, job.order.transform, largest=True)
+    if team.hungry or job.owes_piece:
+        agenda.shelve_siblings(team.size + job.owes_piece)
     if team.hungry:
         _feed(team, agenda)
     # Two dispatchers would pass the same pieces to and fro, and neither would search them.

@@ -112,7 +112,7 @@ class SimSearcher:
         start_up, self._job, self._inbox = self._inbox[0], job, []
         assert isinstance(start_up, wire.SearcherStart)
         data, saved_model = split_input(job, data)
-        problem, instance, loaded = load(job, start_up.plugin, self._objects, data)
+        problem, instance, loaded = load(job, start_up.plugin, self._objects, data, saved_model)
         self._spend(LOAD_SECONDS)
         self._send(loaded)
         metered: Any = _Metered(problem, self._charge)

@@ -38,6 +38,7 @@ class Member:
         self.searcher.work(lambda: False)
 
     def post(self):
+        self.searcher.share_work()
         incumbent = self.searcher.incumbent
         best = (incumbent.sent, incumbent.score) if self.heads_run else None
         for edge, letter in self.searcher.outbox:

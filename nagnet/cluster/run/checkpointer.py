@@ -6,8 +6,9 @@ from nagnet.cluster.machine import Machine
 from nagnet.cluster.run.snapshot import CheckpointStore, Snapshot
 from nagnet.cluster.run.state import Effort, RunProgress, RunState
 from nagnet.errors import UsageError
-from nagnet.identity import ADVICE, PluginIdentity
+from nagnet.identity import ADVICE
 from nagnet.log import Log
+from nagnet.net.messages import Loaded
 
 SAVE_SECONDS = 2.0
 
@@ -21,6 +22,7 @@ class Checkpointer:
         self._saving = False
         self._failing = False
         self._model: bytes | None = None  # nothing is saved until this is known to fit
+        self._doubts: list[str] = []
 
     @property
     def saved_model(self) -> bytes | None:
@@ -40,8 +42,8 @@ class Checkpointer:
             )
         self._model = model
 
-    def resume(self, plugin: PluginIdentity) -> None:
-        found, name = self._store.found, self._store.name
+    def resume(self, loaded: Loaded) -> None:
+        found, name, plugin = self._store.found, self._store.name, loaded.identity
         if found is None:
             return
         is_format_1 = found.model is None
@@ -51,11 +53,13 @@ class Checkpointer:
                 f"this checkpoint was made by version {found.plugin_version!r} of the plugin, "
                 f"which is now {version!r} ({ADVICE})"
             )
+        self._doubts = list(dict.fromkeys([*found.doubts, *loaded.model_warnings]))
         if is_format_1 and plugin.format_1_misses_files:
-            self._state.warnings.append(
+            self._doubts.append(
                 f"the checkpoint {name} is from an older nagnet, which did not record all of the "
                 "plugin's files; if any has changed since, the result may be wrong"
             )
+        self._state.warnings += self._doubts
         self._check_rules(found)
         self._state.overseer.resume(found.remainder)
         self._state.overseer.findings = list(found.findings)
@@ -120,4 +124,5 @@ class Checkpointer:
             absolute_gap=state.rules.absolute_gap,
             wanted=state.rules.best or 1,
             runners_up=state.ranking[1:],
+            doubts=self._doubts,
         )

@@ -21,6 +21,7 @@ class Snapshot(Struct, frozen=True):
     absolute_gap: Decimal | None = None
     wanted: int = 1  # solutions
     runners_up: list[Best] = []
+    doubts: list[str] = []  # warnings about what an earlier run closed, which every later one gives
 
 
 class CheckpointStore(Protocol):

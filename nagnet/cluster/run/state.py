@@ -15,6 +15,8 @@ from nagnet.search.overseer import Overseer
 
 _EXACT = Context(prec=5000)
 
+LONG_CALL_SECONDS = 0.5
+
 
 class Effort(NamedTuple):
     nodes: int
@@ -32,6 +34,7 @@ class RunProgress(Struct, frozen=True):
     best: Best | None = None
     plain: bool = False  # the numbers are the plugin's values as they are
     is_loading: bool = False
+    is_count: bool = False  # the objective is the count so far
 
 
 class Summary(Struct, frozen=True):
@@ -119,9 +122,8 @@ class RunState:
         plain = bool(self.loaded and self.loaded.unit == 1) and not (
             self.best and self.best.objective is not None
         )
-        return RunProgress(
-            objective, bound, gap, self._nodes(), seconds, searchers, closed, self.best, plain
-        )
+        figures = objective, bound, gap, self._nodes(), seconds, searchers, closed
+        return RunProgress(*figures, self.best, plain, is_count=self._goal == "count")
 
     def verdict(self) -> Status | None:
         """The status, once the search has ended by itself."""
@@ -173,7 +175,9 @@ class RunState:
             standing=standing,
             measure=self.loaded.measure if self.loaded else "objective",
             tallies=list(self.tallies.values()),
-            warnings=(self.loaded.warnings if self.loaded else []) + self.warnings,
+            warnings=(self.loaded.warnings if self.loaded else [])
+            + self.warnings
+            + _slow_calls(list(self.tallies.values()), standing.seconds),
             failure=failure,
             earlier=self.earlier,
             heading=self.loaded.heading if self.loaded else "",
@@ -191,3 +195,15 @@ class RunState:
         value = 0 - score if self.loaded.goal == "min" else score
         # `plus` takes the sign off a zero.
         return _EXACT.plus(_EXACT.multiply(Decimal(str(value)), self.loaded.unit))
+
+
+def _slow_calls(tallies: list[Tally], seconds: float) -> list[str]:
+    """One long call for each searcher is only its set-up."""
+    calls = sum(tally.slow_slices for tally in tallies)
+    in_calls = sum(tally.slow_seconds for tally in tallies)
+    if not 1 < len(tallies) < calls or in_calls < max(seconds, calls * LONG_CALL_SECONDS):
+        return []
+    return [
+        f"the plugin's calls took about {in_calls / calls:.2g} s each; a searcher hands out no "
+        "work during one, so the others may have waited"
+    ]

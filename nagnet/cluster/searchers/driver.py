@@ -19,6 +19,7 @@ from nagnet.search.searcher import TICK_SECONDS, Searcher, SearcherState
 
 SLICE_SECONDS = 0.001
 LONGEST_TICK_SECONDS = 2.0
+LONGEST_DESCRIPTION_WAIT = 1.0  # a run that is stopped loses what it found in so many seconds
 TALLIES_TO_NODE_LIMIT = 50  # so that several searchers do not go far past it
 
 _PATIENCE = {
@@ -60,7 +61,9 @@ class Driver:
         self._keeps_stats = job.stats
         self._stopwatch = Stopwatch(clock, start_up.asked_at)
         self._letters = self._letter_bytes = 0
-        self._heads_run = False
+        self._overseer: int | None = None  # the edge to it, if this searcher heads the run
+        self._for_overseer: list[wire.Mail] = []  # waits for the solutions that it relies on
+        self._next_description = 0.0
         self._unshown: list[Kept] = []  # the head's solutions that are yet to go as `Best`
         self.searcher.incumbent.on_kept = self._note_kept
         self._node_limit = rules.node_limit or inf
@@ -88,13 +91,16 @@ class Driver:
         """Answers the mail, and searches for a slice."""
         searcher, clock = self.searcher, self._clock
         self._stopwatch.switch("mail")
+        searcher.share_work()
         self._flush()
         if searcher.has_work and searcher.walk.nodes < self._node_limit:
             self._stopwatch.switch("search")
             self._search_slice()
             self._stopwatch.switch("mail")
+            searcher.share_work()
         if searcher.in_episode and (began := clock()) >= self._next_tick:
             searcher.tick()
+            searcher.share_work()
             self._flush(ticked=True)
             # On a very deep stack a report is slow, and must not crowd out the search.
             pause = min(LONGEST_TICK_SECONDS, max(TICK_SECONDS, 20 * (clock() - began)))
@@ -106,18 +112,19 @@ class Driver:
 
     def _search_slice(self) -> None:
         searcher, clock, limit = self.searcher, self._clock, self._node_limit
-        slice_ends, walk = clock() + SLICE_SECONDS, searcher.walk
+        slice_ends, walk = (began := clock()) + SLICE_SECONDS, searcher.walk
         if limit == inf:
             searcher.work(lambda: clock() < slice_ends)
-            return
-        searcher.work(lambda: clock() < slice_ends and walk.nodes < limit)
+        else:
+            searcher.work(lambda: clock() < slice_ends and walk.nodes < limit)
+        searcher.pace.note_slice(clock() - began)
         if walk.nodes >= min(limit, self._next_tally):
             self._next_tally = walk.nodes + limit / TALLIES_TO_NODE_LIMIT
             searcher.report_all()
             self._flush(ticked=True)
 
     def _note_kept(self, kept: Kept) -> None:
-        if self._heads_run:
+        if self._overseer is not None:
             self._unshown.append(kept)
 
     def _start_from(self, found: search.Message) -> None:
@@ -132,7 +139,7 @@ class Driver:
         match message:
             case wire.Linked(edge, to_master, to_overseer):
                 if to_master:
-                    self._heads_run = to_overseer
+                    self._overseer, self._for_overseer = edge if to_overseer else None, []
                     self._unshown = list(self.searcher.incumbent.kept) if to_overseer else []
                 self.searcher.link(edge, to_master)
             case wire.Unlinked(edge):
@@ -150,20 +157,42 @@ class Driver:
     def _flush(self, ticked: bool = False) -> None:
         """Sends the counts and the incumbent first, since a proof after them may end the run."""
         searcher = self.searcher
-        if not (ticked or searcher.outbox or searcher.distrusted):
+        if not (ticked or searcher.outbox or searcher.distrusted or self._for_overseer):
             return
         out: list[wire.Message] = []
         if (tally := self._count()) != self._tally:
             self._tally = tally
             out.append(wire.Tallies(self._run, [tally]))
-        unshown, self._unshown = self._unshown, []
-        for kept in unshown[-1:] if searcher.incumbent.wanted == 1 else unshown:
-            out.append(described(self._problem, self._instance, kept))
-        out += [wire.Mail(edge, search.encode(letter)) for edge, letter in searcher.outbox]
+        mail = [wire.Mail(edge, search.encode(letter)) for edge, letter in searcher.outbox]
+        if self._may_put_off_description():
+            self._for_overseer += [each for each in mail if each.edge == self._overseer]
+            out += [each for each in mail if each.edge != self._overseer]
+        else:
+            out += [*self._descriptions(), *self._for_overseer, *mail]
+            self._for_overseer = []
         out += [wire.Distrust(edge, reason) for edge, reason in searcher.distrusted]
         searcher.outbox.clear()
         searcher.distrusted.clear()
-        self._send(*out)
+        if out:
+            self._send(*out)
+
+    def _may_put_off_description(self) -> bool:
+        """Large solutions can come faster than they are described, and only the last matters."""
+        searcher = self.searcher
+        is_busy = searcher.in_episode and searcher.walk.nodes < self._node_limit
+        return bool(self._unshown) and is_busy and self._clock() < self._next_description
+
+    def _descriptions(self) -> list[wire.Best]:
+        if not self._unshown:
+            return []
+        unshown = self._unshown[-1:] if self.searcher.incumbent.wanted == 1 else self._unshown
+        self._stopwatch.switch("describe")
+        began, self._unshown = self._clock(), []
+        descriptions = [described(self._problem, self._instance, kept) for kept in unshown]
+        self._stopwatch.switch("mail")
+        if (seconds := self._clock() - began) > SLICE_SECONDS and len(unshown) == 1:
+            self._next_description = began + seconds + min(LONGEST_DESCRIPTION_WAIT, 10 * seconds)
+        return descriptions
 
     def _count(self) -> wire.Tally:
         searcher, outcomes = self.searcher, self.searcher.outcomes()
@@ -178,6 +207,8 @@ class Driver:
             took_part=searcher.slices > 0,
             stats=self._stats() if self._keeps_stats else {},
             is_idle=self._keeps_stats and not searcher.has_work,
+            slow_slices=searcher.pace.slow_slices,
+            slow_seconds=searcher.pace.slow_seconds,
         )
 
     def _stats(self) -> dict[str, float]:

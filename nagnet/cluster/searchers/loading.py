@@ -34,7 +34,7 @@ def split_input(job: Job, data: bytes) -> tuple[bytes, bytes]:
 
 
 def load(
-    job: Job, plugin: str, objects: PluginObjects | None, data: bytes
+    job: Job, plugin: str, objects: PluginObjects | None, data: bytes, saved_model: bytes
 ) -> tuple[Problem[Any, Any], Any, Loaded]:
     problem = objects.problem if objects else import_plugin(plugin)
     identity = identify(plugin, problem, objects)
@@ -63,6 +63,7 @@ def load(
         sources,
         problem.iterative_deepening,
         _quick_solution(problem, instance),
+        [] if job.saved_model_size is None else list(problem.model_warnings(instance, saved_model)),
     )
     return problem, instance, loaded
 

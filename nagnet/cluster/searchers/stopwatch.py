@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import Literal
 
-Activity = Literal["start_up", "search", "mail", "idle"]
+Activity = Literal["start_up", "search", "mail", "describe", "idle"]
 
 
 class Stopwatch:

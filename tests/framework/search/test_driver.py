@@ -23,6 +23,7 @@ def test_memory_does_not_grow_with_the_nodes_searched():
     searcher = Searcher(Bush(), 40, 40, Rules())
     searcher.link(0, to_master=True)
     searcher.receive(0, Assign(0, [Piece()], None))
+    searcher.share_work()
 
     def memory_after(slices):
         for _ in range(slices):

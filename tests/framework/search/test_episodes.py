@@ -53,13 +53,24 @@ class Leaves(Problem):
     def value(self, instance, solution):
         return self.values[int(solution, 2)]
 
+    def transform(self, state, rng):
+        return state
+
+
+class Prompt(Searcher):
+    """It shares its work after each event, as if no other mail were waiting."""
+
+    def _settle(self):
+        super()._settle()
+        self.share_work()
+
 
 class Bench:
     def __init__(self, problem, nag_at=None, seed=None, path=(), **rules):
         if nag_at is not None:
             problem.nagpoint = lambda ancestors, rng: ancestors[nag_at]
         rules = Rules(**{"strategy": "nag", **rules})
-        self.master = Searcher(problem, None, problem.root(None), rules)
+        self.master = Prompt(problem, None, problem.root(None), rules)
         self.master.link(ABOVE, to_master=True)
         self.master.receive(ABOVE, Assign(1, [Piece(path)], None, seed))
 

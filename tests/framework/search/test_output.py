@@ -51,3 +51,16 @@ def test_output_must_be_bytes():
 
     with pytest.raises(RunError, match="new_output must give bytes, not str"):
         solve(Texts(), b"", simulate=1)
+
+
+def test_output_and_findings_may_be_one_string_of_bytes_or_nothing():
+    class Joined(Leaves):
+        def new_output(self, root):
+            return b"".join(super().new_output(root)) or None
+
+        def new_findings(self, root):
+            return b"the same"
+
+    arrived = []
+    solve(Joined(), b"", simulate=1, on_output=arrived.append)
+    assert len(b"".join(arrived)) == DEPTH * 2**DEPTH
