@@ -1,0 +1,1 @@
+"""Holds the counted work of seeded runs to its recorded baselines."""

@@ -1,0 +1,108 @@
+"""The seeded runs whose work is counted. Each is simulated, so no clock bears on it."""
+
+from itertools import combinations
+from random import Random
+from typing import Any, NamedTuple
+
+from bench.plain_tree import problem as plain_tree
+
+import nagnet
+from nagnet import Problem, Simulation
+from nagnet_wdp.generators import DISTRIBUTIONS, generate
+from nagnet_wdp.plugin import WinnerDetermination
+from nagnet_wdp.solver.engines import Tuning
+
+
+class Auction(NamedTuple):
+    kind: str
+    goods: int
+    bids: int
+
+    def data(self, seed: int) -> bytes:
+        return generate(DISTRIBUTIONS[self.kind](), self.goods, self.bids, seed)
+
+
+class Graph(NamedTuple):
+    bids: int
+    density: float  # the share of pairs of bids that conflict
+
+    def data(self, seed: int) -> bytes:
+        rng, numbers = Random(seed), range(1, self.bids + 1)
+        edges = [f"e {u} {v}" for u, v in combinations(numbers, 2) if rng.random() >= self.density]
+        prices = [f"n {bid} {1 + int(200 * rng.random())}" for bid in numbers]
+        return "\n".join([f"p edge {self.bids} {len(edges)}", *prices, *edges, ""]).encode()
+
+
+class PlainTree(NamedTuple):
+    """It has nothing to prune, so only the framework decides its speed-up."""
+
+    nodes: int
+    node_seconds: float
+
+    def data(self, seed: int) -> bytes:
+        return b"%d" % self.nodes
+
+
+class Workload(NamedTuple):
+    source: Auction | Graph | PlainTree
+    searchers: int = 1  # with more, it is run on one as well
+    seeds: tuple[int, ...] = (1, 2, 3)  # a harmless change can halve or double the work on one
+
+
+class Run(NamedTuple):
+    seconds: float
+    nodes: int
+
+
+_SIZES = {
+    "arbitrary": (100, 500),
+    "matching": (600, 6000),
+    "paths": (200, 1500),
+    "regions": (128, 700),
+    "scheduling": (256, 4000),
+    "sunflower": (96, 500),
+    "L1": (100, 250),
+    "L2": (128, 600),
+    "L3": (120, 600),
+    "L4": (512, 4000),
+    "L5": (140, 800),
+    "L6": (160, 640),
+    "L7": (256, 700),
+    "camus": (40, 950),
+    "courses": (40, 1200),
+    "decay": (30, 600),
+    "knapsack": (10, 60),
+    "spectrum": (14, 1100),
+    "synergy": (24, 3000),
+    "districts": (36, 1400),
+    "freight": (200, 3000),
+    "ruled": (75, 900),
+    "supplies": (20, 300),
+}
+
+# The longest come first, so that the cores finish together.
+WORKLOADS = {
+    "arbitrary-on-64": Workload(Auction("arbitrary", 130, 700), 64, (1,)),
+    "knapsack-on-16": Workload(Auction("knapsack", 10, 90), 16, (1,)),
+    "plain-tree-on-64": Workload(PlainTree(40_000, 0.001), 64, (1,)),
+    "slow-tree-on-16": Workload(PlainTree(400, 1.0), 16, (1,)),
+    **{kind: Workload(Auction(kind, *_SIZES[kind])) for kind in DISTRIBUTIONS},
+    "sparse-graph": Workload(Graph(150, 0.05)),
+    "middling-graph": Workload(Graph(200, 0.2)),
+    "dense-graph": Workload(Graph(500, 0.6)),
+}
+
+
+def run(workload: Workload, seed: int, searchers: int, loops: str, limit: float | None) -> Run:
+    """`loops` is an instruction set. A run that reaches `limit` counts as that long."""
+    source, simulation = workload.source, Simulation(searchers)
+    problem: Problem[Any, Any]
+    if isinstance(source, PlainTree):
+        problem, simulation = plain_tree, Simulation(searchers, node_cost=source.node_seconds)
+    else:
+        problem = auctions = WinnerDetermination()
+        auctions.tuning = Tuning({"instruction_set": loops})
+    result = nagnet.solve(problem, source.data(seed), simulate=simulation, time_limit=limit)
+    if result.status not in ("optimal", "time-limit"):
+        raise RuntimeError(f"{source} with the seed {seed} is {result.status}")
+    return Run(result.seconds, result.nodes)
