@@ -184,7 +184,7 @@ def test_the_transform_that_wins_races_is_chosen_ever_more_often():
 def test_a_nagger_uses_the_transform_that_it_is_told_to():
     used, problem = [], Leaves([1, 2])
     problem.transforms = lambda: [None, lambda state, rng: used.append(rng.random()) or state]
-    helper = Searcher(problem, None, problem.root(None), Rules())
+    helper = Prompt(problem, None, problem.root(None), Rules())
     helper.link(ABOVE, to_master=True)
     helper.receive(ABOVE, Assign(1, [Piece()], None, seed=7, transform=1))
     assert used == [Random(7).random()]
@@ -284,7 +284,7 @@ def test_auto_lends_at_the_deepest_fork_that_has_taken_a_while():
 
 def test_a_master_that_its_helpers_restock_withdraws_its_want_and_is_asked_for_work_again():
     problem = Leaves([0] * 64)
-    master = Searcher(problem, None, problem.root(None), Rules(strategy="auto"))
+    master = Prompt(problem, None, problem.root(None), Rules(strategy="auto"))
 
     def sent(edge, kind):
         return [message for to, message in master.outbox if to == edge and type(message) is kind]

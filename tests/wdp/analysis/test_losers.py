@@ -4,6 +4,7 @@ import copy
 import json
 import os
 from collections import Counter
+from itertools import count
 
 import pytest
 from auctions import cats_text, uniform_bids
@@ -102,7 +103,8 @@ def test_a_budget_may_ask_for_a_worse_price():
 @pytest.mark.parametrize(
     "limit", [{"time_limit": 0.3}, {"time_limit": 0.002}, {"gap": 0.2}], ids=str
 )
-def test_an_unproved_shortfall_is_a_range_that_holds_the_true_one(limit, tmp_path):
+def test_an_unproved_shortfall_is_a_range_that_holds_the_true_one(limit, tmp_path, monkeypatch):
+    monkeypatch.setattr("nagnet_wdp.api.monotonic", count(step=0.01).__next__)
     (path := tmp_path / "bids.txt").write_text(cats_text(uniform_bids(2, 25, 45)))
     auction, options = Auction.read(path), {"search": "paper"}
     exact = {n["bidder"]: n["shortfall"] for n in auction.solve(explain=True, simulate=1).losers}

@@ -27,9 +27,14 @@ def convert(data, name, winners_only=False, **options):
     return WRITERS[name](read_bids(data, options), Losses(winners_only))
 
 
+def told(name):
+    """A tiny Lau-Goh file of whole prices may fit OR-Library's formats too."""
+    return {"format": name} if name == "lau-goh" else {}
+
+
 def optimum(data, name, tmp_path):
     if name not in MODELS:
-        return solve_text(data).objective
+        return solve_text(data, **told(name)).objective
     (path := tmp_path / f"model.{name}").write_bytes(data)
     solver = highspy.Highs()
     solver.silent()
@@ -48,7 +53,8 @@ def test_each_format_keeps_the_optimum_there_and_back(name, tmp_path):
         data = convert(cats_text(bids).encode(), name)
         assert brute_force(bids) == optimum(data, name, tmp_path), seed
         for back in ("cats", READABLE[seed % len(READABLE)]) if name in READABLE else ():
-            assert solve_text(convert(data, back)).objective == brute_force(bids), (seed, back)
+            again = convert(data, back, **told(name))
+            assert solve_text(again, **told(back)).objective == brute_force(bids), (seed, back)
 
 
 @pytest.mark.parametrize("name", WRITERS)

@@ -83,7 +83,7 @@ def test_every_engine_proves_auctions_that_take_a_search(kind, goods, bids, boun
     ("bound", "goods", "bids"), [("tableau", 100, 500), ("sparse", 60, 300), ("clique", 55, 200)]
 )
 def test_a_certificate_is_shared_out_and_survives_lost_searchers(
-    bound, goods, bids, tmp_path, monkeypatch
+    bound, goods, bids, tmp_path, monkeypatch, capfd
 ):
     monkeypatch.setattr(certificate, "Request", partial(Request, least_task_seconds=1e-4))
     results, solve = [], nagnet.solve
@@ -99,7 +99,7 @@ def test_a_certificate_is_shared_out_and_survives_lost_searchers(
         cluster = {"simulate": nagnet.Simulation(6, failures=40), "seed": seed}
         assert certified(tmp_path, data, options={"bound": bound})[1] == alone
         assert results[-1].workers > 1
-    assert any(result.episodes["abort"] for result in results)
+    assert "it hung up" in capfd.readouterr().err
     checked(bids_of(data), alone)
 
 
