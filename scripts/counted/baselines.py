@@ -62,7 +62,7 @@ class Baselines(Struct):
             for figure, value in figures.items():
                 margin = MARGINS[figure] ** power
                 yield Comparison(name, figure, self.workloads[name][figure], value, margin)
-        if measured.keys() == self.workloads.keys():
+        if measured and measured.keys() == self.workloads.keys():
             then, now = _mean_seconds(self.workloads), _mean_seconds(measured)
             yield Comparison("geometric mean", "seconds", then, now, MEAN_MARGIN**power)
 

@@ -97,12 +97,13 @@ def run(workload: Workload, seed: int, searchers: int, loops: str, limit: float 
     """`loops` is an instruction set. A run that reaches `limit` counts as that long."""
     source, simulation = workload.source, Simulation(searchers)
     problem: Problem[Any, Any]
+    ending = "infeasible" if isinstance(source, PlainTree) else "optimal"
     if isinstance(source, PlainTree):
         problem, simulation = plain_tree, Simulation(searchers, node_cost=source.node_seconds)
     else:
         problem = auctions = WinnerDetermination()
         auctions.tuning = Tuning({"instruction_set": loops})
     result = nagnet.solve(problem, source.data(seed), simulate=simulation, time_limit=limit)
-    if result.status not in ("optimal", "time-limit"):
+    if result.status not in (ending, "time-limit"):
         raise RuntimeError(f"{source} with the seed {seed} is {result.status}")
     return Run(result.seconds, result.nodes)
