@@ -82,8 +82,9 @@ _SIZES = {
 
 # The longest come first, so that the cores finish together.
 WORKLOADS = {
-    "arbitrary-on-64": Workload(Auction("arbitrary", 130, 700), 64, (1,)),
-    "knapsack-on-16": Workload(Auction("knapsack", 10, 90), 16, (1,)),
+    "arbitrary-on-64": Workload(Auction("arbitrary", 145, 850), 64, (1,)),
+    "knapsack-on-16": Workload(Auction("knapsack", 10, 130), 16, (1,)),
+    "supplies-on-16": Workload(Auction("supplies", 30, 450), 16, (1,)),
     "plain-tree-on-64": Workload(PlainTree(40_000, 0.001), 64, (1,)),
     "slow-tree-on-16": Workload(PlainTree(400, 1.0), 16, (1,)),
     **{kind: Workload(Auction(kind, *_SIZES[kind])) for kind in DISTRIBUTIONS},

@@ -1,5 +1,6 @@
 """Errors planted in a copy of the kernels. CI's slice of the tester must fail on each of them."""
 
+import argparse
 import re
 import shutil
 import subprocess
@@ -48,11 +49,13 @@ ERRORS = {
         "workspace->cutoff - revenue + 1, words);",
     ),
     "general-fixing-off-by-one": Error(
-        "safe_bound.c", "(context->cutoff + 1)", "(context->cutoff + 2)"
+        "safe_bound.c",
+        "needed = (__int128)(context->cutoff + 1)",
+        "needed = (__int128)(context->cutoff + 2)",
     ),
     "propagation-off-by-one": Error("domain.c", "value[at]) > slack;", "value[at]) >= slack;"),
     "tightening-overreaches": Error("restriction.c", "smallest > *limit;", "smallest >= *limit;"),
-    "gomory-rounds-up": Error("gomory.c", "(over > 0 ? over : 0)", "(over >= 0 ? over + 1 : 0)"),
+    "gomory-rounds-up": Error("gomory.h", "(over > 0 ? over : 0)", "(over >= 0 ? over + 1 : 0)"),
     "cover-lifts-too-far": Error(
         "covers.c", "item->weight > capacity) beside--;", "item->weight >= capacity) beside--;"
     ),
@@ -75,14 +78,17 @@ ERRORS = {
 }
 
 
+def applies(error: Error) -> bool:
+    paths = list(PACKAGE.rglob(error.file))
+    return len(paths) == 1 and paths[0].read_text().count(error.right) == 1
+
+
 def is_found(name: str) -> bool:
     error = ERRORS[name]
     with tempfile.TemporaryDirectory() as folder:
         package = shutil.copytree(PACKAGE, Path(folder, PACKAGE.name))
         [path] = package.rglob(error.file)
-        if (text := path.read_text()).count(error.right) != 1:
-            sys.exit(f"{name}: {error.file} has changed; plant this error again")
-        path.write_text(text.replace(error.right, error.wrong))
+        path.write_text(path.read_text().replace(error.right, error.wrong))
         command = [sys.executable, "-m", "differential", "--shrink", "0", "--failures", folder]
         run = subprocess.run(
             command, env=environment(build(package)), stdout=subprocess.PIPE, text=True
@@ -95,6 +101,17 @@ def is_found(name: str) -> bool:
     return case is not None
 
 
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="scripts/check-planted", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="ERROR", help="(default: all)")
+    names = parser.parse_args().names or list(ERRORS)
+    if unknown := set(names) - set(ERRORS):
+        parser.error(f"there is no error {min(unknown)}; there are {', '.join(ERRORS)}")
+    # Of all, so that a run of a few still notices one that the source has left behind.
+    if stale := [name for name, error in ERRORS.items() if not applies(error)]:
+        sys.exit(f"The source has changed, so plant these again: {', '.join(stale)}.")
+    return not all([is_found(name) for name in names])
+
+
 if __name__ == "__main__":
-    missed = [name for name in sys.argv[1:] or ERRORS if not is_found(name)]
-    sys.exit(bool(missed))
+    sys.exit(main())
