@@ -110,7 +110,8 @@ def main() -> int:
     # Of all, so that a run of a few still notices one that the source has left behind.
     if stale := [name for name, error in ERRORS.items() if not applies(error)]:
         sys.exit(f"The source has changed, so plant these again: {', '.join(stale)}.")
-    return not all([is_found(name) for name in names])
+    missed = [name for name in names if not is_found(name)]
+    return bool(missed)
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ range as an equation with a bounded slack. Neither kind is a bid, so both are ta
 from collections import defaultdict
 
 from nagnet_wdp.auction.bundles import Numbering
-from nagnet_wdp.formats.programmes.numbers import Number
+from nagnet_wdp.formats.programmes.numbers import Number, other_limit
 from nagnet_wdp.formats.programmes.parsed import Constraint, ParsedProgramme
 
 
@@ -62,8 +62,8 @@ def _move_into_limits(
 ) -> None:
     adds = [None if n is None and entry else entry * (n or 0) for n in (least, most)]
     low, high = adds if entry >= 0 else reversed(adds)
-    row.least = None if row.least is None or high is None else row.least - high
-    row.most = None if row.most is None or low is None else row.most - low
+    row.least = None if row.least is None or high is None else other_limit(row.least, -high)
+    row.most = None if row.most is None or low is None else other_limit(row.most, -low)
 
 
 def _renumber_without(parsed: ParsedProgramme, gone: set[int]) -> None:

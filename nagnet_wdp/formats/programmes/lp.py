@@ -38,6 +38,7 @@ _BOUND = re.compile(
     _FLAGS,
 )
 _WORD = re.compile(r"\s*+(\S+)", re.A)
+_GLPK_CONSTANT = re.compile(r"\n\\\* constant term = (\S+) \*\\")  # it has no other place
 _NO_NAMES = ("", ":", "[", "*", "^")  # what else a term may end with
 
 _REVERSED = {"<": ">", ">": "<", "=": "="}
@@ -46,7 +47,8 @@ Limits = dict[str, Number | None]  # by their senses
 
 
 def parse_lp(lines: Sequence[str], numbers: Numbers) -> ParsedProgramme:
-    text = re.sub(r"\\.*", "", "\n".join(["", *lines]))
+    text = _GLPK_CONSTANT.sub(r"\n+ \1", "\n".join(["", *lines]), count=1)
+    text = re.sub(r"\\.*", "", text)
     reader = _Reader(text, numbers)
     try:
         for section, start, end in _sections(text):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from nagnet import InputError
 from nagnet_wdp.formats.fields import quoted
-from nagnet_wdp.formats.programmes.numbers import Number, Numbers
+from nagnet_wdp.formats.programmes.numbers import Number, Numbers, other_limit
 from nagnet_wdp.formats.programmes.parsed import Constraint, ParsedProgramme
 
 _SECTIONS = ("NAME", "OBJSENSE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA")
@@ -217,7 +217,7 @@ def _limits(sense: str, limit: Number, width: Number | None) -> tuple[Number | N
         return None if sense == "L" else limit, None if sense == "G" else limit
     size = max(width, -width)
     is_below = sense == "L" or (sense == "E" and width < 0)
-    return (limit - size, limit) if is_below else (limit, limit + size)
+    return (other_limit(limit, -size), limit) if is_below else (limit, other_limit(limit, size))
 
 
 def _misplaced(fields: list[str], section: str) -> InputError:

@@ -49,6 +49,17 @@ class Numbers(dict[str, Number]):
         return meant
 
 
+def other_limit(limit: Number, width: Number) -> Number:
+    """Their sum, for a row with two limits. Programs write the width as a difference of doubles,
+    so 7.1 and -2.3999999999999995 stand for 7.1 and 4.7."""
+    exact = limit + width
+    if isinstance(width, Decimal) and len(width.as_tuple().digits) >= DOUBLE_DIGITS.start - 2:
+        for places in range(DOUBLE_DIGITS.start):
+            if float(short := round(Decimal(exact), places)) - float(limit) == float(width):
+                return short
+    return exact
+
+
 def _exact(text: str) -> Number:
     try:
         digits, places = parse_amount(text)
