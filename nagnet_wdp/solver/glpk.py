@@ -18,6 +18,8 @@ from nagnet_wdp.solver.decisions import Decision, losers_of
 from nagnet_wdp.solver.incidence import Incidence
 from nagnet_wdp.solver.relaxation import Relaxation
 
+NEARLY_WHOLE = 1e-4
+
 
 class GlpkSubproblem:
     """Closes the bids that the duals rule out, and branches on a dear, fractional one."""
@@ -120,9 +122,14 @@ class GlpkSubproblem:
     ) -> None:
         self._statistics.figures["glpk.fixed_bids"] += int((self._open & hopeless).sum())
         self._open &= ~hopeless
-        # The small term settles the largest price when the LP is whole, yet closes nothing.
-        scores = (np.nan_to_num(levels * (1 - levels)).clip(0) + 1e-9) * self._weights
-        self._branch = int(np.argmax(scores * self._open)) if self._open.any() else None
+        levels = np.nan_to_num(levels) * self._open
+        scores = levels * (1 - levels)
+        if scores.max(initial=0) < NEARLY_WHOLE:
+            # The LP can all but meet a row of large entries that no award meets. Only that row's
+            # columns can settle it, and a branch on any other would double the work.
+            culprits = self._open & self._incidence.in_violated_rows(levels.round(), self._left)
+            scores = culprits if culprits.any() else self._open
+        self._branch = int(np.argmax(scores * self._weights)) if self._open.any() else None
 
 
 class GlpkBound:

@@ -75,6 +75,13 @@ class Incidence:
         np.subtract.at(slack, self.goods_wanted, self.units.clip(max=0) * open_bids[self._wanter])
         return slack
 
+    def in_violated_rows(self, levels: NDArray[np.float64], left: Supply) -> Flags:
+        """The columns of the rows that these whole levels of the open columns do not meet."""
+        used = np.bincount(self.goods_wanted, self.units * levels[self._wanter], self.goods)
+        columns = np.zeros(self.bids, bool)
+        columns[self._wanter[(used > left)[self.goods_wanted]]] = True
+        return columns
+
     def least_revenue(self, open_bids: Flags) -> int:
         """A bound under this proves that there is no allocation."""
         return int(self.prices[open_bids].clip(max=0).sum())

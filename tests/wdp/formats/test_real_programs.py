@@ -72,8 +72,6 @@ def test_every_file_that_was_once_misread():
         cases = list(csv.DictReader(file, delimiter="\t"))
     assert len(cases) >= 18
     for case in cases:
-        if case["file"] == "large-fallback.json":
-            case["options"] = ""  # GLPK's search is lost among the fallback's binary digits
         total = total_of((SHARED / "misread" / case["file"]).read_bytes(), case["options"])
         allowed = [Decimal(case["objective"])] if "read" in case["must"] else []
         assert total in allowed + [ASK] * ("ask" in case["must"]), case

@@ -3,10 +3,12 @@
 import csv
 import json
 from decimal import Decimal
+from random import Random
 
 import highspy
 import pytest
 from auctions import SHARED, needs_shared
+from ruled import Enumeration
 
 import nagnet
 from nagnet_wdp import Auction, problem
@@ -85,3 +87,41 @@ def test_known_optima(name):
         optima = {row["file"]: row["optimum"] for row in csv.DictReader(file, delimiter="\t")}
     result = nagnet.solve(problem, SHARED / "tenders" / name, simulate=1)
     assert (result.status, result.objective) == ("optimal", Decimal(optima[name]))
+
+
+def bulk_tender(seed):
+    """Its rule is missed by one unit in millions, which an LP can hardly tell from met."""
+    rng = Random(seed)
+    bulk = rng.randint(10**5, 10**7)
+    offers = [
+        ({"bulk": bulk + rng.randint(0, 2), "parts": rng.randint(1, 3)}, rng.randint(1, 4))
+        for _ in range(3)
+    ]
+    offers += [
+        ({rng.choice(["bulk", "parts"]): rng.randint(1, 5)}, rng.randint(0, 1)) for _ in range(7)
+    ]
+    units = bulk + rng.randint(6, 14)
+    return {
+        "format": "nagnet-auction",
+        "version": 2,
+        "combine": True,
+        "direction": "buy",
+        "items": [
+            {"name": "bulk", "demand": bulk + 4, "reserve": 1},
+            {"name": "parts", "demand": 8, "reserve": 50},
+        ],
+        "bids": [{"bidder": "Ann", "items": items, "price": 100 * n} for items, n in offers],
+        "rules": [
+            {"measure": "units", "each": True, "min": units, "max": units},
+            {"measure": "amount", "min": 100},
+        ],
+    }
+
+
+@pytest.mark.parametrize("seed", range(10, 16))
+def test_glpk_does_not_enumerate_the_digits_of_a_large_fallback(seed):
+    truth = Enumeration(document := bulk_tender(seed))
+    data, options = json.dumps(document).encode(), {"bound": "glpk"}
+    result = nagnet.solve(problem, data, options=options, simulate=1, node_limit=2000)
+    least = min((-truth.worths[award] for award in truth.feasible), default=None)
+    assert (result.status, result.objective) == ("optimal" if least else "infeasible", least)
