@@ -128,7 +128,7 @@ class GlpkSubproblem:
             # The LP can all but meet a row of large entries that no award meets. Only that row's
             # columns can settle it, and a branch on any other would double the work.
             culprits = self._open & self._incidence.in_violated_rows(levels.round(), self._left)
-            scores = culprits if culprits.any() else self._open
+            scores = (culprits if culprits.any() else self._open).astype(np.float64)
         self._branch = int(np.argmax(scores * self._weights)) if self._open.any() else None
 
 

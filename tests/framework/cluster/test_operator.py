@@ -3,6 +3,7 @@
 import os
 from decimal import Decimal
 from itertools import pairwise
+from types import SimpleNamespace
 
 import pytest
 import toys
@@ -12,6 +13,7 @@ from storms import simulated
 
 from nagnet import Simulation
 from nagnet.cli.figures import progress_line
+from nagnet.cli.progress import OccasionalLines
 from nagnet.cluster.run.state import RunProgress
 
 
@@ -37,6 +39,14 @@ def test_the_progress_line_fits_whatever_the_figures(digits):
     assert len(line) <= 79
     assert "best" in line
     assert "100% closed" not in line
+
+
+def test_a_count_is_shown_and_logged_as_a_count():
+    count, logged = 10**20 + 1, []
+    log = SimpleNamespace(line=lambda text, event, **fields: logged.append((text, fields["best"])))
+    OccasionalLines(log).show(RunProgress(Decimal(count), None, None, 9, 5.0, 1, 0, is_count=True))
+    [(text, best)] = logged
+    assert ("count" in text, "best" in text, "bound" in text, best) == (True, False, False, count)
 
 
 def test_the_share_closed_never_falls():

@@ -1,4 +1,5 @@
 import gc
+import time
 import tracemalloc
 
 import pytest
@@ -40,3 +41,32 @@ def test_memory_does_not_grow_with_the_nodes_searched():
         tracemalloc.stop()
     assert searcher.walk.nodes > 150_000
     assert late - early < 30_000
+
+
+class Climb(toys.Ladder):
+    """Each node is a better solution than the last, and is slow to describe."""
+
+    def select(self, state):
+        return [0] if state else []
+
+    def apply(self, state, decision):
+        return state - 1
+
+    def estimate(self, state, incumbent):
+        time.sleep(0.001)
+        return nagnet.Estimate(solution=state)
+
+    def value(self, instance, solution):
+        return -solution
+
+    def describe(self, instance, solution):
+        time.sleep(0.02)
+        type(self).described = getattr(self, "described", 0) + 1
+        return nagnet.Description([solution, self.described], "")
+
+
+def test_solutions_that_come_faster_than_they_are_described_are_passed_over():
+    result = nagnet.solve(Climb(), b"200", workers=1)
+    last, described = result.description.data
+    assert (result.status, last) == ("optimal", 0)
+    assert described < 100

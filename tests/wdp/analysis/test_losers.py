@@ -4,6 +4,7 @@ import copy
 import json
 import os
 from collections import Counter
+from decimal import Decimal
 from itertools import count
 
 import pytest
@@ -117,3 +118,10 @@ def test_an_unproved_shortfall_is_a_range_that_holds_the_true_one(limit, tmp_pat
     for bidder, (least, most) in ranges.items():
         assert least <= exact.get(bidder, 0)
         assert most is None or exact.get(bidder, 0) <= most
+
+
+def test_a_shortfall_keeps_the_digits_of_a_rule_that_is_finer_than_the_prices():
+    least = {"measure": "amount", "each": True, "min": "7.25"}
+    outcome = Auction.from_bids([("Ann", ["A"], 7)], rules=[least]).solve(explain=True, simulate=1)
+    assert outcome.losers[0]["shortfall"] == Decimal("0.25")
+    assert "rule 1 asks for a higher price" in str(outcome)
