@@ -82,7 +82,7 @@ _SIZES = {
 
 # The longest come first, so that the cores finish together.
 WORKLOADS = {
-    "arbitrary-on-64": Workload(Auction("arbitrary", 145, 850), 64, (1,)),
+    "arbitrary-on-64": Workload(Auction("arbitrary", 135, 780), 64, (2,)),
     "knapsack-on-16": Workload(Auction("knapsack", 10, 130), 16, (1,)),
     "supplies-on-16": Workload(Auction("supplies", 30, 450), 16, (1,)),
     "plain-tree-on-64": Workload(PlainTree(40_000, 0.001), 64, (1,)),
