@@ -9,6 +9,7 @@ from bench.certificates import certificates_table
 from bench.framework import driver_table, sat_table
 from bench.hindsight import hindsight_table
 from bench.likeness import likeness_table
+from bench.limits import limits_table
 from bench.machine import describe_machine
 from bench.overheads import overhead_table
 from bench.parallel import parallel_table, short_table
@@ -22,6 +23,7 @@ from bench.tables import write_into
 PAGE = Path(__file__).parents[2] / "docs" / "benchmark.md"
 SINGLE_TABLES = {
     "early": early_table,
+    "limits": limits_table,
     "engines": engines_table,
     "parallel": parallel_table,
     "short": short_table,

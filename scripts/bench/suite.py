@@ -62,6 +62,11 @@ FOR_TABLE: dict[str, Sequence[tuple[str, int, int, Sequence[int]]]] = {
         *(("spectrum", 21, 1900, (1,)), ("synergy", 18, 18_000, (1,))),
         *(("arbitrary", 100, 500, (1,)), ("ruled", 120, 1500, (1,))),
     ],
+    "limits": [
+        (name, goods // share, bids // share, (1,))
+        for name, goods, bids in (("L4", 40_000, 200_000), ("ruled", 3000, 60_000))
+        for share in (10, 1)
+    ],
     "parallel": LONG,
     "fidelity": [*LONG[:2], LONG[3]],
     "curve": [("arbitrary", 170, 1050, (1,))],
