@@ -6,8 +6,8 @@ import sys
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
 
-from counted.baselines import Baselines, Comparison, Figures
-from counted.workloads import WORKLOADS, Run, run
+from counted.baselines import Baselines, Comparison, Figures, seconds_in
+from counted.workloads import LARGE_TENDERS, WORKLOADS, Run, Workload, run
 from nagnet_wdp.kernels import NO_KERNEL, kernel
 
 GIVE_UP = 3  # times its baseline's seconds, at which a run is stopped
@@ -32,7 +32,7 @@ def main() -> int:
         return 0
     if missing := set(names) - set(baselines.workloads):
         parser.error(f"{min(missing)} has no baseline; make one with --record")
-    limits = {name: GIVE_UP * baselines.workloads[name]["seconds"] for name in names}
+    limits = {name: GIVE_UP * seconds for name, seconds in seconds_in(baselines.workloads).items()}
     return judge(baselines, measure(names, arguments.loops, limits))
 
 
@@ -48,16 +48,19 @@ def measure(names: Sequence[str], loops: str, limits: Mapping[str, float]) -> di
         }
         totals = {key: _total([one.result() for one in runs]) for key, runs in started.items()}
     return {
-        name: _figures(totals[name, 1], totals[name, WORKLOADS[name].searchers]) for name in names
+        name: _figures(WORKLOADS[name], totals[name, 1], totals[name, WORKLOADS[name].searchers])
+        for name in names
     }
 
 
 def _total(runs: Sequence[Run]) -> Run:
-    return Run(sum(one.seconds for one in runs), sum(one.nodes for one in runs))
+    return Run(*map(sum, zip(*runs, strict=True)))
 
 
-def _figures(alone: Run, together: Run) -> Figures:
+def _figures(workload: Workload, alone: Run, together: Run) -> Figures:
     figures = {"seconds": alone.seconds}
+    if workload.stopped_at:
+        figures = {"cost" if workload.source in LARGE_TENDERS.values() else "revenue": alone.total}
     if together is not alone:
         figures |= {"speed-up": alone.seconds / together.seconds, "nodes": together.nodes}
     return {name: float(f"{value:.5g}") for name, value in figures.items()}
@@ -78,7 +81,7 @@ def judge(baselines: Baselines, measured: dict[str, Figures]) -> int:
         print(f"The baselines are from {baselines.processor}, so the margins are wider here.")
     if any(comparison.is_better for comparison in comparisons):
         print("To hold on to what is better, run scripts/check-work --record.")
-    worse = [f"{c.workload} by {c.worsening:.2f} times" for c in comparisons if c.is_worse]
+    worse = [f"the {c.figure} of {c.workload}" for c in comparisons if c.is_worse]
     print(f"Worse than recorded: {', '.join(worse)}." if worse else "None is past its margin.")
     return bool(worse)
 
@@ -87,7 +90,7 @@ def show(comparisons: Sequence[Comparison]) -> None:
     print(f"{'':28}{'recorded':>12}{'now':>12}{'ratio':>7}")
     for c in comparisons:
         verdict = "  WORSE" if c.is_worse else "  better" if c.is_better else ""
-        figures = f"{c.recorded:12.5g}{c.measured:12.5g}{c.measured / c.recorded:7.2f}"
+        figures = f"{c.recorded:12.5g}{c.measured:12.5g}{c.measured / c.recorded:7.3f}"
         print(f"{c.workload:19}{c.figure:9}{figures}{verdict}")
 
 

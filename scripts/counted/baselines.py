@@ -2,6 +2,7 @@
 
 import platform
 from collections.abc import Iterator, Mapping
+from math import inf
 from pathlib import Path
 from statistics import geometric_mean
 from typing import NamedTuple, Self
@@ -14,7 +15,7 @@ FILE = Path(__file__).with_name("baselines.json")
 Figures = dict[str, float]
 
 # How many times worse each figure may be. Seconds are counted ones, on one searcher.
-MARGINS = {"seconds": 1.25, "speed-up": 1.15, "nodes": 2.0}
+MARGINS = {"seconds": 1.25, "speed-up": 1.15, "nodes": 2.0, "revenue": 1.015, "cost": 1.015}
 MEAN_MARGIN = 1.08  # for the seconds of all workloads, in which the luck of each evens out
 # Another processor rounds otherwise, and so searches other trees. There a margin has this power.
 FOREIGN_POWER = 2
@@ -29,8 +30,9 @@ class Comparison(NamedTuple):
 
     @property
     def worsening(self) -> float:
-        ratio = self.measured / self.recorded
-        return 1 / ratio if self.figure == "speed-up" else ratio
+        if self.figure in ("speed-up", "revenue"):
+            return self.recorded / self.measured if self.measured else inf
+        return self.measured / self.recorded
 
     @property
     def is_worse(self) -> bool:
@@ -67,5 +69,9 @@ class Baselines(Struct):
             yield Comparison("geometric mean", "seconds", then, now, MEAN_MARGIN**power)
 
 
+def seconds_in(workloads: Mapping[str, Figures]) -> dict[str, float]:
+    return {name: figures["seconds"] for name, figures in workloads.items() if "seconds" in figures}
+
+
 def _mean_seconds(workloads: Mapping[str, Figures]) -> float:
-    return geometric_mean(figures["seconds"] for figures in workloads.values())
+    return geometric_mean(seconds_in(workloads).values())

@@ -1,6 +1,7 @@
 """The seeded runs whose work is counted. Each is simulated, so no clock bears on it."""
 
 from itertools import combinations
+from math import inf
 from random import Random
 from typing import Any, NamedTuple
 
@@ -47,11 +48,13 @@ class Workload(NamedTuple):
     source: Auction | Graph | PlainTree
     searchers: int = 1  # with more, it is run on one as well
     seeds: tuple[int, ...] = (1, 2, 3)  # a harmless change can halve or double the work on one
+    stopped_at: float | None = None  # then its figure is the award so far
 
 
 class Run(NamedTuple):
     seconds: float
     nodes: int
+    total: float = 0.0  # of its award, and infinite if a tender has none
 
 
 _SIZES = {
@@ -80,6 +83,21 @@ _SIZES = {
     "supplies": (20, 300),
 }
 
+# The heuristics hardly show in the time to a proof. On these they alone find the award.
+_LARGE_SALES = {
+    "regions": Auction("regions", 1000, 4000),
+    "L3": Auction("L3", 1000, 6000),
+    "decay": Auction("decay", 200, 4000),
+    "knapsack": Auction("knapsack", 30, 400),
+    "courses": Auction("courses", 200, 8000),
+    "graph": Graph(1200, 0.1),
+}
+LARGE_TENDERS = {
+    "freight": Auction("freight", 800, 12_000),
+    "ruled": Auction("ruled", 400, 6000),
+    "supplies": Auction("supplies", 80, 1500),
+}
+
 # The longest come first, so that the cores finish together.
 WORKLOADS = {
     "arbitrary-on-64": Workload(Auction("arbitrary", 135, 780), 64, (2,)),
@@ -91,6 +109,10 @@ WORKLOADS = {
     "sparse-graph": Workload(Graph(150, 0.05)),
     "middling-graph": Workload(Graph(200, 0.2)),
     "dense-graph": Workload(Graph(500, 0.6)),
+    **{
+        f"{kind}-stopped": Workload(source, seeds=(1, 2), stopped_at=0.4)
+        for kind, source in (_LARGE_SALES | LARGE_TENDERS).items()
+    },
 }
 
 
@@ -104,7 +126,9 @@ def run(workload: Workload, seed: int, searchers: int, loops: str, limit: float 
     else:
         problem = auctions = WinnerDetermination()
         auctions.tuning = Tuning({"instruction_set": loops})
+    limit = workload.stopped_at or limit
     result = nagnet.solve(problem, source.data(seed), simulate=simulation, time_limit=limit)
     if result.status not in (ending, "time-limit"):
         raise RuntimeError(f"{source} with the seed {seed} is {result.status}")
-    return Run(result.seconds, result.nodes)
+    total = inf if result.objective is None else float(result.objective)
+    return Run(result.seconds, result.nodes, total)
