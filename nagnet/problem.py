@@ -111,6 +111,9 @@ class Problem(ABC, Generic[Instance, State]):
     options: Mapping[str, Sequence[str]] = {}
     """The keys that `-o KEY=VALUE` takes, each with its choices (none: any text)."""
 
+    model_options: Sequence[str] = ()
+    """Those that a resumed run may add, since `root_from_model` checks all that they change."""
+
     version: str = ""
     """Machines and checkpoints work together only if this is equal. Change it when a bound is
     mended or decisions change meaning. With none, all of the plugin's own files must be equal."""

@@ -29,6 +29,7 @@ READING: Mapping[str, Sequence[str]] = {
     "format": FORMATS,
     "sheet": (),
     "decimal": ("point", "comma"),
+    "numbers": ("doubles", "exact"),
     "separator": (),
     "places": tuple(map(str, range(13))),
     "layout": ("long", "across", "grid", "matrix", "transposed-matrix"),

@@ -21,7 +21,7 @@ from nagnet_wdp.auction.collector import collector_paused
 from nagnet_wdp.auction.formulation import completed, formulate
 from nagnet_wdp.auction.graph import ConflictGraph
 from nagnet_wdp.auction.programme import Programme
-from nagnet_wdp.auction.requirements import in_words, unmet
+from nagnet_wdp.auction.requirements import allows_no_winner, in_words, unmet
 from nagnet_wdp.formats import implied_options, read_bids
 from nagnet_wdp.kernels.statistics import Statistics
 from nagnet_wdp.model.presolve import FORMAT_1_RULES, RULES, presolve, whole_graph
@@ -69,6 +69,7 @@ class RootState(State):
 class WinnerDetermination(Problem[Instance, Any]):
     measure = "revenue"
     options: Mapping[str, Sequence[str]] = {**READING, **SEARCHING, TERMS: ()}
+    model_options = ("numbers",)
     version = "1" if kernels.kernel else "1 without the compiled kernels"  # which also presolve
     tuning = DEFAULT_TUNING
 
@@ -132,7 +133,8 @@ class WinnerDetermination(Problem[Instance, Any]):
         try:
             reduction = load_model(model, instance.scale, instance.bids)
         except ValueError as error:
-            raise InputError(str(error)) from None
+            hint = "; give -o numbers=exact to take its long numbers as earlier releases did"
+            raise InputError(f"{error}{hint * instance.bids.has_doubles}") from None
         is_graph = reduction.models[-1].rivals is not None
         if is_graph and not (kernels.kernel and instance.bound in ("auto", "clique")):
             raise InputError("it needs the clique bound, which cannot take this auction here")
@@ -166,9 +168,7 @@ class WinnerDetermination(Problem[Instance, Any]):
         return AuctionTree(reduction, ceiling, choose, statistics, portfolio, tuning.patience)
 
     def quick_solution(self, instance: Instance) -> tuple[()] | None:
-        bids = instance.bids
-        is_barred = any(unmet(bids, ())) or (bids.programme and not bids.programme.allows(()))
-        return None if is_barred else ()
+        return () if allows_no_winner(instance.bids) else None
 
     def for_best(self) -> Problem[Any, Any]:
         from nagnet_wdp.runners_up import RunnersUp

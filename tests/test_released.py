@@ -157,3 +157,21 @@ def test_the_keys_and_a_workers_rules_open(nagnet, gated):
     run = gated(NAGNET_KEY=str(STORED / "cluster-1.key"))
     run.await_work(nagnet.worker(run.address, NAGNET_KEY=str(STORED / "cluster-1.key")))
     assert run.finish()["workers"] == 2
+
+
+def test_what_the_second_release_stored_of_a_file_of_doubles_still_opens(tmp_path, capsys):
+    """It took each number as it is written. They now mean their shortest decimals."""
+    source, result = STORED / "doubles-2.mps", STORED / "doubles-2.json"
+    proof = ["--certificate", str(STORED / "doubles-2.certificate")]
+    assert auction_command(["verify", str(source), str(result), *proof, "--solve"]) == 0
+    assert "long numbers exactly" in capsys.readouterr().out
+
+    saved = {"checkpoint": shutil.copy(STORED / "doubles-2.checkpoint", tmp_path), "simulate": 1}
+    with pytest.raises(nagnet.UsageError, match="give -o numbers=exact"):
+        nagnet.solve("wdp", source, **saved)
+    with pytest.raises(nagnet.UsageError, match="made with no -o options"):
+        nagnet.solve("wdp", source, options={"numbers": "exact", "places": "1"}, **saved)
+    resumed = nagnet.solve("wdp", source, options={"numbers": "exact"}, **saved)
+    assert json.loads(resumed.json)["resumed"]
+    best = json.loads(result.read_text())["objective"]
+    assert (resumed.status, resumed.objective) == ("optimal", best)

@@ -1,9 +1,7 @@
 """Runs a command line whose subcommands are modules with `configure` and `execute`."""
 
-import codecs
 import errno
 import importlib
-import io
 import os
 import signal
 import sys
@@ -16,15 +14,7 @@ from nagnet import __version__
 if TYPE_CHECKING:
     from nagnet.cli.arguments import Parser
 
-_ESCAPES = "nagnet-escapes"
 _OUTPUT_ERRORS = errno.EPIPE, errno.ENOSPC, errno.EDQUOT, errno.EFBIG
-
-
-def _escaped(error: UnicodeError) -> tuple[str, int]:
-    """What the locale cannot show is written as in JSON, so that JSON stays valid."""
-    assert isinstance(error, UnicodeEncodeError)
-    halves = error.object[error.start : error.end].encode("utf-16-be", "surrogatepass")
-    return "\\u" + halves.hex(" ", 2).replace(" ", "\\u"), error.end
 
 
 def run_command(
@@ -63,12 +53,11 @@ def _ctrl_c_held_back() -> Iterator[None]:
 
 
 def _status_of(program: str, parser: "Parser", arguments: Sequence[str], package: str) -> int:
+    from nagnet.cli.streams import prepare_streams
     from nagnet.errors import RunError, UsageError
     from nagnet.problem import InputError
 
-    codecs.register_error(_ESCAPES, _escaped)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors=_ESCAPES)
+    prepare_streams()
     try:
         parsed = parser.parse_args(arguments)
         status: int = importlib.import_module(f"{package}.{parsed.command}").execute(parsed)

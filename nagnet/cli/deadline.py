@@ -1,13 +1,16 @@
 """When a command must end: at its time limit, or soon after Ctrl-C."""
 
 import signal
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from math import inf
 from time import monotonic, process_time
+from typing import TypeVar
 
 from nagnet.cluster.settings import START_ALLOWANCE
 from nagnet.errors import RunError
+
+Outcome = TypeVar("Outcome")
 
 # For the outputs that are left at the end. It is processor time, so a busy machine loses none.
 LEAST_GRACE_SECONDS = 1.0
@@ -58,9 +61,11 @@ class Deadline:
             for kind, handler in former.items():
                 signal.signal(kind, handler)
 
-    @contextmanager
-    def finishing(self) -> Iterator[None]:
-        """Cuts its body short with `RunError` at a signal, or when the grace has run out."""
+    def finish(self, work: Callable[[], Outcome]) -> Outcome:
+        """Cuts it short with `RunError` at a signal, or when the grace has run out.
+
+        A context manager would not do, since a signal may be handled on the way into its exit.
+        """
         former = signal.signal(signal.SIGPROF, lambda kind, frame: self._cut_short())
         try:
             try:
@@ -68,7 +73,7 @@ class Deadline:
                 if (seconds := self._time_to_finish()) <= 0:
                     raise _Overdue
                 signal.setitimer(signal.ITIMER_PROF, 0 if seconds == inf else seconds)
-                yield
+                return work()
             finally:
                 self._is_finishing = False
         except _Overdue:

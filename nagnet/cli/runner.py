@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from msgspec.structs import replace
 
-from nagnet.cli.deadline import Deadline
+from nagnet.cli.deadline import Deadline, Outcome
 from nagnet.cli.run_flags import add_run_flags, settings_from, simulation_from
 from nagnet.cluster.settings import SMALL_INPUT_BYTES, Settings
 from nagnet.errors import RunError
@@ -77,10 +77,10 @@ class Run:
         """Ends the solves so much before the time limit, for outputs that take that long."""
         self._deadline.reserve(seconds)
 
-    def finishing(self) -> contextlib.AbstractContextManager[None]:
+    def finish(self, work: Callable[[], Outcome]) -> Outcome:
         """For slow work outside the solves, in the main thread. Ctrl-C cuts it short with
         `RunError`, and so does the end of a short grace after the limit or an earlier Ctrl-C."""
-        return self._deadline.finishing()
+        return self._deadline.finish(work)
 
     def show(self) -> int:
         """Does as `nagnet run` does, and returns its exit status. After `solve` it only prints."""

@@ -8,6 +8,7 @@ import os
 import re
 import threading
 import zlib
+from collections.abc import Sequence
 from contextlib import suppress
 from hashlib import sha256
 
@@ -47,7 +48,15 @@ class CheckpointFile:
         self._lock = threading.Lock()
         self._closed = False
         self._packed_model: bytes | None = None  # it stays the same throughout a run
+        self._saved_options: dict[str, str] = {}
         self.found = self._read()
+
+    def check_options(self, may_add: Sequence[str]) -> None:
+        saved, ours = self._saved_options, self._subject.options
+        if saved != {key: ours[key] for key in ours if key in saved or key not in may_add}:
+            options = " ".join(f"-o {key}={value}" for key, value in saved.items())
+            cause = f"this checkpoint was made with {options or 'no -o options'}"
+            raise self._refusal(f"{cause}, and this run has other options or flags")
 
     def save(self, snapshot: Snapshot, last: bool) -> None:
         if self._packed_model is None:
@@ -72,10 +81,8 @@ class CheckpointFile:
             raise self._refusal(f"this is a checkpoint of another plugin, {made.plugin}")
         if made.input != ours.input:
             raise self._refusal("this is a checkpoint of another input")
-        if made.options != ours.options:
-            options = " ".join(f"-o {key}={value}" for key, value in made.options.items())
-            cause = f"this checkpoint was made with {options or 'no -o options'}"
-            raise self._refusal(f"{cause}, and this run has other options or flags")
+        self._saved_options = made.options
+        self.check_options(may_add=list(ours.options))  # the plugin says later which it allows
         return contents.snapshot
 
     def _split(self) -> tuple[int, bytes, bytes]:

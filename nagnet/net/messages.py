@@ -323,6 +323,7 @@ class Loaded(_Message):
     deepens: bool = False
     quick_solution: Best | None = None
     model_warnings: list[str] = []
+    model_options: list[str] = []
 
 
 class ModelDigest(_Message):

@@ -84,6 +84,7 @@ class Bids(Struct, dict=True):
     lines: Sequence[int] = ()  # where each bid of a table begins
     notes: Sequence[str] = ()  # on how another format was read
     is_read_anew: bool = False  # the first release may have read the file as another auction
+    has_doubles: bool = False  # some long number was not taken as it is written
     constant: int = 0  # what a programme's objective adds to the winners' prices
 
     @property

@@ -136,3 +136,7 @@ def short_items(bids: Bids) -> dict[int, int]:
         for good, demand in bids.demands.items()
         if offered[good] < demand and good not in bids.tender.fallback_costs
     }
+
+
+def allows_no_winner(bids: Bids) -> bool:
+    return not any(unmet(bids, ())) and (not bids.programme or bids.programme.allows(()))

@@ -65,8 +65,7 @@ class Outputs:
 
     def _write(self, end: Conclusion, path: str, ending: str) -> None:
         try:
-            with self._run.finishing():
-                data = render(end, ending)
+            data = self._run.finish(partial(render, end, ending))
         except (RunError, UsageError) as error:
             raise RunError(f"{path} is not written: {error}") from None
         write_output(path, data)
@@ -77,6 +76,6 @@ class Outputs:
         try:
             if self._run.interrupted:
                 raise RunError("the run was interrupted")
-            write_letters(end, self._arguments.letters, self._taken, self._run.finishing)
+            write_letters(end, self._arguments.letters, self._taken, self._run.finish)
         except RunError as error:
             raise RunError(f"no letter is written: {error}") from None

@@ -135,8 +135,7 @@ def _prepare(run: Run, arguments: argparse.Namespace) -> _Prepared:
 
 def _wait_for(reading: SideReading[_Prepared], run: Run) -> _Prepared:
     try:
-        with run.finishing():
-            return reading.result()
+        return run.finish(reading.result)
     except RunError as error:
         raise RunError(f"{run.source}: the bids are not yet read, and {error}") from None
 

@@ -17,6 +17,11 @@ from nagnet_wdp.results.terminal import wrapped
 from nagnet_wdp.results.verification import faults
 
 MOST_FAULTS = 50
+_EXACT = "numbers", "exact"
+_EXACT_NOTICE = (
+    "The result takes the file's long numbers exactly, as earlier releases did, and is checked so. "
+    "They are now read as doubles, which may give another optimum."
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -37,6 +42,10 @@ def execute(arguments: argparse.Namespace) -> int:
     except InputError as error:
         raise InputError(error.cause, error.line, arguments.result) from None
     as_read = bids_from(arguments, data := read_input(arguments.file))
+    if as_read.has_doubles and (exact := _if_solved_exactly(arguments, data, as_read, claim)):
+        as_read = exact
+        arguments.options = [*arguments.options, _EXACT]
+        print(wrapped(_EXACT_NOTICE.split()))
     bids, _ = with_given_terms(as_read, arguments, claim.without, claim.forced)
     with collector_paused():
         found, evidence = list(islice(faults(bids, claim, data), MOST_FAULTS)), list[Evidence]()
@@ -59,6 +68,18 @@ def execute(arguments: argparse.Namespace) -> int:
         names = [field if field.isprintable() else repr(field) for field in fields]
         print(wrapped(f"Not checked, or only in part: {', '.join(names)}.".split(" ")))
     return 0
+
+
+def _if_solved_exactly(
+    arguments: argparse.Namespace, data: bytes, bids: Bids, claim: Claim
+) -> Bids | None:
+    """The bids with their long numbers as they are written, if the result is of those alone."""
+    if not any(faults(bids, claim, data)):
+        return None
+    told = argparse.Namespace(**vars(arguments) | {"options": [*arguments.options, _EXACT]})
+    exact = bids_from(told, data)
+    ruled, _ = with_given_terms(exact, arguments, claim.without, claim.forced)
+    return None if any(faults(ruled, claim, data)) else exact
 
 
 def _by_certificate(bids: Bids, claim: Claim, path: str) -> Evidence:

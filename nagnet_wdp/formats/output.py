@@ -2,12 +2,12 @@
 
 import os
 from collections.abc import Callable, Collection, Iterable
-from contextlib import AbstractContextManager, suppress
+from contextlib import suppress
 
 from nagnet import RunError, UsageError, replace_whole
 
-Guard = Callable[[], AbstractContextManager[object]]
-"""Goes round slow work, and may cut it short with `RunError`."""
+Guard = Callable[[Callable[[], None]], None]
+"""Does slow work, and may cut it short with `RunError`."""
 
 DRAFTS = ".drafts.part"  # always the same, so that killed runs leave no heap of them
 
@@ -56,16 +56,19 @@ def write_together(folder: str, files: Iterable[tuple[str, bytes]], guard: Guard
     import shutil
 
     drafts, paths = os.path.join(folder, DRAFTS), []
+
+    def write_drafts() -> None:
+        for at, (path, data) in enumerate(files):
+            with open(os.path.join(drafts, str(at)), "xb") as file:
+                with suppress(FileNotFoundError):
+                    os.fchmod(file.fileno(), os.stat(path).st_mode & 0o777)
+                file.write(data)
+            paths.append(path)
+
     try:
         shutil.rmtree(drafts, ignore_errors=True)
         os.makedirs(drafts)
-        with guard():
-            for at, (path, data) in enumerate(files):
-                with open(os.path.join(drafts, str(at)), "xb") as file:
-                    with suppress(FileNotFoundError):
-                        os.fchmod(file.fileno(), os.stat(path).st_mode & 0o777)
-                    file.write(data)
-                paths.append(path)
+        guard(write_drafts)
         for at, path in enumerate(paths):
             shutil.move(os.path.join(drafts, str(at)), os.path.realpath(path))
     except OSError as error:

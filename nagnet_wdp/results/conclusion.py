@@ -13,6 +13,7 @@ from nagnet_wdp.analysis.losers import Loser
 from nagnet_wdp.analysis.rule_costs import RuleCost
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.money import exact_sum
+from nagnet_wdp.auction.requirements import allows_no_winner
 from nagnet_wdp.options import Rule
 from nagnet_wdp.payments.settlement import Settlement, Tie
 from nagnet_wdp.prover.record import Certificate
@@ -94,8 +95,8 @@ class Conclusion(Struct, kw_only=True):
 
     @property
     def has_award(self) -> bool:
-        """A sale with no rules always has one, in which perhaps no bid wins."""
-        return self.objective is not None or self.bids.is_packing
+        """Perhaps no bid wins it, if the run was stopped before a searcher had read them."""
+        return self.search.objective is not None or allows_no_winner(self.bids)
 
     @property
     def total(self) -> Decimal | None:
@@ -108,7 +109,7 @@ class Conclusion(Struct, kw_only=True):
 
     @property
     def objective(self) -> Decimal | None:
-        return None if self.search.objective is None else self.bids.objective(self.winners)
+        return self.bids.objective(self.winners) if self.has_award else None
 
     @property
     def warnings(self) -> list[str]:

@@ -18,8 +18,8 @@ _SOLUTION = (
     *("allocation.bid", "allocation.bidder", "allocation.items", "allocation.price"),
 )
 _ALWAYS = (
-    *("format", "direction", "objective", "without", "forced", "rules.text"),
-    *("record.auction_sha256", "record.reserves", "infeasibility.short_items"),
+    *("format", "direction", "objective", "without", "forced"),
+    *("record.auction_sha256", "infeasibility.short_items"),
     *(f"solution.{field}" for field in _SOLUTION),
 )
 _OPTIMUM = ("status", "bound", "gap")
@@ -49,11 +49,15 @@ def unchecked_fields(
 
 
 def _found_equal(bids: Bids, claim: Claim, data: bytes) -> Iterator[str]:
-    """These may differ if the same bids were saved again, or are read by a later release."""
+    """These may be null, or differ if the bids were saved again or read by a later release."""
     if claim.input_sha256 == sha256(data).hexdigest():
         yield "input_sha256"
+    if claim.rules is not None:
+        yield "rules.text"
     if not (record := claim.record):
         return
+    if record.reserves is not None:
+        yield "record.reserves"
     if record.currency == currency_of(bids):
         yield "record.currency"
     if record.reading == reading_in_words(bids):

@@ -4,7 +4,7 @@ total, rule, file name or digest from which one might be read."""
 import os
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import nullcontext
+from operator import call
 
 from nagnet import __version__
 from nagnet_wdp.analysis.losers import Loser
@@ -30,7 +30,7 @@ def letter_paths(bids: Bids, folder: str, others: Sequence[str | None]) -> list[
 
 
 def write_letters(
-    end: Conclusion, folder: str, others: Sequence[str | None], guard: Guard = nullcontext
+    end: Conclusion, folder: str, others: Sequence[str | None], guard: Guard = call
 ) -> None:
     """All or none, since a folder with the letters of two runs could name two winners."""
     paths = letter_paths(end.bids, folder, others)

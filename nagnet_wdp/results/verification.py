@@ -13,7 +13,7 @@ from nagnet import Result
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.graph import ConflictGraph
 from nagnet_wdp.auction.money import exact_sum, money_text
-from nagnet_wdp.auction.requirements import in_words, unmet
+from nagnet_wdp.auction.requirements import allows_no_winner, in_words, unmet
 from nagnet_wdp.auction.words import counted, names_in_words
 from nagnet_wdp.results.claim import Claim, ClaimedSolution, ClaimedWinner
 from nagnet_wdp.results.improvements import improvement
@@ -31,7 +31,7 @@ def faults(bids: Bids, claim: Claim, data: bytes) -> Iterator[str]:
     if claim.solution is None:
         if claim.status != "infeasible" or claim.objective is not None:
             yield "the result has no solution"
-        elif not any(unmet(bids, [])) and (not bids.programme or bids.programme.allows([])):
+        elif allows_no_winner(bids):
             yield "the result says that nothing is feasible, but to award nothing is"
         return
     if claim.status == "infeasible":

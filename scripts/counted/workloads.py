@@ -84,7 +84,7 @@ _SIZES = {
 }
 
 # The heuristics hardly show in the time to a proof. On these they alone find the award.
-_LARGE_SALES = {
+_LARGE_SALES: dict[str, Auction | Graph] = {
     "regions": Auction("regions", 1000, 4000),
     "L3": Auction("L3", 1000, 6000),
     "decay": Auction("decay", 200, 4000),

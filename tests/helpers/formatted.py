@@ -42,6 +42,11 @@ def _other_function(sheet, style):
     _fill(sheet, HEADER, ["Ann", "North", "=MAX(90,95)"], ["Bo", "North", 60])
 
 
+def _array(sheet, style):
+    _fill(sheet, HEADER, ["Ann", "North"], ["Bo", "South"], ["Cy", "South", 50])
+    sheet.write_array_formula("C2:C3", "{=30*3}")
+
+
 def _two_currencies(sheet, style):
     _fill(sheet, HEADER, ["Ann", "North"], ["Bo", "North"])
     sheet.write("C2", 100, style(num_format=7))  # one of the built-in formats, in dollars
@@ -61,6 +66,7 @@ WORKBOOKS = {
     "merged-sum": (_merged_sum, {"": 75}),
     "arithmetic": (_arithmetic, {"": 132}),
     "other-function": (_other_function, {"": ASK}),
+    "array": (_array, {"": 180}),
     "two-currencies": (_two_currencies, {"": ASK}),
 }
 

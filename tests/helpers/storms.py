@@ -27,6 +27,9 @@ class Shelf:
 
     name, found = "memory", None
 
+    def check_options(self, may_add):
+        pass
+
     def __init__(self):
         self.saved = None
 

@@ -47,6 +47,7 @@ class Checkpointer:
         if found is None:
             return
         is_format_1 = found.model is None
+        self._store.check_options(() if is_format_1 else loaded.model_options)
         version = plugin.format_1_version if is_format_1 else plugin.version
         if found.plugin_version != version:
             raise self.refusal(

@@ -1,5 +1,6 @@
 """What a root keeps of a run, so that another can go on from there."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Protocol
 
@@ -27,6 +28,9 @@ class Snapshot(Struct, frozen=True):
 class CheckpointStore(Protocol):
     name: str
     found: Snapshot | None  # what it held when the run began
+
+    def check_options(self, may_add: Sequence[str]) -> None:
+        """Raises `UsageError` unless the run has the options of what was found, and only these."""
 
     def save(self, snapshot: Snapshot, last: bool) -> None:
         """May block. Raises `OSError`. After the last, any that come late are ignored."""

@@ -64,6 +64,7 @@ def load(
         problem.iterative_deepening,
         _quick_solution(problem, instance),
         [] if job.saved_model_size is None else list(problem.model_warnings(instance, saved_model)),
+        list(problem.model_options),
     )
     return problem, instance, loaded
 

@@ -4,8 +4,9 @@ One whose rows are supplies is a sale, and one whose rows are demands is a tende
 `convert` writes for business rules, is solved just as it stands, and has no items or payments.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal, localcontext
+from itertools import islice
 from math import ceil, floor, lcm
 
 from nagnet import InputError
@@ -26,13 +27,27 @@ from nagnet_wdp.formats.programmes.parsed import Constraint, ParsedProgramme
 def read_programme(lines: Sequence[str], name: str, options: Mapping[str, str]) -> Bids:
     if options.keys() & {"direction", "cover"}:
         raise InputError(f"an {name.upper()} file has its own direction and cover")
-    numbers = Numbers(are_exact=any(line.endswith(EXACT_NOTICE) for line in lines[:2]))
+    has_notice = any(line.endswith(EXACT_NOTICE) for line in lines[:2])
+    numbers = Numbers(options["numbers"] == "exact" if "numbers" in options else has_notice)
     with localcontext(prec=8 * MOST_DIGITS):  # so that no sum or product is rounded
         parsed = (parse_lp if name == "lp" else parse_mps)(lines, numbers)
         check_count(len(parsed.columns), MOST_BIDS, "variables")
         take_out_helper_columns(parsed)
         parsed.notes += numbers.notes
-        return _as_bids(parsed, "* The objective is the revenue negated" in lines[0])
+        bids = _as_bids(parsed, "* The objective is the revenue negated" in lines[0])
+    bids.has_doubles = bool(numbers.notes)
+    bids.warnings += islice(_about_blurred(parsed.constraints, numbers.blurred), 1)
+    return bids
+
+
+def _about_blurred(rows: Sequence[Constraint], blurred: Mapping[Number, Decimal]) -> Iterator[str]:
+    for row in rows if blurred else ():
+        for number in (row.least, row.most, *row.terms.values()):
+            if number and number in blurred:
+                yield (
+                    f"the row {quoted(row.name)} has {Decimal(number):f}, which may be a rounding "
+                    f"error for {blurred[number]:f}; rows are held exactly, with no tolerance"
+                )
 
 
 def _as_bids(parsed: ParsedProgramme, is_said_to_be_negated: bool) -> Bids:

@@ -4,7 +4,7 @@ A line break is only a space there, so the text is read whole, and a sum at a ti
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from functools import cache
 
 from nagnet import InputError
@@ -26,6 +26,7 @@ _SECTION = re.compile(
     r"|(?P<other>semi(?:-continuous|s)?|sos))(?=\s|$)(?![ \t]*:)",
     _FLAGS,
 )
+_OPERATOR = re.compile(r"[ \t]*+[-+<>=](?!\s*(?:\d|inf)\S*\s*[<>])")  # no signed limit
 _LABEL = re.compile(rf"\s*+({_NAME})[ \t]*:", _FLAGS)
 _LEADING_LIMIT = re.compile(  # unless that is all of the row, as in `0 <= 5`
     rf"({_LIMIT})\s*({_SENSE})(?!{_LIMIT}[ \t]*+(?:\n|$))", _FLAGS
@@ -51,16 +52,28 @@ def parse_lp(lines: Sequence[str], numbers: Numbers) -> ParsedProgramme:
     text = re.sub(r"\\.*", "", text)
     reader = _Reader(text, numbers)
     try:
-        for section, start, end in _sections(text):
+        for section, start, end in _sections(text, reader.parsed.columns):
             reader.read(section, start, end)
     except InputError as error:
         raise InputError(error.cause, reader.line()) from None
     return reader.parsed
 
 
-def _sections(text: str) -> Iterator[tuple[str, int, int]]:
-    section, start = "", 0
+def _sections(text: str, variables: Container[str]) -> Iterator[tuple[str, int, int]]:
+    """A variable may have a heading's name. `variables` are those of the sections so far."""
+    section, start, are_at_margin = "", 0, False
     for heading in _SECTION.finditer(text):
+        word, is_indented = heading[0].strip(), heading[0][1].isspace()
+        is_in_sum = bool(_OPERATOR.match(text, heading.end()))
+        is_out_of_line = is_indented and are_at_margin and " " not in word
+        if not section:
+            are_at_margin = not is_indented
+        elif (
+            heading.lastgroup in ("max", "min")
+            or (is_in_sum and (is_out_of_line or heading.lastgroup != "rows"))
+            or (is_out_of_line and word in variables)
+        ):
+            continue
         yield section, start, heading.start()
         section, start = str(heading.lastgroup), heading.end()
         if section == "end":

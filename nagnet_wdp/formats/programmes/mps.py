@@ -187,6 +187,8 @@ class _Reader:
                 raise InputError(f"there is no column {quoted(fields[name_at])}")
             value = limit_of(fields[-1]) if needs_value else 1 if is_integer else None
             least, most, integers = sets[fields[1] if name_at == 2 else ""]
+            if is_integer and not needs_value and most.get(column) is not None:
+                value = min(1, most[column] or 0)  # Gurobi fixes a binary, and then says `BV`
             if sets_least:
                 least[column] = value
             if sets_most:

@@ -21,7 +21,8 @@ class Numbers(dict[str, Number]):
 
     def __init__(self, are_exact: bool) -> None:
         self._are_exact = are_exact
-        self.notes: list[str] = []
+        self.notes: list[str] = []  # if it has taken any number otherwise than as written
+        self.blurred: dict[Number, Decimal] = {}  # each with the short number that it nearly is
 
     def __missing__(self, text: str) -> Number:
         if len(text) < DOUBLE_DIGITS.start and (short := _SHORT.fullmatch(text)):
@@ -44,6 +45,8 @@ class Numbers(dict[str, Number]):
         if Decimal(f"{float(text):.{digits - 1}e}") != written:
             return written  # no double is printed so
         meant = _exact(repr(float(text)))
+        if (short := Decimal(f"{float(text):.15g}")) != meant and len(short.as_tuple().digits) < 12:
+            self.blurred[meant] = short
         if meant != written and not self.notes:
             self.notes.append(f"long numbers are doubles, so {text} is {Decimal(meant):f}")
         return meant

@@ -1,13 +1,15 @@
 """Makes a sheet of the cells that a workbook's reader finds, whatever its format."""
 
+from itertools import product
+
 from nagnet import InputError
 from nagnet_wdp.auction.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS
-from nagnet_wdp.formats.spreadsheets.formulas import settle_formulas
+from nagnet_wdp.formats.spreadsheets.formulas import in_array, settle_formulas
 from nagnet_wdp.formats.table.cells import TICKS
 from nagnet_wdp.formats.table.numbers import rough_value
 from nagnet_wdp.formats.table.sheet import Area, Sheet
 
-MOST_MERGED_CELLS = 2_000_000
+MOST_SPREAD_CELLS = 2_000_000
 
 
 class SheetFiller:
@@ -17,6 +19,7 @@ class SheetFiller:
         self.sheet = Sheet(name)
         self.sheet.is_hidden = is_hidden
         self.merges: list[Area] = []
+        self.arrays: list[Area] = []  # each is filled by the formula in its first cell
         self.has_results = False  # some formula was saved with a value that is no placeholder
         self._lines: list[int] = []
         self._rows: list[list[str]] = []
@@ -40,10 +43,23 @@ class SheetFiller:
     def finish(self, is_uncalculated: bool = False) -> Sheet:
         """`is_uncalculated` if the workbook shows that no spreadsheet saved it."""
         self._flush()
+        self._unsettle_arrays()
         # Formulas come first, since to them a merged cell is in one place.
         settle_formulas(self.sheet, self.has_results and not is_uncalculated)
         self._spread_merges()
         return self.sheet
+
+    def _unsettle_arrays(self) -> None:
+        """The other cells of an array formula hold bare values, whose zeros are as doubtful."""
+        sheet, count = self.sheet, 0
+        for area in self.arrays:
+            rows, columns = sheet.within(area)
+            if (count := count + len(columns) * len(rows)) > MOST_SPREAD_CELLS:
+                cause = f"array formulas fill over {MOST_SPREAD_CELLS:,} cells"
+                raise InputError(cause, area.first_line)
+            is_one_cell = (area.first_line, area.first_column) == (area.last_line, area.last_column)
+            for column, row in product(columns, () if is_one_cell else rows):
+                sheet.columns[column][row] = in_array(sheet.columns[column][row])
 
     def _spread_merges(self) -> None:
         """A merged cell counts in each of its rows. It counts in each column only if it is a
@@ -51,8 +67,8 @@ class SheetFiller:
         sheet, count, emptied = self.sheet, 0, set[int]()
         for area in self.merges:
             rows, columns = sheet.within(area)
-            if (count := count + len(columns) * len(rows)) > MOST_MERGED_CELLS:
-                raise InputError(f"over {MOST_MERGED_CELLS:,} cells are merged", area.first_line)
+            if (count := count + len(columns) * len(rows)) > MOST_SPREAD_CELLS:
+                raise InputError(f"over {MOST_SPREAD_CELLS:,} cells are merged", area.first_line)
             if not (rows and columns):
                 continue
             has_corner = sheet.lines[rows.start] == area.first_line

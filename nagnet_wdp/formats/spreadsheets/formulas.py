@@ -35,6 +35,16 @@ def unsettled(text: str, currency: str, is_zero: bool) -> UnsavedFormula:
     return formula
 
 
+def in_array(cell: str) -> str:
+    """As a part of an array formula, which is never worked out."""
+    plain = _plain(cell)
+    is_zero = isinstance(plain, SavedZero) or (isinstance(plain, TypedNumber) and plain == "0")
+    if not (is_zero or isinstance(plain, UnsavedFormula)):
+        return cell
+    formula = unsettled("", getattr(plain, "currency", ""), is_zero)
+    return struck(formula) if isinstance(cell, StruckCell) else formula
+
+
 def settle_formulas(sheet: Sheet, seems_calculated: bool) -> None:
     calculator, zeros = _Calculator(sheet), []
     for row, column in _formulas(sheet):

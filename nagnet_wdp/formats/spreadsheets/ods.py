@@ -123,6 +123,9 @@ class _Reader:
             down, across = _count(element, "rows-spanned"), _count(element, "columns-spanned")
             if down * across > 1 and element.tag == _CELL:
                 self._filler.merges.append(Area(line, line + down - 1, first, first + across - 1))
+            down, across = (_count(element, f"matrix-{way}-spanned") for way in ("rows", "columns"))
+            if down * across > 1:
+                self._filler.arrays.append(Area(line, line + down - 1, first, first + across - 1))
             paragraphs = element.findall(f"{TEXT}p")
             if not (cell := self._value(element, paragraphs)):
                 continue

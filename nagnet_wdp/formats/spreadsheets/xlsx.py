@@ -178,6 +178,8 @@ class _Reader:
         parts = {_name(part.tag): part for part in element}
         kind, text = element.get("t", "n"), parts["v"].text or "" if "v" in parts else ""
         if "f" in parts:
+            if parts["f"].get("t") in ("array", "dataTable") and (area := parts["f"].get("ref")):
+                filler.arrays.append(area_of(area))
             is_empty_text = kind == "str" and "v" in parts and not self._is_uncalculated
             is_zero = kind == "n" and bool(text) and not float(text)
             if is_zero or not (text or is_empty_text or "is" in parts):

@@ -86,15 +86,16 @@ def test_a_signal_leaves_a_checkpoint(nagnet, file, tmp_path, stop):
     assert run.result(status=130)["nodes"] == saved(path, "toys:dawdling").nodes > 0
 
 
-def test_a_checkpoint_of_something_else_is_refused_and_left(tmp_path):
+def test_a_checkpoint_of_something_else_is_refused_and_left(tmp_path, monkeypatch):
     path = tmp_path / "saved"
     cut_short(path)
     before = path.read_bytes()
     for plugin, data, cause in (("toys:switches", b"2 9", "input"), ("toys:least", TOY, "plugin")):
         with pytest.raises(UsageError, match=f"saved: .* of another {cause}.* left as it is"):
             solve(plugin, data, checkpoint=path)
+    monkeypatch.setattr(toys.switches, "options", {"a": ()})
     with pytest.raises(UsageError, match="no -o options"):
-        solve("toys:switches", TOY, options={"a": 1}, checkpoint=path)
+        solve("toys:switches", TOY, options={"a": 1}, checkpoint=path, simulate=1)
     assert path.read_bytes() == before
 
 

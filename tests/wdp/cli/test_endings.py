@@ -13,7 +13,7 @@ import pytest
 from processes import PATIENCE
 
 import nagnet
-from nagnet_wdp import problem
+from nagnet_wdp import Auction, problem
 from nagnet_wdp.cli import main, outputs, reading
 from nagnet_wdp.plugin import WinnerDetermination
 from nagnet_wdp.results import letters
@@ -55,6 +55,16 @@ def test_a_full_standard_output_loses_no_file(flags):
         ended = run(*flags, stdout=full)
     assert (ended.returncode, "cannot write to standard output" in ended.stderr) == (1, True)
     assert not flags or json.loads(Path("award.json").read_text())["objective"] == 60
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="it needs a device that is full")
+def test_a_full_log_or_a_closed_output_loses_nothing_else():
+    Path("bids.csv").write_text("bidder,items,price,colour\nAnn,A,60,red\n")
+    assert "warning" in run().stderr
+    ended = run(preexec_fn=lambda: os.dup2(os.open("/dev/full", os.O_WRONLY), 2))
+    assert (ended.returncode, "optimal" in ended.stdout) == (0, True)
+    assert run("--output=award.csv", preexec_fn=lambda: os.close(1)).returncode == 0
+    assert "Ann" in Path("award.csv").read_text()
 
 
 def test_a_bundle_too_long_for_a_cell_goes_on_in_the_next():
@@ -146,3 +156,14 @@ def test_a_run_that_is_stopped_in_presolve_awards_no_bid_if_it_may(reserve, tota
         assert nagnet.solve(problem, data, pool=pool).objective == 5  # the searcher has started
         result = nagnet.solve(EndlessPresolve(), data, pool=pool, time_limit=1)
     assert (result.status, result.objective) == ("time-limit", total)
+
+
+class EndlessReading(WinnerDetermination):
+    def load(self, data, options):
+        signal.pause()
+
+
+def test_so_does_an_auction_whose_searcher_has_not_read_the_bids(monkeypatch):
+    monkeypatch.setattr("nagnet_wdp.api.PLUGIN", EndlessReading())
+    outcome = Auction.read("bids.csv").solve(explain=True, workers=1, time_limit=0.01)
+    assert (outcome.status, outcome.objective, outcome.winners) == ("time-limit", 0, [])

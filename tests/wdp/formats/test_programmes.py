@@ -43,10 +43,22 @@ def lp(row, objective="2 a + 3 b"):
         (mps("RHS\n r one 1\nRANGES\n r one 1\n", row="E"), 9),
         (mps("RHS\n r one 2\nRANGES\n r one -1\n", head="", row="E"), 3),
         (mps("RHS\n r one 3\nBOUNDS\n FX b a 0\n"), 7),
+        (mps("RHS\n r one 3\nBOUNDS\n FX b a 0\n BV b a\n"), 7),
+        (mps("RHS\n r one 1\nBOUNDS\n FX b c 1\n BV b c\n"), 3),
+        ("max\n 5 a + 3 end\nbin\n a end\nst\n end + a <= 1\nend\n", 5),
+        ("max\n 5 gen + 3 max + 2 bin\nbounds\n gen = 0\nbin\n bin\n gen\n max\nend\n", 5),
     ],
 )
 def test_a_programme_is_read_as_it_is_meant(text, total):
     assert solve_text(text).objective == total
+
+
+def test_a_limit_that_may_be_a_rounding_error_is_warned_of():
+    [warning] = read_bids(lp("lot: 2.4 a + b <= 2.3999999999999995").encode(), {}).warnings
+    assert "'lot' has 2.3999999999999995, which may be a rounding error for 2.4;" in warning
+    assert not read_bids(
+        lp("a + 0.33333333333333331 b <= 2.3999999999999999").encode(), {}
+    ).warnings
 
 
 def test_a_sale_that_has_lost_its_sense_is_warned_of():

@@ -28,7 +28,11 @@ def total_of(data, options):
 def test_a_workbook_means_the_same_from_xlsxwriter_and_libreoffice(name):
     files = {ending: (SAVED / f"{name}.{ending}").read_bytes() for ending in ENDINGS}
     expected = WORKBOOKS[name][1]
-    for source, data in (files | {"XlsxWriter": by_xlsxwriter(name)}).items():
+    if name == "array":  # LibreOffice works it out
+        assert total_of(by_xlsxwriter(name), "") is ASK
+    else:
+        files["XlsxWriter"] = by_xlsxwriter(name)
+    for source, data in files.items():
         assert {options: total_of(data, options) for options in expected} == expected, source
 
 
