@@ -10,6 +10,7 @@ from nagnet_wdp.analysis.packing_shortfalls import PackingShortfalls
 from nagnet_wdp.analysis.ruled_shortfalls import RuledShortfalls
 from nagnet_wdp.analysis.shortfall import NO_PRICE, Shortfall, lacks_of_reserves, smallest
 from nagnet_wdp.auction.bids import Bids
+from nagnet_wdp.auction.collector import collector_paused
 from nagnet_wdp.payments.subauction import SubauctionSolver
 
 # If many lose an item that many share, to list them all would take the square of the bids.
@@ -38,7 +39,8 @@ def explain_losses(
     winning = {bids.bidders.of_bid[bid] for bid in winners}
     losing = [bidder for bidder in range(len(bids.bidders.names)) if bidder not in winning]
     losses = _Losses(bids, winners, gap, len(losing), solver)
-    losers = {bidder: losses.with_no_solve(bidder) for bidder in losing}
+    with collector_paused():
+        losers = {bidder: losses.with_no_solve(bidder) for bidder in losing}
     unsure = (bidder for bidder, loser in losers.items() if losses.needs_solving(loser))
     return list((losers | solver.side_by_side(losses.solved, unsure)).values())
 

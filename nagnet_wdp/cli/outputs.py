@@ -8,6 +8,7 @@ from functools import partial
 from nagnet import RunError, UsageError
 from nagnet.cli import Run
 from nagnet_wdp.auction.bids import Bids
+from nagnet_wdp.auction.collector import collector_paused
 from nagnet_wdp.cli.reading import input_path, warn
 from nagnet_wdp.formats.output import check_output, ending_of, write_output
 from nagnet_wdp.results.conclusion import Conclusion
@@ -17,7 +18,7 @@ from nagnet_wdp.results.text import as_text
 
 # About the seconds that each takes for a bidder of a large auction. The cheapest is written first.
 _COSTS = {".csv": 5e-6, ".tsv": 5e-6, ".json": 10e-6, ".html": 25e-6, ".xlsx": 110e-6}
-_PRINTED_COST, _SHORTFALL_COST, _LETTER_COST = 5e-6, 25e-6, 200e-6
+_PRINTED_COST, _SHORTFALL_COST, _LETTER_COST = 5e-6, 35e-6, 200e-6
 
 
 class Outputs:
@@ -44,6 +45,7 @@ class Outputs:
         if arguments.json or ".json" in endings:
             _ = bids.digest
 
+    @collector_paused()
     def deliver(self, end: Conclusion) -> bool:
         """Returns whether nothing failed. What Ctrl-C cuts short is no failure."""
         files = sorted(self._files, key=lambda file: _COSTS[file[1]])
