@@ -31,6 +31,7 @@ Path = str | os.PathLike[str]
 Rules = Path | Iterable[Mapping[str, Any]]  # a file of them, or the fields of each
 
 START_ALLOWANCE = 0.5  # what reading may add to the time limit, as in `nagnet.solve`
+GRACE_SECONDS = 0.5  # for putting the outcome together
 _FOR_THE_FIRST_SOLVE = (
     "gap",
     "absolute_gap",
@@ -194,7 +195,9 @@ class Auction:
                 keywords["pool"] = stack.enter_context(nagnet.Pool(*helpers))
             solves = _TimeLimitedSolver(self._data, options, keywords)
             together = keywords["pool"].map if keywords.get("pool") else map
-            shared = Solves(solves.first, solves.another, together, solves.must_stop)
+            shared = Solves(
+                solves.first, solves.another, together, solves.must_stop, solves.can_finish
+            )
             end = conclude(bids, request, shared)
         # Some warnings are of the rows in memory, which the searchers never saw.
         if self._path is None:
@@ -235,6 +238,9 @@ class _TimeLimitedSolver:
 
     def must_stop(self) -> bool:
         return self._deadline is not None and monotonic() >= self._deadline
+
+    def can_finish(self, seconds: float) -> bool:
+        return self._deadline is None or monotonic() + seconds <= self._deadline + GRACE_SECONDS
 
     def another(
         self,

@@ -83,9 +83,17 @@ class Deadline:
             signal.setitimer(signal.ITIMER_PROF, 0)
             signal.signal(signal.SIGPROF, former)
 
-    def _time_to_finish(self) -> float:
+    def can_finish(self, seconds: float) -> bool:
+        """Half of the grace is left for what the caller has not counted."""
+        end, grace = self._end_and_grace()
+        return monotonic() + seconds <= end + grace / 2
+
+    def _end_and_grace(self) -> tuple[float, float]:
         end = min(inf if self._is_simulated else self._end, self._signalled_at)
-        grace = max(LEAST_GRACE_SECONDS, GRACE_SHARE * (end - self._began))
+        return end, max(LEAST_GRACE_SECONDS, GRACE_SHARE * (end - self._began))
+
+    def _time_to_finish(self) -> float:
+        end, grace = self._end_and_grace()
         if (early := end - monotonic()) > 0:
             return early + grace
         self._grace_ends = min(self._grace_ends, process_time() + grace)

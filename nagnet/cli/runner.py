@@ -77,6 +77,10 @@ class Run:
         """Ends the solves so much before the time limit, for outputs that take that long."""
         self._deadline.reserve(seconds)
 
+    def can_finish(self, seconds: float) -> bool:
+        """Whether so much more work on the outputs would end before they are overdue."""
+        return self._deadline.can_finish(seconds)
+
     def finish(self, work: Callable[[], Outcome]) -> Outcome:
         """For slow work outside the solves, in the main thread. Ctrl-C cuts it short with
         `RunError`, and so does the end of a short grace after the limit or an earlier Ctrl-C."""

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from math import inf
+from time import monotonic
 from typing import NamedTuple
 
 from nagnet_wdp.analysis.holdings import Holdings
@@ -16,6 +17,8 @@ from nagnet_wdp.payments.subauction import SubauctionSolver
 # If many lose an item that many share, to list them all would take the square of the bids.
 TAKERS_FOR_ALL_LOSERS = 200_000
 FEWEST_TAKERS = 6
+LOSERS_AT_ONCE = 2000
+TIME_TO_WRITE = 1.3  # the losers, to that of explaining them with no solve
 
 NO_SIGN = Shortfall(-inf, inf)  # under a rule on amounts, not even that is known
 
@@ -31,18 +34,26 @@ class Loser(NamedTuple):
 
 
 def explain_losses(
-    bids: Bids, winners: Sequence[int], gap: float, solver: SubauctionSolver
-) -> list[Loser]:
-    """The best award is worth at most `gap` more than the winners. What needs no solve comes
-    first, so that little is left to do once the time is up."""
-    solver.purpose = "working out why each bidder lost"
+    bids: Bids,
+    winners: Sequence[int],
+    gap: float,
+    solver: SubauctionSolver,
+    can_finish: Callable[[float], bool],
+) -> tuple[list[Loser], int]:
+    """Also gives how many there was no time for. The best award is worth at most `gap` more than
+    the winners. What needs no solve comes first, so that little is left once the time is up."""
+    solver.purpose, began = "working out why each bidder lost", monotonic()
     winning = {bids.bidders.of_bid[bid] for bid in winners}
     losing = [bidder for bidder in range(len(bids.bidders.names)) if bidder not in winning]
-    losses = _Losses(bids, winners, gap, len(losing), solver)
+    losses, losers = _Losses(bids, winners, gap, len(losing), solver), dict[int, Loser]()
     with collector_paused():
-        losers = {bidder: losses.with_no_solve(bidder) for bidder in losing}
+        for at in range(0, len(losing), LOSERS_AT_ONCE):
+            losers |= {n: losses.with_no_solve(n) for n in losing[at : at + LOSERS_AT_ONCE]}
+            if not can_finish(TIME_TO_WRITE * (monotonic() - began)):
+                break
     unsure = (bidder for bidder, loser in losers.items() if losses.needs_solving(loser))
-    return list((losers | solver.side_by_side(losses.solved, unsure)).values())
+    solved = solver.side_by_side(losses.solved, unsure)
+    return list((losers | solved).values()), len(losing) - len(losers)
 
 
 class _Losses:

@@ -148,7 +148,7 @@ def _conclude(run: Run, prepared: _Prepared, first: Result, steps: list[Progress
             on_progress(progress)
         return first
 
-    solves = Solves(replay, run.solve_another, run.map, run.must_stop)
+    solves = Solves(replay, run.solve_another, run.map, run.must_stop, run.can_finish)
     end = conclude(prepared.bids, prepared.request, solves)
     is_whole = prepared.outputs.deliver(end)
     lacks_proof = prepared.request.certificate and not end.certificate and not run.interrupted

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from datetime import UTC, datetime
 from fractions import Fraction
+from functools import partial
 from math import ceil, inf
 from time import monotonic
 from typing import Any, NamedTuple, Protocol
@@ -19,6 +20,8 @@ from nagnet_wdp.payments.settlement import settle
 from nagnet_wdp.payments.subauction import SideBySide, SubauctionSolver
 from nagnet_wdp.results.conclusion import Conclusion, Effort, History, Request
 from nagnet_wdp.solver import bounds
+
+_Step = Callable[[Conclusion, SubauctionSolver], None]
 
 
 class SolveAnother(Protocol):
@@ -41,6 +44,7 @@ class Solves(NamedTuple):
     another: SolveAnother
     side_by_side: SideBySide
     must_stop: Callable[[], bool]  # the time is up, or the user asked for the result so far
+    can_finish: Callable[[float], bool]  # so many more seconds of work on the outputs
 
 
 def check_request(bids: Bids, request: Request) -> None:
@@ -58,7 +62,7 @@ def conclude(bids: Bids, request: Request, solves: Solves) -> Conclusion:
         bids=bids, request=request, date=date, search=search, history=history, winners=winners
     )
 
-    def effort_of(*steps: Callable[[Conclusion, SubauctionSolver], None]) -> Effort:
+    def effort_of(*steps: _Step) -> Effort:
         further, began, count = _further_options(bids, request.options), monotonic(), 0
         for step in steps:
             solver = SubauctionSolver(
@@ -77,8 +81,9 @@ def conclude(bids: Bids, request: Request, solves: Solves) -> Conclusion:
         end.payment_effort = effort_of(_break_ties)
     if request.certificate:
         _certify(end, request.certificate, solves)
-    analyses = [_price_rules] * bool(bids.rules and request.with_rule_costs)
-    analyses += [_explain_losses] * (request.with_losers and end.has_award)
+    analyses: list[_Step] = [_price_rules] * bool(bids.rules and request.with_rule_costs)
+    if request.with_losers and end.has_award:
+        analyses.append(partial(_explain_losses, solves.can_finish))
     if is_infeasible or analyses:
         end.analysis_effort = effort_of(*[_explain_infeasibility] if is_infeasible else analyses)
     return end
@@ -140,11 +145,15 @@ def _certify(end: Conclusion, path: str, solves: Solves) -> None:
         end.notes.append(f"no certificate is written: {error}")
 
 
-def _explain_losses(end: Conclusion, solver: SubauctionSolver) -> None:
+def _explain_losses(
+    can_finish: Callable[[float], bool], end: Conclusion, solver: SubauctionSolver
+) -> None:
     bids, bound, gap = end.bids, end.search.bound, inf
     if bound is not None:
         gap = ceil(abs(Fraction(bound) - Fraction(bids.objective(end.winners))) * 10**bids.places)
-    end.losers = explain_losses(bids, end.winners, gap, solver)
+    end.losers, passed_over = explain_losses(bids, end.winners, gap, solver, can_finish)
+    if passed_over:
+        end.notes.append(f"there was no time to explain the last {passed_over:,} of the losers")
     if any(loser.shortfall.least != loser.shortfall.most for loser in end.losers):
         cause = solver.doubt or "the winners are not proved optimal"
         if was_rounded(end.search.warnings):

@@ -125,3 +125,12 @@ def test_a_shortfall_keeps_the_digits_of_a_rule_that_is_finer_than_the_prices():
     outcome = Auction.from_bids([("Ann", ["A"], 7)], rules=[least]).solve(explain=True, simulate=1)
     assert outcome.losers[0]["shortfall"] == Decimal("0.25")
     assert "rule 1 asks for a higher price" in str(outcome)
+
+
+def test_losers_that_there_is_no_time_to_list_are_counted_in_a_warning(monkeypatch):
+    monkeypatch.setattr("nagnet_wdp.analysis.losers.LOSERS_AT_ONCE", 2)
+    monkeypatch.setattr("nagnet_wdp.api.GRACE_SECONDS", -100)
+    auction = Auction.from_bids([(f"Bidder {n}", ["A"], n) for n in range(1, 7)])
+    outcome = auction.solve(explain=True, simulate=1, time_limit=60)
+    assert [loser["shortfall"] for loser in outcome.losers] == [5, 4]
+    assert outcome.warnings == ["there was no time to explain the last 3 of the losers"]
