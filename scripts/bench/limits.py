@@ -20,4 +20,6 @@ def limits_table(paths: Sequence[Path]) -> str:
         result = json.loads(output)
         award = "none" if result["objective"] is None else result["status"]
         rows.append([path.stem, f"{seconds / LIMIT:.2f}", figure(megabytes), award])
-    return table([f"stopped at {LIMIT} s", "the command, to its limit", "MB", "award"], rows)
+    return table(
+        [f"stopped at {LIMIT} s", "the command, to its limit", "MB", "status of its award"], rows
+    )
