@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from decimal import Decimal
+from functools import cached_property
 from typing import NamedTuple
 
 import msgspec
@@ -63,7 +64,7 @@ class Effort(NamedTuple):
     seconds: float = 0.0
 
 
-class Conclusion(Struct, kw_only=True):
+class Conclusion(Struct, kw_only=True, dict=True):
     """All that the results are made from."""
 
     bids: Bids
@@ -93,7 +94,7 @@ class Conclusion(Struct, kw_only=True):
         """The bidders whose payments are undefined."""
         return self.settlement.indispensable
 
-    @property
+    @cached_property
     def has_award(self) -> bool:
         """Perhaps no bid wins it, if the run was stopped before a searcher had read them."""
         return self.search.objective is not None or allows_no_winner(self.bids)
