@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Iterator
 from itertools import islice
+from typing import NamedTuple
 
 from nagnet import InputError, read_input
 from nagnet.cli import add_input_arguments
@@ -24,6 +25,12 @@ _EXACT_NOTICE = (
 )
 
 
+class _Comparison(NamedTuple):
+    as_read: Bids
+    bids: Bids  # under `--rules` and the result's what-ifs
+    faults: list[str]
+
+
 def configure(parser: argparse.ArgumentParser) -> None:
     add_input_arguments(parser)
     parser.add_argument("result", metavar="RESULT.json", help="what `solve --json` printed")
@@ -41,14 +48,13 @@ def execute(arguments: argparse.Namespace) -> int:
         claim = read_claim(result := read_input(arguments.result))
     except InputError as error:
         raise InputError(error.cause, error.line, arguments.result) from None
-    as_read = bids_from(arguments, data := read_input(arguments.file))
-    if as_read.has_doubles and (exact := _if_solved_exactly(arguments, data, as_read, claim)):
-        as_read = exact
-        arguments.options = [*arguments.options, _EXACT]
-        print(wrapped(_EXACT_NOTICE.split()))
-    bids, _ = with_given_terms(as_read, arguments, claim.without, claim.forced)
-    with collector_paused():
-        found, evidence = list(islice(faults(bids, claim, data), MOST_FAULTS)), list[Evidence]()
+    data, evidence = read_input(arguments.file), list[Evidence]()
+    as_read, bids, found = _compared(arguments, data, claim)
+    if found and as_read.has_doubles:
+        told = argparse.Namespace(**vars(arguments) | {"options": [*arguments.options, _EXACT]})
+        if not (exact := _compared(told, data, claim)).faults:
+            arguments, (as_read, bids, found) = told, exact
+            print(wrapped(_EXACT_NOTICE.split()))
     if arguments.certificate and not found:
         evidence.append(_by_certificate(bids, claim, arguments.certificate))
         found = evidence[-1].faults
@@ -70,16 +76,11 @@ def execute(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _if_solved_exactly(
-    arguments: argparse.Namespace, data: bytes, bids: Bids, claim: Claim
-) -> Bids | None:
-    """The bids with their long numbers as they are written, if the result is of those alone."""
-    if not any(faults(bids, claim, data)):
-        return None
-    told = argparse.Namespace(**vars(arguments) | {"options": [*arguments.options, _EXACT]})
-    exact = bids_from(told, data)
-    ruled, _ = with_given_terms(exact, arguments, claim.without, claim.forced)
-    return None if any(faults(ruled, claim, data)) else exact
+def _compared(arguments: argparse.Namespace, data: bytes, claim: Claim) -> _Comparison:
+    as_read = bids_from(arguments, data)
+    bids, _ = with_given_terms(as_read, arguments, claim.without, claim.forced)
+    with collector_paused():
+        return _Comparison(as_read, bids, list(islice(faults(bids, claim, data), MOST_FAULTS)))
 
 
 def _by_certificate(bids: Bids, claim: Claim, path: str) -> Evidence:
