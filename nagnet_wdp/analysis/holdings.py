@@ -1,6 +1,5 @@
 """What the winners hold, so that a losing bid is compared with only those that it touches."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import islice
@@ -58,12 +57,7 @@ class Holdings:
 
     @cached_property
     def _takers(self) -> dict[int, dict[int, int]]:
-        """Of each good, with their units. The cheapest to lose comes first."""
-        found: dict[int, dict[int, int]] = defaultdict(dict)
-        for winner in sorted(self._winners, key=self._bids.worths.__getitem__):
-            for good, units in self._bids.conflicts.bundles.wants(winner):
-                found[good][winner] = units
-        return found
+        return self._bids.takers_among(self._winners)
 
     @cached_property
     def _spare(self) -> list[int]:

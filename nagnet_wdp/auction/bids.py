@@ -213,6 +213,14 @@ class Bids(Struct, dict=True):
     def units_won(self, winners: Iterable[int]) -> Counter[int]:
         return self.conflicts.bundles.units_wanted(winners)
 
+    def takers_among(self, winners: Iterable[int]) -> dict[int, dict[int, int]]:
+        """The winners of each good, with their units. The cheapest to lose comes first."""
+        found: dict[int, dict[int, int]] = {}
+        for winner in sorted(winners, key=self.worths.__getitem__):
+            for good, units in self.conflicts.bundles.wants(winner):
+                found.setdefault(good, {})[winner] = units
+        return found
+
     def shortfalls(self, winners: Iterable[int]) -> dict[int, int]:
         """The units of each good that are left to their fallback cost."""
         if not (self.tender and self.tender.fallback_costs):

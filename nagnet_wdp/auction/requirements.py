@@ -85,9 +85,8 @@ def name_of(bids: Bids, requirement: Requirement) -> BidId | None:
     kind, at = requirement
     if kind == "rule":
         return at + 1
-    return {"force": bids.ids, "without": bids.bidders.names, "demand": bids.conflicts.names}[kind][
-        at
-    ]
+    names = {"force": bids.ids, "without": bids.bidders.names, "demand": bids.conflicts.names}
+    return names[kind][at]
 
 
 def in_words(bids: Bids, requirement: Requirement) -> str:

@@ -1,6 +1,6 @@
 """Better awards one step away: a bid is let in over those in its way, or one is dropped."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
@@ -69,11 +69,8 @@ def _ceilings(bids: Bids, winners: Sequence[int], saved: dict[int, int]) -> list
 class _InTheWay:
     def __init__(self, bids: Bids, winners: Sequence[int]) -> None:
         self._bids, self._winners = bids, winners
-        self._takers: dict[int, dict[int, int]] = defaultdict(dict)  # the cheapest to lose first
-        if not isinstance(bids.conflicts, ConflictGraph):
-            for winner in sorted(winners, key=bids.worths.__getitem__):
-                for good, units in bids.conflicts.bundles.wants(winner):
-                    self._takers[good][winner] = units
+        is_graph = isinstance(bids.conflicts, ConflictGraph)
+        self._takers = {} if is_graph else bids.takers_among(winners)
 
     def of(self, bid: int) -> set[int]:
         """In a tender, also the winners that it makes needless."""

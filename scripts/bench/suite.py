@@ -94,13 +94,17 @@ def generated(auctions: Iterable[tuple[str, int, int, Iterable[int]]]) -> list[P
     return paths
 
 
+def random_graph(bids: int, density: float, seed: int) -> bytes:
+    rng, numbers = Random(seed), range(1, bids + 1)
+    edges = [f"e {u} {v}\n" for u, v in combinations(numbers, 2) if rng.random() >= density]
+    prices = [f"n {bid} {1 + int(200 * rng.random())}\n" for bid in numbers]
+    return "".join([f"p edge {bids} {len(edges)}\n", *prices, *edges]).encode()
+
+
 def random_graphs() -> Iterator[Path]:
     for bids, density in GRAPHS:
-        rng, numbers = Random(bids), range(1, bids + 1)
-        edges = [f"e {u} {v}\n" for u, v in combinations(numbers, 2) if rng.random() >= density]
-        prices = [f"n {bid} {1 + int(200 * rng.random())}\n" for bid in numbers]
         path = FOLDER / f"graph-{bids}-{round(100 * density)}%.grf"
-        path.write_text("".join([f"p edge {bids} {len(edges)}\n", *prices, *edges]))
+        path.write_bytes(random_graph(bids, density, seed=bids))
         yield path
 
 

@@ -1,11 +1,10 @@
 """The seeded runs whose work is counted. Each is simulated, so no clock bears on it."""
 
-from itertools import combinations
 from math import inf
-from random import Random
 from typing import Any, NamedTuple
 
 from bench.plain_tree import problem as plain_tree
+from bench.suite import random_graph
 
 import nagnet
 from nagnet import Problem, Simulation
@@ -28,10 +27,7 @@ class Graph(NamedTuple):
     density: float  # the share of pairs of bids that conflict
 
     def data(self, seed: int) -> bytes:
-        rng, numbers = Random(seed), range(1, self.bids + 1)
-        edges = [f"e {u} {v}" for u, v in combinations(numbers, 2) if rng.random() >= self.density]
-        prices = [f"n {bid} {1 + int(200 * rng.random())}" for bid in numbers]
-        return "\n".join([f"p edge {self.bids} {len(edges)}", *prices, *edges, ""]).encode()
+        return random_graph(self.bids, self.density, seed)
 
 
 class PlainTree(NamedTuple):

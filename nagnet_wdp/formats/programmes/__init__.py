@@ -69,7 +69,7 @@ def _as_bids(parsed: ParsedProgramme, is_said_to_be_negated: bool) -> Bids:
     bids = Bids(ids, prices, places, goods or no_goods, [], notes=notes, constant=constant)
     if not is_sale:
         bids.tender = Tender(bool(goods) and any(row.is_equation for row in rows), {})
-        if min(prices, default=0) > 0 and _allow_no_winner(rows):
+        if min(prices, default=0) > 0 and Programme(prices, rows).allows(()):
             bids.warnings.append(
                 "the file minimises, and nothing in it has to be bought. If it is a sale, make it "
                 "maximise: an MPS file does so with the line `OBJSENSE MAX` before ROWS"
@@ -79,10 +79,6 @@ def _as_bids(parsed: ParsedProgramme, is_said_to_be_negated: bool) -> Bids:
         cause = "" if constant else "its rows are not just supplies or demands, so "
         notes.append(cause + "it is solved as it stands")
     return bids
-
-
-def _allow_no_winner(rows: Sequence[Row]) -> bool:
-    return all(row.limit == 0 if row.is_equation else row.limit >= 0 for row in rows)
 
 
 def _in_common_places(numbers: Sequence[Number]) -> tuple[list[int], int]:
