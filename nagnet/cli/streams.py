@@ -14,6 +14,10 @@ def prepare_streams() -> None:
         if getattr(sys, name) is None:  # it was closed
             setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
     codecs.register_error(_ESCAPES, _escaped)
+    if (own := sys.__stdout__) and own is sys.stdout and isinstance(own.buffer, io.RawIOBase):
+        # Under `python -u`, the rest of a write that a signal cuts short would be dropped.
+        output = io.BufferedWriter(io.FileIO(own.fileno(), "w", closefd=False))
+        sys.stdout = io.TextIOWrapper(output, own.encoding, line_buffering=True)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors=_ESCAPES)
     if (own := sys.__stderr__) and own is sys.stderr:

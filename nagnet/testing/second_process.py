@@ -79,18 +79,23 @@ class SecondProcess:
 
 
 def serve() -> None:
-    requests, replies = sys.stdin.buffer, os.fdopen(os.dup(1), "wb", buffering=0)
+    requests, replies = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what the plugin prints must not be taken for a reply
+
+    def send(reply: object) -> None:
+        pickle.dump(reply, replies)
+        replies.flush()
+
     packed, name, data, options = pickle.load(requests)
     try:
         problem, instance, *_ = (
             unpack(packed) if packed else PluginObjects(import_plugin(name).for_check())
         )
     except CopyError as error:
-        pickle.dump(str(error), replies)
+        send(str(error))
         return
     instance = Subject(problem, name, None, data, instance, options).load()
-    pickle.dump(fingerprint(instance), replies)
+    send(fingerprint(instance))
     with contextlib.suppress(EOFError, KeyboardInterrupt):
         while True:
             packed_path, nodes, seconds, searches = pickle.load(requests)
@@ -106,4 +111,4 @@ def serve() -> None:
                 pass
             except FaultError as error:
                 reply = error.fault._replace(path=())
-            pickle.dump(reply, replies)
+            send(reply)

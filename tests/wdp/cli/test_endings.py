@@ -167,3 +167,30 @@ def test_so_does_an_auction_whose_searcher_has_not_read_the_bids(monkeypatch):
     monkeypatch.setattr("nagnet_wdp.api.PLUGIN", EndlessReading())
     outcome = Auction.read("bids.csv").solve(explain=True, workers=1, time_limit=0.01)
     assert (outcome.status, outcome.objective, outcome.winners) == ("time-limit", 0, [])
+
+
+WITH_A_HANDLED_SIGNAL = """
+import signal, sys
+from nagnet_wdp.cli import main
+
+signal.signal(signal.SIGUSR1, lambda *_: None)
+sys.exit(main())
+"""
+
+
+@pytest.mark.parametrize("buffering", [[], ["-u"]])
+def test_a_signal_does_not_cut_short_what_waits_for_a_full_pipe(buffering, monkeypatch):
+    monkeypatch.delenv("PYTHONUNBUFFERED", raising=False)
+    bidders = [f"{'A long name ' * 10}{n}" for n in range(2000)]
+    rows = "".join(f"{bidder},Lot,{n + 1}\n" for n, bidder in enumerate(bidders))
+    Path("bids.csv").write_text("bidder,items,price\n" + rows)
+    program = [sys.executable, *buffering, "-c", WITH_A_HANDLED_SIGNAL]
+    command = [*program, *SOLVE, "--payments=bid", "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, bufsize=0) as process:
+        output = b""
+        while chunk := process.stdout.read(4096):
+            output += chunk
+            if len(output) < 100_000:  # the rest is more than a pipe holds, so it still runs
+                process.send_signal(signal.SIGUSR1)
+    record = json.loads(output)["record"]
+    assert sorted(bidder["name"] for bidder in record["bidders"]) == sorted(bidders)
