@@ -63,7 +63,7 @@ class DebugWinnerDetermination(WinnerDetermination):
         reduction = super().reduce(instance, statistics, wins)
         winners, revenue = [], reduction.revenue
         for model in reduction.models:
-            model.debug_solution = [at for at, bid in enumerate(model.origins) if wins[bid]]
+            model.debug_solution = {at: 1 for at, bid in enumerate(model.origins) if wins[bid]}
             winners += [model.origins[at] for at in model.debug_solution]
             revenue += sum(model.prices[at] for at in model.debug_solution)
         if revenue < self.value(instance, instance.debug_solution):

@@ -2,21 +2,19 @@
 """The compiled bounds and presolve. See solver/contract.py for what a bound does."""
 
 cimport cython
-from libc.math cimport pow
 from libc.stdint cimport INT64_MAX, int64_t, uint64_t
 
-import weakref
 from array import array
 from collections import deque
 
 from nagnet import Estimate
+from nagnet_wdp.model.model import MOST_QUANTITY
 from nagnet_wdp.solver.decisions import halves
 
 include "statistics.pxi"
+include "../solver/native.pxi"
 include "../solver/workspace.pxi"
+include "../solver/search.pxi"
 include "../solver/clique.pxi"
-include "../model/presolve.pxi"
-include "../solver/tableau.pxi"
-include "../solver/heuristics.pxi"
-include "../solver/mip.pxi"
 include "../solver/proving.pxi"
+include "../model/presolve.pxi"

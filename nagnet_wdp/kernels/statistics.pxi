@@ -1,8 +1,8 @@
 cdef extern from "support/statistics.h":
     ctypedef enum Counter:
-        NEIGHBOURHOODS, FOUND_BY_NEIGHBOURHOOD, FOUND_BY_CLIQUE, COUNTERS
+        FOUND_BY_CLIQUE, COUNTERS
     ctypedef enum Timer:
-        UNTIMED, IN_CLIQUE, IN_TABU, IN_NEIGHBOURHOOD, TIMERS
+        UNTIMED, IN_CLIQUE, TIMERS
     ctypedef struct Statistics:
         int64_t *count
         double *seconds

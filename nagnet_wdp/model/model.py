@@ -9,13 +9,14 @@ and every bid wants a good unless there are `rivals`.
 """
 
 from array import array
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from msgspec import Struct
 
 from nagnet_wdp.auction.bundles import Bundles, Numbering
 
 MOST_SUM = 1 << 59
+MOST_QUANTITY = 1 << 30
 
 
 class Model(Struct):
@@ -27,7 +28,11 @@ class Model(Struct):
     origins: Sequence[int]  # each bid's position in what this was taken from
     rivals: Sequence[int] | None = None  # stands for the bundles, for the clique bound alone
     supply: Sequence[int] | None = None  # of each good
-    debug_solution: Sequence[int] | None = None  # see solver/debug_solution.py
+    upper: "array[int] | None" = None  # of each column, unless all are one
+    debug_solution: Mapping[int, int] | None = None  # see solver/debug_solution.py
+
+    def revenue(self, award: Mapping[int, int]) -> int:
+        return sum(self.prices[column] * quantity for column, quantity in award.items())
 
 
 def paying_prices(prices: Sequence[int]) -> "array[int]":

@@ -20,6 +20,7 @@ MOST_LISTED = 1 << 24
 
 EMPTY_ROW, OBJECTIVE_ROW, FIRST_ROW = range(3)  # the programme's own rows follow
 COLUMN = NAME = struct.Struct("<I")
+BOUND = struct.Struct("<II")  # a column and a value
 SUM = struct.Struct("<IBB")  # the lead row, its shift, and the shift of the others
 LEMMA = struct.Struct("<Iq")  # its name and its limit
 LIST = struct.Struct("<IB")  # how many numbers, and the bytes of each

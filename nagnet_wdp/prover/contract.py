@@ -8,6 +8,7 @@ class Names(NamedTuple):
     """The certificate's numbers for a model's columns and rows."""
 
     columns: "array[int]"
+    offsets: "array[int]"  # which each column there has more than the model's
     rows: "array[int]"
     objective: int  # the row that asks for more than the model is to be shown to give
     first_free: int
@@ -27,8 +28,8 @@ class Node(Protocol):
     def child(self, is_first: bool) -> "Node":
         """The first begins a case. The second is asked for once that has ended."""
 
-    def domain(self) -> tuple[list[int], list[int]] | None:
-        """Of a new child: its open columns, and those at one. None if it is closed already."""
+    def bounds(self) -> tuple[list[int], list[int]] | None:
+        """Of a new child: each column's lower one, and its upper. None if it is closed already."""
 
 
 class Prover(Protocol):

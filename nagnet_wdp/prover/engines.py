@@ -9,7 +9,7 @@ from nagnet_wdp.prover.contract import Names, Node, Prover
 from nagnet_wdp.solver import bounds, trials
 from nagnet_wdp.solver.engines import DEFAULT_TUNING, Engines
 
-GENERAL_LPS = {"general": "any", "sparse": "sparse"}
+GENERAL_LPS = ("general", "sparse")
 
 
 class Start(NamedTuple):
@@ -64,13 +64,8 @@ def _suits_clique(limits: Engines, is_graph: bool) -> bool:
 def _start(model: Model, names: Names, most: int, engine: str) -> Start:
     kernel, statistics = kernels.kernel, kernels.new_statistics().native
     assert kernel
-    if engine in GENERAL_LPS:
-        prover = kernel.GeneralProver(model, statistics, names, most, GENERAL_LPS[engine])
-        return Start(engine, prover, prover.root_node())
-    prover = kernel.PackingProver(model, statistics, names, most)
-    return Start(
-        engine, prover, prover.clique_root() if engine == "clique" else prover.tableau_root()
-    )
+    prover = kernel.Prover(model, statistics, names, most, engine)
+    return Start(engine, prover, prover.root_node())
 
 
 def _solved(start: Start, most_seconds: float = float("inf")) -> Trial:

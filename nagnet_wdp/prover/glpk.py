@@ -1,6 +1,5 @@
 """The prover for a machine with no compiler: GLPK's duals at each node, and no cuts."""
 
-from copy import copy
 from typing import Self
 
 import numpy as np
@@ -9,7 +8,8 @@ from nagnet_wdp import kernels
 from nagnet_wdp.model.model import Model
 from nagnet_wdp.prover import steps
 from nagnet_wdp.prover.contract import Names
-from nagnet_wdp.solver.incidence import Incidence
+from nagnet_wdp.solver.glpk import choose_split
+from nagnet_wdp.solver.incidence import Domain, Incidence
 from nagnet_wdp.solver.relaxation import Relaxation
 
 
@@ -22,7 +22,7 @@ class GlpkProver:
         self.steps: list[bytes] = []
 
     def root(self) -> "GlpkNode":
-        return GlpkNode(self)
+        return GlpkNode(self, self.incidence.whole_domain())
 
     def is_slice_over(self) -> bool:
         return True
@@ -38,55 +38,46 @@ class GlpkProver:
 class GlpkNode:
     memory = 0
 
-    def __init__(self, prover: GlpkProver) -> None:
-        self._prover, incidence = prover, prover.incidence
-        self._open, self._ones = np.ones(incidence.bids, bool), np.zeros(incidence.bids, bool)
-        self._left = incidence.supply
-        self._branch, self.size = 0, 0.0
+    def __init__(self, prover: GlpkProver, domain: Domain) -> None:
+        self._prover, self._domain = prover, domain
+        self._split, self.size = (0, 0), 0.0
 
     def solve(self) -> bool | None:
-        prover, incidence, names = self._prover, self._prover.incidence, self._prover.names
-        slack = incidence.slacks(self._open, self._left)
-        if slack.min() < 0:
-            return self._close(steps.sum_of(names.rows[slack.argmin()]))
-        to_beat = prover.most - int(incidence.prices[self._ones].sum())
-        if not self._open.any():
-            prover.is_refuted |= to_beat < 0
+        prover, domain = self._prover, self._domain
+        incidence, names = prover.incidence, prover.names
+        slacks = incidence.slacks(domain)
+        if slacks.min() < 0:
+            return self._close(steps.sum_of(names.rows[slacks.argmin()]))
+        if not domain.width.any():
+            prover.is_refuted |= incidence.revenue(domain.lower) > prover.most
             return self._close(steps.sum_of(names.objective))
-        is_solved = prover.relaxation.solve(self._open, self._ones, prover.most + 1)
+        is_solved = prover.relaxation.solve(domain, prover.most + 1)
         prover.seconds += prover.relaxation.cost
         if not is_solved:
             return None
-        duals = prover.relaxation.duals()
-        most, most_with = incidence.certify(self._open, self._left, duals)
-        whole, shift = incidence.whole_duals(self._open, self._left, duals)
-        if (hopeless := self._open & (most_with <= to_beat)).any():
-            used = {names.rows[row]: dual for row, dual in enumerate(whole.tolist()) if dual}
-            prover.steps.append(steps.sum_of(names.objective, used, shift))
-        if most <= to_beat:
-            return self._close(b"")
-        levels = incidence.gathered(prover.relaxation.levels(), self._open)
-        self._open, self.size = self._open & ~hopeless, most - to_beat
-        scores = (np.nan_to_num(levels * (1 - levels)).clip(0) + 1e-9) * (abs(incidence.prices) + 1)
-        self._branch = int(np.argmax(scores * self._open))
-        return False if self._open.any() else None
+        proof = incidence.safe_bound(domain, prover.relaxation.duals())
+        used = {names.rows[row]: dual for row, dual in enumerate(proof.duals.tolist()) if dual}
+        step = steps.sum_of(names.objective, used, proof.shift)
+        if proof.most <= prover.most:
+            return self._close(step)
+        self._domain, self.size = proof.narrowed(domain, prover.most), proof.most - prover.most
+        if (self._domain.width < domain.width).any():
+            prover.steps.append(step)
+        if not self._domain.width.any():
+            return None
+        weights = np.abs(incidence.prices) + 0.5
+        self._split = choose_split(incidence, self._domain, prover.relaxation.levels(), weights)
+        return False
 
     def child(self, is_first: bool) -> Self:
-        child, prover, bid = copy(self), self._prover, self._branch
-        child._open, child._ones, child._left = (
-            self._open.copy(),
-            self._ones.copy(),
-            self._left.copy(),
-        )
-        child._open[bid], child._ones[bid] = False, is_first
+        (column, most), names = self._split, self._prover.names
         if is_first:
-            prover.steps.append(steps.branch(prover.names.columns[bid], True))
-            for row, entry in prover.incidence.bundles.wants(bid):
-                child._left[row] -= entry
-        return child
+            least = most + 1 + names.offsets[column]
+            self._prover.steps.append(steps.at_least(names.columns[column], least))
+        return type(self)(self._prover, self._domain.changed(column, is_first, most + is_first))
 
-    def domain(self) -> tuple[list[int], list[int]]:
-        return np.flatnonzero(self._open).tolist(), np.flatnonzero(self._ones).tolist()
+    def bounds(self) -> tuple[list[int], list[int]]:
+        return self._domain.lower.tolist(), self._domain.upper.tolist()
 
     def _close(self, step: bytes) -> bool:
         self._prover.steps.append(step + steps.END)

@@ -89,7 +89,7 @@ class TaskSearch(NamedTuple):
                 )
             if not is_closed:
                 first, held = node.child(True), node.memory + (forks[-1][2] if forks else 0)
-                if (node.size >= large or held > MOST_FORK_BYTES) and (domain := first.domain()):
+                if (node.size >= large or held > MOST_FORK_BYTES) and (domain := first.bounds()):
                     yield prover.take_steps()
                     yield reduced.below(*domain, engine)
                     prover.leave_gap()

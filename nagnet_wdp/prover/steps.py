@@ -7,8 +7,8 @@ from nagnet_wdp.proof import file
 END = b"E"
 
 
-def branch(column: int, value: bool) -> bytes:
-    return (b"1" if value else b"0") + file.COLUMN.pack(column)
+def at_least(column: int, value: int) -> bytes:
+    return b"1" + file.COLUMN.pack(column) if value == 1 else b">" + file.BOUND.pack(column, value)
 
 
 def sum_of(lead: int, multipliers: Mapping[int, int] | None = None, shift: int = 0) -> bytes:

@@ -116,11 +116,19 @@ class Reduced:
         prices = array("q", [statement.prices[column] for column in self.columns])
         supply = None if is_packing else [row.limit for row in self.rows.values()]
         rows = array("i", [FIRST_ROW + number for number in self.rows])
-        names = Names(array("i", self.columns), rows, task.objective, task.first_free)
+        names = Names(
+            array("i", self.columns),
+            array("i", [0]) * len(prices),
+            rows,
+            task.objective,
+            task.first_free,
+        )
         return Model(prices, bundles, len(places), self.columns, supply=supply), names
 
-    def below(self, columns: Sequence[int], ones: Sequence[int], engine: str) -> Task:
+    def below(self, lower: Sequence[int], upper: Sequence[int], engine: str) -> Task:
         """The task in which only these of the model's columns are open, and these are one."""
+        ones = [at for at, n in enumerate(lower) if n]
+        columns = [at for at, n in enumerate(lower) if n < upper[at]]
         added = [self.columns[at] for at in ones]
         return self._task._replace(
             columns=[self.columns[at] for at in columns],

@@ -1,38 +1,38 @@
 # The clique search. Its nodes have hundreds of children, so it branches on halves of them, which
 # gives helpers large subtrees.
 
-cdef extern from "clique/clique_search.h":
-    int clique_contenders(NativeWorkspace *workspace, const word *open, int64_t needed,
-                          uint64_t seed, int *bids, int64_t *most)
-    bint clique_search(NativeWorkspace *workspace, const word *open, const word *accepted, int bid,
-                       int64_t give_up_at)
-    double clique_crowding(const Model *model)
-
 
 @cython.final
-cdef class CliqueBound:
+@cython.no_gc_clear
+cdef class CliqueBound(Engine):
     """`look_ahead` lets the root search its contenders while the choice of a bound is open."""
 
     name = kind = "clique"
-    changes = 0
 
-    cdef Workspace shared
+    cdef Search search
+    cdef Schedule schedule
     cdef bytearray everyone
-    cdef TabuSearch tabu_search
     cdef CliqueNode root  # has no owner between calls, or each would keep the other alive
 
     def __init__(self, Workspace shared):
-        self.shared, self.everyone = shared, shared.no_bids()
-        for bid in range(shared.model.bids):
-            if shared.model.price[bid] > 0:
+        cdef const Programme *model = shared.as_packing()
+        cdef Context context = shared.new_context()
+        search_init(&self.search, context, only(usual_options(&context, PACKING_LP), ["tabu"]))
+        schedule_init(&self.search, &self.schedule, shared.tunables.clique_engine_effort)
+        self.shared, self.context, self.everyone = shared, &self.search.context, shared.no_columns()
+        for bid in range(model.columns):
+            if model.price[bid] > 0:
                 bit_set(bits_in(self.everyone), bid)
-        self.tabu_search = TabuSearch(shared, 0.02)
+
+    def __dealloc__(self):
+        schedule_clear(&self.search, &self.schedule)
+        search_clear(&self.search)
 
     def prepare(self, int64_t cutoff, int64_t incumbent):
         return Estimate(nodes=0)
 
     def vary(self, uint64_t seed):
-        self.tabu_search.tabu.random ^= variety((), seed)
+        self.schedule.random += variety((), seed)
 
     def derivation(self):
         return b""
@@ -53,8 +53,8 @@ cdef class CliqueBound:
             node.owner = self
             return node
         node.owner, node.seed, node.style, node.bound = self, seed, style, INT64_MAX
-        node.open, node.accepted = self.everyone, self.shared.no_bids()
-        self.tabu_search.tabu.random ^= variety(decisions, seed)
+        node.open, node.accepted = self.everyone, self.shared.no_columns()
+        self.schedule.random += variety(decisions, seed)
         for decision in decisions:
             node = node.child(decision)
         return node
@@ -72,25 +72,21 @@ cdef class CliqueNode:
     cdef int too_large  # one more than a contender that would not fit in a slice
 
     def estimate(self, int64_t cutoff, int64_t incumbent):
-        cdef Workspace shared = self.owner.shared
-        cdef int64_t pause_at = shared.begin(cutoff, incumbent)
-        if self.bound == NOTHING:
-            return shared.report(NOTHING, False)
-        if shared.is_time_to_hunt(self.style) and not shared.workspace.debug_solution:
-            self.owner.tabu_search.hunt(bits_in(self.owner.everyone))
-            return shared.report(self.bound, True)
-        shared.workspace.nodes += 1
-        if not shared.workspace.debug_solution:
-            self.owner.tabu_search.improve(bits_in(self.owner.everyone))
-        time_as(shared.workspace.statistics, IN_CLIQUE)
+        cdef CliqueBound owner = self.owner
+        cdef int64_t pause_at = owner.begin(cutoff, incumbent)
+        if self.bound == NO_REVENUE:
+            return owner.report(NO_REVENUE, False)
+        if self.style == HUNTING and schedule_hunt(&owner.search, &owner.schedule, NULL, pause_at):
+            return owner.report(self.bound, True)
+        owner.context.nodes += 1
+        schedule_run(&owner.search, &owner.schedule, NULL, pause_at)
+        time_as(owner.context.statistics, IN_CLIQUE)
         closed = self.search_contenders(pause_at)
-        time_as(shared.workspace.statistics, UNTIMED)
-        return shared.report(NOTHING if closed else self.bound, False)
+        return owner.report(NO_REVENUE if closed else self.bound, False)
 
     cdef bint search_contenders(self, int64_t pause_at) except -1:
         """Returns whether it got through them all."""
-        cdef Workspace shared = self.owner.shared
-        cdef NativeWorkspace *workspace = &shared.workspace
+        cdef Context *context = self.owner.context
         cdef int bid
         if self.contenders is None:
             self.list_contenders()
@@ -98,10 +94,10 @@ cdef class CliqueNode:
         for bid in self.contenders[: self.searched]:
             bit_clear(bits_in(open), bid)
         for bid in self.contenders[self.searched :]:
-            if (self.searched and workspace.work >= pause_at) or bid + 1 == self.too_large:
+            if (self.searched and context.work >= pause_at) or bid + 1 == self.too_large:
                 return False
-            if not clique_search(workspace, bits_in(open), bits_in(self.accepted), bid,
-                                 pause_at + 4 * shared.slice_work):
+            if not clique_search(context, bits_in(open), bits_in(self.accepted), bid,
+                                 pause_at + 4 * self.owner.shared.slice_work, NULL):
                 self.too_large = bid + 1
                 return False
             bit_clear(bits_in(open), bid)
@@ -117,24 +113,25 @@ cdef class CliqueNode:
         return True
 
     def child(self, decision):
-        cdef const Model *model = self.owner.shared.model
+        cdef Workspace shared = self.owner.shared
+        cdef const Programme *model = shared.model
         cdef CliqueNode child = CliqueNode.__new__(CliqueNode)
         cdef int bid
         child.owner, child.seed, child.bound = self.owner, self.seed, self.bound
         child.open, child.accepted, child.revenue = self.open[:], self.accepted[:], self.revenue
         child.style = self.style
-        subject, accept, losers = decision
-        self.owner.shared.rule_out(bits_in(child.open), losers)
+        subject, accept, losers = decision[0], decision[1], shared.as_set(decision[2])
+        bits_remove(bits_in(child.open), bits_in(losers), model.words)
         if not isinstance(subject, int):
-            group = [self.owner.shared.checked(bid) for bid in subject]
+            group = [shared.checked(bid) for bid in subject]
             child.contenders = tuple([bid for bid in group if bit_test(bits_in(child.open), bid)])
             child.too_large = self.too_large
             return child
-        bid = self.owner.shared.checked(subject)
+        bid = shared.checked(subject)
         if accept and not bit_test(bits_in(child.open), bid):
-            child.bound = NOTHING
+            child.bound = NO_REVENUE
         bit_clear(bits_in(child.open), bid)
-        if not accept or child.bound == NOTHING:
+        if not accept or child.bound == NO_REVENUE:
             return child
         bits_remove(bits_in(child.open), rivals_of(model, bid), model.words)
         bit_set(bits_in(child.accepted), bid)
@@ -142,13 +139,13 @@ cdef class CliqueNode:
         return child
 
     cdef list_contenders(self):
-        cdef NativeWorkspace *workspace = &self.owner.shared.workspace
-        cdef int[::1] bids = array("i", [0]) * (self.owner.shared.model.bids + 1)
+        cdef Context *context = self.owner.context
+        cdef int[::1] bids = array("i", [0]) * (context.model.columns + 1)
+        cdef Award award = Award(context.model.columns, bits_in(self.accepted), NULL, self.revenue)
         cdef int64_t most
-        workspace_offer(workspace, bits_in(self.accepted), self.revenue, FOUND_BY_CLIQUE)
+        context_offer(context, &award, FOUND_BY_CLIQUE)
         cdef int count = clique_contenders(
-            workspace, bits_in(self.open), workspace.cutoff - self.revenue,
-            self.seed, &bids[0], &most
+            context, bits_in(self.open), context.cutoff - self.revenue, self.seed, &bids[0], &most
         )
         self.contenders = tuple([bids[i] for i in range(count)])
         self.bound = min(self.bound, self.revenue + most)

@@ -17,9 +17,9 @@ from nagnet_wdp.solver.decisions import Decision, is_kept
 class WatchedBound:
     def __init__(self, bound: Bound, model: Model) -> None:
         self._bound = bound
-        self._prices = model.prices
-        self._solution = frozenset(model.debug_solution or ())
-        self._revenue = sum(model.prices[bid] for bid in self._solution)
+        self._model = model
+        self._solution = model.debug_solution or {}
+        self._revenue = model.revenue(self._solution)
         self.is_awaited = True  # nothing as good has been found
 
     @property
@@ -55,7 +55,7 @@ class WatchedBound:
 
     def checked(self, estimate: Estimate, holds: bool) -> Estimate:
         if estimate.solution is not None:
-            self.is_awaited &= sum(self._prices[bid] for bid in estimate.solution) < self._revenue
+            self.is_awaited &= self._model.revenue(estimate.solution) < self._revenue
         is_too_low = estimate.bound is not None and estimate.bound < self._revenue
         if holds and self.is_awaited and is_too_low:
             raise AssertionError(f"the {self.name} bound pruned the debug solution")

@@ -1,31 +1,35 @@
 """A decision, which has one form for all engines, so that any of them can search any path.
 
-It is (a bid, whether it wins, bids that are known to lose). The losers spare another searcher from
-proving that again. They are a tuple, or if that would be longer, the bytes of a bitset.
+It is (a column, whether the value is a lower bound or an upper one, columns that are known to be
+zero, the value). So (7, True, (), 1) has bid 7 win, and (7, False, (), 30) lets it win 30 times at
+most. The losers spare another searcher from proving that again. They are a tuple, or if that would
+be longer, the bytes of a bitset.
 
-In place of the bid there may be a group of them, of which one at least wins. The clique search has
-hundreds of children to a node, and this lets it lend half of them at once. The next decision on
+In place of the column there may be a group of them, of which one at least wins. The clique search
+has hundreds of children to a node, and this lets it lend half of them at once. The next decision on
 the path is then about a part of that group.
 """
 
-from collections.abc import Iterable, Iterator, Sequence, Set
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from nagnet import Estimate
 
-Decision = tuple[Any, bool, Any]
+Decision = tuple[Any, bool, Any, int]
 
 
 def in_current_form(decision: Sequence[Any]) -> Decision:
-    """A checkpoint of format 1 has pairs: a bid and whether it wins, or losers and a group."""
-    if len(decision) == 3:
-        return decision[0], decision[1], decision[2]
-    first, second = decision
-    return (first, second, ()) if isinstance(first, int) else one_of(second, first)
+    """Earlier checkpoints have no value. Those of format 1 have pairs: a bid and whether it wins,
+    or losers and a group."""
+    if len(decision) == 4:
+        return decision[0], decision[1], decision[2], decision[3]
+    if len(decision) == 2 and not isinstance(decision[0], int):
+        return one_of(decision[1], decision[0])
+    return decision[0], decision[1], decision[2] if len(decision) == 3 else (), int(decision[1])
 
 
 def one_of(group: Sequence[int], losers: Sequence[int]) -> Decision:
-    return (tuple(group) if len(group) > 1 else group[0]), True, tuple(losers)
+    return (tuple(group) if len(group) > 1 else group[0]), True, tuple(losers), 1
 
 
 def halves(group: Sequence[int], losers: Sequence[int]) -> list[Decision]:
@@ -47,10 +51,13 @@ def losers_of(decision: Decision, bids: int) -> Iterable[int]:
     return [bid for bid in range(min(bids, 8 * len(losers))) if losers[bid // 8] >> bid % 8 & 1]
 
 
-def is_kept(decision: Decision, winners: Set[int]) -> bool:
-    bids = decision[0] if is_about_group(decision) else [decision[0]]
-    losers = losers_of(decision, max(winners, default=0) + 1)
-    return winners.isdisjoint(bids) != decision[1] and winners.isdisjoint(losers)
+def is_kept(decision: Decision, award: Mapping[int, int]) -> bool:
+    subject, is_lower, losers, value = decision
+    if isinstance(losers, bytes):
+        losers = [column for column in award if losers[column // 8] >> column % 8 & 1]
+    group = subject if is_about_group(decision) else [subject]
+    total = sum(award.get(column, 0) for column in group)
+    return (total >= value if is_lower else total <= value) and award.keys().isdisjoint(losers)
 
 
 def without_groups(path: Iterable[Decision]) -> Iterator[Decision]:
@@ -59,7 +66,7 @@ def without_groups(path: Iterable[Decision]) -> Iterator[Decision]:
         if not is_about_group(decision):
             yield decision
         elif losers := decision[2]:
-            yield losers[0], False, losers
+            yield losers[0], False, losers, 0
 
 
 class GroupSplitter:

@@ -16,18 +16,16 @@ MOST_TABLEAU_BITS = 400_000_000  # goods times bids
 
 
 class Tuning(NamedTuple):
-    """For tests: keywords for every kernel's `workspace`, and for both kinds of `tableau`."""
+    """For tests: keywords for the kernels' `Workspace`, and for each `LpBound`."""
 
     workspace: Mapping[str, object] = {}
-    tableau: Mapping[str, object] = {}
+    search: Mapping[str, object] = {}
     patience: float = 1.0  # scales the work that an engine gets before another is tried
 
 
 DEFAULT_TUNING = Tuning()
 # With no heuristics, and a node to a call, each bound is seen before the optimum is.
-EXPOSING_TUNING = Tuning(
-    {"slice_work": 1}, {"techniques": ("cuts", "fixing", "sifting", "restarts")}
-)
+EXPOSING_TUNING = Tuning({"slice_work": 1}, {"techniques": ("cuts", "fixing", "restarts")})
 
 
 class Engines:
@@ -42,7 +40,7 @@ class Engines:
 
     @cached_property
     def workspace(self) -> Any:
-        """The clique search and the tableau for rows of ones share it."""
+        """The engines share it, and so each sees the best award that any has found."""
         return self._kernel.Workspace(self.model, self.statistics.native, **self.tuning.workspace)
 
     def clique(self) -> Any:
@@ -50,11 +48,9 @@ class Engines:
 
     def tableau(self) -> Bound:
         """For rows of ones."""
-        bound: Bound = self._kernel.TableauBound(self.workspace, **self.tuning.tableau)
-        return bound
+        return self.general("packing")
 
-    def general(self, lp: str = "any") -> Bound:
-        """For any rows. `lp` is dense, sparse, or any for whichever suits each node."""
-        keywords = {"lp": lp, **self.tuning.workspace, **self.tuning.tableau}
-        bound: Bound = self._kernel.MipBound(self.model, self.statistics.native, **keywords)
+    def general(self, lp: str = "general") -> Bound:
+        """For any rows. `lp` is dense, sparse, or general for whichever suits each node."""
+        bound: Bound = self._kernel.LpBound(self.workspace, lp, **self.tuning.search)
         return bound

@@ -8,43 +8,66 @@ from copy import copy
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from nagnet import Estimate
 from nagnet_wdp.kernels.statistics import Statistics
-from nagnet_wdp.model.model import Model
+from nagnet_wdp.model.model import MOST_QUANTITY, Model
 from nagnet_wdp.solver.contract import NOTHING, Kind, Style
 from nagnet_wdp.solver.decisions import Decision, losers_of
-from nagnet_wdp.solver.incidence import Incidence
+from nagnet_wdp.solver.incidence import Domain, Incidence, Levels, Wholes
 from nagnet_wdp.solver.relaxation import Relaxation
 
 NEARLY_WHOLE = 1e-4
+HIGHEST_BOUND = 1 << 61
+
+
+def choose_split(
+    incidence: Incidence, domain: Domain, levels: Levels, weights: Levels
+) -> tuple[int, int]:
+    """An open column that is heavy and fractional, and the most that its lower child may have."""
+    width, fractions = domain.width, levels % 1
+    scores = fractions * (1 - fractions) * (levels > domain.lower) * (levels < domain.upper)
+    if scores.max() >= NEARLY_WHOLE:
+        if (of_binaries := scores * (width == 1)).max() >= NEARLY_WHOLE:
+            scores = of_binaries  # a quantity often comes out whole unasked, once those are
+        column = int(np.argmax(scores * weights))
+        return column, int(levels[column])
+    # The LP can all but meet a row of large entries that no award meets. Only that row's columns
+    # can settle it, and a branch on any other would double the work.
+    culprits = (width > 0) & incidence.in_violated_rows(_rounded(levels, domain))
+    column = int(np.argmax((culprits if culprits.any() else width > 0) * weights))
+    return column, int(domain.lower[column] + (width[column] - 1) // 2)
+
+
+def _rounded(levels: Levels, domain: Domain) -> Wholes:
+    return np.clip(levels.round(), domain.lower, domain.upper).astype(np.int64)
 
 
 class GlpkSubproblem:
-    """Closes the bids that the duals rule out, and branches on a dear, fractional one."""
+    """Narrows the columns by their reduced costs, and branches on a dear, fractional one."""
 
     def __init__(self, model: Model, statistics: Statistics) -> None:
         self._incidence = incidence = Incidence(model)
         self._relaxation = Relaxation(incidence, statistics)
         self._statistics = statistics
         self._uses_heuristics = model.debug_solution is None
-        self._open = np.ones(incidence.bids, bool)
-        self._accepted = np.zeros(incidence.bids, bool)
-        self._left = incidence.supply
-        self._possible = True
+        self._domain = incidence.propagated(incidence.whole_domain())
         self._weights = np.abs(incidence.prices) + 0.5
-        self._branch: int | None = None
+        self._split: tuple[int, int] | None = None
 
     def descend(self, decisions: Sequence[Decision], seed: int = 0) -> Self:
-        below = copy(self)
-        below._open, below._accepted, below._branch = self._open.copy(), self._accepted.copy(), None
-        below._left = self._left.copy()
+        below, incidence = copy(self), self._incidence
+        below._split = None
         for decision in decisions:
-            named = decision[0], *losers_of(decision, self._incidence.bids)
-            bid, *losers = map(self._incidence.checked, named)
-            below._open[losers] = False
-            below._decide(bid, decision[1])
+            column, is_lower, _, value = decision
+            losers = list(map(incidence.checked, losers_of(decision, incidence.columns)))
+            if not 0 <= value <= MOST_QUANTITY:
+                raise ValueError("a decision names a quantity that is not in the auction")
+            if below._domain is not None:
+                below._domain = below._domain.changed(incidence.checked(column), is_lower, value)
+                below._domain.upper[losers] = 0
+        if below._domain is not None:
+            below._domain = incidence.propagated(below._domain)
         if seed:
             below._reorder(np.random.default_rng(seed))
         return below
@@ -53,83 +76,72 @@ class GlpkSubproblem:
         return self.descend([decision])
 
     def allows(self, decision: Decision) -> bool:
-        bid, accept, _ = decision
-        return not accept or bool(self._open[bid])
+        column, is_lower, _, value = decision
+        if (domain := self._domain) is None:
+            return False
+        return bool(value <= domain.upper[column] if is_lower else value >= domain.lower[column])
 
     def decisions(self) -> list[Decision]:
-        return [] if self._branch is None else [(self._branch, wins, ()) for wins in (True, False)]
+        if self._split is None:
+            return []
+        column, most = self._split
+        return [(column, True, (), most + 1), (column, False, (), most)]
 
     def estimate(self, cutoff: int, incumbent: int) -> Estimate:
-        if not (self._possible and self._incidence.can_hold(self._open, self._left)):
-            return Estimate(NOTHING)
-        if not self._open.any():
+        incidence, domain = self._incidence, self._domain
+        if domain is None or not domain.width.any():
             return self.first_guess(incumbent)
-        finished = self._relaxation.solve(self._open, self._accepted, cutoff)
-        revenue = int(self._incidence.prices[self._accepted].sum())
-        most, most_with = self._incidence.certify(self._open, self._left, self._relaxation.duals())
-        if most < self._incidence.least_revenue(self._open):
+        finished = self._relaxation.solve(domain, cutoff)
+        proof = incidence.safe_bound(domain, self._relaxation.duals())
+        if proof.most < incidence.least_revenue(domain):
             return Estimate(NOTHING, cost=self._relaxation.cost)
-        estimate = Estimate(revenue + most, nodes=int(finished), unfinished=not finished)
-        estimate.cost = self._relaxation.cost
-        if finished and revenue + most > cutoff:
-            levels = self._incidence.gathered(self._relaxation.levels(), self._open)
-            incumbent, estimate.solution = self._complete(levels, incumbent)
-            self._fix_and_choose_branch(
-                levels, hopeless=revenue + most_with <= max(cutoff, incumbent)
-            )
+        estimate = Estimate(min(proof.most, HIGHEST_BOUND), nodes=int(finished))
+        estimate.unfinished, estimate.cost = not finished, self._relaxation.cost
+        if finished and proof.most > cutoff:
+            levels = self._relaxation.levels()
+            incumbent, estimate.solution = self._complete(domain, levels, incumbent)
+            self._branch(domain, proof.narrowed(domain, max(cutoff, incumbent)), levels)
+            if self._split is None:  # at most one award is left
+                last = self.first_guess(incumbent).solution
+                estimate.solution = estimate.solution if last is None else last
         return estimate
 
     def first_guess(self, incumbent: int) -> Estimate:
-        """A bound and an allocation that need no LP."""
-        incidence = self._incidence
-        bound = int(incidence.prices[self._accepted].sum())
-        if self._open.any():
-            bound += incidence.certify(self._open, self._left, incidence.rate_duals())[0]
-        return Estimate(bound, self._complete(np.zeros(incidence.bids), incumbent)[1])
-
-    def _decide(self, bid: int, accept: bool) -> None:
-        if accept:
-            self._possible &= bool(self._open[bid])
-            self._accepted[bid] = True
-            self._incidence.take(self._open, self._left, bid)
-        self._open[bid] = False
+        """A bound and an award that need no LP."""
+        if (domain := self._domain) is None:
+            return Estimate(NOTHING)
+        bound = self._incidence.safe_bound(domain, self._incidence.rate_duals()).most
+        award = self._complete(domain, domain.lower.astype(np.float64), incumbent)[1]
+        return Estimate(min(bound, HIGHEST_BOUND), award)
 
     def _reorder(self, rng: np.random.Generator) -> None:
-        self._weights = self._weights * rng.uniform(1, 1.5, self._incidence.bids)
+        self._weights = self._weights * rng.uniform(1, 1.5, self._incidence.columns)
 
     def _complete(
-        self, levels: NDArray[np.float64], incumbent: int
-    ) -> tuple[int, list[int] | None]:
-        """The greedy allocation and its revenue, if that beats the incumbent."""
-        incidence, bids = self._incidence, np.flatnonzero(self._open)
-        if not self._uses_heuristics:
-            bids = bids[levels[bids] > 0.999]
-        with self._statistics.timed("greedy"):
-            rates = incidence.greedy_rates(bids)
-            order = bids[np.lexsort((-rates, -levels[bids]))].tolist()
-            winners = np.flatnonzero(self._accepted).tolist()
-            more = incidence.complete(self._open, self._left, order)
-        if more is None:
-            return incumbent, None
-        winners += more
-        if (revenue := int(incidence.prices[winners].sum())) <= incumbent:
+        self, domain: Domain, levels: Levels, incumbent: int
+    ) -> tuple[int, dict[int, int] | None]:
+        """The best of the rounded point and the greedy award, if that beats the incumbent."""
+        incidence, rounded = self._incidence, _rounded(levels, domain)
+        is_whole = np.abs(levels - rounded).max(initial=0) < 1e-3
+        awards = [incidence.completed(rounded, rounded, ())] if is_whole else []
+        if self._uses_heuristics:
+            with self._statistics.timed("greedy"):
+                start = _rounded(np.floor(levels + 1e-3), domain)
+                columns = np.flatnonzero(start < domain.upper)
+                keys = -incidence.greedy_rates()[columns], (start - levels)[columns]
+                order = columns[np.lexsort(keys)].tolist()
+                awards.append(incidence.completed(start, domain.upper, order))
+        best = max((a for a in awards if a is not None), key=incidence.revenue, default=None)
+        if best is None or incidence.revenue(best) <= incumbent:
             return incumbent, None
         self._statistics.figures["incumbents.greedy"] += 1
-        return revenue, winners
+        return incidence.revenue(best), {c: int(best[c]) for c in np.flatnonzero(best).tolist()}
 
-    def _fix_and_choose_branch(
-        self, levels: NDArray[np.float64], hopeless: NDArray[np.bool_]
-    ) -> None:
-        self._statistics.figures["glpk.fixed_bids"] += int((self._open & hopeless).sum())
-        self._open &= ~hopeless
-        levels = np.nan_to_num(levels) * self._open
-        scores = levels * (1 - levels)
-        if scores.max(initial=0) < NEARLY_WHOLE:
-            # The LP can all but meet a row of large entries that no award meets. Only that row's
-            # columns can settle it, and a branch on any other would double the work.
-            culprits = self._open & self._incidence.in_violated_rows(levels.round(), self._left)
-            scores = (culprits if culprits.any() else self._open).astype(np.float64)
-        self._branch = int(np.argmax(scores * self._weights)) if self._open.any() else None
+    def _branch(self, domain: Domain, narrowed: Domain, levels: Levels) -> None:
+        self._statistics.figures["glpk.fixed_bids"] += int((narrowed.width < domain.width).sum())
+        self._domain = narrowed
+        if narrowed.width.any():
+            self._split = choose_split(self._incidence, narrowed, levels, self._weights)
 
 
 class GlpkBound:

@@ -4,12 +4,16 @@ It takes the bids in the order of the file, bounds each node with GLPK, and comp
 A nagger shuffles the bids that are left.
 """
 
+from collections.abc import Sequence
+from typing import Self
+
 import numpy as np
-from numpy.typing import NDArray
 
 from nagnet_wdp.kernels.statistics import Statistics
 from nagnet_wdp.model.model import Model
+from nagnet_wdp.solver.decisions import Decision
 from nagnet_wdp.solver.glpk import GlpkBound, GlpkSubproblem
+from nagnet_wdp.solver.incidence import Domain, Levels
 
 
 class PaperSubproblem(GlpkSubproblem):
@@ -18,19 +22,20 @@ class PaperSubproblem(GlpkSubproblem):
         self._order = np.arange(len(model.prices))
         self._considered = np.zeros(len(model.prices), bool)
 
-    def _decide(self, bid: int, accept: bool) -> None:
-        super()._decide(bid, accept)
-        self._considered = self._considered.copy()
-        self._considered[bid] = True
+    def descend(self, decisions: Sequence[Decision], seed: int = 0) -> Self:
+        below = super().descend(decisions, seed)
+        below._considered = self._considered.copy()
+        below._considered[[decision[0] for decision in decisions]] = True
+        return below
 
     def _reorder(self, rng: np.random.Generator) -> None:
         self._order = rng.permutation(self._order)
 
-    def _fix_and_choose_branch(
-        self, levels: NDArray[np.float64], hopeless: NDArray[np.bool_]
-    ) -> None:
+    def _branch(self, domain: Domain, narrowed: Domain, levels: Levels) -> None:
         # The next bid may conflict with an accepted one: `feasible` then leaves one child.
-        self._branch = int(self._order[np.argmin(self._considered[self._order])])
+        is_done = self._considered & (domain.width == 0)
+        bid = int(self._order[np.argmin(is_done[self._order])])
+        self._split = bid, int(domain.lower[bid] + domain.upper[bid]) // 2
 
 
 class PaperBound(GlpkBound):

@@ -1,15 +1,17 @@
 """A model's LP relaxation in GLPK. Each solve starts from the basis of the last.
 
 Unless the model is a packing, each row may be violated at a high price. So the LP always has duals,
-and where a node has no allocation they prove a bound under any revenue.
+and where a node has no award they prove a bound under any revenue.
+
+GLPK's tolerances suit numbers near one, so each column is a share of its upper bound, and the rows
+and prices are scaled.
 """
 
 import numpy as np
 import swiglpk as glpk
-from numpy.typing import NDArray
 
 from nagnet_wdp.kernels.statistics import Statistics
-from nagnet_wdp.solver.incidence import Flags, Incidence
+from nagnet_wdp.solver.incidence import Domain, Incidence, Levels
 
 WORK_PER_CALL = 3_000_000  # pivots times the size of the LP: some tens of milliseconds
 SECONDS_PER_WORK = 1e-8
@@ -24,32 +26,30 @@ class Relaxation:
         self._statistics = statistics
         self._incidence = incidence
         self._lp = glpk.glp_create_prob()
-        self._top_price = float(np.abs(incidence.prices).max(initial=1))  # its tolerances suit 1
-        self._row_sizes = incidence.supply.clip(1) if incidence.is_packing else _largest(incidence)
-        self._open = np.ones(incidence.bids, bool)
-        self._accepted = np.zeros(incidence.bids, bool)
+        self._top_price = float(np.abs(incidence.prices * incidence.upper).max(initial=1))
+        self._row_sizes = incidence.top_entries()
+        self._domain = incidence.whole_domain()
         self._parameters = glpk.glp_smcp()
         glpk.glp_init_smcp(self._parameters)
         self._parameters.msg_lev = glpk.GLP_MSG_OFF
-        # Fine enough to tell allocations a cent apart on totals in billions.
+        # Fine enough to tell awards a cent apart on totals in billions, and a unit of any quantity.
         self._parameters.tol_dj = min(1e-7, max(1e-13, 0.1 / self._top_price))
-        self._size = size = len(incidence.goods_wanted) + incidence.bids
+        self._parameters.tol_bnd = min(1e-7, max(1e-13, 1e-3 / incidence.upper.max(initial=1)))
+        self._size = size = len(incidence.entries) + incidence.columns
         self.cost = 0.0  # of the last solve
         self._parameters.it_lim = max(20, WORK_PER_CALL // max(size, 1000))
-        self._calls_allowed = 2 + 50 * incidence.goods // self._parameters.it_lim
+        self._calls_allowed = 2 + 50 * incidence.rows // self._parameters.it_lim
         self._calls = 0
         self._solved_once = False
-        if incidence.bids:
+        if incidence.columns:
             self._build()
 
     def __del__(self, delete: object = glpk.glp_delete_prob) -> None:
         delete(self._lp)  # type: ignore[operator]  # bound early, for the interpreter's exit
 
-    def solve(self, open_bids: Flags, accepted: Flags, cutoff: int) -> bool:
+    def solve(self, domain: Domain, cutoff: int) -> bool:
         """Takes some pivots, and returns whether that is all. It may stop at the cutoff."""
-        if not open_bids.any():
-            return True
-        self._restrict(open_bids, accepted)
+        self._restrict(domain)
         parameters = self._parameters
         # From nothing the primal is several times faster; after a branch, the dual.
         parameters.meth = glpk.GLP_DUALP if self._solved_once else glpk.GLP_PRIMAL
@@ -69,48 +69,43 @@ class Relaxation:
         self._calls, self._solved_once = 0, True
         return True
 
-    def levels(self) -> NDArray[np.float64]:
-        return np.array(glpk.get_col_primals(self._lp)[: self._incidence.bids], np.float64)
+    def levels(self) -> Levels:
+        shares = np.array(glpk.get_col_primals(self._lp)[: self._incidence.columns], np.float64)
+        return np.asarray(np.nan_to_num(shares).clip(0, 1) * self._incidence.upper, np.float64)
 
-    def duals(self) -> NDArray[np.float64]:
+    def duals(self) -> Levels:
         duals = np.array(glpk.get_row_duals(self._lp), np.float64)
         return duals * self._top_price / self._row_sizes
 
     def _build(self) -> None:
         lp, incidence = self._lp, self._incidence
         glpk.glp_set_obj_dir(lp, glpk.GLP_MAX)
-        glpk.glp_add_rows(lp, incidence.goods)
-        glpk.glp_add_cols(lp, incidence.bids)
-        rows, shares = glpk.intArray(incidence.goods + 1), glpk.doubleArray(incidence.goods + 1)
+        glpk.glp_add_rows(lp, incidence.rows)
+        glpk.glp_add_cols(lp, incidence.columns)
+        rows, shares = glpk.intArray(incidence.rows + 1), glpk.doubleArray(incidence.rows + 1)
         sizes = self._row_sizes.tolist()
-        for row, limit in enumerate((incidence.supply / self._row_sizes).tolist(), 1):
+        for row, limit in enumerate((incidence.limits / self._row_sizes).tolist(), 1):
             glpk.glp_set_row_bnds(lp, row, glpk.GLP_UP, 0.0, limit)
             if not incidence.is_packing:
                 violation, rows[1], shares[1] = glpk.glp_add_cols(lp, 1), row, -1.0
                 glpk.glp_set_mat_col(lp, violation, 1, rows, shares)
                 glpk.glp_set_obj_coef(lp, violation, -VIOLATION_PRICE)
                 glpk.glp_set_col_bnds(lp, violation, glpk.GLP_LO, 0.0, 0.0)
-        for bid, price in enumerate(incidence.prices.tolist()):
-            for at, (good, units) in enumerate(incidence.bundles.wants(bid), 1):
-                rows[at], shares[at] = good + 1, units / sizes[good]
-            glpk.glp_set_mat_col(lp, bid + 1, int(incidence.sizes[bid]), rows, shares)
-            glpk.glp_set_obj_coef(lp, bid + 1, price / self._top_price)
-            glpk.glp_set_col_bnds(lp, bid + 1, glpk.GLP_DB, 0.0, 1.0)
+        columns = zip(
+            incidence.prices.tolist(), incidence.upper.tolist(), incidence.wants, strict=True
+        )
+        for column, (price, upper, wants) in enumerate(columns, 1):
+            for at, (row, entry) in enumerate(wants, 1):
+                rows[at], shares[at] = row + 1, entry * upper / sizes[row]
+            glpk.glp_set_mat_col(lp, column, len(wants), rows, shares)
+            glpk.glp_set_obj_coef(lp, column, price * upper / self._top_price)
+            glpk.glp_set_col_bnds(lp, column, glpk.GLP_DB, 0.0, 1.0)
 
-    def _restrict(self, open_bids: Flags, accepted: Flags) -> None:
-        for bid in np.flatnonzero(
-            (open_bids != self._open) | (accepted != self._accepted)
-        ).tolist():
-            if open_bids[bid]:
-                glpk.glp_set_col_bnds(self._lp, bid + 1, glpk.GLP_DB, 0.0, 1.0)
-            else:
-                level = float(accepted[bid])
-                glpk.glp_set_col_bnds(self._lp, bid + 1, glpk.GLP_FX, level, level)
-        self._open, self._accepted = open_bids.copy(), accepted.copy()
-
-
-def _largest(incidence: Incidence) -> NDArray[np.int64]:
-    """The magnitude of each row's largest entry."""
-    largest = np.ones(incidence.goods, np.int64)
-    np.maximum.at(largest, incidence.goods_wanted, np.abs(incidence.units))
-    return largest
+    def _restrict(self, domain: Domain) -> None:
+        changed = (domain.lower != self._domain.lower) | (domain.upper != self._domain.upper)
+        columns = np.flatnonzero(changed)
+        lower, upper = ((side / self._incidence.upper)[columns].tolist() for side in domain)
+        for column, least, most in zip(columns.tolist(), lower, upper, strict=True):
+            kind = glpk.GLP_DB if least < most else glpk.GLP_FX
+            glpk.glp_set_col_bnds(self._lp, column + 1, kind, least, most)
+        self._domain = domain

@@ -110,8 +110,9 @@ class State:
         tree.cutoff, incumbent = tree.cutoff_and_incumbent(to_beat)
         estimate = self._work().estimate(tree.cutoff, incumbent)
         if estimate.solution is not None:  # so that `nagnet check` can hold it against the bounds
-            winners = set(estimate.solution)
-            estimate.elsewhere = not all(is_kept(taken, winners) for taken in self._taken())
+            estimate.elsewhere = not all(
+                is_kept(taken, estimate.solution) for taken in self._taken()
+            )
         return tree.in_whole(estimate)
 
     def decisions(self) -> list[Decision]:

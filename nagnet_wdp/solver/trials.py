@@ -107,8 +107,7 @@ class ChoosingBound:
 
     def _note(self, estimate: Estimate) -> None:
         if estimate.solution is not None:
-            prices = self._engines.model.prices
-            self._incumbent = max(self._incumbent, sum(prices[bid] for bid in estimate.solution))
+            self._incumbent = max(self._incumbent, self._engines.model.revenue(estimate.solution))
             self._cutoff = max(self._cutoff, self._incumbent)
         if estimate.bound is not None and (self._bound is None or estimate.bound < self._bound):
             self._bound = int(estimate.bound)

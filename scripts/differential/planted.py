@@ -20,38 +20,31 @@ class Error(NamedTuple):
 
 ERRORS = {
     "overrun": Error(
-        "tableau.h", "return rows < constraints ? rows : constraints;", "return rows;"
+        "packing_lp.c",
+        "return lesser(lp->t.row_room - lp->t.rows, lp->clique_room - lp->cliques);",
+        "return lp->t.row_room - lp->t.rows;",
     ),
     "cut-grows-past-a-clique": Error(
-        "clique_cuts.c",
+        "cliques.c",
         "kept += bit_test(rivals, waiting[i].item);",
         "kept += bit_test(rivals, waiting[i].item) || (count == 7 && i == 3 && best != 3);",
     ),
     "cut-sees-a-false-conflict": Error(
-        "clique_cuts.c",
+        "cliques.c",
         "start / 64] = bits;",
         "start / 64] = bits | (i == 5 && !start && places > 9 ? 1 << 9 : 0);",
     ),
     "fixing-off-by-one": Error(
-        "fixing.c", "proof->shift) <= cutoff;", "proof->shift) <= cutoff + 1;"
+        "safe_bound.c", "(__int128)(context->cutoff + 1)", "(__int128)(context->cutoff + 2)"
     ),
     "fixing-overstates-the-loss": Error(
-        "fixing.c", "(proof->total + loss)", "(proof->total + loss + loss / 8)"
+        "safe_bound.c", "llabs(proof->profit[column]);", "llabs(proof->profit[column]) / 8 * 9;"
     ),
     "pruning-off-by-one": Error(
-        "branch_and_cut.c",
-        "false) {\n",
-        "false) {\n if (t->bound == workspace->cutoff + 1) break;\n",
+        "bounding.c", "false) {\n", "false) {\n if (node->bound == context->cutoff + 1) break;\n"
     ),
     "clique-search-off-by-one": Error(
-        "clique_search.c",
-        "workspace->cutoff - revenue, words);",
-        "workspace->cutoff - revenue + 1, words);",
-    ),
-    "general-fixing-off-by-one": Error(
-        "safe_bound.c",
-        "needed = (__int128)(context->cutoff + 1)",
-        "needed = (__int128)(context->cutoff + 2)",
+        "clique_search.c", "context->cutoff - revenue,", "context->cutoff - revenue + 1,"
     ),
     "propagation-off-by-one": Error("domain.c", "value[at]) > slack;", "value[at]) >= slack;"),
     "tightening-overreaches": Error("restriction.c", "smallest > *limit;", "smallest >= *limit;"),

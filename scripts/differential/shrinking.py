@@ -47,7 +47,7 @@ def _with_simpler_trials(case: Case) -> Iterator[Case]:
             replace(trial, instalments=alone),
             replace(trial, gap=0.0),
             replace(trial, workspace={}),
-            replace(trial, tableau={}),
+            replace(trial, search={}),
         ):
             if simpler != trial:
                 yield replace(case, trials=[*case.trials[:at], simpler, *case.trials[at + 1 :]])

@@ -24,6 +24,7 @@ ENGINES: dict[str, dict[str, str]] = {
     "paper": {"search": "paper"},
 }
 MOST_SEARCHERS = 16
+SMALL_AUCTION_TUNABLES = {"sifting_columns": 0.0, "probing_partners": 8.0, "dense_cells": 0.0}
 
 # Calls are charged as on a slow machine, so that helpers arrive before a small auction is over.
 CALL_SECONDS, SLOWDOWN = 0.002, 20
@@ -44,7 +45,7 @@ class Trial(Struct):
     seed: int
     uses_debug_solution: bool
     workspace: dict[str, Any]
-    tableau: dict[str, Any]
+    search: dict[str, Any]
     instalments: list[Instalment]  # each goes on from the checkpoint of the one before
     patience: float = 1.0
     race: str = "settings"
@@ -71,18 +72,21 @@ def random_trials(rng: Random) -> list[Trial]:
 
 def _random_trial(rng: Random, engine: str, debugs: bool) -> Trial:
     assert kernel
-    workspace = {
+    workspace: dict[str, Any] = {
         "instruction_set": rng.choice(kernel.instruction_sets()),
         "slice_work": rng.choice((1, 100_000, 3_000_000, 40_000_000)),
+        "tunables": _random_tunables(rng),
     }
-    tableau: dict[str, Any] = {}
-    names = kernel.TECHNIQUES | kernel.MIP_TECHNIQUES
+    search: dict[str, Any] = {}
+    names = [*kernel.TECHNIQUES, *kernel.SEPARATOR_NAMES, *kernel.HEURISTIC_NAMES]
     if rng.random() < 0.4:
-        tableau["techniques"] = [name for name in names if rng.random() < 0.6]
+        search["techniques"] = [name for name in names if rng.random() < 0.6]
+    if rng.random() < 0.3:
+        search["rule"] = rng.choice(kernel.RULE_NAMES)
     if rng.random() < 0.15:
-        tableau["memory"] = 0
+        search["memory"] = 0
     if rng.random() < 0.1:
-        tableau["garbling"] = rng.getrandbits(60) + 1
+        search["garbling"] = rng.getrandbits(60) + 1
     count = rng.choice((1, 1, 1, 3))
     return Trial(
         engine=engine,
@@ -91,11 +95,22 @@ def _random_trial(rng: Random, engine: str, debugs: bool) -> Trial:
         seed=rng.getrandbits(32),
         uses_debug_solution=debugs,
         workspace=workspace,
-        tableau=tableau,
+        search=search,
         instalments=[_random_instalment(rng, is_last=at == count - 1) for at in range(count)],
         patience=rng.choice((1.0, 0.01, 0.0)),
         race=rng.choice(("settings", "engines")),
     )
+
+
+def _random_tunables(rng: Random) -> dict[str, float]:
+    """No value in its range may change an answer."""
+    assert kernel
+    # With the usual values, a small auction would never sift, and would need no LP if it probes.
+    tunables = {name: n for name, n in SMALL_AUCTION_TUNABLES.items() if rng.random() < 0.3}
+    for name, (least, most) in kernel.tunable_ranges().items() if rng.random() < 0.2 else ():
+        if rng.random() < 0.2:
+            tunables[name] = rng.choice((least, most, rng.uniform(least, most)))
+    return tunables
 
 
 def _random_instalment(rng: Random, is_last: bool) -> Instalment:
@@ -115,7 +130,7 @@ def run_trial(auction: Auction, trial: Trial, known: list[int] | None) -> Iterat
     }
     if trial.uses_debug_solution and known is not None:
         options[OPTION] = ",".join(str(auction.id_of(bid)) for bid in known)
-    tuning, data = Tuning(trial.workspace, trial.tableau, trial.patience), auction.file()[0]
+    tuning, data = Tuning(trial.workspace, trial.search, trial.patience), auction.file()[0]
     plugin = SlowPlugin(tuning)
     with tempfile.TemporaryDirectory() as folder:
         for instalment in trial.instalments:

@@ -83,7 +83,7 @@ def check(case, bound, tuning=DEFAULT_TUNING, follows_optimum=False):
     """Asserts that the solver finds the optimum, and returns its statistics."""
     (prices, matrix, limits), best = case
     model, statistics = as_model(prices, matrix, limits), kernels.new_statistics()
-    model.debug_solution = best if follows_optimum else None
+    model.debug_solution = dict.fromkeys(best, 1) if follows_optimum and best is not None else None
     search = PrivateSearch(model, lambda m: bounds.choose(m, bound, statistics, tuning), statistics)
     while not search.is_done:
         search.step()

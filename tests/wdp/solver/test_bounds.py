@@ -37,8 +37,7 @@ every_method = pytest.mark.parametrize("options", METHODS.values(), ids=METHODS)
 def tiny_slices(monkeypatch):
     """Makes every bound pause as often as it can."""
     kernel = kernels.kernel
-    for name in ("Workspace", "MipBound"):
-        monkeypatch.setattr(kernel, name, partial(getattr(kernel, name), slice_work=1))
+    monkeypatch.setattr(kernel, "Workspace", partial(kernel.Workspace, slice_work=1))
     monkeypatch.setattr("nagnet_wdp.solver.relaxation.WORK_PER_CALL", 1)
 
 
@@ -106,8 +105,11 @@ def test_the_papers_solver_takes_bids_in_file_order_and_a_nagger_shuffles_them()
         return problem.select(state)
 
     root = problem.root(instance)
-    assert first_decisions(root) == [(0, True, ()), (0, False, ())]
-    assert first_decisions(problem.apply(root, (0, False, ()))) == [(1, True, ()), (1, False, ())]
+    assert first_decisions(root) == [(0, True, (), 1), (0, False, (), 0)]
+    assert first_decisions(problem.apply(root, (0, False, ()))) == [
+        (1, True, (), 1),
+        (1, False, (), 0),
+    ]
     shuffled = [problem.transform(root, random.Random(seed)) for seed in range(20)]
     assert len({first_decisions(state)[0] for state in shuffled}) > 10
 

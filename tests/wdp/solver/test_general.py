@@ -22,7 +22,8 @@ from nagnet_wdp.solver.engines import Tuning
 from nagnet_wdp.solver.tree import State
 
 kernel = kernels.kernel
-TECHNIQUES = [(), *((name,) for name in kernel.MIP_TECHNIQUES), tuple(kernel.MIP_TECHNIQUES)]
+NAMES = ("cuts", "fixing", "heuristics", "restarts")
+TECHNIQUES = [(), *((name,) for name in NAMES), NAMES]
 each_lp = pytest.mark.parametrize("bound", ["tableau", "sparse"])
 each_engine = pytest.mark.parametrize("bound", ["auto", "tableau", "sparse", "glpk", "paper"])
 

@@ -11,7 +11,8 @@ from nagnet_wdp import problem
 from nagnet_wdp.kernels import kernel
 from nagnet_wdp.solver import engines
 
-TECHNIQUES = [(), *((name,) for name in kernel.TECHNIQUES), tuple(kernel.TECHNIQUES)]
+NAMES = ("cuts", "fixing", "probing", "sifting", "heuristics")
+TECHNIQUES = [(), *((name,) for name in NAMES), NAMES]
 TABLEAU_ALONE = {"bound": "tableau", "presolve": "off"}
 each_technique = pytest.mark.parametrize("techniques", TECHNIQUES, ids="+".join)
 
@@ -26,13 +27,17 @@ def case(seed):
 def configure(monkeypatch):
     def set_up(name, **settings):
         monkeypatch.setattr(kernel, name, partial(getattr(kernel, name), **settings))
+        if (techniques := settings.get("techniques")) is not None:
+            # With the usual values, a small auction would never sift, and would need no LP.
+            sifting = {"sifting_columns": 0} if "sifting" in techniques else {}
+            set_up("Workspace", tunables={"probing_partners": 8, **sifting})
 
     return set_up
 
 
 @each_technique
 def test_a_technique_agrees_with_brute_force(configure, techniques):
-    configure("TableauBound", techniques=techniques)
+    configure("LpBound", techniques=techniques)
     for seed in range(30):
         bids, best = case(seed)
         assert solve(bids, bound="tableau", presolve=("on", "off")[seed % 5 > 0]) == best, seed
@@ -40,7 +45,7 @@ def test_a_technique_agrees_with_brute_force(configure, techniques):
 
 @each_technique
 def test_a_technique_agrees_with_brute_force_on_several_searchers(configure, techniques):
-    configure("TableauBound", techniques=techniques)
+    configure("LpBound", techniques=techniques)
     configure("Workspace", slice_work=1)
     for seed in range(24):
         bids, best = case(seed)
@@ -49,7 +54,7 @@ def test_a_technique_agrees_with_brute_force_on_several_searchers(configure, tec
 
 @each_technique
 def test_a_technique_agrees_with_the_clique_search_on_deeper_trees(configure, techniques):
-    configure("TableauBound", techniques=techniques)
+    configure("LpBound", techniques=techniques)
     configure("Workspace", slice_work=100_000)
     for seed in range(10):
         bids = mixed_bids(2 * seed, 30, 140)
@@ -67,7 +72,7 @@ def test_each_instruction_set_gives_the_same_answers(configure, instruction_set,
 
 
 def test_forks_that_gave_up_their_tableaus_are_made_again_from_the_root(configure):
-    configure("TableauBound", memory=0)
+    configure("LpBound", memory=0)
     configure("Workspace", slice_work=1)
     for seed in range(30):
         bids, best = case(seed)
@@ -118,13 +123,14 @@ def test_a_path_that_passes_from_searcher_to_searcher_names_each_loser_once(conf
             losers = [bid for bid in range(900) if losers[bid // 8] >> bid % 8 & 1]
         named += losers
     assert len(set(named)) == len(named) > 100
-    assert {type(losers) for _, _, losers in path} == {bytes, tuple}
+    assert {type(losers) for _, _, losers, _ in path} == {bytes, tuple}
 
 
 @pytest.mark.parametrize("bound", ["auto", "tableau", "clique"])
 def test_what_the_bitsets_cannot_hold_goes_to_a_general_engine(monkeypatch, bound):
     monkeypatch.setattr(engines, "MOST_TABLEAU_BITS", 10)
-    monkeypatch.setattr(kernel, "Workspace", None)
+    monkeypatch.setattr(engines.Engines, "tableau", None)
+    monkeypatch.setattr(engines.Engines, "clique", None)
     bids, best = case(0)
     assert solve(bids, bound=bound) == best
 
@@ -135,6 +141,7 @@ def test_what_the_bitsets_cannot_hold_goes_to_a_general_engine(monkeypatch, boun
         *((bound, (9999, True, ())) for bound in ("tableau", "clique", "sparse", "glpk")),
         *((bound, (0, False, (-1,))) for bound in ("tableau", "clique", "sparse", "glpk")),
         *((bound, (0, True, b"\xff")) for bound in ("tableau", "clique", "sparse")),
+        *((bound, (0, True, (), -1 << 31)) for bound in ("tableau", "sparse", "glpk")),
         ("clique", ((0, -1), True, ())),
     ],
 )
@@ -153,8 +160,7 @@ def test_a_decision_about_no_bid_is_refused(bound, decision):
 @pytest.mark.parametrize("bound", ["tableau", "clique", "sparse", "glpk"])
 def test_no_solution_is_lost_when_every_node_is_replayed_from_the_root(configure, bound):
     """As when a helper lends on a part of its own loan. Heuristics would hide a lost subtree."""
-    configure("TableauBound", techniques=("fixing",))
-    configure("MipBound", techniques=("fixing", "restarts"), slice_work=1)
+    configure("LpBound", techniques=("fixing", "restarts"))
     configure("Workspace", slice_work=1)
     for seed in range({"glpk": 2, "clique": 6}.get(bound, 20)):
         bids = uniform_bids(seed, 36, 130)

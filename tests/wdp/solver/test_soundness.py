@@ -15,7 +15,7 @@ from nagnet import Estimate
 from nagnet_wdp.debug import DebugWinnerDetermination
 from nagnet_wdp.model.presolve import presolve
 from nagnet_wdp.solver.engines import Tuning
-from nagnet_wdp.solver.incidence import Incidence
+from nagnet_wdp.solver.incidence import SafeBound
 
 SHRUNK = sorted(Path(__file__).with_name("shrunk").iterdir())
 ENGINES = [{"bound": name} for name in ("tableau", "clique", "sparse", "glpk")] + [
@@ -48,13 +48,9 @@ def test_no_engine_loses_the_debug_solution(options):
 
 @pytest.mark.parametrize("too_low", [(1, 0), (0, 1)], ids=["in the bound", "in fixing"])
 def test_the_debug_solution_shows_an_error_of_one_unit(monkeypatch, too_low):
-    honest = Incidence.certify
-
-    def certify(*arguments):
-        most, most_with = honest(*arguments)
-        return most - too_low[0], most_with - too_low[1]
-
-    monkeypatch.setattr(Incidence, "certify", certify)
+    most, narrowed = SafeBound.most.fget, SafeBound.narrowed
+    monkeypatch.setattr(SafeBound, "most", property(lambda proof: most(proof) - too_low[0]))
+    monkeypatch.setattr(SafeBound, "narrowed", lambda *a: narrowed(*a[:2], a[2] + too_low[1]))
     failures = []
     for seed in range(12):
         try:
@@ -76,14 +72,14 @@ def test_the_debug_solution_shows_a_presolve_that_loses_the_optimum(monkeypatch)
         simulate(bids, "nagnet_wdp.debug:problem", options=options)
 
 
-@pytest.mark.parametrize("techniques", [None, ("fixing",), ("fixing", "cuts", "sifting")], ids=str)
+@pytest.mark.parametrize("techniques", [None, ("fixing",), ("fixing", "cuts")], ids=str)
 def test_the_answer_is_right_whatever_duals_the_tableau_has(techniques):
     repairs = 0
     for seed in range(18):
         bids = mixed_bids(seed, 14, 60)
-        plugin = DebugWinnerDetermination(
-            Tuning(tableau={"techniques": techniques, "garbling": seed + 1})
-        )
+        sifting = {"tunables": {"sifting_columns": 0}} if "cuts" in (techniques or ()) else {}
+        spoilt = {"techniques": techniques, "garbling": seed + 1}
+        plugin = DebugWinnerDetermination(Tuning(sifting, spoilt))
         options = {"bound": "tableau", "presolve": "off"}
         if seed % 2:
             options["debug-solution"] = ",".join(map(str, simulate(bids).solution))

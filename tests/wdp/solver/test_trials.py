@@ -1,7 +1,7 @@
 """The choice of an engine, and the decisions that let one take over from another."""
 
 import random
-from functools import reduce
+from functools import partial, reduce
 
 import pytest
 from auctions import brute_force, cats_text, mixed_bids, uniform_bids
@@ -32,13 +32,7 @@ def test_the_first_engine_follows_from_the_auctions_structure(bids, first):
 
 
 def test_a_path_may_pass_from_any_engine_to_any_other(monkeypatch):
-    for name, keywords in (("Workspace", {}), ("MipBound", {"techniques": ("fixing",)})):
-        made = getattr(kernel, name)
-        monkeypatch.setattr(
-            kernel,
-            name,
-            lambda *a, made=made, own=keywords, **k: made(*a, **k, **own, slice_work=1),
-        )
+    monkeypatch.setattr(kernel, "Workspace", partial(kernel.Workspace, slice_work=1))
     groups = 0
     for seed in range(12):
         bids, rng = uniform_bids(seed, 16, 50), random.Random(seed)

@@ -3,9 +3,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "support/arena.h"
-#include "support/invariants.h"
-
 #define INLINE static inline __attribute__((always_inline))
 
 enum { LARGE_GROUP = 200 };
@@ -24,13 +21,12 @@ typedef struct {
 } Graph;
 
 typedef struct {
-    Workspace *workspace;
+    Context *context;
     const word *accepted;
     int taken[DEEPEST + 1];
     int64_t give_up_at;
-    uint8_t *shape; /* for a log: how many children each node has */
-    size_t nodes, shape_room;
-} Search;
+    Colouring *trace;
+} CliqueSearch;
 
 static int rounded_words(int size) {
     int words = words_for(size);
@@ -65,11 +61,11 @@ static void graph_allocate(Graph *g, int size) {
 
 /* Classes take the first bids first, which leaves the last to be branched on. Those should be
    dear and have few partners. */
-HOT static void graph_of(Workspace *workspace, Graph *g, const word *open, uint64_t seed) {
-    const Model *model = workspace->model;
+HOT static void graph_of(Context *context, Graph *g, const word *open, uint64_t seed) {
+    const Programme *model = context->model;
     int words = model->words, size = bits_count(open, words), count = 0;
     Ranked *order = block_take(size * sizeof(Ranked));
-    int *place = block_take(model->bids * sizeof(int));
+    int *place = block_take(model->columns * sizeof(int));
     EACH_BIT(bid, words, open[w]) {
         float key = partners_of(model, bid, open) / sqrtf(sqrtf(model->price[bid]));
         order[count++] = (Ranked){key * jitter(seed, bid), bid};
@@ -84,15 +80,15 @@ HOT static void graph_of(Workspace *workspace, Graph *g, const word *open, uint6
         EACH_BIT(partner, words, open[w] & ~rivals[w]) bit_set(row, place[partner]);
         for (int w = 0; w < g->words; w++) row[w] ^= g->all[w];
     }
-    workspace->work += (int64_t)size * (8 * size + 64 * words);
+    context->work += (int64_t)size * (8 * size + 64 * words);
     block_release(order);
     block_release(place);
 }
 
 /* Removes from `left` the bids that classes worth at most `budget` in all can pay for. Returns
-   their worth. It may stop early, which only leaves more bids. */
-INLINE int64_t cover(Workspace *workspace, const Graph *g, word *restrict left, int64_t budget,
-                     int words) {
+   their worth. If it `may_stop` early, that only leaves more bids. */
+INLINE int64_t cover(Context *context, const Graph *g, word *restrict left, int64_t budget,
+                     int words, bool may_stop) {
     int64_t *restrict share = g->share, worth = 0, steps = 0;
     int64_t step_work = 48 + 8 * words;
     int *restrict members = g->members;
@@ -117,47 +113,49 @@ INLINE int64_t cover(Workspace *workspace, const Graph *g, word *restrict left, 
             left[v >> 6] ^= (word)(share[v] <= 0) << (v & 63);
         }
         steps += count + 4;
-        if (words > 4 && steps * step_work > MOST_COVER_WORK && !workspace->log) break;
+        if (words > 4 && steps * step_work > MOST_COVER_WORK && may_stop) break;
     }
-    workspace->work += steps * step_work + 256;
+    context->work += steps * step_work + 256;
     return worth;
 }
 
-static void record(Search *search, int depth, int64_t revenue) {
-    Workspace *workspace = search->workspace;
-    word winners[workspace->model->words];
-    bits_copy(winners, search->accepted, workspace->model->words);
+static void record(CliqueSearch *search, int depth, int64_t revenue) {
+    Context *context = search->context;
+    word winners[context->model->words];
+    bits_copy(winners, search->accepted, context->model->words);
     for (int i = 0; i < depth; i++) bit_set(winners, search->taken[i]);
-    workspace_offer(workspace, winners, revenue, FOUND_BY_CLIQUE);
+    Award award = {context->model->columns, winners, NULL, revenue};
+    context_offer(context, &award, FOUND_BY_CLIQUE);
 }
 
-static void note_children(Search *search, int count) {
-    if (search->nodes == search->shape_room)
-        search->shape = resized(search->shape, search->shape_room = 2 * search->nodes + 1024, 1);
-    search->shape[search->nodes++] = count;
+static void note_children(Colouring *trace, int count) {
+    if (trace->nodes == trace->room) {
+        trace->room = 2 * trace->nodes + 1024;
+        trace->shape = resized(trace->shape, trace->room, 1);
+    }
+    trace->shape[trace->nodes++] = count;
 }
 
-static void log_search(ProofLog *log, const Search *search, const Graph *g, int bid) {
-    if (bid >= 0) log_branch(log, bid, true);
-    for (int v = g->size - 1; v >= 0; v--) log_term(log, g->bid[v], 1);
-    if (g->size)
-        log_colouring(log, search->shape, search->nodes);
-    else
-        log_row(log, log->objective);
-    if (bid >= 0) log_end(log);
+static bool loses_debug_solution(const Context *context, const word *open, const word *accepted,
+                                 int bid) {
+    if (!awaits_debug_solution(context)) return false;
+    const word *solution = context->debug_solution->winners;
+    for (int w = 0; w < context->model->words; w++)
+        if (accepted[w] & ~solution[w] || solution[w] & ~(accepted[w] | open[w])) return false;
+    return bid < 0 || bit_test(solution, bid);
 }
 
-static bool descend(Search *search, const Graph *g, word *open, int depth, int64_t revenue);
+static bool descend(CliqueSearch *search, const Graph *g, word *open, int depth, int64_t revenue);
 
-INLINE bool expand(Search *search, const Graph *g, word *open, int depth, int64_t revenue,
+INLINE bool expand(CliqueSearch *search, const Graph *g, word *open, int depth, int64_t revenue,
                    int words) {
-    Workspace *workspace = search->workspace;
-    if (workspace->work >= search->give_up_at || depth == DEEPEST) return false;
-    workspace->nodes++;
+    Context *context = search->context;
+    if (context->work >= search->give_up_at || depth == DEEPEST) return false;
+    context->nodes++;
     word contenders[words], below[words];
     bits_copy(contenders, open, words);
-    cover(workspace, g, contenders, workspace->cutoff - revenue, words);
-    if (workspace->log) note_children(search, bits_count(contenders, words));
+    cover(context, g, contenders, context->cutoff - revenue, words, !search->trace);
+    if (search->trace) note_children(search->trace, bits_count(contenders, words));
     for (int w = words - 1; w >= 0; w--)
         while (contenders[w]) {
             int v = w * 64 + 63 - __builtin_clzll(contenders[w]);
@@ -166,14 +164,15 @@ INLINE bool expand(Search *search, const Graph *g, word *open, int depth, int64_
             for (int i = 0; i < words; i++) below[i] = open[i] & ~g->rivals[(size_t)v * words + i];
             int64_t with = revenue + g->price[v];
             search->taken[depth] = g->bid[v];
-            if (with > workspace->incumbent) record(search, depth + 1, with);
+            if (with > context->incumbent) record(search, depth + 1, with);
             if (!descend(search, g, below, depth + 1, with)) return false;
         }
     return true;
 }
 
 /* With the number of words known, a set lives in registers. */
-HOT static bool descend(Search *search, const Graph *g, word *open, int depth, int64_t revenue) {
+HOT static bool descend(CliqueSearch *search, const Graph *g, word *open, int depth,
+                        int64_t revenue) {
     switch (g->words) {
         case 0: return true;
         case 1: return expand(search, g, open, depth, revenue, 1);
@@ -184,14 +183,14 @@ HOT static bool descend(Search *search, const Graph *g, word *open, int depth, i
     }
 }
 
-HOT double clique_crowding(const Model *model) {
-    Ranked *order = block_take(model->bids * sizeof(Ranked));
+HOT double clique_crowding(const Programme *model) {
+    Ranked *order = block_take(model->columns * sizeof(Ranked));
     word *group = zeroed(model->words, sizeof(word));
-    for (int bid = 0; bid < model->bids; bid++)
+    for (int bid = 0; bid < model->columns; bid++)
         order[bid] = (Ranked){-bits_count(rivals_of(model, bid), model->words), bid};
-    rank(order, model->bids);
-    double conflicts = 0, least = model->density;
-    for (int size = 0; size < model->bids; size++) {
+    rank(order, model->columns);
+    double conflicts = 0, least = model->cliques.density;
+    for (int size = 0; size < model->columns; size++) {
         conflicts += bits_count_common(group, rivals_of(model, order[size].item), model->words);
         bit_set(group, order[size].item);
         if (size >= LARGE_GROUP) least = fmin(least, 2 * conflicts / size / (size + 1));
@@ -201,34 +200,34 @@ HOT double clique_crowding(const Model *model) {
     return least;
 }
 
-static int list_by_price(Workspace *workspace, const word *open, uint64_t seed, int *bids) {
-    const Model *model = workspace->model;
-    Ranked *order = block_take(model->bids * sizeof(Ranked));
+static int list_by_price(Context *context, const word *open, uint64_t seed, int *bids) {
+    const Programme *model = context->model;
+    Ranked *order = block_take(model->columns * sizeof(Ranked));
     int count = 0;
     EACH_BIT(bid, model->words, open[w])
         order[count++] = (Ranked){model->price[bid] * jitter(seed, bid), bid};
     rank(order, count);
     for (int i = 0; i < count; i++) bids[i] = order[i].item;
-    workspace->work += 2000 * (int64_t)count;
+    context->work += 2000 * (int64_t)count;
     block_release(order);
     return count;
 }
 
-int clique_contenders(Workspace *workspace, const word *open, int64_t needed, uint64_t seed,
-                      int *bids, int64_t *most) {
-    if (bits_count(open, workspace->model->words) > LARGEST_GRAPH) {
+int clique_contenders(Context *context, const word *open, int64_t needed, uint64_t seed, int *bids,
+                      int64_t *most) {
+    if (bits_count(open, context->model->words) > LARGEST_GRAPH) {
         *most = UNKNOWN_MOST;
-        return list_by_price(workspace, open, seed, bids);
+        return list_by_price(context, open, seed, bids);
     }
     Graph g;
-    graph_of(workspace, &g, open, seed);
+    graph_of(context, &g, open, seed);
     int count = *most = 0;
     if (g.size) {
         word left[g.words];
         bits_copy(left, g.all, g.words);
-        *most = cover(workspace, &g, left, INT64_MAX, g.words);
+        *most = cover(context, &g, left, INT64_MAX, g.words, true);
         if (bits_count(left, g.words)) *most = UNKNOWN_MOST;
-        cover(workspace, &g, g.all, needed, g.words);
+        cover(context, &g, g.all, needed, g.words, true);
     }
     for (int v = g.size - 1; v >= 0; v--)
         if (bit_test(g.all, v)) bids[count++] = g.bid[v];
@@ -236,30 +235,40 @@ int clique_contenders(Workspace *workspace, const word *open, int64_t needed, ui
     return count;
 }
 
-bool clique_search(Workspace *workspace, const word *open, const word *accepted, int bid,
-                   int64_t give_up_at) {
-    const Model *model = workspace->model;
-    Search search = {
-        .workspace = workspace, .accepted = accepted, .taken = {bid}, .give_up_at = give_up_at};
+bool clique_search(Context *context, const word *open, const word *accepted, int bid,
+                   int64_t give_up_at, Colouring *trace) {
+    const Programme *model = context->model;
+    CliqueSearch search = {.context = context,
+                           .accepted = accepted,
+                           .taken = {bid},
+                           .give_up_at = give_up_at,
+                           .trace = trace};
+    if (trace) trace->nodes = 0;
     int depth = bid >= 0;
     int64_t revenue = depth ? model->price[bid] : 0;
     EACH_BIT(winner, model->words, accepted[w]) revenue += model->price[winner];
-    if (revenue > workspace->incumbent) record(&search, depth, revenue);
+    if (revenue > context->incumbent) record(&search, depth, revenue);
 
     word below[model->words];
     bits_copy(below, open, model->words);
-    if (depth) bits_remove(below, rivals_of(model, bid), model->words), bit_clear(below, bid);
+    if (depth) {
+        bits_remove(below, rivals_of(model, bid), model->words);
+        bit_clear(below, bid);
+    }
     if (bits_count(below, model->words) > LARGEST_GRAPH) return false;
     Graph g;
-    graph_of(workspace, &g, below, 0);
-    int64_t nodes = workspace->nodes;
+    graph_of(context, &g, below, 0);
+    int64_t nodes = context->nodes;
     bool finished = descend(&search, &g, g.all, depth, revenue);
-    workspace->statistics->count[CLIQUE_NODES] += workspace->nodes - nodes;
-    CHECK(!(finished && holds_debug_solution(workspace, accepted, open) &&
-            (!depth || bit_test(workspace->debug_solution, bid))),
+    context->statistics->count[CLIQUE_NODES] += context->nodes - nodes;
+    CHECK(!(finished && loses_debug_solution(context, open, accepted, bid)),
           "the clique search lost the debug solution");
-    if (finished && workspace->log) log_search(workspace->log, &search, &g, bid);
-    free(search.shape);
+    if (finished && trace) {
+        free(trace->order);
+        trace->order = duplicate(g.bid, g.size, sizeof(int));
+        trace->size = g.size;
+        trace->first = bid;
+    }
     block_release(g.block);
     return finished;
 }

@@ -2,25 +2,22 @@
 
 #include <math.h>
 
-#include "clique/clique_search.h"
-
-enum { BUDGET = 10000000 }; /* about the work of a few LP nodes */
-
-HOT bool probe(Workspace *workspace, Tableau *t, int bid, ProbeLimit *limit) {
-    const Model *model = workspace->model;
-    int partners = partners_of(model, bid, t->open);
-    workspace->work += 16 * model->words;
-    if (partners > limit->partners) return false;
-    int64_t start = workspace->work;
-    bool closed = clique_search(workspace, t->open, t->accepted, bid, start + 4 * BUDGET);
+HOT bool probe(Context *context, Domain *domain, int column, float *most_partners,
+               Colouring *trace) {
+    int partners = partners_of(context->model, column, domain->open);
+    context->work += 16 * context->model->words;
+    if (partners > *most_partners) return false;
+    int64_t start = context->work, budget = context->tunables->probing_work;
+    bool closed =
+        clique_search(context, domain->open, domain->raised, column, start + 4 * budget, trace);
     if (!closed)
-        limit->partners = partners - 1;
-    else if (workspace->work - start > BUDGET)
-        limit->partners = fminf(limit->partners, partners * 1.1f) * 0.97f;
-    else if (workspace->work - start < BUDGET / 2)
-        limit->partners = fmaxf(limit->partners, partners * 1.1f);
-    if (closed) bit_clear(t->open, bid);
-    workspace->statistics->count[PROBES]++;
-    workspace->statistics->count[PROBED_BIDS] += closed;
+        *most_partners = partners - 1;
+    else if (context->work - start > budget)
+        *most_partners = fminf(*most_partners, partners * 1.1f) * 0.97f;
+    else if (context->work - start < budget / 2)
+        *most_partners = fmaxf(*most_partners, partners * 1.1f);
+    if (closed) domain_change(context, domain, at_most(column, 0), BY_PROBING);
+    context->statistics->count[PROBES]++;
+    context->statistics->count[PROBED_BIDS] += closed;
     return closed;
 }

@@ -1,6 +1,6 @@
 #include "cuts/covers.h"
 
-#include "support/arena.h"
+#include "cuts/separator.h"
 
 enum { LARGEST_COVER = 200 };
 
@@ -26,7 +26,7 @@ static int find_cover(Item *items, const Ranked *order, int count, int64_t capac
         if (weight - item->weight > capacity)
             weight -= item->weight;
         else
-            item->entry = 1, size++;
+            size += item->entry = 1;
     }
     return size;
 }
@@ -39,7 +39,7 @@ static void add_to_table(int64_t *lightest, int limit, const Item *item) {
     }
 }
 
-static void lift(Item *items, const Ranked *order, int count, int64_t capacity, int limit) {
+static void lift_cover(Item *items, const Ranked *order, int count, int64_t capacity, int limit) {
     int64_t lightest[LARGEST_COVER] = {0};
     for (int total = 1; total <= limit; total++) lightest[total] = capacity + 1;
     for (int i = 0; i < count; i++)
@@ -53,7 +53,7 @@ static void lift(Item *items, const Ranked *order, int count, int64_t capacity, 
     }
 }
 
-void separate_cover(Context *context, CutPool *pool, int row) {
+void separate_cover(CutPool *pool, int row) {
     const Domain *domain = pool->domain;
     const Matrix *rows = &domain->programme->by_row;
     int64_t capacity = domain->row[row].slack;
@@ -63,7 +63,7 @@ void separate_cover(Context *context, CutPool *pool, int row) {
     int count = 0, terms = 0;
     EACH_ENTRY(at, *rows, row) {
         int column = rows->index[at];
-        if (!bit_test(domain->open, column)) continue;
+        if (width_of(domain, column) != 1) continue;
         bool from_one = rows->value[at] < 0;
         float level = from_one ? 1 - pool->level[column] : pool->level[column];
         order[count] = (Ranked){level, count};
@@ -73,16 +73,28 @@ void separate_cover(Context *context, CutPool *pool, int row) {
     int size = find_cover(items, order, count, capacity);
     if (size > 1 && size <= LARGEST_COVER) {
         int64_t limit = size - 1;
-        lift(items, order, count, capacity, limit);
+        lift_cover(items, order, count, capacity, limit);
         for (const Item *item = items; item < items + count; item++) {
             if (!item->entry) continue;
             pool->terms[terms++] =
                 (Term){item->column, item->from_one ? -item->entry : item->entry};
             if (item->from_one) limit -= item->entry;
         }
-        cut_pool_add(context, pool, terms, limit, (Reason){COVER_CUTS, &(Weighted){row, 1}, 1, 1});
+        cut_pool_add(pool, terms, limit, (Reason){COVER_CUT, &(Weighted){row, 1}, 1, 1});
     }
-    context->work += ENTRY_WORK * (int64_t)count * (20 + size / 4);
+    pool->context->work += ENTRY_WORK * (int64_t)count * (20 + size / 4);
     block_release(items);
     block_release(order);
 }
+
+static bool separate_covers(CutPool *pool, int row) {
+    if (row < pool->domain->programme->first_cut) separate_cover(pool, row);
+    return row < pool->domain->programme->first_cut;
+}
+
+const Separator COVERS = {
+    .name = "covers",
+    .at_root = GENERAL_LP,
+    .has_no_proof = true,
+    .separate = separate_covers,
+};

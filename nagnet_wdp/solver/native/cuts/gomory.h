@@ -5,27 +5,18 @@
    for the limit's remainder, each entry a becomes
        floor(a / d) * (d - r)  +  max(0, a mod d - r),
    and so does the limit. That function is superadditive, which is why the cut holds. A column may
-   first be measured from one. With d = 2 these are the zero-half cuts, such as odd cycles.
+   first be measured from its upper bound. With d = 2 these are the zero-half cuts.
 
    The LP only suggests the multipliers: any would give a valid cut. */
 #ifndef WDP_GOMORY_H
 #define WDP_GOMORY_H
 
 #include "cuts/cut_pool.h"
-#include "simplex/relaxation.h"
 
 enum { MOST_DIVISOR = 1 << 20 };
 
 /* Adds the cut from these rows to the pool, if it is violated. */
-void round_combination(Context *context, CutPool *pool, const Weighted *rows, int count,
-                       int64_t divisor);
-
-/* From the first few multiples of the tableau's row for a variable, if that is fractional. They are
- * numbered as in a Basis. */
-void separate_gomory(Context *context, CutPool *pool, const Relaxation *lp, int variable);
-
-/* From one row alone, divided by the entries of its fractional columns. */
-void separate_rounded_row(Context *context, CutPool *pool, int row);
+void round_combination(CutPool *pool, const Weighted *rows, int count, int64_t divisor);
 
 /* An entry after the rounding, where the limit leaves this remainder. */
 static inline int64_t rounded(int64_t entry, int64_t divisor, int64_t remainder) {

@@ -1,6 +1,6 @@
 #include "cuts/implied_bounds.h"
 
-#include "support/arena.h"
+#include "cuts/separator.h"
 
 #define LEAST_GAIN 1e-3 /* from a group, as a share of what its row needs */
 
@@ -24,7 +24,7 @@ static void find_charged(const Programme *p, word *charged) {
     for (int row = 0; row < p->rows; row++) {
         int64_t excess = -p->limit[row], least_help = 0;
         EACH_ENTRY(at, *rows, row) {
-            excess += rows->value[at] > 0 ? rows->value[at] : 0;
+            excess += greater(0, rows->value[at]) * p->upper[rows->index[at]];
             least_help = rows->value[at] < 0 ? -rows->value[at] : least_help;
         }
         if (excess <= least_help) continue;
@@ -35,14 +35,17 @@ static void find_charged(const Programme *p, word *charged) {
 
 int find_indicators(const Programme *p, word *indicators) {
     const Matrix *rows = &p->by_row;
+    if (!bits_count(p->has_negative, p->words)) return 0;
     word *charged = zeroed(p->words, sizeof(word));
     find_charged(p, charged);
     for (int row = 0; row < p->rows; row++) {
         int place = only_negative(rows, row, NULL), implied = 0;
         if (place < 0 || p->limit[row] < 0 || !bit_test(charged, rows->index[place])) continue;
         EACH_ENTRY(at, *rows, row)
-            implied += rows->value[at] > p->limit[row] && rows->value[at] < -rows->value[place];
-        if (implied > 1) bit_set(indicators, rows->index[place]);
+            if (rows->value[at] > p->limit[row] && rows->value[at] < -rows->value[place])
+                implied += lesser(2, p->upper[rows->index[at]]);
+        if (implied > 1 && p->upper[rows->index[place]] == 1)
+            bit_set(indicators, rows->index[place]);
     }
     free(charged);
     return bits_count(indicators, p->words);
@@ -56,7 +59,6 @@ typedef struct {
 } Group;
 
 typedef struct {
-    Context *context;
     CutPool *pool;
     const Matrix *rows;
     int *indicator; /* of each column, or -1; only those that the point has short of one */
@@ -64,51 +66,54 @@ typedef struct {
     Weighted *reason;
     Group *group;    /* by indicator */
     int *met, count; /* the indicators that have a group in this row */
-} Separator;
+} Linking;
 
 /* Of several, each column gets the one with the lowest level. Returns whether any has one. */
-static bool assign_indicators(Separator *s) {
+static bool assign_indicators(Linking *s) {
     const Domain *domain = s->pool->domain;
-    const float *level = s->pool->level;
+    const double *level = s->pool->level;
     bool found = false;
     for (int row = 0; row < domain->programme->first_cut; row++) {
         int place = domain->row[row].left < 0 ? -1 : only_negative(s->rows, row, domain->open);
         int z = place < 0 ? -1 : s->rows->index[place];
-        if (z < 0 || !is_fractional(level[z])) continue;
+        if (z < 0 || width_of(domain, z) > 1 || !is_fractional(level[z])) continue;
         EACH_ENTRY(at, *s->rows, row) {
             int column = s->rows->index[at], *own = &s->indicator[column];
-            if (s->rows->value[at] > domain->row[row].left && bit_test(domain->open, column) &&
-                (*own < 0 || level[z] < level[*own]))
-                *own = z, s->link[column] = row, found = true;
+            bool is_implied =
+                s->rows->value[at] > domain->row[row].left && bit_test(domain->open, column);
+            if (!is_implied || (*own >= 0 && level[z] >= level[*own])) continue;
+            *own = z;
+            s->link[column] = row;
+            found = true;
         }
     }
     return found;
 }
 
 /* Groups the open entries of this sign, each counted up to `most`. */
-static void gather(Separator *s, int row, int sign, int64_t most) {
+static void gather(Linking *s, int row, int sign, int64_t most) {
     while (s->count) s->group[s->met[--s->count]] = (Group){0};
     EACH_ENTRY(at, *s->rows, row) {
         int column = s->rows->index[at], z = s->indicator[column];
         int64_t size = sign * s->rows->value[at];
         if (z < 0 || size < 0) continue;
         if (!s->group[z].total) s->met[s->count++] = z;
-        s->group[z].total += size < most ? size : most;
-        s->group[z].used += (double)(size < most ? size : most) * s->pool->level[column];
+        s->group[z].total += lesser(size, most) * width_of(s->pool->domain, column);
+        s->group[z].used += lesser(size, most) * s->pool->level[column];
     }
-    s->context->work += 2 * ENTRY_WORK * line_length(s->rows, row);
+    s->pool->context->work += 2 * ENTRY_WORK * line_length(s->rows, row);
 }
 
-static bool is_overused(const Separator *s, int z, int64_t most) {
+static bool is_overused(const Linking *s, int z, int64_t most) {
     const Group *group = &s->group[z];
     return group->total > most && group->used > most * (s->pool->level[z] + LEAST_GAIN);
 }
 
 /* Adds the cut in the pool's scratch. Only a log needs its reason: its row, and the links of those
    columns there that an indicator stands for. */
-static void add_cut(Separator *s, int count, int64_t limit, int row) {
+static void add_cut(Linking *s, int count, int64_t limit, int row) {
     int rows = 0;
-    if (s->pool->domain->log) {
+    if (s->pool->needs_proofs) {
         word *seen = zeroed(words_for(s->rows->lines), sizeof(word));
         s->reason[rows++] = (Weighted){row, 1};
         EACH_ENTRY(at, *s->rows, row) {
@@ -119,17 +124,18 @@ static void add_cut(Separator *s, int count, int64_t limit, int row) {
         }
         free(seen);
     }
-    cut_pool_add(s->context, s->pool, count, limit,
-                 (Reason){IMPLIED_BOUND_CUTS, s->reason, rows, 1});
+    cut_pool_add(s->pool, count, limit, (Reason){IMPLIED_BOUND_CUT, s->reason, rows, 1});
 }
 
-static void separate_covering(Separator *s, int row, int64_t need) {
+static void separate_covering(Linking *s, int row, int64_t need) {
     Term *terms = s->pool->terms;
     int count = 0;
     gather(s, row, -1, need);
-    for (int *z = s->met; z < s->met + s->count; z++)
-        if (is_overused(s, *z, need))
-            s->group[*z].stands = need, terms[count++] = (Term){*z, -need};
+    for (int *z = s->met; z < s->met + s->count; z++) {
+        if (!is_overused(s, *z, need)) continue;
+        s->group[*z].stands = need;
+        terms[count++] = (Term){*z, -need};
+    }
     if (!count) return;
     EACH_ENTRY(at, *s->rows, row) {
         int column = s->rows->index[at], z = s->indicator[column];
@@ -141,7 +147,7 @@ static void separate_covering(Separator *s, int row, int64_t need) {
     add_cut(s, count, -need, row);
 }
 
-static void separate_packing(Separator *s, int row, int64_t slack) {
+static void separate_packing(Linking *s, int row, int64_t slack) {
     Term *terms = s->pool->terms;
     gather(s, row, 1, slack);
     for (int *z = s->met; z < s->met + s->count; z++) {
@@ -158,20 +164,21 @@ static void separate_packing(Separator *s, int row, int64_t slack) {
 }
 
 /* The cuts from rows are stronger, so these are for a point that has none of those. */
-static void separate_columns(Separator *s) {
+static void separate_columns(Linking *s) {
     for (int column = 0; column < s->pool->domain->programme->columns; column++) {
         int z = s->indicator[column];
-        if (z < 0 || s->pool->level[column] <= s->pool->level[z]) continue;
-        s->pool->terms[0] = (Term){column, 1}, s->pool->terms[1] = (Term){z, -1};
-        Reason reason = {IMPLIED_BOUND_CUTS, &(Weighted){s->link[column], 0}, 1, 1};
-        cut_pool_add(s->context, s->pool, 2, 0, reason);
+        int width = width_of(s->pool->domain, column);
+        if (z < 0 || s->pool->level[column] <= width * s->pool->level[z]) continue;
+        s->pool->terms[0] = (Term){column, 1};
+        s->pool->terms[1] = (Term){z, -width};
+        Reason reason = {IMPLIED_BOUND_CUT, &(Weighted){s->link[column], 0}, 1, 1};
+        cut_pool_add(s->pool, 2, 0, reason);
     }
 }
 
-void separate_implied_bounds(Context *context, CutPool *pool) {
+void separate_implied_bounds(CutPool *pool) {
     const Programme *p = pool->domain->programme;
-    Separator s = {
-        .context = context,
+    Linking s = {
         .pool = pool,
         .rows = &p->by_row,
         .indicator = memset(zeroed(p->columns, sizeof(int)), -1, p->columns * sizeof(int)),
@@ -189,10 +196,27 @@ void separate_implied_bounds(Context *context, CutPool *pool) {
         }
         if (pool->rows.lines == before) separate_columns(&s);
     }
-    context->work += ENTRY_WORK * ((int64_t)p->by_row.start[p->first_cut] + 2 * p->columns);
-    free(s.indicator);
-    free(s.link);
-    free(s.reason);
-    free(s.group);
-    free(s.met);
+    pool->context->work += ENTRY_WORK * ((int64_t)p->by_row.start[p->first_cut] + 2 * p->columns);
+    FREE_ALL(s.indicator, s.link, s.reason, s.group, s.met);
 }
+
+static bool has_indicators(const Programme *model) {
+    word *indicators = zeroed(model->words, sizeof(word));
+    int count = find_indicators(model, indicators);
+    free(indicators);
+    return count;
+}
+
+static bool separate_all(CutPool *pool, int step) {
+    if (!step) separate_implied_bounds(pool);
+    return !step;
+}
+
+const Separator IMPLIED_BOUNDS = {
+    .name = "implied-bounds",
+    .suits = has_indicators,
+    .at_nodes = GENERAL_LP,
+    .root_rounds = 20,
+    .node_rounds = 20,
+    .separate = separate_all,
+};

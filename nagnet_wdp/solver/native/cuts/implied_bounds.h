@@ -3,7 +3,7 @@
    A column is the indicator of others if a row forces them all to zero while it is at zero, as
    "this bidder wins" does to the bidder's bids. One long row says so only weakly in an LP. These
    say more, where G is the columns of a row that have the indicator z:
-     - for any column:     x <= z;
+     - for any column:     x <= z times its width;
      - in a packing row:   the entries of G come to at most z times the row's slack;
      - in a covering row:  z, times what the row needs, may stand for all of G. */
 #ifndef WDP_IMPLIED_BOUNDS_H
@@ -11,10 +11,10 @@
 
 #include "cuts/cut_pool.h"
 
-/* Sets the indicators that an LP would keep short of one: each stands for several columns by a long
-   row, and costs something. Returns how many there are. */
+/* Sets the indicators that an LP would keep short of one: each stands for several columns or units
+   by one row, and costs something. Returns how many there are. */
 int find_indicators(const Programme *p, word *indicators);
 
-void separate_implied_bounds(Context *context, CutPool *pool);
+void separate_implied_bounds(CutPool *pool);
 
 #endif

@@ -1,20 +1,89 @@
 #include "heuristics/rounding.h"
 
-HOT void round_solution(Workspace *workspace, const Solution *solution, const Tableau *t) {
-    const Model *model = workspace->model;
-    word open[model->words + 1], winners[model->words + 1];
-    bits_copy(open, t->open, model->words);
-    bits_copy(winners, t->accepted, model->words);
-    int64_t revenue = t->revenue;
-    for (int i = 0;; i++) {
-        int bid = i < solution->support_size ? solution->support[i].item : dearest_bid(model, open);
-        if (bid < 0) break;
-        if (!bit_test(open, bid)) continue;
-        bit_set(winners, bid);
-        revenue += model->price[bid];
-        bit_clear(open, bid);
-        bits_remove(open, rivals_of(model, bid), model->words);
-        workspace->work += 8 * model->words;
+bool is_whole(const Point *point) {
+    for (int i = 0; i < point->size; i++)
+        if (is_fractional(point->support[i].level)) return false;
+    return true;
+}
+
+void offer_point(Context *context, const Domain *domain, const Point *point) {
+    Domain trial;
+    domain_copy(context, &trial, domain);
+    for (const Level *used = point->support; used < point->support + point->size; used++) {
+        int value = lesser(used->lower + llrint(used->level), upper_of(domain, used->column));
+        domain_change(context, &trial, at_least(used->column, value), BY_DECISION);
     }
-    workspace_offer(workspace, winners, revenue, FOUND_BY_ROUNDING);
+    bool is_award = !trial.infeasible;
+    for (int row = 0; row < trial.programme->first_cut; row++) is_award &= trial.row[row].left >= 0;
+    if (is_award) domain_offer(context, &trial, FOUND_BY_ROUNDING);
+    context->work += ENTRY_WORK * trial.programme->rows;
+    domain_clear(&trial);
+}
+
+/* As far towards that value as the column can still go. */
+static void raise_to(Context *context, Domain *domain, int column, int64_t value) {
+    if (!bit_test(domain->open, column)) return;
+    domain_change(context, domain, at_least(column, lesser(value, upper_of(domain, column))),
+                  BY_DECISION);
+    domain_propagate(context, domain);
+}
+
+/* How many more of a column would mend all the rows that it helps. */
+static int64_t units_needed(const Domain *domain, int column) {
+    const Programme *p = domain->programme;
+    int64_t needed = 0;
+    if (!bit_test(p->has_negative, column)) return 0;
+    EACH_ENTRY(at, p->by_column, column) {
+        int64_t entry = p->by_column.value[at], left = domain->row[p->by_column.index[at]].left;
+        if (entry < 0 && left < 0) needed = greater(needed, ceiling_divide(-left, -entry));
+    }
+    return needed;
+}
+
+static void follow_point(Context *context, Domain *trial, const Point *point) {
+    const Programme *p = trial->programme;
+    Ranked *order = block_take(point->size * sizeof(Ranked));
+    for (int i = 0; i < point->size; i++) {
+        /* The last unit of each is in question. */
+        const Level *used = &point->support[i];
+        double certain = fmax(0, ceil(used->level - WHOLE_TOLERANCE) - 1);
+        if (certain > 0) raise_to(context, trial, used->column, used->lower + certain);
+        order[i] = (Ranked){used->level - certain, i};
+    }
+    rank(order, point->size);
+    for (int i = 0; i < point->size; i++) {
+        const Level *used = &point->support[order[i].item];
+        int64_t value = used->lower + fmax(1, ceil(used->level - WHOLE_TOLERANCE));
+        if (order[i].key > 0.5f || p->price[used->column] > 0 || units_needed(trial, used->column))
+            raise_to(context, trial, used->column, value);
+    }
+    block_release(order);
+}
+
+void round_point(Context *context, const Domain *domain, const Point *point,
+                 const int64_t *profit) {
+    const Programme *p = domain->programme;
+    int64_t propagated = context->statistics->count[PROPAGATED_BIDS];
+    Domain trial;
+    domain_copy(context, &trial, domain);
+    follow_point(context, &trial, point);
+    Ranked *others = block_take(trial.open_count * sizeof(Ranked));
+    int count = 0;
+    EACH_BIT(column, p->words, trial.open[w]) others[count++] = (Ranked){profit[column], column};
+    rank(others, count);
+    for (int i = 0; i < count; i++) {
+        int column = others[i].item;
+        int64_t more = p->price[column] > 0 ? p->upper[column] : units_needed(&trial, column);
+        if (more) raise_to(context, &trial, column, lower_of(&trial, column) + more);
+    }
+    for (int i = count - 1; i >= 0; i--) {
+        int column = others[i].item;
+        domain_change(context, &trial, at_most(column, lower_of(&trial, column)), BY_DECISION);
+        domain_propagate(context, &trial);
+    }
+    if (!trial.infeasible) domain_offer(context, &trial, FOUND_BY_ROUNDING);
+    context->work += 30 * ENTRY_WORK * (int64_t)(point->size + count);
+    context->statistics->count[PROPAGATED_BIDS] = propagated;
+    block_release(others);
+    domain_clear(&trial);
 }

@@ -1,13 +1,16 @@
-/* LP rounding: takes bids greedily in the order of their LP levels, and then by price.
-
-   A bid is taken only while it conflicts with no winner, so the result is an allocation whatever
-   the LP says. If the LP's solution is whole, this finds that solution. */
+/* LP rounding: changes one bound after another, and propagates each. It gives up at the first
+   conflict, so whatever it completes is an award. */
 #ifndef WDP_ROUNDING_H
 #define WDP_ROUNDING_H
 
-#include "lp/solution.h"
+#include "lp/lp.h"
 
-/* Completes the node's allocation greedily, in the order of the LP's levels, and offers it. */
-void round_solution(Workspace *workspace, const Solution *solution, const Tableau *t);
+bool is_whole(const Point *point);
+
+/* Offers a whole point as it is, if it obeys the rows. */
+void offer_point(Context *context, const Domain *domain, const Point *point);
+
+/* Takes the columns by their levels, and then by their profits. */
+void round_point(Context *context, const Domain *domain, const Point *point, const int64_t *profit);
 
 #endif

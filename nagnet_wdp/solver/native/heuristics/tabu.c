@@ -1,85 +1,104 @@
-#include "heuristics/tabu.h"
-
-#include <math.h>
-#include <stdlib.h>
-
-#include "support/arena.h"
+/* Tabu search (Glover, 1989) on a packing: each move accepts the column that gains most over the
+   winners that it displaces, and those may not return for a while. */
+#include "heuristics/heuristic.h"
+#include "programme/clique_table.h"
 
 enum { SHORTEST_BAR = 2, BAR_SPREAD = 8, RANDOM_STARTS = 40, STEPS_PER_RESTART = 2000 };
 
-static int width_of(const Model *model) { return 64 * model->words; }
+typedef struct {
+    int width, step;
+    float *price; /* rounded to whole numbers small enough to add exactly */
+    float *gain;  /* each column's price, less those of the winners that it conflicts with */
+    float *barred_until;
+    Award award;
+    int64_t best;
+} Tabu;
 
-void tabu_init(Tabu *tabu, const Model *model) {
-    int width = width_of(model);
+static void *create(Context *context, const Guide *guide) {
+    if (guide->is_nearly_whole) return NULL;
+    const Programme *p = context->model;
+    int width = 64 * p->words;
     size_t bytes = width * sizeof(float);
     void *array[3];
     block_take_arrays(3, (size_t[]){bytes, bytes, bytes}, array);
-    *tabu = (Tabu){.price = array[0], .gain = array[1], .barred_until = array[2]};
-    tabu->winners = zeroed(model->words, sizeof(word));
-    double top = 1;
-    for (int bid = 0; bid < model->bids; bid++) top = fmax(top, model->price[bid]);
-    for (int bid = 0; bid < width; bid++)
-        tabu->price[bid] = bid < model->bids ? ceil(model->price[bid] * 0x1p18 / top) : 0;
+    Tabu *tabu = zeroed(1, sizeof(Tabu));
+    *tabu = (Tabu){
+        width, 0, memset(array[0], 0, bytes), array[1], array[2], award_new(p->columns, false), 0};
+    for (int column = 0; column < p->columns; column++) {
+        /* Its reduced cost comes off its price, which steers the search to where the LP is. */
+        double loss = fmin(guide_loss(guide, column, true), 8.0 * p->price[column]);
+        tabu->price[column] = ceil((p->price[column] - loss) * 0x1p18 / p->top_price);
+    }
+    return tabu;
 }
 
-void tabu_clear(Tabu *tabu) {
+static void release(void *state) {
+    Tabu *tabu = state;
     block_release(tabu->price);
-    free(tabu->winners);
+    award_clear(&tabu->award);
+    free(tabu);
 }
 
-void tabu_use_reduced_costs(Tabu *tabu, const Model *model, const Tableau *lp) {
-    for (int c = 0; c < lp->columns; c++) {
-        int bid = lp->nonbasic[c];
-        if (!is_bid(bid)) continue;
-        double share_lost = fmin(fmax(lp->cost[c] / model->price[bid], 0), 8);
-        tabu->price[bid] = ceil(tabu->price[bid] * (1 - share_lost));
+static void move(Context *context, Tabu *tabu, int column, int change) {
+    const Programme *p = context->model;
+    context->simd->add_where(tabu->gain, rivals_of(p, column), -change * tabu->price[column],
+                             tabu->width);
+    award_add(&tabu->award, column, change);
+    tabu->award.revenue += change * p->price[column];
+    context->work += tabu->width + 256;
+}
+
+static void push(Context *context, Tabu *tabu, int column, uint64_t *random) {
+    const Programme *p = context->model;
+    EACH_BIT(loser, p->words, tabu->award.winners[w] & rivals_of(p, column)[w]) {
+        move(context, tabu, loser, -1);
+        tabu->barred_until[loser] = tabu->step + SHORTEST_BAR + random_below(random, BAR_SPREAD);
     }
+    move(context, tabu, column, 1);
+    tabu->barred_until[column] = INFINITY;
+    tabu->best = greater(tabu->best, tabu->award.revenue);
+    context->statistics->count[TABU_MOVES]++;
+    context_offer(context, &tabu->award, FOUND_BY_TABU);
 }
 
-static void flip(Workspace *workspace, Tabu *tabu, int bid, bool wins) {
-    const Model *model = workspace->model;
-    float change = wins ? -tabu->price[bid] : tabu->price[bid];
-    workspace->simd->add_where(tabu->gain, rivals_of(model, bid), change, width_of(model));
-    tabu->winners[bid >> 6] ^= (word)1 << (bid & 63);
-    tabu->revenue += wins ? model->price[bid] : -model->price[bid];
-    workspace->work += width_of(model) + 256;
-}
-
-static void push(Workspace *workspace, Tabu *tabu, int bid) {
-    const Model *model = workspace->model;
-    EACH_BIT(loser, model->words, tabu->winners[w] & rivals_of(model, bid)[w]) {
-        flip(workspace, tabu, loser, false);
-        tabu->barred_until[loser] =
-            tabu->step + SHORTEST_BAR + random_below(&tabu->random, BAR_SPREAD);
-    }
-    flip(workspace, tabu, bid, true);
-    tabu->barred_until[bid] = INFINITY;
-    if (tabu->revenue > tabu->best) tabu->best = tabu->revenue;
-    workspace->statistics->count[TABU_MOVES]++;
-    workspace_offer(workspace, tabu->winners, tabu->revenue, FOUND_BY_TABU);
-}
-
-static void restart(Workspace *workspace, Tabu *tabu, const word *open) {
-    const Model *model = workspace->model;
-    memcpy(tabu->gain, tabu->price, width_of(model) * sizeof(float));
-    for (int bid = 0; bid < width_of(model); bid++)
-        tabu->barred_until[bid] = bit_test(open, bid) ? 0 : INFINITY;
-    bits_zero(tabu->winners, model->words);
-    tabu->revenue = 0;
+static void start_afresh(Context *context, Tabu *tabu, const word *possible, uint64_t *random) {
+    memcpy(tabu->gain, tabu->price, tabu->width * sizeof(float));
+    for (int column = 0; column < tabu->width; column++)
+        tabu->barred_until[column] = bit_test(possible, column) ? 0 : INFINITY;
+    bits_zero(tabu->award.winners, context->model->words);
+    tabu->award.revenue = 0;
     for (int i = 0; i < RANDOM_STARTS; i++) {
-        int bid = random_below(&tabu->random, model->bids);
-        if (tabu->barred_until[bid] == 0) push(workspace, tabu, bid);
+        int column = random_below(random, context->model->columns);
+        if (tabu->barred_until[column] == 0) push(context, tabu, column, random);
     }
-    workspace->work += 16 * width_of(model);
+    context->work += 16 * tabu->width;
 }
 
-void tabu_run(Workspace *workspace, Tabu *tabu, const word *open, int64_t pause_at) {
-    int width = width_of(workspace->model);
-    while (width && workspace->work < pause_at) {
-        if (tabu->step == 0) restart(workspace, tabu, open);
-        int bid = workspace->simd->best_gain(tabu->gain, tabu->barred_until, ++tabu->step, width);
-        workspace->work += 2 * width + 256;
-        if (bid >= 0) push(workspace, tabu, bid);
-        if (bid < 0 || tabu->step >= STEPS_PER_RESTART) tabu->step = 0;
+/* It suits some auctions and not others, and shows which by whether it keeps up. */
+static bool run(Context *context, void *state, const Guide *guide, uint64_t *random,
+                int64_t pause_at) {
+    Tabu *tabu = state;
+    while (context->work < pause_at) {
+        if (tabu->step == 0) start_afresh(context, tabu, guide->possible, random);
+        int column =
+            context->simd->best_gain(tabu->gain, tabu->barred_until, ++tabu->step, tabu->width);
+        context->work += 2 * tabu->width + 256;
+        if (column >= 0) push(context, tabu, column, random);
+        if (column < 0 || tabu->step >= STEPS_PER_RESTART) tabu->step = 0;
     }
+    return tabu->best > 0.98 * context->incumbent;
 }
+
+const Heuristic TABU = {
+    .name = "tabu",
+    .default_for = PACKING_LP,
+    .needs_bitsets = true,
+    .most_share = 0.06,
+    .least_share = 0.003,
+    .half_life = 0.01,
+    .first_work_per_column = 20000,
+    .timer = IN_TABU,
+    .create = create,
+    .run = run,
+    .release = release,
+};

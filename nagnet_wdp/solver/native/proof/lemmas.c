@@ -1,16 +1,21 @@
-#include "proof/lemmas.h"
-
 #include "cuts/gomory.h"
-#include "support/arena.h"
+#include "proof/recorder.h"
 
-int log_tightened(const Domain *domain, int name, const Term *terms, int count, int64_t limit,
-                  int64_t factor) {
-    ProofLog *log = domain->log;
-    for (int i = 0; i < count; i++)
-        log_term(log, domain->programme->origin[terms[i].column], terms[i].value);
+/* Adds a lemma's term on a column that is measured from `lower`. Returns what that adds to the
+   lemma's limit. */
+static int64_t add_term(ProofLog *log, const Programme *p, int column, int lower, int64_t entry) {
+    BoundChange zero = in_model(p, at_least(column, lower));
+    log_term(log, zero.column, entry);
+    return entry * zero.value;
+}
+
+int log_tightened(ProofLog *log, const Programme *p, int row, int name, int64_t divisor) {
+    int64_t limit = p->limit[row];
+    EACH_ENTRY(at, p->by_row, row)
+        limit += add_term(log, p, p->by_row.index[at], 0, p->by_row.value[at]);
     int lemma = log_lemma(log, limit);
     log_row(log, lemma); /* which fixes each column whose entry was lowered */
-    log_term(log, lemma, factor);
+    log_term(log, lemma, divisor);
     log_sum(log, name, 0);
     log_end(log);
     return lemma;
@@ -32,30 +37,31 @@ static int64_t add_reason(const CutPool *cuts, int at, int64_t factor, int64_t *
 
 /* A mixed-integer rounding is a split cut: a whole combination of the columns and slacks is at
    most some number, or it is more. On either side, a sum refutes the opposite of the cut. */
-static void refute_by_split(const CutPool *cuts, int cut, int opposite) {
+static void refute_by_split(ProofLog *log, const CutPool *cuts, int cut, int negation) {
     const Domain *domain = cuts->domain;
     const Programme *p = domain->programme;
-    ProofLog *log = domain->log;
-    int64_t divisor = cuts->divisor[cut], limit = 0, *sum = zeroed(p->columns, sizeof(int64_t));
+    int64_t divisor = cuts->cuts[cut].divisor, limit = 0,
+            *sum = zeroed(p->columns, sizeof(int64_t));
     EACH_ENTRY(at, cuts->reasons, cut) limit += add_reason(cuts, at, cuts->reasons.value[at], sum);
     EACH_BIT(column, p->words, domain->open[w])
-        if (cuts->level[column] > 0.5f) limit -= sum[column];
+        if (is_near_upper(cuts, column)) limit -= sum[column] * width_of(domain, column);
     int64_t remainder = limit - floor_divide(limit, divisor) * divisor;
     limit = floor_divide(limit, divisor);
     EACH_BIT(column, p->words, domain->open[w]) {
-        int sign = cuts->level[column] > 0.5f ? -1 : 1;
+        int sign = is_near_upper(cuts, column) ? -1 : 1;
         sum[column] = sign * split_entry(sign * sum[column], divisor, remainder);
-        if (sign < 0) limit += sum[column];
+        if (sign < 0) limit += sum[column] * width_of(domain, column);
     }
     EACH_ENTRY(at, cuts->reasons, cut)
         limit +=
             add_reason(cuts, at, -split_entry(cuts->reasons.value[at], divisor, remainder), sum);
-    EACH_BIT(column, p->words, domain->open[w]) log_term(log, p->origin[column], sum[column]);
+    EACH_BIT(column, p->words, domain->open[w])
+        limit += add_term(log, p, column, lower_of(domain, column), sum[column]);
     free(sum);
 
     int split = log_lemma(log, limit);
     for (int holds = 0; holds < 2; holds++) {
-        log_term(log, opposite, cuts->factor[cut]);
+        log_term(log, negation, cuts->cuts[cut].factor);
         log_term(log, split, holds ? divisor - remainder : remainder);
         EACH_ENTRY(at, cuts->reasons, cut) {
             int64_t multiplier = cuts->reasons.value[at];
@@ -71,29 +77,40 @@ static void refute_by_split(const CutPool *cuts, int cut, int opposite) {
 
 /* With its indicators at zero, the links put their groups at zero too. The opposite of a covering
    cut has them so; for any other cut, that is one branch. */
-static void refute_by_links(const CutPool *cuts, int cut, int opposite) {
+static void refute_by_links(ProofLog *log, const CutPool *cuts, int cut, int negation) {
     const Programme *p = cuts->domain->programme;
-    ProofLog *log = cuts->domain->log;
-    bool is_covering = cuts->limit[cut] < 0;
-    if (is_covering) log_row(log, opposite);
-    EACH_ENTRY(at, cuts->rows, cut)
+    bool is_covering = cuts->cuts[cut].limit < 0;
+    if (is_covering) log_row(log, negation);
+    EACH_ENTRY(at, cuts->rows, cut) {
+        int column = cuts->rows.index[at];
         if (!is_covering && cuts->rows.value[at] < 0)
-            log_branch(log, p->origin[cuts->rows.index[at]], false);
+            log_branch(log, in_model(p, at_most(column, lower_of(cuts->domain, column))));
+    }
     EACH_ENTRY(at, cuts->reasons, cut)
         if (!cuts->reasons.value[at]) log_row(log, p->name[cuts->reasons.index[at]]);
-    if (!is_covering) log_row(log, opposite), log_end(log);
-    log_term(log, opposite, cuts->factor[cut]);
+    if (!is_covering) {
+        log_row(log, negation);
+        log_end(log);
+    }
+    log_term(log, negation, cuts->cuts[cut].factor);
     EACH_ENTRY(at, cuts->reasons, cut)
         log_term(log, p->name[cuts->reasons.index[at]], cuts->reasons.value[at]);
     log_sum(log, EMPTY_ROW, 0);
 }
 
-int log_cut(const CutPool *cuts, int cut) {
-    ProofLog *log = cuts->domain->log;
-    EACH_ENTRY(at, cuts->rows, cut)
-        log_term(log, cuts->domain->programme->origin[cuts->rows.index[at]], cuts->rows.value[at]);
-    int lemma = log_lemma(log, cuts->limit[cut]);
-    (cuts->kind[cut] == IMPLIED_BOUND_CUTS ? refute_by_links : refute_by_split)(cuts, cut, lemma);
+int log_cut(ProofLog *log, const CutPool *cuts, int cut) {
+    const Domain *domain = cuts->domain;
+    int64_t limit = cuts->cuts[cut].limit;
+    EACH_ENTRY(at, cuts->rows, cut) {
+        int column = cuts->rows.index[at];
+        limit += add_term(log, domain->programme, column, lower_of(domain, column),
+                          cuts->rows.value[at]);
+    }
+    int lemma = log_lemma(log, limit);
+    if (cuts->cuts[cut].kind == IMPLIED_BOUND_CUT)
+        refute_by_links(log, cuts, cut, lemma);
+    else
+        refute_by_split(log, cuts, cut, lemma);
     log_end(log);
     return lemma;
 }

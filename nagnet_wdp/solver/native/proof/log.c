@@ -1,15 +1,6 @@
 #include "proof/log.h"
 
-#include <stdlib.h>
-
-#include "support/arena.h"
-
-enum { LEAST_SLOTS = 4096 };
-
-void log_clear(ProofLog *log) {
-    void *owned[] = {log->bytes, log->keys, log->values, log->slots, log->cliques};
-    for (size_t i = 0; i < sizeof owned / sizeof *owned; i++) free(owned[i]);
-}
+void log_clear(ProofLog *log) { FREE_ALL(log->bytes, log->keys, log->values); }
 
 static uint8_t *extend(ProofLog *log, size_t bytes) {
     if (log->length + bytes > log->room)
@@ -31,13 +22,18 @@ static void put_list(ProofLog *log, const int64_t *numbers, int count, bool is_s
     for (int i = 0; i < count; i++)
         used |= (uint64_t)(numbers[i] < 0 ? ~numbers[i] : numbers[i]) << is_signed;
     int width = used >> 32 ? 8 : used >> 16 ? 4 : used >> 8 ? 2 : 1;
-    put(log, count, 4), put(log, width, 1);
+    put(log, count, 4);
+    put(log, width, 1);
     uint8_t *to = extend(log, (size_t)count * width);
     for (int i = 0; i < count; i++) store(to + (size_t)i * width, numbers[i], width);
 }
 
-void log_branch(ProofLog *log, int column, bool value) {
-    put(log, value ? '1' : '0', 1), put(log, log->column_name[column], 4);
+void log_branch(ProofLog *log, BoundChange change) {
+    int value = change.value + log->column_offset[change.column];
+    bool is_about_zero = value == (change.side == AT_LEAST);
+    put(log, (is_about_zero ? "01" : "<>")[change.side], 1);
+    put(log, log->column_name[change.column], 4);
+    if (!is_about_zero) put(log, value, 4);
 }
 
 void log_end(ProofLog *log) { put(log, 'E', 1); }
@@ -49,7 +45,8 @@ void log_term(ProofLog *log, int key, int64_t value) {
         log->keys = resized(log->keys, log->term_room, sizeof(int64_t));
         log->values = resized(log->values, log->term_room, sizeof(int64_t));
     }
-    log->keys[log->terms] = key, log->values[log->terms++] = value;
+    log->keys[log->terms] = key;
+    log->values[log->terms++] = value;
 }
 
 void log_sum(ProofLog *log, int lead, int shift) {
@@ -57,7 +54,10 @@ void log_sum(ProofLog *log, int lead, int shift) {
     for (int i = 0; i < log->terms; i++) used |= log->values[i];
     int zeros = used ? __builtin_ctzll(used) : shift, common = zeros < shift ? zeros : shift;
     for (int i = 0; i < log->terms; i++) log->values[i] >>= zeros;
-    put(log, 'S', 1), put(log, lead, 4), put(log, shift - common, 1), put(log, zeros - common, 1);
+    put(log, 'S', 1);
+    put(log, lead, 4);
+    put(log, shift - common, 1);
+    put(log, zeros - common, 1);
     put_list(log, log->keys, log->terms, false);
     put_list(log, log->values, log->terms, false);
     log->terms = 0;
@@ -69,49 +69,37 @@ static void put_columns(ProofLog *log) {
 }
 
 int log_lemma(ProofLog *log, int64_t limit) {
-    put(log, 'L', 1), put(log, log->next_name, 4), put(log, limit, 8);
+    for (int i = 0; i < log->terms; i++) limit += log->values[i] * log->column_offset[log->keys[i]];
+    put(log, 'L', 1);
+    put(log, log->next_name, 4);
+    put(log, limit, 8);
     put_columns(log);
     put_list(log, log->values, log->terms, true);
     log->terms = 0;
     return log->next_name++;
 }
 
-void log_colouring(ProofLog *log, const uint8_t *shape, size_t nodes) {
-    put(log, 'C', 1), put(log, log->objective, 4);
+void log_clique(ProofLog *log, int name, const word *members, int words) {
+    EACH_BIT(column, words, members[w]) log_term(log, column, 1);
+    put(log, 'K', 1);
+    put(log, name, 4);
     put_columns(log);
-    put(log, nodes, 4), put(log, 1, 1);
-    memcpy(extend(log, nodes), shape, nodes);
     log->terms = 0;
 }
 
-void log_allow_cliques(ProofLog *log, int rows, int words) {
-    log->slot_count = LEAST_SLOTS + 4 * rows, log->words = words;
-    log->slots = zeroed(log->slot_count, sizeof(CliqueSlot));
-    log->cliques = zeroed((size_t)log->slot_count * words, sizeof(word));
-}
-
-int64_t log_keep_clique(ProofLog *log, const word *members) {
-    size_t slot = ++log->serial % log->slot_count;
-    log->slots[slot] = (CliqueSlot){log->serial, false};
-    bits_copy(log->cliques + slot * log->words, members, log->words);
-    return log->serial;
-}
-
-bool log_has_clique(const ProofLog *log, int64_t serial) {
-    return log->slots[serial % log->slot_count].serial == serial;
-}
-
-int log_clique(ProofLog *log, int64_t serial) {
-    size_t slot = serial % log->slot_count;
-    if (!log->slots[slot].is_written) {
-        EACH_BIT(column, log->words, log->cliques[slot * log->words + w]) log_term(log, column, 1);
-        put(log, 'K', 1), put(log, log->next_name + slot, 4);
+void log_colouring(ProofLog *log, const Colouring *colouring) {
+    if (colouring->first >= 0) log_branch(log, at_least(colouring->first, 1));
+    if (colouring->size) {
+        for (int v = colouring->size - 1; v >= 0; v--) log_term(log, colouring->order[v], 1);
+        put(log, 'C', 1);
+        put(log, log->objective, 4);
         put_columns(log);
-        log->terms = 0, log->slots[slot].is_written = true;
+        put(log, colouring->nodes, 4);
+        put(log, 1, 1);
+        memcpy(extend(log, colouring->nodes), colouring->shape, colouring->nodes);
+        log->terms = 0;
+    } else {
+        log_row(log, log->objective);
     }
-    return log->next_name + slot;
-}
-
-void log_forget_cliques(ProofLog *log) {
-    for (int slot = 0; slot < log->slot_count; slot++) log->slots[slot].is_written = false;
+    if (colouring->first >= 0) log_end(log);
 }

@@ -2,11 +2,17 @@
 #ifndef WDP_ARENA_H
 #define WDP_ARENA_H
 
-#include <stddef.h>
+#include <stdlib.h>
 
 void *zeroed(size_t count, size_t size);
 void *duplicate(const void *from, size_t count, size_t size);
 void *resized(void *memory, size_t count, size_t size);
+
+#define FREE_ALL(...)                                                                 \
+    do {                                                                              \
+        void *owned[] = {__VA_ARGS__};                                                \
+        for (size_t at = 0; at < sizeof owned / sizeof *owned; at++) free(owned[at]); \
+    } while (0)
 
 /* Blocks aligned for vector loads. The last one released is the next one handed out, so a
    depth-first search works in memory that is still in the cache. */

@@ -1,4 +1,4 @@
-/* Sets of bids, one bit a bid. */
+/* Sets of columns, one bit a column. */
 #ifndef WDP_BITS_H
 #define WDP_BITS_H
 

@@ -4,9 +4,9 @@
 #include <stddef.h>
 #include <string.h>
 
-#define DUST 1e-6f        /* below this, a cell is rounding error */
-#define NORM_BASE 1.0f    /* a row's own basic variable */
-#define LEAST_RATE 1e-24f /* rules out the columns whose cost is BARRED */
+#define DROP_TOLERANCE 1e-6f /* below this, a cell is rounding error */
+#define NORM_BASE 1.0f       /* a row's own basic variable */
+#define LEAST_RATE 1e-24f    /* rules out the columns whose cost is FIXED_COST */
 
 static const _Alignas(64) float lane_numbers[PAD] = {0, 1, 2,  3,  4,  5,  6,  7,
                                                      8, 9, 10, 11, 12, 13, 14, 15};

@@ -15,7 +15,7 @@ typedef struct {
        level. Refreshes the squared norms, and returns how many rows changed. */
     int (*eliminate)(float *cells, int rows, int width, int column, const float *pivot_row,
                      float step, float *level, float *norm);
-    /* to = factor * from, with rounding dust set to zero. Returns the squared norm. */
+    /* to = factor * from, with rounding errors set to zero. Returns the squared norm. */
     float (*scale)(float *to, const float *from, float factor, int width);
     void (*subtract)(float *to, const float *from, int width);
     void (*add_multiple)(float *to, const float *from, float factor, int width);

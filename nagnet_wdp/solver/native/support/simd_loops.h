@@ -18,7 +18,7 @@ TARGET static int NAMED(eliminate)(float *cells, int rows, int width, int column
     int changed = 0;
     for (int r = 0; r < rows; r++) {
         float *row = cells + (size_t)r * width, factor = row[column];
-        if (fabsf(factor) < DUST) continue;
+        if (fabsf(factor) < DROP_TOLERANCE) continue;
         floats even = {0}, odd = {0};
         int c = 0;
         for (; c + 2 * LANES <= width; c += 2 * LANES) {
@@ -45,7 +45,7 @@ TARGET static float NAMED(scale)(float *to, const float *from, float factor, int
     floats squares = {0};
     for (int c = 0; c < width; c += LANES) {
         floats cell = AT(from, c);
-        cell = WHERE(MAX(cell, -cell) > DUST, cell * factor, ALL(0));
+        cell = WHERE(MAX(cell, -cell) > DROP_TOLERANCE, cell * factor, ALL(0));
         AT(to, c) = cell;
         squares += cell * cell;
     }

@@ -1,0 +1,201 @@
+/* Clique cuts: finds sets of columns that all conflict, and whose levels add up to more than one.
+
+   At most one of such a set can win. An oversold row of a packing is the simplest case. Every cut
+   is grown until no open column can join it, since only a maximal clique gives a facet of the set
+   packing polytope (Padberg, 1973). */
+#include "cuts/separator.h"
+#include "programme/clique_table.h"
+
+/* Cliques are sought among this many of the point's largest levels. */
+enum { CLIQUE_WORDS = 4, CLIQUE_PLACES = 64 * CLIQUE_WORDS };
+
+enum { MANY_CANDIDATES = 1000 };
+
+/* Without bitsets, a column's rivals take a pass over its rows. These limit that. */
+enum { MOST_ENTRIES_PER_COLUMN = 5000, MOST_GROWTH = 100 };
+
+#define LEAST_EXCESS 0.002
+
+static double entries_per_column(const Programme *p) {
+    double sum = 0;
+    for (int row = 0; row < p->first_cut; row++) {
+        int positive = 0;
+        EACH_ENTRY(at, p->by_row, row) positive += p->by_row.value[at] > 0;
+        sum += (double)positive * positive;
+    }
+    return sum / (p->columns + 1);
+}
+
+/* Takes the same columns as a search for the highest key would, without its quadratic time. */
+static void take_in_order(CutPool *pool, word *clique, word *candidates, Ranked *waiting,
+                          int count) {
+    const Programme *p = pool->domain->programme;
+    int room = is_bitset_packing(p) ? count : MOST_GROWTH;
+    rank(waiting, count);
+    for (int i = 0; i < count && room; i++) {
+        if (!bit_test(candidates, waiting[i].item)) continue;
+        bit_set(clique, waiting[i].item);
+        bits_keep(candidates, rivals_of(p, waiting[i].item), p->words);
+        room--;
+        pool->context->work += 16 * p->words;
+    }
+    pool->context->work += 1000 * count;
+}
+
+/* Grows a clique, taking first the columns that are nearest to entering the point, and adds it. */
+HOT static void add_maximal_clique(CutPool *pool, word *clique, word *candidates) {
+    const Programme *p = pool->domain->programme;
+    int words = p->words, count = 0;
+    Ranked *waiting = block_take(bits_count(candidates, words) * sizeof(Ranked));
+    EACH_BIT(column, words, candidates[w]) {
+        double level = pool->level[column];
+        float key = level > 0 ? level : fmin(0, pool->proof->profit[column] * pool->proof->unit);
+        waiting[count++] = (Ranked){key, column};
+    }
+    if (count > (is_bitset_packing(p) ? MANY_CANDIDATES : MOST_GROWTH)) {
+        take_in_order(pool, clique, candidates, waiting, count);
+        count = 0;
+    }
+    while (count > 0) {
+        int best = 0, kept = 0;
+        for (int i = 1; i < count; i++)
+            if (waiting[i].key > waiting[best].key) best = i;
+        bit_set(clique, waiting[best].item);
+        const word *rivals = rivals_of(p, waiting[best].item);
+        for (int i = 0; i < count; i++) {
+            waiting[kept] = waiting[i];
+            kept += bit_test(rivals, waiting[i].item);
+        }
+        pool->context->work += 32 * count;
+        count = kept;
+    }
+    block_release(waiting);
+    cut_pool_add_clique(pool, clique);
+}
+
+HOT static void grow_and_add(CutPool *pool, word *clique) {
+    const Programme *p = pool->domain->programme;
+    word candidates[p->words + 1];
+    bits_copy(candidates, pool->domain->open, p->words);
+    EACH_BIT(column, p->words, clique[w]) bits_keep(candidates, rivals_of(p, column), p->words);
+    add_maximal_clique(pool, clique, candidates);
+}
+
+static bool separate_oversold_rows(CutPool *pool, int step) {
+    if (step) return false;
+    const Programme *p = pool->domain->programme;
+    Ranked *oversold = block_take(p->rows * sizeof(Ranked));
+    word clique[p->words + 1];
+    int count = 0, most = pool->clique_room - pool->clique_count;
+    for (int row = 0; row < p->rows; row++)
+        if (pool->slack[row] < -LEAST_EXCESS) oversold[count++] = (Ranked){-pool->slack[row], row};
+    if (count > most) rank(oversold, count);
+    count = lesser(count, most);
+    for (int i = 0; i < count; i++) {
+        bits_copy(clique, columns_in_row(p, oversold[i].item), p->words);
+        bits_keep(clique, pool->domain->open, p->words);
+        grow_and_add(pool, clique);
+    }
+    block_release(oversold);
+    pool->context->statistics->count[GOOD_CUTS] += count;
+    return true;
+}
+
+typedef word Places[CLIQUE_WORDS];
+
+static void map_conflicts(const Programme *p, const Ranked *support, int places, Places *adjacent) {
+    memset(adjacent, 0, places * sizeof(Places));
+    for (int i = 0; i < places; i++) {
+        const word *rivals = rivals_of(p, support[i].item);
+        for (int start = 0; start < places; start += 64) {
+            word bits = 0;
+            for (int j = lesser(places, start + 64) - 1; j >= start; j--)
+                bits = bits << 1 | bit_test(rivals, support[j].item);
+            adjacent[i][start / 64] = bits;
+        }
+    }
+}
+
+/* The greedy clique through `seed`, and its total level. */
+static float greedy_clique(const Ranked *support, const Places *adjacent, int seed, word *clique) {
+    Places candidates;
+    bits_copy(candidates, adjacent[seed], CLIQUE_WORDS);
+    bits_zero(clique, CLIQUE_WORDS);
+    bit_set(clique, seed);
+    float total = support[seed].key;
+    for (int w = 0; w < CLIQUE_WORDS; w++)
+        while (candidates[w]) {
+            int next = w * 64 + __builtin_ctzll(candidates[w]);
+            bit_set(clique, next);
+            total += support[next].key;
+            bits_keep(candidates, adjacent[next], CLIQUE_WORDS);
+        }
+    return total;
+}
+
+/* The point's largest fractions. Returns how many. */
+static int list_support(const CutPool *pool, Ranked *support) {
+    int count = 0;
+    for (const Level *used = pool->point->support; used < pool->point->support + pool->point->size;
+         used++)
+        if (pool->domain->programme->upper[used->column] == 1 &&
+            (pool->cliques || is_fractional(used->level)))
+            support[count++] = (Ranked){used->level, used->column};
+    rank(support, count);
+    return lesser(count, CLIQUE_PLACES);
+}
+
+HOT static bool separate_cliques(CutPool *pool, int step) {
+    Programme *p = pool->domain->programme;
+    double row_pass = is_bitset_packing(p) ? 0 : entries_per_column(p);
+    if (step || row_pass > MOST_ENTRIES_PER_COLUMN) return false;
+    clique_table_for_rows(p);
+    Ranked *support = block_take(pool->point->size * sizeof(Ranked)), violated[CLIQUE_PLACES];
+    Places adjacent[CLIQUE_PLACES], found[CLIQUE_PLACES], covered = {0};
+    int places = list_support(pool, support), count = 0, added = 0;
+    const Tunables *tunables = pool->context->tunables;
+    double least = pool->cliques ? tunables->clique_violation : tunables->clique_row_violation;
+    map_conflicts(p, support, places, adjacent);
+    for (int seed = 0; seed < places; seed++) {
+        float total = greedy_clique(support, adjacent, seed, found[seed]);
+        if (total > 1 + least) violated[count++] = (Ranked){total, seed};
+    }
+    rank(violated, count);
+    int most = lesser(tunables->cliques_per_round, pool->clique_room - pool->clique_count);
+    word clique[p->words + 1];
+    for (int i = 0; i < count && added < most; i++) {
+        /* A clique whose seed is in one already taken is mostly the same cut again. */
+        if (bit_test(covered, violated[i].item)) continue;
+        bits_add(covered, found[violated[i].item], CLIQUE_WORDS);
+        bits_zero(clique, p->words);
+        EACH_BIT(place, CLIQUE_WORDS, found[violated[i].item][w])
+            bit_set(clique, support[place].item);
+        grow_and_add(pool, clique);
+        added++;
+    }
+    block_release(support);
+    pool->context->work +=
+        16 * places * (places + 32) + ENTRY_WORK * row_pass * (places + 20 * added);
+    if (pool->cliques) pool->context->statistics->count[CLIQUE_CUTS] += added;
+    return true;
+}
+
+const Separator OVERSOLD_ROWS = {
+    .name = "oversold-rows",
+    .is_required = true,
+    .at_nodes = PACKING_LP,
+    .root_rounds = 150,
+    .node_rounds = 150,
+    .separate = separate_oversold_rows,
+};
+
+const Separator CLIQUES = {
+    .name = "cliques",
+    .at_nodes = PACKING_LP,
+    .root_rounds = 50,
+    .node_rounds = 1,
+    .yields_to_probing = true,
+    .at_root = GENERAL_LP,
+    .has_no_proof = true,
+    .separate = separate_cliques,
+};

@@ -1,0 +1,83 @@
+/* A sparse LU factorisation of a basis, and the two solves with it.
+
+   Pivots are chosen by the rule of Markowitz (1957). Changes of basis are kept in product form. A
+   vector carries the set of its nonzero places, which the solves walk in pivot order, so a solve
+   costs little more than the entries that it touches. */
+#ifndef WDP_LU_H
+#define WDP_LU_H
+
+#include "programme/context.h"
+
+typedef struct {
+    double *value;
+    word *nonzero;
+    int words;
+} Vector;
+
+Vector vector_new(int size);
+void vector_free(Vector *vector);
+void vector_zero(Vector *vector);
+
+static inline void vector_add(Vector *vector, int place, double value) {
+    vector->value[place] += value;
+    bit_set(vector->nonzero, place);
+}
+
+#define EACH_NONZERO(place, vector) EACH_BIT(place, (vector)->words, (vector)->nonzero[w])
+
+typedef struct {
+    int index;
+    double value;
+} Cell;
+
+/* Lines of cells, which are appended in order. */
+typedef struct {
+    int lines, line_room, used, room;
+    int *start;
+    Cell *cell;
+} Lines;
+
+void lines_add(Lines *lines, int index, double value);
+void lines_end_line(Lines *lines);
+void lines_clear(Lines *lines);
+
+#define EACH_CELL(it, lines, line)                                        \
+    for (const Cell *it = (lines).cell + (lines).start[line],             \
+                    *end_##it = (lines).cell + (lines).start[(line) + 1]; \
+         it < end_##it; it++)
+
+/* Step k of the elimination pivots on row[k] and variable[k]. The solves index vectors by step. */
+typedef struct {
+    int size;
+    int *row, *variable, *step_of_row;
+    double *inverse_pivot;
+    Lines lower_columns, lower_rows, upper_rows, upper_columns;
+    Lines updates;                   /* each starts with its pivot */
+    struct Elimination *elimination; /* while it is being made */
+} Lu;
+
+void lu_init(Lu *lu, int size);
+void lu_clear(Lu *lu);
+
+/* factorisation.c */
+
+/* Starts on the BASIC variables. Those that depend on others are left out, and slacks fill in. */
+void lu_begin(Context *context, Lu *lu, const Programme *p, const uint8_t *basis);
+
+/* Returns whether it is finished. */
+bool lu_continue(Context *context, Lu *lu, const Programme *p, int64_t pause_at);
+
+void lu_abandon(Lu *lu);
+
+/* lu.c */
+
+/* From a column, by the steps of its rows, to its weights on the basic variables. */
+void lu_solve(Context *context, const Lu *lu, Vector *vector);
+
+/* From weights on the basic variables to multipliers, by the steps of their rows. */
+void lu_solve_transposed(Context *context, const Lu *lu, Vector *vector);
+
+/* The variable at `step` gives way to one whose solved column this is. */
+void lu_update(Lu *lu, int step, int variable, const Vector *column);
+
+#endif

@@ -1,0 +1,346 @@
+#include "lp/sparse_simplex.h"
+
+enum { MOST_UPDATES = 500 };
+#define LEAST_PIVOT 1e-7
+#define LEAST_WEIGHT 1e-4f
+
+Simplex *simplex_new(Context *context, const Programme *p) {
+    int variables = p->columns + p->rows;
+    Simplex *lp = zeroed(1, sizeof(Simplex));
+    *lp = (Simplex){
+        .p = p,
+        .variables = variables,
+        .references = 1,
+        /* A unit of a wide column is a small share of it. */
+        .level_tolerance = fmax(1e-11, fmin(1e-7, 1e-5 / p->widest)),
+        .listed = zeroed(p->words, sizeof(word)),
+        .place = zeroed(variables, 1),
+        .step = zeroed(variables, sizeof(int)),
+        .lower = zeroed(variables, sizeof(double)),
+        .upper = zeroed(variables, sizeof(double)),
+        .price = zeroed(variables, sizeof(double)),
+        .profit = zeroed(variables, sizeof(double)),
+        .weight = zeroed(variables, sizeof(float)),
+        .level = zeroed(p->rows, sizeof(double)),
+        .violated = zeroed(words_for(p->rows), sizeof(word)),
+        .multipliers = vector_new(p->rows),
+        .pivot_row = vector_new(variables),
+        .column = vector_new(p->rows),
+        .flips = vector_new(p->rows),
+        .norms = vector_new(p->rows),
+        .breakpoints = zeroed(variables, sizeof(Breakpoint)),
+    };
+    lu_init(&lp->lu, p->rows);
+    for (int variable = 0; variable < variables; variable++) lp->weight[variable] = 1;
+    context->work += 20 * ENTRY_WORK * (int64_t)variables;
+    return lp;
+}
+
+void simplex_release(Simplex *lp) {
+    if (!lp || --lp->references) return;
+    lu_clear(&lp->lu);
+    lines_clear(&lp->rows);
+    Vector *vectors[] = {&lp->multipliers, &lp->pivot_row, &lp->column, &lp->flips, &lp->norms};
+    for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++) vector_free(vectors[i]);
+    FREE_ALL(lp->place, lp->step, lp->lower, lp->upper, lp->price, lp->profit, lp->weight);
+    FREE_ALL(lp->level, lp->violated, lp->breakpoints, lp->listed, lp);
+}
+
+/* Fixed columns never enter, so the rows are kept free of most of them. */
+static void list_rows(Context *context, Simplex *lp, const word *active) {
+    const Programme *p = lp->p;
+    int count = bits_count(active, p->words);
+    bool has_all = bits_count_common(lp->listed, active, p->words) == count;
+    if (lp->rows.lines && has_all && 4 * count > 3 * lp->listed_count) return;
+    bits_copy(lp->listed, active, p->words);
+    lp->listed_count = count;
+    lp->rows.lines = lp->rows.used = 0;
+    for (int row = 0; row < p->rows; row++) {
+        EACH_ENTRY(at, p->by_row, row) {
+            int column = p->by_row.index[at];
+            if (bit_test(lp->listed, column))
+                lines_add(&lp->rows, column, scaled_entry(p, row, column, p->by_row.value[at]));
+        }
+        lines_add(&lp->rows, p->columns + row, 1);
+        lines_end_line(&lp->rows);
+    }
+    context->work += 4 * ENTRY_WORK * (int64_t)matrix_entries(&p->by_row);
+}
+
+void simplex_load(Context *context, Simplex *lp, const Domain *domain, const word *active,
+                  const uint8_t *basis, const float *weights) {
+    const Programme *p = lp->p;
+    if (!basis || memcmp(basis, lp->place, lp->variables)) {
+        for (int variable = 0; variable < lp->variables; variable++) {
+            uint8_t cold = variable < p->columns ? AT_LOWER : BASIC;
+            lp->weight[variable] = weights ? weights[variable] : 1;
+            lp->place[variable] = basis ? basis[variable] : cold;
+        }
+        lu_abandon(&lp->lu);
+        lp->factorised = lp->refreshed = false;
+    }
+    for (int column = 0; column < p->columns; column++) {
+        double lower = lower_of(domain, column);
+        double upper = lower + bit_test(active, column) * width_of(domain, column);
+        if (domain->range) {
+            lower /= p->upper[column];
+            upper /= p->upper[column];
+        }
+        lp->refreshed &= lower == lp->lower[column] && upper == lp->upper[column];
+        lp->lower[column] = lower;
+        lp->upper[column] = upper;
+    }
+    for (int row = 0; row < p->rows && !lp->refreshed; row++)
+        lp->upper[p->columns + row] = domain->row[row].slack * p->scale[row];
+    list_rows(context, lp, active);
+    context->work += 2 * ENTRY_WORK * lp->variables;
+}
+
+static inline double end_of(const Simplex *lp, int variable) {
+    return lp->place[variable] == AT_UPPER ? lp->upper[variable] : lp->lower[variable];
+}
+
+/* Adds a multiple of a variable's column to a vector that is to be solved for. */
+static void add_column(const Simplex *lp, Vector *vector, int variable, double factor) {
+    const Programme *p = lp->p;
+    const int *step_of_row = lp->lu.step_of_row;
+    if (variable >= p->columns) {
+        vector_add(vector, step_of_row[variable - p->columns], factor);
+        return;
+    }
+    factor *= p->upper[variable];
+    EACH_ENTRY(at, p->by_column, variable) {
+        int row = p->by_column.index[at];
+        vector_add(vector, step_of_row[row], factor * p->by_column.value[at] * p->scale[row]);
+    }
+}
+
+/* Sums the rows with the weights in `multipliers`, into `pivot_row`. */
+static void combine_rows(Context *context, Simplex *lp) {
+    int64_t entries = lp->pivot_row.words;
+    vector_zero(&lp->pivot_row);
+    EACH_NONZERO(step, &lp->multipliers) {
+        int row = lp->lu.row[step];
+        double factor = lp->multipliers.value[step];
+        EACH_CELL(cell, lp->rows, row)
+            vector_add(&lp->pivot_row, cell->index, factor * cell->value);
+        entries += lp->rows.start[row + 1] - lp->rows.start[row] + 6;
+    }
+    context->work += 2 * ENTRY_WORK * entries;
+}
+
+/* Computes the profits and levels from the factors, with each variable at its better end. */
+static void refresh(Context *context, Simplex *lp) {
+    const Programme *p = lp->p;
+    vector_zero(&lp->multipliers);
+    vector_zero(&lp->column);
+    for (int step = 0; step < p->rows; step++) {
+        int row = lp->lu.row[step];
+        vector_add(&lp->multipliers, step, lp->price[lp->lu.variable[step]]);
+        vector_add(&lp->column, step, p->limit[row] * p->scale[row]);
+    }
+    lu_solve_transposed(context, &lp->lu, &lp->multipliers);
+    combine_rows(context, lp);
+    lp->objective = p->settled.revenue;
+    for (int variable = 0; variable < lp->variables; variable++) {
+        lp->profit[variable] = 0;
+        if (lp->place[variable] == BASIC) continue;
+        double profit = lp->profit[variable] = lp->price[variable] - lp->pivot_row.value[variable];
+        if (fabs(profit) > 2 * lp->tolerance)
+            lp->place[variable] = profit > 0 ? AT_UPPER : AT_LOWER;
+        if (end_of(lp, variable) == 0) continue;
+        add_column(lp, &lp->column, variable, -end_of(lp, variable));
+        lp->objective += lp->price[variable] * end_of(lp, variable);
+    }
+    lu_solve(context, &lp->lu, &lp->column);
+    for (int step = 0; step < p->rows; step++) {
+        lp->level[step] = lp->column.value[step];
+        lp->objective += lp->price[lp->lu.variable[step]] * lp->level[step];
+        bit_set(lp->violated, step);
+    }
+    lp->refreshed = true;
+    context->work += ENTRY_WORK * (6 * (int64_t)lp->variables + 12 * p->rows);
+}
+
+/* Returns false if it paused. */
+static bool factorise(Context *context, Simplex *lp, int64_t pause_at) {
+    int64_t start = context->work;
+    if (!lp->lu.elimination) lp->factor_work = 0, lu_begin(context, &lp->lu, lp->p, lp->place);
+    lp->factorised = lu_continue(context, &lp->lu, lp->p, pause_at);
+    if (lp->factorised) {
+        for (int variable = 0; variable < lp->variables; variable++)
+            if (lp->place[variable] == BASIC) lp->place[variable] = AT_LOWER;
+        for (int step = 0; step < lp->p->rows; step++) {
+            lp->place[lp->lu.variable[step]] = BASIC;
+            lp->step[lp->lu.variable[step]] = step;
+        }
+        refresh(context, lp);
+    }
+    lp->factor_work += context->work - start;
+    lp->update_work = 0;
+    return lp->factorised;
+}
+
+/* Above zero if the level is over its upper bound, and below zero if it is under its lower one. */
+static inline double excess_at(const Simplex *lp, int step) {
+    int variable = lp->lu.variable[step];
+    if (lp->level[step] > lp->upper[variable]) return lp->level[step] - lp->upper[variable];
+    return lp->level[step] < lp->lower[variable] ? lp->level[step] - lp->lower[variable] : 0;
+}
+
+static int leaving_step(Context *context, Simplex *lp) {
+    int chosen = -1, seen = lp->column.words;
+    double best = 0;
+    EACH_BIT(step, lp->column.words, lp->violated[w]) {
+        double excess = excess_at(lp, step), weight = lp->weight[lp->lu.variable[step]];
+        if (fabs(excess) <= lp->level_tolerance)
+            bit_clear(lp->violated, step);
+        else if (excess * excess > best * weight)
+            chosen = step, best = excess * excess / weight;
+        seen += 4;
+    }
+    context->work += ENTRY_WORK * seen;
+    return chosen;
+}
+
+void simplex_solve_for_row(Context *context, Simplex *lp, int step) {
+    vector_zero(&lp->multipliers);
+    vector_add(&lp->multipliers, step, 1);
+    lu_solve_transposed(context, &lp->lu, &lp->multipliers);
+}
+
+static inline double loss_of(const Simplex *lp, int variable) {
+    double loss = lp->place[variable] == AT_UPPER ? lp->profit[variable] : -lp->profit[variable];
+    return loss > 0 ? loss : 0;
+}
+
+/* Returns the entering variable, or -1. The first `*passed` breakpoints are to be flipped. */
+static int ratio_test(Context *context, Simplex *lp, double excess, int *passed) {
+    Breakpoint *points = lp->breakpoints;
+    const double *cell = lp->pivot_row.value;
+    int count = 0, seen = 0, entering = -1;
+    EACH_NONZERO(variable, &lp->pivot_row) {
+        double rate =
+            (lp->place[variable] == AT_UPPER) == (excess < 0) ? cell[variable] : -cell[variable];
+        double range = lp->upper[variable] - lp->lower[variable];
+        if (rate > LEAST_PIVOT && lp->place[variable] != BASIC && range > 0)
+            points[count++] = (Breakpoint){loss_of(lp, variable) / rate, rate * range, variable};
+        seen++;
+    }
+    *passed = passed_breakpoints(points, count, fabs(excess) * (1 - 1e-5) - lp->level_tolerance);
+    /* Harris's test among the rest: the largest pivot within the tolerance. */
+    double longest = INFINITY, largest = 0;
+    for (int i = *passed; i < count; i++) {
+        double step =
+            (loss_of(lp, points[i].variable) + lp->tolerance) / fabs(cell[points[i].variable]);
+        if (step < longest) longest = step;
+    }
+    for (int i = *passed; i < count; i++) {
+        double size = fabs(cell[points[i].variable]);
+        if (size > largest && loss_of(lp, points[i].variable) <= longest * size)
+            entering = points[i].variable, largest = size;
+    }
+    context->work += ENTRY_WORK * (10 * (int64_t)seen + 20 * count + 2 * lp->pivot_row.words);
+    return entering;
+}
+
+static void move_levels(Simplex *lp, const Vector *column, double factor) {
+    EACH_NONZERO(step, column) lp->level[step] -= factor * column->value[step];
+    bits_add(lp->violated, column->nonzero, column->words);
+}
+
+static void flip_bounds(Context *context, Simplex *lp, int count) {
+    vector_zero(&lp->flips);
+    for (int i = 0; i < count; i++) {
+        int variable = lp->breakpoints[i].variable;
+        double before = end_of(lp, variable);
+        lp->place[variable] ^= AT_UPPER;
+        add_column(lp, &lp->flips, variable, end_of(lp, variable) - before);
+        lp->objective += lp->profit[variable] * (end_of(lp, variable) - before);
+    }
+    lu_solve(context, &lp->lu, &lp->flips);
+    move_levels(lp, &lp->flips, 1);
+}
+
+static void update_weights(Context *context, Simplex *lp, int pivot_step, int entering) {
+    double weight = 0, inverse = 1 / lp->column.value[pivot_step];
+    vector_zero(&lp->norms);
+    EACH_NONZERO(step, &lp->multipliers) {
+        vector_add(&lp->norms, step, lp->multipliers.value[step]);
+        weight += lp->multipliers.value[step] * lp->multipliers.value[step];
+    }
+    lu_solve(context, &lp->lu, &lp->norms);
+    EACH_NONZERO(step, &lp->column) {
+        float *own = &lp->weight[lp->lu.variable[step]];
+        double ratio = lp->column.value[step] * inverse;
+        *own += ratio * (ratio * weight - 2 * lp->norms.value[step]);
+        if (!(*own > LEAST_WEIGHT)) *own = LEAST_WEIGHT;
+        context->work += 12 * ENTRY_WORK;
+    }
+    lp->weight[entering] = fmax(LEAST_WEIGHT, weight * inverse * inverse);
+}
+
+static void pivot(Context *context, Simplex *lp, int step, int entering, int passed,
+                  bool to_upper) {
+    int leaving = lp->lu.variable[step];
+    if (loss_of(lp, entering) == 0) lp->profit[entering] = 0;
+    update_weights(context, lp, step, entering);
+    if (passed) flip_bounds(context, lp, passed);
+    lp->place[leaving] = to_upper ? AT_UPPER : AT_LOWER;
+    double move = (lp->level[step] - end_of(lp, leaving)) / lp->column.value[step];
+    double dual_step = lp->profit[entering] / lp->pivot_row.value[entering];
+    lp->objective += lp->profit[entering] * move;
+    move_levels(lp, &lp->column, move);
+    lp->level[step] = end_of(lp, entering) + move;
+    EACH_NONZERO(variable, &lp->pivot_row)
+        lp->profit[variable] -= dual_step * lp->pivot_row.value[variable];
+    lp->profit[entering] = 0, lp->profit[leaving] = -dual_step;
+    lp->place[entering] = BASIC, lp->step[entering] = step;
+    lu_update(&lp->lu, step, entering, &lp->column);
+    context->statistics->count[SPARSE_PIVOTS]++;
+    /* Once the updates have cost as much as fresh factors would, those are due. */
+    lp->update_work += 2 * ENTRY_WORK * (lp->lu.updates.used + 4 * lp->lu.updates.lines);
+    lp->factorised = lp->update_work < lp->factor_work && lp->lu.updates.lines < MOST_UPDATES;
+}
+
+/* The pattern never changes, so a basis mostly stays optimal when the perturbation shrinks. */
+static void perturb(Simplex *lp, double tolerance) {
+    const Programme *p = lp->p;
+    double size = tolerance * fmin(1, 200.0 / (p->rows + 1));
+    if (lp->perturbation < 4 * size && size < 1000 * lp->perturbation) return;
+    for (int column = 0; column < p->columns; column++)
+        lp->price[column] =
+            p->price[column] * p->upper[column] + size * uniform(1, p->origin[column]);
+    lp->perturbation = size;
+    lp->tolerance = fmax(1e-4 * size, 1e-13 * p->top_price);
+    lp->refreshed = false;
+}
+
+LpStatus simplex_solve(Context *context, Simplex *lp, LpLimits limits, int *pivots_left) {
+    perturb(lp, limits.tolerance);
+    for (;;) {
+        if (!lp->factorised && !factorise(context, lp, limits.pause_at)) return LP_PAUSED;
+        if (!lp->refreshed) refresh(context, lp);
+        if (lp->objective < limits.target) return LP_LOW_ENOUGH;
+        int step = leaving_step(context, lp), passed;
+        if (step < 0) return LP_OPTIMAL;
+        if (--*pivots_left < 0) return LP_STUCK;
+        double excess = excess_at(lp, step);
+        simplex_solve_for_row(context, lp, step);
+        combine_rows(context, lp);
+        int entering = ratio_test(context, lp, excess, &passed);
+        lp->ray_sign = excess < 0 ? 1 : -1;
+        if (entering < 0) return LP_INFEASIBLE;
+        vector_zero(&lp->column);
+        add_column(lp, &lp->column, entering, 1);
+        lu_solve(context, &lp->lu, &lp->column);
+        double by_column = lp->column.value[step], by_row = lp->pivot_row.value[entering];
+        if (fabs(by_column - by_row) < 1e-6 * fabs(by_row))
+            pivot(context, lp, step, entering, passed, excess > 0);
+        else if (lp->lu.updates.lines)
+            lp->factorised = false;
+        else
+            bit_clear(lp->violated, step); /* even fresh factors cannot tell its pivot */
+        if (context->work >= limits.pause_at) return LP_PAUSED;
+    }
+}

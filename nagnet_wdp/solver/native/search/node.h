@@ -1,0 +1,82 @@
+/* A node of the search: a domain, an LP, and a bound. bounding.h has its life.
+
+   Invariant: at every moment `bound` is proven, and so is each change of a bound other than a
+   decision, for every award that beats the cutoff. So a node may pause, or give up on its LP, at
+   any time. */
+#ifndef WDP_NODE_H
+#define WDP_NODE_H
+
+#include "search/observer.h"
+#include "search/search.h"
+
+/* How a nagger's search departs from its master's, as `Style` in contract.py. */
+typedef enum { USUAL, HUNTING, OTHER_BRANCHING, OTHER_CUTS, ON_ITEMS } Style;
+
+/* What a node's children inherit. None of it bears on what is proved. */
+typedef struct {
+    uint64_t seed; /* if not zero, varies the branching */
+    Style style;
+    const BranchingRule *rule; /* NULL for the search's own */
+    bool is_heuristic;         /* it only looks for awards, so it spends little on its bound */
+    Observer *observer;        /* or NULL */
+} Manner;
+
+/* depth_first.h says how a node goes through these. */
+typedef enum { UNSOLVED, SOLVED, IN_FIRST, IN_SECOND, CLOSED } Stage;
+
+typedef struct Node {
+    Fork fork;
+    Domain domain; /* it has no block once it has been given up */
+    Lp *lp;
+    Trail trail;
+    int changes_told; /* to the observer */
+    int64_t bound;
+    Manner manner;
+    int depth, repairs, cut_rounds;
+    bool has_cuts; /* it has taken rows in its own rounds */
+
+    Stage stage;
+    Branch branch;  /* once it is solved */
+    Branch arrival; /* from its parent, until the pseudocosts have learnt from it */
+    double parent_objective;
+    bool shallow; /* others are waiting for its children, so it does not search them unasked */
+    struct Node *parent, *inside; /* `inside` is the child that a paused search is in */
+} Node;
+
+/* These two start a node. Change its domain, and then call `node_settle`. */
+Node *node_of_model(Search *search, Manner manner);
+Node *node_below(Search *search, const Node *parent, Manner manner);
+
+/* Propagates, and takes over the LP of `parent`, which may be NULL. */
+void node_settle(Search *search, Node *node, const Node *parent, bool is_distant);
+
+/* A child of a node that is solved, and has not been given up. */
+Node *node_child(Search *search, const Node *parent, bool is_first);
+
+/* Frees its domain and its LP. */
+void node_give_up(Search *search, Node *node);
+
+/* Frees the nodes inside it too. */
+void node_free(Search *search, Node *node);
+
+/* Adds the columns of the model that its own bounding has put at zero. */
+void add_losers(const Node *node, word *losers);
+
+static inline bool needs_proofs(const Node *node) {
+    return node->manner.observer && node->manner.observer->needs_proofs;
+}
+
+void tell_observer(const Search *search, const Node *node, Event event);
+
+/* Propagates, and has the LP follow. Returns false if that closes the node. */
+bool node_propagate(Search *search, Node *node);
+
+/* A fate for each row, in which the cuts that the LP has slack are unwanted. */
+RowFate *fates_of_slack_cuts(const Node *node);
+
+/* These two free `fates`. The first adds the cuts of Search.cuts in place, and ends their round.
+   The second moves the node to a programme of only its open columns. */
+void node_add_cuts(Search *search, Node *node, RowFate *fates);
+void node_restart(Search *search, Node *node, RowFate *fates);
+
+#endif

@@ -1,0 +1,291 @@
+#include "search/root.h"
+
+#include "heuristics/rounding.h"
+
+static RootStage first_stage(const Node *node) {
+    if (node->stage == CLOSED) return ROOT_READY;
+    return node->lp->backend->kind == SPARSE_LP ? ROOT_FIRST_ORDER : ROOT_BOUNDING;
+}
+
+Root *root_new(Context context, Options options, Observer *observer) {
+    Root *root = zeroed(1, sizeof(Root));
+    Search *search = &root->search;
+    const Programme *model = context.model;
+    search_init(search, context, options);
+    schedule_init(search, &root->schedule, 1);
+    root->derivation = derivation_new();
+    root->node = node_of_model(
+        search, (Manner){.observer = observer ? observer : &root->derivation.observer});
+    /* A graph is not presolved, so it may have columns that pay nothing. */
+    for (int column = 0; column < model->columns && options.lp_kind == PACKING_LP; column++)
+        if (model->price[column] <= 0)
+            domain_change(&search->context, &root->node->domain, at_most(column, 0), BY_DECISION);
+    node_settle(search, root->node, NULL, false);
+    root->stage = first_stage(root->node);
+    return root;
+}
+
+void root_free(Root *root) {
+    if (!root) return;
+    first_order_clear(&root->first_order);
+    schedule_clear(&root->search, &root->schedule);
+    node_free(&root->search, root->node);
+    node_free(&root->search, root->best);
+    search_clear(&root->search);
+    FREE_ALL(root->derivation.words.words, root->given.list.words, root);
+}
+
+void root_follow(Root *root, const void *words, size_t length) {
+    root->given.list = (Words){duplicate(words, length, sizeof(int64_t)), length, length, false};
+    if (root->stage != ROOT_READY) root->stage = ROOT_REPLAYING;
+}
+
+static void read_guide(Root *root) {
+    Search *search = &root->search;
+    schedule_read_guide(search, &root->schedule, root->node);
+    if (search->options.lp_kind == PACKING_LP && !search->options.rule)
+        search->rule = root->schedule.guide.is_nearly_whole ? &BY_FRACTION : &BY_PRICE;
+}
+
+static RootStage step_replaying(Root *root) {
+    Statistics *statistics = root->search.context.statistics;
+    time_as(statistics, IN_REPLAYED_ROOT);
+    Replay outcome = derivation_replay_step(&root->search, root->node, &root->given);
+    if (outcome == REPLAY_GOES_ON) return ROOT_REPLAYING;
+    free(root->given.list.words);
+    root->given = (Reader){0};
+    statistics->count[outcome == REPLAY_DONE ? ADOPTED_ROOTS : REFUSED_ROOTS]++;
+    return outcome == REPLAY_DONE ? ROOT_CONFIRMING : first_stage(root->node);
+}
+
+static RootStage step_confirming(Root *root, int64_t pause_at) {
+    Outcome outcome = node_bound(&root->search, root->node, pause_at);
+    if (outcome == NODE_OPEN) read_guide(root);
+    return outcome == NODE_PAUSED ? ROOT_CONFIRMING : ROOT_READY;
+}
+
+static RootStage step_first_order(Root *root, int64_t pause_at) {
+    Search *search = &root->search;
+    Context *context = &search->context;
+    Node *node = root->node;
+    FirstOrder *method = &root->first_order;
+    time_as(context->statistics, IN_FIRST_ORDER);
+    if (!method->entry) first_order_init(context, method, node->domain.programme);
+    bool has_settled = false;
+    if (first_order_run(context, method, &node->domain, pause_at, &search->point,
+                        &search->proof.duals)) {
+        double before = node->bound;
+        node_prove(search, node);
+        double bound = (double)search->proof.total * search->proof.unit;
+        has_settled = fabs(before - bound) < context->tunables->first_order_settled * fabs(bound);
+        read_guide(root);
+        if (search->options.techniques & WITH_ROUNDING)
+            round_point(context, &node->domain, &search->point, search->proof.profit);
+    }
+    root->schedule.clock = context->work;
+    if (!has_settled && method->rounds < context->tunables->first_order_rounds)
+        return ROOT_FIRST_ORDER;
+    first_order_clear(method);
+    sparse_begin_sifting(context, node->lp, &node->domain, &search->proof);
+    return ROOT_BOUNDING;
+}
+
+static void restart(Root *root, bool drops_cuts) {
+    const Programme *p = root->node->domain.programme;
+    Statistics *statistics = root->search.context.statistics;
+    time_as(statistics, IN_RESTART);
+    statistics->count[RESTARTS]++;
+    RowFate *fates = fates_of_slack_cuts(root->node);
+    for (int row = p->first_cut; row < p->rows; row++) fates[row].is_unwanted |= drops_cuts;
+    node_restart(&root->search, root->node, fates);
+}
+
+static double gap_before(const Root *root, double objective) {
+    int64_t cutoff = root->search.context.cutoff;
+    return cutoff > NO_REVENUE ? objective - cutoff : 0.05 * fabs(objective);
+}
+
+static bool has_wide_gap(const Root *root) {
+    const Context *context = &root->search.context;
+    double objective = root->node->lp->objective;
+    return gap_before(root, objective) > context->tunables->wide_gap * fabs(objective);
+}
+
+static double share_closed_by_cuts(const Root *root) {
+    return (root->first_objective - root->node->lp->objective) /
+           gap_before(root, root->first_objective);
+}
+
+/* The next of the root's own separators from this one on, or the end of the table. */
+static int next_separator(const Root *root, int number) {
+    for (; SEPARATORS[number]; number++)
+        if (root->search.options.separators >> number & 1 &&
+            SEPARATORS[number]->at_root & root->node->lp->backend->kind &&
+            !(SEPARATORS[number]->has_no_proof && needs_proofs(root->node)))
+            break;
+    return number;
+}
+
+static bool wants_cuts(Root *root) {
+    const Context *context = &root->search.context;
+    double objective = root->node->lp->objective;
+    if (!SEPARATORS[next_separator(root, 0)] || root->stalls >= context->tunables->cut_stalls)
+        return false;
+    if (!root->rounds++) {
+        root->first_objective = objective;
+        root->retry_until = 2 * context->work;
+        root->node->cut_rounds = INT32_MAX; /* the node's own rounds are over */
+    } else if (root->last_objective < INFINITY) {
+        double gain = root->last_objective - objective;
+        bool has_stalled =
+            gain <= context->tunables->cut_gain * gap_before(root, root->last_objective);
+        root->stalls = !has_stalled ? 0 : has_wide_gap(root) ? INT32_MAX : root->stalls + 1;
+    }
+    root->last_objective = objective;
+    if (root->rounds > context->tunables->cut_rounds) root->stalls = INT32_MAX;
+    return root->stalls < context->tunables->cut_stalls;
+}
+
+/* Where many bases tie, it is luck whether the cuts stall just short of closing the root. So they
+   start again with other choices, for as much work as came before them. The best root is kept. */
+static bool retry_cuts(Root *root) {
+    Search *search = &root->search;
+    const Context *context = &search->context;
+    Node *node = root->node;
+    if (root->best && root->best->lp->objective <= node->lp->objective) {
+        root->best->bound = lesser(root->best->bound, node->bound);
+    } else if (root->rounds && node->lp->backend->kind == DENSE_LP && !has_wide_gap(root) &&
+               share_closed_by_cuts(root) > context->tunables->cuts_worth_retrying) {
+        node_free(search, root->best);
+        root->best = node_below(search, node, node->manner);
+        node_settle(search, root->best, node, false);
+        root->best->depth = 0;
+        root->best->cut_rounds = node->cut_rounds;
+        root->best_length = root->derivation.words.length;
+    }
+    if (!root->best) return false;
+    if (context->work < root->retry_until) {
+        restart(root, true);
+        root->stalls = 0;
+        root->retries++;
+        root->last_objective = INFINITY;
+        return true;
+    }
+    node_free(search, node);
+    root->node = root->best;
+    root->best = NULL;
+    root->derivation.words.length = root->best_length;
+    root->rounds = 0; /* so that it is final */
+    return true;
+}
+
+/* Cuts make every node slower, so they stay only if they have closed much of the gap. */
+static bool drop_weak_cuts(Root *root) {
+    const Context *context = &root->search.context;
+    const Programme *p = root->node->domain.programme;
+    if (p->first_cut == p->rows || root->keeps_cuts ||
+        share_closed_by_cuts(root) > context->tunables->cuts_worth_keeping)
+        return false;
+    restart(root, true);
+    return true;
+}
+
+static RootStage step_bounding(Root *root, int64_t pause_at) {
+    Search *search = &root->search;
+    Context *context = &search->context;
+    Node *node = root->node;
+    /* The first-order start has given the heuristics a guide, and this LP may take long. */
+    if (node->lp->backend->kind == SPARSE_LP && !root->has_improved &&
+        schedule_run(search, &root->schedule, NULL, pause_at))
+        return ROOT_BOUNDING;
+    Outcome outcome = node_bound(search, node, pause_at);
+    if (outcome != NODE_OPEN) return outcome == NODE_PAUSED ? ROOT_BOUNDING : ROOT_READY;
+    const Programme *p = node->domain.programme;
+    /* A better award pays here through the restarts and cuts that follow, which take rows. */
+    bool is_worth_improving = search->options.heuristics && node->lp->backend->change_rows;
+    if (is_worth_improving &&
+        (!root->has_improved || context->best->revenue > root->improved_from)) {
+        if (node->has_cuts || p->first_cut == p->rows || node->lp->backend->kind == SPARSE_LP)
+            read_guide(root);
+        schedule_advance(&root->schedule, context->tunables->root_attempts);
+        root->has_improved = true;
+        root->improved_from = context->best->revenue;
+        return ROOT_IMPROVING;
+    }
+    if (search->options.techniques & WITH_RESTARTS &&
+        node->domain.open_count < context->tunables->root_restart_share * p->columns) {
+        restart(root, false);
+        return ROOT_BOUNDING;
+    }
+    /* Beside implied bounds, the other cuts add little and make each node slower. */
+    if (!node->has_cuts && wants_cuts(root)) {
+        cut_pool_begin(&search->cuts, &node->domain, node->lp, needs_proofs(node));
+        search->cuts.retries = root->retries;
+        root->separator = next_separator(root, 0);
+        root->step = 0;
+        return ROOT_SEPARATING;
+    }
+    if (!node->has_cuts && (retry_cuts(root) || drop_weak_cuts(root))) return ROOT_BOUNDING;
+    read_guide(root);
+    return ROOT_READY;
+}
+
+static RootStage step_separating(Root *root, int64_t pause_at) {
+    Search *search = &root->search;
+    CutPool *cuts = &search->cuts;
+    const Programme *p = root->node->domain.programme;
+    time_as(search->context.statistics, IN_CUTS);
+    while (SEPARATORS[root->separator] &&
+           matrix_entries(&cuts->rows) < 8 * (int64_t)entries_allowed(p)) {
+        if (!SEPARATORS[root->separator]->separate(cuts, root->step++)) {
+            root->separator = next_separator(root, root->separator + 1);
+            root->step = 0;
+        }
+        if (search->context.work >= pause_at) return ROOT_SEPARATING;
+    }
+    cut_pool_select(cuts, 10 + p->first_cut / 4, entries_allowed(p),
+                    root->retries ? mix(root->seed + root->retries) : root->seed);
+    if (!cuts->rows.lines) {
+        root->stalls = INT32_MAX;
+        cut_pool_end(cuts);
+        return ROOT_BOUNDING;
+    }
+    /* Tightened rows give better cuts, and only a restart tightens those of the model. */
+    bool restarts = p == search->context.model && search->options.techniques & WITH_RESTARTS;
+    node_add_cuts(search, root->node, fates_of_slack_cuts(root->node));
+    if (restarts && root->node->bound > NO_REVENUE)
+        node_restart(search, root->node,
+                     zeroed(root->node->domain.programme->rows, sizeof(RowFate)));
+    return ROOT_BOUNDING;
+}
+
+static RootStage take_step(Root *root, int64_t pause_at) {
+    switch (root->stage) {
+        case ROOT_FIRST_ORDER: return step_first_order(root, pause_at);
+        case ROOT_BOUNDING: return step_bounding(root, pause_at);
+        case ROOT_IMPROVING:
+            return schedule_run(&root->search, &root->schedule, root->node, pause_at)
+                       ? ROOT_IMPROVING
+                       : ROOT_BOUNDING;
+        case ROOT_SEPARATING: return step_separating(root, pause_at);
+        case ROOT_REPLAYING: return step_replaying(root);
+        case ROOT_CONFIRMING: return step_confirming(root, pause_at);
+        default: return ROOT_READY;
+    }
+}
+
+bool root_prepare(Root *root, int64_t pause_at) {
+    Context *context = &root->search.context;
+    do {
+        if (root->node->bound <= context->cutoff) root->node->stage = CLOSED;
+        root->stage = root->node->stage == CLOSED ? ROOT_READY : take_step(root, pause_at);
+    } while (root->stage != ROOT_READY && context->work < pause_at);
+    time_as(context->statistics, UNTIMED);
+    if (root->stage != ROOT_READY) return false;
+    cut_pool_end(&root->search.cuts);
+    if (root->node->manner.observer == &root->derivation.observer) {
+        if (root->node->stage != CLOSED) derivation_finish(&root->derivation, root->node);
+        root->node->manner.observer = NULL;
+    }
+    return true;
+}

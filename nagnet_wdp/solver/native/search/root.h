@@ -1,0 +1,63 @@
+/* The work on the root, which every subtree starts from. It goes a slice at a time.
+
+       stage        what it does                                   next stage
+       FIRST_ORDER  a first bound and guide, if the LP is sparse   BOUNDING
+       BOUNDING     what any node does                             one of the others
+       IMPROVING    the heuristics, while they succeed             BOUNDING
+       SEPARATING   one round of the costly separators             BOUNDING
+       REPLAYING    another searcher's derivation                  CONFIRMING, unless it is refused
+       CONFIRMING   bounds the root, from that searcher's basis    READY
+       READY
+
+   A restart also follows whenever the root has fixed many columns. */
+#ifndef WDP_ROOT_H
+#define WDP_ROOT_H
+
+#include "lp/first_order.h"
+#include "search/derivation.h"
+#include "search/schedule.h"
+
+typedef enum {
+    ROOT_FIRST_ORDER,
+    ROOT_BOUNDING,
+    ROOT_IMPROVING,
+    ROOT_SEPARATING,
+    ROOT_REPLAYING,
+    ROOT_CONFIRMING,
+    ROOT_READY
+} RootStage;
+
+typedef struct {
+    Search search;
+    Schedule schedule;
+    Node *node;
+    RootStage stage;
+
+    FirstOrder first_order;
+    bool has_improved;
+    int64_t improved_from; /* the best revenue when the heuristics last had a turn */
+
+    int separator, step; /* how far this round of cuts has got */
+    int rounds, stalls, retries;
+    double first_objective, last_objective; /* before any cuts, and before the last round */
+    int64_t retry_until;                    /* in Context.work */
+    Node *best;         /* the root after the best try at cuts so far, or NULL */
+    size_t best_length; /* of the derivation that leads to it */
+    uint64_t seed;      /* if not zero, varies the choice of cuts */
+    bool keeps_cuts;    /* however weak they are */
+
+    Derivation derivation;
+    Reader given;
+} Root;
+
+/* It takes over the context. With no `observer`, it writes its derivation. */
+Root *root_new(Context context, Options options, Observer *observer);
+void root_free(Root *root);
+
+/* Has a new root follow another's derivation, which it copies. */
+void root_follow(Root *root, const void *words, size_t length);
+
+/* Returns whether the root is ready. Its derivation is then complete, unless it was cut short. */
+bool root_prepare(Root *root, int64_t pause_at);
+
+#endif

@@ -1,0 +1,61 @@
+/* Every number that steers the search: its name, its value, the range that makes sense, and its
+   meaning. None of them bears on what is proved. A heuristic's shares are in its own row.
+
+   Work is counted in the units of Context.work, of which 20 million take about a millisecond. */
+
+// clang-format off
+/* The choice of an LP */
+TUNABLE(dense_cells,            4e5,   0, 1e7,  "a dense tableau pays up to so many cells,")
+TUNABLE(dense_cells_per_entry,  12,    0, 100,  "and so many more for each entry of the rows")
+TUNABLE(dense_set_up,           2e8,   0, 1e9,  "cells times rows: making one cannot pause")
+TUNABLE(dense_widest,           30,    1, 1e4,  "single precision cannot count a larger quantity")
+TUNABLE(dense_pivots_per_row,   0.3,   0, 100,  "after so many, a change of rows makes it afresh")
+TUNABLE(sifting_columns,        1500,  0, 1e4,  "with more open, the packing tableau sifts")
+TUNABLE(sifting_rounds,         1000,  1, 1e4,  "at one node of the packing tableau")
+TUNABLE(sparse_sifting_rounds,  50,    1, 1e3,  "for the first basis of a sparse LP")
+TUNABLE(first_order_rounds,     8,     1, 50,   "of the first-order start")
+TUNABLE(first_order_settled,    1e-3,  0, 0.1,  "a round that moves the bound less is the last")
+
+/* A node */
+TUNABLE(repairs,                4,     1, 10,   "of its LP, before it branches without one")
+TUNABLE(rounding_share,         0.033, 1e-3, 1, "of the work, for rounding the LP's point")
+TUNABLE(node_restart_share,     0.5,   0.1, 0.9, "a sparse node restarts with fewer columns open")
+TUNABLE(node_cut_share,         0.1,   0, 1,    "of its rows: it takes no fewer cuts in a round")
+TUNABLE(cliques_per_round,      20,    1, 100,  "on the packing tableau")
+TUNABLE(clique_violation,       0.1,   0.02, 0.5, "a clique that is violated less is worth no row;")
+TUNABLE(clique_row_violation,   0.3,   0.02, 0.5, "the same on the other back ends, where rows cost more")
+
+/* Probing */
+TUNABLE(probing_density,        0.4,   0, 1,    "the share of pairs that conflict, from which it pays")
+TUNABLE(probing_depth,          3,     0, 10,   "down to here it tries every column")
+TUNABLE(probing_partners,       80,    1, 500,  "the most that a column may have, at first")
+TUNABLE(probing_work,           1e7,   1e3, 1e8, "for one column: about that of a few nodes")
+TUNABLE(fruitless_probing_work, 1e8,   0, 1e9,  "by which it may overrun a slice")
+
+/* Branching */
+TUNABLE(reliable_branches,      1,     0, 8,    "each way, before a pseudocost is trusted")
+TUNABLE(strong_candidates,      8,     1, 50,   "on which both children may be tried")
+TUNABLE(strong_pivots,          50,    1, 1e3,  "for each of those children")
+TUNABLE(strong_branching_work,  1e8,   0, 1e9,  "by which it may overrun a slice")
+TUNABLE(nearly_whole_winners,   50,    0, 1e3,  "if more win half at the root, prices say little")
+
+/* The root. A gap is what the LP has over the cutoff. */
+TUNABLE(root_restart_share,     0.8,   0.1, 0.95, "it restarts with fewer of its columns open")
+TUNABLE(root_attempts,          4,     0, 20,   "that each heuristic gets at once")
+TUNABLE(cut_rounds,             100,   0, 500,  "at the most")
+TUNABLE(cut_stalls,             3,     1, 10,   "in a row, which end the cuts")
+TUNABLE(cut_gain,               0.02,  0, 0.5,  "of the gap; a round that closes less has stalled")
+TUNABLE(wide_gap,               0.01,  0, 1,    "of the bound; with more, one stall is the end")
+TUNABLE(cuts_worth_retrying,    0.15,  0, 1,    "the share of the gap that they must have closed")
+TUNABLE(cuts_worth_keeping,     0.3,   0, 1,    "the same, for them to stay")
+TUNABLE(cut_efficacy,           2e-3,  0, 0.1,  "the least distance from the point to a cut")
+TUNABLE(cut_cosine,             0.8,   0.1, 1,  "a cut that is more parallel to another is left out")
+TUNABLE(cut_entry,              2000,  1, 1e6,  "a larger one would make the LP inaccurate")
+TUNABLE(zero_half_row_length,   30,    0, 1e3,  "from longer rows those cuts are dense and poor")
+
+/* The heuristics */
+TUNABLE(attempt_work,           3e6,   1e3, 1e8, "for one dive or neighbourhood,")
+TUNABLE(attempt_work_per_entry, 1000,  0, 1e4,  "and so much more for each entry of the rows")
+TUNABLE(clique_engine_effort,   0.33,  0.01, 1, "their shares beside the clique search")
+TUNABLE(hunting_slices,         7,     1, 20,   "that a nagger of that setting gives them, to one")
+// clang-format on
