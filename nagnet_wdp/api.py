@@ -4,17 +4,19 @@ import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from decimal import Decimal
+from functools import cached_property
 from time import monotonic
 from typing import Any, NamedTuple, Self
 
 import nagnet
 from nagnet import InputError, Progress, Result, UsageError
+from nagnet_wdp.auction.award import Award
 from nagnet_wdp.auction.bids import BidId, Bids
 from nagnet_wdp.auction.rules import BusinessRule
 from nagnet_wdp.formats import finished, implied_options, read_bids
 from nagnet_wdp.formats.doubts import doubts_about
 from nagnet_wdp.formats.export import WRITERS, Losses
-from nagnet_wdp.formats.memory import read_frame, read_tuples
+from nagnet_wdp.formats.memory import GivenBid, read_frame, read_tuples
 from nagnet_wdp.formats.output import check_output, ending_of, write_output
 from nagnet_wdp.formats.rule_file import read_rule_file
 from nagnet_wdp.formats.rules import rules_from_python
@@ -22,7 +24,6 @@ from nagnet_wdp.formats.terms import Terms
 from nagnet_wdp.options import PAYMENT_RULES, PLUGIN, READING, SEARCHING, TERMS, Rule, checked
 from nagnet_wdp.results.concluding import Solves, conclude
 from nagnet_wdp.results.conclusion import Conclusion, Request, limits_in
-from nagnet_wdp.results.presentation import winning_bid
 from nagnet_wdp.results.record import conflict_part, loser_fields
 from nagnet_wdp.results.rendering import ENDINGS, render
 from nagnet_wdp.results.text import as_text
@@ -44,11 +45,37 @@ _FOR_THE_FIRST_SOLVE = (
 )
 
 
-class Winner(NamedTuple):
+class _Offer(NamedTuple):
     bid: BidId
     bidder: str
     items: dict[str, int]
     price: Decimal
+
+
+class Winner(_Offer):
+    """It unpacks as (bid, bidder, items, price), which are for one time. `quantity` is how many
+    times it wins, and `total` what that comes to with its fixed sum."""
+
+    quantity: int = 1
+
+    @cached_property
+    def total(self) -> Decimal:
+        return self.price
+
+    def __repr__(self) -> str:
+        more = f", quantity={self.quantity}, total={self.total!r}"
+        return f"{super().__repr__()[:-1]}{more * (self.total != self.price or self.quantity > 1)})"
+
+
+def _winners(bids: Bids, award: Award) -> list[Winner]:
+    winners = []
+    for bid, quantity in award.items():
+        price = bids.money(bids.prices[bid])
+        winners.append(
+            winner := Winner(bids.ids[bid], bids.bidder_of(bid), bids.items_of(bid), price)
+        )
+        winner.quantity, winner.total = quantity, bids.money(bids.total({bid: quantity}))
+    return winners
 
 
 class Outcome:
@@ -59,8 +86,8 @@ class Outcome:
         self.status: str = end.search.status
         self.objective = end.objective
         self.bound = None if end.search.bound is None else Decimal(end.search.bound)
-        self.winners = [Winner(**winning_bid(end.bids, bid)) for bid in end.winners]
-        self.direction = end.bids.direction
+        self.winners = _winners(end.bids, end.winners)
+        self.direction = end.bids.side.direction
         left = end.leftovers()
         self.unsold, self.fallback = left.get("unsold", {}), left.get("fallback", {})
         self.surplus = left.get("surplus", {})
@@ -80,7 +107,7 @@ class Outcome:
         self.warnings = end.warnings
         self.stats = end.search.stats
         self.runners_up = [
-            (end.bids.objective(winners), [Winner(**winning_bid(end.bids, b)) for b in winners])
+            (end.bids.objective(winners), _winners(end.bids, winners))
             for winners in end.allocations()[1:]
         ]
 
@@ -118,7 +145,7 @@ class Auction:
     @classmethod
     def from_bids(
         cls,
-        bids: Iterable[tuple[Any, ...]],
+        bids: Iterable[GivenBid],
         supply: Mapping[Any, int] | None = None,
         reserves: Mapping[Any, Any] | None = None,
         *,
@@ -126,8 +153,9 @@ class Auction:
         rules: Rules = (),
         **options: object,
     ) -> Self:
-        """A bid is (bidder, items, price), or that and a group. Its items are a list of names, or
-        a mapping from names to units. With a `demand` it is a tender."""
+        """A bid is (bidder, items, price), or that and a group, or a mapping with the fields of
+        the JSON format, such as `max`. Its items are a list of names, or a mapping from names to
+        units. With a `demand` it is a tender."""
         known = checked(options, READING)
         read = read_tuples(bids, supply or {}, reserves or {}, demand, known)
         return cls._in_memory(finished(read, known))._under(rules, known)
@@ -207,7 +235,7 @@ class Auction:
         return Outcome(end)
 
     def __repr__(self) -> str:
-        return f"<{'Tender' if self._bids.tender else 'Auction'} of {len(self._bids.ids):,} bids>"
+        return f"<{self._bids.side.title} of {len(self._bids.ids):,} bids>"
 
 
 def _several(given: object) -> Iterable[object]:

@@ -1,7 +1,7 @@
 """Winner determination as a nagnet `Problem`.
 
-A solution is the positions of the winning bids in the file. Decisions name bids by their positions
-after presolve: see solver/decisions.py and model/saving.py.
+A solution is the positions of the winning bids in the file: see auction/award.py. Decisions name
+bids by their positions after presolve: see solver/decisions.py and model/saving.py.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -12,38 +12,35 @@ from random import Random
 from typing import Any
 
 from msgspec import Struct
-from msgspec.structs import replace
 
 from nagnet import Description, Estimate, Heading, InputError, Problem, Record
 from nagnet_wdp import kernels
+from nagnet_wdp.auction.award import award_of
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.collector import collector_paused
 from nagnet_wdp.auction.formulation import completed, formulate
 from nagnet_wdp.auction.graph import ConflictGraph
 from nagnet_wdp.auction.programme import Programme
-from nagnet_wdp.auction.requirements import allows_no_winner, in_words, unmet
+from nagnet_wdp.auction.terms import allows_no_winner, check_award
+from nagnet_wdp.compat import reduction_1
+from nagnet_wdp.compat.decisions import in_current_form
 from nagnet_wdp.formats import implied_options, read_bids
 from nagnet_wdp.kernels.statistics import Statistics
-from nagnet_wdp.model.presolve import FORMAT_1_RULES, RULES, presolve, whole_graph
+from nagnet_wdp.model.model import Model, model_of_goods, model_of_programme
+from nagnet_wdp.model.presolve import RULES, presolve, whole_graph
 from nagnet_wdp.model.reduction import Reduction
 from nagnet_wdp.model.saving import load_model, save_model
 from nagnet_wdp.model.scale import Scale, choose_scale, choose_signed_scale
-from nagnet_wdp.model.signed import presolve_signed
 from nagnet_wdp.options import READING, SEARCHING, TERMS
 from nagnet_wdp.results.heading import heading_of
 from nagnet_wdp.results.presentation import describe_winners
 from nagnet_wdp.solver import bounds, findings
 from nagnet_wdp.solver.auction_tree import AuctionTree
-from nagnet_wdp.solver.decisions import Decision, in_current_form
+from nagnet_wdp.solver.decisions import Decision
 from nagnet_wdp.solver.engines import DEFAULT_TUNING, EXPOSING_TUNING
 from nagnet_wdp.solver.portfolio import Portfolio
 from nagnet_wdp.solver.settings import SETTINGS, Setting
 from nagnet_wdp.solver.tree import State
-
-FORMAT_1_OVERRUN = (
-    "the checkpoint was begun by a nagnet that could overrun an array and so pass over a better "
-    "award, as was seen with thousands of goods and long bundles; to be sure, solve afresh"
-)
 
 
 class Instance(Struct):
@@ -51,7 +48,6 @@ class Instance(Struct):
     scale: Scale
     bound: str
     rules: Sequence[str]  # of presolve
-    graph_density: float  # from which a graph is its own model
     programme: Programme | None  # unless the auction is a plain packing
     races_engines: bool  # even if `bound` names one
 
@@ -95,7 +91,7 @@ class WinnerDetermination(Problem[Instance, Any]):
             bound = "clique"  # presolve will see only its made-up goods
         bound = "paper" if as_in_paper else bound
         races_engines = options.get("race") == "engines"
-        return Instance(bids, scale, bound, rules, bounds.GRAPH_DENSITY, programme, races_engines)
+        return Instance(bids, scale, bound, rules, programme, races_engines)
 
     @collector_paused()
     def root(self, instance: Instance) -> RootState:
@@ -107,18 +103,20 @@ class WinnerDetermination(Problem[Instance, Any]):
         statistics.figures["presolve.bids_removed"] = max(0, len(instance.scale.prices) - left)
         return RootState(instance, self._tree(instance, reduction, statistics), b"")
 
-    def reduce(
-        self, instance: Instance, statistics: Statistics, wins: bytearray | None = None
-    ) -> Reduction:
-        prices, conflicts, name = instance.scale.prices, instance.bids.conflicts, instance.bound
-        if instance.programme:
-            rows = instance.programme.inequalities()
-            return presolve_signed(prices, rows, instance.rules, statistics, wins)
-        if isinstance(conflicts, ConflictGraph) and bounds.takes_graph(
-            conflicts.rivals, name, instance.graph_density
+    def reduce(self, instance: Instance, statistics: Statistics) -> Reduction:
+        graph = instance.bids.conflicts
+        if (
+            isinstance(graph, ConflictGraph)
+            and not instance.programme
+            and bounds.takes_graph(graph.rivals, instance.bound)
         ):
-            return whole_graph(prices, conflicts)
-        return presolve(prices, conflicts, instance.rules, statistics, wins)
+            return whole_graph(instance.scale.prices, graph)
+        return presolve(self.model(instance), instance.rules, statistics)
+
+    def model(self, instance: Instance) -> Model:
+        if instance.programme:
+            return model_of_programme(instance.programme, instance.scale.prices)
+        return model_of_goods(instance.scale.prices, instance.bids.conflicts)
 
     def decision_model(self, root: RootState) -> bytes:
         instance, tree = root.instance, root.tree
@@ -128,8 +126,9 @@ class WinnerDetermination(Problem[Instance, Any]):
         if not model:  # a checkpoint of format 1
             if instance.programme or instance.bids.is_read_anew:
                 raise InputError("the input is now read as another auction")
-            rules, density = FORMAT_1_RULES if instance.rules else (), bounds.FORMAT_1_GRAPH_DENSITY
-            return self.root(replace(instance, rules=rules, graph_density=density))
+            prices, goods = instance.scale.prices, instance.bids.conflicts
+            first = reduction_1.first_reduction(prices, goods, instance.bound, bool(instance.rules))
+            return RootState(instance, self._tree(instance, first, kernels.new_statistics()), b"")
         try:
             reduction = load_model(model, instance.scale, instance.bids)
         except ValueError as error:
@@ -141,16 +140,7 @@ class WinnerDetermination(Problem[Instance, Any]):
         return RootState(instance, self._tree(instance, reduction, kernels.new_statistics()), model)
 
     def model_warnings(self, instance: Instance, model: bytes) -> list[str]:
-        goods = instance.bids.conflicts
-        may_use_tableau = instance.bound in ("auto", "tableau") and not goods.supply
-        if model or not (kernels.kernel and may_use_tableau):
-            return []
-        density = bounds.FORMAT_1_GRAPH_DENSITY
-        if isinstance(goods, ConflictGraph) and bounds.takes_graph(
-            goods.rivals, instance.bound, density
-        ):
-            return []
-        return [FORMAT_1_OVERRUN]
+        return [] if model else reduction_1.warnings(instance.bids.conflicts, instance.bound)
 
     def _tree(
         self, instance: Instance, reduction: Reduction, statistics: Statistics
@@ -216,36 +206,25 @@ class WinnerDetermination(Problem[Instance, Any]):
         return next(untried, super().choose_transform(records, rng))
 
     def value(self, instance: Instance, solution: Any) -> int:
-        if not isinstance(solution, tuple | list):
-            raise ValueError("a solution is a sequence of bids")
-        bids, programme = instance.bids, instance.programme
-        bids.check_allocation(solution)
-        if bids.programme and not bids.programme.allows(solution):
-            raise ValueError("the winners break a row")
-        for requirement, fact in unmet(bids, solution):
-            raise ValueError(f"{in_words(bids, requirement)}, but {fact}")
-        if not programme:
-            return sum(instance.scale.prices[bid] for bid in solution)
-        value = sum(instance.scale.prices[at] for at in completed(bids, programme, solution))
-        # Where prices were rounded, the search may have made up the same units of other digits.
-        shortfalls = bids.shortfalls(solution) if instance.scale.warnings else ()
-        return value + sum(len(programme.fallbacks[good]) for good in shortfalls)
+        bids, programme, award = instance.bids, instance.programme, award_of(solution)
+        check_award(bids, award)
+        values = completed(bids, programme, award) if programme else award
+        return sum(instance.scale.prices[column] * value for column, value in values.items())
 
     def unit(self, instance: Instance) -> Decimal:
         """A tender's search maximises its negated cost."""
-        step = instance.scale.step
-        return instance.bids.money(-step if instance.bids.tender else step)
+        return instance.bids.money(instance.bids.side.sign * instance.scale.step)
 
     def heading(self, instance: Instance) -> Heading:
-        return Heading("cost" if instance.bids.tender else self.measure, heading_of(instance.bids))
+        return Heading(instance.bids.side.total, heading_of(instance.bids))
 
     def warnings(self, instance: Instance) -> list[str]:
         slow = not kernels.kernel and instance.bound == "auto"
         fallback = [f"solved on GLPK, which is slower: {kernels.NO_KERNEL}"] if slow else []
         return instance.bids.warnings + instance.scale.warnings + fallback
 
-    def describe(self, instance: Instance, solution: Sequence[int]) -> Description:
-        return describe_winners(instance.bids, sorted(solution))
+    def describe(self, instance: Instance, solution: Any) -> Description:
+        return describe_winners(instance.bids, award_of(solution))
 
 
 def _transformed(setting: Setting, state: State, rng: Random) -> State:

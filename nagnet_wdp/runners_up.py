@@ -1,8 +1,8 @@
 """The plugin under `--best`: a tree that has every allocation, by Lawler's partition (1972).
 
 Presolve, fixing and the engines all drop allocations that are not the best. So here they are only
-ever asked for the best. A node is the auction with some bids made to win or lose, and is solved
-whole. Its children then share out all of its allocations but that one.
+ever asked for the best. A node is the auction with some bids held to a range of quantities,
+and is solved whole. Its children then share out all of its allocations but that one.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,20 +14,22 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from nagnet import Description, Estimate, Heading, Problem
+from nagnet_wdp.auction.award import Award, Solution, as_solution, award_of
 from nagnet_wdp.payments.auxiliary import BONUS_GOOD
 from nagnet_wdp.payments.subauction import Subauction
 
-Decision = tuple[Sequence[int], int | None]
-"""Bids that win; and one that loses, or None if some other bid must win as well."""
+Decision = tuple[Solution, int | None] | tuple[Solution, int, int, int]
+"""Bids that win just so many times. Then one that loses, or None if some other bid must win as
+well; or else one with the least and the most times that it may win."""
 
 
 class Node(Struct):
     rest: Subauction  # of the undecided bids
     options: Mapping[str, str]
-    winners: tuple[int, ...] = ()
+    winners: Award = {}
     worth: int = 0
     needs_more: bool = False
-    best: Sequence[int] | None = None  # its further winners, once it has been solved
+    best: Award | None = None  # its further winners, once it has been solved
     to_beat: float | None = None
     steps: Iterator[Estimate] | None = None
 
@@ -66,20 +68,29 @@ class RunnersUp(Problem[Any, Node]):
         """The children with most winners come first. They are quick, and raise the cutoff."""
         if state.best is None:
             return []
-        more = sorted(state.best, key=state.rest.prices.__getitem__, reverse=True)
-        fewer: list[Decision] = [(more[:at], more[at]) for at in reversed(range(len(more)))]
+        best, decisions = state.best, list[Decision]()
+        order = sorted(best, key=state.rest.prices.__getitem__, reverse=True)
+        for at, bid in reversed(list(enumerate(order))):
+            kept = as_solution({earlier: best[earlier] for earlier in order[:at]})
+            decisions.append((kept, bid) if best[bid] == 1 else (kept, bid, 0, best[bid] - 1))
+            if best[bid] < (most := state.rest.upper_of(bid)):
+                decisions.append((kept, bid, best[bid] + 1, most))
         # In a packing every bid pays, so a best allocation has room for no other.
-        return fewer if state.rest.is_packing else [*fewer, (more, None)]
+        return decisions if state.rest.is_packing else [*decisions, (as_solution(best), None)]
 
     def apply(self, state: Node, decision: Decision) -> Node:
-        winners, loser = decision
-        rest = state.rest.after(winners)
+        kept, bid, least, most = decision if len(decision) == 4 else (*decision, 0, 0)
+        won = award_of(kept)
+        rest = state.rest.after(won)
+        if bid is not None:
+            rest = rest.between(bid, least, most)
+            won |= {bid: least} if least else {}
         return Node(
-            rest.among(bid for bid in rest.prices if bid != loser),
+            rest,
             state.options,
-            (*state.winners, *winners),
-            state.worth + state.rest.worth(winners),
-            needs_more=loser is None or (state.needs_more and not winners),
+            _together(state.winners, won),
+            state.worth + state.rest.worth(won),
+            needs_more=bid is None or (state.needs_more and not won),
         )
 
     def _solve(self, node: Node) -> Iterator[Estimate]:
@@ -100,9 +111,9 @@ class RunnersUp(Problem[Any, Node]):
                     inner.solution is not None
                     and (value := plugin.value(instance, inner.solution)) > found
                 ):
-                    bids = (columns[at] for at in inner.solution)
-                    found, node.best = value, [bid for bid in bids if bid < rest.first_derived]
-                    outer.solution = sorted([*node.winners, *node.best])
+                    won = ((columns[at], n) for at, n in award_of(inner.solution).items())
+                    found, node.best = value, {bid: n for bid, n in won if bid < rest.first_derived}
+                    outer.solution = as_solution(_together(node.winners, node.best))
                 bound, is_open = (
                     min(bound, inf if inner.bound is None else inner.bound),
                     inner.unfinished,
@@ -132,6 +143,10 @@ class RunnersUp(Problem[Any, Node]):
 
     def implied_options(self, file_name: str) -> Mapping[str, str]:
         return self._plugin.implied_options(file_name)
+
+
+def _together(award: Award, more: Award) -> dict[int, int]:
+    return {bid: award.get(bid, 0) + more.get(bid, 0) for bid in sorted({*award, *more})}
 
 
 def _to_beat(node: Node, step: int) -> float:

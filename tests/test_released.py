@@ -20,7 +20,7 @@ from nagnet.delivery.signing import Signer
 from nagnet.owner.rules import read_rules
 from nagnet_wdp import problem
 from nagnet_wdp.cli import main as auction_command
-from nagnet_wdp.plugin import FORMAT_1_OVERRUN
+from nagnet_wdp.compat.reduction_1 import OVERRUN
 from nagnet_wdp.solver import bounds
 
 CHECKPOINTS = STORED / "checkpoints-1"
@@ -69,7 +69,7 @@ def test_a_checkpoint_resumes_with_its_incumbent_and_its_closed_subtrees(case, t
         "components.txt",
         "crowded.txt",
     )
-    assert result.warnings == [FORMAT_1_OVERRUN] * is_in_doubt
+    assert result.warnings == [OVERRUN] * is_in_doubt
 
 
 @pytest.mark.parametrize("name", ["glpk.txt", "paper.txt", "units.csv"])
@@ -86,7 +86,7 @@ def test_a_checkpoint_resumes_in_instalments_after_presolve_has_changed(
     resume = resumer(case, tmp_path)
     assert (first := resume(simulate=2, time_limit=0.001)).status == "time-limit"
     result = resume(simulate=3)
-    assert (FORMAT_1_OVERRUN in result.warnings) == (FORMAT_1_OVERRUN in first.warnings)
+    assert (OVERRUN in result.warnings) == (OVERRUN in first.warnings)
     assert (result.status, result.objective) == ("optimal", Decimal(case["optimum"]))
 
 

@@ -1,10 +1,11 @@
 """What the winners hold, so that a losing bid is compared with only those that it touches."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
+from nagnet_wdp.auction.award import Award
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.graph import ConflictGraph
 
@@ -15,7 +16,7 @@ class Takers(NamedTuple):
 
 
 class Holdings:
-    def __init__(self, bids: Bids, winners: Sequence[int]) -> None:
+    def __init__(self, bids: Bids, winners: Award) -> None:
         self._bids, self._winners = bids, winners
         goods = bids.conflicts
         self._rivals = goods.rivals if isinstance(goods, ConflictGraph) else None
@@ -47,8 +48,10 @@ class Holdings:
             rivals = self._rivals[bid] & self._winning_bits
             return Takers({w: [] for w in islice(_bits(rivals), most)}, rivals.bit_count() <= most)
         goods, found, is_whole = self._bids.conflicts, dict[int, list[str]](), True
+        demands, least = self._bids.demands, self._bids.quantity_of(bid).min
         for good, units in goods.bundles.wants(bid):
-            if (name := goods.names[good]) and (self._bids.tender or units > self._spare[good]):
+            is_taken = good in demands or units * least > self._spare[good]
+            if is_taken and (name := goods.names[good]):
                 takers = self._takers.get(good, ())
                 is_whole &= len(takers) <= most
                 for winner in islice(takers, most):

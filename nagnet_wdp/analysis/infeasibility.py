@@ -11,7 +11,9 @@ from msgspec import Struct
 
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.formulation import formulate
-from nagnet_wdp.auction.requirements import Requirement, requirements, short_items, unmet
+from nagnet_wdp.auction.terms import requirements, unmet
+from nagnet_wdp.auction.terms.demands import short_items
+from nagnet_wdp.auction.terms.term import Requirement
 from nagnet_wdp.payments.subauction import SubauctionSolver
 
 
@@ -71,6 +73,6 @@ class _DeletionFilter:
         programme.prices = [0] * len(programme.prices)  # any allocation ends the search
         found = self._solver.best_in(programme).found
         if found is not None:
-            winners = [column for column in found if column < len(self._bids.ids)]
+            winners = self._bids.award_among(found)
             self._broken.append({part for part, _ in unmet(self._bids, winners)})
         return found is None and not self._solver.stopped

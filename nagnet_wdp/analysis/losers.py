@@ -10,6 +10,7 @@ from nagnet_wdp.analysis.holdings import Holdings
 from nagnet_wdp.analysis.packing_shortfalls import PackingShortfalls
 from nagnet_wdp.analysis.ruled_shortfalls import RuledShortfalls
 from nagnet_wdp.analysis.shortfall import NO_PRICE, Shortfall, lacks_of_reserves, smallest
+from nagnet_wdp.auction.award import Award
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.collector import collector_paused
 from nagnet_wdp.payments.subauction import SubauctionSolver
@@ -35,7 +36,7 @@ class Loser(NamedTuple):
 
 def explain_losses(
     bids: Bids,
-    winners: Sequence[int],
+    winners: Award,
     gap: float,
     solver: SubauctionSolver,
     can_finish: Callable[[float], bool],
@@ -58,7 +59,7 @@ def explain_losses(
 
 class _Losses:
     def __init__(
-        self, bids: Bids, winners: Sequence[int], gap: float, losers: int, solver: SubauctionSolver
+        self, bids: Bids, winners: Award, gap: float, losers: int, solver: SubauctionSolver
     ) -> None:
         self._bids, self._gap, self._left_out = bids, gap, set(bids.left_out)
         self._holdings, self._lacks = Holdings(bids, winners), lacks_of_reserves(bids)
@@ -106,6 +107,7 @@ class _Losses:
         bids, alike = self._bids, defaultdict(list)
         for bid in (bid for bid in bids.by_bidder[bidder] if bid not in self._lacks):
             reserve = bids.reserve_of(bid)
-            alike[bids.prices[bid] - reserve if reserve else None].append(bid)
+            alone = bid if bid in bids.quantities else None
+            alike[(bids.prices[bid] - reserve, alone) if reserve else None].append(bid)
         found = smallest(map(self._ruled.of_worse_price, alike.values()))
         return found if found == NO_PRICE else Shortfall(-found.most, -found.least, found.bid)

@@ -13,10 +13,11 @@ from msgspec.structs import replace
 
 from nagnet_wdp.analysis.holdings import Holdings
 from nagnet_wdp.analysis.shortfall import NO_PRICE, Shortfall, worths_if_allowed
+from nagnet_wdp.auction.award import Award, Change, change_between, changed
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.payments.auxiliary import auxiliary_bid, real_bid
 from nagnet_wdp.payments.subauction import Best, Subauction, SubauctionSolver, independent
-from nagnet_wdp.payments.vcg import Award
+from nagnet_wdp.payments.vcg import Outcome
 
 LONGEST_KEPT = 200  # bids in a change, or each bid might keep one as long as the award
 
@@ -25,7 +26,7 @@ class _Way(NamedTuple):
     """To let a bid in."""
 
     loss: float
-    change: Sequence[int]  # the bids that change sides
+    change: Change
 
 
 class PackingShortfalls:
@@ -34,12 +35,12 @@ class PackingShortfalls:
     def __init__(
         self,
         bids: Bids,
-        winners: Sequence[int],
+        winners: Award,
         holdings: Holdings,
         lacks: Mapping[int, int],
         solver: SubauctionSolver,
     ) -> None:
-        self._bids, self._winners, self._holdings = bids, set(winners), holdings
+        self._bids, self._winners, self._holdings = bids, winners, holdings
         self._worths, self._lacks, self._solver = worths_if_allowed(bids), lacks, solver
         self._seen: dict[int, _Way] = {}  # in earlier solves, and better than the direct way
 
@@ -54,31 +55,31 @@ class PackingShortfalls:
         if bid is None or most == floor:
             return known
         self._solver.check_time()
-        whole, members = self._award.subauction, self._part_of[bid]
+        whole, members = self._outcome.subauction, self._part_of[bid]
         self._solver.check_time()
         fitting = {b for b in own if b in whole.prices}
         part = whole.part([b for b in members if self._bids.worths[b] > 0 or b in fitting])
-        held = self._winners.intersection(members)
+        held = {b: 1 for b in members if b in self._winners}
         self._solver.check_time()
-        found, bound = self._best_with(part, sorted(fitting), bid, held ^ self._known_change(bid))
-        total = part.worth(held)
-        if found and not found.isdisjoint(own):
-            most, bid = max(floor, total - part.worth(found)), min(found.intersection(own))
+        start, total = changed(held, self._known_change(bid)), part.worth(held)
+        found, bound = self._best_with(part, sorted(fitting), bid, start, total)
+        if found and not found.keys().isdisjoint(own):
+            most, bid = max(floor, total - part.worth(found)), min(found.keys() & own)
             if not self._solver.stopped:
-                self._learn(sorted(b for b in found ^ held if self._bids.worths[b] > 0))
+                self._learn(change_between(held, found))
         return Shortfall(max(floor, total - bound), most, bid)
 
     @cached_property
-    def _award(self) -> Award:
+    def _outcome(self) -> Outcome:
         """With every bid that fits, whatever it pays."""
         bids = self._bids
         fitting = Subauction.packing(bids.conflicts, [1] * len(bids.ids), self._solver.watched)
         whole = replace(fitting, prices={bid: self._worths[bid] for bid in fitting.prices})
-        return Award(whole, self._winners, dict(enumerate(bids.bidders.of_bid)))
+        return Outcome(whole, self._winners, dict(enumerate(bids.bidders.of_bid)))
 
     @cached_property
     def _part_of(self) -> dict[int, list[int]]:
-        whole, bidder_of = self._award.subauction, self._award.bidder_of
+        whole, bidder_of = self._outcome.subauction, self._outcome.bidder_of
         parts = independent(list(whole.prices), whole, bidder_of, self._solver.watched)
         return {bid: part for part in parts for bid in part}
 
@@ -89,25 +90,31 @@ class PackingShortfalls:
             return inf
         return sum(map(self._worths.__getitem__, out)) - self._worths[bid]
 
-    def _known_change(self, bid: int) -> set[int]:
-        way = self._seen.get(bid)
-        return set(way.change) if way else {bid, *(self._holdings.in_the_way(bid) or ())}
+    def _known_change(self, bid: int) -> Change:
+        if way := self._seen.get(bid):
+            return way.change
+        return {bid: 1} | dict.fromkeys(self._holdings.in_the_way(bid) or (), 0)
 
-    def _learn(self, changed: list[int]) -> None:
-        for change in independent(changed, self._award.subauction, self._award.bidder_of):
-            way = _Way(self._award.loss_by(change), change)
+    def _learn(self, whole: Change) -> None:
+        paying = {bid: wins for bid, wins in whole.items() if self._bids.worths[bid] > 0}
+        for change in self._outcome.split(paying):
+            way = _Way(self._outcome.loss_by(change), change)
             for bid in change if len(change) <= LONGEST_KEPT else ():
                 if bid not in self._winners and way.loss < self._known_loss(bid):
                     self._seen[bid] = way
 
-    def _best_with(self, part: Subauction, own: list[int], bid: int, start: set[int]) -> Best:
-        """The best allocation that has one of `own`. `start` has that bid."""
+    def _best_with(
+        self, part: Subauction, own: list[int], bid: int, start: Award, total: int
+    ) -> Best:
+        """The best allocation that has one of `own`. `start` has that bid, and `total` is that of
+        the winners."""
+        others = changed(start, {bid: 0})
         if len(own) == 1:
-            found, bound = self._solver.best_and_bound(part.after(own), start - {bid})
-            return Best((found or set()) | {bid}, bound + part.prices[bid])
+            found, bound = self._solver.best_and_bound(part.after({bid: 1}), others)
+            return Best((found or {}) | {bid: 1}, bound + part.prices[bid])
         # It is large enough for the LP, too, to take a whole one of them.
-        size = part.worth(self._winners.intersection(part.prices)) + abs(part.worth(start))
+        size = total + abs(part.worth(start))
         bonus = size + gcd(*part.prices.values()) + max(abs(part.prices[b]) for b in own)
         favouring = part.favouring(dict.fromkeys(own, bonus))
-        found, bound = self._solver.best_and_bound(favouring, start ^ {bid, auxiliary_bid(bid)})
-        return Best(set(map(real_bid, found or ())), bound - bonus)
+        found, bound = self._solver.best_and_bound(favouring, others | {auxiliary_bid(bid): 1})
+        return Best(dict.fromkeys(map(real_bid, found or ()), 1), bound - bonus)

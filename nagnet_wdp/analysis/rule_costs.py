@@ -1,12 +1,12 @@
 """What each business rule costs: how much better the best award would be without that one rule."""
 
-from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
+from nagnet_wdp.auction.award import Award
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.formulation import completed, formulate
-from nagnet_wdp.auction.requirements import Requirement
+from nagnet_wdp.auction.terms.term import Requirement
 from nagnet_wdp.payments.subauction import SubauctionSolver
 
 FEW_RULES = 4  # more are first dropped together, since most of many cost nothing
@@ -17,7 +17,7 @@ class RuleCost(NamedTuple):
     is_proved: bool  # otherwise the rule costs at least that much
 
 
-def rule_costs(bids: Bids, winners: Sequence[int], solver: SubauctionSolver) -> list[RuleCost]:
+def rule_costs(bids: Bids, winners: Award, solver: SubauctionSolver) -> list[RuleCost]:
     """`winners` are a best award."""
     solver.purpose = "working out what each rule costs"
     costs: dict[int, RuleCost] = {}
@@ -42,13 +42,10 @@ def _worth_solving(rules: range) -> list[range]:
     return [rules] if len(rules) > FEW_RULES else [range(rule, rule + 1) for rule in rules]
 
 
-def _gain_without(
-    bids: Bids, rules: range, winners: Sequence[int], solver: SubauctionSolver
-) -> int:
+def _gain_without(bids: Bids, rules: range, winners: Award, solver: SubauctionSolver) -> int:
     programme = formulate(bids, [Requirement("rule", at) for at in rules])
     start = completed(bids, programme, winners)
     found, _ = solver.best_in(programme, start if programme.allows(start) else None)
     if found is None:
         return 0
-    better = [column for column in found if column < len(bids.ids)]
-    return max(0, bids.worth(better) - bids.worth(winners))
+    return max(0, bids.worth(bids.award_among(found)) - bids.worth(winners))

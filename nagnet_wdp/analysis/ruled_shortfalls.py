@@ -5,7 +5,8 @@ than each rule on amounts allows. The least change is the greatest of the lower 
 a solve for each lower limit, among the awards in which it is the greatest and under each upper one.
 With no rule on amounts that is one solve, for the best award that has the bid.
 
-A changed price need not be whole, so here the limits of those rules are not rounded.
+A changed price need not be whole, so here the limits of those rules are not rounded. For a bid
+that may win several times, the change is in its total.
 """
 
 from collections import Counter, defaultdict
@@ -20,23 +21,24 @@ from msgspec.structs import replace
 
 from nagnet_wdp.analysis.shortfall import (
     NO_PRICE,
-    Change,
+    PriceChange,
     Shortfall,
     smallest,
     worths_if_allowed,
 )
+from nagnet_wdp.auction.award import Award
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.formulation import BARRED, formulate
 from nagnet_wdp.auction.programme import Programme, Row, negated
-from nagnet_wdp.auction.requirements import counted_bids
+from nagnet_wdp.auction.terms.rules import counted_bids, with_fixed_sums
 from nagnet_wdp.payments.subauction import SubauctionSolver
 
 
 class Limit(NamedTuple):
-    """On the change: a constant, and so much for each column that is one."""
+    """On the change: a constant, and so much for each unit of a column."""
 
     terms: dict[int, int]
-    constant: Change
+    constant: PriceChange
     rule: int | None = None  # that sets it
 
     def __neg__(self) -> "Limit":
@@ -49,15 +51,15 @@ class Limit(NamedTuple):
             {c: n for c, n in terms.items() if n}, round_down(other.constant - self.constant)
         )
 
-    def at(self, ones: Iterable[int]) -> Change:
-        return self.constant + sum(self.terms.get(column, 0) for column in ones)
+    def at(self, values: Mapping[int, int]) -> PriceChange:
+        return self.constant + sum(self.terms.get(column, 0) * n for column, n in values.items())
 
 
 class RuledShortfalls:
     """`lacks` is what the bids under their reserves lack of them."""
 
     def __init__(
-        self, bids: Bids, winners: Sequence[int], lacks: Mapping[int, int], solver: SubauctionSolver
+        self, bids: Bids, winners: Award, lacks: Mapping[int, int], solver: SubauctionSolver
     ) -> None:
         self._bids, self._winners, self._lacks, self._solver = bids, winners, lacks, solver
         self._rules_on: dict[int | None, list[int]] = defaultdict(list)  # None is every bidder
@@ -65,7 +67,7 @@ class RuledShortfalls:
             if rule.measure == "amount":
                 for bidder in [*map(bids.bidder_numbers.get, rule.bidders)] or [None]:
                     self._rules_on[bidder].append(at)
-        self._set_by: dict[tuple[int | None, Change], int] = {}
+        self._set_by: dict[tuple[int | None, PriceChange], int] = {}
 
     def amount_rules(self, bidder: int) -> list[int]:
         """Those that a change in this bidder's price bears on."""
@@ -80,13 +82,18 @@ class RuledShortfalls:
 
     def of(self, own: Sequence[int]) -> Shortfall:
         """`own` are one bidder's. A bid under its reserve comes alone."""
-        return self._least_change(own, *self._limits(own), self._lacks.get(own[0], 0))
+        (programme, lowers, uppers), lack = self._limits(own), self._lacks.get(own[0], 0)
+        if lack and own[0] in programme.upper:  # it lacks so much each time
+            lowers.append(Limit({own[0]: lack}, 0))
+        return self._least_change(own, programme, lowers, uppers, lack)
 
     def of_worse_price(self, own: Sequence[int]) -> Shortfall:
         """The least change the other way. `own` are all as far above their reserves, if any."""
         programme, lowers, uppers = self._limits(own)
         if reserve := self._bids.reserve_of(own[0]):
-            lowers.append(Limit({}, reserve - self._bids.prices[own[0]]))
+            room = reserve - self._bids.prices[own[0]]
+            is_several = own[0] in programme.upper
+            lowers.append(Limit({own[0]: room}, 0) if is_several else Limit({}, room))
         return self._least_change(own, programme, [-u for u in uppers], [-n for n in lowers], 0)
 
     @cached_property
@@ -105,7 +112,7 @@ class RuledShortfalls:
         base = formulate(_lifted(bids, rules, bidder)) if rules else self._programme
         self._solver.check_time()
         prices = base.prices.copy()
-        prices[own[0]] = worths_if_allowed(bids)[own[0]]
+        prices[own[0]] += worths_if_allowed(bids)[own[0]] - bids.worths[own[0]]
         rows = [row for row in base.rows if row.name != BARRED]
         rows += (
             Row(dict.fromkeys(own, -1), -1),
@@ -117,14 +124,15 @@ class RuledShortfalls:
             counts = counted_bids(
                 bids, rule, bids.by_bidder[bidder] if rule.each else range(len(bids.ids))
             )
-            amounts = {bid: -n for counted in counts.values() for bid, n in counted.items()}
+            amounts = {bid: n for counted in counts.values() for bid, n in counted.items()}
+            amounts = negated(with_fixed_sums(bids, rule, amounts, base.own_indicators()))
             least, most = (
                 [] if n is None else [Limit(amounts, Fraction(n) * 10**bids.places, at)]
                 for n in (rule.min, rule.max)
             )
             lowers += [-limit for limit in most] if bids.tender else least
             uppers += [-limit for limit in least] if bids.tender else most
-        return Programme(prices, rows), lowers, uppers
+        return Programme(prices, rows, base.upper), lowers, uppers
 
     def _least_change(
         self,
@@ -140,10 +148,11 @@ class RuledShortfalls:
             if found.most < inf:
                 rows.append(lower.at_most(Limit({}, found.most)))
             prices = [-lower.terms.get(column, 0) for column in range(len(programme.prices))]
-            ones, bound = self._solver.best_in(Programme(prices, programme.rows + rows))
+            limited = replace(programme, prices=prices, rows=programme.rows + rows)
+            values, bound = self._solver.best_in(limited)
             shortfall = Shortfall(max(floor, lower.constant - bound), inf)
-            if ones is not None:
-                most, bid = max(floor, lower.at(ones)), min(ones.intersection(own))
+            if values is not None:
+                most, bid = max(floor, lower.at(values)), min(values.keys() & own)
                 shortfall = shortfall._replace(most=most, bid=bid)
                 if lower.rule is not None and floor < most < found.most:
                     self._set_by[bid, most] = lower.rule

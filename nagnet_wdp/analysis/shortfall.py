@@ -1,4 +1,4 @@
-"""By how much the price of a losing bid would have to improve for it to tie."""
+"""By how much the total of a losing bid would have to improve for it to tie."""
 
 from collections.abc import Iterable
 from decimal import Decimal
@@ -9,15 +9,15 @@ from typing import NamedTuple
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.money import as_decimal
 
-Change = float | Fraction
+PriceChange = float | Fraction
 """In the units of the prices: whole, or infinite, or a fraction that a finer rule asks for."""
 
 
 class Shortfall(NamedTuple):
     """It lies from `least` to `most`."""
 
-    least: Change
-    most: Change
+    least: PriceChange
+    most: PriceChange
     bid: int | None = None  # which ties or wins with a change of `most`
 
 
@@ -30,7 +30,7 @@ def smallest(shortfalls: Iterable[Shortfall]) -> Shortfall:
     return closest._replace(least=min(shortfall.least for shortfall in found))
 
 
-def as_money(bids: Bids, change: Change) -> Decimal:
+def as_money(bids: Bids, change: PriceChange) -> Decimal:
     """Of a finite change, with every digit."""
     places = bids.places
     while change % 1:

@@ -76,19 +76,27 @@ class Bundles:
         span = slice(self.starts[bid], self.starts[bid + 1])
         return zip(self.goods[span], self.units[span] if self.units else repeat(1), strict=False)
 
-    def units_wanted(self, bids: Iterable[int] | None = None) -> Counter[int]:
-        """Of each good, by these bids or by all."""
-        goods, units = self.goods, self.units
-        if bids is not None:
-            spans = [slice(self.starts[bid], self.starts[bid + 1]) for bid in bids]
-            goods = array("i", chain.from_iterable(map(goods.__getitem__, spans)))
-            units = units and array("q", chain.from_iterable(map(units.__getitem__, spans)))
-        if not units:
-            return Counter(goods)
+    def units_wanted(self) -> Counter[int]:
+        """Of each good, if every bid wins once."""
+        if not self.units:
+            return Counter(self.goods)
         wanted = Counter[int]()
-        for good, count in zip(goods, units, strict=True):
+        for good, count in zip(self.goods, self.units, strict=True):
             wanted[good] += count
         return wanted
+
+    def units_won(self, quantities: Mapping[int, int]) -> Counter[int]:
+        """Of each good, if these bids win so many times."""
+        once = Bundles()
+        spans = [slice(self.starts[bid], self.starts[bid + 1]) for bid in quantities]
+        once.goods = array("i", chain.from_iterable(map(self.goods.__getitem__, spans)))
+        if units := self.units:
+            once.units = array("q", chain.from_iterable(map(units.__getitem__, spans)))
+        won = once.units_wanted()
+        for bid, quantity in quantities.items():
+            for good, count in self.wants(bid) if quantity > 1 else ():
+                won[good] += (quantity - 1) * count
+        return won
 
     def __len__(self) -> int:
         return len(self.starts) - 1

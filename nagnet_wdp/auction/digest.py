@@ -8,13 +8,13 @@ import msgspec
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.collector import collector_paused
 from nagnet_wdp.auction.graph import ConflictGraph
-from nagnet_wdp.auction.requirements import whole_limits
+from nagnet_wdp.auction.terms.rules import whole_limits
 
 
 @collector_paused()
 def digest_of(bids: Bids) -> str:
     """It covers the rules, but not the what-ifs."""
-    costs = bids.tender.fallback_costs if bids.tender else {}
+    costs = bids.fallback_costs
     wanted, exclusions = _items_and_exclusions(bids)
     makers = map(bids.bidders.names.__getitem__, bids.bidders.of_bid)
     offers = list(zip(map(str, bids.ids), makers, bids.prices, wanted, strict=True))
@@ -30,15 +30,16 @@ def digest_of(bids: Bids) -> str:
         for rule in bids.rules
     ]
     terms = (
-        bids.direction,
+        bids.side.direction,
         bids.places,
         bids.seller_bids,
-        bool(bids.tender and bids.tender.is_exact),
+        bids.allows_no_surplus,
     )
     rows = [row[:3] for row in bids.programme.rows] if bids.programme else []
     parts = terms, offers, items, exclusions, rules, rows
     constant = [bids.constant] if bids.constant else []
-    return sha256(msgspec.json.encode([*parts, *constant])).hexdigest()
+    quantities = [sorted(bids.quantities.items())] if bids.quantities else []
+    return sha256(msgspec.json.encode([*parts, *constant, *quantities])).hexdigest()
 
 
 def _items_and_exclusions(bids: Bids) -> tuple[list[list[tuple[str, int]]], object]:

@@ -1,6 +1,6 @@
 """Conflicts that are given pair by pair, with no goods."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 from nagnet_wdp.auction.bundles import Bundles
@@ -25,7 +25,7 @@ class ConflictGraph:
     def names(self) -> list[None]:
         return [None] * (1 + max(self.bundles.goods, default=-1))
 
-    def first_clash(self, winners: Sequence[int]) -> int | None:
+    def first_clash(self, winners: Iterable[int]) -> int | None:
         barred = 0
         for bid in winners:
             if barred >> bid & 1:

@@ -4,7 +4,8 @@ from nagnet import InputError
 
 MOST_BIDS = 5_000_000
 MOST_ITEMS = 2_000_000
-MOST_UNITS = 1_000_000_000  # of one item
+MOST_UNITS = 1_000_000_000  # of one item; and the times that one bid may win
+MOST_UNITS_WON = 10**12  # of one item by one bid, if it wins as often as it may
 MOST_LINES = 20_000_000
 MOST_NAME_LENGTH = 1000
 MOST_GRAPH_BIDS = 10_000  # every pair that is not listed conflicts, so a short file can say much

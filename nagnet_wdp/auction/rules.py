@@ -1,4 +1,4 @@
-"""A business rule, as its author gave it. requirements.py says what it asks of an award."""
+"""A business rule, as its author gave it. terms/rules.py says what it asks of an award."""
 
 from decimal import Decimal
 from typing import Literal

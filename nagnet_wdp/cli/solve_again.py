@@ -46,7 +46,7 @@ def _other_award(claim: Claim, again: Outcome, best: Decimal) -> Iterator[str]:
         yield f"solved again, the best total is {money_text(best)}"
     elif claim.payments is None or claim.solution is None:
         return
-    elif {winner.bid for winner in again.winners} != set(claim.solution.winners):
+    elif {winner.bid: winner.quantity for winner in again.winners} != claim.solution.quantities():
         yield "solved again, other bids win the tie"
     elif again.payments is None:
         yield "solved again, the payments are not final"

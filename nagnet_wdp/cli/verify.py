@@ -9,7 +9,8 @@ from nagnet import InputError, read_input
 from nagnet.cli import add_input_arguments
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.collector import collector_paused
-from nagnet_wdp.auction.requirements import in_words, requirements, short_items
+from nagnet_wdp.auction.terms import in_words, requirements
+from nagnet_wdp.auction.terms.demands import short_items
 from nagnet_wdp.auction.words import names_in_words
 from nagnet_wdp.cli.reading import add_rules_flag, bids_from, with_given_terms
 from nagnet_wdp.results.claim import Claim, read_claim

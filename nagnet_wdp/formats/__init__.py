@@ -65,7 +65,8 @@ def _rounded(bids: Bids, places: int) -> Bids:
         costs = {good: nearest(cost) for good, cost in tender.fallback_costs.items()}
         tender = replace(tender, fallback_costs=costs)
     amounts = {"prices": prices, "reserves": reserves, "constant": nearest(bids.constant)}
-    return replace(bids, places=places, tender=tender, **amounts)
+    quantities = {b: own._replace(fixed=nearest(own.fixed)) for b, own in bids.quantities.items()}
+    return replace(bids, places=places, tender=tender, quantities=quantities, **amounts)
 
 
 def _read(data: bytes, options: Mapping[str, str]) -> Bids:

@@ -8,16 +8,17 @@ from typing import Self
 from msgspec import Struct
 
 from nagnet import InputError
-from nagnet_wdp.auction.bids import Bidders, BidId, Bids, SharedGoods, Tender
+from nagnet_wdp.auction.bids import Bidders, BidId, Bids, Quantity, SharedGoods, Tender
 from nagnet_wdp.auction.bundles import Bundles, Numbering
 from nagnet_wdp.auction.limits import (
     MOST_BIDS,
     MOST_ITEMS,
     MOST_NAME_LENGTH,
     MOST_UNITS,
+    MOST_UNITS_WON,
     check_count,
 )
-from nagnet_wdp.auction.money import Amount, in_common_places
+from nagnet_wdp.auction.money import Amount, in_common_places, parse_amount
 from nagnet_wdp.formats.fields import quoted
 
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
@@ -118,6 +119,8 @@ class Builder:
         self.quantity_word = self._inventory.quantity_word
         self._ids: dict[BidId, None] = {}
         self._amounts: list[Amount] = []
+        self._ranges: dict[int, tuple[int, int]] = {}  # of the bids that have quantities
+        self._fixed_sums: list[Amount] = []  # beside those
         self._bundles = Bundles()
         self._goods: dict[Hashable, int] = {}  # by an item's name, or by a bidder and a group
         self._names: list[str | None] = []
@@ -183,13 +186,36 @@ class Builder:
         self._bundles.append_units(wants)
         self._bidder_of.append(number)
 
+    def set_quantity(self, least: str | None, most: str | None, fixed: str | None) -> None:
+        """The `min`, `max` and `fixed` of the latest bid, as they are written."""
+        bid = len(self._ids) - 1
+        try:
+            low, high = max(1, _times("min", least)), _times("max", most)
+            if low > high:
+                default = ", since none is given" if most is None else ""
+                raise InputError(f"its min of {low:,} is above its max, which is {high:,}{default}")
+            if high * max(dict(self._bundles.wants(bid)).values(), default=1) > MOST_UNITS_WON:
+                raise InputError(f"at its max it would have over {MOST_UNITS_WON:,} of an item")
+            amount = _amount("fixed", fixed or "0")
+        except InputError as error:
+            bidder = list(self._bidders)[self._bidder_of[bid]]
+            raise InputError(f"bid {list(self._ids)[bid]} of {bidder}: {error.cause}") from None
+        if high > 1 or amount[0]:
+            self._ranges[bid] = low, high
+            self._fixed_sums.append(amount)
+
     def finish(self) -> Bids:
-        prices, places = in_common_places(self._amounts)
+        amounts, places = in_common_places(self._amounts + self._fixed_sums)
+        prices, fixed_sums = amounts[: len(self._ids)], amounts[len(self._ids) :]
         bidders = Bidders(self._bidder_of, list(self._bidders))
         terms = self._conventions, self._inventory
         bids = assembled(
             *terms, list(self._ids), prices, places, self._bundles, self._names, bidders
         )
+        bids.quantities = {
+            bid: Quantity(least, most, fixed * 10 ** (bids.places - places))
+            for (bid, (least, most)), fixed in zip(self._ranges.items(), fixed_sums, strict=True)
+        }
         bids.warnings[:0] = self.warnings
         return bids
 
@@ -197,6 +223,22 @@ class Builder:
         self._goods[key] = good = len(self._names)
         self._names.append(name)
         return good
+
+
+def _amount(field: str, text: str) -> Amount:
+    try:
+        return parse_amount(text)
+    except ValueError as error:
+        raise InputError(f"its {field} of {quoted(text)} {error}") from None
+
+
+def _times(field: str, text: str | None) -> int:
+    times, places = _amount(field, "1" if text is None else text)
+    if places:
+        raise InputError(f"its {field} of {text} is a fraction; a bid wins a whole number of times")
+    if not 0 <= times <= MOST_UNITS:
+        raise InputError(f"its {field} of {text} is not from 1 to {MOST_UNITS:,}")
+    return times
 
 
 def assembled(

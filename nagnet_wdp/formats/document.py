@@ -20,7 +20,7 @@ from nagnet_wdp.formats.fields import price_of, quoted
 from nagnet_wdp.formats.rules import GivenRule, checked_rule
 
 FORMAT = "nagnet-auction"
-SALE_VERSION, VERSION = 1, 2  # the second adds tenders and rules
+SALE_VERSION, TENDER_VERSION, VERSION = 1, 2, 3  # the second adds rules too, the third quantities
 
 Part = TypeVar("Part")
 
@@ -38,6 +38,9 @@ class Bid(Struct, forbid_unknown_fields=True, omit_defaults=True, kw_only=True):
     items: list[str | int] | dict[str, int]
     price: Decimal
     groups: list[str | int] = msgspec.field(default_factory=list)
+    min: Decimal | None = None  # read as decimals, so that a fraction gets an error of our own
+    max: Decimal | None = None
+    fixed: Decimal | None = None
 
 
 class _Heading(Struct):
@@ -72,7 +75,7 @@ def read_document(text: str, options: Mapping[str, str]) -> Bids:
         )
     directions = {stated.direction, conventions.direction}
     each_part(text, "items", document.items, partial(_add_item, builder, directions))
-    each_part(text, "bids", document.bids, partial(_add_bid, builder))
+    each_part(text, "bids", document.bids, partial(_add_bid, builder, document.version))
     bids = builder.finish()
     bids.rules = _rules(text, document.rules or [], bids)
     return bids
@@ -93,13 +96,14 @@ def _checked_document(text: str) -> _Document:
     label = decoded(text, _Heading)
     if label.format != FORMAT:
         raise InputError(f'this JSON is not an auction: it lacks "format": "{FORMAT}"')
-    if label.version not in (SALE_VERSION, VERSION):
+    if label.version not in (SALE_VERSION, TENDER_VERSION, VERSION):
         later = "; a later nagnet wrote this file" if (label.version or 0) > VERSION else ""
-        raise InputError(f'"version" must be {SALE_VERSION} or {VERSION}{later}')
+        raise InputError(f'"version" must be from {SALE_VERSION} to {VERSION}{later}')
     document = decoded(text, _Document)
     for key in ("direction", "cover", "rules") if label.version == SALE_VERSION else ():
         if getattr(document, key) is not None:
-            raise InputError(f'"{key}" needs "version": {VERSION}', _line_of(text, key, [], -1))
+            cause = f'"{key}" needs "version": {TENDER_VERSION}'
+            raise InputError(cause, _line_of(text, key, [], -1))
     check_count(len(document.bids), MOST_BIDS, "bids")
     check_count(len(document.items), MOST_ITEMS, "items")
     return document
@@ -137,12 +141,18 @@ def _add_item(builder: Builder, directions: set[str], raw: Raw) -> None:
         builder.set_reserve(str(item.name), price_of(str(item.reserve), None))
 
 
-def _add_bid(builder: Builder, raw: Raw) -> None:
+def _add_bid(builder: Builder, version: int | None, raw: Raw) -> None:
     bid = _read_bid(raw)
     named = bid.items
     items = named.items() if isinstance(named, dict) else zip(map(str, named), repeat(1))
     price, groups = price_of(str(bid.price), None), list(map(str, bid.groups))
     builder.add_bid(str(bid.bidder), items, price, groups, bid.id)
+    if (bid.min, bid.max, bid.fixed) != (None, None, None):
+        if version != VERSION:
+            raise InputError(f'"min", "max" and "fixed" need "version": {VERSION}')
+        builder.set_quantity(
+            *(None if n is None else str(n) for n in (bid.min, bid.max, bid.fixed))
+        )
 
 
 def decoded(text: str, kind: type[Part], what: str = "an auction") -> Part:

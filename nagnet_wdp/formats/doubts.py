@@ -3,7 +3,7 @@
 from collections import Counter
 
 from nagnet_wdp.auction.bids import Bids
-from nagnet_wdp.auction.requirements import short_items
+from nagnet_wdp.auction.terms.demands import short_items
 from nagnet_wdp.auction.words import names_in_words
 
 
@@ -22,7 +22,8 @@ def doubts_about(bids: Bids) -> list[str]:
 def _odd_bids(bids: Bids) -> list[str]:
     counts: Counter[str] = Counter()
     examples: dict[str, int] = {}
-    may_be_odd = bids.conflicts.supply or bids.reserves or min(bids.prices, default=0) < 0
+    has_units = bids.conflicts.supply or bids.quantities
+    may_be_odd = has_units or bids.reserves or min(bids.prices, default=0) < 0
     for bid in range(len(bids.ids)) if may_be_odd else ():
         if cause := _oddity_in_tender(bids, bid) if bids.tender else _oddity_in_sale(bids, bid):
             counts[cause] += 1
@@ -35,9 +36,9 @@ def _odd_bids(bids: Bids) -> list[str]:
 
 
 def _oddity_in_sale(bids: Bids, bid: int) -> str:
-    if bids.conflicts.supply and bids.prices[bid] >= 0 and _is_too_large(bids, bid):
+    if bids.prices[bid] >= 0 and _is_too_large(bids, bid):
         return "want more units than there are cannot win"
-    if bids.prices[bid] < 0:
+    if bids.prices[bid] < 0 and bids.is_idle(bid):
         return "have a negative price " + (
             "cannot win" if bids.is_packing else "win only if they must"
         )
@@ -45,10 +46,10 @@ def _oddity_in_sale(bids: Bids, bid: int) -> str:
 
 
 def _oddity_in_tender(bids: Bids, bid: int) -> str:
-    if bids.tender and bids.tender.is_exact and _is_too_large(bids, bid):
+    if bids.allows_no_surplus and _is_too_large(bids, bid):
         return "offer more units than are wanted cannot win"
     return "have a negative cost are taken to pay the buyer" if bids.prices[bid] < 0 else ""
 
 
 def _is_too_large(bids: Bids, bid: int) -> bool:
-    return bids.conflicts.first_clash([bid]) is not None
+    return bids.conflicts.first_clash({bid: bids.quantity_of(bid).min}) is not None

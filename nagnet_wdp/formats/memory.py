@@ -6,16 +6,21 @@ from typing import Any
 
 from nagnet import InputError
 from nagnet_wdp.auction.bids import Bids
+from nagnet_wdp.auction.words import names_in_words
 from nagnet_wdp.formats.builder import Builder, Conventions
 from nagnet_wdp.formats.fields import price_of, quoted
 from nagnet_wdp.formats.table.cells import cell_text, number_text
 from nagnet_wdp.formats.table.sheet import Sheet
 
 _LIST_MARK = "\x1f"  # no name can have it
+_NEEDED, _QUANTITY = ("bidder", "items", "price"), ("min", "max", "fixed")
+_FIELDS = (*_NEEDED, "id", "groups", *_QUANTITY)
+
+GivenBid = tuple[Any, ...] | Mapping[str, Any]
 
 
 def read_tuples(
-    bids: Iterable[tuple[Any, ...]],
+    bids: Iterable[GivenBid],
     supply: Mapping[Any, int],
     reserves: Mapping[Any, Any],
     demand: Mapping[Any, int] | None,
@@ -31,14 +36,33 @@ def read_tuples(
         builder.set_reserve(str(item), price_of(number_text(reserve), None))
     for number, bid in enumerate(bids, 1):
         try:
-            if not isinstance(bid, tuple | list) or len(bid) not in (3, 4) or bid[0] is None:
-                raise InputError("a bid is (bidder, items, price), or that and a group")
-            bidder, items, price, *group = bid
-            groups = [str(name) for name in group if name is not None]
-            builder.add_bid(str(bidder), _wants(items), price_of(number_text(price), None), groups)
+            _add_bid(builder, bid if isinstance(bid, Mapping) else _fields_of(bid))
         except InputError as error:
             raise InputError(f"bid {number}: {error.cause}") from None
     return builder.finish()
+
+
+def _fields_of(bid: object) -> dict[str, Any]:
+    if not isinstance(bid, tuple | list) or len(bid) not in (3, 4) or bid[0] is None:
+        raise InputError("a bid is (bidder, items, price), or that and a group, or a mapping")
+    return {"bidder": bid[0], "items": bid[1], "price": bid[2], "groups": bid[3:]}
+
+
+def _add_bid(builder: Builder, bid: Mapping[str, Any]) -> None:
+    """It has the fields of the JSON format."""
+    for key in bid.keys() - _FIELDS:
+        raise InputError(f"a bid has no field {quoted(str(key))}, only {', '.join(_FIELDS)}")
+    if bid.get("bidder") is None or "items" not in bid or "price" not in bid:
+        raise InputError(f"a bid needs {names_in_words(_NEEDED)}")
+    if isinstance(named := bid.get("groups") or (), str) or not isinstance(named, Iterable):
+        raise InputError("the groups are a list")
+    groups, bid_id = [str(name) for name in named if name is not None], bid.get("id")
+    bid_id = bid_id if bid_id is None or type(bid_id) is int else str(bid_id)
+    price = price_of(number_text(bid["price"]), None)
+    builder.add_bid(str(bid["bidder"]), _wants(bid["items"]), price, groups, bid_id)
+    if not bid.keys().isdisjoint(_QUANTITY):
+        figures = map(bid.get, _QUANTITY)
+        builder.set_quantity(*(None if n is None else number_text(n) for n in figures))
 
 
 def _wants(items: object) -> list[tuple[str, int]]:

@@ -42,7 +42,7 @@ def checked_rule(given: GivenRule, bids: Bids) -> BusinessRule:
         raise InputError("an amount takes no items, since a price is for a whole bid")
     if measure == "units" and not bids.item_numbers:
         raise InputError("the auction has no items, so there are no units to count")
-    bidders = _names(given.bidders, bids.bidder_numbers, bids.bidder_noun)
+    bidders = _names(given.bidders, bids.bidder_numbers, bids.side.bidder)
     items = _names(given.items, bids.item_numbers, "item")
     return BusinessRule(measure, least, most, bidders, items, given.each)
 

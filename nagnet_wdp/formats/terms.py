@@ -34,7 +34,7 @@ class Terms(Struct, omit_defaults=True, forbid_unknown_fields=True):
         left_out, forced = list(bids.left_out), list(bids.forced)
         for name in self.without:
             left_out.append(
-                bids.bidder_numbers[known_name(name, bids.bidder_numbers, bids.bidder_noun)]
+                bids.bidder_numbers[known_name(name, bids.bidder_numbers, bids.side.bidder)]
             )
         if self.force:
             by_text = {str(bid_id): bid for bid, bid_id in enumerate(bids.ids)}

@@ -3,13 +3,13 @@
 
 cimport cython
 from libc.stdint cimport INT64_MAX, int64_t, uint64_t
+from libc.string cimport memset
 
 from array import array
 from collections import deque
 
 from nagnet import Estimate
-from nagnet_wdp.model.model import MOST_QUANTITY
-from nagnet_wdp.solver.decisions import halves
+from nagnet_wdp.solver.decisions import MOST_VALUE, halves
 
 include "statistics.pxi"
 include "../solver/native.pxi"

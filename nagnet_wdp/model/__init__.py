@@ -1,1 +1,1 @@
-"""The auction as a 0/1 programme in integers: scaling, presolve, components, and the way back."""
+"""The programme in the machine's integers: scaling, presolve, components, and the way back."""

@@ -1,70 +1,75 @@
-cdef extern from "../model/native/presolve.h":
+cdef extern from "presolve/presolve.h":
     enum:
-        RULE_GOODS, RULE_RESERVES, RULE_DOMINANCE
+        MOST_FORCINGS_PER_ROW
     ctypedef struct Reduction:
-        int bids, goods, fallbacks, components, lost_by
+        Matrix by_column
+        int rows, fallbacks, forcings
+        bint is_infeasible, is_set_packing
         int64_t revenue
         int64_t *price
-        int *bundle_start
-        int *bundle
+        int64_t *limit
+        int *upper
         int *origin
-        int *component
+        int *row_origin
+        int *settled
         int *fallback
-        char *debug_solution
-    void run_presolve "presolve"(Reduction *auction, int rules, Statistics *statistics)
+        int *component
+        int *forcing
+        int *debug_solution
+        const char *lost_by
+    const char *presolve_rule_name(int number)
+    void run_presolve "presolve"(Reduction *reduction, unsigned rules, Statistics *statistics)
 
-cdef extern from "../model/native/unit_dominance.h":
-    ctypedef struct UnitAuction:
-        int bids, goods
-        int64_t *price
-        const int *bundle_start
-        const int *bundle
-        const int64_t *units
-        const int64_t *supply
-        char *debug_solution
-    int drop_dominated_unit_bids(UnitAuction *auction)
+cdef extern from "programme/matrix.h":
+    Matrix transposed(const Matrix *matrix, int lines)
+    void matrix_clear(Matrix *matrix)
 
-PRESOLVE_RULES = {"goods": RULE_GOODS, "reserves": RULE_RESERVES, "dominance": RULE_DOMINANCE}
+PRESOLVE_RULES = []
+while presolve_rule_name(len(PRESOLVE_RULES)):
+    PRESOLVE_RULES.append(presolve_rule_name(len(PRESOLVE_RULES)).decode())
 
 
-def presolve(prices, bundles, int goods, rules, KernelStatistics statistics, bytearray wins=None):
-    """Shrinks `prices` and `bundles` in place. Returns the other fields of a `Reduction`.
+def transpose(lines, int count, into):
+    """Both are `Bundles` with units. `into` starts empty, and gets so many lines."""
+    cdef Matrix given = matrix_of(lines)
+    cdef Matrix made = transposed(&given, count)
+    cdef size_t entries = len(lines.goods)
+    into.starts = array("i", (<char *>made.start)[: (count + 1) * sizeof(int)])
+    into.goods = array("i", (<char *>made.index)[: entries * sizeof(int)])
+    into.units = array("q", (<char *>made.value)[: entries * sizeof(int64_t)])
+    matrix_clear(&made)
 
-    `wins` flags the bids of a debug solution, and is rewritten too.
-    """
-    origins, components, fallbacks = [array("i", [0]) * len(prices) for _ in range(3)]
-    cdef Reduction auction = Reduction(
-        bids=len(prices), goods=goods, fallbacks=0, components=0, revenue=0,
-        price=<int64_t *>start_of(prices),
-        bundle_start=<int *>start_of(bundles.starts), bundle=<int *>start_of(bundles.goods),
-        origin=<int *>start_of(origins), component=<int *>start_of(components),
-        fallback=<int *>start_of(fallbacks),
-        debug_solution=NULL, lost_by=0,
-    )
-    if wins is not None:
-        auction.debug_solution = wins
+
+def presolve(state, rules, KernelStatistics statistics):
+    """Fills in a `Shrinking`, and shrinks its arrays in place."""
+    cdef Reduction r
+    cdef int columns = len(state.prices), rows = len(state.limits)
+    memset(&r, 0, sizeof(r))
+    state.origins, state.settled, state.fallbacks, state.components = [
+        array("i", [0]) * columns for _ in range(4)
+    ]
+    state.row_origins = array("i", [0]) * rows
+    if state.forcing is not None:
+        state.forcing = array("i", [0]) * (MOST_FORCINGS_PER_ROW * rows + 1)
+    r.by_column, r.rows = matrix_of(state.bundles), rows
+    r.price, r.limit = <int64_t *>start_of(state.prices), <int64_t *>start_of(state.limits)
+    r.upper, r.settled = <int *>start_of(state.upper), <int *>start_of(state.settled)
+    r.origin, r.row_origin = <int *>start_of(state.origins), <int *>start_of(state.row_origins)
+    r.fallback, r.component = <int *>start_of(state.fallbacks), <int *>start_of(state.components)
+    r.forcing, r.debug_solution = <int *>start_of(state.forcing), <int *>start_of(state.debug)
     cdef bint timing = statistics.totals.timing
     statistics.totals.timing = True  # presolve is over before anyone can ask for that
-    run_presolve(&auction, sum([PRESOLVE_RULES[rule] for rule in rules]), &statistics.totals)
+    run_presolve(&r, flags_among(PRESOLVE_RULES, rules), &statistics.totals)
     statistics.totals.timing = timing
-    for rule, flag in PRESOLVE_RULES.items():
-        if auction.lost_by == flag:
-            raise AssertionError(f"the presolve rule {rule} lost the debug solution")
-    bids = auction.bids
-    del prices[bids:], origins[bids:], components[bids:], fallbacks[auction.fallbacks :]
-    del bundles.goods[bundles.starts[bids] :], bundles.starts[bids + 1 :]
-    return auction.goods, origins, components, fallbacks, auction.revenue
-
-
-def drop_dominated(prices, bundles, supply, bytearray wins=None):
-    """For several units. Takes the price off each bid that it drops, and returns how many."""
-    cdef UnitAuction auction = UnitAuction(
-        bids=len(prices), goods=len(supply), price=<int64_t *>start_of(prices),
-        bundle_start=<int *>start_of(bundles.starts), bundle=<int *>start_of(bundles.goods),
-        supply=<int64_t *>start_of(supply), units=NULL, debug_solution=NULL,
-    )
-    if bundles.units:
-        auction.units = <int64_t *>start_of(bundles.units)
-    if wins is not None:
-        auction.debug_solution = wins
-    return drop_dominated_unit_bids(&auction)
+    if r.lost_by:
+        raise AssertionError(f"the presolve rule {r.lost_by.decode()} lost the debug solution")
+    columns, bundles = r.by_column.lines, state.bundles
+    state.revenue, state.is_infeasible = r.revenue, r.is_infeasible
+    for values, length in (
+        *[(own, columns) for own in (state.prices, state.upper, state.origins, state.components)],
+        *[(own, bundles.starts[columns]) for own in (bundles.goods, bundles.units)],
+        *[(own, r.rows) for own in (state.limits, state.row_origins)],
+        (bundles.starts, columns + 1), (state.fallbacks, r.fallbacks), (state.forcing, r.forcings),
+    ):
+        if values is not None:
+            del values[length:]

@@ -1,29 +1,44 @@
-"""What presolve leaves of an auction, and the way back to its bids, which is called postsolve."""
+"""What presolve leaves of a model, and the way back, which is called postsolve."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from msgspec import Struct
 
+from nagnet_wdp.auction.award import Award, Solution, as_solution
 from nagnet_wdp.auction.bundles import Bundles
 from nagnet_wdp.model.model import Model
 
 
 class Reduction(Struct):
-    models: list[Model]  # no bid of one conflicts with a bid of another; the largest is last
-    revenue: int  # of the auction, beyond that of the models
-    fallbacks: Sequence[int]  # last first, each of these wins if its goods are still free
-    bundles: Bundles
+    models: list[Model]  # they share no row; the largest is last
+    revenue: int  # of the whole, beyond that of the models
+    fallbacks: Sequence[int]  # last first, each of these wins if the rows below allow it
+    bundles: Bundles  # of the whole
+    supply: Sequence[int] | None = None
+    settled: Mapping[int, int] = {}  # what each column has beyond its value in a model
     first_derived: int | None = None  # the columns from this one on are not bids
 
-    def allocation(self, winners: Iterable[int]) -> list[int]:
-        """All the winners, given those of the models, as positions in the auction."""
-        allocation, bundles = list(winners), self.bundles
-        if self.fallbacks:
-            sold = {good for bid in allocation for good in bundles[bid]}
-            for bid in reversed(self.fallbacks):
-                if sold.isdisjoint(bundle := bundles[bid]):
-                    allocation.append(bid)
-                    sold.update(bundle)
-        if self.first_derived is not None:
-            return [bid for bid in allocation if bid < self.first_derived]
-        return allocation
+    def award(self, awards: Iterable[tuple[Model, Award]]) -> dict[int, int]:
+        """That of the whole, given one of each model."""
+        whole, bundles = dict(self.settled), self.bundles
+        for model, award in awards:
+            for column, quantity in award.items():
+                whole[model.origins[column]] = whole.get(model.origins[column], 0) + quantity
+        if self.fallbacks and not (self.supply or bundles.units):  # the same, but quicker
+            sold = {row for column in whole for row in bundles[column]}
+            for column in reversed(self.fallbacks):
+                if sold.isdisjoint(rows := bundles[column]):
+                    whole[column] = whole.get(column, 0) + 1
+                    sold.update(rows)
+        elif self.fallbacks:
+            used, supply = bundles.units_won(whole), self.supply
+            for column in reversed(self.fallbacks):
+                wants = dict(bundles.wants(column))
+                if all(used[row] + n <= (supply[row] if supply else 1) for row, n in wants.items()):
+                    whole[column] = whole.get(column, 0) + 1
+                    used.update(wants)
+        return whole
+
+    def solution(self, awards: Iterable[tuple[Model, Award]]) -> Solution:
+        whole, bids = self.award(awards), self.first_derived
+        return as_solution(whole if bids is None else {c: n for c, n in whole.items() if c < bids})

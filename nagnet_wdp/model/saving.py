@@ -8,7 +8,7 @@ from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from hashlib import sha256
-from itertools import pairwise, repeat
+from itertools import pairwise
 
 import msgspec
 from msgspec import Struct
@@ -16,11 +16,11 @@ from msgspec import Struct
 from nagnet_wdp.auction.bids import Bids, Conflicts
 from nagnet_wdp.auction.bundles import Bundles
 from nagnet_wdp.auction.graph import ConflictGraph
-from nagnet_wdp.model.model import MOST_SUM, Model, paying_prices
+from nagnet_wdp.model.model import MOST_QUANTITY, MOST_SUM, Model, paying_prices
 from nagnet_wdp.model.reduction import Reduction
 from nagnet_wdp.model.scale import Scale
 
-MODEL_FORMAT = 2  # format 1 also named a bound, whose own form its decisions had
+MODEL_FORMAT = 3  # the fields with defaults are new in it
 
 
 class _SavedBundles(Struct, array_like=True):
@@ -36,6 +36,7 @@ class _SavedModel(Struct, array_like=True):
     origins: bytes
     supply: list[int]
     is_graph: bool
+    upper: bytes = b""
 
 
 class _Heading(Struct):
@@ -52,6 +53,8 @@ class _SavedReduction(_Heading):
     revenue: int
     fallbacks: bytes
     fallback_bundles: _SavedBundles | None  # None if they are the auction's own
+    fallback_supply: list[int] = []
+    settled: dict[int, int] = {}
 
 
 def save_model(scale: Scale, bids: Bids, reduction: Reduction) -> bytes:
@@ -66,6 +69,8 @@ def save_model(scale: Scale, bids: Bids, reduction: Reduction) -> bytes:
         revenue=reduction.revenue,
         fallbacks=array("i", reduction.fallbacks).tobytes(),
         fallback_bundles=None if reduction.bundles is own else _pack_bundles(reduction.bundles),
+        fallback_supply=list(reduction.supply or ()),
+        settled=dict(reduction.settled),
     )
     return msgspec.msgpack.encode(saved)
 
@@ -89,7 +94,15 @@ def load_model(data: bytes, scale: Scale, bids: Bids) -> Reduction:
     models = [_unpack_model(model, scale, bids, len(bundles)) for model in saved.models]
     _require(len(bundles) == len(bids.ids) if bids.is_packing else len(bundles) >= len(bids.ids))
     _require(models and _within(fallbacks, 0, len(bundles)))
-    return Reduction(models, saved.revenue, fallbacks, bundles)
+    _require(
+        _within(saved.settled, 0, len(bundles))
+        and _within(saved.settled.values(), 1, MOST_QUANTITY)
+    )
+    _require(not saved.fallback_supply or _within(bundles.goods, 0, len(saved.fallback_supply)))
+    if not saved.fallback_supply:
+        bundles = Bundles(bundles) if saved.format < 3 else bundles  # it had no use for their units
+    supply = saved.fallback_supply or None
+    return Reduction(models, saved.revenue, fallbacks, bundles, supply, saved.settled)
 
 
 def _own_bundles(conflicts: Conflicts) -> Bundles:
@@ -104,12 +117,13 @@ def _digest(scale: Scale, bids: Bids) -> bytes:
         digest.update(paying_prices(scale.prices))
     else:
         digest.update(array("q", scale.prices[: len(bids.ids)]))
-        costs = bids.tender.fallback_costs if bids.tender else {}
+        costs = bids.fallback_costs
         fallbacks = sorted((bids.conflicts.names[good], str(n)) for good, n in costs.items())
-        cover = bids.tender and bids.tender.is_exact
+        cover = bids.tender and bids.allows_no_surplus
         left_out = sorted(bids.bidders.names[bidder] for bidder in bids.left_out)
         digest.update(msgspec.json.encode([cover, fallbacks, bids.rules, left_out, bids.forced]))
         digest.update(b"%d" % bids.constant if bids.constant else b"")
+        digest.update(msgspec.json.encode(sorted(bids.quantities.items())) * bool(bids.quantities))
     if isinstance(bids.conflicts, ConflictGraph):
         for rivals in bids.conflicts.rivals:
             digest.update(rivals.to_bytes(len(bids.ids) // 8 + 1, "little"))
@@ -139,6 +153,7 @@ def _pack_model(model: Model) -> _SavedModel:
         origins=array("i", model.origins).tobytes(),
         supply=list(model.supply or ()),
         is_graph=model.rivals is not None,
+        upper=model.upper.tobytes() if model.upper else b"",
     )
 
 
@@ -156,7 +171,9 @@ def _unpack_bundles(packed: _SavedBundles) -> Bundles:
 def _unpack_model(packed: _SavedModel, scale: Scale, bids: Bids, columns: int) -> Model:
     """It may have come over the network, and the kernels and GLPK trust their arrays."""
     prices, origins = array("q", packed.prices), array("i", packed.origins)
-    bundles, rivals = _unpack_bundles(packed.bundles), None
+    bundles, rivals, upper = _unpack_bundles(packed.bundles), None, array("i", packed.upper) or None
+    _require(not upper or (len(upper) == len(prices) and packed.supply and not bids.is_packing))
+    _require(_within(upper or (), 1, MOST_QUANTITY))
     _require(len(prices) == len(origins) == len(bundles))
     _require(_within(origins, 0, max(columns, 1)) and _within(bundles.goods, 0, packed.goods))
     _require(packed.goods == len(set(bundles.goods)) and len(packed.supply) in (0, packed.goods))
@@ -166,21 +183,24 @@ def _unpack_model(packed: _SavedModel, scale: Scale, bids: Bids, columns: int) -
     else:
         _require(all(0 < len(bundle) == len(set(bundle)) for bundle in bundles))
     if packed.supply and not bids.is_packing:
-        _check_signed(prices, bundles, packed.supply)
+        _check_signed(prices, bundles, packed.supply, upper or [1] * len(prices))
     else:
-        supply, units = packed.supply or [1] * packed.goods, bundles.units or ()
-        _require(_within([*packed.supply, *units], 1, 1 << 31))
-        _require(all(n <= supply[good] for good, n in zip(bundles.goods, units, strict=False)))
+        units = bundles.units or ()
+        _require(_within(packed.supply, 0, 1 << 31) and _within(units, 1, 1 << 31))
+        _require(packed.supply or max(units, default=1) == 1)
         _require(_within(prices, 0 if packed.is_graph else 1, scale.ceiling + 1))
-    return Model(prices, bundles, packed.goods, origins, rivals, packed.supply or None)
+    return Model(prices, bundles, packed.goods, origins, rivals, packed.supply or None, upper)
 
 
-def _check_signed(prices: Sequence[int], bundles: Bundles, limits: Sequence[int]) -> None:
+def _check_signed(
+    prices: Sequence[int], bundles: Bundles, limits: Sequence[int], upper: Sequence[int]
+) -> None:
     sizes = [0] * len(limits)
-    for row, entry in zip(bundles.goods, bundles.units or repeat(1), strict=False):
+    for column, row, entry in bundles.entries():
         _require(entry)
-        sizes[row] += abs(entry)
-    _require(_within([*sizes, *map(abs, limits), sum(map(abs, prices))], 0, MOST_SUM))
+        sizes[row] += abs(entry) * upper[column]
+    worth = sum(abs(price) * most for price, most in zip(prices, upper, strict=True))
+    _require(_within([*sizes, *map(abs, limits), worth], 0, MOST_SUM))
 
 
 def _within(numbers: Iterable[int], least: int, limit: int) -> bool:

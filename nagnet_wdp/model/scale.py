@@ -5,6 +5,7 @@ from math import gcd
 
 from msgspec import Struct
 
+from nagnet import InputError
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.programme import Programme
 
@@ -23,7 +24,7 @@ def choose_scale(bids: Bids) -> Scale:
     """Exact, unless the revenue could need more than `EXACT_DIGITS` digits."""
     goods, prices = bids.conflicts, bids.worths
     if goods.supply:  # a bid that cannot be filled must not coarsen the rest
-        prices = [p if goods.first_clash([bid]) is None else 0 for bid, p in enumerate(prices)]
+        prices = [p if goods.first_clash({bid: 1}) is None else 0 for bid, p in enumerate(prices)]
     step = gcd(*(price for price in prices if price > 0)) or 1
     most = sum(price for price in prices if price > 0)
     if most // step >= 10**EXACT_DIGITS:
@@ -40,24 +41,39 @@ def choose_scale(bids: Bids) -> Scale:
 
 
 def choose_signed_scale(bids: Bids, programme: Programme) -> Scale:
-    prices = programme.prices
+    prices, upper = programme.prices, programme.upper
     step, warnings = gcd(*prices) or 1, []
-    size = signed_size(prices)
+    size = signed_size(prices, [prices[column] * (most - 1) for column, most in upper.items()])
     if size // step >= 10**EXACT_DIGITS:
+        _refuse_quantities(bids)
         step = 10 ** (len(str(size)) - EXACT_DIGITS)
-        warnings.append(_rounding_warning(bids, step, 2 * len(prices)))
+        warnings.append(_rounding_warning(bids, step, 2 * (len(prices) + sum(upper.values()))))
     scaled = [-(-price // step) for price in prices]
-    return Scale(scaled, step, sum(price for price in scaled if price > 0), warnings)
+    gains = (price * programme.upper_of(column) for column, price in enumerate(scaled) if price > 0)
+    return Scale(scaled, step, sum(gains), warnings)
 
 
-def signed_size(prices: Sequence[int]) -> int:
-    """What has to fit in `EXACT_DIGITS` digits: a thousandth of them all together."""
-    return sum(map(abs, prices)) // 1000
+def signed_size(prices: Iterable[int], further: Iterable[int]) -> int:
+    """What has to fit in `EXACT_DIGITS` digits: a thousandth of them all together. `further` are
+    what the columns are worth past their first unit."""
+    return (sum(map(abs, prices)) + sum(map(abs, further))) // 1000
+
+
+def _refuse_quantities(bids: Bids) -> None:
+    """To round a price would put a quantity's total out by as many times."""
+    if any(quantity.max > 1 for quantity in bids.quantities.values()):
+        totals = [abs(bids.total({bid: bids.quantity_of(bid).max})) for bid in range(len(bids.ids))]
+        largest = totals.index(max(totals))
+        raise InputError(
+            f"the bids' totals together need more than {EXACT_DIGITS + 3} digits, which is past "
+            f"what is exact; the largest is {bids.whereabouts(largest)}, at "
+            f"{bids.money(totals[largest]):,f}. Lower its max, or round with -o places=N"
+        )
 
 
 def _rounding_warning(bids: Bids, step: int, most_winners: int) -> str:
     unit, tolerance = (bids.money(step * count).normalize() for count in (1, most_winners))
-    total, way = ("cost", "down") if bids.tender else ("revenue", "up")
+    total, way = bids.side.total, "up" if bids.side.sign > 0 else "down"
     hint = "; -o places=N rounds the prices as they are read" if bids.places > 2 else ""
     return (
         f"the {total} {ROUNDING}, so the search rounded prices {way} to multiples of {unit:f}; the "

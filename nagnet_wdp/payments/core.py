@@ -15,10 +15,11 @@ from math import ceil, lcm
 
 from msgspec.structs import replace
 
+from nagnet_wdp.auction.award import Change, change_between, changed
 from nagnet_wdp.payments.auxiliary import auxiliary_bid, is_real, private_good
 from nagnet_wdp.payments.projection import Projection
-from nagnet_wdp.payments.subauction import OutOfTimeError, Subauction, SubauctionSolver
-from nagnet_wdp.payments.vcg import Award
+from nagnet_wdp.payments.subauction import OutOfTimeError, Subauction, SubauctionSolver, Values
+from nagnet_wdp.payments.vcg import Outcome
 
 Money = Fraction | int
 FEW_WINNERS = 25  # exact arithmetic is then quicker than importing NumPy
@@ -30,23 +31,23 @@ class Core:
     those, in units that are `finer` times smaller than the subauction's."""
 
     def __init__(
-        self, award: Award, floors: Mapping[int, int], finer: int, solver: SubauctionSolver
+        self, outcome: Outcome, floors: Mapping[int, int], finer: int, solver: SubauctionSolver
     ) -> None:
-        self._award, self._finer, self._solver = award, finer, solver
+        self._outcome, self._finer, self._solver = outcome, finer, solver
         self._bidders = list(floors)
         self._order = {bidder: at for at, bidder in enumerate(floors)}
         self._floors = [floor * finer for floor in floors.values()]
-        self._caps = [(award.offers[bidder] - floor) * finer for bidder, floor in floors.items()]
+        self._caps = [(outcome.offers[bidder] - floor) * finer for bidder, floor in floors.items()]
         self._projection = Projection(self._caps, solver.check_time)
         self._rises = [0] * len(self._caps)  # the last point that was tried
         self._constraints: dict[frozenset[int], int] = {}
         self._constraints_on: list[list[frozenset[int]]] = [[] for _ in floors]
-        self._changes: dict[frozenset[int], list[int]] = {}  # that each constraint comes from
+        self._changes: dict[frozenset[int], Change] = {}  # that each constraint comes from
         self._pending: list[tuple[frozenset[int], int]] = []  # not yet in the projection
-        self._recent: deque[list[int]] = deque(maxlen=RECENT)  # as changes from the winners
-        self._combining = _combining_bidders(award, floors)
+        self._recent: deque[Change] = deque(maxlen=RECENT)  # as changes from the winners
+        self._combining = _combining_bidders(outcome, floors)
 
-    def payments(self, changes: Sequence[list[int]]) -> dict[int, int]:
+    def payments(self, changes: Sequence[Change]) -> dict[int, int]:
         """`changes` are any that are known to lead from the winners to an allocation."""
         with suppress(OutOfTimeError):
             for change in self._solver.watched(changes):
@@ -68,9 +69,9 @@ class Core:
             if not (self._is_blocked(exact) or (rises != exact and self._is_blocked(rises))):
                 return
 
-    def tightest(self) -> dict[int, tuple[list[int], list[int]]]:
+    def tightest(self) -> dict[int, tuple[list[int], Change]]:
         """For each bidder that pays over its floor: the winners in the constraint that sets that,
-        and the bids that change sides if their rivals take their place."""
+        and what changes if their rivals take their place."""
         slack, found = self._slack(self._rises), {}
         for bidder, rise, own in zip(self._bidders, self._rises, self._constraints_on, strict=True):
             if rise:
@@ -120,17 +121,17 @@ class Core:
             return False
         self._solver.check_time()
         factor = lcm(*(share.denominator for share in surplus))
-        factor = min(factor, max(self._finer, self._award.subauction.headroom))
+        factor = min(factor, max(self._finer, self._outcome.subauction.headroom))
         kept = {bidder: round(surplus[at] * factor) for bidder, at in self._order.items()}
         subauction = self._rivalry(factor, kept)
-        winners = self._award.winners
-        starts = (self._with_auxiliaries(winners ^ {*change}) for change in [[], *self._recent])
+        values = self._outcome.values
+        starts = (self._with_auxiliaries(changed(values, change)) for change in [{}, *self._recent])
         if subauction.is_packing:
-            starts = ({bid for bid in bids if subauction.prices[bid] > 0} for bids in starts)
-        start = max(starts, key=subauction.worth)
-        found = set(filter(is_real, self._solver.best(subauction, start)))
-        self._recent.append(list(found ^ winners))
-        broken = [self._learn(change, rises) for change in self._award.changes_to(found)]
+            starts = ({bid: 1 for bid in bids if subauction.prices[bid] > 0} for bids in starts)
+        best = self._solver.best(subauction, max(starts, key=subauction.worth))
+        found = {column: value for column, value in best.items() if is_real(column)}
+        self._recent.append(change_between(values, found))
+        broken = [self._learn(change, rises) for change in self._outcome.changes_to(found)]
         return any(broken)
 
     def _rivalry(self, factor: int, kept: Mapping[int, int]) -> Subauction:
@@ -140,7 +141,7 @@ class Core:
         that conflicts with them all, and earns the surplus if the bidder abstains. Otherwise it is
         their indicator, and costs the surplus.
         """
-        subauction, bidder_of = self._award.subauction, self._award.bidder_of
+        subauction, bidder_of = self._outcome.subauction, self._outcome.bidder_of
         prices = {bid: price * factor for bid, price in subauction.prices.items()}
         wants, supply = {bid: subauction.wants[bid] for bid in prices}, dict(subauction.supply)
         for bid in prices.keys() & bidder_of.keys():
@@ -153,18 +154,19 @@ class Core:
             if subauction.is_packing:
                 prices[added], wants[added] = kept[bidder], {private_good(bid): 1 for bid in bids}
             else:
-                prices[added], wants[added], supply[link] = -kept[bidder], {link: -len(bids)}, 0
+                most = sum(map(subauction.upper_of, bids))
+                prices[added], wants[added], supply[link] = -kept[bidder], {link: -most}, 0
         return replace(subauction, prices=prices, wants=wants, supply=supply)
 
-    def _with_auxiliaries(self, allocation: set[int]) -> set[int]:
-        present, bidders = self._award.bidders_in(allocation), self._combining.keys()
-        due = bidders - present if self._award.subauction.is_packing else bidders & present
-        return allocation | set(map(auxiliary_bid, due))
+    def _with_auxiliaries(self, allocation: Values) -> dict[int, int]:
+        present, bidders = self._outcome.bidders_in(allocation), self._combining.keys()
+        due = bidders - present if self._outcome.subauction.is_packing else bidders & present
+        return {**allocation, **dict.fromkeys(map(auxiliary_bid, due), 1)}
 
-    def _learn(self, change: list[int], rises: Sequence[Money]) -> bool:
+    def _learn(self, change: Change, rises: Sequence[Money]) -> bool:
         """Adds the constraint of one independent change from the winners. Is it broken?"""
-        members = frozenset(self._order[bidder] for bidder in self._award.displaced_by(change))
-        loss = max(0, self._award.loss_by(change))
+        members = frozenset(self._order[bidder] for bidder in self._outcome.displaced_by(change))
+        loss = max(0, self._outcome.loss_by(change))
         least = sum(self._caps[at] for at in members) - loss * self._finer
         if least <= self._constraints.get(members, 0):
             return False
@@ -175,17 +177,17 @@ class Core:
         return sum(rises[at] for at in members) < least
 
 
-def _combining_bidders(award: Award, winners: Collection[int]) -> dict[int, list[int]]:
-    """The winners that might win several bids, each with all its bids."""
-    subauction, bids_of = award.subauction, defaultdict(list)
+def _combining_bidders(outcome: Outcome, winners: Collection[int]) -> dict[int, list[int]]:
+    """The winners that might win several times, each with all its bids."""
+    subauction, bids_of = outcome.subauction, defaultdict(list)
     for bid in subauction.prices:
-        if award.bidder_of.get(bid) in winners:
-            bids_of[award.bidder_of[bid]].append(bid)
+        if outcome.bidder_of.get(bid) in winners:
+            bids_of[outcome.bidder_of[bid]].append(bid)
 
     def exclusive(bids: list[int]) -> bool:
         shared = set(subauction.wants[bids[0]]).intersection(
             *(subauction.wants[bid] for bid in bids)
         )
-        return len(bids) == 1 or any(map(subauction.is_single, shared))
+        return sum(map(subauction.upper_of, bids)) == 1 or any(map(subauction.is_single, shared))
 
     return {bidder: bids for bidder, bids in bids_of.items() if not exclusive(bids)}

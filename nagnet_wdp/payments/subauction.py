@@ -12,15 +12,17 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from nagnet import InputError, Result
+from nagnet_wdp.auction.award import Solution, as_solution, award_of
 from nagnet_wdp.auction.bids import Conflicts
 from nagnet_wdp.auction.bundles import connected
-from nagnet_wdp.auction.programme import Programme, Row
-from nagnet_wdp.formats.packed import pack, pack_signed
+from nagnet_wdp.auction.programme import Programme
+from nagnet_wdp.formats.packed import Packed, pack, pack_programme
 from nagnet_wdp.model.scale import EXACT_DIGITS, revenue_ceiling, signed_size, was_rounded
 from nagnet_wdp.payments.auxiliary import BONUS_GOOD, auxiliary_bid, bidder_key, private_good
 
 Wants = Mapping[int, int]
-Solve = Callable[[bytes, list[int] | None, str], Result | None]
+Values = Mapping[int, int]  # of the columns that are above zero
+Solve = Callable[[bytes, Solution | None, str], Result | None]
 """Is given a packed auction, winners to start from and a purpose. None means out of time."""
 SideBySide = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 """Does as `map` does, perhaps in threads."""
@@ -50,6 +52,7 @@ class Subauction(Struct, dict=True):
     is_packing: bool = True
     signed_goods: Collection[int] = ()  # those with a negative entry
     first_derived: int = sys.maxsize  # the programme's columns from this one on are not bids
+    upper: Mapping[int, int] = {}  # of the columns that may be above one
 
     @classmethod
     def of(cls, programme: Programme, bids: int, watch: Watch = iter) -> "Subauction":
@@ -60,7 +63,9 @@ class Subauction(Struct, dict=True):
                 wants[column][good] = entry
         supply = {good: row.limit for good, row in enumerate(rows)}
         signed = {good for good, row in enumerate(rows) if min(row.terms.values(), default=0) < 0}
-        return cls(dict(enumerate(programme.prices)), wants, supply, False, signed, bids)
+        return cls(
+            dict(enumerate(programme.prices)), wants, supply, False, signed, bids, programme.upper
+        )
 
     @classmethod
     def packing(
@@ -71,24 +76,33 @@ class Subauction(Struct, dict=True):
         wants = {bid: dict(conflicts.bundles.wants(bid)) for bid in watch(paying)}
         supply = {good: units for good, units in enumerate(conflicts.supply or ()) if units != 1}
         whole = cls(paying, wants, supply)
-        return whole.after(()) if supply or conflicts.bundles.units else whole
+        return whole.after({}) if supply or conflicts.bundles.units else whole
 
-    def worth(self, bids: Iterable[int]) -> int:
-        return sum(self.prices[bid] for bid in bids)
+    def worth(self, values: Values) -> int:
+        return sum(self.prices[column] * value for column, value in values.items())
+
+    def upper_of(self, column: int) -> int:
+        return self.upper.get(column, 1)
+
+    def has_quantities(self) -> bool:
+        return any(column < self.first_derived for column in self.upper.keys() & self.prices.keys())
 
     def is_single(self, good: int) -> bool:
         """Whether no two bids for it can both win."""
         return self.supply.get(good, 1) == 1 and good not in self.signed_goods
 
-    def allows(self, winners: Iterable[int]) -> bool:
+    def allows(self, winners: Values) -> bool:
         return min(self._left_by(winners).values(), default=0) >= 0
 
     @cached_property
     def headroom(self) -> int:
         """By how much prices can be multiplied and stay exact, with a margin for added bids."""
         prices, wants = list(self.prices.values()), (self.wants[bid] for bid in self.prices)
+        further = (self.prices.get(column, 0) * (most - 1) for column, most in self.upper.items())
         size = (
-            revenue_ceiling(prices, wants, self.supply) if self.is_packing else signed_size(prices)
+            revenue_ceiling(prices, wants, self.supply)
+            if self.is_packing
+            else signed_size(prices, further)
         )
         return max(1, 10**EXACT_DIGITS // (4 * (size + len(prices)) or 1))
 
@@ -101,9 +115,9 @@ class Subauction(Struct, dict=True):
         goods = (good for bid in bids for good in self.wants[bid] if good in self.supply)
         return replace(self.among(bids), supply={good: self.supply[good] for good in goods})
 
-    def after(self, winners: Iterable[int]) -> "Subauction":
-        """What is left once these have won."""
-        left = self._left_by(taken := set(winners))
+    def after(self, winners: Values) -> "Subauction":
+        """What is left once these have won just so many times, which may be none."""
+        left = self._left_by(taken := winners)
         prices = {
             bid: price
             for bid, price in self.prices.items()
@@ -113,6 +127,13 @@ class Subauction(Struct, dict=True):
             )
         }
         return replace(self, prices=prices, supply=left)
+
+    def between(self, column: int, least: int, most: int) -> "Subauction":
+        """What is left once it has won `least` times, and may win up to `most`."""
+        if least == most:
+            return self.after({column: least})
+        upper = {**self.upper, column: most - least}
+        return replace(self, supply=self._left_by({column: least}), upper=upper)
 
     def favouring(self, bonuses: Mapping[int, int]) -> "Subauction":
         """One of these bids may add its bonus. Each gets an auxiliary twin that does."""
@@ -130,19 +151,15 @@ class Subauction(Struct, dict=True):
     def packed(self, bids: Sequence[int]) -> bytes:
         """For the searchers, with only these bids."""
         prices, wants = [self.prices[bid] for bid in bids], [self.wants[bid] for bid in bids]
-        if self.is_packing:
-            return pack(prices, wants, self.part(bids).supply if self.supply else {})
-        terms: dict[int, dict[int, int]] = {good: {} for good in self.supply}
-        for column, own in enumerate(wants):
-            for good, entry in own.items():
-                terms.setdefault(good, {})[column] = entry
-        return pack_signed(prices, [Row(t, self.supply.get(good, 1)) for good, t in terms.items()])
+        supply = self.part(bids).supply if self.is_packing and self.supply else self.supply
+        upper = {at: self.upper[bid] for at, bid in enumerate(bids) if bid in self.upper}
+        return pack(Packed(prices, wants, supply, upper, self.is_packing))
 
-    def _left_by(self, winners: Iterable[int]) -> dict[int, int]:
+    def _left_by(self, winners: Values) -> dict[int, int]:
         left = dict(self.supply)
-        for bid in winners:
+        for bid, times in winners.items():
             for good, units in self.wants[bid].items():
-                left[good] = left.get(good, 1) - units
+                left[good] = left.get(good, 1) - units * times
         return left
 
 
@@ -165,7 +182,7 @@ def independent(
 
 
 class Best(NamedTuple):
-    found: set[int] | None
+    found: dict[int, int] | None
     bound: float  # a whole number that no allocation is worth more than, or infinite
 
 
@@ -219,49 +236,50 @@ class SubauctionSolver:
                 answers.update(answer)
         return answers
 
-    def best(self, subauction: Subauction, start: Iterable[int]) -> set[int]:
+    def best(self, subauction: Subauction, start: Values) -> dict[int, int]:
         """`start` is an allocation, and the answer is no worse."""
         found = self.best_if_any(subauction, start)
         assert found is not None
         return found
 
-    def best_if_any(self, subauction: Subauction, start: Iterable[int] | None) -> set[int] | None:
+    def best_if_any(self, subauction: Subauction, start: Values | None) -> dict[int, int] | None:
         """None if there is no allocation; or once it has `stopped`, if none is known."""
         return self.best_and_bound(subauction, start).found
 
-    def best_and_bound(self, subauction: Subauction, start: Iterable[int] | None) -> Best:
+    def best_and_bound(self, subauction: Subauction, start: Values | None) -> Best:
         is_packing = subauction.is_packing
         bids = [bid for bid, price in subauction.prices.items() if price > 0 or not is_packing]
-        known = None if start is None else set(start).intersection(bids)
+        known = None if start is None else {bid: start[bid] for bid in bids if bid in start}
         if not (is_packing or known is None or subauction.allows(known)):
             known = None
-        if is_packing and known == set(bids):
-            return Best(known, subauction.worth(bids))
+        if is_packing and known is not None and len(known) == len(bids):
+            return Best(known, subauction.worth(known))
         if self.must_stop():
             return Best(known, inf)
-        positions = None if known is None else [at for at, bid in enumerate(bids) if bid in known]
-        ones, bound = self._best_of(subauction.packed(bids), positions)
-        if ones is None:
+        positions = (
+            None if known is None else {at: known[b] for at, b in enumerate(bids) if b in known}
+        )
+        values, bound = self._best_of(subauction.packed(bids), positions)
+        if values is None:
             return Best(known, bound)
-        found = {bids[at] for at in ones}
+        found = {bids[at]: value for at, value in values.items()}
         is_better = known is None or subauction.worth(found) >= subauction.worth(known)
         return Best(found if is_better else known, bound)
 
-    def best_in(self, programme: Programme, start: set[int] | None = None) -> Best:
-        """`start` is columns that it allows. Unless it is proved, the answer may be worse."""
+    def best_in(self, programme: Programme, start: Values | None = None) -> Best:
+        """`start` is values that it allows. Unless it is proved, the answer may be worse."""
         if self.must_stop():
             return Best(None, inf)
-        data = pack_signed(programme.prices, [Row(*row[:2]) for row in programme.inequalities()])
-        return self._best_of(data, None if start is None else sorted(start))
+        return self._best_of(pack_programme(programme), start)
 
-    def _best_of(self, data: bytes, start: list[int] | None) -> Best:
-        if not (result := self._result(data, start)):
+    def _best_of(self, data: bytes, start: Values | None) -> Best:
+        if not (result := self._result(data, None if start is None else as_solution(start))):
             return Best(None, inf)
         bound = -inf if result.status == "infeasible" else inf
         bound = bound if result.bound is None else int(result.bound)
-        return Best(None if result.solution is None else set(result.solution), bound)
+        return Best(None if result.solution is None else award_of(result.solution), bound)
 
-    def _result(self, data: bytes, start: list[int] | None) -> Result | None:
+    def _result(self, data: bytes, start: Solution | None) -> Result | None:
         try:
             result = self._solve(data, start, self.purpose)
         except InputError as error:  # what has been found so far must not be lost

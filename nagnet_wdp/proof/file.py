@@ -13,7 +13,7 @@ from nagnet_wdp.auction.money import parse_amount
 from nagnet_wdp.auction.programme import Programme
 from nagnet_wdp.proof.claims import CertificateError, Claims
 
-MAGIC, FORMAT = b"nagnet-certificate ", 1
+MAGIC, FORMAT = b"nagnet-certificate ", 2
 CHECKSUM_BYTES = 32
 MOST_CLAIM_BYTES = 1 << 28
 MOST_LISTED = 1 << 24
@@ -28,7 +28,8 @@ LIST = struct.Struct("<IB")  # how many numbers, and the bytes of each
 
 def digest_of(programme: Programme) -> str:
     rows = [row[:3] for row in programme.rows]
-    return sha256(msgspec.json.encode((programme.prices, rows))).hexdigest()
+    upper = [sorted(programme.upper.items())] if programme.upper else []
+    return sha256(msgspec.json.encode((programme.prices, rows, *upper))).hexdigest()
 
 
 def framed(claims: Claims, steps: Iterable[bytes]) -> Iterator[bytes]:
@@ -54,8 +55,8 @@ def read_claims(file: BinaryIO) -> Claims:
     first = file.readline(64)
     if not first.startswith(MAGIC):
         raise CertificateError("this is not a certificate")
-    if first != b"%s%d\n" % (MAGIC, FORMAT):
-        raise CertificateError(f"it is not of format {FORMAT}, which is what this nagnet reads")
+    if first not in (b"%s%d\n" % (MAGIC, known) for known in range(1, FORMAT + 1)):
+        raise CertificateError(f"it is not of format 1 or {FORMAT}, which this nagnet reads")
     checksum, left = sha256(), file.seek(0, os.SEEK_END) - CHECKSUM_BYTES
     file.seek(0)
     while left > 0 and (chunk := file.read(min(left, 1 << 20))):

@@ -1,8 +1,7 @@
 """Writes the proof of the winners in the VIPR format (Cheung, Gleixner and Steffy, 2017).
 
-It follows the certificate with the checker, and derives each step as it goes. VIPR has no fixed
-columns, so each case has one constraint that holds them all: their distances from their values add
-up to at most zero. Every constraint is written as "at most".
+It follows the certificate with the checker, and derives each step as it goes. VIPR has no cases, so
+each bound that the checker holds is a constraint of its own. Every one is written as "at most".
 """
 
 from collections import Counter
@@ -16,15 +15,7 @@ import numpy as np
 
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.proof import colouring, file
-from nagnet_wdp.proof.checker import (
-    OPEN,
-    Checker,
-    Numbers,
-    Row,
-    claimed_programme,
-    opposite,
-    row_of,
-)
+from nagnet_wdp.proof.checker import Bound, Checker, Row, claimed_programme, opposite
 from nagnet_wdp.proof.claims import Claims, Statement, statements
 
 Terms = Mapping[int, int]
@@ -41,7 +32,7 @@ class Split(NamedTuple):
 
 
 class Frame(NamedTuple):
-    fixings: int
+    bounds: dict[tuple[int, bool], int]
     refutation: int | None
     splits: list[Split]
     assumption: int
@@ -52,7 +43,7 @@ def as_vipr(bids: Bids, claims: Claims, steps: BinaryIO) -> Iterator[bytes]:
     """Raises `CertificateError`, before it yields anything, unless that proof holds."""
     programme = claimed_programme(bids, claims)
     statement = next(statements(bids, programme, claims))
-    unit = Fraction(gcd(*programme.prices) or 1, 10**bids.places) * (-1 if bids.tender else 1)
+    unit = Fraction(gcd(*programme.prices) or 1, 10**bids.places) * bids.side.sign
     with TemporaryFile() as derivations:
         writer = _Writer(statement, steps, derivations)
         writer.derive_all(unit)
@@ -64,22 +55,24 @@ def as_vipr(bids: Bids, claims: Claims, steps: BinaryIO) -> Iterator[bytes]:
 
 def _problem(statement: Statement, unit: Fraction) -> Iterator[str]:
     """`unit` is what a price of one is in money. A tender's is negative."""
-    columns, ones = range(len(statement.prices)), statement.reached_by
+    programme, values = statement.programme, statement.reached_by
+    columns = range(len(programme.prices))
     yield "% Written by nagnet. x1 is the first bid; any columns after the bids are derived."
     yield f"VER 1.0\nVAR {len(columns)}\n{' '.join(f'x{column + 1}' for column in columns)}"
     yield f"INT {len(columns)}\n{' '.join(map(str, columns))}"
-    objective = {column: price * unit for column, price in enumerate(statement.prices)}
+    objective = {column: price * unit for column, price in enumerate(programme.prices)}
     yield f"OBJ {'max' if unit > 0 else 'min'}\n{_listed(objective)}"
-    yield f"CON {2 * len(columns) + len(statement.rows)} {2 * len(columns)}"
+    yield f"CON {2 * len(columns) + len(programme.rows)} {2 * len(columns)}"
     for column in columns:
-        yield f"lower{column + 1} G 0 1 {column} 1\nupper{column + 1} L 1 1 {column} 1"
-    for number, row in enumerate(statement.rows, 1):
+        yield f"lower{column + 1} G 0 1 {column} 1"
+        yield f"upper{column + 1} L {programme.upper_of(column)} 1 {column} 1"
+    for number, row in enumerate(programme.rows, 1):
         yield f"row{number} L {row.limit} {_listed(row.terms)}"
-    if ones is None:
+    if values is None:
         yield "RTP infeas\nSOL 0"
     else:
         best = statement.most * unit
-        yield f"RTP range {best} {best}\nSOL 1\nwinners {_listed(dict.fromkeys(sorted(ones), 1))}"
+        yield f"RTP range {best} {best}\nSOL 1\nwinners {_listed(dict(sorted(values.items())))}"
 
 
 def _listed(terms: Weights) -> str:
@@ -96,12 +89,12 @@ class _Writer(Checker):
     def __init__(self, statement: Statement, steps: BinaryIO, out: BinaryIO) -> None:
         super().__init__(statement, steps)
         self._out = out
-        self.count = self.first_derived = 2 * self.width + len(statement.rows)
+        self.count = self.first_derived = 2 * self.width + len(statement.programme.rows)
         self._numbers: dict[int, tuple[int, Row]] = {}  # by a row's identity, which it keeps
         for name in range(file.FIRST_ROW, len(self.given)):
             self._number(self.given[name], 2 * self.width + name - file.FIRST_ROW)
-        self._fixings = self._derive("L 0 0", "lin", {})
-        self._number(self.rows[file.EMPTY_ROW], self._fixings)
+        self._number(self.rows[file.EMPTY_ROW], self._derive("L 0 0", "lin", {}))
+        self._bounds: dict[tuple[int, bool], int] = {}  # derived, by column and whether lower
         self._refutation: int | None = None
         self._splits: list[Split] = []
         self._frames: list[Frame] = []
@@ -109,7 +102,7 @@ class _Writer(Checker):
     def derive_all(self, unit: Fraction) -> None:
         statement, objective = self.statement, self.rows[file.OBJECTIVE_ROW]
         if statement.reached_by is None:
-            self._number(objective, self._fixings)
+            self._number(objective, self._number_of(self.rows[file.EMPTY_ROW]))
             self.check()
             self._unsplit()
             return
@@ -123,26 +116,24 @@ class _Writer(Checker):
             f"{'L' if unit > 0 else 'G'} {statement.most * unit} OBJ", "lin", {proved: unit}
         )
 
-    def branch(self, column: int, value: int) -> None:
-        before = self.values.copy()
-        super().branch(column, value)
-        other_side = row_of([column], [1 if value else -1], 0 if value else -1)
-        self._split(other_side, this_side := row_of([column], [-1 if value else 1], -value))
-        self._derive_fixing(before, this_side)
+    def branch(self, bound: Bound) -> None:
+        self.begin_case(bound.opposite())
+        self._split(self._row_for(bound.opposite()), this_side := self._row_for(bound))
+        self._draw_from_branch(bound, this_side)
 
     def begin_lemma(self, name: int, row: Row) -> None:
         super().begin_lemma(name, row)
         self._split(row, self.rows[name])
 
     def end_case(self) -> None:
-        before, _, _, (_, fact) = self._waiting[-1]
-        before = before.copy()
-        super().end_case()
+        sequel = self.leave_case()
         refutation = self._unsplit()
-        self._fixings, self._refutation, self._splits, first, row = self._frames.pop()
+        self._bounds, self._refutation, self._splits, first, row = self._frames.pop()
         self._splits.append(Split(refutation, first, self._assume(row)))
-        if not isinstance(fact, Row):
-            self._derive_fixing(before, row)
+        if isinstance(sequel, Bound):
+            self._draw_from_branch(sequel, row)
+        else:
+            self.give_name(*sequel)
 
     def add_up(self, names: list[int], multipliers: list[int]) -> None:
         row, weights = self.sum_of(names, multipliers), Counter[int]()
@@ -169,9 +160,8 @@ class _Writer(Checker):
 
     def colour(self, name: int, columns: list[int], shape: list[int]) -> None:
         """The checker's own search, with its branches and duals as steps."""
-        before = self.values.copy()
         super().colour(name, columns, shape)
-        self.values, self.is_closed = before, False
+        self.is_closed = False
         gains, budget = self.gains_and_budget(name, columns)
         rivals = self.rivals_among(columns)
 
@@ -180,7 +170,7 @@ class _Writer(Checker):
             unpaid = colouring.pay_for(gains, rivals, budget, left, duals)
             for at in (at for at in range(unpaid.bit_length()) if unpaid >> at & 1):
                 left ^= 1 << at
-                self.branch(columns[at], 1)
+                self.branch(Bound(columns[at], True, 1))
                 refute(left & ~rivals[at], budget - gains[at])
                 self.end_case()
             if not self.is_closed:
@@ -192,12 +182,13 @@ class _Writer(Checker):
         refute((1 << len(columns)) - 1, budget)
         self._require(self.is_closed, "a colouring has a column that is fixed")
 
-    def _derive_fixing(self, before: Numbers, side: Row) -> None:
-        """Goes back to the values before a branch, and comes to the checker's by sums."""
-        if self._refutation is not None:
-            return
-        self.values, self.is_closed = before, False
-        exclusions = self.exclusions[side.columns[0]] if side.limit else ()
+    def _row_for(self, bound: Bound) -> Row:
+        sign = -1 if bound.is_lower else 1
+        return self.row_of([bound.column], [sign], sign * bound.value)
+
+    def _draw_from_branch(self, bound: Bound, side: Row) -> None:
+        """Comes to the checker's bounds by sums."""
+        exclusions = self.exclusions[bound.column] if bound.is_lower and bound.value > 0 else ()
         for row in (side, *(self.given[name] for name in exclusions)):
             if not self.is_closed:
                 self._draw_from(row, {self._number_of(row): 1})
@@ -205,36 +196,52 @@ class _Writer(Checker):
     def _draw_from(self, row: Row, weights: Terms) -> None:
         """Does as `Checker.add_up` does, with the row that these constraints add up to."""
         slack, terms = self.slack_of(row)[0], _terms(row)
-        forced = {
-            column: int(entry < 0)
-            for column, entry in terms.items()
-            if 0 <= slack < abs(entry) and self.values[column] == OPEN
-        }
-        if slack >= 0 and not forced:
-            return
-        fixed = np.flatnonzero(self.values != OPEN).tolist()
-        force = max((abs(terms.get(column, 0)) for column in fixed), default=0)
-        for column in fixed if force else ():
-            terms[column] = terms.get(column, 0) + (-force if self.values[column] else force)
-        total = Counter(weights)
-        total[self._fixings] += force
-        for column, entry in terms.items():  # its bound takes away all that is not wanted of it
-            entry -= (slack + 1) * (1 - 2 * forced[column]) if column in forced else 0
-            total[2 * column + (entry < 0)] -= entry
         if slack < 0:
-            self._refutation, self.is_closed = self._derive(ABSURD, "lin", total), True
+            self._refutation = self._derive(ABSURD, "lin", self._without(terms, weights))
+            self.is_closed = True
             return
-        new = self._derive(_distance(forced), "rnd", total, slack + 1)
-        self.values[list(forced)] = list(forced.values())
-        every = {column: int(self.values[column]) for column in (*fixed, *forced)}
-        self._fixings = self._derive(_distance(every), "lin", {self._fixings: 1, new: 1})
+        widths = self.upper - self.lower
+        forced = {c: entry for c, entry in terms.items() if abs(entry) * int(widths[c]) > slack}
+        others = {column: entry for column, entry in terms.items() if column not in forced}
+        narrowed = self._narrowed(forced, self._without(others, weights), slack) if forced else ()
+        for (column, is_lower, value), number in list(narrowed):
+            (self.lower if is_lower else self.upper)[column] = value
+            self._bounds[column, is_lower] = number
+
+    def _narrowed(self, terms: Terms, weights: Terms, slack: int) -> Iterator[tuple[Bound, int]]:
+        """The weights add up to a row of just these terms. It halves them, so that each bound does
+        not have to name all the others."""
+        if len(terms) == 1:
+            [(column, entry)] = terms.items()
+            sign, distance = (1 if entry > 0 else -1), slack // abs(entry)
+            bound = Bound(column, entry < 0, self._best_value(column, entry) + sign * distance)
+            text = f"L {sign * bound.value} 1 {column} {sign}"
+            yield bound, self._derive(text, "rnd", weights, abs(entry))
+            return
+        limit = slack + sum(entry * self._best_value(c, entry) for c, entry in terms.items())
+        whole = {self._derive(f"L {limit} {_listed(terms)}", "lin", weights): 1}
+        pairs = list(terms.items())
+        first, second = dict(pairs[: len(pairs) // 2]), dict(pairs[len(pairs) // 2 :])
+        yield from self._narrowed(first, self._without(second, whole), slack)
+        yield from self._narrowed(second, self._without(first, whole), slack)
+
+    def _best_value(self, column: int, entry: int) -> int:
+        return int((self.lower if entry > 0 else self.upper)[column])
+
+    def _without(self, terms: Terms, weights: Terms) -> Terms:
+        """Adds the bounds that take these terms out of a row."""
+        total = Counter(weights)
+        for column, entry in terms.items():
+            if (derived := self._bounds.get((column, entry > 0))) is not None:
+                total[derived] += abs(entry)
+            else:  # the problem's own lower bound is written as "at least"
+                total[2 * column + (entry < 0)] -= entry
+        return total
 
     def _split(self, second: Row, first: Row) -> None:
         assumption = self._assume(first)
-        self._frames.append(
-            Frame(self._fixings, self._refutation, self._splits, assumption, second)
-        )
-        self._splits = []
+        self._frames.append(Frame(self._bounds, self._refutation, self._splits, assumption, second))
+        self._bounds, self._splits = dict(self._bounds), []
 
     def _unsplit(self) -> int:
         refutation = self._refutation
@@ -268,8 +275,3 @@ class _Writer(Checker):
         self._out.write(f"d{self.count} {constraint} {{ {reason} }} -1\n".encode())
         self.count += 1
         return self.count - 1
-
-
-def _distance(values: Terms) -> str:
-    terms = {column: 1 - 2 * value for column, value in values.items()}
-    return f"L {-sum(values.values())} {_listed(terms)}"

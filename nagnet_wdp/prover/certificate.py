@@ -11,6 +11,7 @@ import msgspec
 from msgspec.structs import replace
 
 from nagnet import Result, RunError
+from nagnet_wdp.auction.award import Award, as_solution
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.formulation import formulate
 from nagnet_wdp.auction.graph import ConflictGraph
@@ -19,7 +20,7 @@ from nagnet_wdp.options import Rule
 from nagnet_wdp.payments.settlement import Settlement
 from nagnet_wdp.payments.subauction import SideBySide
 from nagnet_wdp.proof import file
-from nagnet_wdp.proof.claims import Claims, Statement, statements
+from nagnet_wdp.proof.claims import Claims, Statement, as_claimed, statements
 from nagnet_wdp.prover.assembly import Assembly, Span, Spool
 from nagnet_wdp.prover.plugin import Request
 from nagnet_wdp.prover.record import Certificate
@@ -32,13 +33,17 @@ Prove = Callable[[bytes, Callable[[bytes], None]], Result | None]
 
 
 def claims_of(
-    bids: Bids, winners: list[int] | None, rule: Rule | None, settlement: Settlement
+    bids: Bids, winners: Award | None, rule: Rule | None, settlement: Settlement
 ) -> Claims:
     """`rule` is that of payments which are final."""
     without = [bids.bidders.names[bidder] for bidder in bids.left_out]
-    claims = Claims("", winners, without, [bids.ids[bid] for bid in bids.forced])
+    solution = None if winners is None else as_solution(winners)
+    claims = Claims("", solution, without, [bids.ids[bid] for bid in bids.forced])
     if winners is not None and rule in ("vcg", "core"):
-        claims.absences = settlement.absences
+        claims.absences = {
+            name: None if change is None else as_claimed(change, winners)
+            for name, change in settlement.absences.items()
+        }
     if winners is not None and rule == "core":
         claims.core = {name: paid for name, paid in settlement.payments.items() if paid is not None}
     return claims

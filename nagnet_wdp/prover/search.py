@@ -43,16 +43,16 @@ class TaskSearch(NamedTuple):
 
     def prove(self, task: Task, may_split: bool) -> Iterator[Piece]:
         """Its steps end the task's case."""
-        reduced = Reduced(self.statement, task)
+        reduced = Reduced(self.statement, task, may_split)
         yield from reduced.steps
-        if not (reduced.is_closed or reduced.columns):
+        if not (reduced.is_closed or reduced.models):
             if reduced.most < 0:
                 raise NotOptimalError
             yield steps.sum_of(task.objective)
-        if reduced.is_closed or not reduced.columns:
+        if not reduced.models:
             yield steps.END
-        elif may_split and len(parts := reduced.part_tasks()) > 1:
-            yield from self._prove_parts(task, parts)
+        elif len(reduced.models) > 1:
+            yield from self._prove_parts(task, reduced.part_tasks())
         else:
             model, names = reduced.model()
             trial = engines.choose(model, names, reduced.most, task.engine, self.is_graph)
@@ -65,8 +65,9 @@ class TaskSearch(NamedTuple):
 
     def _prove_parts(self, task: Task, parts: list[Task]) -> Iterator[Piece]:
         for part in parts:
-            terms = {column: self.statement.prices[column] for column in part.columns}
-            yield steps.lemma(part.objective, terms, part.most)
+            terms = {column: self.statement.programme.prices[column] for column in part.columns}
+            at_lower = sum(price * part.lower.get(column, 0) for column, price in terms.items())
+            yield steps.lemma(part.objective, terms, part.most + at_lower)
             yield from self.prove(part, False) if len(part.columns) <= FEW_COLUMNS else [part]
         yield steps.sum_of(task.objective, {part.objective: 1 for part in parts}) + steps.END
 

@@ -34,7 +34,7 @@ def reserves_of(bids: Bids) -> dict[str, Decimal]:
     """For a unit of each item that has one. A tender's are its fallback costs."""
     if not bids.tender:
         return {name: bids.money(reserve) for name, _, reserve in bids.items() if reserve}
-    costs = bids.tender.fallback_costs
+    costs = bids.fallback_costs
     return {name: bids.money(costs[g]) for name, g in bids.item_numbers.items() if g in costs}
 
 

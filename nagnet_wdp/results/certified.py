@@ -6,30 +6,30 @@ from typing import BinaryIO
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.money import money_text
 from nagnet_wdp.proof.checker import check_certificate
-from nagnet_wdp.proof.claims import CertificateError, Claims, vcg_payments
+from nagnet_wdp.proof.claims import CertificateError, Claims, claimed_award, vcg_payments
 from nagnet_wdp.proof.file import read_claims
 from nagnet_wdp.results.claim import Claim
 from nagnet_wdp.results.coverage import Evidence
-from nagnet_wdp.results.verification import positions_of
+from nagnet_wdp.results.verification import award_in
 
 
 def certified(bids: Bids, claim: Claim, steps: BinaryIO) -> Evidence:
     """What the certificate proves of the result. Raises `CertificateError`."""
     claims = read_claims(steps)
-    winners = positions_of(bids, claim.solution) if claim.solution else None
+    winners = award_in(bids, claim.solution) if claim.solution else None
     if (winners is None) != (claims.winners is None):
         raise CertificateError("it and the result differ on whether anything is feasible")
     if claim.payments is None or claim.payment_rule == "bid" or claims.absences is None:
         rule = ""
-    elif sorted(winners or ()) != sorted(claims.winners or ()):
+    elif (winners or {}) != claimed_award(bids, claims):
         raise CertificateError("it is for other winners")
     else:
         rule = claim.payment_rule or "vcg"
     check_certificate(bids, claims, steps)
     if winners is None or claims.winners is None:
         return Evidence([], ["The certificate proves that nothing is feasible."], True)
-    if bids.worth(winners) != bids.worth(claims.winners):
-        best = money_text(bids.objective(claims.winners))
+    if bids.worth(winners) != bids.worth(proved := claimed_award(bids, claims)):
+        best = money_text(bids.objective(proved))
         raise CertificateError(f"it proves that the best total is {best}, which these winners miss")
     sentences = ["The certificate proves that no award is better."]
     sentences += _payments(bids, claim, claims, rule)

@@ -20,6 +20,8 @@ class ClaimedWinner(Struct):
     bidder: str
     items: dict[str, int]
     price: Decimal
+    quantity: int = 1
+    total: Decimal | None = None
 
 
 class ClaimedSolution(Struct):
@@ -29,6 +31,11 @@ class ClaimedSolution(Struct):
     fallback: dict[str, int] | None = None
     surplus: dict[str, int] | None = None
     direction: str | None = None
+
+    def quantities(self) -> dict[BidId, int]:
+        """Of each winner."""
+        given = {row.bid: row.quantity for row in self.allocation or ()}
+        return {bid_id: given.get(bid_id, 1) for bid_id in self.winners}
 
 
 class ClaimedAward(Struct):
@@ -117,7 +124,8 @@ class Claim(Struct):
         for solution in filter(
             None, [self.solution, *(award.solution for award in self.solutions)]
         ):
-            yield from (row.price for row in solution.allocation or ())
+            for row in solution.allocation or ():
+                yield from (row.price, row.total or Decimal(0), Decimal(row.quantity))
 
 
 def read_claim(data: bytes) -> Claim:

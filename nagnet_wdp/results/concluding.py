@@ -12,6 +12,7 @@ from nagnet import Progress, Result, RunError, UsageError
 from nagnet_wdp.analysis.infeasibility import explain_infeasibility
 from nagnet_wdp.analysis.losers import explain_losses
 from nagnet_wdp.analysis.rule_costs import rule_costs
+from nagnet_wdp.auction.award import award_of
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.words import names_in_words
 from nagnet_wdp.model.scale import EXACT_DIGITS, was_rounded
@@ -57,7 +58,7 @@ def conclude(bids: Bids, request: Request, solves: Solves) -> Conclusion:
     check_request(bids, request)
     history, date = History(), datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
     history.note(search := solves.first(history.note))
-    winners = sorted(search.solution or ())
+    winners = award_of(search.solution or ())
     end = Conclusion(
         bids=bids, request=request, date=date, search=search, history=history, winners=winners
     )
@@ -106,12 +107,11 @@ def _settle(end: Conclusion, solver: SubauctionSolver) -> None:
     settled = end.settlement
     end.amounts, end.doubt = settled.payments, solver.doubt
     if not solver.stopped and was_rounded(end.search.warnings):
-        total = "cost" if bids.tender else "revenue"
+        total = bids.side.total
         end.doubt = f"the {total} needs more than {EXACT_DIGITS} digits"
     for name in settled.indispensable:
-        needs = "the demand and the rules" if bids.tender and bids.rules else "the rules"
-        needs = "the demand" if bids.tender and not bids.rules else needs
-        cause = f"no award meets {needs} without it"
+        needs = " and ".join(["the demand"] * bool(bids.demands) + ["the rules"] * bool(bids.rules))
+        cause = f"no award meets {needs or 'the rules'} without it"
         if any(bids.bidder_of(bid) == name for bid in bids.forced):
             cause = "a bid of its own is forced to win"
         end.notes.append(f"the payment of {name} is undefined, since {cause}")

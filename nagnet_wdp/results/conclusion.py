@@ -12,9 +12,10 @@ from nagnet import Progress, Result
 from nagnet_wdp.analysis.infeasibility import Infeasibility
 from nagnet_wdp.analysis.losers import Loser
 from nagnet_wdp.analysis.rule_costs import RuleCost
+from nagnet_wdp.auction.award import Award, award_of
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.money import exact_sum
-from nagnet_wdp.auction.requirements import allows_no_winner
+from nagnet_wdp.auction.terms import allows_no_winner
 from nagnet_wdp.options import Rule
 from nagnet_wdp.payments.settlement import Settlement, Tie
 from nagnet_wdp.prover.record import Certificate
@@ -72,7 +73,7 @@ class Conclusion(Struct, kw_only=True, dict=True):
     date: str  # in ISO 8601
     search: Result
     history: History
-    winners: list[int]
+    winners: Award
     settlement: Settlement = msgspec.field(default_factory=Settlement)
     ties: list[Tie] | None = None  # None unless they have all been looked for
     amounts: dict[str, Decimal | None] | None = None  # by bidder
@@ -118,9 +119,9 @@ class Conclusion(Struct, kw_only=True, dict=True):
         doubts = [f"the payments are {state}: {self.doubt}"] if self.doubt else []
         return self.search.warnings + doubts + self.notes
 
-    def allocations(self) -> list[list[int]]:
+    def allocations(self) -> list[Award]:
         """Those that `--best` asked for. The first is the award, however a tie was broken."""
-        listed = [sorted(ranked.solution) for ranked in self.search.solutions or ()]
+        listed = [award_of(ranked.solution) for ranked in self.search.solutions or ()]
         return [self.winners, *(other for other in listed if other != self.winners)][: len(listed)]
 
     def leftovers(self) -> dict[str, dict[str, int]]:
@@ -129,4 +130,4 @@ class Conclusion(Struct, kw_only=True, dict=True):
     def rows(self) -> list[tuple[int, bool]]:
         """The winners, by bidder. Each says if it is its bidder's first, which has the payment."""
         by_bidder = self.bids.grouped_by_bidder(self.winners)
-        return [(bid, bid == won[0]) for won in by_bidder.values() for bid in won]
+        return [(bid, not at) for won in by_bidder.values() for at, bid in enumerate(won)]

@@ -11,11 +11,12 @@ from nagnet import text_lines
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.results.as_read import currency_of, participants, reading_in_words
 from nagnet_wdp.results.claim import Claim
-from nagnet_wdp.results.verification import positions_of
+from nagnet_wdp.results.verification import award_in
 
 _SOLUTION = (
     *("winners", "unsold", "fallback", "surplus", "direction"),
     *("allocation.bid", "allocation.bidder", "allocation.items", "allocation.price"),
+    *("allocation.quantity", "allocation.total"),
 )
 _ALWAYS = (
     *("format", "direction", "objective", "without", "forced"),
@@ -62,7 +63,7 @@ def _found_equal(bids: Bids, claim: Claim, data: bytes) -> Iterator[str]:
         yield "record.currency"
     if record.reading == reading_in_words(bids):
         yield "record.reading"
-    winners = positions_of(bids, claim.solution) if claim.solution else []
+    winners = award_in(bids, claim.solution) if claim.solution else {}
     if record.bidders == participants(bids, winners):
         yield from ("record.bidders.name", "record.bidders.bids", "record.bidders.won")
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from nagnet_wdp.auction.bids import Bids, item_labels
 from nagnet_wdp.auction.reading import TableReading
-from nagnet_wdp.auction.requirements import in_words, requirements
+from nagnet_wdp.auction.terms import in_words, requirements
 from nagnet_wdp.auction.words import counted, names_in_words
 from nagnet_wdp.results.terminal import words_in, wrapped
 
@@ -48,9 +48,11 @@ def heading_of(bids: Bids, in_full: bool = False) -> str:
 
 
 def size_of(bids: Bids) -> str:
-    noun, reading = bids.bidder_noun, bids.reading
+    noun, reading = bids.side.bidder, bids.reading
     text = f"{counted(len(bids.ids), 'bid')} from {counted(len(bids.bidders.names), noun)}"
     text += f" for {counted(len(bids.item_numbers), 'item')}"
+    if several := sum(own.max > 1 for own in bids.quantities.values()):
+        text += f"; {counted(several, 'bid')} may win several times"
     if not reading:
         return text
     if any(role == "group" for _, role in reading.columns):

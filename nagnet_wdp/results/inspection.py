@@ -7,7 +7,7 @@ import msgspec
 
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.reading import TableReading
-from nagnet_wdp.auction.requirements import rule_in_words
+from nagnet_wdp.auction.terms.rules import rule_in_words
 from nagnet_wdp.results.heading import LAYOUTS, PRICES, heading_of
 from nagnet_wdp.results.terminal import (
     after,
@@ -24,7 +24,7 @@ MOST_LINES = 200  # of each list on a terminal; the JSON has them all
 
 
 def _items(bids: Bids) -> list[dict[str, Any]]:
-    costs, found = bids.tender.fallback_costs if bids.tender else {}, []
+    costs, found = bids.fallback_costs, []
     counts = [0] * len(bids.conflicts.names) if bids.item_numbers else []
     for good in bids.conflicts.bundles.goods if counts else ():
         counts[good] += 1
@@ -32,15 +32,14 @@ def _items(bids: Bids) -> list[dict[str, Any]]:
         good = bids.item_numbers[name]
         amount = costs.get(good) if bids.tender else reserve or None
         money = None if amount is None else bids.money(amount)
-        key = "demand" if bids.tender else "supply"
-        found.append({"name": name, key: units, "reserve": money, "bids": counts[good]})
+        found.append({"name": name, bids.side.limit: units, "reserve": money, "bids": counts[good]})
     return found
 
 
 def inspection_json(bids: Bids) -> str:
     fields: dict[str, Any] = {
         "format": INSPECTION_FORMAT,
-        "direction": bids.direction,
+        "direction": bids.side.direction,
         "bids": len(bids.ids),
         "bidders": list(bids.bidders.names),
         "items": _items(bids),
@@ -76,7 +75,7 @@ def inspection_text(bids: Bids) -> str:
     if bids.named_bidders:
         names = listed(dict.fromkeys(bids.bidders.names[:MOST_LINES], 1))
         parts.append(
-            after(f"{bids.bidder_noun.capitalize()}s  ", names) + _more(len(bids.bidders.names))
+            after(f"{bids.side.bidder.capitalize()}s  ", names) + _more(len(bids.bidders.names))
         )
     rules = (words_in(rule_in_words(bids, r), r.bidders + r.items) for r in bids.rules)
     parts.append("\n".join(after(f"Rule {at}  ", words) for at, words in enumerate(rules, 1)))

@@ -9,12 +9,13 @@ from operator import call
 from nagnet import __version__
 from nagnet_wdp.analysis.losers import Loser
 from nagnet_wdp.analysis.shortfall import NO_PRICE
+from nagnet_wdp.auction.award import Award
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.words import counted, names_in_words
 from nagnet_wdp.formats.output import Guard, check_folder, check_output, write_together
 from nagnet_wdp.results import page, provenance, reasons, tables, wording
+from nagnet_wdp.results.amounts import AmountColumns
 from nagnet_wdp.results.conclusion import Conclusion
-from nagnet_wdp.results.presentation import price_heading
 from nagnet_wdp.results.terminal import grouped
 
 MOST_NAME_LENGTH = 50  # a letter may take four bytes, and a file's name 255
@@ -53,7 +54,7 @@ def _file_names(bidders: Sequence[str]) -> Iterator[str]:
 
 class _Letters:
     def __init__(self, end: Conclusion) -> None:
-        self._end, self._bids, self._winners = end, end.bids, set(end.winners)
+        self._end, self._bids, self._winners = end, end.bids, end.winners
         self._losers = {loser.bidder: loser for loser in end.losers or ()}
         self._record = [
             ("Date", provenance.date_in_words(end)),
@@ -63,30 +64,39 @@ class _Letters:
 
     def to(self, bidder: int) -> str:
         bids, own = self._bids, self._bids.by_bidder[bidder]
-        name, won = bids.bidders.names[bidder], [bid for bid in own if bid in self._winners]
-        rows = [[*tables.bid_cells(bids, bid), self._fate(bid)] for bid in own]
+        name = bids.bidders.names[bidder]
+        won = {bid: self._winners[bid] for bid in own if bid in self._winners}
         sections = {
-            "Your bids": page.table([["Bid", "Items", price_heading(bids), "Outcome"], *rows]),
+            "Your bids": page.table(self._table(own)),
             "How close you came": self._closeness(self._losers.get(bidder)),
             "Record": page.facts(self._record),
         }
         top = page.paragraph(self._verdict(won)) + self._cautions() + self._money(name, won)
-        return page.page(
-            f"{'Tender' if bids.tender else 'Auction'} result for {name}", top, sections
-        )
+        return page.page(f"{bids.side.title} result for {name}", top, sections)
+
+    def _table(self, own: list[int]) -> tables.Table:
+        bids, amounts = self._bids, AmountColumns(self._bids, own)
+        awarded = ["Quantity won", "Total"] * amounts.has_quantities
+        rows: tables.Table = [["Bid", "Items", *amounts.offer_headings(), "Outcome", *awarded]]
+        for bid in own:
+            rows.append([*tables.bid_cells(bids, bid), *amounts.offer(bid), self._fate(bid)])
+            if awarded and (quantity := self._winners.get(bid)):
+                rows[-1] += quantity, bids.money(bids.total({bid: quantity}))
+            elif awarded:
+                rows[-1] += None, None
+        return rows
 
     def _fate(self, bid: int) -> str:
         if bid in self._winners:
             return "won"
         return "under its reserve" if self._bids.is_under_reserve(bid) else "not accepted"
 
-    def _verdict(self, won: list[int]) -> str:
+    def _verdict(self, won: Award) -> str:
         bids = self._bids
         if not self._end.has_award:
             return "No award was made to anyone."
         verdict = f"You win {counted(len(won), 'bid')}." if won else "None of your bids wins."
-        aim = "lowest total cost" if bids.tender else "highest total"
-        verdict += f" The award goes to the combination of bids with the {aim}"
+        verdict += f" The award goes to the combination of bids with the {bids.side.aim}"
         return verdict + (" that meets the rules." if bids.rules else ".")
 
     def _cautions(self) -> str:
@@ -97,14 +107,14 @@ class _Letters:
             cautions.append("This outcome is a what-if: some bids were left out, or made to win.")
         return "".join(page.paragraph(caution, "warning") for caution in cautions)
 
-    def _money(self, name: str, won: list[int]) -> str:
+    def _money(self, name: str, won: Award) -> str:
         end, bids = self._end, self._bids
         if not won:
             return ""
-        figures = [("You bid", grouped(bids.money(sum(bids.prices[bid] for bid in won))))]
+        figures = [("You bid", grouped(bids.money(bids.total(won))))]
         if not (end.amounts and end.rule):
             return page.cards(figures)
-        label = ("You are paid" if bids.tender else "You pay") + " (provisional)" * bool(end.doubt)
+        label = f"You {bids.side.pay}" + " (provisional)" * bool(end.doubt)
         paid = end.amounts[name]
         figures.append((label, "to be settled" if paid is None else grouped(paid)))
         return page.cards(figures) + page.paragraph(wording.payment_meaning(end), "quiet")

@@ -51,7 +51,7 @@ def record_rows(end: Conclusion) -> Iterator[tuple[str, str]]:
     yield "Options", " ".join(options) or "none"
     yield from (("" if at else "Read as", fact) for at, fact in enumerate(reading_in_words(bids)))
     yield "Currency", currency_in_words(bids)
-    yield "Fallback costs" if bids.tender else "Reserves", _reserves_in_words(bids)
+    yield f"{bids.side.reserve.capitalize()}s", _reserves_in_words(bids)
     yield "Rules", str(len(bids.rules) or "none")
     if end.has_award:
         yield "Ties", reasons.ties_in_brief(end)

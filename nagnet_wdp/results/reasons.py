@@ -16,6 +16,10 @@ from nagnet_wdp.results.conclusion import Conclusion
 from nagnet_wdp.results.terminal import grouped
 
 TIE_RULE = "Of two awards with the same total, the one with the earliest bid in the file wins."
+QUANTITY_TIE_RULE = (
+    "Of two awards with the same total, the one that gives more to the earliest bid in the file "
+    "on which they differ wins."
+)
 MOST_TAKERS = 6  # the JSON has more
 _COVERED = {"winners": "the outcome", "vcg": "VCG", "core": "the core"}
 
@@ -28,14 +32,18 @@ def _several(bids: Bids, own: Iterable[int]) -> str:
     return names_in_words([bid_of(bids, bid) for bid in own])
 
 
+def tie_rule(bids: Bids) -> str:
+    return QUANTITY_TIE_RULE if bids.quantities else TIE_RULE
+
+
 def tie(bids: Bids, broken: Tie) -> str:
-    other = (
-        f"with {_several(bids, broken.instead_of)} in place of" if broken.instead_of else "without"
-    )
-    text = f"The total would be the same {other} {_several(bids, broken.winners)}."
-    return (
-        f"{text} Of these, bid {bids.ids[broken.winners[0]]} comes first in the file, and so wins."
-    )
+    own, others = _several(bids, broken.winners), _several(bids, broken.instead_of)
+    first = f"Of these, bid {bids.ids[broken.winners[0]]} comes first in the file"
+    if any(bids.quantity_of(bid).max > 1 for bid in broken.winners + broken.instead_of):
+        change = f"less of {own}" + (f" and more of {others}" if others else "")
+        return f"The total would be the same with {change}. {first}, and so gets the most it can."
+    change = f"with {others} in place of" if others else "without"
+    return f"The total would be the same {change} {own}. {first}, and so wins."
 
 
 def ties_in_brief(end: Conclusion) -> str:
@@ -54,16 +62,15 @@ def payment(end: Conclusion, bidder: str) -> str:
     coalition = _several(bids, basis.coalition)
     if basis.kind == "core":
         paid = exact_sum((end.amounts or {})[name] or Decimal(0) for name in basis.payers)
-        text = (
-            f"{names_in_words(basis.payers)} {'are paid' if bids.tender else 'pay'} {grouped(paid)}"
-        )
+        text = f"{names_in_words(basis.payers)} {bids.side.pay} {grouped(paid)}"
         rivals = coalition or ("the fallback costs" if bids.tender else "the others")
         threat = f"more, {rivals} would undercut" if bids.tender else f"less, {rivals} would outbid"
         return f"{text} together. For any {threat} them."
     if basis.kind == "floor":
         floor = "its reserves" if basis.vcg else "zero"
         return f"Its presence costs the others less than this, and no payment is under {floor}."
-    rivals = f"{coalition} would win" if coalition else "no other bid would win"
+    more = " more" * any(bid in end.winners for bid in basis.coalition)
+    rivals = f"{coalition} would win{more}" if coalition else "no other bid would win"
     if bids.tender:
         rivals += "" if coalition else ", and any shortage would be met at the fallback costs"
         return (
@@ -89,8 +96,9 @@ def shortfall(bids: Bids, found: Shortfall) -> str:
 def shortfall_meaning(bids: Bids) -> str:
     change = "cut" if bids.tender else "rise"
     aim = "tie or win" if any(rule.measure == "amount" for rule in bids.rules) else "tie"
+    what, when = ("total", " at some quantity") if bids.quantities else ("price", "")
     return (
-        f"A shortfall is the {change} in that bid's price at which it would {aim}, "
+        f"A shortfall is the {change} in that bid's {what} at which it would {aim}{when}, "
         "all else the same."
     )
 
@@ -107,9 +115,7 @@ def loss(bids: Bids, loser: Loser) -> str:
     if least < 0:
         causes.append("a rule on amounts asks for a worse price")
     elif loser.rule is not None:
-        causes.append(
-            f"rule {loser.rule + 1} asks for a {'lower' if bids.tender else 'higher'} price"
-        )
+        causes.append(f"rule {loser.rule + 1} asks for a {bids.side.better} price")
     causes += [why_level(bids, bid)] * (most == 0)
     for winner, items in list(loser.taken_by.items())[:MOST_TAKERS]:
         fate = f"{names_in_words(items)} went to" if items else "conflicts with"
@@ -125,16 +131,14 @@ def loss(bids: Bids, loser: Loser) -> str:
 
 def why_level(bids: Bids, bid: int) -> str:
     """Why a bid with no shortfall lost."""
-    if not bids.tender and bids.worths[bid] <= 0:
+    if not bids.tender and bids.is_idle(bid):
         return f"a bid must beat {'its reserves' if bids.reserve_of(bid) else 'zero'} to win"
     return "a tie goes to the award with the earliest bid in the file"
 
 
 def requirements_in_brief(bids: Bids) -> str:
-    parts = ["the demand" if bids.tender else "the supply"]
-    parts += ["the rules"] * bool(bids.rules) + ["the what-ifs"] * bool(
-        bids.forced or bids.left_out
-    )
+    parts = [f"the {bids.side.limit}", *["the rules"] * bool(bids.rules)]
+    parts += ["the what-ifs"] * bool(bids.forced or bids.left_out)
     return names_in_words(parts)
 
 

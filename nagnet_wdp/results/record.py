@@ -9,9 +9,12 @@ import msgspec
 from nagnet import __version__
 from nagnet_wdp.analysis.losers import Loser
 from nagnet_wdp.analysis.shortfall import as_money
+from nagnet_wdp.auction.award import Award
 from nagnet_wdp.auction.bids import BidId, Bids
 from nagnet_wdp.auction.money import money_text
-from nagnet_wdp.auction.requirements import Requirement, in_words, name_of, rule_in_words
+from nagnet_wdp.auction.terms import in_words, name_of
+from nagnet_wdp.auction.terms.rules import rule_in_words
+from nagnet_wdp.auction.terms.term import Requirement
 from nagnet_wdp.payments.settlement import Tie
 from nagnet_wdp.results.as_read import currency_of, participants, reading_in_words, reserves_of
 from nagnet_wdp.results.conclusion import Conclusion
@@ -22,7 +25,7 @@ from nagnet_wdp.results.provenance import printable
 def as_json(end: Conclusion) -> str:
     bids = end.bids
     fields: dict[str, Any] = msgspec.json.decode(end.search.json, type=dict[str, msgspec.Raw])
-    fields = {"format": fields["format"], "direction": bids.direction, **fields}
+    fields = {"format": fields["format"], "direction": bids.side.direction, **fields}
     if end.objective is not None:
         fields["objective"] = _exact(end.objective)
         fields["solution"] = _solution(bids, end.winners)
@@ -89,12 +92,14 @@ def loser_fields(bids: Bids, loser: Loser) -> dict[str, Any]:
     }
 
 
-def _solution(bids: Bids, winners: list[int]) -> dict[str, Any]:
-    allocation = [winning_bid(bids, bid) for bid in winners]
+def _solution(bids: Bids, winners: Award) -> dict[str, Any]:
+    allocation = [winning_bid(bids, *winner) for winner in winners.items()]
+    for winner in allocation:
+        winner.update({key: _exact(winner[key]) for key in ("price", "total") if key in winner})
     return {
-        **({} if bids.is_packing else {"direction": bids.direction}),
+        **({} if bids.is_packing else {"direction": bids.side.direction}),
         "winners": [winner["bid"] for winner in allocation],
-        "allocation": [winner | {"price": _exact(winner["price"])} for winner in allocation],
+        "allocation": allocation,
         **leftovers(bids, winners),
     }
 
@@ -117,7 +122,7 @@ def _payments(end: Conclusion) -> dict[str, Any]:
     return {
         "payment_rule": end.rule,
         "payments": None if end.doubt else amounts,
-        "cost" if end.bids.tender else "revenue": None if end.doubt else _exact(end.total),
+        end.bids.side.total: None if end.doubt else _exact(end.total),
         "provisional_payments": amounts if end.doubt else None,
         **({} if end.bids.is_packing else {"indispensable": end.indispensable}),
         **({} if end.rule == "bid" else {"payment_basis": _bases(end)}),

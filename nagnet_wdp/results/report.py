@@ -9,10 +9,10 @@ from itertools import islice
 from nagnet_wdp.auction.bids import item_labels
 from nagnet_wdp.auction.words import counted
 from nagnet_wdp.results import page, provenance, reasons, tables, wording
+from nagnet_wdp.results.amounts import AmountColumns
 from nagnet_wdp.results.chart import as_svg
 from nagnet_wdp.results.conclusion import Conclusion
 from nagnet_wdp.results.heading import heading_of
-from nagnet_wdp.results.presentation import price_heading
 from nagnet_wdp.results.terminal import grouped
 
 MOST_LABELLED_TILES = 120
@@ -24,19 +24,20 @@ _VERDICTS = {"optimal": "Proved optimal", "infeasible": "Proved infeasible"}
 
 def as_html(end: Conclusion) -> str:
     bids, won = end.bids, dict[str, Counter[str]]()
-    for bid in end.winners:
-        won.setdefault(bids.bidder_of(bid), Counter()).update(bids.items_of(bid))
+    for bid, quantity in end.winners.items():
+        units = {item: each * quantity for item, each in bids.items_of(bid).items()}
+        won.setdefault(bids.bidder_of(bid), Counter()).update(units)
     hues = {bidder: round(210 + at * HUE_STEP) % 360 for at, bidder in enumerate(won)}
     left, unawarded = end.leftovers(), "fallback" if bids.tender else "unsold"
     name = provenance.file_name(end)
-    title = ("Tender" if bids.tender else "Auction") + " result" + (f": {name}" if name else "")
+    title = f"{bids.side.title} result" + (f": {name}" if name else "")
     award = ("Award" if bids.tender else "Winners") + (" and payments" if end.amounts else "")
     cost_note = "A rule costs what the best award would gain without it alone."
     sections = {
         award: _winners(end, hues) if left else _no_award(end),
-        "Ties": page.table(tables.ties(end), reasons.TIE_RULE),
+        "Ties": page.table(tables.ties(end), reasons.tie_rule(bids)),
         "What set each payment": page.table(tables.payments(end)),
-        f"Losing {bids.bidder_noun}s" if left else f"{bids.bidder_noun.capitalize()}s": page.table(
+        f"Losing {bids.side.bidder}s" if left else f"{bids.side.bidder.capitalize()}s": page.table(
             tables.losers(end), reasons.shortfall_meaning(bids) if end.losers else ""
         ),
         "Rules": page.table(tables.rules(end), cost_note if end.rule_costs else ""),
@@ -47,7 +48,7 @@ def as_html(end: Conclusion) -> str:
         "Left to their fallback costs": _items(left.get("fallback", {})),
         "Supplied beyond the demand": _items(left.get("surplus", {})),
         "Runners-up": page.table(tables.runners_up(end)),
-        "Fallback costs" if bids.tender else "Reserves": page.table(tables.reserves(end)),
+        f"{bids.side.reserve.capitalize()}s": page.table(tables.reserves(end)),
         "Record": page.facts([*provenance.record_rows(end), ("Search", wording.effort(end))]),
         "Search": _search(end),
     }
@@ -55,7 +56,7 @@ def as_html(end: Conclusion) -> str:
 
 
 def _summary(end: Conclusion, winning_bidders: int) -> str:
-    status, noun = end.search.status, end.bids.bidder_noun
+    status, noun = end.search.status, end.bids.side.bidder
     verdict = _VERDICTS.get(status, f"Not proved optimal ({status})")
     size = f"{counted(len(end.bids.ids), 'bid')} from {counted(len(end.bids.bidders.names), noun)}"
     figures = [(label, grouped(amount)) for label, amount in wording.totals(end)]
@@ -74,20 +75,21 @@ def _no_award(end: Conclusion) -> str:
 def _winners(end: Conclusion, hues: Mapping[str, int]) -> str:
     if not end.winners:
         return "<p>No bid wins.</p>"
-    bids, rows, payments = end.bids, [], _payment_cells(end)
+    bids, rows, payments, amounts = end.bids, [], _payment_cells(end), AmountColumns(end.bids)
     for bid, is_first in end.rows():
         bidder, items = bids.bidder_of(bid), ", ".join(item_labels(bids.items_of(bid)))
         cells = f"<th>{escape(bidder)}</th><td>{escape(str(bids.ids[bid]))}</td>"
-        cells += (
-            f'<td>{escape(items)}</td><td class="n">{_money(bids.money(bids.prices[bid]))}</td>'
-        )
+        cells += f"<td>{escape(items)}</td>"
+        for figure in amounts.award(bid, end.winners[bid]):
+            cells += f'<td class="n">{_money(figure)}</td>'
         if payments:
             cells += (
                 payments[bidder] if is_first else '<td class="n quiet">with above</td><td></td>'
             )
         rows.append(f'<tr style="--hue:{hues[bidder]}">{cells}</tr>\n')
-    head = f"<th>{bids.bidder_noun.capitalize()}</th><th>Bid</th><th>Items</th>"
-    head, rule = head + f'<th class="n">{price_heading(bids)}</th>', ""
+    head = f"<th>{bids.side.bidder.capitalize()}</th><th>Bid</th><th>Items</th>"
+    head += "".join(f'<th class="n">{heading}</th>' for heading in amounts.award_headings())
+    rule = ""
     if end.amounts and end.rule:
         bar = "Cost, of the payment" if bids.tender else "Paid, of the price"
         head += f'<th class="n">{wording.payment_heading(end)}</th><th>{bar}</th>'
@@ -97,9 +99,8 @@ def _winners(end: Conclusion, hues: Mapping[str, int]) -> str:
 
 def _payment_cells(end: Conclusion) -> dict[str, str]:
     """For each bidder. A bar shows the lesser of its price and its payment within the greater."""
-    offers, amounts, cells = Counter[str](), end.amounts or {}, {}
-    for bid in end.winners:
-        offers[end.bids.bidder_of(bid)] += end.bids.prices[bid]
+    won, amounts, cells = end.bids.grouped_by_bidder(end.winners), end.amounts or {}, {}
+    offers = {bidder: end.bids.total(own) for bidder, own in won.items()}
     sizes = {
         bidder: sorted(max(0.0, float(n)) for n in (end.bids.money(offers[bidder]), paid))
         for bidder, paid in amounts.items()

@@ -3,14 +3,11 @@
 import re
 from collections.abc import Iterator
 
+from nagnet_wdp.auction.award import Award
 from nagnet_wdp.auction.bids import Bids
-from nagnet_wdp.auction.requirements import (
-    in_words,
-    name_of,
-    requirements,
-    rule_in_words,
-    short_items,
-)
+from nagnet_wdp.auction.terms import in_words, name_of, requirements
+from nagnet_wdp.auction.terms.demands import short_items
+from nagnet_wdp.auction.terms.rules import rule_in_words
 from nagnet_wdp.results.as_read import currency_of, participants, reserves_of
 from nagnet_wdp.results.claim import (
     Claim,
@@ -23,7 +20,7 @@ from nagnet_wdp.results.claim import (
 TRAILING_ZEROS = re.compile(r"(\d)\.0+\b|(\d\.\d*?[1-9])0+\b")
 
 
-def misstatements(bids: Bids, claim: Claim, winners: list[int]) -> Iterator[str]:
+def misstatements(bids: Bids, claim: Claim, winners: Award) -> Iterator[str]:
     for at, (stated, rule) in enumerate(zip(claim.rules or (), bids.rules, strict=False), 1):
         if _plain(stated.text) != _plain(text := rule_in_words(bids, rule)):
             yield f"rule {at} is given as {stated.text!r}, but it is {text!r}"
@@ -41,13 +38,12 @@ def _plain(text: str) -> str:
     return TRAILING_ZEROS.sub(r"\1\2", text)
 
 
-def _wrong_record(bids: Bids, record: ClaimedRecord, winners: list[int]) -> Iterator[str]:
+def _wrong_record(bids: Bids, record: ClaimedRecord, winners: Award) -> Iterator[str]:
     """The same bids saved another way may lose their currency, and bidders with no bids."""
     if record.reserves is not None and record.reserves != (reserves := reserves_of(bids)):
         items = [*reserves, *record.reserves]
         item = next(item for item in items if reserves.get(item) != record.reserves.get(item))
-        noun = "fallback cost" if bids.tender else "reserve"
-        yield f"the record does not give the {noun} of {item!r} as the bids do"
+        yield f"the record does not give the {bids.side.reserve} of {item!r} as the bids do"
     if record.currency and (currency := currency_of(bids)) and record.currency != currency:
         yield f"the record has the currency {record.currency}, and the bids {currency}"
     if record.bidders is not None:
@@ -69,7 +65,7 @@ def _wrong_infeasibility(bids: Bids, stated: ClaimedInfeasibility) -> Iterator[s
             yield f"the conflict has {part.text!r}, which is not asked of an award"
 
 
-def _wrong_losers(bids: Bids, losers: list[ClaimedLoser], winners: list[int]) -> Iterator[str]:
+def _wrong_losers(bids: Bids, losers: list[ClaimedLoser], winners: Award) -> Iterator[str]:
     makers = {bid_id: bids.bidder_of(bid) for bid, bid_id in enumerate(bids.ids)}
     won = {bids.ids[bid]: bids.bidder_of(bid) for bid in winners}
     winning = set(won.values())
@@ -83,9 +79,10 @@ def _wrong_losers(bids: Bids, losers: list[ClaimedLoser], winners: list[int]) ->
                 yield f"bid {taker.bid!r} of {taker.bidder!r} takes items, and is no winner"
 
 
-def _wrong_coalitions(bids: Bids, claim: Claim, winners: list[int]) -> Iterator[str]:
+def _wrong_coalitions(bids: Bids, claim: Claim, winners: Award) -> Iterator[str]:
     members = [member for basis in claim.payment_basis.values() for member in basis.coalition]
-    losing = set(range(len(bids.ids))).difference(winners) if members else ()
+    full = (bid for bid, quantity in winners.items() if quantity == bids.quantity_of(bid).max)
+    losing = set(range(len(bids.ids))).difference(full) if members else ()
     makers = {bids.ids[bid]: bids.bidder_of(bid) for bid in losing}
     for member in members:
         if makers.get(member.bid) != member.bidder:

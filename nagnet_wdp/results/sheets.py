@@ -10,9 +10,9 @@ from nagnet_wdp.formats.table.writing import (
     with_long_cells_continued,
 )
 from nagnet_wdp.results import tables, wording
+from nagnet_wdp.results.amounts import AmountColumns
 from nagnet_wdp.results.conclusion import Conclusion
 from nagnet_wdp.results.heading import heading_of
-from nagnet_wdp.results.presentation import price_heading
 from nagnet_wdp.results.provenance import record_rows
 
 
@@ -29,7 +29,7 @@ def as_sheets(end: Conclusion, ending: str) -> bytes:
         "Losers": tables.losers(end),
         "Ties": tables.ties(end),
         "Runners-up": tables.runners_up(end),
-        "Fallback costs" if end.bids.tender else "Reserves": tables.reserves(end),
+        f"{end.bids.side.reserve.capitalize()}s": tables.reserves(end),
     }
     sheets |= {name: rows for name, rows in further.items() if rows}
     sheets |= {"Summary": list(_summary(end)), "Record": list(record_rows(end))}
@@ -38,30 +38,24 @@ def as_sheets(end: Conclusion, ending: str) -> bytes:
 
 def _award(end: Conclusion) -> Iterator[list[Cell]]:
     """Every row has the status, since rows get copied away from any summary."""
-    bids, paying = end.bids, end.amounts is not None
+    bids, paying, amounts = end.bids, end.amounts is not None, AmountColumns(end.bids)
     status = [wording.status(end), *(["lowest total"] if bids.tender else [])]
-    header = [bids.bidder_noun.capitalize(), "Bid", "Items", price_heading(bids)]
+    header = [bids.side.bidder.capitalize(), "Bid", "Items", *amounts.award_headings()]
     header += [wording.payment_heading(end)] * paying
     yield [*header, "Status", *(["Awarded by"] if bids.tender else [])]
     for bid, is_first in end.rows():
         bidder, items = bids.bidder_of(bid), ", ".join(item_labels(bids.items_of(bid)))
         paid: Cell = (end.amounts or {}).get(bidder) if is_first else None
         paid = wording.no_payment(end, bidder) if is_first and paid is None else paid
-        yield [
-            bidder,
-            bids.ids[bid],
-            items,
-            bids.money(bids.prices[bid]),
-            *[paid] * paying,
-            *status,
-        ]
+        figures = amounts.award(bid, end.winners[bid])
+        yield [bidder, bids.ids[bid], items, *figures, *[paid] * paying, *status]
     if not end.has_award:
         yield [*[None] * len(header), *status]
-    elif bids.tender:  # so that each column adds up to its total
-        for good, units in bids.shortfalls(end.winners).items():
-            label = item_labels({str(bids.conflicts.names[good]): units})[0]
-            cost = bids.money(units * bids.tender.fallback_costs[good])
-            yield ["(fallback)", None, label, cost, *[cost] * paying, *status]
+        return
+    for good, units in bids.shortfalls(end.winners).items():  # so that each column adds up
+        (label,) = item_labels({str(bids.conflicts.names[good]): 1 if bids.quantities else units})
+        figures = amounts.line(units, bids.fallback_costs[good])
+        yield ["(fallback)", None, label, *figures, *[figures[-1]] * paying, *status]
 
 
 def _summary(end: Conclusion) -> Iterator[tuple[Cell, Cell]]:

@@ -6,9 +6,9 @@ from nagnet_wdp.analysis.shortfall import as_money
 from nagnet_wdp.auction.bids import Bids, item_labels
 from nagnet_wdp.formats.table.writing import Cell
 from nagnet_wdp.results import reasons, wording
+from nagnet_wdp.results.amounts import AmountColumns
 from nagnet_wdp.results.as_read import reserves_of
 from nagnet_wdp.results.conclusion import Conclusion
-from nagnet_wdp.results.presentation import price_heading
 
 Table = list[list[Cell]]
 
@@ -18,8 +18,7 @@ def _under(header: list[Cell], rows: Table) -> Table:
 
 
 def bid_cells(bids: Bids, bid: int) -> list[Cell]:
-    items = ", ".join(item_labels(bids.items_of(bid)))
-    return [bids.ids[bid], items, bids.money(bids.prices[bid])]
+    return [bids.ids[bid], ", ".join(item_labels(bids.items_of(bid)))]
 
 
 def payments(end: Conclusion) -> Table:
@@ -29,31 +28,34 @@ def payments(end: Conclusion) -> Table:
     for name, own in won.items():
         basis, lack = end.settlement.bases.get(name), wording.no_payment(end, name)
         figures = [basis and basis.vcg, *[(end.amounts or {})[name]] * is_core]
-        offer = bids.money(sum(bids.prices[bid] for bid in own))
+        offer = bids.money(bids.total(own))
         cells = (lack if figure is None else figure for figure in figures)
         rows.append([name, offer, *cells, reasons.payment(end, name)])
-    noun = bids.bidder_noun.capitalize()
-    return _under([noun, price_heading(bids), "VCG", *["Core"] * is_core, "Set by"], rows)
+    noun = bids.side.bidder.capitalize()
+    return _under([noun, bids.side.price, "VCG", *["Core"] * is_core, "Set by"], rows)
 
 
 def losers(end: Conclusion) -> Table:
     """Each with its closest bid, if that was asked for; or else its best price."""
-    bids, rows = end.bids, Table()
-    noun, winning = bids.bidder_noun.capitalize(), bids.grouped_by_bidder(end.winners)
+    bids, rows, amounts = end.bids, Table(), AmountColumns(end.bids)
+    offered = ["Items", *amounts.offer_headings()]
+    noun, winning = bids.side.bidder.capitalize(), bids.grouped_by_bidder(end.winners)
     if end.losers is None:
         for name, own in zip(bids.bidders.names, bids.by_bidder, strict=True):
             if name not in winning:
-                best = (min if bids.tender else max)(own, key=bids.prices.__getitem__)
-                rows.append([name, len(own), *bid_cells(bids, best)])
+                best = max(own, key=lambda bid: bids.side.sign * bids.prices[bid])
+                rows.append([name, len(own), *bid_cells(bids, best), *amounts.offer(best)])
         which = "Cheapest bid" if bids.tender else "Highest bid"
-        return _under([noun, "Bids", which, "Items", price_heading(bids)], rows)
+        return _under([noun, "Bids", which, *offered], rows)
     for loser in end.losers:
         least, most, bid = loser.shortfall
         is_exact = least == most and bid is not None
         amount = as_money(bids, most) if is_exact else reasons.shortfall(bids, loser.shortfall)
-        closest = [None, None, None] if bid is None else bid_cells(bids, bid)
+        closest: list[Cell] = [None] * (1 + len(offered))
+        if bid is not None:
+            closest = [*bid_cells(bids, bid), *amounts.offer(bid)]
         rows.append([bids.bidders.names[loser.bidder], *closest, amount, reasons.loss(bids, loser)])
-    return _under([noun, "Closest bid", "Items", price_heading(bids), "Shortfall", "Why"], rows)
+    return _under([noun, "Closest bid", *offered, "Shortfall", "Why"], rows)
 
 
 def ties(end: Conclusion) -> Table:
@@ -78,9 +80,13 @@ def reserves(end: Conclusion) -> Table:
 
 
 def runners_up(end: Conclusion) -> Table:
-    bids, rows = end.bids, Table()
+    bids, rows, amounts = end.bids, Table(), AmountColumns(end.bids)
+    header = [bids.side.bidder.capitalize(), "Bid", "Items", *amounts.award_headings()]
     for place, winners in enumerate(end.allocations()[1:], 1):
-        cells = [[bids.bidder_of(bid), *bid_cells(bids, bid)] for bid in winners]
-        rows += ([place, bids.objective(winners), *own] for own in cells or [[None] * 4])
-    noun = bids.bidder_noun.capitalize()
-    return _under(["Runner-up", "Total", noun, "Bid", "Items", price_heading(bids)], rows)
+        cells: Table = [
+            [bids.bidder_of(bid), *bid_cells(bids, bid), *amounts.award(bid, quantity)]
+            for bid, quantity in winners.items()
+        ]
+        rows += ([place, bids.objective(winners), *own] for own in cells or [[None] * len(header)])
+    total = "Total of the award" if amounts.has_quantities else "Total"
+    return _under(["Runner-up", total, *header], rows)

@@ -51,7 +51,7 @@ def _losers(end: Conclusion) -> str:
     bids, closest = end.bids, [loser.shortfall.bid for loser in losers]
     names = [bids.bidders.names[loser.bidder] for loser in losers]
     columns = [
-        aligned(f"Losing {bids.bidder_noun}", names, left=True),
+        aligned(f"Losing {bids.side.bidder}", names, left=True),
         aligned("Closest bid", ["" if bid is None else str(bids.ids[bid]) for bid in closest]),
         aligned("Shortfall", [reasons.shortfall(bids, loser.shortfall) for loser in losers]),
     ]
@@ -80,7 +80,7 @@ def _award(end: Conclusion) -> str:
         paid = (end.amounts or {}).get(bidder)
         cells.append(is_first * (wording.no_payment(end, bidder) if paid is None else f"{paid:,f}"))
     payments = (wording.payment_heading(end), cells) if end.amounts else None
-    return winners_table(end.bids, [bid for bid, _ in rows], payments)
+    return winners_table(end.bids, {bid: end.winners[bid] for bid, _ in rows}, payments)
 
 
 def _rules(end: Conclusion) -> str:

@@ -1,4 +1,4 @@
-"""Checks a result against its bids. It shares the readers with the solver, and nothing else."""
+"""Checks a result against its bids. It uses the readers, and nothing of the search."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -10,13 +10,15 @@ from math import floor, isclose
 from typing import get_args, get_type_hints
 
 from nagnet import Result
+from nagnet_wdp.auction.award import Award, change_between
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.graph import ConflictGraph
 from nagnet_wdp.auction.money import exact_sum, money_text
-from nagnet_wdp.auction.requirements import allows_no_winner, in_words, unmet
+from nagnet_wdp.auction.terms import allows_no_winner, in_words, unmet
 from nagnet_wdp.auction.words import counted, names_in_words
 from nagnet_wdp.results.claim import Claim, ClaimedSolution, ClaimedWinner
 from nagnet_wdp.results.improvements import improvement
+from nagnet_wdp.results.presentation import winning_bid
 from nagnet_wdp.results.restatements import misstatements
 
 MOST_EXACT = 10**14  # the search rounds prices if a total could be larger, and says so
@@ -24,7 +26,7 @@ MOST_EXACT = 10**14  # the search rounds prices if a total could be larger, and 
 
 def faults(bids: Bids, claim: Claim, data: bytes) -> Iterator[str]:
     """`bids` are read from `data`, and must have the claim's what-ifs."""
-    winners = positions_of(bids, claim.solution) if claim.solution else []
+    winners = award_in(bids, claim.solution) if claim.solution else {}
     yield from (differences := [*_other_terms(bids, claim), *_other_bids(bids, claim, data)])
     yield from () if differences else misstatements(bids, claim, winners)
     yield from _wrong_gap(claim)
@@ -45,10 +47,10 @@ def faults(bids: Bids, claim: Claim, data: bytes) -> Iterator[str]:
     yield from _wrong_runners_up(bids, claim)
 
 
-def positions_of(bids: Bids, solution: ClaimedSolution) -> list[int]:
+def award_in(bids: Bids, solution: ClaimedSolution) -> dict[int, int]:
     """Of those winners that are bids."""
     positions = {bid_id: bid for bid, bid_id in enumerate(bids.ids)}
-    return [positions[bid_id] for bid_id in dict.fromkeys(solution.winners) if bid_id in positions]
+    return {positions[i]: n for i, n in solution.quantities().items() if i in positions}
 
 
 def _other_bids(bids: Bids, claim: Claim, data: bytes) -> Iterator[str]:
@@ -64,11 +66,12 @@ def _other_bids(bids: Bids, claim: Claim, data: bytes) -> Iterator[str]:
 
 
 def _wrong_award(
-    bids: Bids, winners: list[int], solution: ClaimedSolution, objective: Decimal | None
+    bids: Bids, winners: Award, solution: ClaimedSolution, objective: Decimal | None
 ) -> Iterator[str]:
     counts, known = Counter(solution.winners), {bids.ids[bid] for bid in winners}
     yield from (f"there is no bid {bid_id!r}" for bid_id in counts if bid_id not in known)
     yield from (f"bid {bid_id!r} wins {n} times" for bid_id, n in counts.items() if n > 1)
+    yield from bids.wrong_quantities(winners)
     yield from _clashes(bids, winners)
     if bids.programme and not bids.programme.allows(winners):
         yield "the winners break a row of the programme"
@@ -78,8 +81,8 @@ def _wrong_award(
         yield f"the objective is {objective}, but the winners come to {money_text(total)}"
 
 
-def _total(bids: Bids, winners: list[int]) -> Decimal:
-    offered = sum(bids.prices[bid] - bids.seller_bids * bids.reserve_of(bid) for bid in winners)
+def _total(bids: Bids, winners: Award) -> Decimal:
+    offered = bids.total(winners) - bids.seller_bids * bids.reserves_in(winners)
     return bids.money(offered + bids.fallback_cost(winners) + bids.constant)
 
 
@@ -89,13 +92,15 @@ def _is_better(bids: Bids, total: Decimal, other: Decimal) -> bool:
 
 def _tolerance_of(bids: Bids) -> Fraction:
     """How far the bound of an optimal result may lie from its total."""
-    size = sum(map(abs, bids.worths)) + bids.fallback_cost([])
-    if size < MOST_EXACT:
+    fixed = sum(abs(own.fixed) for own in bids.quantities.values())
+    size = sum(map(abs, bids.worths)) + fixed + bids.fallback_cost({})
+    if size < MOST_EXACT or any(own.max > 1 for own in bids.quantities.values()):
         return Fraction(0)
-    return Fraction(20 * len(bids.ids) * size, MOST_EXACT * 10**bids.places)
+    units = len(bids.ids) + sum(map(bids.demands.__getitem__, bids.fallback_costs))
+    return Fraction(20 * units * size, MOST_EXACT * 10**bids.places)
 
 
-def _wrong_bound(bids: Bids, winners: list[int], claim: Claim) -> Iterator[str]:
+def _wrong_bound(bids: Bids, winners: Award, claim: Claim) -> Iterator[str]:
     total, is_optimal = _total(bids, winners), claim.status == "optimal"
     if claim.bound is None:
         return
@@ -117,15 +122,20 @@ def _wrong_gap(claim: Claim) -> Iterator[str]:
         yield f"the gap is {claim.gap}, but the bound and the objective give {gap:.6g}"
 
 
-def _better_award(bids: Bids, winners: list[int], claim: Claim) -> Iterator[str]:
+def _better_award(bids: Bids, winners: Award, claim: Claim) -> Iterator[str]:
     limit = claim.objective if claim.bound is None and claim.status == "optimal" else claim.bound
     if limit is None:
         return
-    sign = -1 if bids.tender else 1
+    sign = bids.side.sign
     room = floor((Fraction(limit) - Fraction(_total(bids, winners))) * 10**bids.places * sign)
     if room >= 0 and (better := improvement(bids, winners, room)) is not None:
-        added = [f"with bid {bids.ids[bid]!r}" for bid in set(better) - set(winners)]
-        gone = [repr(bids.ids[bid]) for bid in sorted(set(winners) - set(better))]
+        moved = change_between(winners, better)
+        added = [
+            f"with bid {bids.ids[bid]!r}" + f" at a quantity of {n:,}" * (bid in bids.quantities)
+            for bid, n in moved.items()
+            if n
+        ]
+        gone = [repr(bids.ids[bid]) for bid, n in moved.items() if not n]
         change = " and ".join([*added, *[f"without {names_in_words(gone)}"] * bool(gone)])
         total = money_text(_total(bids, better))
         yield f"no award is said to beat {limit}, but {change} the total is {total}"
@@ -134,55 +144,48 @@ def _better_award(bids: Bids, winners: list[int], claim: Claim) -> Iterator[str]
 def _wrong_runners_up(bids: Bids, claim: Claim) -> Iterator[str]:
     ahead, seen = claim.objective, set()
     for place, award in enumerate(claim.solutions, 1):
-        winners = positions_of(bids, award.solution)
+        winners = award_in(bids, award.solution)
         found = list(_wrong_award(bids, winners, award.solution, award.objective))
         if ahead is not None and _is_better(bids, award.objective, ahead):
             found.append("it is better than the one before")
-        found += ["it is listed twice"] * (frozenset(winners) in seen)
+        found += ["it is listed twice"] * (frozenset(winners.items()) in seen)
         yield from (f"solution {place}: {fault}" for fault in found)
         ahead = award.objective
-        seen.add(frozenset(winners))
+        seen.add(frozenset(winners.items()))
 
 
 def _other_terms(bids: Bids, claim: Claim) -> Iterator[str]:
     if claim.status not in ("", *get_args(get_type_hints(Result)["status"])):
         yield f"there is no status {claim.status!r}"
     directions = {claim.direction, claim.solution and claim.solution.direction}
-    for direction in directions - {None, bids.direction}:
-        yield f"the result has direction={direction}, and the bids direction={bids.direction}"
+    for direction in directions - {None, bids.side.direction}:
+        yield f"the result has direction={direction}, and the bids direction={bids.side.direction}"
     if claim.rules is not None and len(claim.rules) != len(bids.rules):
         solved, given = counted(len(claim.rules), "rule"), len(bids.rules)
         yield f"the result was solved under {solved}, not the {given} here; give its --rules"
 
 
-def _clashes(bids: Bids, winners: list[int]) -> Iterator[str]:
+def _clashes(bids: Bids, winners: Award) -> Iterator[str]:
     goods = bids.conflicts
     if isinstance(goods, ConflictGraph):
         for first, second in combinations(winners, 2):
             if goods.rivals[first] >> second & 1:
                 yield f"bids {bids.ids[first]} and {bids.ids[second]} cannot both win"
         return
-    takers: dict[int, dict[int, int]] = {}
-    for bid in winners:
-        for good, units in goods.bundles.wants(bid):
-            takers.setdefault(good, {})[bid] = units
-        if bids.is_under_reserve(bid):
-            yield f"bid {bids.ids[bid]!r} is under its reserve"
-    for good, taken in takers.items():
+    for bid in filter(bids.is_under_reserve, winners):
+        yield f"bid {bids.ids[bid]!r} is under its reserve"
+    for good, taken in bids.takers_among(winners).items():
         sold, supply = sum(taken.values()), goods.supply[good] if goods.supply else 1
         if sold > supply and good not in bids.demands:
-            which = ", ".join(repr(bids.ids[bid]) for bid in taken)
+            which = ", ".join(repr(bids.ids[bid]) for bid in sorted(taken))
             if name := goods.names[good]:
                 yield f"{sold} units of {name!r} go to bids {which}, and the supply is {supply}"
             else:
                 yield f"only one of the bids {which} may win"
 
 
-def _wrong_details(bids: Bids, winners: list[int], solution: ClaimedSolution) -> Iterator[str]:
-    true = [
-        ClaimedWinner(bids.ids[b], bids.bidder_of(b), bids.items_of(b), bids.money(bids.prices[b]))
-        for b in winners
-    ]
+def _wrong_details(bids: Bids, winners: Award, solution: ClaimedSolution) -> Iterator[str]:
+    true = [ClaimedWinner(**winning_bid(bids, *winner)) for winner in winners.items()]
     if solution.allocation is not None:
         claimed = {row.bid: row for row in solution.allocation}
         if len(solution.allocation) != len(true):
@@ -192,13 +195,13 @@ def _wrong_details(bids: Bids, winners: list[int], solution: ClaimedSolution) ->
                 yield f"the allocation does not show bid {row.bid!r} as it was made"
     left = Counter({name: supply for name, supply, _ in bids.items()})
     for row in true:
-        left.subtract(row.items)
+        left.subtract({item: units * row.quantity for item, units in row.items.items()})
     for name, units in (("unsold", +left), ("fallback", +left), ("surplus", -left)):
         if getattr(solution, name) not in (None, dict(units)):
             yield f"the {name} items are not those that the winners leave"
 
 
-def _wrong_revenue(bids: Bids, winners: list[int], claim: Claim) -> Iterator[str]:
+def _wrong_revenue(bids: Bids, winners: Award, claim: Claim) -> Iterator[str]:
     known = [amount for amount in (claim.payments or {}).values() if amount is not None]
     is_whole = claim.payments is not None and len(known) == len(claim.payments)
     paid = exact_sum([*known, bids.money(bids.fallback_cost(winners))]) if is_whole else None
@@ -212,13 +215,10 @@ def _wrong_revenue(bids: Bids, winners: list[int], claim: Claim) -> Iterator[str
 
 
 def _wrong_payments(
-    bids: Bids, winners: list[int], payments: dict[str, Decimal | None], claim: Claim
+    bids: Bids, winners: Award, payments: dict[str, Decimal | None], claim: Claim
 ) -> Iterator[str]:
-    offers, reserves = Counter[str](), Counter[str]()
-    for bid in winners:
-        offers[bids.bidder_of(bid)] += bids.prices[bid]
-        reserves[bids.bidder_of(bid)] += bids.reserve_of(bid)
-    pays = "is paid" if bids.tender else "pays"
+    won, pays = bids.grouped_by_bidder(winners), bids.side.pays
+    offers = {bidder: bids.total(own) for bidder, own in won.items()}
     yield from (f"{name!r} {pays}, and wins nothing" for name in payments if name not in offers)
     for name in claim.indispensable:
         if name not in offers or payments.get(name) is not None:
@@ -231,7 +231,7 @@ def _wrong_payments(
                 yield f"{bidder!r} wins, and has no payment"
             continue
         as_bid, whole = claim.payment_rule == "bid", Fraction(payment) * 10**bids.places
-        least = offer if as_bid or bids.tender else min(offer, reserves[bidder])
+        least = offer if as_bid or bids.tender else min(offer, bids.reserves_in(won[bidder]))
         low, high = (money_text(bids.money(amount)) for amount in (least, offer))
         if bids.tender and not as_bid:
             if whole < offer:

@@ -5,7 +5,8 @@ from decimal import Decimal
 
 from nagnet_wdp.auction.bids import item_labels
 from nagnet_wdp.auction.money import money_text
-from nagnet_wdp.auction.requirements import in_words, rule_in_words
+from nagnet_wdp.auction.terms import in_words
+from nagnet_wdp.auction.terms.rules import rule_in_words
 from nagnet_wdp.auction.words import counted
 from nagnet_wdp.results.conclusion import Conclusion
 
@@ -52,7 +53,7 @@ def totals(end: Conclusion) -> list[tuple[str, Decimal]]:
     if end.search.bound is not None and end.search.bound != end.objective:
         found.append(("Bound", Decimal(end.search.bound)))
     if end.rule and end.total is not None:
-        label = "Provisional " * bool(end.doubt) + ("cost" if bids.tender else "revenue")
+        label = "Provisional " * bool(end.doubt) + bids.side.total
         found.append((f"{label.capitalize()} ({RULE_NAMES[end.rule]})", end.total))
     return found
 

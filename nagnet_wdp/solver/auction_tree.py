@@ -57,9 +57,8 @@ class AuctionTree(Tree):
         if self.revenue_elsewhere == NOTHING:
             estimate.solution = None
         if estimate.solution is not None:
-            origins = self.reduction.models[-1].origins
-            winners = components.winners + [origins[bid] for bid in estimate.solution]
-            estimate.solution = self.reduction.allocation(winners)
+            largest = self.reduction.models[-1], estimate.solution
+            estimate.solution = self.reduction.solution([*components.awards, largest])
         return estimate
 
     def for_setting(self, setting: Setting) -> Tree:

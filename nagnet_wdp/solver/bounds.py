@@ -14,7 +14,6 @@ CLIQUE_DENSITY = 0.6
 CLIQUE_CROWDING = 0.14  # among the bids with the fewest conflicts
 GRAPH_DENSITY = 0.07  # lower, since an LP over made-up goods is both larger and weaker
 DENSE_GRAPH = 0.35  # the further solves behind payments see only those goods, and try no LP
-FORMAT_1_GRAPH_DENSITY = 0.35  # decided whether such a checkpoint's graph was presolved
 
 MOST_BIDS_PER_GOOD = 12  # past this the LP is cheap beside the clique search
 MOST_GOODS_TO_START_DENSE = 1_000

@@ -10,8 +10,9 @@ whatever a part passes over could not have beaten the run's cutoff. That needs a
 falls, so it is not shared where a price is negative.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from heapq import heappop, heappush
+from itertools import repeat
 from math import inf
 from random import Random
 
@@ -30,7 +31,7 @@ WORTH_TELLING = 0.002  # a quicker part is solved by each searcher for itself
 
 
 class Components:
-    """Once the smaller parts are done, `winners`, `revenue` and `bound` are theirs together."""
+    """Once the smaller parts are done, `awards`, `revenue` and `bound` are theirs together."""
 
     def __init__(
         self,
@@ -41,7 +42,7 @@ class Components:
         patience: float,
     ) -> None:
         self.surplus = 0  # of the value to beat, over the incumbent
-        self.winners: list[int] = []
+        self.awards: list[tuple[Model, Mapping[int, int]]] = []
         self.revenue = self.bound = reduction.revenue
         self._reduction, self._ceiling = reduction, ceiling
         self._worth_telling = patience * WORTH_TELLING
@@ -71,7 +72,10 @@ class Components:
         if isinstance(finding, ClaimedPart):
             self._claimed.add(finding.part)
             return True
-        is_valid = self._smaller[finding.part].finish_with(finding.winners)
+        award = dict(zip(finding.winners, finding.quantities or repeat(1), strict=False))
+        is_valid = len(award) == len(finding.winners) and self._smaller[finding.part].finish_with(
+            award
+        )
         self._statistics.figures["components.adopted"] += is_valid
         return is_valid
 
@@ -86,13 +90,13 @@ class Components:
             estimate.bound = self.whole_bound([reduction.revenue, *(p.bound for p in parts)])
             revenues = [part.revenue for part in parts]
             if NOTHING not in revenues and sum(revenues) > reported:
-                winners = (bid for part in parts for bid in part.winners_in_auction())
-                reported, estimate.solution = sum(revenues), reduction.allocation(winners)
+                awards = ((part.model, part.award) for part in parts)
+                reported, estimate.solution = sum(revenues), reduction.solution(awards)
             yield estimate
         if any(part.revenue == NOTHING for part in smaller):  # so the whole has no allocation
             self.revenue = self.bound = NOTHING
             return
-        self.winners = [bid for part in smaller for bid in part.winners_in_auction()]
+        self.awards = [(part.model, part.award) for part in smaller]
         self.revenue += sum(part.revenue for part in smaller)
         self.bound += sum(part.bound for part in smaller)
 
@@ -132,7 +136,7 @@ class Components:
         if part.cost < self._worth_telling or part.was_given:
             return
         if part.is_done and part.bound == part.revenue > NOTHING:
-            self._findings.append(SolvedPart(at, list(part.winners)))
+            self._findings.append(SolvedPart(at, list(part.award), list(part.award.values())))
         elif self._seed and at not in self._claimed:
             self._claimed.add(at)
             own.add(at)

@@ -16,16 +16,7 @@ from typing import Any
 from nagnet import Estimate
 
 Decision = tuple[Any, bool, Any, int]
-
-
-def in_current_form(decision: Sequence[Any]) -> Decision:
-    """Earlier checkpoints have no value. Those of format 1 have pairs: a bid and whether it wins,
-    or losers and a group."""
-    if len(decision) == 4:
-        return decision[0], decision[1], decision[2], decision[3]
-    if len(decision) == 2 and not isinstance(decision[0], int):
-        return one_of(decision[1], decision[0])
-    return decision[0], decision[1], decision[2] if len(decision) == 3 else (), int(decision[1])
+MOST_VALUE = 1 << 30
 
 
 def one_of(group: Sequence[int], losers: Sequence[int]) -> Decision:

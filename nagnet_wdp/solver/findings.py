@@ -14,8 +14,9 @@ FORMAT = b"\x01"
 Index = Annotated[int, Meta(ge=0)]
 
 
-class SolvedRoot(Struct, tag=True, array_like=True):
-    """Of the largest component. None of it is trusted: see root_exchange.py."""
+class SolvedRoot(Struct, tag="SolvedRoot2", array_like=True):
+    """Of the largest component. None of it is trusted: see root_exchange.py. Its tag changes with
+    the form of the derivation, so that an older one is passed over and the root solved again."""
 
     engine: Literal["tableau", "general", "clique"]
     changes: Index  # of engine, by the trials that led to this one
@@ -34,6 +35,7 @@ class SolvedPart(Struct, tag=True, array_like=True):
 
     part: Index
     winners: list[Index]
+    quantities: list[Index] = []  # beside those, unless each is one
 
 
 Finding = SolvedRoot | ClaimedPart | SolvedPart

@@ -11,9 +11,9 @@ import numpy as np
 
 from nagnet import Estimate
 from nagnet_wdp.kernels.statistics import Statistics
-from nagnet_wdp.model.model import MOST_QUANTITY, Model
+from nagnet_wdp.model.model import Model
 from nagnet_wdp.solver.contract import NOTHING, Kind, Style
-from nagnet_wdp.solver.decisions import Decision, losers_of
+from nagnet_wdp.solver.decisions import MOST_VALUE, Decision, losers_of
 from nagnet_wdp.solver.incidence import Domain, Incidence, Levels, Wholes
 from nagnet_wdp.solver.relaxation import Relaxation
 
@@ -61,7 +61,7 @@ class GlpkSubproblem:
         for decision in decisions:
             column, is_lower, _, value = decision
             losers = list(map(incidence.checked, losers_of(decision, incidence.columns)))
-            if not 0 <= value <= MOST_QUANTITY:
+            if not 0 <= value <= MOST_VALUE:
                 raise ValueError("a decision names a quantity that is not in the auction")
             if below._domain is not None:
                 below._domain = below._domain.changed(incidence.checked(column), is_lower, value)

@@ -1,6 +1,6 @@
 """A model searched depth first within this process, a step at a time."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping
 
 from nagnet import Estimate
 from nagnet_wdp.kernels.statistics import Statistics
@@ -16,10 +16,10 @@ class PrivateSearch:
         self, model: Model, choose: Callable[[Model], Bound], statistics: Statistics
     ) -> None:
         self.model = model
-        self.winners: Sequence[int] = ()
+        self.award: Mapping[int, int] = {}
         self.revenue = 0 if min(model.supply or [1]) >= 0 else NOTHING
         self.allowance = 0  # what it may leave unproved
-        self.bound = sum(price for price in model.prices if price > 0)
+        self.bound = model.most_revenue()
         self.cost = 0.0
         self.is_prepared = self.is_done = self.was_given = False
         self._steps = self._search(choose, statistics)
@@ -32,22 +32,13 @@ class PrivateSearch:
     def to_gain(self) -> int:
         return max(0, self.bound - self.revenue)
 
-    def winners_in_auction(self) -> list[int]:
-        return [self.model.origins[bid] for bid in self.winners]
-
-    def finish_with(self, winners: Sequence[int]) -> bool:
-        """Takes another searcher's optimum, unless it is no allocation, or one is known better."""
-        model, prices = self.model, self.model.prices
-        if len(set(winners)) < len(winners) or max(winners, default=0) >= len(prices):
+    def finish_with(self, award: Mapping[int, int]) -> bool:
+        """Takes another searcher's optimum, unless it is no award, or one is known better."""
+        if not self.model.allows(award):
             return False
-        left = list(model.supply or [1] * model.goods)
-        for bid in winners:
-            for good, units in model.bundles.wants(bid):
-                left[good] -= units
-        revenue = sum(prices[bid] for bid in winners)
-        if min(left, default=0) < 0 or not self.revenue <= revenue <= self.bound:
+        if not self.revenue <= (revenue := self.model.revenue(award)) <= self.bound:
             return False
-        self.winners, self.revenue, self.bound = winners, revenue, revenue
+        self.award, self.revenue, self.bound = award, revenue, revenue
         self.is_prepared = self.is_done = self.was_given = True
         self._steps = iter(())
         return True
@@ -72,8 +63,7 @@ class PrivateSearch:
             estimate = state.estimate(self.cutoff)
             self.is_prepared = tree.prepared
             if estimate.solution is not None:
-                self.winners = estimate.solution
-                self.revenue = sum(self.model.prices[bid] for bid in self.winners)
+                self.award, self.revenue = estimate.solution, self.model.revenue(estimate.solution)
             if estimate.bound is not None:
                 bound = min(bound, int(estimate.bound))
             if estimate.unfinished:

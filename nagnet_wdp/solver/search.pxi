@@ -149,7 +149,7 @@ cdef class LpBound(Engine):
         cdef Domain *domain = &made.node.domain
         cdef BoundChange change
         for column, is_lower, losers, value in decisions:
-            if not 0 <= value <= MOST_QUANTITY:
+            if not 0 <= value <= MOST_VALUE:
                 raise ValueError("a decision names a quantity that is not in the auction")
             change = BoundChange(self.shared.checked(column), AT_LEAST if is_lower else AT_MOST, value)
             if losers:

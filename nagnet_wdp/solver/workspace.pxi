@@ -27,6 +27,14 @@ cdef void *start_of(values) except? NULL:
     return <void *><size_t>values.buffer_info()[0] if values else NULL
 
 
+cdef Matrix matrix_of(bundles) except *:
+    """It points into their arrays."""
+    return Matrix(
+        lines=len(bundles), start=<int *>start_of(bundles.starts),
+        index=<int *>start_of(bundles.goods), value=<int64_t *>start_of(bundles.units),
+    )
+
+
 cdef inline word *bits_in(bytearray holder):
     """The caller must keep `holder`."""
     return <word *><char *>holder
@@ -63,11 +71,8 @@ cdef class Workspace:
     def __init__(self, model, KernelStatistics statistics, instruction_set=None,
                  int64_t slice_work=SLICE_WORK, tunables=None):
         cdef size_t offset
-        bundles, limits = model.bundles, array("q", model.supply or ())
-        cdef Matrix by_column = Matrix(
-            lines=len(model.prices), start=<int *>start_of(bundles.starts),
-            index=<int *>start_of(bundles.goods), value=<int64_t *>start_of(bundles.units),
-        )
+        cdef Matrix by_column = matrix_of(model.bundles)
+        limits = array("q", model.supply or ())
         self.model = programme_of_model(
             &by_column, <int64_t *>start_of(model.prices), <int *>start_of(model.upper),
             model.goods, <int64_t *>start_of(limits),

@@ -7,7 +7,7 @@ from statistics import fmean, pstdev
 from typing import NamedTuple
 
 import nagnet
-from bench.peers import prices_of, rows_of
+from bench.peers import priced_columns, rows_of
 from bench.tables import figure, table
 from nagnet_wdp.formats import read_bids
 from nagnet_wdp.generators import DISTRIBUTIONS, generate
@@ -31,7 +31,7 @@ def traits_of(data: bytes, goods: int) -> Traits:
     lines = [line.split() for line in data.splitlines() if line.rstrip().endswith(b"#")]
     sizes = [sum(int(good) < goods for good in line[2:-1]) for line in lines]
     lp.silent()
-    for price in (prices := prices_of(bids)):
+    for price in (prices := [price for price, _ in priced_columns(bids)]):
         lp.addVariable(0, 1, price)
     for row in rows_of(bids):
         lp.addRow(-highspy.kHighsInf, 1, len(row.bids), row.bids, row.units)

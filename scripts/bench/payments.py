@@ -16,6 +16,7 @@ from bench.runs import measured
 from bench.tables import figure, table
 from nagnet import Result
 from nagnet_wdp import Auction
+from nagnet_wdp.auction.award import Solution
 from nagnet_wdp.formats import read_bids
 from nagnet_wdp.options import Rule
 from nagnet_wdp.payments.subauction import Solve, SubauctionSolver
@@ -58,7 +59,7 @@ def _further_solves(path: Path, rule: Rule) -> list[tuple[bytes, object]]:
     asked, begin = list[tuple[bytes, object]](), SubauctionSolver.__init__
 
     def recording(solver: SubauctionSolver, solve: Solve, side_by_side: object) -> None:
-        def record(data: bytes, start: list[int] | None, purpose: str) -> Result | None:
+        def record(data: bytes, start: Solution | None, purpose: str) -> Result | None:
             result = solve(data, start, purpose)
             asked.append((data, result and result.objective))
             return result
@@ -74,8 +75,8 @@ def _further_solves(path: Path, rule: Rule) -> list[tuple[bytes, object]]:
 def _by_highs(data: bytes, optimum: object) -> tuple[float, bool]:
     auction = read_bids(data, {})
     answer = highs(auction, LIMIT)
-    if answer.proved and auction.objective(answer.winners) != optimum:
-        sys.exit(f"HiGHS proved {auction.objective(answer.winners)}, and nagnet {optimum}")
+    if answer.proved and auction.objective(answer.values) != optimum:
+        sys.exit(f"HiGHS proved {auction.objective(answer.values)}, and nagnet {optimum}")
     return answer.seconds, answer.proved
 
 

@@ -16,12 +16,12 @@ from typing import Any, NamedTuple
 from nagnet_wdp import problem
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.formulation import formulate, tight_links
-from nagnet_wdp.auction.requirements import unmet
+from nagnet_wdp.auction.terms import unmet
 
 
 class Answer(NamedTuple):
     seconds: float
-    winners: list[int]  # the best that it found
+    values: dict[int, int]  # the best that it found, of the columns above zero
     proved: bool
     bound: float  # in money
 
@@ -35,7 +35,7 @@ class Row(NamedTuple):
 
 def rows_of(auction: Bids, tight: bool = False) -> list[Row]:
     """With `tight`, each bid is also bounded by its bidder's indicator, if that has one."""
-    programme = auction.programme or formulate(auction)
+    programme = formulate(auction)
     rows = [*programme.rows, *(tight_links(programme) if tight else ())]
     return [
         Row(list(terms), list(terms.values()), limit, is_equation)
@@ -44,12 +44,14 @@ def rows_of(auction: Bids, tight: bool = False) -> list[Row]:
     ]
 
 
-def worths_of(auction: Bids) -> list[int]:
-    return (auction.programme or formulate(auction)).prices
+def columns_of(auction: Bids) -> list[tuple[int, int]]:
+    """Each one's worth and upper bound."""
+    programme = formulate(auction)
+    return [(worth, programme.upper_of(at)) for at, worth in enumerate(programme.prices)]
 
 
-def prices_of(auction: Bids) -> list[float]:
-    return [price / 10**auction.places for price in worths_of(auction)]
+def priced_columns(auction: Bids) -> list[tuple[float, int]]:
+    return [(worth / 10**auction.places, most) for worth, most in columns_of(auction)]
 
 
 def timed(solve: Callable[[], object]) -> float:
@@ -58,8 +60,8 @@ def timed(solve: Callable[[], object]) -> float:
     return perf_counter() - start
 
 
-def chosen(levels: list[float]) -> list[int]:
-    return [bid for bid, level in enumerate(levels) if level > 0.5]
+def chosen(levels: list[float]) -> dict[int, int]:
+    return {column: round(level) for column, level in enumerate(levels) if level > 0.5}
 
 
 def _highs_model(auction: Bids, tight: bool, **options: object) -> Any:
@@ -69,8 +71,8 @@ def _highs_model(auction: Bids, tight: bool, **options: object) -> Any:
     solver.silent()
     for option, value in {"threads": 1, "mip_rel_gap": 0.0, **options}.items():
         solver.setOptionValue(option, value)
-    for price in prices_of(auction):
-        solver.addBinary(price)
+    for price, most in priced_columns(auction):
+        solver.addIntegral(0, most, price)
     for bids, units, supply, is_equation in rows_of(auction, tight):
         solver.addRow(supply if is_equation else -highspy.kHighsInf, supply, len(bids), bids, units)
     solver.setMaximize()
@@ -91,7 +93,7 @@ def highs(auction: Bids, limit: float, tight: bool = False) -> Answer:
     proved = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
     info, levels = solver.getInfo(), solver.getSolution().col_value
     found = info.primal_solution_status == highspy.kSolutionStatusFeasible
-    return Answer(seconds, chosen(levels) if found else [], proved, info.mip_dual_bound)
+    return Answer(seconds, chosen(levels) if found else {}, proved, info.mip_dual_bound)
 
 
 def scip(auction: Bids, limit: float, tight: bool = False) -> Answer:
@@ -100,13 +102,16 @@ def scip(auction: Bids, limit: float, tight: bool = False) -> Answer:
     model = Model()
     model.hideOutput()
     model.setParams({"limits/time": limit, "limits/gap": 0.0})
-    wins = [model.addVar(vtype="B", obj=price) for price in prices_of(auction)]
+    wins = [
+        model.addVar(vtype="I" if most > 1 else "B", ub=most, obj=price)
+        for price, most in priced_columns(auction)
+    ]
     for bids, units, supply, is_equation in rows_of(auction, tight):
         total = quicksum(n * wins[b] for b, n in zip(bids, units, strict=True))
         model.addCons(total == supply if is_equation else total <= supply)
     model.setMaximize()
     seconds = timed(model.optimize)
-    winners = chosen([model.getVal(win) for win in wins]) if model.getNSols() else []
+    winners = chosen([model.getVal(win) for win in wins]) if model.getNSols() else {}
     return Answer(seconds, winners, model.getStatus() == "optimal", model.getDualbound())
 
 
@@ -114,24 +119,26 @@ def cpsat(auction: Bids, limit: float, tight: bool = False) -> Answer:
     from ortools.sat.python import cp_model
 
     model, solver = cp_model.CpModel(), cp_model.CpSolver()
-    wins = [model.new_bool_var("") for _ in worths_of(auction)]
+    columns = columns_of(auction)
+    wins = [model.new_int_var(0, n, "") if n > 1 else model.new_bool_var("") for _, n in columns]
     for bids, units, supply, is_equation in rows_of(auction, tight):
         members = [wins[bid] for bid in bids]
-        if {supply, *units} == {1}:
+        are_binary = all(columns[bid][1] == 1 for bid in bids)
+        if are_binary and {supply, *units} == {1}:
             (model.add_exactly_one if is_equation else model.add_at_most_one)(members)
-        elif {supply, *units} == {-1} and not is_equation:
+        elif are_binary and {supply, *units} == {-1} and not is_equation:
             model.add_bool_or(members)
         else:
             total = cp_model.LinearExpr.weighted_sum(members, units)
             model.add(total == supply if is_equation else total <= supply)
-    model.maximize(cp_model.LinearExpr.weighted_sum(wins, worths_of(auction)))
+    model.maximize(cp_model.LinearExpr.weighted_sum(wins, [worth for worth, _ in columns]))
     solver.parameters.num_workers = 1
     solver.parameters.linearization_level = 2  # one worker needs this to put the rows in its LP
     solver.parameters.max_time_in_seconds = limit
     start = perf_counter()
     status = solver.solve(model)
     seconds, found = perf_counter() - start, status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-    winners = chosen([solver.value(win) for win in wins]) if found else []
+    winners = chosen([solver.value(win) for win in wins]) if found else {}
     bound = solver.best_objective_bound / 10**auction.places
     return Answer(seconds, winners, status == cp_model.OPTIMAL, bound)
 
@@ -146,7 +153,8 @@ def cplex(auction: Bids, limit: float, tight: bool = False) -> Answer:
     model.parameters.mip.tolerances.mipgap.set(0.0)
     model.parameters.timelimit.set(limit)
     model.objective.set_sense(model.objective.sense.maximize)
-    model.variables.add(obj=prices_of(auction), types="B" * len(worths_of(auction)))
+    prices, upper = map(list, zip(*priced_columns(auction), strict=True))
+    model.variables.add(obj=prices, ub=upper, types="".join("B" if n == 1 else "I" for n in upper))
     rows = rows_of(auction, tight)
     model.linear_constraints.add(
         lin_expr=[[row.bids, row.units] for row in rows],
@@ -165,14 +173,17 @@ def gurobi(auction: Bids, limit: float, tight: bool = False) -> Answer:
     from gurobipy import GRB, Env, LinExpr, Model
 
     model = Model(env=Env(params={"OutputFlag": 0, "Threads": 1, "MIPGap": 0, "TimeLimit": limit}))
-    wins = [model.addVar(vtype=GRB.BINARY, obj=price) for price in prices_of(auction)]
+    wins = [
+        model.addVar(vtype=GRB.INTEGER if most > 1 else GRB.BINARY, ub=most, obj=price)
+        for price, most in priced_columns(auction)
+    ]
     for bids, units, supply, is_equation in rows_of(auction, tight):
         sense = GRB.EQUAL if is_equation else GRB.LESS_EQUAL
         model.addLConstr(LinExpr(units, [wins[bid] for bid in bids]), sense, supply)
     model.ModelSense = GRB.MAXIMIZE
     model.update()
     seconds = timed(model.optimize)
-    winners = chosen(model.getAttr("X", wins)) if model.SolCount else []
+    winners = chosen(model.getAttr("X", wins)) if model.SolCount else {}
     return Answer(seconds, winners, model.Status == GRB.OPTIMAL, model.ObjBound)
 
 
@@ -185,7 +196,7 @@ def main() -> None:
     for path in paths:
         auction = problem.load(Path(path).read_bytes(), {}).bids
         seconds, columns, proved, bound = SOLVERS[peer](auction, float(limit), model == "tight")
-        auction.check_allocation(winners := [bid for bid in columns if bid < len(auction.ids)])
+        auction.check_allocation(winners := auction.award_among(columns))
         if proved and any(unmet(auction, winners)):
             sys.exit(f"{path}: {peer}'s winners do not meet the demand and the rules")
         objective = auction.objective(winners)

@@ -15,7 +15,7 @@ from pathlib import Path
 from time import perf_counter
 from typing import NamedTuple
 
-from bench.peers import rows_of, worths_of
+from bench.peers import columns_of, rows_of
 from nagnet_wdp.formats import read_bids
 from nagnet_wdp.options import PLUGIN
 
@@ -67,7 +67,7 @@ def _models_for(peer: str, path: Path) -> list[str]:
     """Those that differ, and that its free edition takes."""
     auction = read_bids(path.read_bytes(), {})
     sizes = {len(rows_of(auction, model == "tight")): model for model in ("tight", "compact")}
-    columns, most = len(worths_of(auction)), FREE_SIZES.get(peer, inf)
+    columns, most = len(columns_of(auction)), FREE_SIZES.get(peer, inf)
     return [model for rows, model in sizes.items() if max(rows, columns) <= most]
 
 
@@ -144,7 +144,7 @@ def _run_cliquer(path: Path, limit: float) -> Timing:
         wall = perf_counter() - start
         # Asked for any clique at all, it does little but read the file.
         _, reading, _ = measured([*command[:3], "--unweighted", "--min", "1", graph.name])
-    winners = [int(vertex) - 1 for vertex in output.partition(":")[2].split()]
+    winners = {int(vertex) - 1: 1 for vertex in output.partition(":")[2].split()}
     auction = read_bids(path.read_bytes(), {})
     auction.check_allocation(winners)
     tolerance = Decimal(CLIQUER_DIVISOR * 2 * len(winners))

@@ -13,7 +13,7 @@ from time import monotonic
 
 import msgspec
 
-from differential.cases import Case, Judging, Verdict, judge, random_case
+from differential.cases import KINDS, Case, Judging, Verdict, judge, random_case
 from differential.shrinking import shrink
 from nagnet_wdp.kernels import kernel
 
@@ -25,6 +25,7 @@ def main() -> int:
     add = parser.add_argument
     add("--first", type=int, default=0, metavar="SEED", help="of the first case (default: 0)")
     add("--cases", type=int, metavar="N", help=f"(default: {CI_CASES})")
+    add("--kind", choices=KINDS, help="of auction (default: all)")
     add("--minutes", type=float, metavar="M", help="go on for this long instead")
     add("--jobs", type=int, default=os.cpu_count(), metavar="N", help="cases at once")
     add("--shrink", type=float, default=120, metavar="S", help="seconds for that (default: 120)")
@@ -53,7 +54,7 @@ def campaign(arguments: argparse.Namespace) -> int:
         while len(running) < arguments.jobs and monotonic() < deadline:
             if (seed := next(seeds, None)) is None:
                 break
-            judging = Judging(random_case(seed))
+            judging = Judging(random_case(seed, arguments.kind))
             running[judging.pid] = seed, judging
         if not running:
             break
@@ -72,7 +73,7 @@ def campaign(arguments: argparse.Namespace) -> int:
 
 def report(seed: int, verdict: Verdict, arguments: argparse.Namespace) -> None:
     print(f"Case {seed} failed:\n{verdict.failure}", flush=True)
-    case, verdict = shrink(random_case(seed), verdict, arguments.shrink)
+    case, verdict = shrink(random_case(seed, arguments.kind), verdict, arguments.shrink)
     data, ending = case.auction.file()
     arguments.failures.mkdir(parents=True, exist_ok=True)
     auction, saved = (arguments.failures / f"{seed}{end}" for end in (ending, ".case"))

@@ -1,15 +1,15 @@
 """Random auctions of many shapes, and their files."""
 
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Mapping
 from itertools import combinations
 from math import exp, log
 from random import Random
 
 from msgspec import Struct
 
-from nagnet_wdp.auction.programme import Row
-from nagnet_wdp.formats.packed import pack_signed
+from nagnet_wdp.auction.programme import Programme, Row
+from nagnet_wdp.formats.packed import pack_programme
 
 MOST_GOODS, MOST_BUNDLE = 5000, 100
 MOST_REVENUE = 10**14 - 1  # past this the solver rounds, and states its tolerance
@@ -19,6 +19,10 @@ MOST_GRAPH_BIDS = 150
 class Bid(Struct, array_like=True):
     price: int
     wants: dict[int, int]  # the units of each good
+    most: int = 1  # times that it may win
+    least: int = 1
+    fixed: int = 0
+    group: int | None = None  # of which one bid wins at most
 
 
 class Auction(Struct):
@@ -26,24 +30,50 @@ class Auction(Struct):
     supply: dict[int, int] = {}  # a good that is not here has one unit
     as_graph: bool = False
     is_signed: bool = False  # units and supplies may be negative, so there may be no allocation
+    direction: str = ""  # of a sale or a tender with quantities. A tender's supply is its demand
+    is_exact: bool = False
+    fallbacks: dict[int, int] = {}  # the cost of a unit
 
-    def revenue(self, winners: Iterable[int]) -> int:
-        """Raises AssertionError unless they can all win."""
-        winners, sold = list(winners), dict[int, int]()
-        assert len(set(winners)) == len(winners), "a bid wins twice"
-        for bid in winners:
-            for good, units in self.bids[bid].wants.items():
-                sold[good] = sold.get(good, 0) + units
-        for good in sold.keys() | self.supply.keys():
-            assert sold.get(good, 0) <= self.supply.get(good, 1), f"good {good} is oversold"
-        return sum(self.bids[bid].price for bid in winners)
+    @property
+    def sign(self) -> int:
+        return -1 if self.direction == "buy" else 1
+
+    @property
+    def may_be_infeasible(self) -> bool:
+        return self.is_signed or self.direction == "buy"
+
+    def limits(self, good: int) -> tuple[int | None, int | None]:
+        """On the units that are won."""
+        units = self.supply.get(good, 1)
+        if self.direction != "buy":
+            return None, units
+        return None if good in self.fallbacks else units, units if self.is_exact else None
+
+    def revenue(self, award: Mapping[int, int]) -> int:
+        """Or a tender's cost, negated. Raises AssertionError unless the award is allowed."""
+        won, total = dict.fromkeys(self.supply, 0), 0
+        for at, times in award.items():
+            bid = self.bids[at]
+            assert bid.least <= times <= bid.most, f"bid {at} wins {times} times"
+            total += bid.price * times + bid.fixed
+            for good, units in bid.wants.items():
+                won[good] = won.get(good, 0) + units * times
+        for good, units in won.items():
+            least, most = self.limits(good)
+            assert most is None or units <= most, f"good {good} is oversold"
+            assert least is None or units >= least, f"good {good} is short"
+            total += self.fallbacks.get(good, 0) * max(0, self.supply.get(good, 1) - units)
+        groups = [group for at in award if (group := self.bids[at].group) is not None]
+        assert len(set(groups)) == len(groups), "two bids of a group win"
+        return self.sign * total
 
     def file(self) -> tuple[bytes, str]:
         """Its text, and the ending for its name."""
         if self.is_signed:  # as the further solves of a tender are sent, which can say any rows
             rows = [Row(self._takers(good), limit) for good, limit in self.supply.items()]
-            return pack_signed([bid.price for bid in self.bids], rows), ".bin"
-        if self.supply:
+            upper = {at: bid.most for at, bid in enumerate(self.bids) if bid.most > 1}
+            return pack_programme(Programme([bid.price for bid in self.bids], rows, upper)), ".bin"
+        if self.supply or self.direction:
             return self._json().encode(), ".json"
         lines = self._dimacs() if self.as_graph else self._cats()
         return "\n".join([*lines, ""]).encode(), ".grf" if self.as_graph else ".txt"
@@ -66,17 +96,29 @@ class Auction(Struct):
         return [f"p edge {len(self.bids)} {len(edges)}", *prices, *edges]
 
     def _json(self) -> str:
-        items = [{"name": f"g{good}", "supply": units} for good, units in self.supply.items()]
+        key = "demand" if self.direction == "buy" else "supply"
+        items = [
+            {"name": f"g{good}", key: units, "reserve": self.fallbacks.get(good)}
+            for good, units in self.supply.items()
+        ]
         bids = [
             {
                 "id": at,
-                "bidder": f"b{at}",
+                "bidder": f"b{at}" if bid.group is None else f"group {bid.group}",
                 "items": {f"g{good}": units for good, units in bid.wants.items()},
                 "price": bid.price,
+                **(
+                    {"min": bid.least, "max": bid.most, "fixed": bid.fixed}
+                    if self.direction
+                    else {}
+                ),
             }
             for at, bid in enumerate(self.bids)
         ]
-        return json.dumps({"format": "nagnet-auction", "version": 1, "items": items, "bids": bids})
+        terms: dict[str, object] = {"version": 1}
+        terms |= {"version": 3, "direction": self.direction} if self.direction else {}
+        terms |= {"cover": "exactly"} if self.is_exact else {}
+        return json.dumps({"format": "nagnet-auction", **terms, "items": items, "bids": bids})
 
 
 Pricing = Callable[[Random, int, int], int]

@@ -7,6 +7,8 @@ import sys
 import tempfile
 import traceback
 from collections import Counter
+from collections.abc import Callable
+from functools import partial
 from random import Random
 from typing import NamedTuple
 
@@ -14,9 +16,11 @@ import msgspec
 from msgspec import Struct
 
 from differential.auctions import Auction, random_auction, random_signed_auction
-from differential.reference import reference
-from differential.trials import Trial, random_trials, run_trial
+from differential.quantities import random_quantity_auction
+from differential.reference import Reference, reference
+from differential.trials import Trial, has_no_heuristics, random_trials, run_trial
 from nagnet import Result
+from nagnet_wdp.auction.award import award_of
 
 PATIENCE_SECONDS = 300  # every trial has a budget of work, so a case that takes this long is stuck
 
@@ -24,19 +28,27 @@ PATIENCE_SECONDS = 300  # every trial has a budget of work, so a case that takes
 class Case(Struct):
     auction: Auction
     trials: list[Trial]
-    known: list[int] | None = None  # the reference's winners, if they are to stay as they were
+    known: dict[int, int] | None = None  # the reference's winners, if they are to stay as they were
 
 
 class Verdict(NamedTuple):
     failure: str  # empty if there was none
     counts: Counter[str]
-    known: list[int] | None
+    known: dict[int, int] | None
 
 
-def random_case(seed: int) -> Case:
+KINDS: dict[str, tuple[float, Callable[[Random], Auction]]] = {  # each with its share of the cases
+    "packings": (0.5, random_auction),
+    "signed": (0.2, random_signed_auction),
+    "small-quantities": (0.15, partial(random_quantity_auction, is_small=True)),
+    "quantities": (0.15, partial(random_quantity_auction, is_small=False)),
+}
+
+
+def random_case(seed: int, kind: str | None = None) -> Case:
     rng = Random(seed)
-    draw = random_signed_auction if rng.random() < 0.25 else random_auction
-    return Case(draw(rng), random_trials(rng))
+    (drawn,) = rng.choices(list(KINDS), [share for share, _ in KINDS.values()])
+    return Case(KINDS[kind or drawn][1](rng), random_trials(rng))
 
 
 class Judging:
@@ -57,7 +69,7 @@ class Judging:
             log = self._log.read().decode(errors="replace").strip()
             notes = [msgspec.json.decode(line) for line in self._notes]
         failure = f"{log}\nexit status {os.waitstatus_to_exitcode(status)}" if status else ""
-        known = notes[0] if notes else None
+        known = msgspec.convert(notes[0], dict[int, int] | None, str_keys=True) if notes else None
         return Verdict(failure.strip(), Counter(notes[1:]), known)
 
     def _note(self, fact: object) -> None:
@@ -76,22 +88,27 @@ class Judging:
 
     def _compare(self, case: Case) -> None:
         auction = case.auction
-        best, proved = reference(auction) if case.known is None else (case.known, False)
+        best, proof = reference(auction) if case.known is None else Reference(case.known)
         self._note(best)
         if auction.is_signed:
             self._note("with rows of either sign")
-        if proved:
-            self._note("optima proved independently")
+        if any(bid.most > 1 for bid in auction.bids):
+            self._note("with quantities")
+        if proof:
+            self._note(f"proved by {proof}")
         results: list[tuple[Trial, Result]] = []
         for trial in case.trials:
             for result in run_trial(auction, trial, best):
                 results.append((trial, result))
                 if result.solution is not None:
-                    revenue = auction.revenue(result.solution)
-                    assert revenue == result.objective, f"{trial}: its winners raise {revenue}"
+                    revenue = auction.revenue(award := award_of(result.solution))
+                    assert auction.sign * revenue == result.objective, f"{trial}: {revenue}"
                     if best is None or revenue > auction.revenue(best):
-                        best = list(result.solution)
+                        best = award
                 self._note("runs")
+                self._note(f"runs on {trial.engine}")
+                if has_no_heuristics(trial):
+                    self._note("runs with no heuristics")
                 self._note(result.status)
                 if result.workers > 1:
                     self._note("runs with helpers at work")
@@ -104,11 +121,11 @@ class Judging:
             if best is None:
                 assert result.status in ("infeasible", "time-limit"), f"{result.status}: {trial}"
             else:
-                _check(trial, result, auction.revenue(best))
+                _check(trial, result, auction.revenue(best), auction.sign)
 
 
-def _check(trial: Trial, result: Result, known: int) -> None:
-    objective, bound = result.objective, result.bound
+def _check(trial: Trial, result: Result, known: int, sign: int) -> None:
+    objective, bound = (None if n is None else sign * n for n in (result.objective, result.bound))
     claim = f"{result.status} at {objective} under {bound}, where {known} is known: {trial}"
     assert result.status in ("optimal", "gap-limit", "time-limit"), claim
     assert bound is None or bound >= known, claim

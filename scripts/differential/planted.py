@@ -62,11 +62,11 @@ ERRORS = {
         "unit_dominance.c", "if (sell_to(f, other)) return count;", "return count;"
     ),
     "dominance-off-by-one": Error(
-        "presolve.c", "NULL) < a->price[bid])", "NULL) < a->price[bid] - 1)"
+        "packing_rules.c", "false) < r->price[column])", "false) < r->price[column] - 1)"
     ),
-    "dominance-ignores-conflicts": Error("presolve.c", "if (!fits) continue;", ""),
+    "dominance-ignores-conflicts": Error("packing_rules.c", "if (!fits) continue;", ""),
     "goods-rule-drops-both": Error(
-        "presolve.c", "other != good && !p->idle[other]", "other != good"
+        "packing_rules.c", "other != row && !p->idle[other]", "other != row"
     ),
 }
 

@@ -60,7 +60,7 @@ def _without_bids(case: Case, dropped: range) -> Case:
 
 def _without_good(case: Case, dropped: int) -> Case:
     bids = [
-        Bid(bid.price, {good: units for good, units in bid.wants.items() if good != dropped})
+        replace(bid, wants={good: units for good, units in bid.wants.items() if good != dropped})
         for bid in case.auction.bids
     ]
     return _with_bids(case, bids)
@@ -69,4 +69,5 @@ def _without_good(case: Case, dropped: int) -> Case:
 def _with_bids(case: Case, bids: list[Bid]) -> Case:
     wanted = {good for bid in bids for good in bid.wants}
     supply = {good: units for good, units in case.auction.supply.items() if good in wanted}
-    return Case(replace(case.auction, bids=bids, supply=supply), case.trials)
+    fallbacks = {good: cost for good, cost in case.auction.fallbacks.items() if good in wanted}
+    return Case(replace(case.auction, bids=bids, supply=supply, fallbacks=fallbacks), case.trials)

@@ -80,7 +80,9 @@ def _random_trial(rng: Random, engine: str, debugs: bool) -> Trial:
     search: dict[str, Any] = {}
     names = [*kernel.TECHNIQUES, *kernel.SEPARATOR_NAMES, *kernel.HEURISTIC_NAMES]
     if rng.random() < 0.4:
-        search["techniques"] = [name for name in names if rng.random() < 0.6]
+        search["techniques"] = names = [name for name in names if rng.random() < 0.6]
+    if rng.random() < 0.25:  # or they would find a small optimum before any pruning could lose it
+        search["techniques"] = [name for name in names if name not in kernel.HEURISTIC_NAMES]
     if rng.random() < 0.3:
         search["rule"] = rng.choice(kernel.RULE_NAMES)
     if rng.random() < 0.15:
@@ -100,6 +102,12 @@ def _random_trial(rng: Random, engine: str, debugs: bool) -> Trial:
         patience=rng.choice((1.0, 0.01, 0.0)),
         race=rng.choice(("settings", "engines")),
     )
+
+
+def has_no_heuristics(trial: Trial) -> bool:
+    assert kernel
+    techniques = trial.search.get("techniques", kernel.HEURISTIC_NAMES)
+    return set(techniques).isdisjoint(kernel.HEURISTIC_NAMES)
 
 
 def _random_tunables(rng: Random) -> dict[str, float]:
@@ -122,14 +130,14 @@ def _random_instalment(rng: Random, is_last: bool) -> Instalment:
     )
 
 
-def run_trial(auction: Auction, trial: Trial, known: list[int] | None) -> Iterator[Result]:
+def run_trial(auction: Auction, trial: Trial, known: dict[int, int] | None) -> Iterator[Result]:
     """A result for each instalment. `known` is the best allocation so far, if any."""
     options = ENGINES[trial.engine] | {
         "presolve": "on" if trial.presolve else "off",
         "race": trial.race,
     }
     if trial.uses_debug_solution and known is not None:
-        options[OPTION] = ",".join(str(auction.id_of(bid)) for bid in known)
+        options[OPTION] = ",".join(f"{auction.id_of(bid)}x{n}" for bid, n in known.items())
     tuning, data = Tuning(trial.workspace, trial.search, trial.patience), auction.file()[0]
     plugin = SlowPlugin(tuning)
     with tempfile.TemporaryDirectory() as folder:

@@ -88,5 +88,5 @@ def check(case, bound, tuning=DEFAULT_TUNING, follows_optimum=False):
     while not search.is_done:
         search.step()
     assert search.revenue == search.bound == (NOTHING if best is None else prices[best].sum())
-    assert best is None or (matrix[:, list(search.winners)].sum(axis=1) <= limits).all()
+    assert best is None or (matrix[:, list(search.award)].sum(axis=1) <= limits).all()
     return statistics.read()

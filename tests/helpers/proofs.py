@@ -15,6 +15,8 @@ from nagnet_wdp.proof.file import digest_of, read_claims
 LAYOUTS = {
     "0": ("<I", ()),
     "1": ("<I", ()),
+    "<": ("<II", ()),
+    ">": ("<II", ()),
     "E": ("", ()),
     "S": ("<IBB", (False, False)),
     "K": ("<I", (False,)),
@@ -26,7 +28,7 @@ LAYOUTS = {
 def taken_apart(data):
     """The claims, and the steps as lists: a kind, its fields, and its lists."""
     file, steps = io.BytesIO(data[:-32]), []
-    assert file.readline() == b"nagnet-certificate 1\n"
+    assert file.readline() == b"nagnet-certificate 2\n"
     claims = json.loads(file.readline())
     while kind := file.read(1).decode():
         layout, signs = LAYOUTS[kind]
@@ -40,7 +42,7 @@ def taken_apart(data):
 
 def put_together(bids, claims, steps):
     claims = claims | {"programme": digest_of(formulate(bids))}
-    parts = [b"nagnet-certificate 1\n", json.dumps(claims).encode(), b"\n"]
+    parts = [b"nagnet-certificate 2\n", json.dumps(claims).encode(), b"\n"]
     for kind, *rest in steps:
         layout, signs = LAYOUTS[kind]
         count = len(rest) - len(signs)

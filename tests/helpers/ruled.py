@@ -8,6 +8,7 @@ from collections import Counter
 from fractions import Fraction
 from itertools import combinations
 
+import pytest
 from exhaustive import nearest_of_least_sum
 
 
@@ -47,6 +48,41 @@ def random_document(seed, most_bids=10):
     return document, without, [rng.randint(1, len(bids))] if rng.random() < 0.1 else []
 
 
+def quantity_document(seed, most_bids=5):
+    """The same, with bids that may win several times."""
+    (document, *terms), rng = random_document(seed, most_bids), random.Random(f"quantities {seed}")
+    top = max(abs(bid["price"]) for bid in document["bids"])
+    for item in document["items"]:
+        item["demand" if "demand" in item else "supply"] *= rng.randint(1, 4)
+    for bid in document["bids"]:
+        bid["max"] = rng.choice((1, 2, 3, 4))
+        bid["min"] = rng.choice((1, 1, rng.randint(1, bid["max"])))
+        bid["fixed"] = rng.choice((0, 0, rng.randint(-top, top)))
+    return document | {"version": 3}, *terms
+
+
+def knapsack_document(seed, bids=8, most=40):
+    """Odd lots at like rates, so that the LP is not enough."""
+    rng, document = random.Random(seed), {"format": "nagnet-auction", "version": 3}
+    items = [{"name": item, "supply": rng.randint(6 * most, 9 * most)} for item in "AB"]
+    wants = [{item: rng.randint(5, 23) for item in "AB"} for _ in range(bids)]
+    offers = [
+        {"bidder": f"b{n}", "items": own, "price": 10 * sum(own.values()) + n % 4, "max": most}
+        for n, own in enumerate(wants)
+    ]
+    return document | {"combine": True, "rules": [], "items": items, "bids": offers}
+
+
+each_kind = pytest.mark.parametrize(
+    "draw", [random_document, quantity_document], ids=["once", "quantities"]
+)
+
+
+def repeated(award):
+    """A mapping of quantities as an award of `Enumeration`."""
+    return tuple(sorted(Counter(award).elements()))
+
+
 def _random_rule(rng, bidders, items, price):
     rule = {"measure": rng.choice(("winners", "units", "amount"))}
     size = {"winners": 2, "units": 3, "amount": 2 * price}[rule["measure"]]
@@ -64,7 +100,8 @@ def _random_rule(rng, bidders, items, price):
 
 
 class Enumeration:
-    """An award is a tuple of positions. Its worth is its revenue, or less its cost."""
+    """An award is a tuple of positions, each as many times as it wins. Its worth is its revenue,
+    or less its cost."""
 
     def __init__(self, document, without=(), force=()):
         self.document, self.bids, self.rules = document, document["bids"], document["rules"]
@@ -73,10 +110,17 @@ class Enumeration:
         self.items = {item["name"]: item for item in document["items"]}
         awards = [()]
         for bid in range(len(self.bids)):
-            awards += [(*award, bid) for award in awards if self._fits((*award, bid))]
+            longer = [award + (bid,) * times for award in awards for times in self._times(bid)]
+            awards += filter(self._fits, longer)
         self.broken = {award: self._broken_by(award) for award in awards}
         self.worths = {award: self._worth(award) for award in awards}
         self.feasible = [award for award in awards if not self.broken[award]]
+
+    def _times(self, bid):
+        return range(self.bids[bid].get("min", 1), self.bids[bid].get("max", 1) + 1)
+
+    def fixed(self, award):
+        return sum(self.bids[bid].get("fixed", 0) for bid in set(award))
 
     def floor(self, bid):
         wants = self.bids[bid]["items"].items() if self.sign > 0 else ()
@@ -93,7 +137,7 @@ class Enumeration:
         default = [] if self.document["combine"] else [None]
         groups = [
             (self.bids[bid]["bidder"], group)
-            for bid in award
+            for bid in set(award)
             for group in self.bids[bid].get("groups") or default
         ]
         if len(set(groups)) < len(groups):
@@ -107,6 +151,7 @@ class Enumeration:
 
     def _worth(self, award):
         units, worth = self._units(award), sum(map(self._adds, award))
+        worth += self.sign * self.fixed(award)
         for name, item in self.items.items() if self.sign < 0 else ():
             worth -= max(0, item["demand"] - units[name]) * item.get("reserve", 0)
         return worth
@@ -123,8 +168,9 @@ class Enumeration:
 
     def keeps(self, rule, award):
         own = {}
-        for bid in award:
+        for bid, times in Counter(award).items():
             if (count := self.counts(rule, bid)) is not None:
+                count = count * times + self.fixed([bid]) * (rule["measure"] == "amount")
                 own[self.bids[bid]["bidder"]] = own.get(self.bids[bid]["bidder"], 0) + count
         total = len(own) if rule["measure"] == "winners" else sum(own.values())
         figures = own.values() if rule.get("each") else [total]
@@ -158,15 +204,21 @@ class Enumeration:
             default=None,
         )
 
+    def _lowest_count(self, rule, bid):
+        if (count := self.counts(rule, bid)) is None or rule["measure"] != "amount":
+            return count
+        return min(count, count + self.fixed([bid]))
+
     def _may_fall_short(self, rule):
-        least = min(self.counts(rule, bid) or 0 for bid in range(len(self.bids)))
+        least = min(self._lowest_count(rule, bid) or 0 for bid in range(len(self.bids)))
         return "min" in rule and (rule["min"] > 0 or least < 0)
 
     def _may_win(self, bid):
         """In a sale, a bid that adds nothing wins only if it could help with a rule."""
-        counts = [(rule, self.counts(rule, bid)) for rule in self.rules]
+        counts = [(rule, self._lowest_count(rule, bid)) for rule in self.rules]
         helps = any(n is not None and (self._may_fall_short(rule) or n < 0) for rule, n in counts)
-        return self.sign < 0 or self._adds(bid) > 0 or helps or bid + 1 in self.force
+        adds = max(self._adds(bid) * times for times in self._times(bid)) + self.fixed([bid])
+        return self.sign < 0 or adds > 0 or helps or bid + 1 in self.force
 
     def best_awards(self):
         best = self.best_worth()
@@ -174,14 +226,14 @@ class Enumeration:
 
     def winners(self):
         return max(
-            self.best_awards(), key=lambda award: [bid in award for bid in range(len(self.bids))]
+            self.best_awards(), key=lambda award: list(map(award.count, range(len(self.bids))))
         )
 
     def offers(self):
         offers = {}
-        for bid in self.winners():
-            name = self.bids[bid]["bidder"]
-            offers[name] = offers.get(name, 0) + self.sign * self.bids[bid]["price"]
+        for bid, times in Counter(self.winners()).items():
+            name, total = self.bids[bid]["bidder"], self.bids[bid]["price"] * times
+            offers[name] = offers.get(name, 0) + self.sign * (total + self.fixed([bid]))
         return offers
 
     def least(self, absent):
@@ -226,7 +278,9 @@ def check_outcome(truth, rule, outcome):
         return ["infeasible", *["a reason of several parts"] * (len(reason) > 1)]
     best, sign = truth.best_worth(), truth.sign
     assert (outcome.status, outcome.objective, outcome.bound) == ("optimal", *[sign * best] * 2)
-    assert tuple(winner.bid - 1 for winner in outcome.winners) == truth.winners()
+    assert (
+        repeated({winner.bid - 1: winner.quantity for winner in outcome.winners}) == truth.winners()
+    )
     numbers = range(1, len(truth.rules) + 1)
     assert outcome.rule_costs == [truth.best_worth(dropped=[("rule", n)]) - best for n in numbers]
     paid = {b: n if n is None else sign * Fraction(n) for b, n in outcome.payments.items()}
@@ -251,10 +305,12 @@ def check_record(truth, result):
     """The ties that a JSON result names, and what it says has set each payment."""
     if not truth.feasible:
         return
-    best = [{bid + 1 for bid in award} for award in truth.best_awards()]
+    best = [Counter(bid + 1 for bid in award) for award in truth.best_awards()]
+    won = Counter({row["bid"]: row["quantity"] for row in result["solution"]["allocation"]})
     assert bool(result["ties"]) == (len(best) > 1)
     for tie in result["ties"]:
-        assert {*result["solution"]["winners"]} ^ {*tie["winners"], *tie["instead_of"]} in best
+        sides = tie["winners"], tie["instead_of"]
+        assert sides in [(sorted(won - other), sorted(other - won)) for other in best]
         assert tie["winners"][0] == min(tie["winners"] + tie["instead_of"])
     for name, basis in result.get("payment_basis", {}).items():
         assert truth.sign * basis["vcg"] == truth.vcg()[name]

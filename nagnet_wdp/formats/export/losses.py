@@ -23,7 +23,12 @@ class Losses:
                 f"cannot hold {rule}, which payments need; --winners-only converts it all the same"
             )
 
+    def of_quantities(self, bids: Bids) -> None:
+        if bids.quantities:
+            raise self.refuse("a bid's min, max or fixed sum")
+
     def of_more_than_bundles(self, bids: Bids) -> None:
+        self.of_quantities(bids)
         if bids.tender:
             raise self.refuse("a tender")
         if bids.rules:

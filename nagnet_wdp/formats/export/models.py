@@ -22,8 +22,15 @@ class _Constraint(NamedTuple):
     limit: int
 
 
+class _Model(NamedTuple):
+    names: list[str]
+    worths: list[int]
+    constraints: list[_Constraint]
+    upper: dict[str, int]  # of the columns that are not binary
+
+
 def as_lp(bids: Bids, losses: Losses) -> bytes:
-    names, worths, constraints = _model(bids, losses)
+    names, worths, constraints, upper = _model(bids, losses)
     if bids.tender:
         lines, objective = ["Minimize", " cost:"], [-worth for worth in worths]
     else:
@@ -33,12 +40,17 @@ def as_lp(bids: Bids, losses: Losses) -> bytes:
     for name, terms, sense, limit in constraints:
         written = [_term(Decimal(entry), names[column]) for column, entry in terms.items()]
         lines += f" {name}:", *_folded(written or [f"0 {names[0]}"]), f"  {sense} {limit}"
-    return as_lines([*_notice("\\", lines), *lines, "Binary", *_folded(names), "End"])
+    if upper:
+        lines += "Bounds", *(f" 0 <= {name} <= {most}" for name, most in upper.items())
+        lines += "General", *_folded(list(upper))
+    if binary := [name for name in names if name not in upper]:
+        lines += "Binary", *_folded(binary)
+    return as_lines([*_notice("\\", lines), *lines, "End"])
 
 
 def as_mps(bids: Bids, losses: Losses) -> bytes:
     """Free MPS. It always minimises, since no way to say otherwise is read by all solvers."""
-    names, worths, constraints = _model(bids, losses)
+    names, worths, constraints, upper = _model(bids, losses)
     objective, lines = "cost" if bids.tender else "negated_revenue", []
     if not bids.tender:
         losses.notes.append("an MPS file minimises, so its objective is the revenue negated")
@@ -57,7 +69,8 @@ def as_mps(bids: Bids, losses: Losses) -> bytes:
     lines += [*(f"    RHS  {row.name}  {row.limit}" for row in constraints), "BOUNDS"]
     name_line = lines.index("NAME auction")
     lines[name_line:name_line] = _notice("*", lines)
-    return as_lines([*lines, *(f" BV BND  {name}" for name in names), "ENDATA"])
+    lines += (f" UP BND  {n}  {upper[n]}" if n in upper else f" BV BND  {n}" for n in names)
+    return as_lines([*lines, "ENDATA"])
 
 
 def _notice(comment_mark: str, lines: Sequence[str]) -> list[str]:
@@ -66,8 +79,8 @@ def _notice(comment_mark: str, lines: Sequence[str]) -> list[str]:
     return [f"{comment_mark} {EXACT_NOTICE}"] if has_long else []
 
 
-def _model(bids: Bids, losses: Losses) -> tuple[list[str], list[int], list[_Constraint]]:
-    """The columns' names and worths, and the rows. GLPK needs at least one of each."""
+def _model(bids: Bids, losses: Losses) -> _Model:
+    """GLPK needs at least one column and one row."""
     programme = formulate(bids)
     if bids.reserves:
         losses.notes.append(
@@ -81,14 +94,15 @@ def _model(bids: Bids, losses: Losses) -> tuple[list[str], list[int], list[_Cons
         names[column] = f"wins{column + 1}"
     if programme.constant is not None:
         names[programme.constant] = "constant"
-    for good, digits in programme.fallbacks.items():
-        for at, column in enumerate(digits, 1):
-            names[column] = f"fallback{good + 1}_{at}"
+    for good, columns in programme.fallbacks.items():
+        for column in columns:
+            names[column] = f"fallback{good + 1}"
     rows = [*programme.rows, *tight_links(programme)] or [Row({0: 1}, 1, name="always")]
     rows = (
         [row._replace(name=f"r{at}") for at, row in enumerate(rows, 1)] if bids.programme else rows
     )
-    return names, programme.prices or [0], list(map(_constraint, rows))
+    upper = {names[column]: most for column, most in sorted(programme.upper.items())}
+    return _Model(names, programme.prices or [0], list(map(_constraint, rows)), upper)
 
 
 def _constraint(row: Row) -> _Constraint:

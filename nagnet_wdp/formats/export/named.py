@@ -1,6 +1,7 @@
 """The formats that have names: JSON and tables."""
 
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 import msgspec
@@ -10,7 +11,7 @@ from nagnet_wdp.auction.bids import Bids, item_labels
 from nagnet_wdp.auction.graph import ConflictGraph
 from nagnet_wdp.auction.rules import BusinessRule
 from nagnet_wdp.formats import read_bids
-from nagnet_wdp.formats.document import FORMAT, SALE_VERSION, VERSION, Bid, Item
+from nagnet_wdp.formats.document import FORMAT, SALE_VERSION, TENDER_VERSION, VERSION, Bid, Item
 from nagnet_wdp.formats.export.losses import Losses
 from nagnet_wdp.formats.table.writing import Cell, as_delimited, as_workbook
 
@@ -34,11 +35,14 @@ def as_document(bids: Bids, losses: Losses) -> bytes:
     for offer in offers:
         if sum(dict(_wants(offer)).values()) == len(offer.items):
             offer.items = list(offer.items)
-    is_plain = not (bids.tender or bids.rules)
-    head: dict[str, Any] = {"format": FORMAT, "version": SALE_VERSION if is_plain else VERSION}
+    for bid, (least, most, fixed) in bids.quantities.items():
+        offers[bid].min, offers[bid].max = (Decimal(n) if n > 1 else None for n in (least, most))
+        offers[bid].fixed = bids.money(fixed) if fixed else None
+    version = TENDER_VERSION if bids.tender or bids.rules else SALE_VERSION
+    head: dict[str, Any] = {"format": FORMAT, "version": VERSION if bids.quantities else version}
     head |= {"reserve": "seller"} if bids.seller_bids else {}
     head |= {"direction": "buy"} if bids.tender else {}
-    head |= {"cover": "exactly"} if bids.tender and bids.tender.is_exact else {}
+    head |= {"cover": "exactly"} if bids.allows_no_surplus else {}
     lists: dict[str, Sequence[object]] = {"items": items, "bids": offers}
     lists |= {"rules": bids.rules} if bids.rules else {}
     fields = [b' "%s": %s' % (key.encode(), _encode(value)) for key, value in head.items()]
@@ -49,10 +53,11 @@ def as_document(bids: Bids, losses: Losses) -> bytes:
 
 def as_table(bids: Bids, losses: Losses, delimiter: str | None) -> bytes:
     """With a list of items if that reads back as the same auction, or else a column an item."""
+    losses.of_quantities(bids)
     items, offers = _items(bids), _offers(bids)
     if bids.seller_bids:
         raise losses.refuse("reserve=seller, which is an option and no part of the table")
-    if bids.tender and bids.tender.is_exact:
+    if bids.allows_no_surplus:
         raise losses.refuse("cover=exactly, which is an option and no part of the table")
     if bids.rules and delimiter:
         raise losses.refuse("business rules, which need a workbook's second sheet")
@@ -69,7 +74,7 @@ def as_table(bids: Bids, losses: Losses, delimiter: str | None) -> bytes:
         except InputError:
             continue
         is_same = _essence(_items(back), _offers(back)) == _essence(items, offers)
-        if is_same and (back.direction, list(back.rules)) == (bids.direction, list(bids.rules)):
+        if is_same and (back.side, list(back.rules)) == (bids.side, list(bids.rules)):
             return data
     raise losses.refuse("these names and bundles so that they read back the same")
 
@@ -81,7 +86,7 @@ def _items(bids: Bids) -> list[Item]:
     for name, units, reserve in bids.items():
         count = None if units == 1 else units
         if bids.tender:
-            cost = bids.tender.fallback_costs.get(bids.item_numbers[name])
+            cost = bids.fallback_costs.get(bids.item_numbers[name])
             items.append(Item(name, None, count, None if cost is None else bids.money(cost)))
         else:
             items.append(Item(name, count, None, bids.money(reserve) if reserve else None))

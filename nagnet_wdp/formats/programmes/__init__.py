@@ -1,4 +1,4 @@
-"""LP and MPS files, in which every variable is a bid that wins or not.
+"""LP and MPS files, in which every variable is a bid that wins a whole number of times.
 
 One whose rows are supplies is a sale, and one whose rows are demands is a tender. Any other, as
 `convert` writes for business rules, is solved just as it stands, and has no items or payments.
@@ -7,16 +7,17 @@ One whose rows are supplies is a sale, and one whose rows are demands is a tende
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal, localcontext
 from itertools import islice
-from math import ceil, floor, lcm
+from math import lcm
 
 from nagnet import InputError
-from nagnet_wdp.auction.bids import Bids, SharedGoods, Tender
+from nagnet_wdp.auction.bids import Bids, Quantity, SharedGoods, Tender
 from nagnet_wdp.auction.bundles import Bundles
 from nagnet_wdp.auction.limits import MOST_BIDS, MOST_UNITS, check_count
 from nagnet_wdp.auction.money import MOST_DIGITS
 from nagnet_wdp.auction.programme import Programme, Row, negated
 from nagnet_wdp.formats.builder import checked_names
 from nagnet_wdp.formats.fields import quoted
+from nagnet_wdp.formats.programmes.bounds import whole_columns
 from nagnet_wdp.formats.programmes.helper_columns import take_out_helper_columns
 from nagnet_wdp.formats.programmes.lp import parse_lp
 from nagnet_wdp.formats.programmes.mps import parse_mps
@@ -51,7 +52,7 @@ def _about_blurred(rows: Sequence[Constraint], blurred: Mapping[Number, Decimal]
 
 
 def _as_bids(parsed: ParsedProgramme, is_said_to_be_negated: bool) -> Bids:
-    rows = _bound_rows(parsed)
+    rows, upper, warnings = whole_columns(parsed)
     names = checked_names([row.name for row in parsed.constraints], "a row")
     for constraint, name in zip(parsed.constraints, names, strict=True):
         rows += _whole_rows(constraint, name)
@@ -64,12 +65,13 @@ def _as_bids(parsed: ParsedProgramme, is_said_to_be_negated: bool) -> Bids:
         prices, constant, is_sale = [-price for price in prices], -constant, True
         notes.append("the objective is taken for the revenue, negated")
     ids = checked_names(list(parsed.columns), "a variable")
-    goods = None if constant else _as_goods(rows, len(ids), is_sale)
+    goods = None if constant else _as_goods(rows, len(ids), upper, is_sale)
     no_goods = SharedGoods(Bundles.empty(len(ids)), [])
-    bids = Bids(ids, prices, places, goods or no_goods, [], notes=notes, constant=constant)
+    bids = Bids(ids, prices, places, goods or no_goods, warnings, notes=notes, constant=constant)
+    bids.quantities = {bid: Quantity(max=most) for bid, most in upper.items()}
     if not is_sale:
         bids.tender = Tender(bool(goods) and any(row.is_equation for row in rows), {})
-        if min(prices, default=0) > 0 and Programme(prices, rows).allows(()):
+        if min(prices, default=0) > 0 and Programme(prices, rows).allows({}):
             bids.warnings.append(
                 "the file minimises, and nothing in it has to be bought. If it is a sale, make it "
                 "maximise: an MPS file does so with the line `OBJSENSE MAX` before ROWS"
@@ -89,24 +91,6 @@ def _in_common_places(numbers: Sequence[Number]) -> tuple[list[int], int]:
     return [int(number * factor) for number in numbers], places
 
 
-def _bound_rows(parsed: ParsedProgramme) -> list[Row]:
-    """For the columns whose bounds make them win, or lose."""
-    rows = []
-    for name, column in parsed.columns.items():
-        least, most = parsed.least.get(column, 0), parsed.most.get(column)
-        is_integer = column in parsed.integers
-        if is_integer and least == 0 and most == 1:
-            continue
-        if is_integer and least is not None and most is not None:
-            least, most = ceil(least), floor(most)
-        if not (least in (0, 1) and most in (0, 1) and (is_integer or least == most)):
-            cause = f"{quoted(name)} is not a binary variable, so this is not an auction"
-            raise InputError(cause, parsed.line_of(name))
-        rows += [Row({column: 1}, 0, name=f"{name}_most")] if not most else []
-        rows += [Row({column: -1}, -1, name=f"{name}_least")] if least else []
-    return rows
-
-
 def _whole_rows(constraint: Constraint, name: str) -> list[Row]:
     """With integers, and as `at most` unless it is an equation."""
     least, most, entries = constraint.least, constraint.most, constraint.terms.values()
@@ -121,7 +105,9 @@ def _whole_rows(constraint: Constraint, name: str) -> list[Row]:
     return rows
 
 
-def _as_goods(rows: Sequence[Row], bids: int, is_sale: bool) -> SharedGoods | None:
+def _as_goods(
+    rows: Sequence[Row], bids: int, upper: Mapping[int, int], is_sale: bool
+) -> SharedGoods | None:
     """In a tender, a row that allows one of its bids is an exclusive group."""
     takers, names, supply, covers = [], list[str | None](), [], set()
     for terms, limit, is_equation, name in rows:
@@ -131,7 +117,8 @@ def _as_goods(rows: Sequence[Row], bids: int, is_sale: bool) -> SharedGoods | No
             terms, limit, numbers = negated(terms), -limit, {-n for n in numbers}
         if min(numbers) < 0 or max(numbers) > MOST_UNITS or (is_sale and is_equation):
             return None
-        if not (is_sale or is_demand or numbers == {1}):
+        is_group = numbers == {1} and upper.keys().isdisjoint(terms)
+        if not (is_sale or is_demand or is_group):
             return None
         covers |= {is_equation} if is_demand else set()
         names.append(name if is_sale or is_demand else None)

@@ -1,4 +1,4 @@
-"""CPLEX's LP format, as far as a 0/1 programme needs it.
+"""CPLEX's LP format, as far as an integer programme needs it.
 
 A line break is only a space there, so the text is read whole, and a sum at a time.
 """

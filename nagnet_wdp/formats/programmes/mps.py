@@ -1,4 +1,4 @@
-"""MPS, free or fixed, as far as a 0/1 programme needs it. Names may have no spaces."""
+"""MPS, free or fixed, as far as an integer programme needs it. Names may have no spaces."""
 
 import re
 from collections import defaultdict
@@ -177,7 +177,7 @@ class _Reader:
         limit_of = cache(self._numbers.limit)
         for fields in self._fields(span):
             if (kind := _BOUND_KINDS.get(fields[0].upper())) is None:
-                raise InputError(f"a bid is 0 or 1, so it has no bound {quoted(fields[0])}")
+                raise InputError(f"a bound of the kind {quoted(fields[0])} cannot be solved")
             needs_value, sets_least, sets_most, is_integer = kind
             count = len(fields)
             name_at = count - 1 - (needs_value or count == 4)

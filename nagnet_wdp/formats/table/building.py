@@ -10,12 +10,12 @@ from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.bundles import Bundles, Numbering
 from nagnet_wdp.auction.limits import MOST_ITEMS, MOST_UNITS, check_count
 from nagnet_wdp.auction.money import in_common_places
+from nagnet_wdp.compat.tables_1 import is_read_anew
 from nagnet_wdp.formats.builder import assembled, tidy
 from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.table import entries as arrays
 from nagnet_wdp.formats.table.bid_rows import duplicate_id, usable
 from nagnet_wdp.formats.table.entries import Entries, Numbers
-from nagnet_wdp.formats.table.first_release import is_read_anew
 from nagnet_wdp.formats.table.interpretation import Interpretation, interpret
 from nagnet_wdp.formats.table.lots import Lots
 from nagnet_wdp.formats.table.numbers import NumberParser, plain_amounts

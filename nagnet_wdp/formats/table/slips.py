@@ -16,7 +16,7 @@ def slips_in(bids: Bids, meant: Interpretation) -> list[str]:
     found = []
     if _are_single_lots(bids, meant):
         found.append(
-            f"every bid is for one item, and a {bids.bidder_noun} wins at most one; "
+            f"every bid is for one item, and a {bids.side.bidder} wins at most one; "
             "give -o combine=yes if it may win several, or -o combine=no"
         )
     if not meant.lots and len(bids.item_numbers) <= MOST_NAMES:

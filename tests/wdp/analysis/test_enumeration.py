@@ -6,7 +6,7 @@ from collections import Counter
 from fractions import Fraction
 
 import pytest
-from ruled import Enumeration, check_outcome, check_record, random_document
+from ruled import Enumeration, check_outcome, check_record, each_kind
 
 import nagnet
 from nagnet_wdp import Auction, kernels
@@ -26,13 +26,14 @@ WAYS = {
 }
 
 
+@each_kind
 @pytest.mark.parametrize("way", WAYS)
-def test_awards_payments_and_reasons_are_those_of_the_definitions(way, tmp_path, monkeypatch):
+def test_awards_payments_and_reasons_are_those_of_the_definitions(draw, way, tmp_path, monkeypatch):
     if way == "no compiler":
         monkeypatch.setattr(kernels, "kernel", None)
     first, seen = list(WAYS).index(way) * 100_000, Counter()
     for seed in range(first, first + CASES):
-        document, without, force = random_document(seed)
+        document, without, force = draw(seed)
         (path := tmp_path / f"{seed}.json").write_text(json.dumps(document))
         rule, keywords = ("core", "vcg", "core", "bid")[seed % 4], {"simulate": 1} | WAYS[way]
         outcome = Auction.read(path).solve(rule, without=without, force=force, **keywords)
@@ -49,19 +50,20 @@ def test_awards_payments_and_reasons_are_those_of_the_definitions(way, tmp_path,
     assert min(seen[kind] for kind in kinds) > 0
 
 
+@each_kind
 @pytest.mark.parametrize("bound", ["tableau", "sparse", "glpk"])
-def test_no_step_loses_any_best_award_with_the_heuristics_off(bound):
+def test_no_step_loses_any_best_award_with_the_heuristics_off(draw, bound):
     followed = 0
-    for seed in range(CASES):
-        truth = Enumeration(document := random_document(f"{bound} {seed}", most_bids=12)[0])
+    for seed in range(2 * CASES):
+        truth = Enumeration(document := draw(f"{bound} {seed}")[0])
         if not truth.feasible:
             continue
-        ids = ",".join(str(bid + 1) for bid in truth.winners())
+        ids = ",".join(f"{bid + 1}x{n}" for bid, n in Counter(truth.winners()).items())
         options = {"bound": bound, "debug-solution": ids}
         result = nagnet.solve(watched, json.dumps(document).encode(), options=options, simulate=1)
         assert result.objective == truth.sign * truth.best_worth()
         followed += 1
-    assert followed > CASES / 3
+    assert followed > CASES / 2
 
 
 def test_a_bid_that_adds_nothing_may_make_up_for_a_negative_one():

@@ -9,7 +9,7 @@ from itertools import count
 
 import pytest
 from auctions import cats_text, uniform_bids
-from ruled import Enumeration, random_document
+from ruled import Enumeration, quantity_document, random_document
 
 from nagnet_wdp import Auction
 
@@ -83,6 +83,30 @@ def test_each_shortfall_is_the_least_change_of_price_that_ties(kind, tmp_path):
             seen["none" if expected is None else "worse" if expected < 0 else "better"] += 1
     print(f"\n{kind}: {dict(seen)}")
     assert min(seen["none"], seen["better"]) > 0
+
+
+def test_with_quantities_it_is_the_least_change_of_a_bids_total(tmp_path):
+    seen = 0
+    for seed in range(CASES):
+        document, *_ = quantity_document(seed)
+        document["rules"] = [rule for rule in document["rules"] if rule["measure"] != "amount"]
+        truth = Enumeration(document)
+        bids = range(len(truth.bids))
+        if not truth.feasible or any(truth.bids[b]["price"] < truth.floor(b) for b in bids):
+            continue
+        (path := tmp_path / f"{seed}.json").write_text(json.dumps(document))
+        for loser in Auction.read(path).solve(explain=True, rule_costs=False, simulate=1).losers:
+            awards = [a for a in truth.feasible if loser["bidder"] in truth.bidders(a)]
+            losses = [truth.best_worth() - truth.worths[award] for award in awards]
+            assert loser["shortfall"] == min(losses, default=None), seed
+            seen += bool(losses)
+    assert seen
+
+
+def test_a_bid_under_its_reserve_lacks_that_much_each_time():
+    bids = [{"bidder": "Ann", "items": ["A"], "price": 8, "min": 3, "max": 5}]
+    outcome = Auction.from_bids(bids, {"A": 9}, {"A": 10}).solve(explain=True, simulate=1)
+    assert outcome.losers[0]["shortfall"] == 6
 
 
 def test_a_loser_is_told_what_took_its_items():

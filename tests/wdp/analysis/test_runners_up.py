@@ -7,7 +7,7 @@ from itertools import combinations
 
 import pytest
 from auctions import cats_text, random_bids, uniform_bids
-from ruled import Enumeration, random_document
+from ruled import Enumeration, each_kind
 
 import nagnet
 from nagnet import Simulation
@@ -42,10 +42,11 @@ def test_a_sales_runners_up_are_those_of_enumeration(way):
         assert all(a.solution != b.solution for a, b in combinations(result.solutions, 2))
 
 
+@each_kind
 @pytest.mark.parametrize("way", WAYS, ids=str)
-def test_so_are_those_of_tenders_and_of_sales_with_rules(way):
+def test_so_are_those_of_tenders_and_of_sales_with_rules(draw, way):
     for seed in range(CASES):
-        truth = Enumeration(document := random_document(f"best {seed}")[0])
+        truth = Enumeration(document := draw(f"best {seed}")[0])
         result = nagnet.solve("wdp", json.dumps(document).encode(), best=8, **way)
         awards = [a for a in truth.feasible if all(map(truth._may_win, a))]
         expected = sorted((truth.worths[award] for award in awards), reverse=True)[:8]

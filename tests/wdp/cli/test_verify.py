@@ -2,11 +2,13 @@
 
 import copy
 import json
+from collections import Counter
 from pathlib import Path
 
 import pytest
-from ruled import Enumeration, random_document
+from ruled import Enumeration, quantity_document, random_document, repeated
 
+from nagnet_wdp.auction.award import change_between
 from nagnet_wdp.cli import main
 from nagnet_wdp.formats import read_bids
 from nagnet_wdp.formats.terms import Terms
@@ -108,20 +110,20 @@ def test_what_a_result_repeats_of_its_bids_must_be_true(capsys):
 
 @pytest.mark.parametrize("seed", range(150))
 def test_a_step_from_an_award_is_judged_as_enumeration_judges_it(seed):
-    document, without, force = random_document(seed, most_bids=7)
+    document, without, force = quantity_document(seed, 4) if seed % 2 else random_document(seed, 7)
     truth = Enumeration(document, without, force)
     bids = Terms([], without, force).applied_to(read_bids(json.dumps(document).encode(), {}))
     feasible = set(truth.feasible)
     for award in truth.feasible[:: 1 + len(feasible) // 4]:
-        tally = Tally(bids, award)
+        tally = Tally(bids, Counter(award))
         for other, worth in truth.worths.items():
-            change = {bid: 1 if bid in other else -1 for bid in set(award) ^ set(other)}
+            change = change_between(Counter(award), Counter(other))
             gain = worth - truth.worths[award] if other in feasible else None
             assert tally.gain(change) == gain
         fewer = [tuple(bid for bid in award if bid != gone) for gone in award]
         by_dropping = max((truth.worths[rest] for rest in fewer if rest in feasible), default=None)
-        if (better := improvement(bids, award, 0)) is not None:
-            assert tuple(better) in feasible
-            assert truth.worths[tuple(better)] > truth.worths[award]
+        if (better := improvement(bids, Counter(award), 0)) is not None:
+            assert repeated(better) in feasible
+            assert truth.worths[repeated(better)] > truth.worths[award]
         else:
             assert by_dropping is None or by_dropping <= truth.worths[award]

@@ -15,7 +15,7 @@ from nagnet import InputError
 from nagnet_wdp import problem
 from nagnet_wdp.formats import read_bids
 from nagnet_wdp.formats.export import WRITERS, Losses, LostRuleError
-from nagnet_wdp.formats.packed import pack
+from nagnet_wdp.formats.packed import Packed, pack
 
 MODELS = ("lp", "mps")
 READABLE = [name for name in WRITERS if name not in MODELS]
@@ -108,7 +108,7 @@ BID = '{"bidder": "a", "items": ["A"], "price": 1}'
         (DOCUMENT % (BID, BID.replace("price", "prize")), 4, "bids.1.*prize"),
         (DOCUMENT % (BID, BID.replace("1", '"NaN"')), 4, "finite"),
         (DOCUMENT % (BID, BID[:-1]), 4, "bad JSON"),
-        ((DOCUMENT % (BID, BID)).replace('n": 1', 'n": 3'), None, "a later nagnet"),
+        ((DOCUMENT % (BID, BID)).replace('n": 1', 'n": 4'), None, "a later nagnet"),
         ('{"status": "optimal"}', None, "not an auction"),
         ('{"x":' + "[" * 100_000, None, "recursion"),
     ],
@@ -129,7 +129,7 @@ def samples():
     yield from ((name, convert(TABLE, name, True)) for name in READABLE)
     yield from ((f"{name} with rules", convert(RULES, name)) for name in ("json", "csv"))
     yield "grid", "sep=;\nBieter;A;B;Preis\nx;1;2;1.250,50 €\ny;;1;7,5\nsupply;;2;\n".encode()
-    yield "packed", pack([5, 7], [{0: 1, 1: 2}, {1: 1}], {1: 2})
+    yield "packed", pack(Packed([5, 7], [{0: 1, 1: 2}, {1: 1}], {1: 2}, is_packing=True))
 
 
 @pytest.mark.parametrize(("name", "data"), list(samples()), ids=[name for name, _ in samples()])

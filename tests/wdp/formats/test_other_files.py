@@ -70,7 +70,7 @@ def test_each_is_read_plain_or_packed(name):
 @pytest.mark.parametrize(
     ("text", "line", "cause"),
     [
-        (LP.replace("Binaries a b", "Binaries a"), 2, "'b' is not a binary"),
+        (LP.replace("Binaries a b", "Binaries a"), 2, "'b' is a continuous variable"),
         (LP.replace("a + b <= 1", "a + b"), 6, "expected a sense"),
         (LP.replace("5 a +", "5 a + 3 * +"), 2, "expected a name"),
         (MPS.replace("ENDATA\n", ""), 16, "cut off"),

@@ -16,12 +16,13 @@ from auctions import (
 from nagnet_wdp import problem
 from nagnet_wdp.model.presolve import RULES, presolve
 
-each_rule = pytest.mark.parametrize("rules", [*((rule,) for rule in RULES), RULES], ids="+".join)
+PACKING_RULES = ("goods", "dominance", "reserves", "components")
+each_rule = pytest.mark.parametrize("rules", [*zip(PACKING_RULES), RULES], ids="+".join)
 
 
 def reduce(bids, rules):
     instance = problem.load(cats_text(bids).encode(), {})
-    return presolve(instance.scale.prices, instance.bids.conflicts, rules), problem.unit(instance)
+    return presolve(problem.model(instance), rules), problem.unit(instance)
 
 
 def side_by_side(parts):
@@ -46,15 +47,16 @@ def test_any_allocation_of_what_is_left_is_one_of_the_auction_at_the_same_revenu
     for seed in range(1000):
         bids, rng = random_bids(seed, most_goods=14), random.Random(seed)
         reduction, unit = reduce(bids, rules)
-        winners, revenue = [], reduction.revenue
+        awards, revenue = [], reduction.revenue
         for model in reduction.models:
             sold = set()
+            awards.append((model, award := {}))
             for bid, bundle in enumerate(model.bundles):
                 if rng.random() < 0.5 and sold.isdisjoint(bundle):
                     sold.update(bundle)
-                    winners.append(model.origins[bid])
+                    award[bid] = 1
                     revenue += model.prices[bid]
-        assert revenue_of(bids, reduction.allocation(winners)) == revenue * unit, seed
+        assert revenue_of(bids, reduction.solution(awards)) == revenue * unit, seed
 
 
 @each_rule

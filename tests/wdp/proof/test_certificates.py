@@ -8,12 +8,12 @@ from functools import partial
 import pytest
 from auctions import cats_text, uniform_bids
 from proofs import bids_of, checked, taken_apart
-from ruled import Enumeration, random_document
+from ruled import Enumeration, each_kind, knapsack_document, repeated
 
 import nagnet
 from nagnet_wdp import Auction, kernels
 from nagnet_wdp.generators import DISTRIBUTIONS, generate
-from nagnet_wdp.proof.claims import vcg_payments
+from nagnet_wdp.proof.claims import claimed_award, vcg_payments
 from nagnet_wdp.prover import certificate
 from nagnet_wdp.prover.plugin import Request
 
@@ -29,12 +29,15 @@ def certified(folder, data, payments=None, **keywords):
     return outcome, (folder / "proof").read_bytes()
 
 
+@each_kind
 @pytest.mark.parametrize("bound", ["auto", "tableau", "sparse", "clique", "glpk", "no compiler"])
-def test_what_is_proved_of_small_auctions_is_what_enumeration_finds(bound, tmp_path, monkeypatch):
+def test_what_is_proved_of_small_auctions_is_what_enumeration_finds(
+    draw, bound, tmp_path, monkeypatch
+):
     if bound == "no compiler":
         monkeypatch.setattr(kernels, "kernel", None)
     for seed in range(CASES):
-        document, without, force = random_document(f"{bound} {seed}")
+        document, without, force = draw(f"{bound} {seed}")
         if seed % 3 == 0:
             document["rules"] = []
         truth, bids = Enumeration(document, without, force), bids_of(document, without, force)
@@ -42,8 +45,9 @@ def test_what_is_proved_of_small_auctions_is_what_enumeration_finds(bound, tmp_p
         keywords = {"without": without, "force": force, "options": options}
         outcome, proof = certified(tmp_path, json.dumps(document).encode(), "core", **keywords)
         claims = checked(bids, proof)
-        assert claims.winners == (list(truth.winners()) if truth.feasible else None)
+        assert (claims.winners is not None) == bool(truth.feasible)
         if truth.feasible:
+            assert repeated(claimed_award(bids, claims)) == truth.winners()
             vcg = vcg_payments(bids, claims)
             assert {b: n and truth.sign * n for b, n in vcg.items()} == truth.vcg()
             assert claims.core == {b: n for b, n in outcome.payments.items() if n is not None}
@@ -74,9 +78,21 @@ def test_every_engine_proves_auctions_that_take_a_search(kind, goods, bids, boun
         data = generate(DISTRIBUTIONS[kind](), goods, bids, seed)
         outcome, proof = certified(tmp_path, data, options={"bound": bound})
         claims = checked(auction := bids_of(data), proof)
-        assert outcome.objective == (claims.winners and auction.objective(claims.winners))
+        assert outcome.objective == auction.objective(claimed_award(auction, claims))
         used.update(step[0] for step in taken_apart(proof)[1])
     assert set(steps) <= set(used)
+
+
+@pytest.mark.parametrize("bound", ["tableau", "sparse", "glpk"])
+def test_a_proof_branches_on_quantities(bound, tmp_path):
+    used = Counter()
+    for seed in range(4 * SEEDS):
+        data = json.dumps(knapsack_document(seed)).encode()
+        outcome, proof = certified(tmp_path, data, options={"bound": bound})
+        claims = checked(auction := bids_of(data), proof)
+        assert outcome.objective == auction.objective(claimed_award(auction, claims))
+        used.update(step[0] for step in taken_apart(proof)[1])
+    assert used["<"] + used[">"]
 
 
 @pytest.mark.parametrize(

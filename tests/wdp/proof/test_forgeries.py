@@ -10,10 +10,11 @@ import pytest
 from auctions import cats_text, uniform_bids
 from damage import mutated
 from proofs import bids_of, checked, put_together, sealed, taken_apart
-from ruled import Enumeration, random_document
+from ruled import Enumeration, knapsack_document, random_document, repeated
 
 from nagnet_wdp import Auction
-from nagnet_wdp.proof.claims import CertificateError, vcg_payments
+from nagnet_wdp.auction.award import as_solution, award_of
+from nagnet_wdp.proof.claims import CertificateError, claimed_award, vcg_payments
 
 CASES = int(os.environ.get("RULE_CASES", "12"))
 ALTERATIONS = 60
@@ -45,7 +46,7 @@ def altered(steps, rng, width):
     steps = copy.deepcopy(steps)
     for _ in range(rng.choice((0, 1, 1, 2, 4))):
         at, columns = rng.randrange(len(steps) + 1), rng.sample(range(width), rng.randint(1, 3))
-        name, how = rng.randrange(width + 15), rng.randrange(6)
+        name, how = rng.randrange(width + 15), rng.randrange(7)
         if how == 0:  # a leaf or a step dropped
             del steps[at : at + rng.randint(1, 3)]
         elif how == 1:  # a cut forged, with another step for its proof
@@ -56,6 +57,8 @@ def altered(steps, rng, width):
             steps.insert(at, rng.choice([["K", name, columns], ["C", 1, columns, [0]]]))
         elif how == 3:
             steps[at:at] = copy.deepcopy(rng.sample(steps, min(len(steps), 2)))
+        elif how == 4 and (splits := [step for step in steps if step[0] in "<>"]):
+            rng.choice(splits)[2] = rng.randrange(6)
         elif lists := [own for step in steps for own in step if isinstance(own, list) and own]:
             numbers = rng.choice(lists)  # a dual, a row or an entry changed
             place = rng.randrange(len(numbers))
@@ -71,15 +74,18 @@ def test_no_altered_certificate_proves_a_wrong_value(bound, tmp_path):
     for seed in range(CASES):
         rng = random.Random(f"{bound} {seed}")
         document = knotted_document(seed) if seed % 3 else random_document(seed)[0]
+        document = knapsack_document(seed, bids=4, most=5) if seed % 4 == 1 else document
         claims, steps = taken_apart(proof_of(document, tmp_path, bound))
-        other = copy.deepcopy(document)
+        other, proved = copy.deepcopy(document), repeated(award_of(claims["winners"] or ()))
         for bid in rng.sample(other["bids"], 2):
             bid["price"] += rng.choice((-1, 1)) * rng.choice((1, 3, 8))
         for auction in (document, other):
             truth, bids = Enumeration(auction), bids_of(auction)
-            awards = sorted(truth.feasible, key=truth.worths.get, reverse=True)
+            awards = [None, *sorted(truth.feasible, key=truth.worths.get, reverse=True)[:3]]
+            awards += [proved] * (proved in truth.feasible)
             for _ in range(ALTERATIONS):
-                winners = rng.choice([claims["winners"], None, *map(list, awards[:3])])
+                award = rng.choice(awards)
+                winners = None if award is None else as_solution(Counter(award))
                 forged = put_together(
                     bids, {"winners": winners}, altered(steps, rng, len(bids.ids))
                 )
@@ -89,9 +95,7 @@ def test_no_altered_certificate_proves_a_wrong_value(bound, tmp_path):
                     seen["refused"] += 1
                     continue
                 seen["accepted"] += 1
-                assert truth.best_worth() == (
-                    None if winners is None else truth.worths[(*winners,)]
-                )
+                assert truth.best_worth() == truth.worths.get(award)
     print(f"\n{bound}: {dict(seen)}")
     assert len(seen) == 2
 
@@ -166,12 +170,12 @@ def test_a_damaged_file_is_refused_and_a_resealed_one_gives_no_traceback(tmp_pat
     (path := tmp_path / "bids").write_text(text := cats_text(uniform_bids(1, 15, 40)))
     Auction.read(path).solve("core", certificate=tmp_path / "proof", simulate=1)
     proof, bids, rng = (tmp_path / "proof").read_bytes(), bids_of(text), random.Random(0)
-    best = bids.worth(checked(bids, proof).winners)
+    best = bids.worth(claimed_award(bids, checked(bids, proof)))
     for _ in range(15 * CASES):
         if (damaged := mutated(proof, rng)) != proof:
             with pytest.raises(CertificateError):
                 checked(bids, damaged)
         try:
-            assert bids.worth(checked(bids, sealed(damaged[:-32])).winners) == best
+            assert bids.worth(claimed_award(bids, checked(bids, sealed(damaged[:-32])))) == best
         except CertificateError:
             continue

@@ -64,8 +64,9 @@ def test_the_debug_solution_shows_a_presolve_that_loses_the_optimum(monkeypatch)
     bids = uniform_bids(0, 14, 40)
     options = {"debug-solution": ",".join(map(str, winners := simulate(bids).solution))}
 
-    def lossy(prices, *rest):
-        return presolve([0 if bid == winners[0] else p for bid, p in enumerate(prices)], *rest)
+    def lossy(model, *rest):
+        model.prices[winners[0]] = 0
+        return presolve(model, *rest)
 
     monkeypatch.setattr("nagnet_wdp.plugin.presolve", lossy)
     with pytest.raises(nagnet.RunError, match="presolve lost the debug solution"):

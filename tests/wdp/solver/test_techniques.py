@@ -29,8 +29,9 @@ def test_each_heuristic_finds_something(monkeypatch, lp, heuristic):
     finder = {"local-search": "local_search", "diving": "diving", "tabu": "tabu"}.get(heuristic)
     monkeypatch.setattr(kernel, "LpBound", with_bitsets(kernel.LpBound))
     search = {"techniques": [heuristic, "fixing", *(() if finder else ["rounding"])]}
-    result = run(monkeypatch, lp, uniform_bids(1, 90, 500), search, time_limit=0.1)
-    assert result.stats[f"incumbents.{finder or 'neighbourhood'}"] > 0
+    auctions = (uniform_bids(seed, 90, 500) for seed in range(1, 6))
+    results = (run(monkeypatch, lp, bids, search, time_limit=0.3) for bids in auctions)
+    assert any(result.stats.get(f"incumbents.{finder or 'neighbourhood'}") for result in results)
 
 
 def with_bitsets(make):

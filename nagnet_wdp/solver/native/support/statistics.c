@@ -3,6 +3,8 @@
 #include <time.h>
 
 const char *const counter_names[COUNTERS] = {
+    [GENERAL_RULES_BIDS] = "presolve.rows.removed",
+    [UNIT_RULE_BIDS] = "presolve.unit_dominance.removed",
     [GOODS_RULE_GOODS] = "presolve.goods.removed",
     [DOMINANCE_RULE_BIDS] = "presolve.dominance.removed",
     [RESERVES_RULE_BIDS] = "presolve.reserves.removed",
@@ -45,6 +47,8 @@ const char *const counter_names[COUNTERS] = {
 
 const char *const timer_names[TIMERS] = {
     [UNTIMED] = "",
+    [IN_GENERAL_RULES] = "presolve.rows.seconds",
+    [IN_UNIT_RULE] = "presolve.unit_dominance.seconds",
     [IN_GOODS_RULE] = "presolve.goods.seconds",
     [IN_DOMINANCE_RULE] = "presolve.dominance.seconds",
     [IN_RESERVES_RULE] = "presolve.reserves.seconds",

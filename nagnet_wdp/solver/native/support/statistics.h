@@ -7,6 +7,8 @@
 #include <stdint.h>
 
 typedef enum {
+    GENERAL_RULES_BIDS,
+    UNIT_RULE_BIDS,
     GOODS_RULE_GOODS,
     DOMINANCE_RULE_BIDS,
     RESERVES_RULE_BIDS,
@@ -50,6 +52,8 @@ typedef enum {
 
 typedef enum {
     UNTIMED,
+    IN_GENERAL_RULES,
+    IN_UNIT_RULE,
     IN_GOODS_RULE,
     IN_DOMINANCE_RULE,
     IN_RESERVES_RULE,
