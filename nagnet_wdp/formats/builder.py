@@ -188,15 +188,15 @@ class Builder:
 
     def set_quantity(self, least: str | None, most: str | None, fixed: str | None) -> None:
         """The `min`, `max` and `fixed` of the latest bid, as they are written."""
-        bid = len(self._ids) - 1
+        bid, units = len(self._ids) - 1, self._bundles.units or ()
         try:
             low, high = max(1, _times("min", least)), _times("max", most)
             if low > high:
                 default = ", since none is given" if most is None else ""
                 raise InputError(f"its min of {low:,} is above its max, which is {high:,}{default}")
-            if high * max(dict(self._bundles.wants(bid)).values(), default=1) > MOST_UNITS_WON:
+            if high * max(units[self._bundles.starts[bid] :] or [1]) > MOST_UNITS_WON:
                 raise InputError(f"at its max it would have over {MOST_UNITS_WON:,} of an item")
-            amount = _amount("fixed", fixed or "0")
+            amount = (0, 0) if fixed is None else _amount("fixed", fixed)
         except InputError as error:
             bidder = list(self._bidders)[self._bidder_of[bid]]
             raise InputError(f"bid {list(self._ids)[bid]} of {bidder}: {error.cause}") from None
@@ -233,7 +233,9 @@ def _amount(field: str, text: str) -> Amount:
 
 
 def _times(field: str, text: str | None) -> int:
-    times, places = _amount(field, "1" if text is None else text)
+    if text is None:
+        return 1
+    times, places = _amount(field, text)
     if places:
         raise InputError(f"its {field} of {text} is a fraction; a bid wins a whole number of times")
     if not 0 <= times <= MOST_UNITS:

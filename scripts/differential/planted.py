@@ -48,6 +48,23 @@ ERRORS = {
     ),
     "propagation-off-by-one": Error("domain.c", "value[at]) > slack;", "value[at]) >= slack;"),
     "tightening-overreaches": Error("restriction.c", "smallest > *limit;", "smallest >= *limit;"),
+    "quantity-bound-is-a-unit-short": Error(
+        "safe_bound.c",
+        "profit[column]) * width_of(domain, column);",
+        "profit[column]) * greater(1, width_of(domain, column) - 1);",
+    ),
+    "quantity-fixing-off-by-one": Error(
+        "safe_bound.c", "surplus / loss : 0;", "greater(0, surplus / loss - 1) : 0;"
+    ),
+    "quantity-propagation-rounds-too-far": Error(
+        "domain.c", "at, slack / llabs(", "at, (slack - (slack > 0)) / llabs("
+    ),
+    "quantity-presolve-rounds-too-far": Error(
+        "general_rules.c", "width - slack[row] / -entry", "width - (slack[row] - 1) / -entry"
+    ),
+    "quantity-cut-takes-a-column-for-binary": Error(
+        "gomory.c", "limit -= sum[column] * width_of(domain, column);", "limit -= sum[column];"
+    ),
     "gomory-rounds-up": Error("gomory.h", "(over > 0 ? over : 0)", "(over >= 0 ? over + 1 : 0)"),
     "cover-lifts-too-far": Error(
         "covers.c", "item->weight > capacity) beside--;", "item->weight >= capacity) beside--;"

@@ -24,7 +24,12 @@ ENGINES: dict[str, dict[str, str]] = {
     "paper": {"search": "paper"},
 }
 MOST_SEARCHERS = 16
-SMALL_AUCTION_TUNABLES = {"sifting_columns": 0.0, "probing_partners": 8.0, "dense_cells": 0.0}
+SMALL_AUCTION_TUNABLES = {
+    "sifting_columns": 0.0,
+    "probing_partners": 8.0,
+    "dense_cells": 0.0,
+    "easy_lp_work": 0.0,
+}
 
 # Calls are charged as on a slow machine, so that helpers arrive before a small auction is over.
 CALL_SECONDS, SLOWDOWN = 0.002, 20
@@ -113,7 +118,8 @@ def has_no_heuristics(trial: Trial) -> bool:
 def _random_tunables(rng: Random) -> dict[str, float]:
     """No value in its range may change an answer."""
     assert kernel
-    # With the usual values, a small auction would never sift, and would need no LP if it probes.
+    # With the usual values, a small auction would never sift or have a first-order start, and
+    # would need no LP if it probes.
     tunables = {name: n for name, n in SMALL_AUCTION_TUNABLES.items() if rng.random() < 0.3}
     for name, (least, most) in kernel.tunable_ranges().items() if rng.random() < 0.2 else ():
         if rng.random() < 0.2:

@@ -271,7 +271,7 @@ def test_a_damaged_model_never_reaches_the_kernels_out_of_range(name):
         except InputError:
             refused += 1
     assert refused > len(model) / 7 / 2
-    newer = msgspec.msgpack.encode({"format": 3})
+    newer = msgspec.msgpack.encode({"format": 99})
     with pytest.raises(InputError, match="newer nagnet"):
         auctions.root_from_model(instance, newer)
 

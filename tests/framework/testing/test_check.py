@@ -12,7 +12,7 @@ from processes import HELPERS
 from nagnet import Estimate, Problem
 from nagnet.examples import knapsack
 from nagnet.testing import CheckError, check
-from nagnet_wdp.plugin import RootState, WinnerDetermination
+from nagnet_wdp.plugin import WinnerDetermination
 
 TOY = b"1 9"
 
@@ -300,7 +300,7 @@ def test_an_error_in_a_compiled_auction_bound_is_caught(bound):
 
         def estimate(self, state, incumbent):
             estimate = super().estimate(state, incumbent)
-            if not isinstance(state, RootState) and (estimate.bound or 0) > 0:
+            if state._path and (estimate.bound or 0) > 0:
                 estimate.bound = estimate.bound * 8 // 10
             return estimate
 

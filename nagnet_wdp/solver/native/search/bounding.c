@@ -7,7 +7,7 @@
 
 enum { LEAST_ROOT_CUTS = 3, LEAST_NODE_CUTS = 5 };
 
-static LpLimits limits_for(const Context *context, const Node *node, int64_t pause_at) {
+LpLimits node_lp_limits(const Context *context, const Node *node, int64_t pause_at) {
     /* The error allowed in a cost shrinks with the gap that the node has to close. */
     double gap = fmin(fmax(1, (double)node->bound - context->cutoff), context->model->top_price);
     double tolerance = 1e-5 * gap;
@@ -74,7 +74,7 @@ static bool price(Search *search, Node *node) {
     if (!node->lp->backend->price) return false;
     time_as(context->statistics, IN_PRICING);
     return node->lp->backend->price(context, node->lp, &node->domain, &search->proof,
-                                    limits_for(context, node, 0).tolerance);
+                                    node_lp_limits(context, node, 0).tolerance);
 }
 
 static bool repair(Search *search, Node *node, LpStatus status) {
@@ -91,7 +91,7 @@ static bool repair(Search *search, Node *node, LpStatus status) {
         lp->backend->rebuild(context, lp, &node->domain, !(has_failed && is_late));
     } else if (lp->backend->refine) {
         context->statistics->count[REFINEMENTS]++;
-        lp->backend->refine(context, lp, &node->domain, limits_for(context, node, 0).tolerance);
+        lp->backend->refine(context, lp, &node->domain, node_lp_limits(context, node, 0).tolerance);
     }
     return true;
 }
@@ -223,7 +223,7 @@ static bool probe_all(Search *search, Node *node, int64_t pause_at) {
 static LpStatus solve_lp(Search *search, Node *node, int64_t pause_at) {
     Context *context = &search->context;
     time_as(context->statistics, IN_SIMPLEX);
-    LpLimits limits = limits_for(context, node, pause_at);
+    LpLimits limits = node_lp_limits(context, node, pause_at);
     LpStatus status =
         node->lp->backend->solve(context, node->lp, &node->domain, limits, &search->point);
     if (status != LP_OPTIMAL) search->point.size = 0;
@@ -287,7 +287,7 @@ static bool choose(Search *search, Node *node, int64_t pause_at) {
                      &search->pseudocosts,
                      search->indicators,
                      manner.seed,
-                     limits_for(context, node, last_trial)};
+                     node_lp_limits(context, node, last_trial)};
     time_as(context->statistics, IN_BRANCHING);
     node->branch = choose_branch(&choice, manner.rule ? manner.rule : rule);
     int column = node->branch.first.column;

@@ -4,7 +4,7 @@
 
 static RootStage first_stage(const Node *node) {
     if (node->stage == CLOSED) return ROOT_READY;
-    return node->lp->backend->kind == SPARSE_LP ? ROOT_FIRST_ORDER : ROOT_BOUNDING;
+    return node->lp->backend->kind == SPARSE_LP ? ROOT_TRYING_LP : ROOT_BOUNDING;
 }
 
 Root *root_new(Context context, Options options, Observer *observer) {
@@ -43,6 +43,7 @@ void root_follow(Root *root, const void *words, size_t length) {
 static void read_guide(Root *root) {
     Search *search = &root->search;
     schedule_read_guide(search, &root->schedule, root->node);
+    root->has_guide = true;
     if (search->options.lp_kind == PACKING_LP && !search->options.rule)
         search->rule = root->schedule.guide.is_nearly_whole ? &BY_FRACTION : &BY_PRICE;
 }
@@ -62,6 +63,24 @@ static RootStage step_confirming(Root *root, int64_t pause_at) {
     Outcome outcome = node_bound(&root->search, root->node, pause_at);
     if (outcome == NODE_OPEN) read_guide(root);
     return outcome == NODE_PAUSED ? ROOT_CONFIRMING : ROOT_READY;
+}
+
+/* An LP that is nearly a network flow is solved before the first-order start would be over. */
+static RootStage step_trying_lp(Root *root) {
+    Context *context = &root->search.context;
+    Node *node = root->node;
+    const Programme *p = node->domain.programme;
+    int64_t budget = context->tunables->easy_lp_work;
+    if (ENTRY_WORK * (int64_t)p->rows * (p->rows + p->columns) > 4 * budget)
+        return ROOT_FIRST_ORDER;
+    time_as(context->statistics, IN_SIMPLEX);
+    LpLimits limits = node_lp_limits(context, node, context->work + budget);
+    if (node->lp->backend->solve(context, node->lp, &node->domain, limits, NULL) != LP_PAUSED) {
+        root->schedule.clock = context->work;
+        return ROOT_BOUNDING;
+    }
+    node->lp->backend->rebuild(context, node->lp, &node->domain, false);
+    return ROOT_FIRST_ORDER;
 }
 
 static RootStage step_first_order(Root *root, int64_t pause_at) {
@@ -195,7 +214,7 @@ static RootStage step_bounding(Root *root, int64_t pause_at) {
     Context *context = &search->context;
     Node *node = root->node;
     /* The first-order start has given the heuristics a guide, and this LP may take long. */
-    if (node->lp->backend->kind == SPARSE_LP && !root->has_improved &&
+    if (node->lp->backend->kind == SPARSE_LP && root->has_guide && !root->has_improved &&
         schedule_run(search, &root->schedule, NULL, pause_at))
         return ROOT_BOUNDING;
     Outcome outcome = node_bound(search, node, pause_at);
@@ -261,6 +280,7 @@ static RootStage step_separating(Root *root, int64_t pause_at) {
 
 static RootStage take_step(Root *root, int64_t pause_at) {
     switch (root->stage) {
+        case ROOT_TRYING_LP: return step_trying_lp(root);
         case ROOT_FIRST_ORDER: return step_first_order(root, pause_at);
         case ROOT_BOUNDING: return step_bounding(root, pause_at);
         case ROOT_IMPROVING:

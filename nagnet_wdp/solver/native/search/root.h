@@ -1,7 +1,8 @@
 /* The work on the root, which every subtree starts from. It goes a slice at a time.
 
        stage        what it does                                   next stage
-       FIRST_ORDER  a first bound and guide, if the LP is sparse   BOUNDING
+       TRYING_LP    gives a sparse LP a little work                BOUNDING, if that solves it
+       FIRST_ORDER  otherwise, a first bound and guide             BOUNDING
        BOUNDING     what any node does                             one of the others
        IMPROVING    the heuristics, while they succeed             BOUNDING
        SEPARATING   one round of the costly separators             BOUNDING
@@ -18,6 +19,7 @@
 #include "search/schedule.h"
 
 typedef enum {
+    ROOT_TRYING_LP,
     ROOT_FIRST_ORDER,
     ROOT_BOUNDING,
     ROOT_IMPROVING,
@@ -34,7 +36,7 @@ typedef struct {
     RootStage stage;
 
     FirstOrder first_order;
-    bool has_improved;
+    bool has_guide, has_improved;
     int64_t improved_from; /* the best revenue when the heuristics last had a turn */
 
     int separator, step; /* how far this round of cuts has got */

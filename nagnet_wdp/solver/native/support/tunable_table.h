@@ -13,6 +13,7 @@ TUNABLE(dense_pivots_per_row,   0.3,   0, 100,  "after so many, a change of rows
 TUNABLE(sifting_columns,        1500,  0, 1e4,  "with more open, the packing tableau sifts")
 TUNABLE(sifting_rounds,         1000,  1, 1e4,  "at one node of the packing tableau")
 TUNABLE(sparse_sifting_rounds,  50,    1, 1e3,  "for the first basis of a sparse LP")
+TUNABLE(easy_lp_work,           1e8,   0, 1e9,  "a sparse root that takes more has a first-order start")
 TUNABLE(first_order_rounds,     8,     1, 50,   "of the first-order start")
 TUNABLE(first_order_settled,    1e-3,  0, 0.1,  "a round that moves the bound less is the last")
 
