@@ -1,6 +1,6 @@
 """What was written against a release, or stored by one, works in every later one.
 
-The files in `stored` that end in 1 were written by the first release, and are never made again.
+The files in `stored` were written by the first release or the second, and are never made again.
 """
 
 import json
@@ -175,3 +175,18 @@ def test_what_the_second_release_stored_of_a_file_of_doubles_still_opens(tmp_pat
     assert json.loads(resumed.json)["resumed"]
     best = json.loads(result.read_text())["objective"]
     assert (resumed.status, resumed.objective) == ("optimal", best)
+
+
+def test_the_second_release_counted_fallback_units_in_binary_digits(tmp_path, capsys):
+    source, result = STORED / "fallback-2.json", STORED / "fallback-2.result.json"
+    proof = ["--certificate", str(STORED / "fallback-2.certificate")]
+    assert auction_command(["verify", str(source), str(result), *proof]) == 0
+    assert "It proves each VCG payment" in capsys.readouterr().out
+    best = optimum_by_highs(source, tmp_path)
+    for name, count in (("fallback-2.checkpoint", None), ("fallback-2-best.checkpoint", 5)):
+        saved = shutil.copy(STORED / name, tmp_path)
+        resumed = nagnet.solve("wdp", source, checkpoint=saved, best=count, simulate=2)
+        assert json.loads(resumed.json)["resumed"]["nodes"] > 0
+        assert (resumed.status, resumed.objective) == ("optimal", best)
+    fresh = nagnet.solve("wdp", source, best=5, simulate=1)
+    assert [s.objective for s in resumed.solutions] == [s.objective for s in fresh.solutions]
