@@ -65,7 +65,8 @@ class RunState:
         self.overseer = Overseer(rules.best or 1)
         self.loaded: Loaded | None = None
         self.ranking: list[Best] = []  # the best first
-        self._listed: set[bytes] = set()
+        self._listed: set[bytes] = set()  # their descriptions
+        self._by_solution: dict[bytes, Best] = {}
         self.tallies: dict[int, Tally] = {}
         self._timed: dict[int, tuple[Tally, float]] = {}  # each with when it came
         self.earlier: Effort | None = None
@@ -81,15 +82,27 @@ class RunState:
 
     def record(self, best: Best) -> bool:
         """Returns whether it is better than any before."""
+        if known := self._by_solution.get(best.found):
+            self._describe_again(known, best)
+            return False
         found, wanted = decode(best.found), self.rules.best or 1
         is_new = wanted == 1 or best.json not in self._listed
         if is_new and best.score > self.overseer.last_score and isinstance(found, Found):
             self.overseer.record(found.solution, best.score)
             insort(self.ranking, best, key=lambda listed: -listed.score)
             self._listed.add(best.json)
+            self._by_solution[best.found] = best
             if len(self.ranking) > wanted:
-                self._listed.discard(self.ranking.pop().json)
+                self._listed.discard((last := self.ranking.pop()).json)
+                del self._by_solution[last.found]
         return self.best is best
+
+    def _describe_again(self, known: Best, best: Best) -> None:
+        """A checkpoint has the descriptions of the release that wrote it."""
+        if known.json != best.json and known.score == best.score:
+            self.ranking[self.ranking.index(known)] = self._by_solution[best.found] = best
+            self._listed.discard(known.json)
+            self._listed.add(best.json)
 
     def fall_back(self) -> bool:
         """At the end, takes the plugin's quick solution if the search has come to none."""
