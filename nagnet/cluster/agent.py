@@ -91,13 +91,18 @@ class Agent(ABC):
         own = 0 if self.run.supervisor.asleep else len(self.run.supervisor)
         return own + self.children.searchers
 
+    @property
+    def size(self) -> int:
+        """How many agents are in its subtree. `vitals` would have to time the machine first."""
+        return 1 + sum(child.vitals.size for child in self.children)
+
     def vitals(self) -> wire.Vitals:
         below = [child.vitals for child in self.children]
         free = (self.machine.cores - (self.load or 0.0)) / min(self.workers, self.machine.cores)
         return wire.Vitals(
             power=round(self.machine.speed * min(1.0, max(LEAST_SHARE, free)), 2),
             resting=self.resting or (self.run.declined if self.run else ""),
-            size=1 + sum(vitals.size for vitals in below),
+            size=self.size,
             depth=1 + max((vitals.depth for vitals in below), default=0),
         )
 

@@ -121,7 +121,7 @@ class Root(Agent):
             assert self._model_digest is not None, "a searcher is ready before its model is known"
             self._reply(wire.Linked(self.machine.new_number(), to_master=True, to_overseer=True))
         elif isinstance(message, wire.Mail):
-            expected = self.workers + self.vitals().size - 1  # few of them have started yet
+            expected = self.workers + self.size - 1  # few of them have started yet
             wide = is_wide(self._settings.rules.strategy, expected)
             letter = search.decode(message.payload)
             if isinstance(letter, search.Output) and self._settings.on_output:
