@@ -2,6 +2,7 @@
 # its C node, with the nodes inside it.
 
 WAYPOINTS = 6
+cdef int64_t WORK_PER_WINNER = 400_000, LEAST_TELLING = 40_000_000
 LP_KINDS = {"packing": PACKING_LP, "general": GENERAL_LP, "dense": DENSE_LP, "sparse": SPARSE_LP}
 SWITCHES = {
     "fixing": WITH_FIXING, "restarts": WITH_RESTARTS, "probing": WITH_PROBING,
@@ -81,9 +82,21 @@ cdef class LpBound(Engine):
         root_free(self.root)
 
     def prepare(self, int64_t cutoff, int64_t incumbent):
+        limit_memory(self.search, self.memory)  # of a dive
         cdef bint ready = root_prepare(self.root, self.begin(cutoff, incumbent))
+        if not ready and self.has_large_news():
+            ready = root_prepare(self.root, self.context.work + self.work_of_telling())
         self.context.nodes += ready
         return self.report(bound_of(self.root.node), not ready)
+
+    cdef int64_t work_of_telling(self):
+        """To check and describe an award takes Python about so long."""
+        cdef int winners = bits_count(self.context.best.winners, self.context.model.words)
+        return WORK_PER_WINNER * <int64_t>winners
+
+    cdef bint has_large_news(self):
+        """A better award often comes soon after, so a slice goes on for as long as one costs."""
+        return self.context.improved and self.work_of_telling() > max(LEAST_TELLING, self.shared.slice_work)
 
     def vary(self, uint64_t seed):
         self.root.seed = seed
@@ -183,19 +196,21 @@ cdef class LpSubproblem:
 
     def estimate(self, int64_t cutoff, int64_t incumbent):
         if self.node.stage == UNSOLVED:
-            self.take_slice(cutoff, incumbent)
+            self.take_slice(self.owner.begin(cutoff, incumbent) - self.owner.context.work)
+        if self.node.stage == UNSOLVED and self.owner.has_large_news():
+            self.take_slice(self.owner.work_of_telling())
         return self.owner.report(bound_of(self.node), self.node.stage == UNSOLVED)
 
-    cdef void take_slice(self, int64_t cutoff, int64_t incumbent):
+    cdef void take_slice(self, int64_t work):
         cdef Root *root = self.owner.root
-        cdef int64_t pause_at = self.owner.begin(cutoff, incumbent)
+        cdef int64_t pause_at = self.owner.context.work + work
         limit_memory(&root.search, self.owner.memory)
         if self.node.manner.style == HUNTING:
             if schedule_hunt(&root.search, &root.schedule, root.node, pause_at):
                 return
         if not self.node.shallow:
             schedule_run(&root.search, &root.schedule, root.node, pause_at)
-        search_below(&root.search, self.node, self.owner.begin(cutoff, incumbent))
+        search_below(&root.search, self.node, self.owner.context.work + work)
 
     def decisions(self):
         if self.node.stage in (UNSOLVED, CLOSED):

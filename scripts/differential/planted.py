@@ -72,6 +72,9 @@ ERRORS = {
     "implied-bound-covers-too-little": Error(
         "implied_bounds.c", "(Term){*z, -need}", "(Term){*z, -need / 2 - (need == 1 ? 0 : 1)}"
     ),
+    "flow-cover-leaves-too-much": Error(
+        "implied_bounds.c", "int64_t left = need;", "int64_t left = need + 1;"
+    ),
     "implied-bound-of-another-column": Error(
         "implied_bounds.c", "s->rows->index[at]] == *z)", "s->rows->index[at]] >= 0)"
     ),

@@ -29,6 +29,11 @@ SMALL_AUCTION_TUNABLES = {
     "probing_partners": 8.0,
     "dense_cells": 0.0,
     "easy_lp_work": 0.0,
+    "lazy_rows": 0.0,
+    "working_row_share": 1.0,
+    "deferred_cuts_work": 0.0,
+    "wide_reach": 3.0,
+    "bulk_indicators": 8.0,
 }
 
 # Calls are charged as on a slow machine, so that helpers arrive before a small auction is over.

@@ -114,7 +114,10 @@ static void test_lu_residuals(uint64_t seed) {
     for (int i = 0; i < p->rows; i++) basis[(int)(uniform(seed << 20, i) * p->columns)] = BASIC;
     Lu lu;
     lu_init(&lu, p->rows);
-    lu_begin(context, &lu, p, basis);
+    word *rows = zeroed(words_for(p->rows), sizeof(word));
+    for (int row = 0; row < p->rows; row++) bit_set(rows, row);
+    lu_begin(context, &lu, p, basis, rows);
+    free(rows);
     while (!lu_continue(context, &lu, p, context->work + 1000)) continue;
     int columns = 0;
     for (int step = 0; step < p->rows; step++) columns += lu.variable[step] < p->columns;

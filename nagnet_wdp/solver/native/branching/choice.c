@@ -30,25 +30,27 @@ static Branch branch_towards(const Programme *p, const Candidate *candidate, Sid
                     NULL};
 }
 
+static bool is_candidate(const Choice *choice, const Level *used) {
+    return is_fractional(used->level) && used->level < width_of(choice->domain, used->column);
+}
+
 /* An indicator settles more than any of its columns. A quantity often comes out whole unasked, once
    the others are. */
 static int urgency_of(const Choice *choice, int column) {
-    const Programme *p = choice->domain->programme;
-    return bit_test(choice->indicators, p->origin[column]) ? 2
-                                                           : width_of(choice->domain, column) == 1;
+    int reach = choice->reach[choice->domain->programme->origin[column]];
+    return reach ? reach : width_of(choice->domain, column) == 1;
 }
 
-/* Only those of the highest urgency. */
+/* Only those of about the highest urgency. */
 static int list_candidates(const Choice *choice, Candidate *candidates) {
-    const Point *point = choice->point;
+    const Level *first = choice->point->support, *end = first + choice->point->size;
     int count = 0, urgency = 0;
-    for (const Level *used = point->support; used < point->support + point->size; used++) {
-        if (!is_fractional(used->level) || used->level >= width_of(choice->domain, used->column))
-            continue;
-        int own = urgency_of(choice, used->column);
-        if (own < urgency) continue;
-        if (own > urgency) count = 0;
-        urgency = own;
+    for (const Level *used = first; used < end; used++)
+        if (is_candidate(choice, used))
+            urgency = greater(urgency, urgency_of(choice, used->column));
+    if (urgency > 2) urgency = fmax(2, urgency * choice->context->tunables->reach_share);
+    for (const Level *used = first; used < end; used++) {
+        if (!is_candidate(choice, used) || urgency_of(choice, used->column) < urgency) continue;
         candidates[count++] = (Candidate){used->column,
                                           used->lower + (int)used->level,
                                           fraction_of(used->level),

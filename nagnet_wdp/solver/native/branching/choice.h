@@ -35,9 +35,9 @@ typedef struct {
     const Lp *lp;
     const Point *point;
     Pseudocosts *pseudocosts;
-    const word *indicators; /* among the model's columns */
-    uint64_t seed;          /* if not zero, varies the choice */
-    LpLimits limits;        /* for trying a child, which is not done past their pause */
+    const int *reach; /* of each of the model's columns, if it is an indicator */
+    uint64_t seed;    /* if not zero, varies the choice */
+    LpLimits limits;  /* for trying a child, which is not done past their pause */
 } Choice;
 
 typedef struct BranchingRule {

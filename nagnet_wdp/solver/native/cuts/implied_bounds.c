@@ -33,10 +33,11 @@ static void find_charged(const Programme *p, word *charged) {
     }
 }
 
-int find_indicators(const Programme *p, word *indicators) {
+int find_indicators(const Programme *p, int *reach) {
     const Matrix *rows = &p->by_row;
     if (!bits_count(p->has_negative, p->words)) return 0;
     word *charged = zeroed(p->words, sizeof(word));
+    int count = 0;
     find_charged(p, charged);
     for (int row = 0; row < p->rows; row++) {
         int place = only_negative(rows, row, NULL), implied = 0;
@@ -44,11 +45,13 @@ int find_indicators(const Programme *p, word *indicators) {
         EACH_ENTRY(at, *rows, row)
             if (rows->value[at] > p->limit[row] && rows->value[at] < -rows->value[place])
                 implied += lesser(2, p->upper[rows->index[at]]);
-        if (implied > 1 && p->upper[rows->index[place]] == 1)
-            bit_set(indicators, rows->index[place]);
+        int column = rows->index[place];
+        if (implied < 2 || p->upper[column] > 1) continue;
+        count += !reach[column];
+        reach[column] = greater(reach[column], implied);
     }
     free(charged);
-    return bits_count(indicators, p->words);
+    return count;
 }
 
 /* The columns of one row that share an indicator. */
@@ -76,7 +79,7 @@ static bool assign_indicators(Linking *s) {
     for (int row = 0; row < domain->programme->first_cut; row++) {
         int place = domain->row[row].left < 0 ? -1 : only_negative(s->rows, row, domain->open);
         int z = place < 0 ? -1 : s->rows->index[place];
-        if (z < 0 || width_of(domain, z) > 1 || !is_fractional(level[z])) continue;
+        if (z < 0 || width_of(domain, z) > 1 || level[z] > 1 - WHOLE_TOLERANCE) continue;
         EACH_ENTRY(at, *s->rows, row) {
             int column = s->rows->index[at], *own = &s->indicator[column];
             bool is_implied =
@@ -84,10 +87,14 @@ static bool assign_indicators(Linking *s) {
             if (!is_implied || (*own >= 0 && level[z] >= level[*own])) continue;
             *own = z;
             s->link[column] = row;
-            found = true;
+            found |= is_fractional(level[z]);
         }
     }
     return found;
+}
+
+static bool is_at_upper(const Linking *s, int column) {
+    return s->pool->level[column] > width_of(s->pool->domain, column) - WHOLE_TOLERANCE;
 }
 
 /* Groups the open entries of this sign, each counted up to `most`. */
@@ -127,24 +134,44 @@ static void add_cut(Linking *s, int count, int64_t limit, int row) {
     cut_pool_add(s->pool, count, limit, (Reason){IMPLIED_BOUND_CUT, s->reason, rows, 1});
 }
 
-static void separate_covering(Linking *s, int row, int64_t need) {
+static bool is_counted_on(const Linking *s, int column, bool is_flow_cover) {
+    return is_flow_cover ? !is_at_upper(s, column) : bit_test(s->pool->domain->open, column);
+}
+
+static void separate_covering(Linking *s, int row, int64_t need, bool is_flow_cover) {
     Term *terms = s->pool->terms;
     int count = 0;
+    bool gains = false;
     gather(s, row, -1, need);
     for (int *z = s->met; z < s->met + s->count; z++) {
-        if (!is_overused(s, *z, need)) continue;
+        /* An unused group is replaced too, or the LP would just move what is left to it. */
+        bool is_unused = s->pool->level[*z] < WHOLE_TOLERANCE && s->group[*z].total > need;
+        gains |= is_overused(s, *z, need);
+        if (!is_overused(s, *z, need) && !(is_flow_cover && is_unused)) continue;
         s->group[*z].stands = need;
         terms[count++] = (Term){*z, -need};
     }
-    if (!count) return;
+    if (!gains) return;
     EACH_ENTRY(at, *s->rows, row) {
         int column = s->rows->index[at], z = s->indicator[column];
         int64_t entry = s->rows->value[at];
         bool is_replaced = s->group[column].stands || (z >= 0 && s->group[z].stands);
-        if (entry < 0 && !is_replaced && bit_test(s->pool->domain->open, column))
+        if (entry < 0 && !is_replaced && is_counted_on(s, column, is_flow_cover))
             terms[count++] = (Term){column, entry < -need ? -need : entry};
     }
     add_cut(s, count, -need, row);
+}
+
+/* The columns at their upper bounds can give no more, so the others must cover what is left. */
+static void separate_flow_cover(Linking *s, int row, int64_t need) {
+    int64_t left = need;
+    EACH_ENTRY(at, *s->rows, row) {
+        int column = s->rows->index[at];
+        if (s->rows->value[at] < 0 && is_at_upper(s, column))
+            left += s->rows->value[at] * width_of(s->pool->domain, column);
+    }
+    s->pool->context->work += 2 * ENTRY_WORK * line_length(s->rows, row);
+    if (left > 0 && left < need) separate_covering(s, row, left, true);
 }
 
 static void separate_packing(Linking *s, int row, int64_t slack) {
@@ -163,7 +190,8 @@ static void separate_packing(Linking *s, int row, int64_t slack) {
     }
 }
 
-/* The cuts from rows are stronger, so these are for a point that has none of those. */
+/* Among columns of zero or one, the cuts from rows are stronger, so these wait until there are
+ * none. */
 static void separate_columns(Linking *s) {
     for (int column = 0; column < s->pool->domain->programme->columns; column++) {
         int z = s->indicator[column];
@@ -191,19 +219,20 @@ void separate_implied_bounds(CutPool *pool) {
     if (assign_indicators(&s)) {
         for (int row = 0; row < p->first_cut; row++) {
             RowState state = pool->domain->row[row];
-            if (state.left < 0) separate_covering(&s, row, -state.left);
+            if (state.left < 0) separate_covering(&s, row, -state.left, false);
+            if (state.left < 0 && pool->domain->range) separate_flow_cover(&s, row, -state.left);
             if (state.slack > 0) separate_packing(&s, row, state.slack);
         }
-        if (pool->rows.lines == before) separate_columns(&s);
+        if (pool->domain->range || pool->rows.lines == before) separate_columns(&s);
     }
     pool->context->work += ENTRY_WORK * ((int64_t)p->by_row.start[p->first_cut] + 2 * p->columns);
     FREE_ALL(s.indicator, s.link, s.reason, s.group, s.met);
 }
 
 static bool has_indicators(const Programme *model) {
-    word *indicators = zeroed(model->words, sizeof(word));
-    int count = find_indicators(model, indicators);
-    free(indicators);
+    int *reach = zeroed(model->columns, sizeof(int));
+    int count = find_indicators(model, reach);
+    free(reach);
     return count;
 }
 
@@ -216,7 +245,7 @@ const Separator IMPLIED_BOUNDS = {
     .name = "implied-bounds",
     .suits = has_indicators,
     .at_nodes = GENERAL_LP,
-    .root_rounds = 20,
+    .root_rounds = 50,
     .node_rounds = 20,
     .separate = separate_all,
 };

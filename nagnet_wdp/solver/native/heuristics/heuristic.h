@@ -8,8 +8,11 @@
 /* What the root's LP says of each column of the model. The heuristics steer by it. */
 typedef struct {
     float *level;
-    float *profit;  /* its price less the duals of its rows */
-    word *possible; /* the root has not ruled it out */
+    float *profit;        /* its price less the duals of its rows */
+    word *possible;       /* the root has not ruled it out */
+    const int *reach;     /* of each indicator: see cuts/implied_bounds.h */
+    int least_wide_reach; /* of those that stand for a supplier, not for a bid; or zero if none does
+                           */
     double objective;
     bool is_nearly_whole; /* many columns win more than half: the LP is tight, and prices say little
                            */
@@ -25,6 +28,7 @@ typedef struct {
     const char *name;
     LpKind default_for;
     bool needs_bitsets;
+    bool (*suits)(const Guide *); /* or NULL */
 
     /* Its share of the search's work is the most after a success, and fades while it fails. */
     double most_share, least_share;
@@ -43,6 +47,7 @@ typedef struct {
        search then takes. `size` grows while those searches finish. */
     void (*narrow)(Context *, const Guide *, Domain *, int size, uint64_t *random);
     double first_size;
+    double longer_attempts; /* each may take so many attempts' worth of work more than is usual */
     /* After so many failures, if any, the winners that it frees must lose for one attempt, and it
        goes on from the worse award that results. */
     int failures_before_kick;
@@ -50,9 +55,9 @@ typedef struct {
     /* With neither, it dives from the root. */
 } Heuristic;
 
-extern const Heuristic DIVING, LOCAL_SEARCH, TABU, RELATED, DISPUTED, DISPLACED;
+extern const Heuristic DIVING, LOCAL_SEARCH, TABU, RELATED, DISPUTED, DISPLACED, INDICATORS;
 
-enum { HEURISTIC_COUNT = 6 };
+enum { HEURISTIC_COUNT = 7 };
 extern const Heuristic *const HEURISTICS[HEURISTIC_COUNT];
 
 #endif

@@ -1,4 +1,4 @@
-/* Large-neighbourhood search (Shaw, 1998): three ways to pick a part of the best award to decide
+/* Large-neighbourhood search (Shaw, 1998): four ways to pick a part of the best award to decide
    again. Whatever a search of that part finds is an award. Nothing is concluded from its bounds. */
 #include "heuristics/heuristic.h"
 #include "programme/clique_table.h"
@@ -229,6 +229,31 @@ HOT static void free_displaced(Context *context, const Guide *guide, Domain *dom
     finish(&n, domain);
 }
 
+static bool has_wide_indicators(const Guide *guide) { return guide->least_wide_reach > 0; }
+
+/* Keeps the award's choice of suppliers and tiers, but for `size` of them, half of which it has
+   taken. All else is free, so the quantities are solved for again. With none, it gains nothing. */
+static void free_indicators(Context *context, const Guide *guide, Domain *domain, int size,
+                            uint64_t *random) {
+    const Programme *p = context->model;
+    Ranked *order = block_take(p->columns * sizeof(Ranked));
+    int count = 0, freed[2] = {0};
+    for (int column = 0; column < p->columns; column++) {
+        if (guide->reach[column] < guide->least_wide_reach) continue;
+        float distance = fabsf(guide->level[column] - quantity_in(context->best, column));
+        order[count++] = (Ranked){(distance + 0.1f) * uniform(++*random, 0), column};
+    }
+    rank(order, count);
+    for (int i = 0; i < count; i++) {
+        int column = order[i].item, value = quantity_in(context->best, column);
+        if (2 * freed[value]++ < size) continue;
+        domain_change(context, domain, value ? at_least(column, 1) : at_most(column, 0),
+                      BY_DECISION);
+    }
+    context->work += ENTRY_WORK * (p->columns + 50 * (int64_t)count);
+    block_release(order);
+}
+
 #define REPORTED .runs = NEIGHBOURHOODS, .finder = FOUND_BY_NEIGHBOURHOOD, .timer = IN_NEIGHBOURHOOD
 
 const Heuristic RELATED = {
@@ -264,4 +289,17 @@ const Heuristic DISPLACED = {
     .narrow = free_displaced,
     .first_size = 8,
     .failures_before_kick = 10,
+};
+
+const Heuristic INDICATORS = {
+    .name = "indicators",
+    .default_for = GENERAL_LP,
+    .suits = has_wide_indicators,
+    .most_share = 0.5,
+    .least_share = 0.03,
+    .half_life = 100,
+    .longer_attempts = 20,
+    REPORTED,
+    .narrow = free_indicators,
+    .first_size = 6,
 };

@@ -6,6 +6,68 @@ bool is_whole(const Point *point) {
     return true;
 }
 
+static bool has_room(const Programme *p, const double *slack, int column, double move) {
+    EACH_ENTRY(at, p->by_column, column) {
+        int row = p->by_column.index[at];
+        double use = move * p->by_column.value[at];
+        if (use > 0 && use > slack[row] + 1e-9 * p->top_entry[row]) return false;
+    }
+    return true;
+}
+
+void round_free_columns(Context *context, const Domain *domain, Point *point) {
+    const Programme *p = domain->programme;
+    double *slack = NULL;
+    for (Level *used = point->support; used < point->support + point->size; used++) {
+        if (p->price[used->column] || !is_fractional(used->level)) continue;
+        if (!slack) {
+            slack = block_take(p->rows * sizeof(double));
+            fill_row_slacks(context, domain, point, slack);
+        }
+        double move = ceil(used->level) - used->level;
+        context->work += 2 * ENTRY_WORK * line_length(&p->by_column, used->column);
+        if (used->level > width_of(domain, used->column)) continue;
+        if (!has_room(p, slack, used->column, move)) continue;
+        used->level = ceil(used->level);
+        EACH_ENTRY(at, p->by_column, used->column)
+            slack[p->by_column.index[at]] -= move * p->by_column.value[at];
+    }
+    block_release(slack);
+}
+
+/* As far towards that value as the column can still go. */
+static void raise_to(Context *context, Domain *domain, int column, int64_t value) {
+    if (!bit_test(domain->open, column)) return;
+    domain_change(context, domain, at_least(column, lesser(value, upper_of(domain, column))),
+                  BY_DECISION);
+    domain_propagate(context, domain);
+}
+
+bool raise_indicators(Context *context, Domain *domain, const Point *point, const int *reach) {
+    const Programme *p = domain->programme;
+    Ranked *order = block_take(point->size * sizeof(Ranked));
+    int count = 0, widest = 0, raised = 0;
+    for (const Level *used = point->support; used < point->support + point->size; used++) {
+        int own = reach[p->origin[used->column]];
+        if (!own || !is_fractional(used->level)) continue;
+        order[count++] = (Ranked){used->level, used->column};
+        widest = greater(widest, own);
+    }
+    if (count >= context->tunables->bulk_indicators && widest < context->tunables->wide_reach) {
+        Domain trial;
+        domain_copy(context, &trial, domain);
+        rank(order, count);
+        for (; raised < count / 8; raised++) {
+            raise_to(context, &trial, order[raised].item, 1);
+            if (trial.infeasible) break;
+        }
+        domain_clear(&trial);
+    }
+    for (int i = 0; i < raised; i++) raise_to(context, domain, order[i].item, 1);
+    block_release(order);
+    return raised;
+}
+
 void offer_point(Context *context, const Domain *domain, const Point *point) {
     Domain trial;
     domain_copy(context, &trial, domain);
@@ -18,14 +80,6 @@ void offer_point(Context *context, const Domain *domain, const Point *point) {
     if (is_award) domain_offer(context, &trial, FOUND_BY_ROUNDING);
     context->work += ENTRY_WORK * trial.programme->rows;
     domain_clear(&trial);
-}
-
-/* As far towards that value as the column can still go. */
-static void raise_to(Context *context, Domain *domain, int column, int64_t value) {
-    if (!bit_test(domain->open, column)) return;
-    domain_change(context, domain, at_least(column, lesser(value, upper_of(domain, column))),
-                  BY_DECISION);
-    domain_propagate(context, domain);
 }
 
 /* How many more of a column would mend all the rows that it helps. */

@@ -64,11 +64,18 @@ static int *filled_with_none(int count) {
     return memset(resized(NULL, count, sizeof(int)), NONE, count * sizeof(int));
 }
 
-void lu_begin(Context *context, Lu *lu, const Programme *p, const uint8_t *basis) {
+static bool is_candidate(const Programme *p, const uint8_t *basis, const word *rows, int variable) {
+    if (basis[variable] != BASIC) return false;
+    return variable < p->columns || bit_test(rows, variable - p->columns);
+}
+
+void lu_begin(Context *context, Lu *lu, const Programme *p, const uint8_t *basis,
+              const word *rows) {
     lu_abandon(lu);
-    int count = 0, entries = 0;
+    int count = 0, entries = 0, row_words = words_for(p->rows);
+    lu->size = bits_count(rows, row_words);
     for (int variable = 0; variable < p->columns + p->rows; variable++) {
-        if (basis[variable] != BASIC) continue;
+        if (!is_candidate(p, basis, rows, variable)) continue;
         count++;
         entries += variable < p->columns ? line_length(&p->by_column, variable) : 1;
     }
@@ -81,19 +88,20 @@ void lu_begin(Context *context, Lu *lu, const Programme *p, const uint8_t *basis
         .row = zeroed(p->rows, sizeof(Span)),
         .pool = resized(NULL, 3 * entries, sizeof(Cell)),
         .room = 3 * entries,
-        .first = filled_with_none(p->rows + 2),
+        .first = filled_with_none(lu->size + 2),
         .next = zeroed(count, sizeof(int)),
         .previous = zeroed(count, sizeof(int)),
-        .singletons = zeroed(p->rows, sizeof(int)),
+        .singletons = zeroed(lu->size, sizeof(int)),
         .place = filled_with_none(p->rows),
     };
     for (int variable = 0; variable < p->columns + p->rows; variable++) {
-        if (basis[variable] != BASIC) continue;
+        if (!is_candidate(p, basis, rows, variable)) continue;
         int start = e->used;
         if (variable >= p->columns) e->pool[e->used++] = (Cell){variable - p->columns, 1};
         if (variable < p->columns)
             EACH_ENTRY(at, p->by_column, variable) {
                 int row = p->by_column.index[at];
+                if (!bit_test(rows, row)) continue;
                 e->pool[e->used++] =
                     (Cell){row, scaled_entry(p, row, variable, p->by_column.value[at])};
             }
@@ -101,9 +109,11 @@ void lu_begin(Context *context, Lu *lu, const Programme *p, const uint8_t *basis
         e->column[e->candidates] = (Span){start, e->used - start, e->used - start};
         list_column(e, e->candidates++);
     }
-    for (int row = 0; row < p->rows; row++) lu->step_of_row[row] = NONE;
+    for (int row = 0; row < p->rows; row++) lu->step_of_row[row] = LEFT_OUT;
+    entries = e->used;
     for (int at = 0; at < entries; at++) e->row[e->pool[at].index].room++;
-    for (int row = 0; row < p->rows; row++) {
+    EACH_BIT(row, row_words, rows[w]) {
+        lu->step_of_row[row] = NONE;
         e->row[row].start = e->used;
         e->used += e->row[row].room;
         if (e->row[row].room == 1) e->singletons[e->waiting++] = row;
@@ -114,7 +124,8 @@ void lu_begin(Context *context, Lu *lu, const Programme *p, const uint8_t *basis
     Lines *lines[] = {&lu->lower_columns, &lu->upper_rows, &lu->updates};
     for (int i = 0; i < 3; i++) lines[i]->lines = lines[i]->used = 0;
     context->statistics->count[FACTORISATIONS]++;
-    context->work += ENTRY_WORK * (8 * (int64_t)entries + 10 * p->rows + 2 * p->columns);
+    context->work +=
+        ENTRY_WORK * (8 * (int64_t)entries + 8 * lu->size + 2 * p->rows + 2 * p->columns);
 }
 
 void lu_abandon(Lu *lu) {
@@ -242,7 +253,7 @@ bool lu_continue(Context *context, Lu *lu, const Programme *p, int64_t pause_at)
         e->cells = 0;
         if (context->work >= pause_at) return false;
     }
-    for (int row = 0; row < lu->size; row++) {
+    for (int row = 0; row < p->rows; row++) {
         if (lu->step_of_row[row] != NONE) continue;
         lines_end_line(&lu->lower_columns);
         end_step(lu, row, p->columns + row, 1);

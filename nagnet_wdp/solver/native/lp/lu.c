@@ -40,13 +40,12 @@ void lines_clear(Lines *lines) {
     *lines = (Lines){0};
 }
 
-void lu_init(Lu *lu, int size) {
+void lu_init(Lu *lu, int most_rows) {
     *lu = (Lu){
-        .size = size,
-        .row = zeroed(size, sizeof(int)),
-        .variable = zeroed(size, sizeof(int)),
-        .step_of_row = zeroed(size, sizeof(int)),
-        .inverse_pivot = zeroed(size, sizeof(double)),
+        .row = zeroed(most_rows, sizeof(int)),
+        .variable = zeroed(most_rows, sizeof(int)),
+        .step_of_row = zeroed(most_rows, sizeof(int)),
+        .inverse_pivot = zeroed(most_rows, sizeof(double)),
     };
 }
 

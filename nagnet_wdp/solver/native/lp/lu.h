@@ -49,20 +49,24 @@ void lines_clear(Lines *lines);
 /* Step k of the elimination pivots on row[k] and variable[k]. The solves index vectors by step. */
 typedef struct {
     int size;
-    int *row, *variable, *step_of_row;
+    int *row, *variable;
+    int *step_of_row; /* LEFT_OUT for a row that is not among the `size` */
     double *inverse_pivot;
     Lines lower_columns, lower_rows, upper_rows, upper_columns;
     Lines updates;                   /* each starts with its pivot */
     struct Elimination *elimination; /* while it is being made */
 } Lu;
 
-void lu_init(Lu *lu, int size);
+enum { LEFT_OUT = -2 };
+
+void lu_init(Lu *lu, int most_rows);
 void lu_clear(Lu *lu);
 
 /* factorisation.c */
 
-/* Starts on the BASIC variables. Those that depend on others are left out, and slacks fill in. */
-void lu_begin(Context *context, Lu *lu, const Programme *p, const uint8_t *basis);
+/* Starts on the BASIC variables, in these rows. Those that depend on others are left out, and
+   slacks fill in. */
+void lu_begin(Context *context, Lu *lu, const Programme *p, const uint8_t *basis, const word *rows);
 
 /* Returns whether it is finished. */
 bool lu_continue(Context *context, Lu *lu, const Programme *p, int64_t pause_at);

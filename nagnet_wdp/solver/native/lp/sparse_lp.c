@@ -2,6 +2,7 @@
 #include "lp/sparse_simplex.h"
 
 enum { COLUMNS_PER_ROW = 2 }; /* with which sifting starts */
+enum { LEAST_WORK_PER_VARIABLE = 30 * ENTRY_WORK };
 
 typedef struct {
     Lp lp;
@@ -84,6 +85,9 @@ static LpStatus solve(Context *context, Lp *base, const Domain *domain, LpLimits
         bits_keep(lp->active, domain->open, domain->programme->words);
         limits.target = -INFINITY; /* the objective is then no bound */
     }
+    /* To take up and put down the basis must be a small part of a slice. */
+    int64_t least_work = LEAST_WORK_PER_VARIABLE * (int64_t)lp->variables;
+    limits.pause_at = greater(limits.pause_at, context->work + least_work);
     simplex_load(context, simplex, domain, lp->active ? lp->active : domain->open, lp->basis,
                  lp->weights);
     lp->status = simplex_solve(context, simplex, limits, &base->pivots_left);
@@ -116,6 +120,8 @@ static int read_multipliers(Context *context, Lp *base, const Domain *domain, in
     Simplex *simplex = ((SparseLp *)base)->simplex;
     int count = 0;
     if (!simplex || simplex->place[variable] != BASIC || !simplex->refreshed) return 0;
+    int row = variable - domain->programme->columns;
+    if (!simplex->factorised || (row >= 0 && !bit_test(simplex->working, row))) return 0;
     simplex_solve_for_row(context, simplex, simplex->step[variable]);
     EACH_NONZERO(step, &simplex->multipliers) {
         rows[count] = simplex->lu.row[step];

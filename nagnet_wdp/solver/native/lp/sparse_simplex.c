@@ -14,6 +14,7 @@ Simplex *simplex_new(Context *context, const Programme *p) {
         /* A unit of a wide column is a small share of it. */
         .level_tolerance = fmax(1e-11, fmin(1e-7, 1e-5 / p->widest)),
         .listed = zeroed(p->words, sizeof(word)),
+        .working = zeroed(words_for(p->rows), sizeof(word)),
         .place = zeroed(variables, 1),
         .step = zeroed(variables, sizeof(int)),
         .lower = zeroed(variables, sizeof(double)),
@@ -43,7 +44,7 @@ void simplex_release(Simplex *lp) {
     Vector *vectors[] = {&lp->multipliers, &lp->pivot_row, &lp->column, &lp->flips, &lp->norms};
     for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++) vector_free(vectors[i]);
     FREE_ALL(lp->place, lp->step, lp->lower, lp->upper, lp->price, lp->profit, lp->weight);
-    FREE_ALL(lp->level, lp->violated, lp->breakpoints, lp->listed, lp);
+    FREE_ALL(lp->level, lp->violated, lp->breakpoints, lp->listed, lp->working, lp);
 }
 
 /* Fixed columns never enter, so the rows are kept free of most of them. */
@@ -111,6 +112,7 @@ static void add_column(const Simplex *lp, Vector *vector, int variable, double f
     factor *= p->upper[variable];
     EACH_ENTRY(at, p->by_column, variable) {
         int row = p->by_column.index[at];
+        if (step_of_row[row] == LEFT_OUT) continue;
         vector_add(vector, step_of_row[row], factor * p->by_column.value[at] * p->scale[row]);
     }
 }
@@ -134,7 +136,7 @@ static void refresh(Context *context, Simplex *lp) {
     const Programme *p = lp->p;
     vector_zero(&lp->multipliers);
     vector_zero(&lp->column);
-    for (int step = 0; step < p->rows; step++) {
+    for (int step = 0; step < lp->lu.size; step++) {
         int row = lp->lu.row[step];
         vector_add(&lp->multipliers, step, lp->price[lp->lu.variable[step]]);
         vector_add(&lp->column, step, p->limit[row] * p->scale[row]);
@@ -153,24 +155,45 @@ static void refresh(Context *context, Simplex *lp) {
         lp->objective += lp->price[variable] * end_of(lp, variable);
     }
     lu_solve(context, &lp->lu, &lp->column);
-    for (int step = 0; step < p->rows; step++) {
+    for (int step = 0; step < lp->lu.size; step++) {
         lp->level[step] = lp->column.value[step];
         lp->objective += lp->price[lp->lu.variable[step]] * lp->level[step];
         bit_set(lp->violated, step);
     }
     lp->refreshed = true;
-    context->work += ENTRY_WORK * (6 * (int64_t)lp->variables + 12 * p->rows);
+    context->work += ENTRY_WORK * (6 * (int64_t)lp->variables + 12 * lp->lu.size);
+}
+
+static void begin_factorising(Context *context, Simplex *lp) {
+    const Programme *p = lp->p;
+    int words = words_for(p->rows);
+    for (int row = 0; row < p->rows; row++)
+        if (lp->place[p->columns + row] != BASIC) bit_set(lp->working, row);
+    if (p->rows < context->tunables->lazy_rows ||
+        bits_count(lp->working, words) > context->tunables->working_row_share * p->rows)
+        for (int row = 0; row < p->rows; row++) bit_set(lp->working, row);
+    lp->factor_work = 0;
+    lu_begin(context, &lp->lu, p, lp->place, lp->working);
+    Vector *by_step[] = {&lp->multipliers, &lp->column, &lp->flips, &lp->norms};
+    for (size_t i = 0; i < sizeof by_step / sizeof *by_step; i++) {
+        vector_zero(by_step[i]);
+        by_step[i]->words = words_for(lp->lu.size);
+    }
+    bits_zero(lp->violated, words);
 }
 
 /* Returns false if it paused. */
 static bool factorise(Context *context, Simplex *lp, int64_t pause_at) {
     int64_t start = context->work;
-    if (!lp->lu.elimination) lp->factor_work = 0, lu_begin(context, &lp->lu, lp->p, lp->place);
+    int columns = lp->p->columns;
+    if (!lp->lu.elimination) begin_factorising(context, lp);
     lp->factorised = lu_continue(context, &lp->lu, lp->p, pause_at);
     if (lp->factorised) {
-        for (int variable = 0; variable < lp->variables; variable++)
-            if (lp->place[variable] == BASIC) lp->place[variable] = AT_LOWER;
-        for (int step = 0; step < lp->p->rows; step++) {
+        for (int column = 0; column < columns; column++)
+            if (lp->place[column] == BASIC) lp->place[column] = AT_LOWER;
+        EACH_BIT(row, words_for(lp->p->rows), lp->working[w])
+            if (lp->place[columns + row] == BASIC) lp->place[columns + row] = AT_LOWER;
+        for (int step = 0; step < lp->lu.size; step++) {
             lp->place[lp->lu.variable[step]] = BASIC;
             lp->step[lp->lu.variable[step]] = step;
         }
@@ -201,6 +224,44 @@ static int leaving_step(Context *context, Simplex *lp) {
     }
     context->work += ENTRY_WORK * seen;
     return chosen;
+}
+
+/* Sets each row's sum at the simplex's point. */
+static void sum_rows(Context *context, const Simplex *lp, double *sum) {
+    const Programme *p = lp->p;
+    int64_t entries = p->columns + p->rows;
+    memset(sum, 0, p->rows * sizeof(double));
+    for (int column = 0; column < p->columns; column++) {
+        double share =
+            lp->place[column] == BASIC ? lp->level[lp->step[column]] : end_of(lp, column);
+        if (share == 0) continue;
+        EACH_ENTRY(at, p->by_column, column)
+            sum[p->by_column.index[at]] += share * p->upper[column] * p->by_column.value[at];
+        entries += line_length(&p->by_column, column);
+    }
+    context->work += 2 * ENTRY_WORK * entries;
+}
+
+/* For an optimum of the working rows. Returns whether any other row has joined them. */
+static bool add_violated_rows(Context *context, Simplex *lp) {
+    const Programme *p = lp->p;
+    if (lp->lu.size == p->rows) return false;
+    double *sum = block_take(p->rows * sizeof(double));
+    int added = 0, slack = 0;
+    sum_rows(context, lp, sum);
+    for (int row = 0; row < p->rows; row++) {
+        bool is_violated = (sum[row] - p->limit[row]) * p->scale[row] > lp->level_tolerance;
+        if (!is_violated || bit_test(lp->working, row)) continue;
+        bit_set(lp->working, row);
+        added++;
+    }
+    block_release(sum);
+    for (int step = 0; step < lp->lu.size; step++) slack += lp->lu.variable[step] >= p->columns;
+    if (added && slack > context->tunables->slack_row_share * lp->lu.size)
+        for (int step = 0; step < lp->lu.size; step++)
+            if (lp->lu.variable[step] >= p->columns)
+                bit_clear(lp->working, lp->lu.variable[step] - p->columns);
+    return added;
 }
 
 void simplex_solve_for_row(Context *context, Simplex *lp, int step) {
@@ -308,9 +369,11 @@ static void perturb(Simplex *lp, double tolerance) {
     const Programme *p = lp->p;
     double size = tolerance * fmin(1, 200.0 / (p->rows + 1));
     if (lp->perturbation < 4 * size && size < 1000 * lp->perturbation) return;
-    for (int column = 0; column < p->columns; column++)
-        lp->price[column] =
-            p->price[column] * p->upper[column] + size * uniform(1, p->origin[column]);
+    for (int column = 0; column < p->columns; column++) {
+        /* Indicators have no price, and at one they would each start with a violated row. */
+        double shift = (p->price[column] ? size : -size) * uniform(1, p->origin[column]);
+        lp->price[column] = p->price[column] * p->upper[column] + shift;
+    }
     lp->perturbation = size;
     lp->tolerance = fmax(1e-4 * size, 1e-13 * p->top_price);
     lp->refreshed = false;
@@ -323,8 +386,10 @@ LpStatus simplex_solve(Context *context, Simplex *lp, LpLimits limits, int *pivo
         if (!lp->refreshed) refresh(context, lp);
         if (lp->objective < limits.target) return LP_LOW_ENOUGH;
         int step = leaving_step(context, lp), passed;
-        if (step < 0) return LP_OPTIMAL;
+        if (step < 0 && !add_violated_rows(context, lp)) return LP_OPTIMAL;
+        if (step < 0) lp->factorised = false;
         if (--*pivots_left < 0) return LP_STUCK;
+        if (step < 0) continue;
         double excess = excess_at(lp, step);
         simplex_solve_for_row(context, lp, step);
         combine_rows(context, lp);

@@ -2,7 +2,11 @@
 
    It prices rows by the steepest edge of Forrest and Goldfarb (1992), and flips bounds in the
    ratio test. One serves all the nodes of a programme. A node that finds another's basis in it
-   loads its own, which costs a factorisation. */
+   loads its own, which costs a factorisation.
+
+   A tender has two rows for each bid with a minimum, and nearly all of them are slack. So the
+   factors hold only the working rows. Any other row has its slack in the basis, and joins them once
+   it is found to be violated. */
 #ifndef WDP_SPARSE_SIMPLEX_H
 #define WDP_SPARSE_SIMPLEX_H
 
@@ -17,6 +21,7 @@ typedef struct {
     Lines rows;   /* scaled, with only the columns in `listed` */
     word *listed; /* every column that may move, and perhaps some more */
     int listed_count;
+    word *working; /* rows */
     Lu lu;
     bool factorised, refreshed; /* the factors are of this basis; so are the levels and profits */
     int64_t factor_work, update_work;

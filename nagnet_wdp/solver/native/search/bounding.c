@@ -151,9 +151,18 @@ static void add_cliques(Search *search, Node *node) {
     }
 }
 
+/* Whether the last round of rows closed too little of the node's gap to be worth another. */
+static bool has_stalled(const Context *context, const Node *node) {
+    if (!node->depth || !node->has_cuts) return false;
+    double gain = node->objective_before_cuts - node->lp->objective;
+    return gain <
+           context->tunables->node_cut_gain * (node->objective_before_cuts - context->cutoff);
+}
+
 static bool cut(Search *search, Node *node) {
     Context *context = &search->context;
     CutPool *cuts = &search->cuts;
+    if (has_stalled(context, node)) return false;
     for (int i = 0; SEPARATORS[i]; i++) {
         if (!(search->options.separators >> i & 1) || !is_due(search, node, SEPARATORS[i]))
             continue;
@@ -168,6 +177,7 @@ static bool cut(Search *search, Node *node) {
                                     : LEAST_ROOT_CUTS;
     bool takes_rows = cuts->rows.lines >= least_rows, takes_any = takes_rows || cuts->clique_count;
     add_cliques(search, node);
+    if (takes_rows) node->objective_before_cuts = node->lp->objective;
     if (takes_rows) node_add_cuts(search, node, fates_of_slack_cuts(node));
     cut_pool_end(cuts);
     node->has_cuts |= takes_rows;
@@ -228,6 +238,8 @@ static LpStatus solve_lp(Search *search, Node *node, int64_t pause_at) {
         node->lp->backend->solve(context, node->lp, &node->domain, limits, &search->point);
     if (status != LP_OPTIMAL) search->point.size = 0;
     if (status == LP_PAUSED) return status;
+    if (node->lp->backend->kind != PACKING_LP)
+        round_free_columns(context, &node->domain, &search->point);
     if (node->arrival.distance > 0 && !node->manner.is_heuristic)
         learn_pseudocost(context, &search->pseudocosts, node->arrival, node->parent_objective,
                          node->lp, status);
@@ -285,7 +297,7 @@ static bool choose(Search *search, Node *node, int64_t pause_at) {
                      node->lp,
                      &search->point,
                      &search->pseudocosts,
-                     search->indicators,
+                     search->reach,
                      manner.seed,
                      node_lp_limits(context, node, last_trial)};
     time_as(context->statistics, IN_BRANCHING);
@@ -304,13 +316,22 @@ static bool choose(Search *search, Node *node, int64_t pause_at) {
     return true;
 }
 
+/* Only a heuristic may narrow a node for no reason. */
+static bool dive_in_bulk(Search *search, Node *node) {
+    if (!node->manner.is_heuristic ||
+        !raise_indicators(&search->context, &node->domain, &search->point, search->reach))
+        return false;
+    node_propagate(search, node);
+    return true;
+}
+
 bool node_solve(Search *search, Node *node, int64_t pause_at) {
     Context *context = &search->context;
     for (;;) {
         Outcome outcome = node_bound(search, node, pause_at);
         if (outcome == NODE_PAUSED) return false;
         if (outcome == NODE_CLOSED) break;
-        bool has_chosen = choose(search, node, pause_at);
+        bool has_chosen = !dive_in_bulk(search, node) && choose(search, node, pause_at);
         time_as(context->statistics, UNTIMED);
         if (has_chosen) break;
         if (context->work >= pause_at) return false;

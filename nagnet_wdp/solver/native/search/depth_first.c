@@ -1,5 +1,7 @@
 #include "search/depth_first.h"
 
+#include "search/near_point.h"
+
 size_t node_bytes(const Node *node) {
     return block_bytes(node->domain.block) + (node->lp ? node->lp->backend->bytes(node->lp) : 0);
 }
@@ -35,6 +37,7 @@ bool search_below(Search *search, Node *top, int64_t pause_at) {
     for (;;) {
         if (here->stage == UNSOLVED) {
             if (!node_solve(search, here, pause_at)) return true;
+            if (here->stage == SOLVED) search_near_point(search, here);
             if (here->stage == SOLVED && (context->work >= pause_at || here->shallow)) return true;
         }
         if (here->stage >= IN_SECOND || here->bound <= context->cutoff) {

@@ -7,9 +7,10 @@
    It is a list of 64-bit words. Each step begins with its kind:
        FIXING   the cutoff; a count; that many rows, each with its dual
        RESTART  a count; the old cuts to drop
-       CUTS     the same; a count; the point's columns, each with its level; a count; that many
-   cuts, each as its kind, a divisor, a count, and weighted rows or a clique's columns BASIS    as
-   its back end writes it; this is the last */
+       CUTS     the same; a count; the point's columns, each with its level; a count; the cuts
+       BASIS    as its back end writes it; this is the last
+
+   A cut is its kind, a divisor, a count, and weighted rows or a clique's columns. */
 #ifndef WDP_DERIVATION_H
 #define WDP_DERIVATION_H
 

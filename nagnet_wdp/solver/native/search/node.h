@@ -33,7 +33,8 @@ typedef struct Node {
     int64_t bound;
     Manner manner;
     int depth, repairs, cut_rounds;
-    bool has_cuts; /* it has taken rows in its own rounds */
+    bool has_cuts;                /* it has taken rows in its own rounds */
+    double objective_before_cuts; /* of its last round */
 
     Stage stage;
     Branch branch;  /* once it is solved */

@@ -65,22 +65,48 @@ static RootStage step_confirming(Root *root, int64_t pause_at) {
     return outcome == NODE_PAUSED ? ROOT_CONFIRMING : ROOT_READY;
 }
 
-/* An LP that is nearly a network flow is solved before the first-order start would be over. */
-static RootStage step_trying_lp(Root *root) {
+/* Those that the simplex starts with, when each column is at the bound that pays most. */
+static int count_violated_rows(const Programme *p) {
+    int count = 0;
+    for (int row = 0; row < p->rows; row++) {
+        int64_t sum = 0;
+        EACH_ENTRY(at, p->by_row, row) {
+            int column = p->by_row.index[at];
+            if (p->price[column] > 0) sum += p->by_row.value[at] * p->upper[column];
+        }
+        count += sum > p->limit[row];
+    }
+    return count;
+}
+
+/* An LP that is nearly a network flow is solved before the first-order start would be over. One
+   whose rows are mostly slack gets longer, since that start pays for every row. */
+static int64_t work_for_trying_lp(const Context *context, const Programme *p) {
+    int64_t work = context->tunables->easy_lp_work;
+    if (count_violated_rows(p) < context->tunables->easy_lp_row_share * p->rows)
+        return work + context->tunables->easy_lp_work_per_entry * matrix_entries(&p->by_row);
+    return ENTRY_WORK * (int64_t)p->rows * (p->rows + p->columns) > 4 * work ? 0 : work;
+}
+
+static RootStage step_trying_lp(Root *root, int64_t pause_at) {
     Context *context = &root->search.context;
     Node *node = root->node;
-    const Programme *p = node->domain.programme;
-    int64_t budget = context->tunables->easy_lp_work;
-    if (ENTRY_WORK * (int64_t)p->rows * (p->rows + p->columns) > 4 * budget)
+    if (!root->try_until)
+        root->try_until = context->work + work_for_trying_lp(context, node->domain.programme);
+    if (context->work >= root->try_until) {
+        node->lp->backend->rebuild(context, node->lp, &node->domain, false);
         return ROOT_FIRST_ORDER;
-    time_as(context->statistics, IN_SIMPLEX);
-    LpLimits limits = node_lp_limits(context, node, context->work + budget);
-    if (node->lp->backend->solve(context, node->lp, &node->domain, limits, NULL) != LP_PAUSED) {
-        root->schedule.clock = context->work;
-        return ROOT_BOUNDING;
     }
-    node->lp->backend->rebuild(context, node->lp, &node->domain, false);
-    return ROOT_FIRST_ORDER;
+    time_as(context->statistics, IN_SIMPLEX);
+    LpLimits limits = node_lp_limits(context, node, lesser(pause_at, root->try_until));
+    LpStatus status = node->lp->backend->solve(context, node->lp, &node->domain, limits, NULL);
+    root->schedule.clock = context->work;
+    if (status == LP_PAUSED) return ROOT_TRYING_LP;
+    /* Each round of cuts may take longer than this has, so an award comes first. */
+    root->defers_cuts =
+        root->search.options.heuristics && context->work > context->tunables->deferred_cuts_work;
+    if (root->defers_cuts) node->cut_rounds = INT32_MAX;
+    return ROOT_BOUNDING;
 }
 
 static RootStage step_first_order(Root *root, int64_t pause_at) {
@@ -249,6 +275,13 @@ static RootStage step_bounding(Root *root, int64_t pause_at) {
     return ROOT_READY;
 }
 
+static RootStage step_improving(Root *root, int64_t pause_at) {
+    if (schedule_run(&root->search, &root->schedule, root->node, pause_at)) return ROOT_IMPROVING;
+    if (root->defers_cuts) root->node->cut_rounds = 0;
+    root->defers_cuts = false;
+    return ROOT_BOUNDING;
+}
+
 static RootStage step_separating(Root *root, int64_t pause_at) {
     Search *search = &root->search;
     CutPool *cuts = &search->cuts;
@@ -280,13 +313,10 @@ static RootStage step_separating(Root *root, int64_t pause_at) {
 
 static RootStage take_step(Root *root, int64_t pause_at) {
     switch (root->stage) {
-        case ROOT_TRYING_LP: return step_trying_lp(root);
+        case ROOT_TRYING_LP: return step_trying_lp(root, pause_at);
         case ROOT_FIRST_ORDER: return step_first_order(root, pause_at);
         case ROOT_BOUNDING: return step_bounding(root, pause_at);
-        case ROOT_IMPROVING:
-            return schedule_run(&root->search, &root->schedule, root->node, pause_at)
-                       ? ROOT_IMPROVING
-                       : ROOT_BOUNDING;
+        case ROOT_IMPROVING: return step_improving(root, pause_at);
         case ROOT_SEPARATING: return step_separating(root, pause_at);
         case ROOT_REPLAYING: return step_replaying(root);
         case ROOT_CONFIRMING: return step_confirming(root, pause_at);

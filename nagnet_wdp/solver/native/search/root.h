@@ -34,6 +34,8 @@ typedef struct {
     Schedule schedule;
     Node *node;
     RootStage stage;
+    bool defers_cuts;  /* until the heuristics have had a turn */
+    int64_t try_until; /* the work at which the simplex gives way to the first-order start */
 
     FirstOrder first_order;
     bool has_guide, has_improved;

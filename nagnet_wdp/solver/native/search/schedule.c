@@ -9,13 +9,19 @@ void schedule_init(const Search *search, Schedule *schedule, double effort) {
         .guide.level = zeroed(model->columns, sizeof(float)),
         .guide.profit = zeroed(model->columns, sizeof(float)),
         .guide.possible = zeroed(model->words, sizeof(word)),
+        .guide.reach = search->reach,
         .guide.objective = INFINITY,
         .effort = effort,
         .attempt_work = context->tunables->attempt_work +
                         context->tunables->attempt_work_per_entry * matrix_entries(&model->by_row),
     };
-    for (int column = 0; column < model->columns; column++)
+    int widest = 0;
+    for (int column = 0; column < model->columns; column++) {
         if (model->price[column] > 0) bit_set(schedule->guide.possible, column);
+        widest = greater(widest, search->reach[column]);
+    }
+    if (model->widest > 1 && widest >= context->tunables->wide_reach)
+        schedule->guide.least_wide_reach = fmax(3, widest * context->tunables->reach_share);
     for (int i = 0; i < HEURISTIC_COUNT; i++)
         schedule->accounts[i] = (Account){
             .share = HEURISTICS[i]->most_share,
@@ -95,9 +101,11 @@ static Node *start_neighbourhood(Search *search, Schedule *schedule, const Heuri
     return node;
 }
 
-static bool is_first_descent(const Node *node) {
-    while (node->stage == IN_FIRST) node = node->inside;
-    return node->stage != IN_SECOND;
+/* Whether it has taken back no more than one child at each depth. */
+static bool is_first_descent(const Account *account) {
+    int depth = 1;
+    for (const Node *node = account->attempt; node->inside; node = node->inside) depth++;
+    return account->nodes < 2 * depth;
 }
 
 static void continue_attempt(Search *search, Schedule *schedule, const Heuristic *heuristic,
@@ -108,17 +116,19 @@ static void continue_attempt(Search *search, Schedule *schedule, const Heuristic
                                ? start_neighbourhood(search, schedule, heuristic, account)
                                : start_dive(search, schedule, account, root);
         account->attempts++;
+        account->nodes = 0;
         account->revenue_before = account->centre.revenue;
         /* Attempts grow with the run, so that a long one gets to larger neighbourhoods. */
-        account->work_left = schedule->attempt_work + context->work / 200;
+        account->work_left =
+            (1 + heuristic->longer_attempts) * schedule->attempt_work + context->work / 200;
     }
-    int64_t start = context->work;
+    int64_t start = context->work, nodes = context->nodes;
     if (account->work_left > 0) pause_at = lesser(pause_at, start + account->work_left);
     bool is_alive = search_below(search, account->attempt, pause_at);
     bool is_finished = account->attempt->stage == CLOSED;
+    account->nodes += context->nodes - nodes;
     account->work_left -= context->work - start;
-    bool may_go_on =
-        account->work_left > 0 || (!heuristic->narrow && is_first_descent(account->attempt));
+    bool may_go_on = account->work_left > 0 || (!heuristic->narrow && is_first_descent(account));
     if (is_alive && !is_finished && may_go_on) return;
     bool has_gained = account->centre.revenue > account->revenue_before;
     bool was_kick = heuristic->narrow && account->revenue_before == NO_REVENUE;
@@ -128,6 +138,14 @@ static void continue_attempt(Search *search, Schedule *schedule, const Heuristic
     if (account->centre.revenue == NO_REVENUE) account->best_seen = NO_REVENUE;
     node_free(search, account->attempt);
     account->attempt = NULL;
+}
+
+/* With quantities, an attempt could spend all its work on gaining a few cents at a time. */
+static int64_t least_gain(const Context *context, const Guide *guide) {
+    double gap = guide->objective - context->incumbent;
+    if (context->model->widest == 1 || context->incumbent == NO_REVENUE || !(gap < 0x1p60))
+        return 0;
+    return context->tunables->least_gain * fmax(0, gap);
 }
 
 /* Lends the context the account's own award as the one to beat. No proof is made meanwhile. */
@@ -143,7 +161,8 @@ static void search_for_awards(Search *search, Schedule *schedule, const Heuristi
     real.statistics->count[heuristic->runs] += !account->attempt;
     context->statistics = &schedule->unreported;
     context->best = &account->centre;
-    context->cutoff = context->incumbent = account->centre.revenue;
+    context->incumbent = account->centre.revenue;
+    context->cutoff = context->incumbent + least_gain(context, &schedule->guide);
     continue_attempt(search, schedule, heuristic, account, root, pause_at);
     real.work = context->work;
     *context = real;
@@ -169,6 +188,12 @@ static void take_turn(Search *search, Schedule *schedule, int number, const Node
     } else {
         search_for_awards(search, schedule, heuristic, account, root, pause_at);
         does_well = context->best->revenue > revenue;
+        /* With quantities, rounding does badly, so the first dive is worth finishing at once. */
+        bool is_first_dive = !heuristic->narrow && account->attempt && account->attempts == 1;
+        if (is_first_dive && context->model->widest > 1) {
+            account->credit += context->work - start;
+            does_well = true;
+        }
     }
     time_as(context->statistics, UNTIMED);
     double spent = context->work - start;
@@ -177,9 +202,10 @@ static void take_turn(Search *search, Schedule *schedule, int number, const Node
     account->share = does_well ? heuristic->most_share : fmax(faded, heuristic->least_share);
 }
 
-static bool can_run(const Search *search, int number, const Node *root) {
+static bool can_run(const Search *search, const Guide *guide, int number, const Node *root) {
     const Heuristic *heuristic = HEURISTICS[number];
     if (!(search->options.heuristics >> number & 1)) return false;
+    if (heuristic->suits && !heuristic->suits(guide)) return false;
     if (heuristic->narrow) return search->context.best->revenue > NO_REVENUE;
     return heuristic->run || root;
 }
@@ -191,7 +217,8 @@ bool schedule_run(Search *search, Schedule *schedule, const Node *root, int64_t 
         int next = -1;
         for (int i = 0; i < HEURISTIC_COUNT; i++) {
             Account *account = &schedule->accounts[i];
-            if (!can_run(search, i, root)) account->credit = fmin(account->credit, 0);
+            if (!can_run(search, &schedule->guide, i, root))
+                account->credit = fmin(account->credit, 0);
             if (account->credit > (next < 0 ? 0 : schedule->accounts[next].credit)) next = i;
         }
         schedule->clock = context->work;

@@ -15,7 +15,7 @@ typedef struct {
     /* Of one that searches a tree. An *attempt* is one dive, or one neighbourhood. */
     Node *attempt; /* that is under way, or NULL */
     Award centre;  /* what it improves on: the best award, or a worse one after a kick */
-    int64_t best_seen, revenue_before, work_left, attempts;
+    int64_t best_seen, revenue_before, work_left, attempts, nodes;
     double size;
     int failures;
 } Account;

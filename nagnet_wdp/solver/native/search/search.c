@@ -44,13 +44,13 @@ void search_init(Search *search, Context context, Options options) {
         .point.support = resized(NULL, model->columns, sizeof(Level)),
         .cuts = cut_pool_new(&search->context, &search->point, &search->proof),
         .pseudocosts.of_column = zeroed(model->columns, sizeof(Pseudocost)),
-        .indicators = zeroed(model->words, sizeof(word)),
+        .reach = zeroed(model->columns, sizeof(int)),
         .most_partners = context.tunables->probing_partners,
         .most_branch_partners = context.tunables->probing_partners,
         .forks = {&search->forks, &search->forks, 0},
     };
     if (options.rule) search->rule = options.rule;
-    find_indicators(model, search->indicators);
+    find_indicators(model, search->reach);
 }
 
 void search_clear(Search *search) {
@@ -58,5 +58,5 @@ void search_clear(Search *search) {
     safe_bound_clear(&search->proof);
     colouring_clear(&search->colouring);
     context_clear(&search->context);
-    FREE_ALL(search->point.support, search->pseudocosts.of_column, search->indicators);
+    FREE_ALL(search->point.support, search->pseudocosts.of_column, search->reach);
 }

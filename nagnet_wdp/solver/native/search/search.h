@@ -38,8 +38,8 @@ typedef struct {
     Colouring colouring;
 
     Pseudocosts pseudocosts;
-    word *indicators;     /* among the model's columns: see implied_bounds.h */
-    int64_t rounding_due; /* in Context.work */
+    int *reach; /* of each of the model's indicators: see implied_bounds.h */
+    int64_t rounding_due, near_point_due; /* in Context.work */
     int64_t cliques_found;
     float most_partners,
         most_branch_partners; /* for probing any column, and the one to branch on */

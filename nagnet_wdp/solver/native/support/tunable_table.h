@@ -13,15 +13,24 @@ TUNABLE(dense_pivots_per_row,   0.3,   0, 100,  "after so many, a change of rows
 TUNABLE(sifting_columns,        1500,  0, 1e4,  "with more open, the packing tableau sifts")
 TUNABLE(sifting_rounds,         1000,  1, 1e4,  "at one node of the packing tableau")
 TUNABLE(sparse_sifting_rounds,  50,    1, 1e3,  "for the first basis of a sparse LP")
+TUNABLE(lazy_rows,              500,   0, 1e4,  "a sparse LP with so many leaves slack rows out,")
+TUNABLE(working_row_share,      0.5,   0, 1,    "unless more than this share of them is in use")
+TUNABLE(slack_row_share,        0.5,   0, 1,    "of those in use: with more, the slack ones go")
 TUNABLE(easy_lp_work,           1e8,   0, 1e9,  "a sparse root that takes more has a first-order start")
+TUNABLE(easy_lp_row_share,      0.1,   0, 1,    "if fewer of its rows are violated at the start,")
+TUNABLE(easy_lp_work_per_entry, 6e4,   0, 1e5,  "it gets so much more for each entry")
 TUNABLE(first_order_rounds,     8,     1, 50,   "of the first-order start")
 TUNABLE(first_order_settled,    1e-3,  0, 0.1,  "a round that moves the bound less is the last")
 
 /* A node */
 TUNABLE(repairs,                4,     1, 10,   "of its LP, before it branches without one")
 TUNABLE(rounding_share,         0.033, 1e-3, 1, "of the work, for rounding the LP's point")
+TUNABLE(near_point_share,       0.25,  1e-3, 1, "of the work, for searching near it,")
+TUNABLE(near_point_radius,      4,     1, 100,  "in units of each fractional quantity,")
+TUNABLE(near_point_work,        2e7,   0, 1e8,  "and for so long each time")
 TUNABLE(node_restart_share,     0.5,   0.1, 0.9, "a sparse node restarts with fewer columns open")
-TUNABLE(node_cut_share,         0.1,   0, 1,    "of its rows: it takes no fewer cuts in a round")
+TUNABLE(node_cut_share,         0.005, 0, 1,    "of its rows: it takes no fewer cuts in a round")
+TUNABLE(node_cut_gain,          0.05,  0, 0.5,  "of its gap: a round that closes less is its last")
 TUNABLE(cliques_per_round,      20,    1, 100,  "on the packing tableau")
 TUNABLE(clique_violation,       0.1,   0.02, 0.5, "a clique that is violated less is worth no row;")
 TUNABLE(clique_row_violation,   0.3,   0.02, 0.5, "the same on the other back ends, where rows cost more")
@@ -34,6 +43,7 @@ TUNABLE(probing_work,           1e7,   1e3, 1e8, "for one column: about that of 
 TUNABLE(fruitless_probing_work, 1e8,   0, 1e9,  "by which it may overrun a slice")
 
 /* Branching */
+TUNABLE(reach_share,            0.1,   0, 1,    "of the widest reach: a narrower indicator waits")
 TUNABLE(reliable_branches,      1,     0, 8,    "each way, before a pseudocost is trusted")
 TUNABLE(strong_candidates,      8,     1, 50,   "on which both children may be tried")
 TUNABLE(strong_pivots,          50,    1, 1e3,  "for each of those children")
@@ -43,6 +53,7 @@ TUNABLE(nearly_whole_winners,   50,    0, 1e3,  "if more win half at the root, p
 /* The root. A gap is what the LP has over the cutoff. */
 TUNABLE(root_restart_share,     0.8,   0.1, 0.95, "it restarts with fewer of its columns open")
 TUNABLE(root_attempts,          4,     0, 20,   "that each heuristic gets at once")
+TUNABLE(deferred_cuts_work,     2e9,   0, 1e10, "after a longer first LP, heuristics go before cuts")
 TUNABLE(cut_rounds,             100,   0, 500,  "at the most")
 TUNABLE(cut_stalls,             3,     1, 10,   "in a row, which end the cuts")
 TUNABLE(cut_gain,               0.02,  0, 0.5,  "of the gap; a round that closes less has stalled")
@@ -57,6 +68,9 @@ TUNABLE(zero_half_row_length,   30,    0, 1e3,  "from longer rows those cuts are
 /* The heuristics */
 TUNABLE(attempt_work,           3e6,   1e3, 1e8, "for one dive or neighbourhood,")
 TUNABLE(attempt_work_per_entry, 1000,  0, 1e4,  "and so much more for each entry of the rows")
+TUNABLE(least_gain,             0.01,  0, 0.1,  "of the gap, that one seeks if there are quantities")
+TUNABLE(bulk_indicators,        80,    8, 1e3,  "with so many fractional, it raises several at a step")
+TUNABLE(wide_reach,             20,    3, 100,  "from which an indicator is taken for a supplier's")
 TUNABLE(clique_engine_effort,   0.33,  0.01, 1, "their shares beside the clique search")
 TUNABLE(hunting_slices,         7,     1, 20,   "that a nagger of that setting gives them, to one")
 // clang-format on
