@@ -5,25 +5,32 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from decimal import Decimal
 from functools import cached_property
+from math import inf
 from time import monotonic
 from typing import Any, NamedTuple, Self
+
+from msgspec.structs import replace
 
 import nagnet
 from nagnet import InputError, Progress, Result, UsageError
 from nagnet_wdp.auction.award import Award
-from nagnet_wdp.auction.bids import BidId, Bids
+from nagnet_wdp.auction.bids import BidId, Bids, Units
 from nagnet_wdp.auction.rules import BusinessRule
 from nagnet_wdp.formats import finished, implied_options, read_bids
+from nagnet_wdp.formats.document import FORMAT, VERSION
 from nagnet_wdp.formats.doubts import doubts_about
 from nagnet_wdp.formats.export import WRITERS, Losses
 from nagnet_wdp.formats.memory import GivenBid, read_frame, read_tuples
 from nagnet_wdp.formats.output import check_output, ending_of, write_output
+from nagnet_wdp.formats.python_values import as_json
 from nagnet_wdp.formats.rule_file import read_rule_file
 from nagnet_wdp.formats.rules import rules_from_python
 from nagnet_wdp.formats.terms import Terms
-from nagnet_wdp.options import PAYMENT_RULES, PLUGIN, READING, SEARCHING, TERMS, Rule, checked
-from nagnet_wdp.results.concluding import Solves, conclude
+from nagnet_wdp.options import PAYMENT_RULES, PLUGIN, READING, SEARCHING, Rule, checked
+from nagnet_wdp.results.charges import charge_fields
+from nagnet_wdp.results.concluding import Solves, check_request, conclude, partial_terms
 from nagnet_wdp.results.conclusion import Conclusion, Request, limits_in
+from nagnet_wdp.results.presentation import winning_bid
 from nagnet_wdp.results.record import conflict_part, loser_fields
 from nagnet_wdp.results.rendering import ENDINGS, render
 from nagnet_wdp.results.text import as_text
@@ -48,7 +55,7 @@ _FOR_THE_FIRST_SOLVE = (
 class _Offer(NamedTuple):
     bid: BidId
     bidder: str
-    items: dict[str, int]
+    items: dict[str, Units]
     price: Decimal
 
 
@@ -56,7 +63,7 @@ class Winner(_Offer):
     """It unpacks as (bid, bidder, items, price), which are for one time. `quantity` is how many
     times it wins, and `total` what that comes to with its fixed sum."""
 
-    quantity: int = 1
+    quantity: Units = 1
 
     @cached_property
     def total(self) -> Decimal:
@@ -64,17 +71,17 @@ class Winner(_Offer):
 
     def __repr__(self) -> str:
         more = f", quantity={self.quantity}, total={self.total!r}"
-        return f"{super().__repr__()[:-1]}{more * (self.total != self.price or self.quantity > 1)})"
+        return (
+            f"{super().__repr__()[:-1]}{more * (self.total != self.price or self.quantity != 1)})"
+        )
 
 
 def _winners(bids: Bids, award: Award) -> list[Winner]:
     winners = []
-    for bid, quantity in award.items():
-        price = bids.money(bids.prices[bid])
-        winners.append(
-            winner := Winner(bids.ids[bid], bids.bidder_of(bid), bids.items_of(bid), price)
-        )
-        winner.quantity, winner.total = quantity, bids.money(bids.total({bid: quantity}))
+    for bid, times in award.items():
+        fields = winning_bid(bids, bid, times)
+        winners.append(winner := Winner(*map(fields.__getitem__, Winner._fields)))
+        winner.quantity, winner.total = fields["quantity"], bids.money(bids.total_of(bid, times))
     return winners
 
 
@@ -90,13 +97,15 @@ class Outcome:
         self.direction = end.bids.side.direction
         left = end.leftovers()
         self.unsold, self.fallback = left.get("unsold", {}), left.get("fallback", {})
-        self.surplus = left.get("surplus", {})
+        self.surplus, self.unmet = left.get("surplus", {}), left.get("unmet", {})
+        self.charges = charge_fields(end.bids, end.winners).get("charges", [])
+        self.true_total = end.bids.true_total(end.winners) if end.has_award else None
         self.payments = None if end.doubt else end.amounts
         total = None if end.doubt else end.total
         self.revenue = None if end.bids.tender else total
         self.cost = total if end.bids.tender else None
         self.indispensable = end.indispensable
-        self.rule_costs = [amount if is_proved else None for amount, is_proved in end.rule_costs]
+        self.rule_costs = [cost.least if cost.is_proved else None for cost in end.rule_costs]
         why = end.infeasibility
         self.conflict = [conflict_part(end, part) for part in (why.conflict if why else ())]
         self.losers = (
@@ -128,8 +137,9 @@ class Outcome:
 
 
 class Auction:
-    """Is made by `from_bids`, `from_frame` or `read`. Their further keywords are the `-o` options
-    that bear on reading, such as `combine=True`. Bad data raises `nagnet.InputError`."""
+    """Is made by `from_bids`, `from_document`, `from_frame` or `read`. Their further keywords
+    are the `-o` options that bear on reading, such as `combine=True`. Bad data raises
+    `nagnet.InputError`."""
 
     def __init__(
         self,
@@ -159,6 +169,15 @@ class Auction:
         known = checked(options, READING)
         read = read_tuples(bids, supply or {}, reserves or {}, demand, known)
         return cls._in_memory(finished(read, known))._under(rules, known)
+
+    @classmethod
+    def from_document(cls, document: Mapping[str, Any], **options: object) -> Self:
+        """It has the fields of the JSON format, and needs no `format` or `version`."""
+        data = as_json({"format": FORMAT, "version": VERSION, **document})
+        try:
+            return cls(read_bids(data, known := checked(options, READING)), data, known, None)
+        except InputError as error:
+            raise InputError(error.cause) from None
 
     @classmethod
     def from_frame(cls, frame: Any, *, rules: Rules = (), **options: object) -> Self:
@@ -196,6 +215,7 @@ class Auction:
         rule_costs: bool = True,
         explain: bool = False,
         certificate: Path | None = None,
+        partial: bool = False,
         **keywords: Any,
     ) -> Outcome:
         """Takes the keywords of `nagnet.solve`. The time limit is for all the solves together."""
@@ -203,17 +223,18 @@ class Auction:
             raise UsageError(f"payments is one of {', '.join(PAYMENT_RULES)}; not {payments!r}")
         forced = [bid if type(bid) is int else str(bid) for bid in _several(force)]
         terms = Terms(self._rules, [str(name) for name in _several(without)], forced)
-        bids, options = terms.applied_to(self._bids), self._options | terms.as_option()
+        bids, options = terms.applied_to(self._bids), dict(self._options)
         options |= checked(keywords.pop("options", None) or {}, SEARCHING)
         request = Request(
             source=self._path,
-            options={key: value for key, value in options.items() if key != TERMS},
+            options=dict(options),
             limits=limits_in(keywords),
             rule=payments,
             with_ties=explain,
             with_rule_costs=rule_costs,
             with_losers=explain,
             certificate=None if certificate is None else os.fspath(certificate),
+            is_partial=partial,
         )
         if request.certificate is not None:
             check_output(request.certificate, [self._path, keywords.get("checkpoint")])
@@ -224,8 +245,17 @@ class Auction:
             solves = _TimeLimitedSolver(self._data, options, keywords)
             together = keywords["pool"].map if keywords.get("pool") else map
             shared = Solves(
-                solves.first, solves.another, together, solves.must_stop, solves.can_finish
+                solves.first,
+                solves.another,
+                together,
+                solves.must_stop,
+                solves.can_finish,
+                solves.time_left,
             )
+            check_request(bids, request)
+            if (terms := partial_terms(bids, request, terms, shared)).most_unmet is not None:
+                bids = replace(bids, most_unmet=terms.most_unmet)
+            options |= terms.as_option()
             end = conclude(bids, request, shared)
         # Some warnings are of the rows in memory, which the searchers never saw.
         if self._path is None:
@@ -248,7 +278,8 @@ def _several(given: object) -> Iterable[object]:
 class _TimeLimitedSolver:
     def __init__(self, data: bytes, options: Mapping[str, str], keywords: dict[str, Any]) -> None:
         self._data, self._options, self._keywords = data, options, keywords
-        self._deadline: float | None = None
+        self._deadline: float | None = None  # it is set by the first solve
+        self._spent_before = 0.0  # on the solves that lead up to that one
 
     def first(self, note: Callable[[Progress], None]) -> Result:
         def watch(progress: Progress) -> None:
@@ -257,8 +288,10 @@ class _TimeLimitedSolver:
                 callback(progress)
 
         own: dict[str, Any] = {"options": self._options, "on_progress": watch}
-        began, result = monotonic(), nagnet.solve(PLUGIN, self._data, **self._keywords | own)
         if (limit := self._keywords.get("time_limit")) is not None:
+            own["time_limit"] = limit = max(0, limit - self._spent_before)
+        began, result = monotonic(), nagnet.solve(PLUGIN, self._data, **self._keywords | own)
+        if limit is not None:
             self._deadline = monotonic() + limit - result.seconds
             if self._keywords.get("simulate") is None:
                 self._deadline = min(self._deadline, began + limit + START_ALLOWANCE)
@@ -266,6 +299,12 @@ class _TimeLimitedSolver:
 
     def must_stop(self) -> bool:
         return self._deadline is not None and monotonic() >= self._deadline
+
+    def time_left(self) -> float:
+        if self._deadline is not None:
+            return self._deadline - monotonic()
+        limit: float | None = self._keywords.get("time_limit")
+        return inf if limit is None else limit - self._spent_before
 
     def can_finish(self, seconds: float) -> bool:
         return self._deadline is None or monotonic() + seconds <= self._deadline + GRACE_SECONDS
@@ -279,12 +318,16 @@ class _TimeLimitedSolver:
         *,
         plugin: str | None = None,
         on_output: Callable[[bytes], object] | None = None,
+        time_limit: float = inf,
+        gap: float = 0.0,
     ) -> Result | None:
-        left = None if self._deadline is None else self._deadline - monotonic()
-        if left is not None and left <= 0:
+        if (left := min(time_limit, self.time_left())) <= 0:
             return None
         own: dict[str, Any] = dict.fromkeys(_FOR_THE_FIRST_SOLVE)
-        own |= {"options": options, "start": start, "time_limit": left}
+        own |= {"options": options, "start": start, "time_limit": None if left == inf else left}
+        own |= {"gap": gap} if gap else {}
         if on_output:  # a race would only repeat it
             own |= {"on_output": on_output, "strategy": "partition", "nag_share": None}
-        return nagnet.solve(plugin or PLUGIN, data, **self._keywords | own)
+        result = nagnet.solve(plugin or PLUGIN, data, **self._keywords | own)
+        self._spent_before += result.seconds * (self._deadline is None)
+        return result

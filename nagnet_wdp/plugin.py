@@ -32,7 +32,7 @@ from nagnet_wdp.model.reduction import Reduction
 from nagnet_wdp.model.saving import load_model, save_model
 from nagnet_wdp.model.scale import Scale, choose_scale, choose_signed_scale
 from nagnet_wdp.options import READING, SEARCHING, TERMS
-from nagnet_wdp.results.heading import heading_of
+from nagnet_wdp.results.heading import heading_of, measure_of
 from nagnet_wdp.results.presentation import describe_winners
 from nagnet_wdp.solver import bounds, findings
 from nagnet_wdp.solver.auction_tree import AuctionTree
@@ -216,7 +216,7 @@ class WinnerDetermination(Problem[Instance, Any]):
         return instance.bids.money(instance.bids.side.sign * instance.scale.step)
 
     def heading(self, instance: Instance) -> Heading:
-        return Heading(instance.bids.side.total, heading_of(instance.bids))
+        return Heading(measure_of(instance.bids), heading_of(instance.bids))
 
     def warnings(self, instance: Instance) -> list[str]:
         slow = not kernels.kernel and instance.bound == "auto"

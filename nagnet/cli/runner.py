@@ -73,6 +73,10 @@ class Run:
         """Whether the time is up, or the result so far was asked for."""
         return self.interrupted or self._deadline.left() <= 0
 
+    def time_left(self) -> float:
+        """The seconds in which to solve. With no limit they are infinite."""
+        return self._deadline.left()
+
     def reserve(self, seconds: float) -> None:
         """Ends the solves so much before the time limit, for outputs that take that long."""
         self._deadline.reserve(seconds)
@@ -137,15 +141,17 @@ class Run:
         *,
         plugin: str | None = None,
         on_output: Callable[[bytes], object] | None = None,
+        time_limit: float = inf,
+        gap: float = 0.0,
     ) -> Result | None:
-        """Solves a further input to its optimum, with no checkpoint. None if no time is left.
+        """Solves a further input, with no checkpoint. None if no time is left.
 
         With `on_output` the strategy is partition, since a race would only repeat output.
         """
-        if (left := self._deadline.left()) <= 0 or self.interrupted:
+        if (left := min(time_limit, self._deadline.left())) <= 0 or self.interrupted:
             return None
         rules = replace(
-            self._settings.rules, gap=0.0, absolute_gap=None, node_limit=None, best=None
+            self._settings.rules, gap=gap, absolute_gap=None, node_limit=None, best=None
         )
         settings = replace(
             self._settings,

@@ -13,6 +13,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
+from itertools import chain
 from math import floor as round_down
 from math import inf
 from typing import NamedTuple
@@ -30,7 +31,7 @@ from nagnet_wdp.auction.award import Award
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.formulation import BARRED, formulate
 from nagnet_wdp.auction.programme import Programme, Row, negated
-from nagnet_wdp.auction.terms.rules import counted_bids, with_fixed_sums
+from nagnet_wdp.auction.terms.counting import counting_of
 from nagnet_wdp.payments.subauction import SubauctionSolver
 
 
@@ -64,7 +65,7 @@ class RuledShortfalls:
         self._bids, self._winners, self._lacks, self._solver = bids, winners, lacks, solver
         self._rules_on: dict[int | None, list[int]] = defaultdict(list)  # None is every bidder
         for at, rule in enumerate(bids.rules):
-            if rule.measure == "amount":
+            if rule.is_on_whole_amounts:
                 for bidder in [*map(bids.bidder_numbers.get, rule.bidders)] or [None]:
                     self._rules_on[bidder].append(at)
         self._set_by: dict[tuple[int | None, PriceChange], int] = {}
@@ -121,11 +122,9 @@ class RuledShortfalls:
         lowers, uppers = [-Limit(dict(enumerate(prices)), -self._total)], []
         for at in rules:
             rule = bids.rules[at]
-            counts = counted_bids(
-                bids, rule, bids.by_bidder[bidder] if rule.each else range(len(bids.ids))
-            )
-            amounts = {bid: n for counted in counts.values() for bid, n in counted.items()}
-            amounts = negated(with_fixed_sums(bids, rule, amounts, base.own_indicators()))
+            counted = counting_of(bids, rule).instances[0].counted
+            groups = [counted[bidder]] if rule.each else counted.values()
+            amounts = negated(base.totals_of(chain.from_iterable(groups), bids.prices))
             least, most = (
                 [] if n is None else [Limit(amounts, Fraction(n) * 10**bids.places, at)]
                 for n in (rule.min, rule.max)

@@ -7,7 +7,6 @@ from math import inf
 from typing import NamedTuple
 
 from nagnet_wdp.auction.bids import Bids
-from nagnet_wdp.auction.money import as_decimal
 
 PriceChange = float | Fraction
 """In the units of the prices: whole, or infinite, or a fraction that a finer rule asks for."""
@@ -32,10 +31,7 @@ def smallest(shortfalls: Iterable[Shortfall]) -> Shortfall:
 
 def as_money(bids: Bids, change: PriceChange) -> Decimal:
     """Of a finite change, with every digit."""
-    places = bids.places
-    while change % 1:
-        change, places = change * 10, places + 1
-    return as_decimal(int(change), places)
+    return bids.money(Fraction(change))
 
 
 def worths_if_allowed(bids: Bids) -> list[int]:

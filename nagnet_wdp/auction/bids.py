@@ -1,24 +1,33 @@
 """An auction as its file gives it. Bids, bidders and goods are known by their positions."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property
 from itertools import repeat
-from typing import NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, TypeVar
 
-from msgspec import Struct
+from msgspec import Struct, field
 
+from nagnet_wdp.auction.attributes import Attributes
 from nagnet_wdp.auction.award import Award
 from nagnet_wdp.auction.bundles import Bundles, connected
-from nagnet_wdp.auction.money import as_decimal
+from nagnet_wdp.auction.exchange import Exchange
+from nagnet_wdp.auction.money import as_decimal, exact_decimal
 from nagnet_wdp.auction.programme import Programme
+from nagnet_wdp.auction.quantities import ONCE, PriceBreaks, Quantity, Segment
 from nagnet_wdp.auction.reading import TableReading
 from nagnet_wdp.auction.rules import BusinessRule
 from nagnet_wdp.auction.sides import PURCHASE, SALE, Side
 from nagnet_wdp.auction.words import counted
 
+if TYPE_CHECKING:
+    from nagnet_wdp.auction.terms.term import Draft
+
 BidId = int | str
+Units = int | Decimal  # as the user counts them
+Derived = TypeVar("Derived")
 
 
 class Conflicts(Protocol):
@@ -60,15 +69,26 @@ class Bidders(Struct):
     names: Sequence[str]
 
 
-class Quantity(NamedTuple):
-    """A bid wins any whole number of times from `min` to `max`, or not at all."""
+class Charge(Protocol):
+    """A term that adds to some bidders' totals, or takes from them."""
 
-    min: int = 1
-    max: int = 1
-    fixed: int = 0  # added once if it wins
+    is_paid: ClassVar[bool]  # otherwise it only counts where awards are compared
 
+    def amounts(self, bids: "Bids", award: Award) -> Mapping[int, int]:
+        """What it adds, by bidder."""
 
-ONCE = Quantity()
+    def add_rows(self, draft: "Draft", name: str) -> None: ...
+
+    def in_words(self, bids: "Bids") -> str: ...
+
+    def label(self, bids: "Bids", award: Award) -> str:
+        """For its amounts in this award. If it is paid, this names no bidder."""
+
+    def places(self, of_prices: int, of_units: int) -> int:
+        """The decimal places that its amounts need, given those of the prices and the units."""
+
+    def split_bids(self, bids: "Bids") -> list[int]:
+        """Those that it leaves out, since it is about only some of their items."""
 
 
 class Tender(Struct):
@@ -99,12 +119,22 @@ class Bids(Struct, dict=True):
     is_read_anew: bool = False  # the first release may have read the file as another auction
     has_doubles: bool = False  # some long number was not taken as it is written
     constant: int = 0  # what a programme's objective adds to the winners' prices
-    quantities: Mapping[int, Quantity] = {}  # of the bids that are not `ONCE`
+    quantities: Mapping[
+        int, Quantity
+    ] = {}  # of the bids that are not `ONCE`, or have a step or breaks
+    breaks: Mapping[int, PriceBreaks] = {}
+    steps: Mapping[int, Decimal] = {}  # the quantity that one time stands for, if that is not one
+    unit_places: int = 0  # the decimal places that supplies and units stand for
+    finer_places: int = 0  # of `places`, those that no price was written with
+    charges: Sequence[Charge] = ()
+    attributes: Attributes = field(default_factory=Attributes)
+    exchange: Exchange | None = None
+    most_unmet: int | None = None  # in a partial award: the units that may be left, in all
 
     @property
     def is_packing(self) -> bool:
         """Whether nothing is asked of the winners but that they fit together."""
-        has_terms = self.rules or self.left_out or self.forced or self.quantities
+        has_terms = self.rules or self.left_out or self.forced or self.quantities or self.charges
         return not (self.tender or self.programme or has_terms)
 
     @property
@@ -178,6 +208,17 @@ class Bids(Struct, dict=True):
 
         return digest_of(self)
 
+    @cached_property
+    def _derived(self) -> dict[int, tuple[object, Any]]:
+        return {}
+
+    def remembered(self, term: object, work_out: Callable[[], Derived]) -> Derived:
+        """Whatever one of its terms works out from the bids, which is done only once."""
+        if id(term) not in self._derived:
+            self._derived[id(term)] = term, work_out()
+        derived: Derived = self._derived[id(term)][1]
+        return derived
+
     def dummies(self) -> list[list[int]]:
         """Those of each bid."""
         if not isinstance(self.conflicts, SharedGoods):
@@ -190,6 +231,9 @@ class Bids(Struct, dict=True):
 
     def quantity_of(self, bid: int) -> Quantity:
         return self.quantities.get(bid, ONCE)
+
+    def rate_of(self, bid: int) -> Decimal | int:
+        return self.exchange.rate_of(bid) if self.exchange else 1
 
     def award_among(self, values: Mapping[int, int]) -> dict[int, int]:
         """`values` are of a programme's columns, of which the bids are the first."""
@@ -218,11 +262,14 @@ class Bids(Struct, dict=True):
     def is_under_reserve(self, bid: int) -> bool:
         return self.prices[bid] < (reserve := self.reserve_of(bid)) and reserve > 0
 
-    def items_of(self, bid: int) -> dict[str, int]:
+    def items_of(self, bid: int) -> dict[str, Units]:
+        """For a quantity of one, as they were given."""
         if not isinstance(self.conflicts, SharedGoods):
             return {}
         names, wants = self.conflicts.names, self.conflicts.bundles.wants(bid)
-        return {name: units for good, units in wants if (name := names[good])}
+        if step := self.steps.get(bid):
+            return {name: self.units(n / Fraction(step)) for g, n in wants if (name := names[g])}
+        return {name: self.units(n) for good, n in wants if (name := names[good])}
 
     def items(self) -> Iterator[tuple[str, int, int]]:
         """The name, the supply or demand, and the reserve in a sale, of each real good."""
@@ -230,38 +277,101 @@ class Bids(Struct, dict=True):
             columns = goods.names, goods.supply or repeat(1), self.reserves or repeat(0)
             yield from ((n, s, r) for n, s, r in zip(*columns, strict=False) if n)
 
-    def money(self, whole: int) -> Decimal:
-        return as_decimal(whole, self.places)
+    def money(self, whole: int | Fraction) -> Decimal:
+        if isinstance(whole, int) and not self.finer_places:
+            return as_decimal(whole, self.places)
+        return exact_decimal(Fraction(whole, 10**self.places), self.places - self.finer_places)
+
+    def whole(self, amount: Decimal) -> int:
+        """The inverse of `money`."""
+        return int(Fraction(amount) * 10**self.places)
+
+    def unit_money(self, whole: int) -> Decimal:
+        """Of a reserve or a fallback cost, for a unit as the user counts them."""
+        return self.money(whole * 10**self.unit_places)
+
+    def units(self, count: int | Fraction) -> Units:
+        if isinstance(count, int) and not self.unit_places:
+            return count
+        return _plain(Fraction(count, 10**self.unit_places))
+
+    def quantity(self, bid: int, times: int) -> Units:
+        """What so many times come to, as the user counts them."""
+        return _plain(times * Fraction(self.steps[bid])) if bid in self.steps else times
+
+    def segments_of(self, bid: int) -> Iterator[Segment]:
+        least, most, _ = self.quantity_of(bid)
+        return self.breaks.get(bid, PriceBreaks((), ())).segments(self.prices[bid], least, most)
+
+    def segment_at(self, bid: int, times: int) -> Segment:
+        return next(self.breaks[bid].segments(self.prices[bid], times, times))
+
+    def prices_of(self, bid: int, times: int) -> int:
+        if bid not in self.breaks or times < 1:
+            return self.prices[bid] * times
+        _, _, price, offset = self.segment_at(bid, times)
+        return price * times + offset
+
+    def total_of(self, bid: int, times: int) -> int:
+        """Its prices and its fixed sum, if it wins so many times."""
+        return self.prices_of(bid, times) + self.quantity_of(bid).fixed
 
     def total(self, award: Award) -> int:
-        """What was bid for these quantities."""
-        total = sum(self.prices[bid] * quantity for bid, quantity in award.items())
-        return total + self._fixed(award)
+        """What was bid for these quantities, before any charge."""
+        total = sum(self.prices[bid] * times for bid, times in award.items())
+        return total + self._beyond_prices(award)
+
+    def charged(self, award: Award, is_paid: bool) -> Counter[int]:
+        """By bidder: what the charges add that are paid, or else those that are not."""
+        found = Counter[int]()
+        for charge in self.charges:
+            found.update(charge.amounts(self, award) if charge.is_paid == is_paid else ())
+        return found
+
+    def offers(self, award: Award) -> dict[str, int]:
+        """What each winner has bid for all that it wins, with its discounts and fixed costs."""
+        charged, won = self.charged(award, is_paid=True), self.grouped_by_bidder(award)
+        numbers = self.bidder_numbers if charged else {}
+        return {name: self.total(own) + charged[numbers.get(name, -1)] for name, own in won.items()}
 
     def reserves_in(self, award: Award) -> int:
         return sum(self.reserve_of(bid) * n for bid, n in award.items()) if self.reserves else 0
 
     def worth_of_bids(self, award: Award) -> int:
         worth = sum(self.worths[bid] * quantity for bid, quantity in award.items())
-        return worth + self.side.sign * self._fixed(award)
+        return worth + self.side.sign * self._beyond_prices(award)
 
-    def _fixed(self, award: Award) -> int:
-        return sum(self.quantities[bid].fixed for bid in award if bid in self.quantities)
+    def _beyond_prices(self, award: Award) -> int:
+        """Fixed sums, and what price breaks change."""
+        several = award.keys() & self.quantities.keys()
+        return sum(self.total_of(b, award[b]) - self.prices[b] * award[b] for b in several)
 
     def worth(self, award: Award) -> int:
         """What is maximised."""
-        return (
-            self.worth_of_bids(award) - self.fallback_cost(award) + self.side.sign * self.constant
-        )
+        charged = sum(sum(charge.amounts(self, award).values()) for charge in self.charges)
+        worth = self.worth_of_bids(award) - self.fallback_cost(award)
+        return worth + self.side.sign * (charged + self.constant)
 
     def objective(self, award: Award) -> Decimal:
-        """A tender's is its total cost."""
+        """A tender's is its total cost. It has any bonuses and penalties."""
         return self.money(self.side.sign * self.worth(award))
+
+    @property
+    def has_adjustments(self) -> bool:
+        return not all(charge.is_paid for charge in self.charges)
+
+    def true_total(self, award: Award) -> Decimal:
+        """The objective, without the bonuses and penalties."""
+        unpaid = self.charged(award, is_paid=False).total()
+        return self.money(self.side.sign * self.worth(award) - unpaid)
+
+    def turning_points(self, bid: int) -> list[int]:
+        """Its total is at its least and at its most for some of these numbers of times."""
+        return [times for segment in self.segments_of(bid) for times in segment[:2]]
 
     def is_idle(self, bid: int) -> bool:
         """Whether it adds nothing at any quantity, or is under its reserves."""
-        least, most, _ = self.quantity_of(bid)
-        best = max(self.worth_of_bids({bid: least}), self.worth_of_bids({bid: most}))
+        best = max(self.worth_of_bids({bid: times}) for times in self.turning_points(bid))
         return best <= 0 or self.is_under_reserve(bid)
 
     def idle_bids(self) -> list[int]:
@@ -285,22 +395,32 @@ class Bids(Struct, dict=True):
                 found.setdefault(good, {})[winner] = units * times
         return found
 
-    def shortfalls(self, award: Award) -> dict[int, int]:
-        """The units of each good that are left to their fallback cost."""
-        won = self.units_won(award if self.fallback_costs else {})
-        short = {good: self.demands[good] - won[good] for good in self.fallback_costs}
-        return {good: units for good, units in short.items() if units > 0}
+    def may_be_short(self, good: int) -> bool:
+        return self.most_unmet is not None or good in self.fallback_costs
+
+    def lacking(self, award: Award) -> dict[int, int]:
+        """The units of each good that no bid supplies, where that is allowed."""
+        goods = self.fallback_costs if self.most_unmet is None else self.demands
+        won = self.units_won(award if goods else {})
+        return {good: units for good in goods if (units := self.demands[good] - won[good]) > 0}
+
+    def falling_back(self, award: Award) -> dict[int, int]:
+        return {good: n for good, n in self.lacking(award).items() if good in self.fallback_costs}
+
+    def unmet(self, award: Award) -> dict[int, int]:
+        return {g: n for g, n in self.lacking(award).items() if g not in self.fallback_costs}
 
     def fallback_cost(self, award: Award) -> int:
         costs = self.fallback_costs
-        return sum(costs[good] * units for good, units in self.shortfalls(award).items())
+        return sum(costs[good] * units for good, units in self.falling_back(award).items())
 
     def wrong_quantities(self, award: Award) -> Iterator[str]:
         for bid, quantity in award.items():
             least, most, _ = self.quantity_of(bid)
             if not least <= quantity <= most:
-                allowed = f"from {least:,} to {most:,}" if most > least else f"just {most:,}"
-                yield f"bid {self.ids[bid]} wins {counted(quantity, 'time')}, and may win {allowed}"
+                low, high, won = (self.quantity(bid, n) for n in (least, most, quantity))
+                allowed = f"from {low:,} to {high:,}" if most > least else f"just {high:,}"
+                yield f"bid {self.ids[bid]} wins {counted(won, 'time')}, and may win {allowed}"
 
     def check_allocation(self, award: Award) -> None:
         """Raises ValueError unless these bids fit together. `terms.check_award` does the rest."""
@@ -318,5 +438,9 @@ class Bids(Struct, dict=True):
             raise ValueError("a winner is under its reserve")
 
 
-def item_labels(items: Mapping[str, int]) -> list[str]:
+def _plain(number: Fraction) -> Units:
+    return int(number) if number.denominator == 1 else exact_decimal(number)
+
+
+def item_labels(items: Mapping[str, Units]) -> list[str]:
     return [name if units == 1 else f"{name}:{units}" for name, units in items.items()]

@@ -1,6 +1,7 @@
 """A digest of what was bid, in whatever file. Stored results hold it, so it must not change."""
 
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from hashlib import sha256
 
 import msgspec
@@ -8,7 +9,8 @@ import msgspec
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.collector import collector_paused
 from nagnet_wdp.auction.graph import ConflictGraph
-from nagnet_wdp.auction.terms.rules import whole_limits
+from nagnet_wdp.auction.rules import BusinessRule
+from nagnet_wdp.auction.terms.counting import whole_limits
 
 
 @collector_paused()
@@ -26,6 +28,7 @@ def digest_of(bids: Bids) -> str:
             sorted(rule.bidders),
             sorted(rule.items),
             rule.each,
+            *_further_fields(rule),
         )
         for rule in bids.rules
     ]
@@ -38,8 +41,37 @@ def digest_of(bids: Bids) -> str:
     rows = [row[:3] for row in bids.programme.rows] if bids.programme else []
     parts = terms, offers, items, exclusions, rules, rows
     constant = [bids.constant] if bids.constant else []
-    quantities = [sorted(bids.quantities.items())] if bids.quantities else []
-    return sha256(msgspec.json.encode([*parts, *constant, *quantities])).hexdigest()
+    return sha256(msgspec.json.encode([*parts, *constant, *further_terms(bids)])).hexdigest()
+
+
+def further_terms(bids: Bids) -> list[object]:
+    """What the first two releases did not have. It is empty for any auction of theirs."""
+    names, bidders, attributes = bids.conflicts.names, bids.bidders.names, bids.attributes
+    terms = {
+        "quantities": sorted(bids.quantities.items()),
+        "breaks": sorted(bids.breaks.items()),
+        "steps": sorted(bids.steps.items()),
+        "unit_places": bids.unit_places,
+        "charges": bids.charges,
+        "items": _by_names({**attributes.of_items, "": attributes.baselines}, names),
+        "bidders": _by_names(attributes.of_bidders, bidders),
+        "exchange": bids.exchange and [sorted(bids.exchange.of_bid.items()), bids.exchange.rates],
+    }
+    given = {key: value for key, value in terms.items() if value}
+    return [msgspec.Raw(msgspec.json.encode(given, order="sorted"))] if given else []
+
+
+def _by_names(
+    attributes: Mapping[str, Mapping[int, object]], names: Sequence[str | None]
+) -> list[tuple[str, str | None, str]]:
+    return sorted((key, names[n], str(own[n])) for key, own in attributes.items() for n in own)
+
+
+def _further_fields(rule: BusinessRule) -> list[object]:
+    percents = [rule.min, rule.max] if rule.measure in ("share", "spend") else []
+    where = sorted((name, sorted(values)) for name, values in rule.where.items())
+    is_plain = not (percents or rule.per or where) and rule.incumbent is None
+    return [] if is_plain else [percents, rule.per, where, rule.incumbent]
 
 
 def _items_and_exclusions(bids: Bids) -> tuple[list[list[tuple[str, int]]], object]:

@@ -5,14 +5,16 @@ times gets an indicator if anything turns on whether it wins at all: a minimum, 
 group.
 """
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 
 from nagnet_wdp.auction.award import Award
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.programme import Programme, Row
-from nagnet_wdp.auction.terms.demands import Demands
-from nagnet_wdp.auction.terms.rules import Counted, Rules, counted_bids, with_fixed_sums
+from nagnet_wdp.auction.terms.counting import counting_of
+from nagnet_wdp.auction.terms.demands import Demands, MostUnmet
+from nagnet_wdp.auction.terms.rules import Rules
 from nagnet_wdp.auction.terms.term import Draft, Requirement, link_name
+from nagnet_wdp.auction.terms.tiers import add_price_breaks
 from nagnet_wdp.auction.terms.what_ifs import ForcedBids, LeftOutBidders
 
 BARRED = "barred"  # the row of a sale's bids that are under their reserves, or add nothing
@@ -21,10 +23,13 @@ BARRED = "barred"  # the row of a sale's bids that are under their reserves, or 
 def formulate(bids: Bids, dropped: Collection[Requirement] = ()) -> Programme:
     """Stored certificates hold a digest of it, so the order of its rows must not change."""
     draft, dropped = Draft(bids), set(dropped)
-    rules = enumerate(bids.rules)
-    counts = {at: counted_bids(bids, rule) for at, rule in rules if ("rule", at) not in dropped}
+    rules = [at for at in range(len(bids.rules)) if ("rule", at) not in dropped]
     _add_quantities(draft)
     _add_goods(draft, dropped)
+    if bids.most_unmet is not None and ("unmet", 0) not in dropped:
+        MostUnmet().add_rows(draft)
+    for number, charge in enumerate(bids.charges, 1):
+        charge.add_rows(draft, f"charge{number}")
     for bid in bids.forced:
         if ("force", bid) not in dropped:
             ForcedBids().add_rows(draft, bid)
@@ -35,15 +40,17 @@ def formulate(bids: Bids, dropped: Collection[Requirement] = ()) -> Programme:
         draft.programme.constant = draft.add_column(bids.worth({}))
         draft.add_row("constant", {draft.programme.constant: 1}, 1, None)
     if not (bids.tender or bids.programme):
-        _bar_hopeless_bids(draft, counts)
-    Rules().add_rows(draft, counts)
+        _bar_hopeless_bids(draft, rules)
+    Rules().add_rows(draft, rules)
     return draft.programme
 
 
 def completed(bids: Bids, programme: Programme, award: Award) -> dict[int, int]:
     """The award, with the derived columns that are then above zero."""
-    values, winners, short = dict(award), award.keys(), bids.shortfalls(award)
+    values, winners, short = dict(award), award.keys(), bids.lacking(award)
     values |= {at: 1 for at, own in programme.indicators.items() if not winners.isdisjoint(own)}
+    for tiers in programme.tiers:
+        values |= tiers.values(values)
     for good, left in short.items():
         columns = programme.fallbacks.get(good, {})
         for column in sorted(columns, key=columns.__getitem__, reverse=True):
@@ -60,12 +67,21 @@ def tight_links(programme: Programme) -> Iterator[Row]:
         for bid in own if link_name(column) not in equations and len(own) > 1 else ():
             terms = {bid: 1, column: -programme.upper_of(bid)}
             yield Row(terms, 0, name=f"{link_name(column)}_{bid + 1}")
+    for tier in (tier for tiers in programme.tiers for tier in tiers.tiers):
+        for copy in tier.copies.values() if len(tier.copies) > 1 else ():
+            terms = {copy: 1, tier.indicator: -programme.upper_of(copy)}
+            yield Row(terms, 0, name=f"{link_name(tier.indicator)}_{copy + 1}")
 
 
 def _add_quantities(draft: Draft) -> None:
     for bid, quantity in draft.bids.quantities.items():
-        if quantity.min > 1 or quantity.fixed:
-            draft.programme.prices[draft.indicator([bid])] += draft.bids.side.sign * quantity.fixed
+        if bid in draft.bids.breaks:
+            add_price_breaks(draft, bid)
+        if quantity.fixed:
+            terms, column = draft.prices_of(bid), draft.charge_once([bid], quantity.fixed)
+            draft.programme.totals[bid] = terms | {column: terms.get(column, 0) + quantity.fixed}
+        elif quantity.min > 1:
+            draft.indicator([bid])
 
 
 def _add_goods(draft: Draft, dropped: Collection[Requirement]) -> None:
@@ -81,15 +97,22 @@ def _add_goods(draft: Draft, dropped: Collection[Requirement]) -> None:
             draft.add_row(f"g{good + 1}", terms, None, goods.supply[good] if goods.supply else 1)
 
 
-def _bar_hopeless_bids(draft: Draft, counts: Mapping[int, Counted]) -> None:
-    """In a sale, a bid that adds nothing may win only if that could help to meet a rule."""
-    bids, helpful = draft.bids, set(draft.bids.forced)
-    for at, counted in counts.items():
-        rule = bids.rules[at]
-        weights = {bid: weight for own in counted.values() for bid, weight in own.items()}
-        once = with_fixed_sums(bids, rule, weights, {})
-        negative = {bid for bid, weight in weights.items() if min(weight, once[bid]) < 0}
-        may_fall_short = rule.min is not None and (rule.min > 0 or negative)
-        helpful.update(weights if may_fall_short else negative)
-    idle = bids.idle_bids()
-    draft.bar(BARRED, [bid for bid in idle if bid not in helpful or bids.is_under_reserve(bid)])
+def _bar_hopeless_bids(draft: Draft, rules: Collection[int]) -> None:
+    """In a sale, a bid that adds nothing may win only if that could help to meet a rule, or if a
+    charge could make it worth more."""
+    bids = draft.bids
+    idle = set(bids.idle_bids())
+    helpful = idle.copy() if bids.charges else set(bids.forced)
+    for rule in (bids.rules[at] for at in rules if idle):
+        for instance in counting_of(bids, rule).instances:
+            counted = [bid for own in instance.counted.values() for bid in own]
+            negative = [bid for bid in counted if rule.counts_money and _may_be_negative(bids, bid)]
+            may_fall_short = rule.min is not None and (rule.min > 0 or negative)
+            helpful.update(counted if may_fall_short else negative, instance.spend)
+    draft.bar(BARRED, [b for b in sorted(idle) if b not in helpful or bids.is_under_reserve(b)])
+
+
+def _may_be_negative(bids: Bids, bid: int) -> bool:
+    if bid not in bids.quantities:
+        return bids.prices[bid] < 0
+    return any(bids.total_of(bid, times) < 0 for times in bids.turning_points(bid))

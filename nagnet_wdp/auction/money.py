@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from decimal import Decimal, localcontext
+from fractions import Fraction
 
 MOST_DIGITS = 40  # on either side of the decimal point
 
@@ -41,6 +42,19 @@ def in_common_places(amounts: Sequence[Amount]) -> tuple[list[int], int]:
 
 def as_decimal(whole: int, places: int) -> Decimal:
     return Decimal(f"{whole}e-{places}")  # arithmetic would round to the context's precision
+
+
+def places_of(number: Fraction | Decimal | int) -> int:
+    """Those that it needs. It must be a decimal fraction."""
+    places, denominator = 0, number.as_integer_ratio()[1]
+    while 10**places % denominator:
+        places += 1
+    return places
+
+
+def exact_decimal(number: Fraction, least_places: int = 0) -> Decimal:
+    places = max(least_places, places_of(number))
+    return as_decimal(int(number * 10**places), places)
 
 
 def exact_sum(amounts: Iterable[Decimal]) -> Decimal:

@@ -5,11 +5,12 @@ from typing import Literal
 
 from msgspec import Struct
 
-Measure = Literal["winners", "units", "amount"]
+Measure = Literal["winners", "units", "amount", "share", "spend"]
+PER_ITEM = "item"
 
 
 class BusinessRule(Struct, frozen=True, omit_defaults=True):
-    """Both limits are inclusive. With no `bidders` or `items`, all of them count."""
+    """Both limits are inclusive, and those of a share or of spend are percents. It is a `Scope`."""
 
     measure: Measure
     min: Decimal | None = None
@@ -17,3 +18,16 @@ class BusinessRule(Struct, frozen=True, omit_defaults=True):
     bidders: tuple[str, ...] = ()
     items: tuple[str, ...] = ()
     each: bool = False  # for each bidder apart, and `min` only for one that wins what is counted
+    per: str | None = None  # it holds for each item apart, or for each value of this attribute
+    where: dict[str, tuple[str, ...]] = {}
+    incumbent: bool | None = None
+
+    @property
+    def counts_money(self) -> bool:
+        return self.measure in ("amount", "spend")
+
+    @property
+    def is_on_whole_amounts(self) -> bool:
+        """Whether it adds up all the bids of the bidders that it names, in money."""
+        is_scoped = self.items or self.per or self.where or self.incumbent is not None
+        return self.measure == "amount" and not is_scoped

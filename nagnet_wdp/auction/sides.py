@@ -9,6 +9,7 @@ class Side(NamedTuple):
     title: str
     total: str
     aim: str
+    evaluated_aim: str  # with bonuses or penalties
     bidder: str
     price: str
     pays: str  # of one winner
@@ -16,6 +17,7 @@ class Side(NamedTuple):
     better: str  # of a price
     limit: str  # on the units of an item
     reserve: str
+    spend: str  # all the winning bids' totals
 
 
 SALE = Side(
@@ -24,6 +26,7 @@ SALE = Side(
     title="Auction",
     total="revenue",
     aim="highest total",
+    evaluated_aim="highest evaluated total",
     bidder="bidder",
     price="Price",
     pays="pays",
@@ -31,6 +34,7 @@ SALE = Side(
     better="higher",
     limit="supply",
     reserve="reserve",
+    spend="revenue",
 )
 PURCHASE = Side(
     direction="buy",
@@ -38,6 +42,7 @@ PURCHASE = Side(
     title="Tender",
     total="cost",
     aim="lowest total cost",
+    evaluated_aim="lowest evaluated cost",
     bidder="supplier",
     price="Cost",
     pays="is paid",
@@ -45,4 +50,5 @@ PURCHASE = Side(
     better="lower",
     limit="demand",
     reserve="fallback cost",
+    spend="spend",
 )

@@ -65,7 +65,8 @@ def _export_certificate(arguments: argparse.Namespace) -> int:
     try:
         with opened(arguments.file) as steps:
             claims = read_claims(steps)
-            bids, _ = with_given_terms(bids_from(of_bids), of_bids, claims.without, claims.forced)
+            terms = claims.without, claims.forced, claims.most_unmet
+            bids, _ = with_given_terms(bids_from(of_bids), of_bids, *terms)
             _write(arguments.out, as_vipr(bids, claims, steps))
     except CertificateError as error:
         raise InputError(str(error), source=arguments.file) from None

@@ -12,7 +12,7 @@ from nagnet import UsageError
 from nagnet_wdp.formats.export import BY_ENDING
 from nagnet_wdp.formats.output import check_output, write_output
 from nagnet_wdp.generators import DISTRIBUTIONS, generate
-from nagnet_wdp.generators.markets import Market
+from nagnet_wdp.generators.distribution import Distribution
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -25,7 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         flags.add_argument(
             "--output", default="-", metavar="FILE", help="(default: standard output)"
         )
-        if issubclass(kind, Market):
+        if not issubclass(kind, Distribution):
             flags.set_defaults(keep_dominated=True)
         else:
             flags.add_argument(
@@ -41,7 +41,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     out, kind = arguments.output, DISTRIBUTIONS[arguments.distribution]
-    ending, form = (".json", "JSON") if issubclass(kind, Market) else (".txt", "CATS text")
+    ending, form = (
+        (".json", "JSON") if not issubclass(kind, Distribution) else (".txt", "CATS text")
+    )
     if BY_ENDING.get(os.path.splitext(out)[1].lower(), BY_ENDING[ending]) != BY_ENDING[ending]:
         raise UsageError(
             f"{out}: the output is {form}; name it {ending}, then `nagnet-wdp convert`"

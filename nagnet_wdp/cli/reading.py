@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from nagnet import InputError, read_input
 from nagnet_wdp.auction.bids import BidId, Bids
 from nagnet_wdp.formats import implied_options, read_bids
+from nagnet_wdp.formats.terms import Terms
 from nagnet_wdp.options import READING, SEARCHING, checked
 
 
@@ -40,18 +41,18 @@ def with_given_terms(
     arguments: argparse.Namespace,
     without: Sequence[str] = (),
     force: Sequence[BidId] = (),
-) -> tuple[Bids, dict[str, str]]:
-    """Under `--rules` and these what-ifs. Also gives the option that tells the searchers so."""
-    if not (arguments.rules or without or force):
-        return bids, {}
+    most_unmet: int | None = None,
+) -> tuple[Bids, Terms]:
+    """Under `--rules` and these what-ifs."""
+    if not (arguments.rules or without or force) and most_unmet is None:
+        return bids, Terms()
     from nagnet_wdp.formats.rule_file import read_rule_file
-    from nagnet_wdp.formats.terms import Terms
 
     options = dict(arguments.options)
     rules = read_rule_file(arguments.rules, bids, options) if arguments.rules else []
-    terms = Terms(rules, without, force)
+    terms = Terms(rules, without, force, most_unmet)
     try:
-        return terms.applied_to(bids), terms.as_option()
+        return terms.applied_to(bids), terms
     except InputError as error:
         raise InputError(error.cause, source=source_of(arguments)) from None
 

@@ -16,15 +16,17 @@ from nagnet_wdp.options import PAYMENT_RULES, PLUGIN
 if TYPE_CHECKING:
     from nagnet_wdp.auction.bids import Bids
     from nagnet_wdp.cli.outputs import Outputs
+    from nagnet_wdp.formats.terms import Terms
+    from nagnet_wdp.results.concluding import Solves
     from nagnet_wdp.results.conclusion import Request
 
-_TERMS = "rules", "without", "force"
+_TERMS = "rules", "without", "force", "partial"
 _ADDITIONS = "payments", "report", "output", "letters", "explain", "certificate", *_TERMS
 
 
 class _Prepared(NamedTuple):
     bids: "Bids"
-    terms: dict[str, str]  # the option that tells the searchers of rules and what-ifs
+    terms: "Terms"  # that are given beside the file
     request: "Request"
     outputs: "Outputs"
 
@@ -76,6 +78,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="BID",
         help="what if the bid with this id had to win; may be repeated",
     )
+    parser.add_argument(
+        "--partial",
+        action="store_true",
+        help="if a tender cannot be met in full, meet as much of it as can be, at the least cost",
+    )
     Run.add_flags(parser)
 
 
@@ -94,10 +101,11 @@ def execute(arguments: argparse.Namespace) -> int:
         steps.append(replace(progress, solution=None, description=None))
 
     with run:  # the searchers start while the rest is imported
-        terms = {}
+        terms, prepared = {}, None
         if flags.intersection(_TERMS) or (flags and is_quick):
             try:
-                terms = _wait_for(reading, run).terms
+                prepared = _with_partial_terms(run, _wait_for(reading, run))
+                terms = prepared.terms.as_option()
             except RunError:
                 if run.interrupted:
                     return 130
@@ -112,7 +120,7 @@ def execute(arguments: argparse.Namespace) -> int:
         if not flags and (is_plain_sale or (run.interrupted and not first.description)):
             return run.show()
         try:
-            prepared = _wait_for(reading, run)
+            prepared = prepared or _wait_for(reading, run)
         except RunError as error:
             print(f"nagnet-wdp: {error}", file=sys.stderr)
             return run.show() or (130 if run.interrupted else int(bool(flags)))
@@ -140,16 +148,31 @@ def _wait_for(reading: SideReading[_Prepared], run: Run) -> _Prepared:
         raise RunError(f"{run.source}: the bids are not yet read, and {error}") from None
 
 
+def _solves(run: Run, first: Callable[[Callable[[Progress], None]], Result]) -> "Solves":
+    from nagnet_wdp.results.concluding import Solves
+
+    return Solves(first, run.solve_another, run.map, run.must_stop, run.can_finish, run.time_left)
+
+
+def _with_partial_terms(run: Run, prepared: _Prepared) -> _Prepared:
+    from nagnet_wdp.results.concluding import partial_terms
+
+    bids, terms, request, _ = prepared
+    if not request.is_partial:
+        return prepared
+    terms = partial_terms(bids, request, terms, _solves(run, run.solve))
+    return prepared._replace(bids=replace(bids, most_unmet=terms.most_unmet), terms=terms)
+
+
 def _conclude(run: Run, prepared: _Prepared, first: Result, steps: list[Progress]) -> int:
-    from nagnet_wdp.results.concluding import Solves, conclude
+    from nagnet_wdp.results.concluding import conclude
 
     def replay(on_progress: Callable[[Progress], None]) -> Result:
         for progress in steps:
             on_progress(progress)
         return first
 
-    solves = Solves(replay, run.solve_another, run.map, run.must_stop, run.can_finish)
-    end = conclude(prepared.bids, prepared.request, solves)
+    end = conclude(prepared.bids, prepared.request, _solves(run, replay))
     is_whole = prepared.outputs.deliver(end)
     lacks_proof = prepared.request.certificate and not end.certificate and not run.interrupted
     return 1 if lacks_proof or not is_whole else 130 if run.interrupted else 0
@@ -167,4 +190,5 @@ def _request(run: Run, arguments: argparse.Namespace) -> "Request":
         with_rule_costs=not arguments.no_rule_costs,
         with_losers=arguments.explain,
         certificate=arguments.certificate,
+        is_partial=arguments.partial,
     )

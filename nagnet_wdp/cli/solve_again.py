@@ -26,7 +26,14 @@ def by_solving(bids: Bids, data: bytes, arguments: argparse.Namespace, claim: Cl
         without=claim.without,
         force=claim.forced,
         rule_costs=False,
+        partial=claim.most_unmet is not None,
     )
+    left = sum(again.unmet.values())
+    if again.objective is not None and left < (claim.most_unmet or 0):
+        fact = f"only {left:,} units are left unmet"
+        if claim.is_proved:
+            return Evidence([f"solved again, {fact}"], [])
+        return Evidence([], [f"Solving again gives a better award: {fact}."])
     if (again.objective is None) != (claim.solution is None):
         return Evidence([f"solved again, the status is {again.status}"], [])
     found = [] if again.objective is None else list(_other_award(claim, again, again.objective))

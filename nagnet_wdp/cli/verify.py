@@ -11,6 +11,7 @@ from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.collector import collector_paused
 from nagnet_wdp.auction.terms import in_words, requirements
 from nagnet_wdp.auction.terms.demands import short_items
+from nagnet_wdp.auction.terms.term import Requirement
 from nagnet_wdp.auction.words import names_in_words
 from nagnet_wdp.cli.reading import add_rules_flag, bids_from, with_given_terms
 from nagnet_wdp.results.claim import Claim, read_claim
@@ -79,7 +80,8 @@ def execute(arguments: argparse.Namespace) -> int:
 
 def _compared(arguments: argparse.Namespace, data: bytes, claim: Claim) -> _Comparison:
     as_read = bids_from(arguments, data)
-    bids, _ = with_given_terms(as_read, arguments, claim.without, claim.forced)
+    unmet = None if claim.most_unmet is None else int(claim.most_unmet * 10**as_read.unit_places)
+    bids, _ = with_given_terms(as_read, arguments, claim.without, claim.forced, unmet)
     with collector_paused():
         return _Comparison(as_read, bids, list(islice(faults(bids, claim, data), MOST_FAULTS)))
 
@@ -108,6 +110,8 @@ def _checked(bids: Bids, claim: Claim) -> Iterator[str]:
     if bids.tender or bids.rules:
         met = ["the demand"] * bool(bids.tender) + ["every rule"] * bool(bids.rules)
         yield f"They meet {' and '.join(met)}."
+    if bids.most_unmet:
+        yield f"The award is partial: {in_words(bids, Requirement('unmet', 0))}."
     if not claim.is_proved:
         yield f"The status is {claim.status}, so the result does not claim to be the best."
     amounts = (claim.payments or claim.provisional_payments or {}).values()

@@ -22,6 +22,7 @@ from nagnet_wdp.formats.fields import WORKBOOK_STARTS, quoted
 from nagnet_wdp.formats.or_library import COVERS, is_by_columns, is_by_rows, read_or_library
 from nagnet_wdp.formats.packed import MAGIC, read_packed
 from nagnet_wdp.formats.plain import check_no_bidders, filled_rows, plain_format, read_plain
+from nagnet_wdp.formats.precision import in_smallest_units, rounded
 from nagnet_wdp.options import TERMS
 
 _LP_START = re.compile(r"(max|min)(imi[sz]e|imum)?(\s*$|\s+\w+\s*:|:)", re.I)
@@ -43,30 +44,16 @@ def read_bids(data: bytes, options: Mapping[str, str]) -> Bids:
 
 def finished(bids: Bids, options: Mapping[str, str]) -> Bids:
     """Does what is the same for every format."""
+    bids = in_smallest_units(rounded(bids, int(options.get("places", bids.places))))
+    for bid, breaks in bids.breaks.items() if bids.reserves else ():
+        if min(breaks.prices) < bids.reserve_of(bid) > 0:
+            raise InputError(f"a price break of {bids.whereabouts(bid)} is under its reserve")
     if TERMS in options:
         from nagnet_wdp.formats.terms import with_terms
 
         bids = with_terms(bids, options)
     bids.warnings[:0] = doubts_about(bids)
-    return _rounded(bids, int(options.get("places", bids.places)))
-
-
-def _rounded(bids: Bids, places: int) -> Bids:
-    """Halves go up."""
-    if places >= bids.places:
-        return bids
-    step: int = 10 ** (bids.places - places)
-
-    def nearest(amount: int) -> int:
-        return (amount + step // 2) // step
-
-    prices, reserves = list(map(nearest, bids.prices)), list(map(nearest, bids.reserves))
-    if tender := bids.tender:
-        costs = {good: nearest(cost) for good, cost in tender.fallback_costs.items()}
-        tender = replace(tender, fallback_costs=costs)
-    amounts = {"prices": prices, "reserves": reserves, "constant": nearest(bids.constant)}
-    quantities = {b: own._replace(fixed=nearest(own.fixed)) for b, own in bids.quantities.items()}
-    return replace(bids, places=places, tender=tender, quantities=quantities, **amounts)
+    return bids
 
 
 def _read(data: bytes, options: Mapping[str, str]) -> Bids:

@@ -2,13 +2,18 @@
 
 import re
 import unicodedata
+from array import array
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from itertools import islice
+from math import ceil, floor
 from typing import Self
 
 from msgspec import Struct
 
 from nagnet import InputError
-from nagnet_wdp.auction.bids import Bidders, BidId, Bids, Quantity, SharedGoods, Tender
+from nagnet_wdp.auction.bids import Bidders, BidId, Bids, SharedGoods, Tender, Units
 from nagnet_wdp.auction.bundles import Bundles, Numbering
 from nagnet_wdp.auction.limits import (
     MOST_BIDS,
@@ -18,8 +23,10 @@ from nagnet_wdp.auction.limits import (
     MOST_UNITS_WON,
     check_count,
 )
-from nagnet_wdp.auction.money import Amount, in_common_places, parse_amount
-from nagnet_wdp.formats.fields import quoted
+from nagnet_wdp.auction.money import Amount, in_common_places, places_of
+from nagnet_wdp.auction.quantities import PriceBreaks, Quantity
+from nagnet_wdp.formats.fields import decimal_of, quoted
+from nagnet_wdp.formats.offers import Offer
 
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
 _UNWRITABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -119,8 +126,10 @@ class Builder:
         self.quantity_word = self._inventory.quantity_word
         self._ids: dict[BidId, None] = {}
         self._amounts: list[Amount] = []
-        self._ranges: dict[int, tuple[int, int]] = {}  # of the bids that have quantities
-        self._fixed_sums: list[Amount] = []  # beside those
+        self._offers: dict[int, Offer] = {}
+        # Until the smallest part of a unit is known, one unit stands for each of these.
+        self._fractions: dict[tuple[int, int], Fraction] = {}  # by bid and good
+        self._fractional_supply: dict[str, Fraction] = {}
         self._bundles = Bundles()
         self._goods: dict[Hashable, int] = {}  # by an item's name, or by a bidder and a group
         self._names: list[str | None] = []
@@ -128,6 +137,14 @@ class Builder:
         self._bidders = Numbering()
         self._bidder_of: list[int] = []
         self.warnings: list[str] = []
+
+    @property
+    def item_names(self) -> Collection[str]:
+        return dict.fromkeys(filter(None, self._names))
+
+    @property
+    def bidder_names(self) -> Collection[str]:
+        return self._bidders
 
     def item(self, text: str) -> int:
         good = self._goods.get(text)
@@ -140,9 +157,15 @@ class Builder:
             good = self._new_good(name, name)
         return good
 
-    def set_supply(self, item: str, units: int) -> None:
+    def set_supply(self, item: str, units: Units) -> None:
         """Or in a tender, the demand."""
-        self._inventory.set_supply(str(self._names[self.item(item)]), units)
+        name, exact = str(self._names[self.item(item)]), _exact(units, f"the {self.quantity_word}")
+        is_new = name not in self._inventory.supply
+        self._inventory.set_supply(name, ceil(exact) if exact > 0 else floor(exact))
+        if is_new and exact % 1:
+            self._fractional_supply[name] = Fraction(exact)
+        if self._fractional_supply.get(name, ceil(exact)) != exact:
+            raise InputError(f"{quoted(name)} already has another {self.quantity_word}")
 
     def set_reserve(self, item: str, amount: Amount) -> None:
         self._inventory.set_reserve(str(self._names[self.item(item)]), amount)
@@ -150,12 +173,12 @@ class Builder:
     def add_bid(
         self,
         bidder: str,
-        items: Iterable[tuple[str, int]],
+        items: Iterable[tuple[str, Units]],
         price: Amount,
         groups: Sequence[str] = (),
         bid_id: BidId | None = None,
-    ) -> None:
-        """With no id, a bid is known by its number, from 1."""
+    ) -> int:
+        """Returns its position. With no id, a bid is known by its number, from 1."""
         count = len(self._ids) + 1
         if count > MOST_BIDS:
             check_count(count, MOST_BIDS, "bids")
@@ -171,13 +194,16 @@ class Builder:
             bidder = checked_name(bidder, "the bidder")
         number = self._bidders[bidder]
         wants: dict[int, int] = {}
-        for item, units in items:
+        for item, given in items:
             good = self._goods.get(item) or self.item(item)
+            units = given if isinstance(given, int) else _exact(given, "the quantity")
             total = wants.get(good, 0) + units
+            if self._fractions and (earlier := self._fractions.pop((count - 1, good), None)):
+                total = earlier + units
             if units < 0 or total > MOST_UNITS:
                 raise InputError(f"the quantity of {quoted(item)} is not from 0 to {MOST_UNITS:,}")
             if total:
-                wants[good] = total
+                wants[good] = self._whole(count - 1, good, total)
         for group in groups or (() if self._combine else ("",)):
             key = number, group and tidy(group)
             wants[self._goods[key] if key in self._goods else self._new_good(key, None)] = 1
@@ -185,39 +211,73 @@ class Builder:
         self._amounts.append(price)
         self._bundles.append_units(wants)
         self._bidder_of.append(number)
+        return count - 1
 
-    def set_quantity(self, least: str | None, most: str | None, fixed: str | None) -> None:
-        """The `min`, `max` and `fixed` of the latest bid, as they are written."""
-        bid, units = len(self._ids) - 1, self._bundles.units or ()
-        try:
-            low, high = max(1, _times("min", least)), _times("max", most)
-            if low > high:
-                default = ", since none is given" if most is None else ""
-                raise InputError(f"its min of {low:,} is above its max, which is {high:,}{default}")
-            if high * max(units[self._bundles.starts[bid] :] or [1]) > MOST_UNITS_WON:
-                raise InputError(f"at its max it would have over {MOST_UNITS_WON:,} of an item")
-            amount = (0, 0) if fixed is None else _amount("fixed", fixed)
-        except InputError as error:
-            bidder = list(self._bidders)[self._bidder_of[bid]]
-            raise InputError(f"bid {list(self._ids)[bid]} of {bidder}: {error.cause}") from None
-        if high > 1 or amount[0]:
-            self._ranges[bid] = low, high
-            self._fixed_sums.append(amount)
+    def name_of(self, bid: int) -> str:
+        return f"bid {list(self._ids)[bid]} of {list(self._bidders)[self._bidder_of[bid]]}"
+
+    def set_offer(self, bid: int, offer: Offer) -> None:
+        if offer.most > 1 or offer.fixed[0] or offer.starts or offer.step != 1:
+            self._offers[bid] = offer
+        for good, units in self._bundles.wants(bid) if offer.step != 1 else ():
+            if self._names[good]:
+                exact = self._fractions.get((bid, good), units) * Fraction(offer.step)
+                self._fractions[bid, good] = exact
+        largest = max((self._bundles.units or ())[self._bundles.starts[bid] :] or [1])
+        if offer.most * offer.step * largest > MOST_UNITS_WON:
+            raise InputError(f"at its max it would have over {MOST_UNITS_WON:,} of an item")
 
     def finish(self) -> Bids:
-        amounts, places = in_common_places(self._amounts + self._fixed_sums)
-        prices, fixed_sums = amounts[: len(self._ids)], amounts[len(self._ids) :]
-        bidders = Bidders(self._bidder_of, list(self._bidders))
+        unit_places = self._count_in_smallest_parts()
+        further = (amount for own in self._offers.values() for amount in (own.fixed, *own.prices))
+        amounts, places = in_common_places([*self._amounts, *further])
+        bidders, ids = Bidders(self._bidder_of, list(self._bidders)), list(self._ids)
         terms = self._conventions, self._inventory
         bids = assembled(
-            *terms, list(self._ids), prices, places, self._bundles, self._names, bidders
+            *terms, ids, amounts[: len(ids)], places, self._bundles, self._names, bidders
         )
-        bids.quantities = {
-            bid: Quantity(least, most, fixed * 10 ** (bids.places - places))
-            for (bid, (least, most)), fixed in zip(self._ranges.items(), fixed_sums, strict=True)
-        }
+        rest = (amount * 10 ** (bids.places - places) for amount in amounts[len(ids) :])
+        quantities, breaks = {}, {}
+        for bid, offer in self._offers.items():
+            quantities[bid] = Quantity(offer.least, offer.most, next(rest))
+            if offer.starts:
+                prices = tuple(islice(rest, len(offer.starts)))
+                breaks[bid] = PriceBreaks(offer.starts, prices, offer.are_for_further)
+        bids.quantities, bids.breaks, bids.unit_places = quantities, breaks, unit_places
+        bids.steps = {bid: Decimal(own.step) for bid, own in self._offers.items() if own.step != 1}
         bids.warnings[:0] = self.warnings
         return bids
+
+    def _whole(self, bid: int, good: int, units: int | Fraction) -> int:
+        if isinstance(units, int):
+            return units
+        self._fractions[bid, good] = units
+        return 1
+
+    def _count_in_smallest_parts(self) -> int:
+        """Returns how many decimal places those have."""
+        if not (exact := {*self._fractions.values(), *self._fractional_supply.values()}):
+            return 0
+        factor, supply = 10 ** (places := max(map(places_of, exact))), self._inventory.supply
+
+        def in_parts(name: str, units: int | Fraction) -> int:
+            if units * factor > MOST_UNITS:
+                raise InputError(
+                    f"to {places} decimal places, a quantity of {quoted(name)} has over "
+                    f"{MOST_UNITS:,} parts; give fewer places, or count in a larger unit"
+                )
+            return int(units * factor)
+
+        for item in self.item_names:
+            supply[item] = in_parts(item, self._fractional_supply.get(item, supply.get(item, 1)))
+        counts = [
+            in_parts(name, self._fractions.get((bid, good), units))
+            if (name := self._names[good])
+            else 1
+            for bid, good, units in self._bundles.entries()
+        ]
+        self._bundles.units = array("q", counts) or None
+        return places
 
     def _new_good(self, key: Hashable, name: str | None) -> int:
         self._goods[key] = good = len(self._names)
@@ -225,22 +285,11 @@ class Builder:
         return good
 
 
-def _amount(field: str, text: str) -> Amount:
-    try:
-        return parse_amount(text)
-    except ValueError as error:
-        raise InputError(f"its {field} of {quoted(text)} {error}") from None
-
-
-def _times(field: str, text: str | None) -> int:
-    if text is None:
-        return 1
-    times, places = _amount(field, text)
-    if places:
-        raise InputError(f"its {field} of {text} is a fraction; a bid wins a whole number of times")
-    if not 0 <= times <= MOST_UNITS:
-        raise InputError(f"its {field} of {text} is not from 1 to {MOST_UNITS:,}")
-    return times
+def _exact(units: Units, what: str) -> int | Fraction:
+    if isinstance(units, int):
+        return units
+    exact = Fraction(decimal_of(units, what))
+    return exact if exact % 1 else int(exact)
 
 
 def assembled(

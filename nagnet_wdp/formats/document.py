@@ -2,45 +2,27 @@
 
 import json
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
-from functools import partial
-from itertools import repeat
 from typing import Literal, TypeVar
 
 import msgspec
 from msgspec import Raw, Struct
 
 from nagnet import InputError
-from nagnet_wdp.auction.bids import BidId, Bids
+from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.limits import MOST_BIDS, MOST_ITEMS, check_count
 from nagnet_wdp.auction.rules import BusinessRule
+from nagnet_wdp.formats.assembly import Assembly, checked_exchange
 from nagnet_wdp.formats.builder import Builder, Conventions
-from nagnet_wdp.formats.fields import price_of, quoted
-from nagnet_wdp.formats.rules import GivenRule, checked_rule
+from nagnet_wdp.formats.fields import quoted
+from nagnet_wdp.formats.given import Bid, Bidder, GivenAdjustment, GivenDiscount, GivenRule, Item
+from nagnet_wdp.formats.rules import checked_rule, decode_rule
 
 FORMAT = "nagnet-auction"
 SALE_VERSION, TENDER_VERSION, VERSION = 1, 2, 3  # the second adds rules too, the third quantities
 
 Part = TypeVar("Part")
-
-
-class Item(Struct, forbid_unknown_fields=True, omit_defaults=True):
-    name: str | int
-    supply: int | None = None
-    demand: int | None = None
-    reserve: Decimal | None = None
-
-
-class Bid(Struct, forbid_unknown_fields=True, omit_defaults=True, kw_only=True):
-    id: BidId | None = None
-    bidder: str | int
-    items: list[str | int] | dict[str, int]
-    price: Decimal
-    groups: list[str | int] = msgspec.field(default_factory=list)
-    min: Decimal | None = None  # read as decimals, so that a fraction gets an error of our own
-    max: Decimal | None = None
-    fixed: Decimal | None = None
 
 
 class _Heading(Struct):
@@ -56,6 +38,25 @@ class _Document(_Heading, forbid_unknown_fields=True, kw_only=True):
     items: list[Raw] = msgspec.field(default_factory=list)
     bids: list[Raw]
     rules: list[Raw] | None = None
+    bidders: list[Raw] | None = None
+    discounts: list[Raw] | None = None
+    adjustments: list[Raw] | None = None
+    currency: str | None = None
+    rates: dict[str, Decimal] | None = None
+
+
+_KEYS: dict[type, str] = {
+    Item: "items",
+    Bid: "bids",
+    Bidder: "bidders",
+    GivenDiscount: "discounts",
+    GivenAdjustment: "adjustments",
+    GivenRule: "rules",
+}
+_FIRST_VERSIONS = {
+    **dict.fromkeys(("direction", "cover", "rules"), TENDER_VERSION),
+    **dict.fromkeys(("bidders", "discounts", "adjustments", "currency", "rates"), VERSION),
+}
 
 
 def read_document(text: str, options: Mapping[str, str]) -> Bids:
@@ -73,12 +74,59 @@ def read_document(text: str, options: Mapping[str, str]) -> Bids:
             f"the file's direction is {stated.direction}, and -o direction={conventions.direction} "
             f"overrides it; each item's units are taken for its {builder.quantity_word}"
         )
-    directions = {stated.direction, conventions.direction}
-    each_part(text, "items", document.items, partial(_add_item, builder, directions))
-    each_part(text, "bids", document.bids, partial(_add_bid, builder, document.version))
-    bids = builder.finish()
-    bids.rules = _rules(text, document.rules or [], bids)
-    return bids
+    try:
+        exchange = checked_exchange(document.currency, document.rates or {})
+    except InputError as error:
+        raise InputError(error.cause, _line_of(text, "rates", [], -1)) from None
+    parts = _DocumentParts(text, document, {stated.direction, conventions.direction})
+    return Assembly(builder, exchange).read(parts)
+
+
+class _DocumentParts:
+    """`directions` are the file's and the options'."""
+
+    def __init__(self, text: str, document: _Document, directions: set[str]) -> None:
+        self._text, self._document, self._directions = text, document, directions
+
+    def each(self, kind: type[Part], take: Callable[[Part], object]) -> None:
+        decode = msgspec.json.Decoder(kind, float_hook=Decimal).decode
+
+        def read(raw: Raw) -> None:
+            part = decode(raw)
+            if self._document.version != VERSION and (new := new_in_version_3(part)):
+                raise InputError(f'{new} needs "version": {VERSION}')
+            if isinstance(part, Item):
+                self._check_direction(part)
+            take(part)
+
+        each_part(self._text, _KEYS[kind], getattr(self._document, _KEYS[kind]) or [], read)
+
+    def _check_direction(self, item: Item) -> None:
+        if item.demand is not None and ("buy" not in self._directions or item.supply is not None):
+            raise InputError(
+                '"demand" is for a tender, which has "direction": "buy" and no "supply"'
+            )
+        if item.supply is not None and "sell" not in self._directions:
+            raise InputError('an item of a tender has a "demand", and no "supply"')
+
+
+def new_in_version_3(part: object) -> str:
+    """Something that it has, in words; or nothing."""
+    units: Iterable[object] = ()
+    if isinstance(part, Bid):
+        if part.has_quantity or part.currency is not None:
+            return "a bid's quantity, fixed sum or currency"
+        units = part.items.values() if isinstance(part.items, dict) else ()
+    elif isinstance(part, Item):
+        if part.attributes or (part.baseline, part.incumbent) != (None, None):
+            return "an item's baseline, incumbent or attribute"
+        units = part.supply, part.demand
+    elif isinstance(part, GivenRule | BusinessRule):
+        is_scoped = part.per or part.where or part.incumbent is not None
+        is_percent = part.measure in ("share", "spend") or "%" in f"{part.min}{part.max}"
+        if is_scoped or is_percent or (part.measure == "amount" and part.items):
+            return "such a rule"
+    return "a number of units with decimals" * (Decimal in map(type, units))
 
 
 def read_rule_list(text: str, bids: Bids) -> list[BusinessRule]:
@@ -100,10 +148,9 @@ def _checked_document(text: str) -> _Document:
         later = "; a later nagnet wrote this file" if (label.version or 0) > VERSION else ""
         raise InputError(f'"version" must be from {SALE_VERSION} to {VERSION}{later}')
     document = decoded(text, _Document)
-    for key in ("direction", "cover", "rules") if label.version == SALE_VERSION else ():
-        if getattr(document, key) is not None:
-            cause = f'"{key}" needs "version": {TENDER_VERSION}'
-            raise InputError(cause, _line_of(text, key, [], -1))
+    for key, first in _FIRST_VERSIONS.items():
+        if getattr(document, key) is not None and (label.version or 0) < first:
+            raise InputError(f'"{key}" needs "version": {first}', _line_of(text, key, [], -1))
     check_count(len(document.bids), MOST_BIDS, "bids")
     check_count(len(document.items), MOST_ITEMS, "items")
     return document
@@ -117,42 +164,10 @@ def each_part(text: str, key: str, parts: list[Raw], read: Callable[[Raw], objec
             raise InputError(f"{key}[{at}]: {error}", _line_of(text, key, parts, at)) from None
 
 
-_read_item = msgspec.json.Decoder(Item).decode
-_read_bid = msgspec.json.Decoder(Bid).decode
-_read_rule = msgspec.json.Decoder(GivenRule).decode
-
-
 def _rules(text: str, parts: list[Raw], bids: Bids) -> list[BusinessRule]:
     rules: list[BusinessRule] = []
-    each_part(text, "rules", parts, lambda raw: rules.append(checked_rule(_read_rule(raw), bids)))
+    each_part(text, "rules", parts, lambda raw: rules.append(checked_rule(decode_rule(raw), bids)))
     return rules
-
-
-def _add_item(builder: Builder, directions: set[str], raw: Raw) -> None:
-    """`directions` are the file's and the options'."""
-    item = _read_item(raw)
-    if item.demand is not None and ("buy" not in directions or item.supply is not None):
-        raise InputError('"demand" is for a tender, which has "direction": "buy" and no "supply"')
-    if item.supply is not None and "sell" not in directions:
-        raise InputError('an item of a tender has a "demand", and no "supply"')
-    units = item.supply if item.demand is None else item.demand
-    builder.set_supply(str(item.name), 1 if units is None else units)
-    if item.reserve or (item.reserve is not None and builder.quantity_word == "demand"):
-        builder.set_reserve(str(item.name), price_of(str(item.reserve), None))
-
-
-def _add_bid(builder: Builder, version: int | None, raw: Raw) -> None:
-    bid = _read_bid(raw)
-    named = bid.items
-    items = named.items() if isinstance(named, dict) else zip(map(str, named), repeat(1))
-    price, groups = price_of(str(bid.price), None), list(map(str, bid.groups))
-    builder.add_bid(str(bid.bidder), items, price, groups, bid.id)
-    if (bid.min, bid.max, bid.fixed) != (None, None, None):
-        if version != VERSION:
-            raise InputError(f'"min", "max" and "fixed" need "version": {VERSION}')
-        builder.set_quantity(
-            *(None if n is None else str(n) for n in (bid.min, bid.max, bid.fixed))
-        )
 
 
 def decoded(text: str, kind: type[Part], what: str = "an auction") -> Part:

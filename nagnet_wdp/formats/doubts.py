@@ -1,8 +1,10 @@
 """Warnings about an auction as it was read: bids that cannot win, and items that are short."""
 
 from collections import Counter
+from collections.abc import Iterator
 
 from nagnet_wdp.auction.bids import Bids
+from nagnet_wdp.auction.terms.counting import counting_of
 from nagnet_wdp.auction.terms.demands import short_items
 from nagnet_wdp.auction.words import names_in_words
 
@@ -11,12 +13,32 @@ def doubts_about(bids: Bids) -> list[str]:
     found = _odd_bids(bids) if bids.named_bidders else []
     if short := [str(bids.conflicts.names[good]) for good in short_items(bids)]:
         found.append(f"all the bids together offer too little of {names_in_words(short)}")
+    found += _about_terms(bids)
     if not bids.tender and bids.prices and max(bids.prices) <= 0 > min(bids.prices):
         found.append(
             "no price is above zero; if these are costs, write them without their sign, "
             "and give -o direction=buy"
         )
     return found
+
+
+def _about_terms(bids: Bids) -> Iterator[str]:
+    split = {
+        charge.in_words(bids): own for charge in bids.charges if (own := charge.split_bids(bids))
+    }
+    for number, rule in enumerate(bids.rules, 1):
+        if rule.counts_money and not rule.is_on_whole_amounts:
+            split[f"rule {number}"] = sorted(counting_of(bids, rule).split_bids)
+    for term, own in split.items():
+        if own:
+            more = f" and {len(own) - 1:,} more" * (len(own) > 1)
+            yield (
+                "one price cannot be split among a bid's items, so bids with further items do not "
+                f"count in this term: {term}. They are {bids.whereabouts(own[0])}{more}"
+            )
+    incumbents = dict.fromkeys(bids.attributes.incumbents.values())
+    if absent := [name for name in incumbents if name not in bids.bidder_numbers]:
+        yield f"these incumbents have made no bid: {names_in_words(absent)}"
 
 
 def _odd_bids(bids: Bids) -> list[str]:
@@ -38,7 +60,7 @@ def _odd_bids(bids: Bids) -> list[str]:
 def _oddity_in_sale(bids: Bids, bid: int) -> str:
     if bids.prices[bid] >= 0 and _is_too_large(bids, bid):
         return "want more units than there are cannot win"
-    if bids.prices[bid] < 0 and bids.is_idle(bid):
+    if bids.prices[bid] < 0 and not bids.charges and bids.is_idle(bid):
         return "have a negative price " + (
             "cannot win" if bids.is_packing else "win only if they must"
         )

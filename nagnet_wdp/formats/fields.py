@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Sequence
+from decimal import Decimal
 
 from nagnet import InputError
-from nagnet_wdp.auction.money import Amount, parse_amount
+from nagnet_wdp.auction.money import Amount, as_decimal, parse_amount
 
 ZIP_START = b"PK\x03\x04"
 WORKBOOK_STARTS = ZIP_START, b"\xd0\xcf\x11\xe0"
@@ -30,8 +31,17 @@ def whole_numbers(texts: Sequence[str], what: str, line: int) -> list[int]:
     return [whole_number(text, what, line) for text in texts]
 
 
-def price_of(text: str, line: int | None) -> Amount:
+def amount_of(given: str | Decimal, what: str, line: int | None = None) -> Amount:
     try:
-        return parse_amount(text)
+        return parse_amount(str(given))
     except ValueError as error:
-        raise InputError(f"the price {quoted(text)} {error}", line) from None
+        raise InputError(f"{what} {quoted(str(given))} {error}", line) from None
+
+
+def price_of(text: str, line: int | None) -> Amount:
+    return amount_of(text, "the price", line)
+
+
+def decimal_of(given: str | Decimal, what: str) -> Decimal:
+    """It is finite and of a sane size, and has no zeros to spare."""
+    return as_decimal(*amount_of(given, what))

@@ -4,17 +4,21 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain
 from typing import Any
 
+import msgspec
+
 from nagnet import InputError
-from nagnet_wdp.auction.bids import Bids
-from nagnet_wdp.auction.words import names_in_words
+from nagnet_wdp.auction.bids import Bids, Units
+from nagnet_wdp.formats.assembly import Assembly
 from nagnet_wdp.formats.builder import Builder, Conventions
-from nagnet_wdp.formats.fields import price_of, quoted
+from nagnet_wdp.formats.fields import decimal_of, price_of, quoted
+from nagnet_wdp.formats.given import Bid
+from nagnet_wdp.formats.python_values import as_json
 from nagnet_wdp.formats.table.cells import cell_text, number_text
 from nagnet_wdp.formats.table.sheet import Sheet
 
 _LIST_MARK = "\x1f"  # no name can have it
-_NEEDED, _QUANTITY = ("bidder", "items", "price"), ("min", "max", "fixed")
-_FIELDS = (*_NEEDED, "id", "groups", *_QUANTITY)
+
+_decode_bid = msgspec.json.Decoder(Bid).decode
 
 GivenBid = tuple[Any, ...] | Mapping[str, Any]
 
@@ -29,43 +33,28 @@ def read_tuples(
     conventions = Conventions("sell" if demand is None else "buy").under(options)
     if supply if conventions.is_tender else demand is not None:
         raise InputError("a sale has a supply, and a tender a demand")
-    builder = Builder(conventions)
+    assembly = Assembly(builder := Builder(conventions))
     for item, units in (demand or supply).items():
         builder.set_supply(str(item), _units(units))
     for item, reserve in reserves.items():
         builder.set_reserve(str(item), price_of(number_text(reserve), None))
     for number, bid in enumerate(bids, 1):
         try:
-            _add_bid(builder, bid if isinstance(bid, Mapping) else _fields_of(bid))
-        except InputError as error:
-            raise InputError(f"bid {number}: {error.cause}") from None
-    return builder.finish()
+            if isinstance(bid, Mapping):
+                assembly.add_bid(_decode_bid(as_json(bid)))
+                continue
+            if not isinstance(bid, tuple | list) or len(bid) not in (3, 4) or bid[0] is None:
+                raise InputError("a bid is (bidder, items, price), that and a group, or a mapping")
+            bidder, items, price, *group = bid
+            groups = [str(name) for name in group if name is not None]
+            builder.add_bid(str(bidder), _wants(items), price_of(number_text(price), None), groups)
+        except (InputError, msgspec.MsgspecError) as error:
+            is_named = str(error).startswith(f"bid {number} of")
+            raise InputError(f"bid {number}: " * (not is_named) + str(error)) from None
+    return assembly.finish()
 
 
-def _fields_of(bid: object) -> dict[str, Any]:
-    if not isinstance(bid, tuple | list) or len(bid) not in (3, 4) or bid[0] is None:
-        raise InputError("a bid is (bidder, items, price), or that and a group, or a mapping")
-    return {"bidder": bid[0], "items": bid[1], "price": bid[2], "groups": bid[3:]}
-
-
-def _add_bid(builder: Builder, bid: Mapping[str, Any]) -> None:
-    """It has the fields of the JSON format."""
-    for key in bid.keys() - _FIELDS:
-        raise InputError(f"a bid has no field {quoted(str(key))}, only {', '.join(_FIELDS)}")
-    if bid.get("bidder") is None or "items" not in bid or "price" not in bid:
-        raise InputError(f"a bid needs {names_in_words(_NEEDED)}")
-    if isinstance(named := bid.get("groups") or (), str) or not isinstance(named, Iterable):
-        raise InputError("the groups are a list")
-    groups, bid_id = [str(name) for name in named if name is not None], bid.get("id")
-    bid_id = bid_id if bid_id is None or type(bid_id) is int else str(bid_id)
-    price = price_of(number_text(bid["price"]), None)
-    builder.add_bid(str(bid["bidder"]), _wants(bid["items"]), price, groups, bid_id)
-    if not bid.keys().isdisjoint(_QUANTITY):
-        figures = map(bid.get, _QUANTITY)
-        builder.set_quantity(*(None if n is None else number_text(n) for n in figures))
-
-
-def _wants(items: object) -> list[tuple[str, int]]:
+def _wants(items: object) -> list[tuple[str, Units]]:
     if isinstance(items, Mapping):
         return [(str(name), _units(units)) for name, units in items.items()]
     if isinstance(items, str | bytes) or not isinstance(items, Iterable):
@@ -74,10 +63,9 @@ def _wants(items: object) -> list[tuple[str, int]]:
     return [(name, 1) for name in (sorted(names) if isinstance(items, set | frozenset) else names)]
 
 
-def _units(value: object) -> int:
-    if not (text := number_text(value)).isdecimal():
-        raise InputError(f"{quoted(text)} is not a whole number of units")
-    return int(text)
+def _units(value: object) -> Units:
+    text = number_text(value)
+    return int(text) if text.isdecimal() else decimal_of(text, "the number of units")
 
 
 def read_frame(frame: Any, options: Mapping[str, str]) -> Bids:

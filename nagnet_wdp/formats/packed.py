@@ -10,10 +10,11 @@ import msgspec
 from msgspec import Struct
 
 from nagnet import InputError
-from nagnet_wdp.auction.bids import Bids, Quantity, SharedGoods
+from nagnet_wdp.auction.bids import Bids, SharedGoods
 from nagnet_wdp.auction.bundles import Bundles, Numbering
 from nagnet_wdp.auction.limits import MOST_UNITS
 from nagnet_wdp.auction.programme import Programme, Row
+from nagnet_wdp.auction.quantities import Quantity
 
 MAGIC = b"\0nagnet-wdp 1\0"
 

@@ -21,14 +21,11 @@ class Terms(Struct, omit_defaults=True, forbid_unknown_fields=True):
     rules: Sequence[Any] = ()
     without: Sequence[str] = ()
     force: Sequence[BidId] = ()
+    most_unmet: int | None = None  # for a partial award, in the smallest parts of a unit
 
     def as_option(self) -> dict[str, str]:
-        is_empty = not (self.rules or self.without or self.force)
-        return (
-            {}
-            if is_empty
-            else {TERMS: msgspec.json.encode({k: v for k, v in asdict(self).items() if v}).decode()}
-        )
+        given = {key: value for key, value in asdict(self).items() if value or value == 0}
+        return {TERMS: msgspec.json.encode(given).decode()} if given else {}
 
     def applied_to(self, bids: Bids) -> Bids:
         left_out, forced = list(bids.left_out), list(bids.forced)
@@ -49,6 +46,7 @@ class Terms(Struct, omit_defaults=True, forbid_unknown_fields=True):
             rules=[*bids.rules, *rules_from_python(self.rules, bids)],
             left_out=sorted(set(left_out)),
             forced=sorted(set(forced)),
+            most_unmet=self.most_unmet if bids.demands else None,
         )
 
 

@@ -22,6 +22,7 @@ from nagnet_wdp.generators.markets import (
     as_json,
 )
 from nagnet_wdp.generators.paths import Paths
+from nagnet_wdp.generators.sourcing import Plants, Rebates, Sourcing, Tiers, Truckload
 from nagnet_wdp.generators.sunflower import Sunflower
 from nagnet_wdp.generators.tenders import Districts, Freight, Ruled, Supplies
 from nagnet_wdp.generators.timetables import Matching, Scheduling
@@ -38,6 +39,7 @@ DISTRIBUTIONS: dict[str, type[Kind]] = {
         kind.__name__.lower(): kind for kind in (Camus, Courses, Decay, Knapsack, Spectrum, Synergy)
     },
     **{kind.__name__.lower(): kind for kind in (Districts, Freight, Ruled, Supplies)},
+    **{kind.__name__.lower(): kind for kind in (Plants, Rebates, Tiers, Truckload)},
 }
 GENERATOR_VERSION = 1  # a change to what any seed gives needs a new one, and a way to ask for it
 PATIENCE = 20_000  # bidders in a row that bring the auction no nearer to its size
@@ -46,7 +48,7 @@ PATIENCE = 20_000  # bidders in a row that bring the auction no nearer to its si
 def generate(
     distribution: Kind, goods: int, bids: int, seed: int, keep_dominated: bool = False
 ) -> bytes:
-    """JSON for a `Market`, and otherwise CATS text.
+    """CATS text for a `Distribution`, and otherwise JSON.
 
     In CATS text the last bidder is kept whole, so there may be a few more bids than were asked.
     """
@@ -56,6 +58,8 @@ def generate(
         raise UsageError(f"{name} takes from {sizes} goods, not {goods:,}")
     if not 1 <= bids <= MOST_BIDS:
         raise UsageError(f"an auction has from 1 to {MOST_BIDS:,} bids, not {bids:,}")
+    if isinstance(distribution, Sourcing):
+        return distribution.as_json(goods, bids, RandomDraws(seed))
     if isinstance(distribution, Market):
         return as_json(
             *distribution.draw(goods, bids, RandomDraws(seed)), distribution.terms(goods)

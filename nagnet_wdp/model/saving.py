@@ -15,6 +15,7 @@ from msgspec import Struct
 
 from nagnet_wdp.auction.bids import Bids, Conflicts
 from nagnet_wdp.auction.bundles import Bundles
+from nagnet_wdp.auction.digest import further_terms
 from nagnet_wdp.auction.graph import ConflictGraph
 from nagnet_wdp.model.model import MOST_QUANTITY, MOST_SUM, Model, paying_prices
 from nagnet_wdp.model.reduction import Reduction
@@ -123,7 +124,8 @@ def _digest(scale: Scale, bids: Bids) -> bytes:
         left_out = sorted(bids.bidders.names[bidder] for bidder in bids.left_out)
         digest.update(msgspec.json.encode([cover, fallbacks, bids.rules, left_out, bids.forced]))
         digest.update(b"%d" % bids.constant if bids.constant else b"")
-        digest.update(msgspec.json.encode(sorted(bids.quantities.items())) * bool(bids.quantities))
+        further = [*further_terms(bids), *[bids.most_unmet] * (bids.most_unmet is not None)]
+        digest.update(msgspec.json.encode(further) if further else b"")
     if isinstance(bids.conflicts, ConflictGraph):
         for rivals in bids.conflicts.rivals:
             digest.update(rivals.to_bytes(len(bids.ids) // 8 + 1, "little"))

@@ -67,7 +67,7 @@ def _refuse_quantities(bids: Bids) -> None:
         raise InputError(
             f"the bids' totals together need more than {EXACT_DIGITS + 3} digits, which is past "
             f"what is exact; the largest is {bids.whereabouts(largest)}, at "
-            f"{bids.money(totals[largest]):,f}. Lower its max, or round with -o places=N"
+            f"{bids.money(totals[largest]):,f}. Lower its max, or give fewer decimal places"
         )
 
 

@@ -76,8 +76,9 @@ def _with_no_solve(bids: Bids, winners: Award, rule: Rule) -> dict[str, Decimal 
     won = bids.grouped_by_bidder(winners)
     if rule != "bid" and not bids.is_packing:
         return dict.fromkeys(won)
-    amount = bids.total if rule == "bid" else bids.reserves_in
-    return {name: bids.money(amount(own)) for name, own in won.items()}
+    if rule == "bid":
+        return {name: bids.money(offer) for name, offer in bids.offers(winners).items()}
+    return {name: bids.money(bids.reserves_in(own)) for name, own in won.items()}
 
 
 def _outcomes(bids: Bids, best: Award, solver: SubauctionSolver, end: Settlement) -> list[Outcome]:
@@ -110,7 +111,7 @@ def _as_subauction(
     if bids.is_packing:
         return Subauction.packing(bids.conflicts, bids.worths, solver.watched), award, bidder_of
     programme = formulate(bids)
-    bidder_of |= {column: bidder_of[bid] for bid, column in programme.own_indicators().items()}
+    bidder_of |= programme.owners
     whole = Subauction.of(programme, len(bids.ids), solver.watched)
     return whole, completed(bids, programme, award), bidder_of
 
@@ -126,7 +127,12 @@ class _Payments:
         self._bids, self._outcome, self._end = bids, outcome, end
         self._names, self._finer_places = bids.bidders.names, finer_places
         self._floors: dict[int, int] = {}
-        won = outcome.won.items()
+        won, offers = outcome.won.items(), bids.offers(bids.award_among(outcome.values))
+        # The search counts from the seller's reserves up, and with bonuses and penalties.
+        self._offsets = {
+            bidder: bids.side.sign * offers[self._names[bidder]] - offer
+            for bidder, offer in outcome.offers.items()
+        }
         self._reserves = {bidder: bids.reserves_in(bids.award_among(own)) for bidder, own in won}
 
     def work_out(self, rule: Rule, solver: SubauctionSolver) -> None:
@@ -152,7 +158,7 @@ class _Payments:
                 end.absences[name] = None
                 end.indispensable += [] if solver.stopped else [name]
                 continue
-            least = min(outcome.offers[bidder], 0 if bids.seller_bids else self._reserves[bidder])
+            least = min(outcome.offers[bidder], self._reserves[bidder] - self._offsets[bidder])
             floor = self._floors[bidder] = max(
                 absence.payment, absence.payment if bids.tender else least
             )
@@ -178,6 +184,7 @@ class _Payments:
 
     def _money(self, bidder: int, paid: int) -> Decimal:
         bids = self._bids
-        if bids.seller_bids:  # all was counted from the reserves up
-            paid += self._reserves[bidder] * 10**self._finer_places
-        return as_decimal(bids.side.sign * paid, bids.places + self._finer_places)
+        paid = bids.side.sign * (paid + self._offsets[bidder] * 10**self._finer_places)
+        if self._finer_places:
+            return as_decimal(paid, bids.places + self._finer_places)
+        return bids.money(paid)

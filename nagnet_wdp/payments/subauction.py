@@ -22,7 +22,7 @@ from nagnet_wdp.payments.auxiliary import BONUS_GOOD, auxiliary_bid, bidder_key,
 
 Wants = Mapping[int, int]
 Values = Mapping[int, int]  # of the columns that are above zero
-Solve = Callable[[bytes, Solution | None, str], Result | None]
+Solve = Callable[[bytes, Solution | None, str, "Allowance"], Result | None]
 """Is given a packed auction, winners to start from and a purpose. None means out of time."""
 SideBySide = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 """Does as `map` does, perhaps in threads."""
@@ -33,6 +33,14 @@ Answer = TypeVar("Answer")
 
 AT_ONCE = 1024  # tasks or items, between two looks at the clock
 UNPROVED = "a solve was stopped before its proof"
+_PROVED = "optimal", "infeasible"
+
+
+class Allowance(NamedTuple):
+    """Where one solve may stop short of its proof."""
+
+    seconds: float = inf
+    gap: float = 0.0
 
 
 class OutOfTimeError(Exception):
@@ -194,7 +202,9 @@ class SubauctionSolver:
         solve: Solve,
         side_by_side: SideBySide = map,
         must_stop: Callable[[], bool] = lambda: False,
+        time_left: Callable[[], float] = lambda: inf,
     ) -> None:
+        self.time_left = time_left
         self._solve, self._side_by_side, self._must_stop = solve, side_by_side, must_stop
         self._counting = Lock()
         self.purpose = ""
@@ -272,23 +282,41 @@ class SubauctionSolver:
             return Best(None, inf)
         return self._best_of(pack_programme(programme), start)
 
-    def _best_of(self, data: bytes, start: Values | None) -> Best:
-        if not (result := self._result(data, None if start is None else as_solution(start))):
-            return Best(None, inf)
-        bound = -inf if result.status == "infeasible" else inf
-        bound = bound if result.bound is None else int(result.bound)
-        return Best(None if result.solution is None else award_of(result.solution), bound)
+    def best_within(
+        self, programme: Programme, start: Values | None, allowance: Allowance
+    ) -> tuple[Best, bool]:
+        """Also says whether it finished, to within its gap. One that did not stops no others."""
+        start = start if start is not None and programme.allows(start) else None
+        result = (
+            None if self.must_stop() else self._result(pack_programme(programme), start, allowance)
+        )
+        return _best_in(result), result is not None and result.status in (*_PROVED, "gap-limit")
 
-    def _result(self, data: bytes, start: Solution | None) -> Result | None:
+    def _best_of(self, data: bytes, start: Values | None) -> Best:
+        result = self._result(data, start, Allowance())
+        if result and result.status not in _PROVED:
+            self.stopped, self.doubt = True, UNPROVED
+        return _best_in(result)
+
+    def _result(self, data: bytes, start: Values | None, allowance: Allowance) -> Result | None:
+        solution = None if start is None else as_solution(start)
         try:
-            result = self._solve(data, start, self.purpose)
+            result = self._solve(data, solution, self.purpose, allowance)
         except InputError as error:  # what has been found so far must not be lost
             self.stopped, self.doubt = True, error.cause
             return None
         with self._counting:
             self.solves += result is not None
-        if result is None or result.status not in ("optimal", "infeasible"):
+        if result is None or result.status == "interrupted":
             self.stopped, self.doubt = True, UNPROVED
-        elif was_rounded(result.warnings):
+        elif was_rounded(result.warnings) and not self.stopped:
             self.doubt = f"a solve needed more than {EXACT_DIGITS} digits"
         return result
+
+
+def _best_in(result: Result | None) -> Best:
+    if not result:
+        return Best(None, inf)
+    bound = -inf if result.status == "infeasible" else inf
+    bound = bound if result.bound is None else int(result.bound)
+    return Best(None if result.solution is None else award_of(result.solution), bound)

@@ -16,7 +16,7 @@ class Outcome(Struct, dict=True):
 
     subauction: Subauction
     values: Values
-    bidder_of: Mapping[int, int]  # of each bid, and each column that has a bid's fixed sum
+    bidder_of: Mapping[int, int]  # of each bid, and each derived column that has a price
 
     @cached_property
     def won(self) -> dict[int, dict[int, int]]:

@@ -24,7 +24,7 @@ from nagnet_wdp.auction.award import (
 )
 from nagnet_wdp.auction.bids import BidId, Bids
 from nagnet_wdp.auction.bundles import connected
-from nagnet_wdp.auction.formulation import completed
+from nagnet_wdp.auction.formulation import completed, formulate
 from nagnet_wdp.auction.programme import Programme, Row
 from nagnet_wdp.auction.terms import unmet
 
@@ -44,6 +44,7 @@ class Claims(Struct, omit_defaults=True, forbid_unknown_fields=True):
     """For VCG. For each winning bidder, what differs in the best award without it: a bid that
     changes sides, or a bid with its new quantity. None if there is no such award."""
     core: dict[str, Decimal] | None = None  # payments that no coalition blocks
+    most_unmet: int | None = None  # of a partial award, in the smallest parts of a unit
 
 
 class Statement(NamedTuple):
@@ -56,11 +57,19 @@ class Statement(NamedTuple):
 def statements(bids: Bids, programme: Programme, claims: Claims) -> Iterator[Statement]:
     """`programme` is what `formulate` makes of the bids."""
     plain = Programme(programme.prices, programme.inequalities(), programme.upper)
+    if claims.most_unmet != bids.most_unmet:
+        raise CertificateError("it and the result differ on how much demand may be left unmet")
     if claims.winners is None:
+        if bids.most_unmet is not None and bids.most_unmet < sum(bids.demands.values()):
+            raise CertificateError("it rules out only some of the partial awards")
         yield _statement("that nothing is feasible", plain, None)
         return
     award = claimed_award(bids, claims)
     yield _statement("the winners", plain, completed(bids, programme, award))
+    if bids.most_unmet:
+        fuller = formulate(replace(bids, most_unmet=bids.most_unmet - 1))
+        fuller = Programme(fuller.prices, fuller.inequalities(), fuller.upper)
+        yield _statement("that no more of the demand can be met", fuller, None)
     if claims.absences is not None:
         yield from _absence_statements(bids, programme, award, claims.absences)
     if claims.core is not None:
@@ -84,12 +93,12 @@ def _award_after(bids: Bids, award: Award, claimed: Solution) -> dict[int, int]:
 def vcg_payments(bids: Bids, claims: Claims) -> dict[str, Decimal | None]:
     """As they follow from claims whose statements hold."""
     award, payments = claimed_award(bids, claims), dict[str, Decimal | None]()
-    worth = bids.worth(award)
+    worth, offers = bids.worth(award), bids.offers(award)
     for name, won in bids.grouped_by_bidder(award).items():
         if (change := (claims.absences or {})[name]) is None:
             payments[name] = None
             continue
-        gain, offer = worth - bids.worth(_award_after(bids, award, change)), bids.total(won)
+        gain, offer = worth - bids.worth(_award_after(bids, award, change)), offers[name]
         paid = offer + gain if bids.tender else max(offer - gain, min(offer, bids.reserves_in(won)))
         payments[name] = bids.money(paid)
     return payments
@@ -154,9 +163,9 @@ def _core_statement(
 ) -> Statement:
     """A winner joins a coalition only if it keeps its surplus, so that comes off its bids. No
     coalition blocks the payments if the winners are then still the best."""
-    won, surplus = bids.grouped_by_bidder(award), {}
+    won, surplus = bids.offers(award), {}
     for name, paid in payments.items():
-        offer = bids.total(won.get(name, {}))
+        offer = won.get(name, 0)
         surplus[name] = (offer - Fraction(paid) * 10**bids.places) * bids.side.sign
         if name not in won or surplus[name] < 0:
             raise CertificateError(f"the core payment of {name} is not within its bid")

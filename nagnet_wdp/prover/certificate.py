@@ -39,6 +39,7 @@ def claims_of(
     without = [bids.bidders.names[bidder] for bidder in bids.left_out]
     solution = None if winners is None else as_solution(winners)
     claims = Claims("", solution, without, [bids.ids[bid] for bid in bids.forced])
+    claims.most_unmet = bids.most_unmet
     if winners is not None and rule in ("vcg", "core"):
         claims.absences = {
             name: None if change is None else as_claimed(change, winners)

@@ -27,23 +27,31 @@ def participants(bids: Bids, winners: Iterable[int]) -> list[Participant]:
 
 
 def currency_of(bids: Bids) -> str | None:
+    if bids.exchange:
+        return bids.exchange.currency
     return (bids.reading and bids.reading.currency) or None
+
+
+def rates_of(bids: Bids) -> dict[str, Decimal]:
+    """What a unit of each other currency is worth."""
+    return dict(bids.exchange.rates) if bids.exchange else {}
 
 
 def reserves_of(bids: Bids) -> dict[str, Decimal]:
     """For a unit of each item that has one. A tender's are its fallback costs."""
     if not bids.tender:
-        return {name: bids.money(reserve) for name, _, reserve in bids.items() if reserve}
+        return {name: bids.unit_money(reserve) for name, _, reserve in bids.items() if reserve}
     costs = bids.fallback_costs
-    return {name: bids.money(costs[g]) for name, g in bids.item_numbers.items() if g in costs}
+    return {name: bids.unit_money(costs[g]) for name, g in bids.item_numbers.items() if g in costs}
 
 
 def reading_in_words(bids: Bids) -> list[str]:
     facts = [size_of(bids), *bids.notes]
     if bids.tender:
         facts.append(
-            f"each demand is to be met {'exactly' if bids.tender.is_exact else 'at least'}"
+            f"each demand is to be met {'exactly' if bids.allows_no_surplus else 'at least'}"
         )
+    facts = list(dict.fromkeys(facts))
     if not (reading := bids.reading):
         return facts
     sheet = f" of {reading.sheet!r}" if reading.sheet else ""

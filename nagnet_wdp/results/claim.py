@@ -7,32 +7,43 @@ import msgspec
 from msgspec import Struct
 
 from nagnet import InputError, text_lines
-from nagnet_wdp.auction.bids import BidId
+from nagnet_wdp.auction.bids import BidId, Units
 from nagnet_wdp.auction.money import parse_amount
 from nagnet_wdp.formats.document import syntax_error
 from nagnet_wdp.results.as_read import Participant
+from nagnet_wdp.results.charges import ChargeLine
 
 RESULT_FORMAT = 1
+
+
+class ClaimedAsBid(Struct):
+    currency: str
+    price: Decimal
+    total: Decimal
 
 
 class ClaimedWinner(Struct):
     bid: BidId
     bidder: str
-    items: dict[str, int]
+    items: dict[str, Units]
     price: Decimal
-    quantity: int = 1
+    quantity: Units = 1
     total: Decimal | None = None
+    as_bid: ClaimedAsBid | None = None
 
 
 class ClaimedSolution(Struct):
     winners: list[BidId]
     allocation: list[ClaimedWinner] | None = None
-    unsold: dict[str, int] | None = None
-    fallback: dict[str, int] | None = None
-    surplus: dict[str, int] | None = None
+    unsold: dict[str, Units] | None = None
+    fallback: dict[str, Units] | None = None
+    surplus: dict[str, Units] | None = None
+    unmet: dict[str, Units] | None = None
     direction: str | None = None
+    charges: list[ChargeLine] | None = None
+    true_total: Decimal | None = None
 
-    def quantities(self) -> dict[BidId, int]:
+    def quantities(self) -> dict[BidId, Units]:
         """Of each winner."""
         given = {row.bid: row.quantity for row in self.allocation or ()}
         return {bid_id: given.get(bid_id, 1) for bid_id in self.winners}
@@ -47,6 +58,7 @@ class ClaimedRecord(Struct):
     auction_sha256: str
     reading: list[str] | None = None
     currency: str | None = None
+    rates: dict[str, Decimal] = {}
     reserves: dict[str, Decimal] | None = None
     bidders: list[Participant] | None = None
 
@@ -63,7 +75,7 @@ class ClaimedRequirement(Struct, frozen=True):
 
 class ClaimedInfeasibility(Struct):
     conflict: list[ClaimedRequirement] = []
-    short_items: dict[str, int] | None = None
+    short_items: dict[str, Units] | None = None
 
 
 class ClaimedBid(Struct):
@@ -99,6 +111,7 @@ class Claim(Struct):
     rules: list[ClaimedRule] | None = None
     without: list[str] = []
     forced: list[BidId] = []
+    most_unmet: Units | None = None
     indispensable: list[str] = []
     gap: float | None = None
     solutions: list[ClaimedAward] = []
@@ -115,6 +128,7 @@ class Claim(Struct):
 
     def amounts(self) -> Iterator[Decimal]:
         figures = [self.objective, self.bound, self.revenue, self.cost]
+        figures.append(None if self.most_unmet is None else Decimal(self.most_unmet))
         figures += (basis.vcg for basis in self.payment_basis.values())
         figures += (award.objective for award in self.solutions)
         figures += ((self.record and self.record.reserves) or {}).values()

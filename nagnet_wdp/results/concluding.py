@@ -8,17 +8,21 @@ from math import ceil, inf
 from time import monotonic
 from typing import Any, NamedTuple, Protocol
 
+from msgspec.structs import replace
+
 from nagnet import Progress, Result, RunError, UsageError
 from nagnet_wdp.analysis.infeasibility import explain_infeasibility
 from nagnet_wdp.analysis.losers import explain_losses
+from nagnet_wdp.analysis.partial import least_unmet
 from nagnet_wdp.analysis.rule_costs import rule_costs
 from nagnet_wdp.auction.award import award_of
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.words import names_in_words
+from nagnet_wdp.formats.terms import Terms
 from nagnet_wdp.model.scale import EXACT_DIGITS, was_rounded
 from nagnet_wdp.options import SEARCHING
 from nagnet_wdp.payments.settlement import settle
-from nagnet_wdp.payments.subauction import SideBySide, SubauctionSolver
+from nagnet_wdp.payments.subauction import UNPROVED, Allowance, SideBySide, SubauctionSolver
 from nagnet_wdp.results.conclusion import Conclusion, Effort, History, Request
 from nagnet_wdp.solver import bounds
 
@@ -35,6 +39,8 @@ class SolveAnother(Protocol):
         *,
         plugin: str | None = None,
         on_output: Callable[[bytes], object] | None = None,
+        time_limit: float = inf,
+        gap: float = 0.0,
     ) -> Result | None: ...
 
 
@@ -46,32 +52,52 @@ class Solves(NamedTuple):
     side_by_side: SideBySide
     must_stop: Callable[[], bool]  # the time is up, or the user asked for the result so far
     can_finish: Callable[[float], bool]  # so many more seconds of work on the outputs
+    time_left: Callable[[], float]
+
+    def solver(self, bids: Bids, request: Request) -> SubauctionSolver:
+        options = _further_options(bids, request.options)
+
+        def solve(data: bytes, start: Any, purpose: str, allowance: Allowance) -> Result | None:
+            seconds, gap = allowance
+            return self.another(data, options, start, purpose, time_limit=seconds, gap=gap)
+
+        return SubauctionSolver(solve, self.side_by_side, self.must_stop, self.time_left)
 
 
 def check_request(bids: Bids, request: Request) -> None:
     if bids.programme and (request.rule or request.with_losers):
         lack = "payments" if request.rule else "bidders"
         raise UsageError(f"this programme is not of bids for items, so it has no {lack}")
+    if request.is_partial and not bids.demands:
+        raise UsageError("a partial award is for a tender, and this has no demand")
+
+
+def partial_terms(bids: Bids, request: Request, terms: Terms, solves: Solves) -> Terms:
+    """Those under which the most demand is met. `bids` are under `terms`."""
+    if not request.is_partial:
+        return terms
+    units, request.is_most_met = least_unmet(bids, solves.solver(bids, request))
+    return replace(terms, most_unmet=units)
 
 
 def conclude(bids: Bids, request: Request, solves: Solves) -> Conclusion:
     check_request(bids, request)
     history, date = History(), datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
     history.note(search := solves.first(history.note))
+    if not request.is_most_met and search.status in ("optimal", "gap-limit"):
+        search = replace(search, status="time-limit")
     winners = award_of(search.solution or ())
     end = Conclusion(
         bids=bids, request=request, date=date, search=search, history=history, winners=winners
     )
 
+    if not request.is_most_met:
+        end.notes.append("it is not proved that no award meets more of the demand")
+
     def effort_of(*steps: _Step) -> Effort:
-        further, began, count = _further_options(bids, request.options), monotonic(), 0
+        began, count = monotonic(), 0
         for step in steps:
-            solver = SubauctionSolver(
-                lambda data, start, why: solves.another(data, further, start, why),
-                solves.side_by_side,
-                solves.must_stop,
-            )
-            step(end, solver)
+            step(end, solver := solves.solver(bids, request))
             count += solver.solves
         return Effort(count, monotonic() - began)
 
@@ -148,10 +174,7 @@ def _certify(end: Conclusion, path: str, solves: Solves) -> None:
 def _explain_losses(
     can_finish: Callable[[float], bool], end: Conclusion, solver: SubauctionSolver
 ) -> None:
-    bids, bound, gap = end.bids, end.search.bound, inf
-    if bound is not None:
-        gap = ceil(abs(Fraction(bound) - Fraction(bids.objective(end.winners))) * 10**bids.places)
-    end.losers, passed_over = explain_losses(bids, end.winners, gap, solver, can_finish)
+    end.losers, passed_over = explain_losses(end.bids, end.winners, _gap(end), solver, can_finish)
     if passed_over:
         end.notes.append(f"there was no time to explain the last {passed_over:,} of the losers")
     if any(loser.shortfall.least != loser.shortfall.most for loser in end.losers):
@@ -161,13 +184,26 @@ def _explain_losses(
         end.notes.append(f"some shortfalls are only known to lie in a range: {cause}")
 
 
+def _gap(end: Conclusion) -> float:
+    """By how much an award may be better than the winners, in the units of the prices."""
+    bids, bound = end.bids, end.search.bound
+    if bound is None:
+        return inf
+    gap: Fraction = abs(Fraction(bound) - Fraction(bids.objective(end.winners))) * 10**bids.places
+    return ceil(gap)
+
+
 def _price_rules(end: Conclusion, solver: SubauctionSolver) -> None:
-    if end.search.status != "optimal":
-        end.notes.append("the rules' costs are not worked out: the winners are not proved optimal")
+    if not end.has_award:
         return
-    end.rule_costs = rule_costs(end.bids, end.winners, solver)
-    if solver.doubt:
-        end.notes.append(f"some rules' costs are not proved: {solver.doubt}")
+    gap, relative_gap = 0.0, 0.0
+    if end.search.status != "optimal":
+        gap, relative_gap = _gap(end), end.search.gap or 0.0
+    solver.stopped = end.search.status not in ("optimal", "gap-limit")  # it was to take no longer
+    end.rule_costs = rule_costs(end.bids, end.winners, gap, relative_gap, solver)
+    if solver.doubt or not all(cost.is_proved for cost in end.rule_costs):
+        cause = "the winners are not proved optimal" if gap else solver.doubt or UNPROVED
+        end.notes.append(f"some rules' costs are not proved: {cause}")
 
 
 def _explain_infeasibility(end: Conclusion, solver: SubauctionSolver) -> None:

@@ -13,7 +13,7 @@ from nagnet_wdp.analysis.infeasibility import Infeasibility
 from nagnet_wdp.analysis.losers import Loser
 from nagnet_wdp.analysis.rule_costs import RuleCost
 from nagnet_wdp.auction.award import Award, award_of
-from nagnet_wdp.auction.bids import Bids
+from nagnet_wdp.auction.bids import Bids, Units
 from nagnet_wdp.auction.money import exact_sum
 from nagnet_wdp.auction.terms import allows_no_winner
 from nagnet_wdp.options import Rule
@@ -41,6 +41,8 @@ class Request(Struct, kw_only=True):
     with_rule_costs: bool = True
     with_losers: bool = False
     certificate: str | None = None  # a path
+    is_partial: bool = False  # meet as much of the demand as can be
+    is_most_met: bool = True  # unless the solve for how much that is was stopped
 
 
 class Moment(NamedTuple):
@@ -124,7 +126,7 @@ class Conclusion(Struct, kw_only=True, dict=True):
         listed = [award_of(ranked.solution) for ranked in self.search.solutions or ()]
         return [self.winners, *(other for other in listed if other != self.winners)][: len(listed)]
 
-    def leftovers(self) -> dict[str, dict[str, int]]:
+    def leftovers(self) -> dict[str, dict[str, Units]]:
         return leftovers(self.bids, self.winners) if self.has_award else {}
 
     def rows(self) -> list[tuple[int, bool]]:

@@ -16,14 +16,15 @@ from nagnet_wdp.results.verification import award_in
 _SOLUTION = (
     *("winners", "unsold", "fallback", "surplus", "direction"),
     *("allocation.bid", "allocation.bidder", "allocation.items", "allocation.price"),
-    *("allocation.quantity", "allocation.total"),
+    *("allocation.quantity", "allocation.total", "allocation.as_bid"),
+    *("unmet", "charges", "true_total"),
 )
 _ALWAYS = (
     *("format", "direction", "objective", "without", "forced"),
-    *("record.auction_sha256", "infeasibility.short_items"),
+    *("record.auction_sha256", "record.rates", "infeasibility.short_items"),
     *(f"solution.{field}" for field in _SOLUTION),
 )
-_OPTIMUM = ("status", "bound", "gap")
+_OPTIMUM = ("status", "bound", "gap", "most_unmet")
 _PAYMENTS = ("payment_rule", "payments", "revenue", "cost", "indispensable")
 
 

@@ -28,7 +28,10 @@ PRICES = {
 
 def heading_of(bids: Bids, in_full: bool = False) -> str:
     """`in_full` leaves out what `inspect` goes on to list."""
-    text = "Tender: the lowest total cost wins" if bids.tender else "Sale: the highest total wins"
+    aim = bids.side.evaluated_aim if bids.has_adjustments else bids.side.aim
+    text = f"{'Tender' if bids.tender else 'Sale'}: the {aim} wins"
+    if bids.most_unmet:
+        text += ", among the awards that meet most of the demand"
     lines = [text + (f", under {counted(len(bids.rules), 'rule')}." if bids.rules else ".")]
     if bids.tender and bids.tender.evidence:
         lines[0] += f" It is read as a purchase because of {bids.tender.evidence}; "
@@ -45,6 +48,11 @@ def heading_of(bids: Bids, in_full: bool = False) -> str:
         lines.append(f"What if: {'; '.join(in_words(bids, part) for part in what_ifs)}.")
     names = [*map(bids.bidder_of, bids.forced), *(bids.bidders.names[b] for b in bids.left_out)]
     return "\n".join(wrapped(words_in(line, names)) for line in lines)
+
+
+def measure_of(bids: Bids) -> str:
+    """What the objective is called."""
+    return "evaluated " * bids.has_adjustments + bids.side.total
 
 
 def size_of(bids: Bids) -> str:

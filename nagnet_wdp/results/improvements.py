@@ -12,17 +12,19 @@ from nagnet_wdp.auction.terms import check_award
 from nagnet_wdp.results.tally import Tally, gain_on_bids
 
 MOST_TRIED = 10_000  # under rules most steps fail
+MOST_CHECKED = 100  # in full, for the terms that a tally leaves out
 
 
 def improvement(bids: Bids, winners: Award, beyond: int) -> Award | None:
     """An award that is worth more than `beyond` over the winners, who must be one too."""
     tally, total = Tally(bids, winners), bids.worth(winners)
     steps = sorted(_steps(bids, winners, beyond), key=lambda step: -step[0])
-    for _, change in islice(steps, MOST_TRIED):
-        if (gain := tally.gain(change)) is not None and gain > beyond:
-            award = changed(winners, change)
-            if _is_award(bids, award) and bids.worth(award) > total + beyond:
-                return award
+    gains = ((tally.gain(change), change) for _, change in islice(steps, MOST_TRIED))
+    likely = (change for gain, change in gains if gain is not None and gain > beyond)
+    for change in islice(likely, MOST_CHECKED):
+        award = changed(winners, change)
+        if bids.worth(award) > total + beyond and _is_award(bids, award):
+            return award
     return None
 
 
@@ -37,7 +39,7 @@ def _is_award(bids: Bids, winners: Award) -> bool:
 def _steps(bids: Bids, winners: Award, beyond: int) -> Iterator[tuple[int, Change]]:
     """Those that may gain enough, each with the most that it can."""
     in_the_way, costs = _InTheWay(bids, winners), bids.fallback_costs
-    saved = {good: costs[good] for good in bids.shortfalls(winners)}
+    saved = {good: costs[good] for good in bids.falling_back(winners)}
     for bid, quantity in winners.items():
         for fewer in {0, quantity - 1 if quantity > bids.quantity_of(bid).min else 0}:
             if (gain := gain_on_bids(bids, winners, {bid: fewer})) > beyond:

@@ -8,6 +8,7 @@ import msgspec
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.reading import TableReading
 from nagnet_wdp.auction.terms.rules import rule_in_words
+from nagnet_wdp.results.as_read import currency_of, rates_of
 from nagnet_wdp.results.heading import LAYOUTS, PRICES, heading_of
 from nagnet_wdp.results.terminal import (
     after,
@@ -31,8 +32,15 @@ def _items(bids: Bids) -> list[dict[str, Any]]:
     for name, units, reserve in bids.items():
         good = bids.item_numbers[name]
         amount = costs.get(good) if bids.tender else reserve or None
-        money = None if amount is None else bids.money(amount)
-        found.append({"name": name, bids.side.limit: units, "reserve": money, "bids": counts[good]})
+        money = None if amount is None else bids.unit_money(amount)
+        found.append(
+            {
+                "name": name,
+                bids.side.limit: bids.units(units),
+                "reserve": money,
+                "bids": counts[good],
+            }
+        )
     return found
 
 
@@ -50,6 +58,8 @@ def inspection_json(bids: Bids) -> str:
     }
     if bids.tender:
         fields["cover"] = "exactly" if bids.tender.is_exact else "at-least"
+    if bids.charges:
+        fields["terms"] = [charge.in_words(bids) for charge in bids.charges]
     if reading := bids.reading:
         fields["table"] = msgspec.structs.asdict(reading) | {
             "columns": [column._asdict() for column in reading.columns],
@@ -79,6 +89,11 @@ def inspection_text(bids: Bids) -> str:
         )
     rules = (words_in(rule_in_words(bids, r), r.bidders + r.items) for r in bids.rules)
     parts.append("\n".join(after(f"Rule {at}  ", words) for at, words in enumerate(rules, 1)))
+    terms = [charge.in_words(bids) for charge in bids.charges]
+    terms += [f"1 {code} is {rate:f} {currency_of(bids)}" for code, rate in rates_of(bids).items()]
+    parts.append(
+        "\n".join(after("- ", words_in(term)) for term in terms[:MOST_LINES]) + _more(len(terms))
+    )
     return "\n\n".join(filter(None, parts))
 
 

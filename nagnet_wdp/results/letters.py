@@ -3,18 +3,22 @@ total, rule, file name or digest from which one might be read."""
 
 import os
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
 from operator import call
 
 from nagnet import __version__
 from nagnet_wdp.analysis.losers import Loser
 from nagnet_wdp.analysis.shortfall import NO_PRICE
+from nagnet_wdp.auction.as_bid import currency_of_bid, sum_as_bid
 from nagnet_wdp.auction.award import Award
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.words import counted, names_in_words
 from nagnet_wdp.formats.output import Guard, check_folder, check_output, write_together
 from nagnet_wdp.results import page, provenance, reasons, tables, wording
 from nagnet_wdp.results.amounts import AmountColumns
+from nagnet_wdp.results.charges import ChargeLine, charge_lines
 from nagnet_wdp.results.conclusion import Conclusion
 from nagnet_wdp.results.terminal import grouped
 
@@ -56,6 +60,12 @@ class _Letters:
     def __init__(self, end: Conclusion) -> None:
         self._end, self._bids, self._winners = end, end.bids, end.winners
         self._losers = {loser.bidder: loser for loser in end.losers or ()}
+        self._offers, self._charges = (
+            end.bids.offers(end.winners),
+            defaultdict[str, list[ChargeLine]](list),
+        )
+        for line in charge_lines(end.bids, end.winners):
+            self._charges[line.bidder] += [line] if line.paid else []
         self._record = [
             ("Date", provenance.date_in_words(end)),
             ("Version", f"nagnet {__version__}"),
@@ -68,23 +78,47 @@ class _Letters:
         won = {bid: self._winners[bid] for bid in own if bid in self._winners}
         sections = {
             "Your bids": page.table(self._table(own)),
+            "Your discounts and fixed sums": page.table(self._charge_table(name, won)),
             "How close you came": self._closeness(self._losers.get(bidder)),
-            "Record": page.facts(self._record),
+            "Record": page.facts([*self._record, *self._rates(own)]),
         }
         top = page.paragraph(self._verdict(won)) + self._cautions() + self._money(name, won)
         return page.page(f"{bids.side.title} result for {name}", top, sections)
 
     def _table(self, own: list[int]) -> tables.Table:
         bids, amounts = self._bids, AmountColumns(self._bids, own)
-        awarded = ["Quantity won", "Total"] * amounts.has_quantities
+        awarded = ["Quantity won", "Priced", "Total"] * amounts.has_quantities
         rows: tables.Table = [["Bid", "Items", *amounts.offer_headings(), "Outcome", *awarded]]
-        for bid in own:
+        for bid in sorted(own, key=lambda bid: amounts.has_quantities and bid not in self._winners):
             rows.append([*tables.bid_cells(bids, bid), *amounts.offer(bid), self._fate(bid)])
-            if awarded and (quantity := self._winners.get(bid)):
-                rows[-1] += quantity, bids.money(bids.total({bid: quantity}))
+            if awarded and (times := self._winners.get(bid)):
+                total = sum_as_bid(bids, bid, bids.total_of(bid, times))
+                rows[-1] += (
+                    Decimal(bids.quantity(bid, times)),
+                    amounts.breaks_won(bid, times),
+                    total,
+                )
             elif awarded:
-                rows[-1] += None, None
+                rows[-1] += None, None, None
         return rows
+
+    def _charge_table(self, name: str, won: Award) -> tables.Table:
+        if not (lines := self._charges.get(name)):
+            return []
+        bids = self._bids
+        rows: tables.Table = [
+            ["For", "Amount"],
+            ["the bids that you win", bids.money(bids.total(won))],
+        ]
+        for line in lines:
+            rows.append([line.text, line.amount])
+        return [*rows, ["in all", bids.money(self._offers[name])]]
+
+    def _rates(self, own: list[int]) -> list[tuple[str, str]]:
+        codes = dict.fromkeys(filter(None, (currency_of_bid(self._bids, bid) for bid in own)))
+        return (
+            [("Rates of exchange", provenance.rates_in_words(self._bids, codes))] if codes else []
+        )
 
     def _fate(self, bid: int) -> str:
         if bid in self._winners:
@@ -96,7 +130,8 @@ class _Letters:
         if not self._end.has_award:
             return "No award was made to anyone."
         verdict = f"You win {counted(len(won), 'bid')}." if won else "None of your bids wins."
-        verdict += f" The award goes to the combination of bids with the {bids.side.aim}"
+        aim = bids.side.evaluated_aim if bids.has_adjustments else bids.side.aim
+        verdict += f" The award goes to the combination of bids with the {aim}"
         return verdict + (" that meets the rules." if bids.rules else ".")
 
     def _cautions(self) -> str:
@@ -111,7 +146,8 @@ class _Letters:
         end, bids = self._end, self._bids
         if not won:
             return ""
-        figures = [("You bid", grouped(bids.money(bids.total(won))))]
+        currency = f" ({bids.exchange.currency})" if bids.exchange else ""
+        figures = [("You bid" + currency, grouped(bids.money(self._offers[name])))]
         if not (end.amounts and end.rule):
             return page.cards(figures)
         label = f"You {bids.side.pay}" + " (provisional)" * bool(end.doubt)
@@ -130,6 +166,8 @@ class _Letters:
             return page.paragraph(f"At no price could an award with your bids meet {needs}.")
         if bid is None:
             return page.paragraph("There was no time to work this out.")
+        if bids.has_adjustments:  # its shortfall is no true price
+            return page.paragraph(f"Your bid {bids.ids[bid]} came closest.")
         amount = reasons.shortfall(bids, loser.shortfall)
         text = f"Your bid {bids.ids[bid]} came closest, with a shortfall of {amount}. "
         text += reasons.shortfall_meaning(bids)

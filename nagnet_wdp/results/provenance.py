@@ -1,7 +1,7 @@
 """What an auditor needs to repeat a run: when, with what, from which file, and read how."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import msgspec
 
@@ -9,7 +9,7 @@ from nagnet import __version__
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.words import counted
 from nagnet_wdp.results import reasons
-from nagnet_wdp.results.as_read import currency_of, reading_in_words, reserves_of
+from nagnet_wdp.results.as_read import currency_of, rates_of, reading_in_words, reserves_of
 from nagnet_wdp.results.conclusion import Conclusion
 
 
@@ -34,7 +34,12 @@ def date_in_words(end: Conclusion) -> str:
 def currency_in_words(bids: Bids) -> str:
     """The reader takes a bare dollar sign for USD, which a record must not state as a fact."""
     currency = currency_of(bids) or "not stated"
-    return "$ or USD, as in the bids" if currency == "USD" else currency
+    return "$ or USD, as in the bids" if currency == "USD" and not bids.exchange else currency
+
+
+def rates_in_words(bids: Bids, codes: Iterable[str]) -> str:
+    rates = rates_of(bids)
+    return "; ".join(f"1 {code} is {rates[code]:f} {currency_of(bids)}" for code in codes)
 
 
 def record_rows(end: Conclusion) -> Iterator[tuple[str, str]]:
@@ -44,6 +49,7 @@ def record_rows(end: Conclusion) -> Iterator[tuple[str, str]]:
     options += [f"--{key.replace('_', '-')} {value}" for key, value in request.limits.items()]
     options += [f"--without {bids.bidders.names[bidder]}" for bidder in bids.left_out]
     options += [f"--force {bids.ids[bid]}" for bid in bids.forced]
+    options += ["--partial"] * request.is_partial
     yield "Date", date_in_words(end)
     yield "Version", f"nagnet {__version__}"
     yield "Input", file_name(end) or "bids from Python"
@@ -51,6 +57,8 @@ def record_rows(end: Conclusion) -> Iterator[tuple[str, str]]:
     yield "Options", " ".join(options) or "none"
     yield from (("" if at else "Read as", fact) for at, fact in enumerate(reading_in_words(bids)))
     yield "Currency", currency_in_words(bids)
+    if rates := rates_of(bids):
+        yield "Rates of exchange", rates_in_words(bids, rates)
     yield f"{bids.side.reserve.capitalize()}s", _reserves_in_words(bids)
     yield "Rules", str(len(bids.rules) or "none")
     if end.has_award:

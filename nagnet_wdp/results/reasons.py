@@ -9,6 +9,7 @@ from nagnet_wdp.analysis.losers import Loser
 from nagnet_wdp.analysis.shortfall import NO_PRICE, Shortfall, as_money
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.money import exact_sum
+from nagnet_wdp.auction.terms.discounts import Discount
 from nagnet_wdp.auction.words import counted, names_in_words
 from nagnet_wdp.payments.settlement import Tie
 from nagnet_wdp.prover.record import Certificate
@@ -73,6 +74,10 @@ def payment(end: Conclusion, bidder: str) -> str:
     rivals = f"{coalition} would win{more}" if coalition else "no other bid would win"
     if bids.tender:
         rivals += "" if coalition else ", and any shortage would be met at the fallback costs"
+        if bids.has_adjustments:
+            return (
+                f"Without it, {rivals}. At {grouped(basis.vcg)} the two awards are evaluated alike."
+            )
         return (
             f"Without it, {rivals}. The buyer would then spend {grouped(basis.vcg)} in its place."
         )
@@ -95,12 +100,15 @@ def shortfall(bids: Bids, found: Shortfall) -> str:
 
 def shortfall_meaning(bids: Bids) -> str:
     change = "cut" if bids.tender else "rise"
-    aim = "tie or win" if any(rule.measure == "amount" for rule in bids.rules) else "tie"
+    aim = "tie or win" if any(rule.is_on_whole_amounts for rule in bids.rules) else "tie"
     what, when = ("total", " at some quantity") if bids.quantities else ("price", "")
-    return (
-        f"A shortfall is the {change} in that bid's {what} at which it would {aim}{when}, "
-        "all else the same."
-    )
+    what = f"evaluated {what}" if bids.has_adjustments else what
+    text = f"A shortfall is the {change} in that bid's {what} at which it would {aim}{when}, "
+    unchanged = ["discounts"] * any(isinstance(charge, Discount) for charge in bids.charges)
+    if any(rule.counts_money and not rule.is_on_whole_amounts for rule in bids.rules):
+        unchanged.append("rules on spend or on some amounts")
+    held = f" It does not count towards {names_in_words(unchanged, last='or')}." * bool(unchanged)
+    return f"{text}all else the same.{held}"
 
 
 def loss(bids: Bids, loser: Loser) -> str:
@@ -131,7 +139,7 @@ def loss(bids: Bids, loser: Loser) -> str:
 
 def why_level(bids: Bids, bid: int) -> str:
     """Why a bid with no shortfall lost."""
-    if not bids.tender and bids.is_idle(bid):
+    if not (bids.tender or bids.charges) and bids.is_idle(bid):
         return f"a bid must beat {'its reserves' if bids.reserve_of(bid) else 'zero'} to win"
     return "a tie goes to the award with the earliest bid in the file"
 

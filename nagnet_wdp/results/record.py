@@ -16,7 +16,14 @@ from nagnet_wdp.auction.terms import in_words, name_of
 from nagnet_wdp.auction.terms.rules import rule_in_words
 from nagnet_wdp.auction.terms.term import Requirement
 from nagnet_wdp.payments.settlement import Tie
-from nagnet_wdp.results.as_read import currency_of, participants, reading_in_words, reserves_of
+from nagnet_wdp.results.as_read import (
+    currency_of,
+    participants,
+    rates_of,
+    reading_in_words,
+    reserves_of,
+)
+from nagnet_wdp.results.charges import charge_fields
 from nagnet_wdp.results.conclusion import Conclusion
 from nagnet_wdp.results.presentation import leftovers, winning_bid
 from nagnet_wdp.results.provenance import printable
@@ -26,6 +33,7 @@ def as_json(end: Conclusion) -> str:
     bids = end.bids
     fields: dict[str, Any] = msgspec.json.decode(end.search.json, type=dict[str, msgspec.Raw])
     fields = {"format": fields["format"], "direction": bids.side.direction, **fields}
+    fields["status"] = end.search.status
     if end.objective is not None:
         fields["objective"] = _exact(end.objective)
         fields["solution"] = _solution(bids, end.winners)
@@ -40,17 +48,20 @@ def as_json(end: Conclusion) -> str:
     if bids.left_out or bids.forced:
         fields["without"] = [bids.bidders.names[bidder] for bidder in bids.left_out]
         fields["forced"] = [bids.ids[bid] for bid in bids.forced]
+    if bids.most_unmet is not None:
+        fields["most_unmet"] = _exact_within(bids.units(bids.most_unmet))
     if why := end.infeasibility:
+        short = {bids.conflicts.names[g]: bids.units(n) for g, n in why.short_items.items()}
         fields["infeasibility"] = {
             "conflict": [conflict_part(end, part) for part in why.conflict],
             "irreducible": why.is_irreducible,
-            "short_items": {bids.conflicts.names[g]: n for g, n in why.short_items.items()},
+            "short_items": _exact_within(short),
         }
     fields |= _payments(end) if end.rule else {}
     fields["ties"] = None if end.ties is None else [_tie(bids, tie) for tie in end.ties]
     if end.losers is not None:
         losers = (loser_fields(bids, loser) for loser in end.losers)
-        fields["losers"] = [own | {"shortfall": _exact_range(own["shortfall"])} for own in losers]
+        fields["losers"] = [own | {"shortfall": _exact_within(own["shortfall"])} for own in losers]
     if end.certificate:
         fields["certificate"] = end.certificate._asdict() | {
             "path": printable(end.certificate.path)
@@ -68,6 +79,7 @@ def _record(end: Conclusion) -> dict[str, Any]:
         "limits": {key: str(value) for key, value in end.request.limits.items()},
         "reading": reading_in_words(bids),
         "currency": currency_of(bids),
+        **({"rates": _exact_within(rates)} if (rates := rates_of(bids)) else {}),
         "reserves": {item: _exact(amount) for item, amount in reserves_of(bids).items()},
         "bidders": participants(bids, end.winners),
     }
@@ -93,15 +105,22 @@ def loser_fields(bids: Bids, loser: Loser) -> dict[str, Any]:
 
 
 def _solution(bids: Bids, winners: Award) -> dict[str, Any]:
-    allocation = [winning_bid(bids, *winner) for winner in winners.items()]
-    for winner in allocation:
-        winner.update({key: _exact(winner[key]) for key in ("price", "total") if key in winner})
-    return {
+    solution = {
         **({} if bids.is_packing else {"direction": bids.side.direction}),
-        "winners": [winner["bid"] for winner in allocation],
-        "allocation": allocation,
+        "winners": [bids.ids[bid] for bid in winners],
+        "allocation": [winning_bid(bids, *winner) for winner in winners.items()],
         **leftovers(bids, winners),
+        **charge_fields(bids, winners),
     }
+    return {key: own if key == "winners" else _exact_within(own) for key, own in solution.items()}
+
+
+def _exact_within(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _exact_within(inner) for key, inner in value.items()}
+    if isinstance(value, list):
+        return list(map(_exact_within, value))
+    return _exact(value) if isinstance(value, Decimal) else value
 
 
 def conflict_part(end: Conclusion, part: Requirement) -> dict[str, Any]:
@@ -111,8 +130,10 @@ def conflict_part(end: Conclusion, part: Requirement) -> dict[str, Any]:
 def _rules(end: Conclusion) -> list[dict[str, Any]]:
     found = [{"text": rule_in_words(end.bids, rule), "cost": None} for rule in end.bids.rules]
     costs: list[dict[str, Any]] = [
-        {"cost" if is_proved else "least_cost": _exact(amount)}
-        for amount, is_proved in end.rule_costs
+        {"cost": _exact(cost.least)}
+        if cost.is_proved
+        else {"least_cost": _exact(cost.least), "most_cost": _exact(cost.most)}
+        for cost in end.rule_costs
     ]
     return [rule | cost for rule, cost in zip(found, costs, strict=True)] if costs else found
 
@@ -144,10 +165,6 @@ def _bases(end: Conclusion) -> dict[str, Any]:
         }
         for name, basis in end.settlement.bases.items()
     }
-
-
-def _exact_range(amounts: Decimal | list[Decimal | None] | None) -> object:
-    return list(map(_exact, amounts)) if isinstance(amounts, list) else _exact(amounts)
 
 
 def _exact(amount: Decimal | None) -> msgspec.Raw | None:

@@ -1,15 +1,14 @@
 """The result as one page, which is a record of the run and prints whole."""
 
-from collections import Counter
 from collections.abc import Mapping
 from decimal import Decimal
 from html import escape
 from itertools import islice
 
-from nagnet_wdp.auction.bids import item_labels
+from nagnet_wdp.auction.bids import Units, item_labels
 from nagnet_wdp.auction.words import counted
 from nagnet_wdp.results import page, provenance, reasons, tables, wording
-from nagnet_wdp.results.amounts import AmountColumns
+from nagnet_wdp.results.amounts import AmountColumns, figure_text
 from nagnet_wdp.results.chart import as_svg
 from nagnet_wdp.results.conclusion import Conclusion
 from nagnet_wdp.results.heading import heading_of
@@ -23,10 +22,10 @@ _VERDICTS = {"optimal": "Proved optimal", "infeasible": "Proved infeasible"}
 
 
 def as_html(end: Conclusion) -> str:
-    bids, won = end.bids, dict[str, Counter[str]]()
-    for bid, quantity in end.winners.items():
-        units = {item: each * quantity for item, each in bids.items_of(bid).items()}
-        won.setdefault(bids.bidder_of(bid), Counter()).update(units)
+    bids, won = end.bids, dict[str, dict[str, Units]]()
+    for bidder, own in bids.grouped_by_bidder(end.winners).items():
+        units = bids.units_won(own).items() if bids.item_numbers else ()
+        won[bidder] = {name: bids.units(n) for g, n in units if (name := bids.conflicts.names[g])}
     hues = {bidder: round(210 + at * HUE_STEP) % 360 for at, bidder in enumerate(won)}
     left, unawarded = end.leftovers(), "fallback" if bids.tender else "unsold"
     name = provenance.file_name(end)
@@ -34,13 +33,17 @@ def as_html(end: Conclusion) -> str:
     award = ("Award" if bids.tender else "Winners") + (" and payments" if end.amounts else "")
     cost_note = "A rule costs what the best award would gain without it alone."
     sections = {
+        "Unmet demand": _items(left.get("unmet", {})),
+        f"By {bids.side.bidder}": page.table(tables.by_bidder(end)),
         award: _winners(end, hues) if left else _no_award(end),
+        "Discounts, fixed sums, bonuses and penalties": page.table(tables.charges(end)),
         "Ties": page.table(tables.ties(end), reasons.tie_rule(bids)),
         "What set each payment": page.table(tables.payments(end)),
         f"Losing {bids.side.bidder}s" if left else f"{bids.side.bidder.capitalize()}s": page.table(
             tables.losers(end), reasons.shortfall_meaning(bids) if end.losers else ""
         ),
         "Rules": page.table(tables.rules(end), cost_note if end.rule_costs else ""),
+        "Other terms": page.table(tables.terms(end)),
         "Allocation": _picture(won, unawarded, left.get(unawarded, {}), hues),
         "Unsold items": _items(left["unsold"]) or "<p>None: everything is sold.</p>"
         if "unsold" in left and bids.item_numbers
@@ -81,7 +84,7 @@ def _winners(end: Conclusion, hues: Mapping[str, int]) -> str:
         cells = f"<th>{escape(bidder)}</th><td>{escape(str(bids.ids[bid]))}</td>"
         cells += f"<td>{escape(items)}</td>"
         for figure in amounts.award(bid, end.winners[bid]):
-            cells += f'<td class="n">{_money(figure)}</td>'
+            cells += f'<td class="n">{escape(figure_text(figure))}</td>'
         if payments:
             cells += (
                 payments[bidder] if is_first else '<td class="n quiet">with above</td><td></td>'
@@ -99,8 +102,7 @@ def _winners(end: Conclusion, hues: Mapping[str, int]) -> str:
 
 def _payment_cells(end: Conclusion) -> dict[str, str]:
     """For each bidder. A bar shows the lesser of its price and its payment within the greater."""
-    won, amounts, cells = end.bids.grouped_by_bidder(end.winners), end.amounts or {}, {}
-    offers = {bidder: end.bids.total(own) for bidder, own in won.items()}
+    offers, amounts, cells = end.bids.offers(end.winners), end.amounts or {}, {}
     sizes = {
         bidder: sorted(max(0.0, float(n)) for n in (end.bids.money(offers[bidder]), paid))
         for bidder, paid in amounts.items()
@@ -119,9 +121,9 @@ def _payment_cells(end: Conclusion) -> dict[str, str]:
 
 
 def _picture(
-    won: Mapping[str, Mapping[str, int]],
+    won: Mapping[str, Mapping[str, Units]],
     fate: str,
-    left: Mapping[str, int],
+    left: Mapping[str, Units],
     hues: Mapping[str, int],
 ) -> str:
     """A tile for each item, in its winner's box. `fate` is that of the items that are `left`."""
@@ -147,7 +149,7 @@ def _picture(
     return picture if labelled else f'<p class="quiet">{caption}</p>{picture}'
 
 
-def _items(units: Mapping[str, int]) -> str:
+def _items(units: Mapping[str, Units]) -> str:
     return page.paragraph(", ".join(item_labels(units))) if units else ""
 
 

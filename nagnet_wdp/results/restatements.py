@@ -8,7 +8,7 @@ from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.terms import in_words, name_of, requirements
 from nagnet_wdp.auction.terms.demands import short_items
 from nagnet_wdp.auction.terms.rules import rule_in_words
-from nagnet_wdp.results.as_read import currency_of, participants, reserves_of
+from nagnet_wdp.results.as_read import currency_of, participants, rates_of, reserves_of
 from nagnet_wdp.results.claim import (
     Claim,
     ClaimedInfeasibility,
@@ -46,6 +46,8 @@ def _wrong_record(bids: Bids, record: ClaimedRecord, winners: Award) -> Iterator
         yield f"the record does not give the {bids.side.reserve} of {item!r} as the bids do"
     if record.currency and (currency := currency_of(bids)) and record.currency != currency:
         yield f"the record has the currency {record.currency}, and the bids {currency}"
+    if record.rates != rates_of(bids):
+        yield "the record does not give the rates of exchange as the bids do"
     if record.bidders is not None:
         wrong = set(record.bidders).symmetric_difference(participants(bids, winners))
         if names := [each.name for each in wrong if each.bids or each.won]:
@@ -53,7 +55,9 @@ def _wrong_record(bids: Bids, record: ClaimedRecord, winners: Award) -> Iterator
 
 
 def _wrong_infeasibility(bids: Bids, stated: ClaimedInfeasibility) -> Iterator[str]:
-    short = {bids.conflicts.names[good]: units for good, units in short_items(bids).items()}
+    short = {
+        bids.conflicts.names[good]: bids.units(units) for good, units in short_items(bids).items()
+    }
     if stated.short_items not in (None, short):
         yield "the items that are said to be short are not those that are"
     known = {

@@ -1,6 +1,7 @@
 """The result for a spreadsheet."""
 
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
 
 from nagnet_wdp.auction.bids import item_labels
 from nagnet_wdp.formats.table.writing import (
@@ -11,6 +12,7 @@ from nagnet_wdp.formats.table.writing import (
 )
 from nagnet_wdp.results import tables, wording
 from nagnet_wdp.results.amounts import AmountColumns
+from nagnet_wdp.results.charges import charge_lines
 from nagnet_wdp.results.conclusion import Conclusion
 from nagnet_wdp.results.heading import heading_of
 from nagnet_wdp.results.provenance import record_rows
@@ -24,6 +26,9 @@ def as_sheets(end: Conclusion, ending: str) -> bytes:
     for name, units in end.leftovers().items():
         sheets[name.capitalize()] = [("Item", "Units"), *units.items()]
     further = {
+        f"By {end.bids.side.bidder}": tables.by_bidder(end),
+        "Charges": tables.charges(end),
+        "Terms": tables.terms(end),
         "Rule costs": tables.rules(end),
         "Payments": tables.payments(end),
         "Losers": tables.losers(end),
@@ -52,10 +57,31 @@ def _award(end: Conclusion) -> Iterator[list[Cell]]:
     if not end.has_award:
         yield [*[None] * len(header), *status]
         return
-    for good, units in bids.shortfalls(end.winners).items():  # so that each column adds up
-        (label,) = item_labels({str(bids.conflicts.names[good]): 1 if bids.quantities else units})
-        figures = amounts.line(units, bids.fallback_costs[good])
-        yield ["(fallback)", None, label, *figures, *[figures[-1]] * paying, *status]
+    for line in filter(lambda line: line.paid, charge_lines(bids, end.winners)):
+        yield [
+            line.bidder,
+            None,
+            f"({line.text})",
+            *amounts.line(line.amount),
+            *[None] * paying,
+            *status,
+        ]
+    for good, units in bids.falling_back(end.winners).items():  # so that each column adds up
+        name, cost = str(bids.conflicts.names[good]), bids.fallback_costs[good]
+        (label,) = item_labels({name: 1 if bids.quantities else bids.units(units)})
+        total = bids.money(units * cost)
+        figures = amounts.line(total, Decimal(bids.units(units)), bids.unit_money(cost))
+        yield ["(fallback)", None, label, *figures, *[total] * paying, *status]
+    for name, left in end.leftovers().get("unmet", {}).items():
+        (label,) = item_labels({name: 1 if bids.quantities else left})
+        yield [
+            "(unmet)",
+            None,
+            label,
+            *amounts.line(Decimal(0), Decimal(left)),
+            *[None] * paying,
+            *status,
+        ]
 
 
 def _summary(end: Conclusion) -> Iterator[tuple[Cell, Cell]]:

@@ -8,6 +8,7 @@ from nagnet_wdp.formats.table.writing import Cell
 from nagnet_wdp.results import reasons, wording
 from nagnet_wdp.results.amounts import AmountColumns
 from nagnet_wdp.results.as_read import reserves_of
+from nagnet_wdp.results.charges import charge_lines, line_in_words
 from nagnet_wdp.results.conclusion import Conclusion
 
 Table = list[list[Cell]]
@@ -24,13 +25,12 @@ def bid_cells(bids: Bids, bid: int) -> list[Cell]:
 def payments(end: Conclusion) -> Table:
     """VCG, beside the core if that is the rule, and what set each."""
     bids, rows, is_core = end.bids, Table(), end.rule == "core"
-    won = bids.grouped_by_bidder(end.winners) if end.amounts and end.rule != "bid" else {}
-    for name, own in won.items():
+    offers = bids.offers(end.winners) if end.amounts and end.rule != "bid" else {}
+    for name, offer in offers.items():
         basis, lack = end.settlement.bases.get(name), wording.no_payment(end, name)
         figures = [basis and basis.vcg, *[(end.amounts or {})[name]] * is_core]
-        offer = bids.money(bids.total(own))
         cells = (lack if figure is None else figure for figure in figures)
-        rows.append([name, offer, *cells, reasons.payment(end, name)])
+        rows.append([name, bids.money(offer), *cells, reasons.payment(end, name)])
     noun = bids.side.bidder.capitalize()
     return _under([noun, bids.side.price, "VCG", *["Core"] * is_core, "Set by"], rows)
 
@@ -69,8 +69,37 @@ def rules(end: Conclusion) -> Table:
     rows = Table()
     for at, (words, cost) in enumerate(wording.rules(end)):
         is_exact = end.rule_costs and end.rule_costs[at].is_proved
-        rows.append([at + 1, words, end.rule_costs[at].amount if is_exact else cost or None])
+        rows.append([at + 1, words, end.rule_costs[at].least if is_exact else cost or None])
     return _under(["Rule", "Says", "Costs"], rows)
+
+
+def charges(end: Conclusion) -> Table:
+    lines = charge_lines(end.bids, end.winners)
+    rows: Table = [[line.bidder, line.amount, line_in_words(line)] for line in lines]
+    return _under([end.bids.side.bidder.capitalize(), "Adds", "For"], rows)
+
+
+def terms(end: Conclusion) -> Table:
+    """The discounts, fixed costs, bonuses and penalties, whether or not they came to anything."""
+    return _under(["Term"], [[charge.in_words(end.bids)] for charge in end.bids.charges])
+
+
+def by_bidder(end: Conclusion) -> Table:
+    """Where a bidder has many lines, or charges, its sum is not plain to see."""
+    bids = end.bids
+    if not (bids.quantities or bids.charges):
+        return []
+    won, offers, rows = bids.grouped_by_bidder(end.winners), bids.offers(end.winners), Table()
+    for name, own in won.items():
+        units = sum(n for good, n in bids.units_won(own).items() if bids.conflicts.names[good])
+        gross = [bids.money(bids.total(own))] * bool(bids.charges)
+        rows.append(
+            [name, Decimal(len(own)), Decimal(bids.units(units)), *gross, bids.money(offers[name])]
+        )
+    gross_heading = ["Before its terms"] * bool(bids.charges)
+    return _under(
+        [bids.side.bidder.capitalize(), "Bids won", "Units", *gross_heading, "Total"], rows
+    )
 
 
 def reserves(end: Conclusion) -> Table:

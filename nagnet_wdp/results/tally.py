@@ -7,7 +7,7 @@ from functools import cached_property
 from nagnet_wdp.auction.award import Award, Change, changed
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.rules import BusinessRule
-from nagnet_wdp.auction.terms.rules import measured, whole_limits
+from nagnet_wdp.auction.terms.counting import counting_of
 
 
 def gain_on_bids(bids: Bids, winners: Award, change: Change) -> int:
@@ -16,12 +16,15 @@ def gain_on_bids(bids: Bids, winners: Award, change: Change) -> int:
 
 
 class Tally:
-    """The winners must meet every requirement. Whether bids fit together is not its concern."""
+    """The winners must meet every requirement. Whether bids fit together is not its concern,
+    and nor are charges, rules on spend, or how much is left unmet."""
 
     def __init__(self, bids: Bids, winners: Award) -> None:
         self._bids, self._winners = bids, winners
         self._supplied = bids.units_won(winners if bids.demands else {})
-        self._rules = [_RuleTally(bids, rule, winners) for rule in bids.rules]
+        self._rules = [
+            _RuleTally(bids, rule, winners) for rule in bids.rules if rule.measure != "spend"
+        ]
         self._won = bids.grouped_by_bidder(winners if bids.rules else {})
 
     def gain(self, change: Change) -> int | None:
@@ -45,7 +48,9 @@ class Tally:
         for good in added.keys() & bids.demands.keys():
             lacked = bids.demands[good] - self._supplied[good]
             lacks, cost = lacked - added[good], bids.fallback_costs.get(good)
-            if (lacks > 0 and cost is None) or (lacks < 0 and bids.allows_no_surplus):
+            if (lacks > 0 and not bids.may_be_short(good)) or (
+                lacks < 0 and bids.allows_no_surplus
+            ):
                 return None
             saving += (cost or 0) * (max(lacked, 0) - max(lacks, 0))
         return saving
@@ -53,11 +58,10 @@ class Tally:
     def _keeps_rules(self, change: Change) -> bool:
         if not self._rules:
             return True
-        touched = {self._bids.bidders.of_bid[bid] for bid in change}
-        names = map(self._bids.bidders.names.__getitem__, touched)
+        names = set(map(self._bids.bidder_of, change))
         before = {bid: n for name in names for bid, n in self._won.get(name, {}).items()}
         after = changed(before, change)
-        return all(rule.allows(touched, after) for rule in self._rules)
+        return all(rule.allows(before, after) for rule in self._rules)
 
     def _keeps_what_ifs(self, change: Change) -> bool:
         bids = self._bids
@@ -99,19 +103,17 @@ class Tally:
 
 class _RuleTally:
     def __init__(self, bids: Bids, rule: BusinessRule, winners: Award) -> None:
-        self._bids, self._rule = bids, rule
-        self._least, self._most = whole_limits(bids, rule)
-        self._measures = measured(bids, rule, winners)
-        self._total = sum(self._measures.values())
+        self._counting = counting_of(bids, rule)
+        measures = self._counting.measures(winners)
+        self._totals = Counter({at: sum(own.values()) for at, own in measures.items()})
 
-    def allows(self, bidders: set[int], after: Award) -> bool:
-        """`after` is all that these bidders would win."""
-        measures = measured(self._bids, self._rule, after).values()
-        if self._rule.each:
-            return all(map(self._is_within, measures))
-        before = sum(self._measures.get(bidder, 0) for bidder in bidders)
-        return self._is_within(self._total - before + sum(measures))
-
-    def _is_within(self, total: int) -> bool:
-        is_enough = self._least is None or total >= self._least
-        return is_enough and (self._most is None or total <= self._most)
+    def allows(self, before: Award, after: Award) -> bool:
+        """These are all that some bidders win, and all that they would."""
+        old, new = self._counting.measures(before), self._counting.measures(after)
+        for at in old.keys() | new.keys():
+            _, _, least, most, _ = self._counting.instances[at]
+            total = self._totals[at] - sum(old[at].values()) + sum(new[at].values())
+            for figure in new[at].values() if self._counting.rule.each else [total]:
+                if (least is not None and figure < least) or (most is not None and figure > most):
+                    return False
+        return True

@@ -6,7 +6,7 @@ from decimal import Decimal
 from itertools import chain
 from unicodedata import combining, east_asian_width
 
-from nagnet_wdp.auction.bids import item_labels
+from nagnet_wdp.auction.bids import Units, item_labels
 from nagnet_wdp.auction.money import money_text
 
 LINE_WIDTH = 80
@@ -28,7 +28,7 @@ def grouped(amount: Decimal) -> str:
     return f"{Decimal(money_text(amount)):,f}"
 
 
-def listed(items: Mapping[str, int], commas: bool = True) -> list[str]:
+def listed(items: Mapping[str, Units], commas: bool = True) -> list[str]:
     labels = item_labels(items)
     return [label + ("," if commas else "") for label in labels[:-1]] + labels[-1:]
 

@@ -73,7 +73,10 @@ def _award(end: Conclusion) -> str:
         lead, parts = wording.no_award(end)
         names = [n for n in (*end.bids.item_numbers, *end.bids.bidder_numbers) if " " in n]
         lines = (after("- ", words_in(part, (n for n in names if n in part))) for part in parts)
-        return "\n".join([wrapped(lead.split()), *lines])
+        why, hint = end.infeasibility, []
+        if why and not end.request.is_partial and any(p.kind == "demand" for p in why.conflict):
+            hint = ["With --partial, as much of the demand is awarded as can be."]
+        return "\n".join([wrapped(lead.split()), *lines, *hint])
     rows, cells = end.rows(), []
     for bid, is_first in rows:
         bidder = end.bids.bidder_of(bid)

@@ -9,6 +9,8 @@ from itertools import combinations
 from math import floor, isclose
 from typing import get_args, get_type_hints
 
+from msgspec import convert
+
 from nagnet import Result
 from nagnet_wdp.auction.award import Award, change_between
 from nagnet_wdp.auction.bids import Bids
@@ -16,9 +18,10 @@ from nagnet_wdp.auction.graph import ConflictGraph
 from nagnet_wdp.auction.money import exact_sum, money_text
 from nagnet_wdp.auction.terms import allows_no_winner, in_words, unmet
 from nagnet_wdp.auction.words import counted, names_in_words
+from nagnet_wdp.results.charges import charge_lines
 from nagnet_wdp.results.claim import Claim, ClaimedSolution, ClaimedWinner
 from nagnet_wdp.results.improvements import improvement
-from nagnet_wdp.results.presentation import winning_bid
+from nagnet_wdp.results.presentation import leftovers, winning_bid
 from nagnet_wdp.results.restatements import misstatements
 
 MOST_EXACT = 10**14  # the search rounds prices if a total could be larger, and says so
@@ -50,7 +53,9 @@ def faults(bids: Bids, claim: Claim, data: bytes) -> Iterator[str]:
 def award_in(bids: Bids, solution: ClaimedSolution) -> dict[int, int]:
     """Of those winners that are bids."""
     positions = {bid_id: bid for bid, bid_id in enumerate(bids.ids)}
-    return {positions[i]: n for i, n in solution.quantities().items() if i in positions}
+    award = {positions[i]: n for i, n in solution.quantities().items() if i in positions}
+    # A quantity between two steps is then not shown as its row of the allocation has it.
+    return {bid: int(Fraction(n) / Fraction(bids.steps.get(bid, 1))) for bid, n in award.items()}
 
 
 def _other_bids(bids: Bids, claim: Claim, data: bytes) -> Iterator[str]:
@@ -83,6 +88,7 @@ def _wrong_award(
 
 def _total(bids: Bids, winners: Award) -> Decimal:
     offered = bids.total(winners) - bids.seller_bids * bids.reserves_in(winners)
+    offered += sum(sum(charge.amounts(bids, winners).values()) for charge in bids.charges)
     return bids.money(offered + bids.fallback_cost(winners) + bids.constant)
 
 
@@ -131,7 +137,8 @@ def _better_award(bids: Bids, winners: Award, claim: Claim) -> Iterator[str]:
     if room >= 0 and (better := improvement(bids, winners, room)) is not None:
         moved = change_between(winners, better)
         added = [
-            f"with bid {bids.ids[bid]!r}" + f" at a quantity of {n:,}" * (bid in bids.quantities)
+            f"with bid {bids.ids[bid]!r}"
+            + f" at a quantity of {bids.quantity(bid, n):,}" * (bid in bids.quantities)
             for bid, n in moved.items()
             if n
         ]
@@ -179,13 +186,14 @@ def _clashes(bids: Bids, winners: Award) -> Iterator[str]:
         if sold > supply and good not in bids.demands:
             which = ", ".join(repr(bids.ids[bid]) for bid in sorted(taken))
             if name := goods.names[good]:
-                yield f"{sold} units of {name!r} go to bids {which}, and the supply is {supply}"
+                units, limit = bids.units(sold), bids.units(supply)
+                yield f"{units} units of {name!r} go to bids {which}, and the supply is {limit}"
             else:
                 yield f"only one of the bids {which} may win"
 
 
 def _wrong_details(bids: Bids, winners: Award, solution: ClaimedSolution) -> Iterator[str]:
-    true = [ClaimedWinner(**winning_bid(bids, *winner)) for winner in winners.items()]
+    true = [convert(winning_bid(bids, *winner), ClaimedWinner) for winner in winners.items()]
     if solution.allocation is not None:
         claimed = {row.bid: row for row in solution.allocation}
         if len(solution.allocation) != len(true):
@@ -193,12 +201,14 @@ def _wrong_details(bids: Bids, winners: Award, solution: ClaimedSolution) -> Ite
         for row in true:
             if claimed.get(row.bid) != row:
                 yield f"the allocation does not show bid {row.bid!r} as it was made"
-    left = Counter({name: supply for name, supply, _ in bids.items()})
-    for row in true:
-        left.subtract({item: units * row.quantity for item, units in row.items.items()})
-    for name, units in (("unsold", +left), ("fallback", +left), ("surplus", -left)):
-        if getattr(solution, name) not in (None, dict(units)):
+    left = leftovers(bids, winners)
+    for name in ("unsold", "fallback", "surplus", "unmet"):
+        if getattr(solution, name) not in (None, left.get(name, {})):
             yield f"the {name} items are not those that the winners leave"
+    if solution.charges not in (None, charge_lines(bids, winners)):
+        yield "the discounts, fixed sums, bonuses and penalties are not those of the winners"
+    if solution.true_total not in (None, total := bids.true_total(winners)):
+        yield f"the true total is {solution.true_total}, but it comes to {money_text(total)}"
 
 
 def _wrong_revenue(bids: Bids, winners: Award, claim: Claim) -> Iterator[str]:
@@ -218,7 +228,7 @@ def _wrong_payments(
     bids: Bids, winners: Award, payments: dict[str, Decimal | None], claim: Claim
 ) -> Iterator[str]:
     won, pays = bids.grouped_by_bidder(winners), bids.side.pays
-    offers = {bidder: bids.total(own) for bidder, own in won.items()}
+    offers = bids.offers(winners)
     yield from (f"{name!r} {pays}, and wins nothing" for name in payments if name not in offers)
     for name in claim.indispensable:
         if name not in offers or payments.get(name) is not None:

@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from decimal import Decimal
 
+from nagnet_wdp.analysis.rule_costs import RuleCost
 from nagnet_wdp.auction.bids import item_labels
 from nagnet_wdp.auction.money import money_text
 from nagnet_wdp.auction.terms import in_words
 from nagnet_wdp.auction.terms.rules import rule_in_words
 from nagnet_wdp.auction.words import counted
 from nagnet_wdp.results.conclusion import Conclusion
+from nagnet_wdp.results.heading import measure_of
 
 MOST_DEMAND_LINES = 5
 RULE_NAMES = {"bid": "pay-as-bid", "vcg": "VCG", "core": "core"}
@@ -47,9 +49,11 @@ def totals(end: Conclusion) -> list[tuple[str, Decimal]]:
     bids, found = end.bids, []
     if end.objective is not None:
         sale = "Total over reserves" if bids.seller_bids else "Total bid"
-        found.append(("Total cost" if bids.tender else sale, end.objective))
+        found.append(("Total cost" if bids.tender else sale, bids.true_total(end.winners)))
         if fallback := bids.fallback_cost(end.winners):
             found.append(("Of which fallback", bids.money(fallback)))
+        if bids.has_adjustments:
+            found.append((measure_of(bids).capitalize(), end.objective))
     if end.search.bound is not None and end.search.bound != end.objective:
         found.append(("Bound", Decimal(end.search.bound)))
     if end.rule and end.total is not None:
@@ -60,14 +64,16 @@ def totals(end: Conclusion) -> list[tuple[str, Decimal]]:
 
 def rules(end: Conclusion, shown: Callable[[Decimal], str] = money_text) -> list[tuple[str, str]]:
     """Each rule, with what it costs; that is empty if it was not worked out."""
-    costs = [
-        shown(amount) if is_proved else f"at least {shown(amount)}" if amount else "unknown"
-        for amount, is_proved in end.rule_costs
-    ]
-    costs = costs or [""] * len(end.bids.rules)
+    costs = [_cost_in_words(cost, shown) for cost in end.rule_costs] or [""] * len(end.bids.rules)
     return [
         (rule_in_words(end.bids, r), cost) for r, cost in zip(end.bids.rules, costs, strict=True)
     ]
+
+
+def _cost_in_words(cost: RuleCost, shown: Callable[[Decimal], str]) -> str:
+    if cost.most is None:
+        return f"at least {shown(cost.least)}" if cost.least else "unknown"
+    return shown(cost.least) if cost.is_proved else f"{shown(cost.least)} to {shown(cost.most)}"
 
 
 def no_award(end: Conclusion) -> tuple[str, list[str]]:
@@ -79,7 +85,8 @@ def no_award(end: Conclusion) -> tuple[str, list[str]]:
         return "No choice of the bids meets all the rows of this programme.", []
     if why.short_items:
         return "All the bids together offer too little of these items:", [
-            f"{bids.conflicts.names[good]}: {offered:,} offered, {bids.demands[good]:,} wanted"
+            f"{bids.conflicts.names[good]}: {bids.units(offered):,} offered, "
+            f"{bids.units(bids.demands[good]):,} wanted"
             for good, offered in why.short_items.items()
         ]
     lead = "No award meets all of these, though any one fewer can be met:"
@@ -90,7 +97,7 @@ def no_award(end: Conclusion) -> tuple[str, list[str]]:
     demands = [part for part in why.conflict if part.kind == "demand"]
     if len(demands) <= MOST_DEMAND_LINES:
         return lead, [in_words(bids, part) for part in why.conflict]
-    units = {str(bids.conflicts.names[good]): bids.demands[good] for _, good in demands}
+    units = {str(bids.conflicts.names[good]): bids.units(bids.demands[good]) for _, good in demands}
     together = f"the demands for these {len(units):,} items: {', '.join(item_labels(units))}"
     return lead, [
         *(in_words(bids, part) for part in why.conflict if part.kind != "demand"),

@@ -18,10 +18,12 @@ from bench.reading import reading_table
 from bench.runs import PEERS, is_installed
 from bench.settings import baseline_table, early_table, engines_table
 from bench.simulated import curve_table, fidelity_table
+from bench.sourcing import sourcing_table
 from bench.tables import write_into
 
 PAGE = Path(__file__).parents[2] / "docs" / "benchmark.md"
 SINGLE_TABLES = {
+    "sourcing": sourcing_table,
     "early": early_table,
     "limits": limits_table,
     "engines": engines_table,

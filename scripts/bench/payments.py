@@ -19,7 +19,7 @@ from nagnet_wdp import Auction
 from nagnet_wdp.auction.award import Solution
 from nagnet_wdp.formats import read_bids
 from nagnet_wdp.options import Rule
-from nagnet_wdp.payments.subauction import Solve, SubauctionSolver
+from nagnet_wdp.payments.subauction import Allowance, Solve, SubauctionSolver
 
 LIMIT = 6.0  # seconds for each of HiGHS's solves
 ROUNDS, LONG_SECONDS = 3, 4.0  # a longer run is made once
@@ -58,9 +58,11 @@ def _further_solves(path: Path, rule: Rule) -> list[tuple[bytes, object]]:
     """Each auction that the ties and payments ask to have solved, with its optimum."""
     asked, begin = list[tuple[bytes, object]](), SubauctionSolver.__init__
 
-    def recording(solver: SubauctionSolver, solve: Solve, side_by_side: object) -> None:
-        def record(data: bytes, start: Solution | None, purpose: str) -> Result | None:
-            result = solve(data, start, purpose)
+    def recording(solver: SubauctionSolver, solve: Solve, *others: object) -> None:
+        def record(
+            data: bytes, start: Solution | None, purpose: str, allowance: Allowance
+        ) -> Result | None:
+            result = solve(data, start, purpose, allowance)
             asked.append((data, result and result.objective))
             return result
 

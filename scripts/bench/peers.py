@@ -8,7 +8,7 @@ highspy and ortools cannot share one.
 import json
 import sys
 from collections.abc import Callable
-from math import isfinite
+from math import inf, isfinite
 from pathlib import Path
 from time import perf_counter
 from typing import Any, NamedTuple
@@ -24,6 +24,7 @@ class Answer(NamedTuple):
     values: dict[int, int]  # the best that it found, of the columns above zero
     proved: bool
     bound: float  # in money
+    total: float = -inf  # of its values before they were rounded, from those that take fractions
 
 
 class Row(NamedTuple):
@@ -64,7 +65,7 @@ def chosen(levels: list[float]) -> dict[int, int]:
     return {column: round(level) for column, level in enumerate(levels) if level > 0.5}
 
 
-def _highs_model(auction: Bids, tight: bool, **options: object) -> Any:
+def _highs_model(auction: Bids, tight: bool, continuous: bool = False, **options: object) -> Any:
     import highspy
 
     solver = highspy.Highs()
@@ -72,7 +73,7 @@ def _highs_model(auction: Bids, tight: bool, **options: object) -> Any:
     for option, value in {"threads": 1, "mip_rel_gap": 0.0, **options}.items():
         solver.setOptionValue(option, value)
     for price, most in priced_columns(auction):
-        solver.addIntegral(0, most, price)
+        (solver.addVariable if continuous and most > 1 else solver.addIntegral)(0, most, price)
     for bids, units, supply, is_equation in rows_of(auction, tight):
         solver.addRow(supply if is_equation else -highspy.kHighsInf, supply, len(bids), bids, units)
     solver.setMaximize()
@@ -85,25 +86,30 @@ def lp_bound(auction: Bids) -> float:
     return float(solver.getObjectiveValue())
 
 
-def highs(auction: Bids, limit: float, tight: bool = False) -> Answer:
+def highs(
+    auction: Bids, limit: float, tight: bool = False, continuous: bool = False, gap: float = 0.0
+) -> Answer:
     import highspy
 
-    solver = _highs_model(auction, tight, time_limit=limit)
+    solver = _highs_model(auction, tight, continuous, time_limit=limit, mip_rel_gap=gap)
     seconds = timed(solver.run)
     proved = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
     info, levels = solver.getInfo(), solver.getSolution().col_value
     found = info.primal_solution_status == highspy.kSolutionStatusFeasible
-    return Answer(seconds, chosen(levels) if found else {}, proved, info.mip_dual_bound)
+    total = info.objective_function_value if found else -inf
+    return Answer(seconds, chosen(levels) if found else {}, proved, info.mip_dual_bound, total)
 
 
-def scip(auction: Bids, limit: float, tight: bool = False) -> Answer:
+def scip(
+    auction: Bids, limit: float, tight: bool = False, continuous: bool = False, gap: float = 0.0
+) -> Answer:
     from pyscipopt import Model, quicksum
 
     model = Model()
     model.hideOutput()
-    model.setParams({"limits/time": limit, "limits/gap": 0.0})
+    model.setParams({"limits/time": limit, "limits/gap": gap})
     wins = [
-        model.addVar(vtype="I" if most > 1 else "B", ub=most, obj=price)
+        model.addVar(vtype="B" if most == 1 else "C" if continuous else "I", ub=most, obj=price)
         for price, most in priced_columns(auction)
     ]
     for bids, units, supply, is_equation in rows_of(auction, tight):
@@ -112,7 +118,9 @@ def scip(auction: Bids, limit: float, tight: bool = False) -> Answer:
     model.setMaximize()
     seconds = timed(model.optimize)
     winners = chosen([model.getVal(win) for win in wins]) if model.getNSols() else {}
-    return Answer(seconds, winners, model.getStatus() == "optimal", model.getDualbound())
+    proved = model.getStatus() in ("optimal", "gaplimit")
+    total = model.getObjVal() if model.getNSols() else -inf
+    return Answer(seconds, winners, proved, model.getDualbound(), total)
 
 
 def cpsat(auction: Bids, limit: float, tight: bool = False) -> Answer:
@@ -187,7 +195,13 @@ def gurobi(auction: Bids, limit: float, tight: bool = False) -> Answer:
     return Answer(seconds, winners, model.Status == GRB.OPTIMAL, model.ObjBound)
 
 
-SOLVERS = {"HiGHS": highs, "SCIP": scip, "CP-SAT": cpsat, "CPLEX": cplex, "Gurobi": gurobi}
+SOLVERS: dict[str, Callable[..., Answer]] = {
+    "HiGHS": highs,
+    "SCIP": scip,
+    "CP-SAT": cpsat,
+    "CPLEX": cplex,
+    "Gurobi": gurobi,
+}
 
 
 def main() -> None:
@@ -195,7 +209,7 @@ def main() -> None:
     results = []
     for path in paths:
         auction = problem.load(Path(path).read_bytes(), {}).bids
-        seconds, columns, proved, bound = SOLVERS[peer](auction, float(limit), model == "tight")
+        seconds, columns, proved, bound, _ = SOLVERS[peer](auction, float(limit), model == "tight")
         auction.check_allocation(winners := auction.award_among(columns))
         if proved and any(unmet(auction, winners)):
             sys.exit(f"{path}: {peer}'s winners do not meet the demand and the rules")

@@ -10,7 +10,7 @@ from typing import Literal
 from nagnet_wdp.auction.graph import ConflictGraph
 from nagnet_wdp.formats import read_bids
 from nagnet_wdp.generators import DISTRIBUTIONS, generate
-from nagnet_wdp.generators.markets import Market
+from nagnet_wdp.generators.distribution import Distribution
 
 FOLDER = Path(__file__).parents[2] / "build" / "benchmark"
 HARD_FAMILIES = ("arbitrary", "regions", "L3", "L6")
@@ -57,6 +57,12 @@ LONG = [  # of some seconds each
     )
 ]
 FOR_TABLE: dict[str, Sequence[tuple[str, int, int, Sequence[int]]]] = {
+    "sourcing": [
+        *(("plants", 50, 1250, (21, 22)), ("plants", 100, 10_000, (21,))),
+        *(("rebates", 40, 360, (21, 22)), ("rebates", 100, 2150, (21,))),
+        *(("tiers", 30, 160, (21, 22)), ("tiers", 100, 750, (21,))),
+        *(("truckload", 60, 450, (21, 22)), ("truckload", 300, 5100, (21,))),
+    ],
     "payments": [("spectrum", 12, 950, (1,))],
     "parallel-payments": [
         *(("spectrum", 21, 1900, (1,)), ("synergy", 18, 18_000, (1,))),
@@ -87,7 +93,7 @@ def generated(auctions: Iterable[tuple[str, int, int, Iterable[int]]]) -> list[P
     for name, goods, bids, seeds in auctions:
         kind = DISTRIBUTIONS[name]
         for seed in seeds:
-            ending = "json" if issubclass(kind, Market) else "txt"
+            ending = "txt" if issubclass(kind, Distribution) else "json"
             paths.append(path := FOLDER / f"{name}-{goods}x{bids}-{seed}.{ending}")
             if not path.exists():
                 path.write_bytes(generate(kind(), goods, bids, seed))

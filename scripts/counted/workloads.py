@@ -77,6 +77,10 @@ _SIZES = {
     "freight": (200, 3000),
     "ruled": (75, 900),
     "supplies": (20, 300),
+    "plants": (40, 1200),
+    "rebates": (20, 120),
+    "tiers": (30, 150),
+    "truckload": (40, 250),
 }
 
 # The heuristics hardly show in the time to a proof. On these they alone find the award.

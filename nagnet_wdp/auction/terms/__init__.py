@@ -1,14 +1,15 @@
 """The terms of an auction: what it asks of an award, beyond that the winners fit together.
 
 Each kind of term is one module here. It makes its own rows of the programme, finds its own breaches
-in an award, and has its own wording.
+in an award, and has its own wording. Discounts, fixed costs and adjustments ask for nothing, but
+change what an award is worth: see `Charge`.
 """
 
 from collections.abc import Iterator
 
 from nagnet_wdp.auction.award import Award
 from nagnet_wdp.auction.bids import BidId, Bids
-from nagnet_wdp.auction.terms.demands import Demands
+from nagnet_wdp.auction.terms.demands import Demands, MostUnmet
 from nagnet_wdp.auction.terms.rules import Rules
 from nagnet_wdp.auction.terms.term import Kind, Requirement, TermKind
 from nagnet_wdp.auction.terms.what_ifs import ForcedBids, LeftOutBidders
@@ -18,6 +19,7 @@ KINDS: dict[Kind, TermKind] = {
     "force": ForcedBids(),
     "without": LeftOutBidders(),
     "demand": Demands(),
+    "unmet": MostUnmet(),
 }
 
 

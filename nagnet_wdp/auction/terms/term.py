@@ -8,7 +8,7 @@ from nagnet_wdp.auction.award import Award
 from nagnet_wdp.auction.bids import BidId, Bids
 from nagnet_wdp.auction.programme import Programme, Row, negated
 
-Kind = Literal["rule", "force", "without", "demand"]
+Kind = Literal["rule", "force", "without", "demand", "unmet"]
 
 
 class Requirement(NamedTuple):
@@ -41,6 +41,7 @@ class Draft:
         upper = {bid: own.max for bid, own in bids.quantities.items() if own.max > 1}
         rows = list(bids.programme.rows if bids.programme else ())
         self.programme = Programme(list(bids.worths), rows, upper)
+        self.price_terms: dict[int, dict[int, int]] = {}  # of the bids with price breaks
         self._indicators: dict[tuple[int, ...], int] = {}
 
     def add_row(
@@ -58,11 +59,30 @@ class Draft:
         if losers:
             self.add_row(name, dict.fromkeys(losers, 1), None, 0)
 
-    def add_column(self, price: int, upper: int = 1) -> int:
+    def add_column(self, price: int, upper: int = 1, owner: int | None = None) -> int:
         column = len(self.programme.prices)
         self.programme.prices.append(price)
         if upper > 1:
             self.programme.upper[column] = upper
+        if owner is not None:
+            self.programme.owners[column] = owner
+        return column
+
+    def prices_of(self, bid: int) -> dict[int, int]:
+        """The terms that add up to its total, less its fixed sum."""
+        return self.price_terms.get(bid) or {bid: self.bids.prices[bid]}
+
+    def charge(self, amounts: Mapping[int, int]) -> None:
+        """Adds so much to the total, for each unit of these columns."""
+        for column, amount in amounts.items():
+            self.programme.prices[column] += self.bids.side.sign * amount
+
+    def charge_once(self, own: Collection[int], amount: int) -> int:
+        """Adds so much to the total if any of these bids wins. They are one bidder's. Returns
+        their indicator."""
+        column = self.indicator(own)
+        self.programme.owners[column] = self.bids.bidders.of_bid[min(own)]
+        self.charge({column: amount})
         return column
 
     def most_of(self, terms: Mapping[int, int]) -> int:
@@ -85,10 +105,18 @@ class Draft:
         if len(own) == 1 and self.is_at_most_one(own):
             return min(own)
         if not self.has_indicator(own):
-            self._indicators[tuple(own)] = column = self.add_column(0)
-            self.programme.indicators[column] = tuple(own)
-            self._link(column, own)
+            self._link(self._add_indicator(own), own)
         return self._indicators[tuple(own)]
+
+    def add_indicator_over(self, bid: int, choices: Collection[int]) -> None:
+        """The bid wins if one of these columns is one, and no two may be."""
+        column = self._add_indicator([bid])
+        self.add_row(link_name(column), dict.fromkeys(choices, 1) | {column: -1}, 0, 0)
+
+    def _add_indicator(self, own: Collection[int]) -> int:
+        self._indicators[tuple(own)] = column = self.add_column(0)
+        self.programme.indicators[column] = tuple(own)
+        return column
 
     def _link(self, column: int, own: Collection[int]) -> None:
         name, least = link_name(column), 1

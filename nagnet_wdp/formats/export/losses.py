@@ -23,12 +23,20 @@ class Losses:
                 f"cannot hold {rule}, which payments need; --winners-only converts it all the same"
             )
 
-    def of_quantities(self, bids: Bids) -> None:
+    def of_version_3(self, bids: Bids) -> None:
         if bids.quantities:
             raise self.refuse("a bid's min, max or fixed sum")
+        if bids.charges:
+            raise self.refuse("discounts, fixed costs, bonuses or penalties")
+        if bids.unit_places:
+            raise self.refuse("units with decimals")
+        if bids.attributes:
+            raise self.refuse("attributes, baselines or incumbents")
+        if bids.exchange:
+            raise self.refuse("a stated currency")
 
     def of_more_than_bundles(self, bids: Bids) -> None:
-        self.of_quantities(bids)
+        self.of_version_3(bids)
         if bids.tender:
             raise self.refuse("a tender")
         if bids.rules:

@@ -1,18 +1,27 @@
 """The formats that have names: JSON and tables."""
 
 from collections.abc import Iterator, Sequence
-from decimal import Decimal
+from itertools import chain
 from typing import Any, NamedTuple
 
 import msgspec
 
 from nagnet import InputError
-from nagnet_wdp.auction.bids import Bids, item_labels
+from nagnet_wdp.auction.as_bid import price_as_bid
+from nagnet_wdp.auction.bids import Bids, Units, item_labels
 from nagnet_wdp.auction.graph import ConflictGraph
 from nagnet_wdp.auction.rules import BusinessRule
 from nagnet_wdp.formats import read_bids
-from nagnet_wdp.formats.document import FORMAT, SALE_VERSION, TENDER_VERSION, VERSION, Bid, Item
+from nagnet_wdp.formats.document import (
+    FORMAT,
+    SALE_VERSION,
+    TENDER_VERSION,
+    VERSION,
+    new_in_version_3,
+)
+from nagnet_wdp.formats.export import further_terms
 from nagnet_wdp.formats.export.losses import Losses
+from nagnet_wdp.formats.given import Bid, Item
 from nagnet_wdp.formats.table.writing import Cell, as_delimited, as_workbook
 
 MOST_GRID_CELLS = 20_000_000
@@ -32,18 +41,24 @@ _TENDER_WORDS = _Words("Supplier", "Cost", "demand")
 
 def as_document(bids: Bids, losses: Losses) -> bytes:
     items, offers = _items(bids), _offers(bids)
+    further = further_terms.add_to(bids, items, offers)
     for offer in offers:
-        if sum(dict(_wants(offer)).values()) == len(offer.items):
+        if set(_wants(offer).values()) <= {1}:
             offer.items = list(offer.items)
-    for bid, (least, most, fixed) in bids.quantities.items():
-        offers[bid].min, offers[bid].max = (Decimal(n) if n > 1 else None for n in (least, most))
-        offers[bid].fixed = bids.money(fixed) if fixed else None
     version = TENDER_VERSION if bids.tender or bids.rules else SALE_VERSION
-    head: dict[str, Any] = {"format": FORMAT, "version": VERSION if bids.quantities else version}
+    written = chain(items, offers if bids.quantities or bids.unit_places else (), bids.rules)
+    version = (
+        VERSION if further or bids.exchange or any(map(new_in_version_3, written)) else version
+    )
+    head: dict[str, Any] = {"format": FORMAT, "version": version}
+    if exchange := bids.exchange:
+        head |= {"currency": exchange.currency} | (
+            {"rates": exchange.rates} if exchange.rates else {}
+        )
     head |= {"reserve": "seller"} if bids.seller_bids else {}
     head |= {"direction": "buy"} if bids.tender else {}
     head |= {"cover": "exactly"} if bids.allows_no_surplus else {}
-    lists: dict[str, Sequence[object]] = {"items": items, "bids": offers}
+    lists: dict[str, Sequence[object]] = {"items": items, "bids": offers, **further}
     lists |= {"rules": bids.rules} if bids.rules else {}
     fields = [b' "%s": %s' % (key.encode(), _encode(value)) for key, value in head.items()]
     for key, parts in lists.items():
@@ -53,7 +68,7 @@ def as_document(bids: Bids, losses: Losses) -> bytes:
 
 def as_table(bids: Bids, losses: Losses, delimiter: str | None) -> bytes:
     """With a list of items if that reads back as the same auction, or else a column an item."""
-    losses.of_quantities(bids)
+    losses.of_version_3(bids)
     items, offers = _items(bids), _offers(bids)
     if bids.seller_bids:
         raise losses.refuse("reserve=seller, which is an option and no part of the table")
@@ -84,16 +99,16 @@ def _items(bids: Bids) -> list[Item]:
         return [Item(f"c{good + 1}") for good in range(len(bids.conflicts.names))]
     items = []
     for name, units, reserve in bids.items():
-        count = None if units == 1 else units
+        count = None if bids.units(units) == 1 else bids.units(units)
         if bids.tender:
             cost = bids.fallback_costs.get(bids.item_numbers[name])
-            items.append(Item(name, None, count, None if cost is None else bids.money(cost)))
+            items.append(Item(name, None, count, None if cost is None else bids.unit_money(cost)))
         else:
-            items.append(Item(name, count, None, bids.money(reserve) if reserve else None))
+            items.append(Item(name, count, None, bids.unit_money(reserve) if reserve else None))
     return items
 
 
-def _units(item: Item) -> int:
+def _units(item: Item) -> Units:
     return next(units for units in (item.supply, item.demand, 1) if units is not None)
 
 
@@ -104,7 +119,7 @@ def _offers(bids: Bids) -> list[Bid]:
             id=bids.ids[bid],
             bidder=bids.bidder_of(bid),
             items={f"c{good + 1}": 1 for good in bundle} if graph else bids.items_of(bid),
-            price=bids.money(bids.prices[bid]),
+            price=price_as_bid(bids, bid, bids.prices[bid]),
             groups=groups[bid],
         )
         for bid, bundle in enumerate(bids.conflicts.bundles)
@@ -127,7 +142,7 @@ def _groups(bids: Bids) -> list[list[str | int]]:
     return groups
 
 
-def _wants(offer: Bid) -> dict[str, int]:
+def _wants(offer: Bid) -> dict[str, Units]:
     assert isinstance(offer.items, dict)
     return offer.items
 
@@ -150,7 +165,7 @@ def _listed(
     items: list[Item], offers: list[Bid], grouped: bool, words: _Words
 ) -> Iterator[list[Cell]]:
     yield ["Id", words.bidder, *(["Group"] if grouped else []), words.price, "Items"]
-    wanted: dict[str, int] = {}
+    wanted: dict[str, Units] = {}
     for offer in offers:
         yield [*_row(offer, grouped), ", ".join(item_labels(_wants(offer)))]
         wanted |= {name: max(units, wanted.get(name, 0)) for name, units in _wants(offer).items()}
@@ -175,7 +190,11 @@ def _grid(
 
 
 def _rule_rows(rules: Sequence[BusinessRule]) -> Iterator[list[Cell]]:
-    yield ["Measure", "Min", "Max", "Bidders", "Items", "Each"]
+    repeats = any(rule.per for rule in rules)
+    yield ["Measure", "Min", "Max", "Bidders", "Items", "Each", *["Per"] * repeats]
     for rule in rules:
+        limits: list[Cell] = [rule.min, rule.max]
+        if rule.measure in ("share", "spend"):
+            limits = [None if limit is None else f"{limit:f}%" for limit in limits]
         names = (", ".join(own) or None for own in (rule.bidders, rule.items))
-        yield [rule.measure, rule.min, rule.max, *names, "yes" if rule.each else None]
+        yield [rule.measure, *limits, *names, "yes" if rule.each else None, *[rule.per] * repeats]

@@ -10,11 +10,12 @@ from itertools import islice
 from math import lcm
 
 from nagnet import InputError
-from nagnet_wdp.auction.bids import Bids, Quantity, SharedGoods, Tender
+from nagnet_wdp.auction.bids import Bids, SharedGoods, Tender
 from nagnet_wdp.auction.bundles import Bundles
 from nagnet_wdp.auction.limits import MOST_BIDS, MOST_UNITS, check_count
 from nagnet_wdp.auction.money import MOST_DIGITS
 from nagnet_wdp.auction.programme import Programme, Row, negated
+from nagnet_wdp.auction.quantities import Quantity
 from nagnet_wdp.formats.builder import checked_names
 from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.programmes.bounds import whole_columns

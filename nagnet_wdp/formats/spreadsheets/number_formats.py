@@ -32,4 +32,6 @@ def number_cell(value: float | int, code: str, from_1904: bool) -> str:
     cell = TypedNumber(number_text(value))
     if currency or is_grouped:
         cell.currency, cell.is_grouped = currency, is_grouped
+    if "%" in code and "%" in _LITERALS.sub("", code[:300]):
+        cell.is_percent = True
     return cell

@@ -189,6 +189,7 @@ class _Reader:
         if value:
             cell = TypedNumber(number_text(float(value)))
             cell.currency, cell.is_grouped = currency, "," in shown and "." not in value
+            cell.is_percent = kind == "percentage"
             return cell
         if kind in ("date", "time"):
             return DateCell((element.get(f"{OFFICE}date-value") or shown)[:10])

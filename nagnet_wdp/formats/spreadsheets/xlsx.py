@@ -26,6 +26,7 @@ _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _BUILT_IN = {
     **dict.fromkeys((*range(14, 23), *range(27, 37), 45, 46, 47, *range(50, 59)), "d"),
     **dict.fromkeys((3, 4, 37, 38, 39, 40, 41, 43), "#,##0"),
+    **dict.fromkeys((9, 10), "0%"),
     **dict.fromkeys((5, 6, 7, 8, 42, 44), f"[${LOCAL_CURRENCY}]#,##0"),
 }
 _SHEET_PARTS = "row", "col", "mergeCell", "conditionalFormatting"

@@ -21,6 +21,7 @@ class TypedNumber(str):
 
     currency = ""  # that its format shows
     is_grouped = False  # its format shows thousands separators
+    is_percent = False  # its format shows a hundred times its value
 
 
 class UnusableCell(str):

@@ -65,6 +65,11 @@ class NumberParser:
         except ValueError as error:
             raise InputError(f"{what} {quoted(cell)} {error}") from None
 
+    def amount_in_any_currency(self, cell: str, what: str) -> tuple[Amount, str]:
+        """With the currency that it shows, if any. That need not be the other cells'."""
+        self.currency = self._first_currency = ""
+        return self.amount(cell, what), self.currency
+
     def count(self, cell: str, what: str) -> int:
         digits, places = self.amount(cell, what)
         if places or digits < 0:

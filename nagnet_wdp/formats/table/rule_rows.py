@@ -1,21 +1,27 @@
 """Business rules in a table: a column for each field, and a row for each rule."""
 
-import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
 from nagnet import InputError
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.money import as_decimal
-from nagnet_wdp.auction.rules import BusinessRule
+from nagnet_wdp.auction.rules import PER_ITEM, BusinessRule
 from nagnet_wdp.formats.builder import tidy
 from nagnet_wdp.formats.fields import quoted
-from nagnet_wdp.formats.rules import GivenRule, checked_rule
-from nagnet_wdp.formats.table.cells import TICKS, StruckCell, UnusableCell
-from nagnet_wdp.formats.table.item_lists import MARKS, unguarded
+from nagnet_wdp.formats.given import GivenRule
+from nagnet_wdp.formats.rules import checked_rule
+from nagnet_wdp.formats.table.cells import TICKS, StruckCell
 from nagnet_wdp.formats.table.numbers import NumberParser
 from nagnet_wdp.formats.table.sheet import MOST_TITLE_ROWS, Row, Sheet
 from nagnet_wdp.formats.table.strikes import check_conditions
+from nagnet_wdp.formats.table.term_cells import (
+    incumbent_in,
+    is_percent,
+    names_in,
+    percent_in,
+    where_in,
+)
 from nagnet_wdp.formats.table.vocabulary import REMARKS, key_of
 
 FIELDS = GivenRule.__struct_fields__
@@ -28,12 +34,13 @@ _SYNONYMS = {
     "bidders": "bidders bidder suppliers supplier carriers carrier",
     "items": "items item lots lot lanes lane",
     "each": "each eachbidder eachsupplier perbidder persupplier",
+    "per": "per",
+    "where": "where",
+    "incumbent": "incumbent incumbents",
 }
 _FIELD_OF = {word: field for field, words in _SYNONYMS.items() for word in words.split()}
 _LABELS = REMARKS | {"rule", "name", "description", "reason", "id", "no"}  # for the author alone
-_MEASURES = {"winner": "winners", "unit": "units", "amounts": "amount"}
-_AFTER_MARKS = re.compile(f"(?<=[{MARKS}])")
-_MOST_PIECES = 8  # of one name that has separators in it
+_MEASURES = {"winner": "winners", "unit": "units", "amounts": "amount", "shares": "share"}
 
 
 def fields_named(row: Row) -> set[str]:
@@ -102,40 +109,26 @@ def _check_headed(row: Row, header: Row) -> None:
 
 
 def _given(cells: Mapping[str, str], numbers: NumberParser, bids: Bids) -> GivenRule:
-    def limit(field: str) -> Decimal | None:
+    measure = _MEASURES.get(text := tidy(cells["measure"]).lower(), text)
+
+    def limit(field: str) -> Decimal | str | None:
         if cells[field] in ("", "-"):
             return None
+        if is_percent(cells[field]) or measure in ("share", "spend"):
+            return f"{percent_in(cells[field], numbers, f'the {field}'):f}%"
         return as_decimal(*numbers.amount(cells[field], f"the {field}"))
 
     if (each := TICKS.get(tidy(cells["each"]).lower())) is None:
         raise InputError(f"`each` is yes or no; not {quoted(cells['each'])}")
-    measure = tidy(cells["measure"]).lower()
+    per = tidy(cells["per"])
     return GivenRule(
-        _MEASURES.get(measure, measure),
+        measure,
         limit("min"),
         limit("max"),
-        _names(cells["bidders"], bids.bidder_numbers),
-        _names(cells["items"], bids.item_numbers),
+        names_in(cells["bidders"], bids.bidder_numbers),
+        names_in(cells["items"], bids.item_numbers),
         bool(each),
+        PER_ITEM if per.lower() in _SYNONYMS["items"].split() else per or None,
+        where_in(cells["where"]),
+        incumbent_in(cells["incumbent"]),
     )
-
-
-def _names(cell: str, known: Collection[str]) -> list[str] | None:
-    """None for all. A known name stays whole, though it has a separator in it."""
-    if isinstance(cell, UnusableCell):
-        raise InputError(f"{quoted(cell)} {cell.why}")
-    text = unguarded(cell)
-    if tidy(text) not in known and tidy(text).lower() in ("", "-", "all", "any"):
-        return None
-    pieces, names = _AFTER_MARKS.split(text), []
-    while pieces:
-        runs = [_joined(pieces[:count]) for count in range(1, min(len(pieces), _MOST_PIECES) + 1)]
-        count = max((n for n, run in enumerate(runs, 1) if run in known), default=1)
-        name, pieces = runs[count - 1], pieces[count:]
-        are_several = name not in known and all(word in known for word in name.split())
-        names += name.split() if are_several else [name]
-    return names
-
-
-def _joined(pieces: Sequence[str]) -> str:
-    return tidy("".join(pieces).rstrip(MARKS))

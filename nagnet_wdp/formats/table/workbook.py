@@ -7,6 +7,7 @@ from nagnet import InputError
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.rules import BusinessRule
 from nagnet_wdp.formats.fields import quoted
+from nagnet_wdp.formats.rate_book import holds_rates, read_rate_book
 from nagnet_wdp.formats.spreadsheets import read_sheets
 from nagnet_wdp.formats.spreadsheets.references import cell_name
 from nagnet_wdp.formats.table.building import read_sheet
@@ -23,6 +24,8 @@ RULES_SHEET = "Rules"
 def read_workbook(data: bytes, options: Mapping[str, str]) -> Bids:
     sheets = read_sheets(data)
     rule_sheet = _rule_sheet(sheets)
+    if holds_rates(sheets) and "sheet" not in options:
+        return _read_rates(sheets, rule_sheet, options)
     others = [sheet for sheet in sheets if sheet is not rule_sheet] or sheets
     chosen = _bid_sheet(others, options)
     others = [sheet for sheet in others if sheet is not chosen and sheet and not sheet.is_hidden]
@@ -43,6 +46,18 @@ def read_workbook(data: bytes, options: Mapping[str, str]) -> Bids:
             bids.warnings.append(_about_zeros(sheet))
     unread = [sheet for sheet in others if not (lots and lots.sheet == sheet.name)]
     if unread and "sheet" not in options:
+        bids.warnings.append(f"these sheets are ignored: {_titles(unread)}")
+    return bids
+
+
+def _read_rates(sheets: Sequence[Sheet], rules: Sheet | None, options: Mapping[str, str]) -> Bids:
+    bids, read = read_rate_book([sheet for sheet in sheets if sheet is not rules], options)
+    if rules:
+        with _naming(rules):
+            bids.rules = read_rule_rows(rules, bids, options)
+        read.append(rules)
+    bids.warnings += [_about_zeros(sheet) for sheet in read if sheet.unchecked_zeros]
+    if unread := [sheet for sheet in sheets if sheet and sheet not in read and not sheet.is_hidden]:
         bids.warnings.append(f"these sheets are ignored: {_titles(unread)}")
     return bids
 

@@ -75,7 +75,7 @@ def test_a_total_past_the_exact_range_names_its_bid():
 
 
 def test_quantities_need_the_third_version_and_only_they_are_written_in_it():
-    with pytest.raises(InputError, match='need "version": 3'):
+    with pytest.raises(InputError, match='needs "version": 3'):
         read_bids(loads(ACME, version=2), {})
     for bid, version in ((ACME, 3), (ACME | {"max": 1, "min": 0}, 2)):
         assert (

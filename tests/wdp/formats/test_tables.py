@@ -182,7 +182,7 @@ def test_a_data_frame_is_a_table(frame):
     [
         (("a", "AB", 1), "list or a mapping"),
         (("a", ["A"]), "bidder, items"),
-        (("a", {"A": 0.5}, 1), "whole"),
+        (("a", {"A": -2}, 1), "-2"),
         (("a", ["A"], float("nan")), "finite"),
     ],
 )

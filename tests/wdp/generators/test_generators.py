@@ -14,10 +14,10 @@ from scipy.optimize import linprog
 from nagnet import UsageError, solve
 from nagnet_wdp.cli import main
 from nagnet_wdp.generators import DISTRIBUTIONS, generate
-from nagnet_wdp.generators.markets import Market
+from nagnet_wdp.generators.distribution import Distribution
 
 GOODS, BIDS = 48, 60
-CATS_KINDS = [name for name, kind in DISTRIBUTIONS.items() if not issubclass(kind, Market)]
+CATS_KINDS = [name for name, kind in DISTRIBUTIONS.items() if issubclass(kind, Distribution)]
 # Users cite an auction by its command, so these may never change.
 DIGESTS = {
     "arbitrary": "85d8a77ffc00",

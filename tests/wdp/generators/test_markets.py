@@ -5,12 +5,14 @@ import random
 from hashlib import sha256
 from statistics import fmean
 
+import highspy
 import pytest
 from auctions import SHARED, needs_shared, solve_text
 from msgspec.inspect import type_info
 
 from nagnet_wdp.cli import main
 from nagnet_wdp.formats import read_bids
+from nagnet_wdp.formats.export import WRITERS, Losses
 from nagnet_wdp.generators import DISTRIBUTIONS, generate
 
 # Users cite an auction by its command, so these may never change.
@@ -78,6 +80,36 @@ def test_extreme_parameters_give_a_tender(name):
         bids = read_bids(generate(market, kind.least_goods + seed, rng.choice((1, 9)), seed), {})
         assert bids.tender
         assert 1 <= len(bids.ids) <= 9
+
+
+SOURCING_DIGESTS = {
+    "plants": "128d2984d4e6",
+    "rebates": "8e082a9e0139",
+    "tiers": "b2026e883b28",
+    "truckload": "7250d2254f7a",
+}
+
+
+@pytest.mark.parametrize("name", SOURCING_DIGESTS)
+def test_a_seed_gives_the_same_split_tender_and_highs_agrees_on_it(name, tmp_path):
+    data = generate(DISTRIBUTIONS[name](), 9, 30, seed=0)
+    assert sha256(data).hexdigest()[:12] == SOURCING_DIGESTS[name]
+    (path := tmp_path / "tender.lp").write_bytes(WRITERS["lp"](read_bids(data, {}), Losses()))
+    (peer := highspy.Highs()).silent()
+    peer.setOptionValue("mip_rel_gap", 0)
+    peer.readModel(str(path))
+    peer.run()
+    assert float(solve_text(data).objective) == pytest.approx(peer.getObjectiveValue(), rel=1e-7)
+
+
+@pytest.mark.parametrize("name", SOURCING_DIGESTS)
+def test_extreme_parameters_give_a_split_tender(name):
+    kind, rng = DISTRIBUTIONS[name], random.Random(name)
+    for seed in range(20):
+        limits = {f.name: (f.type.type.ge, f.type.type.le) for f in type_info(kind).fields}
+        market = kind(**{field: rng.choice(ends) for field, ends in limits.items()})
+        data = generate(market, kind.least_goods + seed % 3, rng.choice((1, 90)), seed)
+        assert read_bids(data, {}).quantities
 
 
 def test_the_output_is_named_as_json(tmp_path, capsys):

@@ -7,6 +7,7 @@ from auctions import brute_force, cats_text, uniform_bids
 
 import nagnet
 from nagnet_wdp.debug import DebugWinnerDetermination
+from nagnet_wdp.generators import DISTRIBUTIONS, generate
 from nagnet_wdp.kernels import kernel
 from nagnet_wdp.solver import bounds
 from nagnet_wdp.solver.engines import Tuning
@@ -23,7 +24,7 @@ def run(monkeypatch, lp, bids, search, tunables=None, **keywords):
 
 
 @each_lp
-@pytest.mark.parametrize("heuristic", kernel.HEURISTIC_NAMES)
+@pytest.mark.parametrize("heuristic", sorted(set(kernel.HEURISTIC_NAMES) - {"indicators"}))
 def test_each_heuristic_finds_something(monkeypatch, lp, heuristic):
     """A neighbourhood needs an award to start from, which rounding gives."""
     finder = {"local-search": "local_search", "diving": "diving", "tabu": "tabu"}.get(heuristic)
@@ -32,6 +33,41 @@ def test_each_heuristic_finds_something(monkeypatch, lp, heuristic):
     auctions = (uniform_bids(seed, 90, 500) for seed in range(1, 6))
     results = (run(monkeypatch, lp, bids, search, time_limit=0.3) for bids in auctions)
     assert any(result.stats.get(f"incumbents.{finder or 'neighbourhood'}") for result in results)
+
+
+def run_tender(kind, goods, bids, techniques, tunables=None, seed=1, gap=0):
+    tuning = Tuning(
+        {"tunables": tunables}, {} if techniques is None else {"techniques": techniques}
+    )
+    data = generate(DISTRIBUTIONS[kind](), goods, bids, seed)
+    plugin = DebugWinnerDetermination(tuning)
+    return nagnet.solve(plugin, data, simulate=1, stats=True, time_limit=2, gap=gap)
+
+
+def test_the_neighbourhood_of_indicators_finds_something():
+    result = run_tender("plants", 30, 600, ["indicators", "rounding", "fixing", "cuts"])
+    assert result.stats["incumbents.neighbourhood"]
+
+
+def test_the_search_near_a_point_keeps_the_discounts_that_rounding_loses():
+    def nodes(work):
+        runs = (
+            run_tender(
+                "rebates", 15, 80, ["rounding", "cuts"], {"near_point_work": work}, seed, 1e-4
+            )
+            for seed in range(4)
+        )
+        return sum(result.nodes for result in runs)
+
+    assert 1.5 * nodes(2e7) < nodes(0)
+
+
+@pytest.mark.parametrize("kind", ["plants", "rebates", "tiers", "truckload"])
+def test_rows_that_are_left_out_of_the_factors_change_no_answer(kind):
+    lazy = {"lazy_rows": 0, "working_row_share": 1, "slack_row_share": 0, "dense_cells": 0}
+    one, other = (run_tender(kind, 10, 50, None, t) for t in (lazy, {"lazy_rows": 1e4}))
+    assert (one.status, one.objective) == ("optimal", other.objective)
+    assert one.stats["simplex.factorisations"] > other.stats["simplex.factorisations"]
 
 
 def with_bitsets(make):

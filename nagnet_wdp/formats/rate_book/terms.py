@@ -1,0 +1,83 @@
+"""The suppliers, discounts, adjustments and currencies of a workbook of rates."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+import msgspec
+
+from nagnet import InputError
+from nagnet_wdp.auction.exchange import Exchange
+from nagnet_wdp.auction.terms.discounts import DiscountTier
+from nagnet_wdp.formats.assembly import checked_exchange, currency_code
+from nagnet_wdp.formats.builder import Builder
+from nagnet_wdp.formats.fields import quoted
+from nagnet_wdp.formats.given import Bidder, GivenAdjustment, GivenDiscount
+from nagnet_wdp.formats.rate_book import forms
+from nagnet_wdp.formats.rate_book.records import Book, Record
+from nagnet_wdp.formats.table.term_cells import incumbent_in, names_in, where_in
+
+_PER = {"unit": "unit", "item": "item", "lane": "item", "supplier": "bidder", "carrier": "bidder"}
+
+
+def exchange_of(book: Book) -> Exchange | None:
+    """The totals are in the first currency whose rate is 1."""
+    rates: dict[str, Decimal] = {}
+    for record in book.records(forms.CURRENCIES):
+        with record.placed():
+            if (code := currency_code(record.text("currency"))) in rates:
+                raise InputError(f"{code} is listed twice")
+            rates[code] = record.needed_number("rate")
+    if not rates:
+        return None
+    with book.records(forms.CURRENCIES)[0].placed():
+        if not (own := next((code for code, rate in rates.items() if rate == 1), None)):
+            raise InputError("list the currency of the totals too, with a rate of 1")
+        return checked_exchange(own, rates)
+
+
+def bidders_of(book: Book) -> Iterator[tuple[Record, Bidder]]:
+    for record in book.records(forms.SUPPLIERS):
+        with record.placed():
+            bidder = Bidder(
+                record.text("supplier"), record.number("fixed"), dict(record.attributes)
+            )
+        yield record, bidder
+
+
+def discounts_of(book: Book, builder: Builder) -> Iterator[tuple[Record, GivenDiscount]]:
+    """Rows that agree but for their tiers are one discount."""
+    found: dict[bytes, tuple[Record, GivenDiscount]] = {}
+    for record in book.records(forms.DISCOUNTS):
+        with record.placed():
+            measure = record.text("measure").lower()
+            discount = GivenDiscount(record.text("supplier"), measure, [])
+            discount.items = names_in(record.cells.get("items", ""), builder.item_names)
+            discount.where = where_in(record.text("where"))
+            percent, lump_sum = record.percent("percent"), record.number("lump sum")
+            if percent is None and lump_sum is None:
+                raise InputError("a discount needs a percent or a lump sum")
+            tier = DiscountTier(
+                record.needed_number("from"), percent or Decimal(), lump_sum or Decimal()
+            )
+        found.setdefault(msgspec.json.encode(discount), (record, discount))[1].tiers.append(tier)
+    for _, discount in found.values():
+        discount.tiers.sort(key=lambda tier: tier.least)
+    yield from found.values()
+
+
+def adjustments_of(book: Book, builder: Builder) -> Iterator[tuple[Record, GivenAdjustment]]:
+    for record in book.records(forms.ADJUSTMENTS):
+        with record.placed():
+            kind, per = record.text("kind").lower(), record.text("per").lower()
+            if kind not in ("penalty", "bonus"):
+                raise InputError(f"the kind is penalty or bonus; not {quoted(kind)}")
+            if per and per not in (*_PER, "bidder"):
+                raise InputError(f"an amount is per unit, item or supplier; not {quoted(per)}")
+            fields = {"kind": kind, "per": _PER.get(per, per or None)}
+            given = msgspec.convert(fields, GivenAdjustment)
+            given.percent, given.amount = record.percent("percent"), record.number("amount")
+            given.bidders = names_in(record.cells.get("suppliers", ""), builder.bidder_names)
+            given.items = names_in(record.cells.get("items", ""), builder.item_names)
+            given.where = where_in(record.text("where"))
+            given.incumbent = incumbent_in(record.text("incumbent"))
+        yield record, given
