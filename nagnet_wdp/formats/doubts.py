@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from nagnet_wdp.auction.attributes import INCUMBENT
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.terms.counting import counting_of
 from nagnet_wdp.auction.terms.demands import short_items
@@ -36,6 +37,12 @@ def _about_terms(bids: Bids) -> Iterator[str]:
                 "one price cannot be split among a bid's items, so bids with further items do not "
                 f"count in this term: {term}. They are {bids.whereabouts(own[0])}{more}"
             )
+    for number, rule in enumerate(bids.rules, 1):
+        for name in dict.fromkeys([rule.per or "", *rule.where]).keys() - {INCUMBENT}:
+            values = bids.attributes.of_items.get(name, {})
+            lacking = [item for item, good in bids.item_numbers.items() if good not in values]
+            if values and lacking:
+                yield f"rule {number} does not count {names_in_words(lacking)}, with no {name}"
     incumbents = dict.fromkeys(bids.attributes.incumbents.values())
     if absent := [name for name in incumbents if name not in bids.bidder_numbers]:
         yield f"these incumbents have made no bid: {names_in_words(absent)}"

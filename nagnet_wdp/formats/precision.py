@@ -26,8 +26,8 @@ def rounded(bids: Bids, places: int) -> Bids:
     def nearest(amount: int) -> int:
         return (amount + step // 2) // step
 
-    rounded = _converted(bids, lambda bid: nearest, lambda bid: nearest, nearest)
-    return replace(rounded, places=places, constant=nearest(bids.constant))
+    converted = _converted(bids, lambda bid: nearest, lambda bid: nearest, nearest)
+    return replace(converted, places=places, constant=nearest(bids.constant))
 
 
 def in_smallest_units(bids: Bids) -> Bids:

@@ -8,6 +8,7 @@ from typing import ClassVar, Literal, NamedTuple
 
 from msgspec import Struct, field
 
+from nagnet_wdp.auction.attributes import INCUMBENT
 from nagnet_wdp.auction.award import Award
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.money import money_text, places_of
@@ -91,8 +92,10 @@ class Discount(Struct, frozen=True, omit_defaults=True):
         return f"{self.bidder} gives a discount of {tiers}{self.scope_in_words(bids)}"
 
     def label(self, bids: Bids, award: Award) -> str:
+        """It goes into a letter, so it names no other bidder."""
         tier = self.reached(bids, award).tier
-        return f"discount of {self.tier_in_words(tier)}{self.scope_in_words(bids)}" if tier else ""
+        scope = ", on some items" if INCUMBENT in self.where else self.scope_in_words(bids)
+        return f"discount of {self.tier_in_words(tier)}{scope}" if tier else ""
 
     def tier_in_words(self, tier: DiscountTier) -> str:
         parts = [f"{money_text(tier.percent)}%"] if tier.percent or not tier.lump_sum else []

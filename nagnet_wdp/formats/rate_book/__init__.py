@@ -17,9 +17,11 @@ from nagnet_wdp.formats.table.sheet import Sheet
 
 
 def holds_rates(sheets: Sequence[Sheet]) -> bool:
-    """No other workbook has a sheet of that name with a range of quantities."""
+    """No other workbook has a sheet of that name with a range of quantities, or with such terms."""
     headers = (forms.RATES.find_header(s) for s in sheets if forms.RATES.is_name_of(s))
-    return any(header and header.columns.keys() & {"from", "to"} for header in headers)
+    further = forms.DISCOUNTS, forms.ADJUSTMENTS, forms.CURRENCIES
+    has_terms = any(f.is_name_of(s) and f.find_header(s) for f in further for s in sheets)
+    return any(h and (has_terms or h.columns.keys() & {"from", "to"}) for h in headers)
 
 
 def read_rate_book(sheets: Sequence[Sheet], options: Mapping[str, str]) -> tuple[Bids, list[Sheet]]:
@@ -48,7 +50,7 @@ class _Parts:
         readers: dict[type, Callable[[], Iterator[tuple[Record, Any]]]] = {
             Item: lambda: rates.items_of(book),
             Bid: lambda: rates.bids_of(book),
-            Bidder: lambda: terms.bidders_of(book),
+            Bidder: lambda: terms.bidders_of(book, builder),
             GivenDiscount: lambda: terms.discounts_of(book, builder),
             GivenAdjustment: lambda: terms.adjustments_of(book, builder),
         }

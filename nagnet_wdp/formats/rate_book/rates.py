@@ -6,6 +6,7 @@ The rows of one supplier for one item are the price breaks of one bid.
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from itertools import pairwise
+from math import lcm
 from typing import Literal, NamedTuple
 
 from nagnet import InputError
@@ -43,14 +44,22 @@ class _Lot(NamedTuple):
 def items_of(book: Book) -> Iterator[tuple[Record, Item]]:
     if not book.records(forms.ITEMS):
         raise InputError("a workbook of rates needs a sheet called Items, with each item's demand")
+    for record in book.records(forms.RATES):
+        with record.placed():
+            book.supplier(record.text("supplier"))  # these spellings are the ones to show
+    seen = set[str]()
     for record in book.records(forms.ITEMS):
         with record.placed():
-            item = Item(record.text("item"), demand=record.needed_number("demand"))
-            item.reserve, item.baseline = record.number("fallback"), record.number("baseline")
-            item.incumbent, item.attributes = (
-                record.text("incumbent") or None,
-                dict(record.attributes),
-            )
+            item = Item(name := record.text("item"), demand=record.needed_number("demand"))
+            if name in seen:
+                raise InputError(f"{quoted(name)} is listed twice")
+            seen.add(name)
+            if (step := record.number("step")) and record.needed_number("demand") % step:
+                book.warnings.append(f"the demand for {quoted(name)} is no multiple of its step")
+            item.reserve = record.money("fallback", book.currency)
+            item.baseline = record.money("baseline", book.currency)
+            item.incumbent = book.supplier(record.text("incumbent")) or None
+            item.attributes = dict(record.attributes)
         yield record, item
 
 
@@ -61,34 +70,43 @@ def bids_of(book: Book) -> Iterator[tuple[Record, Bid]]:
             lots[record.text("item")] = _Lot(record.needed_number("demand"), record.number("step"))
     for record in book.records(forms.RATES):
         with record.placed():
-            if record.cells["price"].strip().lower() in NO_BID or record.number("to") == 0:
+            if record.cells["price"].lower() in {"", *NO_BID} or record.number("to") == 0:
                 continue
             named = names_in(record.cells["item"], lots, may_be_all=False) or [""]
             items = tuple(sorted(known_name(str(name), lots, "item") for name in named))
-            key = record.text("supplier"), items, record.text("group")
-            by_bid.setdefault(key, []).append(_rate_of(record))
+            key = book.supplier(record.text("supplier")), items, record.text("group")
+            by_bid.setdefault(key, []).append(_rate_of(record, book.currency))
     steps, currencies = _steps(book, lots, by_bid), _currencies(book, by_bid)
     for (supplier, items, group), rates in by_bid.items():
         rates.sort(key=lambda rate: rate.least or 0)
         bid = Bid(bidder=supplier, items=list(items), price=rates[0].price)
         bid.id = rates[0].record.line
         bid.groups, bid.currency = [group] if group else [], currencies[rates[0].currency]
-        step = max(steps[item] for item in items)
+        step = _common_multiple([steps[item] for item in items])
+        if rates[-1].most is not None and rates[-1].most < step:
+            book.warnings.append(
+                f"the rate in row {bid.id} is for less than one step, and cannot win"
+            )
+            continue
         _add_quantities(bid, rates, step, max(lots[item].demand for item in items))
         yield rates[0].record, bid
     book.notes.append("a bid's number is that of its row")
 
 
-def _rate_of(record: Record) -> _Rate:
+def _common_multiple(steps: Sequence[Decimal]) -> Decimal:
+    places = max(map(places_of, steps))
+    return as_decimal(lcm(*(int(step.scaleb(places)) for step in steps)), places)
+
+
+def _rate_of(record: Record, own_currency: str) -> _Rate:
     least, most = record.number("from"), record.number("to")
-    price, fixed = record.needed_number("price"), record.number("fixed")
-    if not price:
+    stated = record.text("currency") and currency_code(record.text("currency"))
+    if not (price := record.money("price", stated)):
         raise InputError(
             "the unit price is zero; write 'no bid' or delete the row if there is none"
         )
-    stated, shown = record.text("currency"), record.shown_currency
-    if stated and shown in ("EUR", "GBP") and currency_code(stated) != shown:
-        raise InputError(f"the price is in {shown}, but the currency column says {stated}")
+    shown = record.currencies.get("price", "")
+    fixed = record.money("fixed", stated or shown or own_currency)
     breaks_on = record.text("breaks").lower().removesuffix(" units")
     if breaks_on and breaks_on not in _BREAKS_ON:
         raise InputError(f"breaks are on 'all units' or 'further units'; not {quoted(breaks_on)}")
@@ -96,10 +114,11 @@ def _rate_of(record: Record) -> _Rate:
 
 
 def _currencies(book: Book, by_bid: _RatesByBid) -> dict[str, str | None]:
-    """What each currency of the rates stands for. A blank is the only one that is named, if the
-    workbook has no rates of exchange."""
+    """What each currency of the rates stands for. Where only signs show a currency, and the
+    workbook has no rates of exchange, a price with no sign is in that one too."""
     named = {rate.currency for rates in by_bid.values() for rate in rates} - {""}
-    blank = None if book.records(forms.CURRENCIES) or len(named) != 1 else min(named)
+    is_stated = any(record.text("currency") for record in book.records(forms.RATES))
+    blank = None if book.currency or is_stated or len(named) != 1 else min(named)
     return {"": blank} | {code: code for code in named}
 
 
@@ -135,7 +154,9 @@ def _add_quantities(bid: Bid, rates: Sequence[_Rate], step: Decimal, demand: Dec
     bid.max = up(max(demand, last.least or step)) if last.most is None else last.most // step * step
     bid.fixed = next((rate.fixed for rate in rates if rate.fixed), None)
     if len(rates) > 1:
-        bid.breaks = [PriceBreak(up(rate.least or step), rate.price) for rate in rates[1:]]
+        (_, bid.price), *breaks = {up(rate.least or step): rate.price for rate in rates}.items()
+        bid.breaks = [PriceBreak(*each) for each in breaks] or None
+    if bid.breaks:
         bid.breaks_on = next((_BREAKS_ON[r.breaks_on] for r in rates if r.breaks_on), "all")
     for field in ("fixed", "breaks_on"):
         if len({getattr(rate, field) for rate in rates if getattr(rate, field)}) > 1:
@@ -151,7 +172,9 @@ def _check_break(lower: _Rate, higher: _Rate, step: Decimal) -> None:
         raise InputError(f"{earlier}; a price break needs a From quantity of its own")
     if higher.currency != lower.currency:
         raise InputError(f"{earlier}, in another currency")
-    if lower.most is not None and not 0 <= (higher.least or 0) - lower.most <= step:
+    if lower.most is not None and not 0 <= (higher.least or 0) - lower.most <= max(
+        Decimal(1), step
+    ):
         raise InputError(
             f"{earlier}, and ends at {lower.most:,f}; this break must start just above that"
         )

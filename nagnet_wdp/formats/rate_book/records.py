@@ -1,8 +1,11 @@
 """The rows of a workbook's sheets, each as its fields."""
 
+import re
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
+from difflib import get_close_matches
 
 from nagnet import InputError
 from nagnet_wdp.auction.money import as_decimal
@@ -11,8 +14,9 @@ from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.rate_book.forms import Form, Header
 from nagnet_wdp.formats.table.cells import UnusableCell
 from nagnet_wdp.formats.table.item_lists import unguarded
-from nagnet_wdp.formats.table.numbers import NumberParser
+from nagnet_wdp.formats.table.numbers import NumberParser, currency_named
 from nagnet_wdp.formats.table.sheet import Row, Sheet
+from nagnet_wdp.formats.table.spellings import folded
 from nagnet_wdp.formats.table.strikes import check_conditions, heeded
 from nagnet_wdp.formats.table.term_cells import percent_in
 from nagnet_wdp.formats.table.vocabulary import REMARKS, key_of
@@ -30,13 +34,14 @@ _FIGURES = (
     "rate",
 )
 _BLANKS = ("", "-", "\u2013")
+MOST_PLACES = 8
 
 
 class Record:
     def __init__(self, sheet: str, line: int, cells: dict[str, str], numbers: NumberParser) -> None:
         self.sheet, self.line, self.cells, self._numbers = sheet, line, cells, numbers
         self.attributes: dict[str, str] = {}
-        self.shown_currency = ""  # by the amounts that have been read
+        self.currencies: dict[str, str] = {}  # that each field's cell or heading shows
 
     @contextmanager
     def placed(self) -> Iterator[None]:
@@ -52,8 +57,21 @@ class Record:
         if (cell := self.cells.get(field, "")) in _BLANKS:
             return None
         amount, currency = self._numbers.amount_in_any_currency(cell, f"the {field}")
-        self.shown_currency = currency or self.shown_currency
+        if currency and self.currencies.setdefault(field, currency) != currency:
+            raise InputError(f"the {field} is in {currency}, and its heading says otherwise")
+        if amount[1] > MOST_PLACES:
+            raise InputError(
+                f"the {field} {cell} has over {MOST_PLACES} decimal places; round it, as with ROUND"
+            )
         return as_decimal(*amount)
+
+    def money(self, field: str, currency: str) -> Decimal | None:
+        """An amount that has to be in this currency, if one is known."""
+        amount, shown = self.number(field), self.currencies.get(field)
+        may_be_dollars = shown == "USD" and currency.endswith("D")
+        if amount and shown and currency and shown != currency and not may_be_dollars:
+            raise InputError(f"the {field} is in {shown}, and has to be in {currency}")
+        return amount
 
     def needed_number(self, field: str) -> Decimal:
         if (number := self.number(field)) is None:
@@ -72,9 +90,15 @@ class Book:
         self.sheets_read: list[Sheet] = []
         self.notes: list[str] = []
         self.warnings: list[str] = []
+        self.currency = ""  # of the totals, once that is known
+        self._spellings: dict[str, str] = {}
+
+    def supplier(self, name: str) -> str:
+        """As it was first written, in whatever case."""
+        return self._spellings.setdefault(folded(unicodedata.normalize("NFKC", name)), name)
 
     def records(self, form: Form) -> list[Record]:
-        """None if the workbook has no such sheet."""
+        """It is empty if the workbook has no such sheet."""
         if form.names not in self._records:
             found = [sheet for sheet in self._sheets if form.is_name_of(sheet) and sheet]
             if len(found) > 1:
@@ -100,11 +124,13 @@ class Book:
         figures = [column for field, column in header.columns.items() if field in _FIGURES]
         cells = ((row.cells[column], row.line) for row in rows for column in figures)
         numbers, records = NumberParser(cells, self._options.get("decimal"), False), []
+        headed = {f: _currency_in(heading, at) for f, at in header.columns.items() if f in _FIGURES}
         for line, own in rows:
             fields = {field: own[column] for field, column in header.columns.items()}
             is_repeat = all(own[at] == heading.cells[at] for at in header.columns.values())
             if any(fields.values()) and not is_repeat and not _is_total(form, fields):
                 records.append(record := Record(sheet.name, line, fields, numbers))
+                record.currencies = {field: code for field, code in headed.items() if code}
                 record.attributes = {name: tidy(own[at]) for name, at in others.items() if own[at]}
         return records
 
@@ -119,7 +145,8 @@ class Book:
             )
             if is_known or not any(column[header.at + 1 :]):
                 continue
-            if not (name and form.has_attributes):
+            words = ["currency", *" ".join(form.fields.values()).split()]
+            if not (name and form.has_attributes) or get_close_matches(key_of(name), words, 1, 0.9):
                 what = (
                     f"the column {quoted(name)} is unknown" if name else "a column has no heading"
                 )
@@ -155,5 +182,17 @@ def _text(cell: str) -> str:
     return "" if cell in _BLANKS else tidy(unguarded(cell))
 
 
+def _currency_in(heading: Row, column: int) -> str:
+    """As in `Unit price (EUR)`. A figure there, as in `(per 1000)`, would change every price."""
+    cell = heading.cells[column]
+    remark = re.search(r"[(\[](.*)[)\]]", cell)
+    if remark and re.search(r"\d|hundred|thousand|%", remark[1], re.I):
+        cause = f"the heading {quoted(cell)} scales its figures; give them for one unit"
+        raise InputError(cause, heading.line)
+    return currency_named(remark[1].strip()) if remark else ""
+
+
 def _is_total(form: Form, fields: Mapping[str, str]) -> bool:
-    return key_of(fields[form.needed[0]]) in ("total", "sum", "grandtotal")
+    """A supplier may be called Total too."""
+    is_named = key_of(fields[form.needed[0]]) in ("total", "sum", "grandtotal")
+    return is_named and ("supplier" not in fields or fields.get("item") == "")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
+from difflib import get_close_matches
 
 import msgspec
 
@@ -32,16 +33,28 @@ def exchange_of(book: Book) -> Exchange | None:
     with book.records(forms.CURRENCIES)[0].placed():
         if not (own := next((code for code, rate in rates.items() if rate == 1), None)):
             raise InputError("list the currency of the totals too, with a rate of 1")
+        book.currency = own
         return checked_exchange(own, rates)
 
 
-def bidders_of(book: Book) -> Iterator[tuple[Record, Bidder]]:
+def _has_declined(book: Book, builder: Builder, name: str) -> bool:
+    """A name that is nearly a bidder's is more likely a slip, which is an error."""
+    if name in builder.bidder_names or get_close_matches(name, list(builder.bidder_names), 1, 0.8):
+        return False
+    if (warning := f"{name} has no rate, so its terms are passed over") not in book.warnings:
+        book.warnings.append(warning)
+    return True
+
+
+def bidders_of(book: Book, builder: Builder) -> Iterator[tuple[Record, Bidder]]:
     for record in book.records(forms.SUPPLIERS):
         with record.placed():
-            bidder = Bidder(
-                record.text("supplier"), record.number("fixed"), dict(record.attributes)
+            name, fixed = (
+                book.supplier(record.text("supplier")),
+                record.money("fixed", book.currency),
             )
-        yield record, bidder
+        if not _has_declined(book, builder, name):
+            yield record, Bidder(name, fixed, dict(record.attributes))
 
 
 def discounts_of(book: Book, builder: Builder) -> Iterator[tuple[Record, GivenDiscount]]:
@@ -50,10 +63,13 @@ def discounts_of(book: Book, builder: Builder) -> Iterator[tuple[Record, GivenDi
     for record in book.records(forms.DISCOUNTS):
         with record.placed():
             measure = record.text("measure").lower()
-            discount = GivenDiscount(record.text("supplier"), measure, [])
+            if _has_declined(book, builder, name := book.supplier(record.text("supplier"))):
+                continue
+            discount = GivenDiscount(name, measure, [])
+            record.money("from", book.currency)
             discount.items = names_in(record.cells.get("items", ""), builder.item_names)
             discount.where = where_in(record.text("where"))
-            percent, lump_sum = record.percent("percent"), record.number("lump sum")
+            percent, lump_sum = record.percent("percent"), record.money("lump sum", book.currency)
             if percent is None and lump_sum is None:
                 raise InputError("a discount needs a percent or a lump sum")
             tier = DiscountTier(
@@ -66,6 +82,7 @@ def discounts_of(book: Book, builder: Builder) -> Iterator[tuple[Record, GivenDi
 
 
 def adjustments_of(book: Book, builder: Builder) -> Iterator[tuple[Record, GivenAdjustment]]:
+    seen: list[GivenAdjustment] = []
     for record in book.records(forms.ADJUSTMENTS):
         with record.placed():
             kind, per = record.text("kind").lower(), record.text("per").lower()
@@ -75,9 +92,15 @@ def adjustments_of(book: Book, builder: Builder) -> Iterator[tuple[Record, Given
                 raise InputError(f"an amount is per unit, item or supplier; not {quoted(per)}")
             fields = {"kind": kind, "per": _PER.get(per, per or None)}
             given = msgspec.convert(fields, GivenAdjustment)
-            given.percent, given.amount = record.percent("percent"), record.number("amount")
+            given.percent, given.amount = (
+                record.percent("percent"),
+                record.money("amount", book.currency),
+            )
             given.bidders = names_in(record.cells.get("suppliers", ""), builder.bidder_names)
             given.items = names_in(record.cells.get("items", ""), builder.item_names)
             given.where = where_in(record.text("where"))
             given.incumbent = incumbent_in(record.text("incumbent"))
+            if given in seen:
+                raise InputError("this row repeats an earlier one")
+        seen.append(given)
         yield record, given

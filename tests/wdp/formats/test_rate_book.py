@@ -4,6 +4,7 @@ import itertools
 from decimal import Decimal
 
 import pytest
+from auctions import solve_text
 from workbooks import as_bytes, old_workbook, open_document, open_workbook, workbook
 
 from nagnet import InputError
@@ -90,6 +91,12 @@ def changed(sheet, line, column, value):
         ("Rates", 4, 3, 60, "ends at 49"),
         ("Rates", 4, 6, "most units", "'all units' or 'further units'"),
         ("Rates", 6, 7, "USD", "USD"),
+        ("Rates", 1, 2, "Unit price (per 1000)", "scales its figures"),
+        ("Rates", 2, 5, "\u20ac50", "the fixed is in EUR, and has to be in GBP"),
+        ("Rates", 6, 2, "$40", "the price is in USD, and has to be in EUR"),
+        ("Items", 3, 0, "Steel", "listed twice"),
+        ("Suppliers", 1, 1, "Fixed costs", "'Fixed costs' is unknown"),
+        ("Currencies", 3, 1, 1 / 1.17, "round it"),
         ("Items", 3, 1, None, "the demand is missing"),
         ("Suppliers", 2, 0, "Ceder", "nearest is 'Cedar'"),
         ("Discounts", 2, 3, 0.04, "write it with a % sign"),
@@ -112,3 +119,35 @@ def test_mixed_currencies_with_no_rates_are_refused():
     rates = [(*RATES, "Currency"), ("A", "Steel", 1, 1, 9, "USD"), ("B", "Tin", 1, 1, 9, "EUR")]
     with pytest.raises(InputError, match="rate"):
         read_bids(workbook(Rates=rates, Items=BOOK["Items"]), {})
+
+
+def test_prices_with_no_currency_do_not_take_that_of_another_supplier():
+    with pytest.raises(InputError, match="only some bids name their currency"):
+        read_bids(
+            workbook(**{name: rows for name, rows in BOOK.items() if name != "Currencies"}), {}
+        )
+
+
+@pytest.mark.parametrize(
+    ("rates", "items", "total"),
+    [
+        ([("Total", "A", 8), ("Shell", "A", 10), ("Total", None, 18)], [("A", 10)], 80),
+        ([("Ann", "A", None), ("Bo", "A", 10)], [("A", 10)], 100),
+        ([("Ann", "A", 5, 1, 99), ("ANN", "A", 4, 100)], [("A", 150.5)], 602),
+        ([("Ann", "A", 5, 1), ("Ann", "A", 4, 500), ("Bo", "A", 1, 1, 9)], [("A", 2e3, 1e3)], 8000),
+        ([("Ann", "A, B", 1), ("Bo", "A", 2), ("Bo", "B", 2)], [("A", 20, 4), ("B", 6, 6)], 52),
+    ],
+    ids=itertools.count(),
+)
+def test_ordinary_price_lists_are_read(rates, items, total):
+    suppliers = [("Supplier", "Size"), ("Declined", "small")]
+    data = workbook(
+        Rates=[RATES, *rates], Items=[("Item", "Demand", "Step"), *items], Suppliers=suppliers
+    )
+    assert solve_text(data).objective == total
+
+
+def test_an_item_that_a_rule_misses_for_want_of_an_attribute_is_named():
+    book = BOOK | {"Rules": [("Measure", "Max", "Per"), ("winners", 1, "Region")]}
+    book["Items"] = [*BOOK["Items"][:2], ("Tin", 5.2)]
+    assert "rule 1 does not count Tin, with no Region" in read_bids(workbook(**book), {}).warnings
