@@ -201,7 +201,8 @@ class Builder:
             if self._fractions and (earlier := self._fractions.pop((count - 1, good), None)):
                 total = earlier + units
             if units < 0 or total > MOST_UNITS:
-                raise InputError(f"the quantity of {quoted(item)} is not from 0 to {MOST_UNITS:,}")
+                what = f"the quantity {given} of {quoted(item)}"
+                raise InputError(f"{what} is not from 0 to {MOST_UNITS:,}")
             if total:
                 wants[good] = self._whole(count - 1, good, total)
         for group in groups or (() if self._combine else ("",)):

@@ -16,7 +16,7 @@ import msgspec
 from msgspec import Struct
 
 from differential.auctions import Auction, random_auction, random_signed_auction
-from differential.quantities import random_quantity_auction
+from differential.quantities import random_flows, random_quantity_auction
 from differential.reference import Reference, reference
 from differential.trials import Trial, has_no_heuristics, random_trials, run_trial
 from nagnet import Result
@@ -41,7 +41,8 @@ KINDS: dict[str, tuple[float, Callable[[Random], Auction]]] = {  # each with its
     "packings": (0.5, random_auction),
     "signed": (0.2, random_signed_auction),
     "small-quantities": (0.15, partial(random_quantity_auction, is_small=True)),
-    "quantities": (0.15, partial(random_quantity_auction, is_small=False)),
+    "quantities": (0.1, partial(random_quantity_auction, is_small=False)),
+    "flows": (0.05, random_flows),
 }
 
 

@@ -25,6 +25,20 @@ def random_quantity_auction(rng: Random, is_small: bool) -> Auction:
     return _programme(rng, bids) if kind == "signed" else _market(rng, bids, kind)
 
 
+def random_flows(rng: Random) -> Auction:
+    """Suppliers with a fixed cost and a capacity share out demands: what flow covers are for."""
+    items, suppliers = rng.randint(2, 6), rng.randint(3, 8)
+    demands = [rng.randint(2, 12) for _ in range(items)]
+    bids, supply = [], {item: -demand for item, demand in enumerate(demands)}
+    for link in range(items, items + suppliers):
+        capacity = rng.randint(sum(demands) // 2, sum(demands))
+        bids.append(Bid(-rng.randint(5, 60), {link: -capacity}))
+        supply[link] = 0
+        for item, demand in enumerate(demands):
+            bids.append(Bid(-rng.randint(1, 12), {item: -1, link: 1}, rng.randint(1, demand)))
+    return Auction(bids, supply, is_signed=True)
+
+
 def _bid(rng: Random, most_times: int, kind: str) -> Bid:
     most = 1 if rng.random() < 0.25 else rng.randint(2, most_times)
     has_least = kind != "signed" and rng.random() < 0.3
