@@ -7,15 +7,17 @@ highspy and ortools cannot share one.
 
 import json
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from math import inf, isfinite
 from pathlib import Path
 from time import perf_counter
 from typing import Any, NamedTuple
 
 from nagnet_wdp import problem
+from nagnet_wdp.auction import programme as programmes
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.formulation import formulate, tight_links
+from nagnet_wdp.auction.programme import Programme
 from nagnet_wdp.auction.terms import unmet
 
 
@@ -37,12 +39,28 @@ class Row(NamedTuple):
 def rows_of(auction: Bids, tight: bool = False) -> list[Row]:
     """With `tight`, each bid is also bounded by its bidder's indicator, if that has one."""
     programme = formulate(auction)
-    rows = [*programme.rows, *(tight_links(programme) if tight else ())]
+    rows = [*programme.rows, *_tied_capacities(programme)]
+    rows += tight_links(programme) if tight else ()
     return [
         Row(list(terms), list(terms.values()), limit, is_equation)
         for terms, limit, is_equation, name in rows
         if not (auction.is_packing and name == "barred")
     ]
+
+
+def _tied_capacities(programme: Programme) -> Iterator[programmes.Row]:
+    """A limit on one supplier's quantities times its indicator, as a modeller would write it."""
+    owners = {
+        bid: column
+        for column, own in sorted(programme.indicators.items(), key=lambda pair: len(pair[1]))
+        for bid in own
+        if bid in programme.upper
+    }
+    for terms, limit, is_equation, name in programme.rows:
+        columns = {owners.get(bid) for bid in terms}
+        is_capacity = limit > 0 and not is_equation and min(terms.values(), default=0) > 0
+        if is_capacity and len(columns) == 1 and (column := columns.pop()) is not None:
+            yield programmes.Row({**terms, column: -limit}, 0, name=name)
 
 
 def columns_of(auction: Bids) -> list[tuple[int, int]]:

@@ -4,7 +4,6 @@ run of a peer."""
 import json
 import sys
 from collections.abc import Sequence
-from functools import partial
 from math import inf, isfinite
 from pathlib import Path
 from statistics import geometric_mean
@@ -15,13 +14,9 @@ from bench.runs import SHORT_SECONDS, measured, nagnet_command
 from bench.tables import figure, table
 from nagnet_wdp import problem
 
-GAP, LIMIT = 1e-4, 60.0
+GAP, LIMIT, PEER_LIMIT = 1e-4, 60.0, 20.0
 PEERS = ("HiGHS", "SCIP")
-MODELS = {  # whether each bid has a row under its indicator; whether quantities may be fractions
-    "compact": (False, True),
-    "tight": (True, True),
-    "whole": (False, False),
-}
+MODELS = ("compact", "tight")  # both with continuous quantities, which is far quicker for a peer
 
 
 class Run(NamedTuple):
@@ -56,9 +51,9 @@ def _run_peer(peer: str, model: str, limit: float, path: Path) -> Run:
     return Run(*json.loads(measured(command)[0].splitlines()[-1]))
 
 
-def _best_of_peer(peer: str, path: Path) -> Run:
+def _best_of_peer(peer: str, path: Path, limit: float) -> Run:
     """A further model gets only as long as the best so far took."""
-    runs, limit = [], LIMIT
+    runs = []
     for model in MODELS:
         runs.append(run := _run_peer(peer, model, limit, path))
         limit = min(limit, run.seconds) if run.is_finished else limit
@@ -70,10 +65,11 @@ def sourcing_table(paths: Sequence[Path]) -> str:
     for path in paths:
         if (ours := _run_nagnet(path)).seconds < SHORT_SECONDS:
             ours = sorted([ours, _run_nagnet(path), _run_nagnet(path)])[1]
-        theirs = list(map(partial(_best_of_peer, path=path), PEERS))
+        limit = min(LIMIT, max(PEER_LIMIT, 2 * ours.seconds))
+        theirs = [_best_of_peer(peer, path, limit) for peer in PEERS]
         if any(run.bound > ours.cost * (1 + 1e-6) for run in theirs):
             sys.exit(f"{path}: a peer's bound rules out nagnet's award")
-        own, *others = (run.seconds if run.is_finished else LIMIT for run in (ours, *theirs))
+        own, *others = (run.seconds if run.is_finished else limit for run in (ours, *theirs))
         ratios.append(min(others) / own)
         rows.append([path.stem, *map(str, (ours, *theirs)), figure(ratios[-1])])
         rows[-1].append(f"{ours.megabytes:.0f}")
@@ -85,7 +81,7 @@ def sourcing_table(paths: Sequence[Path]) -> str:
 def main() -> None:
     peer, model, limit, path = sys.argv[1:]
     auction = problem.load(Path(path).read_bytes(), {}).bids
-    answer = SOLVERS[peer](auction, float(limit), *MODELS[model], GAP)
+    answer = SOLVERS[peer](auction, float(limit), model == "tight", True, GAP)
     print(json.dumps([answer.seconds, -answer.total, -answer.bound]))
 
 

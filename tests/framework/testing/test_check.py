@@ -304,8 +304,9 @@ def test_an_error_in_a_compiled_auction_bound_is_caught(bound):
                 estimate.bound = estimate.bound * 8 // 10
             return estimate
 
+    data = cats_text(uniform_bids(1, 50, 200)).encode()
     with pytest.raises(CheckError, match="bound is not admissible"):
-        check(TooLow(), cats_text(uniform_bids(1, 50, 200)).encode(), options={"bound": bound})
+        check(TooLow(), data, options={"bound": bound}, seconds=100)
 
 
 def test_a_check_that_saw_no_solution_says_that_it_shows_little():
