@@ -82,10 +82,11 @@ def checked_plugin(problem: object, name: str) -> Problem[Any, Any]:
 
 def check_options(problem: Problem[Any, Any], options: Mapping[str, str]) -> None:
     for key, value in options.items():
-        if key not in problem.options:
+        declared = key if key in problem.options else "".join(key.partition(":")[:2])
+        if declared not in problem.options:
             known = ", ".join(problem.options) or "no options"
             raise UsageError(f"unknown option {key!r}; this plugin takes {known}")
-        choices = problem.options[key]
+        choices = problem.options[declared]
         if choices and value not in choices:
             raise UsageError(f"option {key} cannot be {value!r}; choose from {', '.join(choices)}")
 

@@ -72,6 +72,9 @@ class Description(Struct):
     objective: Decimal | None = None
     """The exact objective, where `value` times `unit` only approximates it."""
 
+    warnings: Sequence[str] = ()
+    """What the user should know about this solution. The best one's are the result's."""
+
 
 class Heading(NamedTuple):
     """What stands at the top of a result."""

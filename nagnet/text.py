@@ -1,6 +1,8 @@
 """Input files, and text as people save it."""
 
 import codecs
+import io
+import os
 
 from nagnet.problem import InputError
 
@@ -19,9 +21,11 @@ MAX_INPUT_BYTES = 2 << 30
 
 
 def read_input(path: str) -> bytes:
-    """The file's bytes, or those of standard input for `-`."""
+    """The file's bytes, or those of standard input for `-`. A folder comes as a tar archive."""
     chunks, size = [], 0
     try:
+        if path != "-" and os.path.isdir(path):
+            return _packed(path)
         with open(0 if path == "-" else path, "rb", closefd=path != "-") as file:
             while size <= MAX_INPUT_BYTES and (chunk := file.read(1 << 24)):
                 chunks.append(chunk)
@@ -33,6 +37,28 @@ def read_input(path: str) -> bytes:
     return b"".join(chunks)
 
 
+def _packed(folder: str) -> bytes:
+    """The same files give the same bytes. Hidden files, lock files and folders are left out."""
+    import tarfile
+
+    entries = (
+        entry for entry in os.scandir(folder) if entry.is_file() and entry.name[0] not in ".~"
+    )
+    files = sorted(entries, key=lambda entry: entry.name)
+    if sum(entry.stat().st_size for entry in files) > MAX_INPUT_BYTES:
+        raise InputError(
+            f"its files are over the limit of {MAX_INPUT_BYTES >> 30} GiB", source=folder
+        )
+    if not files:
+        raise InputError("the folder has no files", source=folder)
+    with tarfile.open(fileobj=(packed := io.BytesIO()), mode="w") as archive:
+        for entry in files:
+            member, data = tarfile.TarInfo(entry.name), read_input(entry.path)
+            member.size = len(data)
+            archive.addfile(member, io.BytesIO(data))
+    return packed.getvalue()
+
+
 def text_lines(data: bytes) -> list[str]:
     """The lines of a file in UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ending.
 
@@ -41,6 +67,8 @@ def text_lines(data: bytes) -> list[str]:
     for magic, kind in _ARCHIVES.items():
         if data.startswith(magic):
             raise InputError(f"this is a binary file ({kind}), not text; unpack it first")
+    if data[257:262] == b"ustar" and b"\0" in data[:257]:
+        raise InputError("this is a folder or an archive, not a file of text")
     text = _decode(data).rstrip("\x1a")  # DOS ends a file with Ctrl-Z
     if any(mark in text for mark in _CONTROL):
         raise InputError("this is a binary file, not text")

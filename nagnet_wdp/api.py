@@ -30,6 +30,7 @@ from nagnet_wdp.options import PAYMENT_RULES, PLUGIN, READING, SEARCHING, Rule, 
 from nagnet_wdp.results.charges import charge_fields
 from nagnet_wdp.results.concluding import Solves, check_request, conclude, partial_terms
 from nagnet_wdp.results.conclusion import Conclusion, Request, limits_in
+from nagnet_wdp.results.plausibility import doubts_about_award
 from nagnet_wdp.results.presentation import winning_bid
 from nagnet_wdp.results.record import conflict_part, loser_fields
 from nagnet_wdp.results.rendering import ENDINGS, render
@@ -261,6 +262,7 @@ class Auction:
         if self._path is None:
             doubts = doubts_about(self._bids)
             own = [warning for warning in self._bids.warnings if warning not in doubts]
+            own += doubts_about_award(bids, end.winners)
             end.search.warnings[:0] = [w for w in own if w not in end.search.warnings]
         return Outcome(end)
 

@@ -24,6 +24,13 @@ FORMATS = (
     "table",
 )
 COLUMN_ROLES = ("bidder", "items", "price", "group", "id", "quantity", "reserve", "supply")
+MORE_ROLES = (
+    *("demand", "fallback", "item-part", "prices", "round", "attribute", "baseline", "incumbent"),
+    *("min", "max", "step", "pack", "fixed", "supplier-fixed", "supplier-max", "rebate"),
+    *("supplier-min", "revised"),
+    *("rebate-from", "multiplier", "per", "surcharge", "rate-surcharge", "discount"),
+    *("percent-on", "percent-off", "fraction-on", "fraction-off", "ignored"),
+)
 
 READING: Mapping[str, Sequence[str]] = {
     "format": FORMATS,
@@ -48,6 +55,13 @@ READING: Mapping[str, Sequence[str]] = {
     "combine": ("no", "yes"),
     "reserve": ("minimum", "seller"),
     **{f"{role}-column": () for role in COLUMN_ROLES},
+    "column:": (*COLUMN_ROLES, *MORE_ROLES),
+    "row:": ("item", "term", "ignored"),
+    "price": (),
+    "rates": (),
+    "no-bid": (),
+    "zero": ("no-bid", "free"),
+    "encoding": (),
 }
 SEARCHING: Mapping[str, Sequence[str]] = {
     "bound": ("auto", "glpk", "tableau", "clique", "sparse"),
@@ -61,10 +75,13 @@ def checked(options: Mapping[str, object], known: Mapping[str, Sequence[str]]) -
     """Takes Python's spellings too: True for yes, and `price_column` for `price-column`."""
     texts = {}
     for name, value in options.items():
-        key = name.replace("_", "-")
-        text = texts[key] = ("no", "yes")[value] if isinstance(value, bool) else str(value)
+        start, colon, rest = name.partition(":")
+        key = start.replace("_", "-") + colon
+        text = texts[key + rest] = ("no", "yes")[value] if isinstance(value, bool) else str(value)
         if key not in known:
             raise UsageError(f"there is no option {name!r}; there are {', '.join(known)}")
         if known[key] and text not in known[key]:
-            raise UsageError(f"the option {key} is one of {', '.join(known[key])}; not {text!r}")
+            raise UsageError(
+                f"the option {key}{rest} is one of {', '.join(known[key])}; not {text!r}"
+            )
     return texts

@@ -310,6 +310,7 @@ class Best(_Message):
     json: bytes
     text: str
     objective: Decimal | None
+    warnings: list[str] = []
 
 
 class Loaded(_Message):

@@ -27,8 +27,5 @@ class TableReading(Struct, kw_only=True):
     price_per: str = "bid"  # or `row` or `unit`
     currency: str = ""
     combine: bool = False
+    may_combine: bool = False  # only the default keeps a bidder to one bid
     notes: list[str] = []  # whatever else was made of it
-
-    def note(self, text: str) -> None:
-        if text not in self.notes:
-            self.notes.append(text)

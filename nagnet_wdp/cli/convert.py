@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from nagnet import InputError, UsageError
 from nagnet.cli import add_input_arguments
+from nagnet_wdp.cli.asking import asking
 from nagnet_wdp.cli.reading import (
     add_rules_flag,
     bids_from,
@@ -33,6 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
 
 
+@asking
 def execute(arguments: argparse.Namespace) -> int:
     out, losses = arguments.out, Losses(arguments.winners_only)
     names = BY_ENDING | {".vipr": "vipr"}

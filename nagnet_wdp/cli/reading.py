@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from nagnet import InputError, read_input
 from nagnet_wdp.auction.bids import BidId, Bids
 from nagnet_wdp.formats import implied_options, read_bids
+from nagnet_wdp.formats.questions import placed
 from nagnet_wdp.formats.terms import Terms
 from nagnet_wdp.options import READING, SEARCHING, checked
 
@@ -27,7 +28,7 @@ def bids_from(arguments: argparse.Namespace, data: bytes | None = None) -> Bids:
     try:
         return read_bids(read_input(arguments.file) if data is None else data, options)
     except InputError as error:
-        raise InputError(error.cause, error.line, source_of(arguments)) from None
+        raise placed(error, source=source_of(arguments)) from None
 
 
 def add_rules_flag(parser: argparse.ArgumentParser) -> None:

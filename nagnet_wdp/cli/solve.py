@@ -10,6 +10,7 @@ from msgspec.structs import replace
 
 from nagnet import Progress, Result, RunError
 from nagnet.cli import Run
+from nagnet_wdp.cli.asking import asking
 from nagnet_wdp.cli.side_reading import QUICK_BYTES, SideReading, seems_plain_sale
 from nagnet_wdp.options import PAYMENT_RULES, PLUGIN
 
@@ -86,6 +87,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     Run.add_flags(parser)
 
 
+@asking
 def execute(arguments: argparse.Namespace) -> int:
     run = Run(PLUGIN, arguments)
     flags = {flag for flag in _ADDITIONS if vars(arguments)[flag]}

@@ -4,25 +4,29 @@ Most are imported only when needed, since every searcher pays for what it import
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from itertools import repeat
 
 from msgspec.structs import replace
 
-from nagnet import InputError, text_lines
+from nagnet import InputError
 from nagnet_wdp.auction.bids import Bids, Tender
 from nagnet_wdp.auction.collector import collector_paused
 from nagnet_wdp.auction.limits import MOST_LINES, check_count
+from nagnet_wdp.auction.words import names_in_words
 from nagnet_wdp.formats.builder import Conventions
 from nagnet_wdp.formats.cats import is_cats, read_cats
 from nagnet_wdp.formats.compressed import GZIP_START, unpacked
 from nagnet_wdp.formats.dimacs import is_dimacs, read_dimacs
 from nagnet_wdp.formats.doubts import doubts_about
+from nagnet_wdp.formats.encodings import decoded_lines
 from nagnet_wdp.formats.fields import WORKBOOK_STARTS, quoted
 from nagnet_wdp.formats.or_library import COVERS, is_by_columns, is_by_rows, read_or_library
 from nagnet_wdp.formats.packed import MAGIC, read_packed
 from nagnet_wdp.formats.plain import check_no_bidders, filled_rows, plain_format, read_plain
 from nagnet_wdp.formats.precision import in_smallest_units, rounded
+from nagnet_wdp.formats.questions import Question, either, with_all_questions
 from nagnet_wdp.options import TERMS
 
 _LP_START = re.compile(r"(max|min)(imi[sz]e|imum)?(\s*$|\s+\w+\s*:|:)", re.I)
@@ -34,9 +38,15 @@ _MPS_START = re.compile(r"(NAME|OBJSENSE|ROWS)(\s[^,;]*)?")
 @collector_paused()
 def read_bids(data: bytes, options: Mapping[str, str]) -> Bids:
     try:
-        return (
-            read_packed(data) if data.startswith(MAGIC) else finished(_read(data, options), options)
-        )
+        if data.startswith(MAGIC):
+            return read_packed(data)
+        data = unpacked(data) if data.startswith(GZIP_START) else data
+        read = _reader_of(data, options)
+        try:
+            return finished(read(options), options)
+        except Question as question:
+            first = question.with_traceback(None)
+        raise with_all_questions(first, read, options, len(data))
     except MemoryError:
         pass  # what was read is freed first
     raise InputError("there is not enough memory to read this auction")
@@ -56,24 +66,43 @@ def finished(bids: Bids, options: Mapping[str, str]) -> Bids:
     return bids
 
 
-def _read(data: bytes, options: Mapping[str, str]) -> Bids:
-    if data.startswith(GZIP_START):
-        data = unpacked(data)
-    if data.startswith(WORKBOOK_STARTS):
-        from nagnet_wdp.formats.table.workbook import read_workbook
+def _reader_of(data: bytes, options: Mapping[str, str]) -> Callable[[Mapping[str, str]], Bids]:
+    """It may be called with several choices. Sheets never change, so those are read once."""
+    is_folder = data[257:262] == b"ustar"
+    if not (is_folder or data.startswith(WORKBOOK_STARTS)):
+        return partial(_read_text, data)
+    from nagnet_wdp.formats.spreadsheets import read_sheets
+    from nagnet_wdp.formats.table.folder import sheets_in_folder
+    from nagnet_wdp.formats.table.workbook import read_workbook
 
-        return read_workbook(data, options)
+    if not is_folder:
+        return partial(read_workbook, read_sheets(data))
+    sheets, others = sheets_in_folder(data, options)
+
+    def read_folder(chosen: Mapping[str, str]) -> Bids:
+        bids = read_workbook(sheets, chosen)
+        bids.warnings += [f"these files are ignored: {names_in_words(others)}"] * bool(others)
+        return bids
+
+    return read_folder
+
+
+def _read_text(data: bytes, options: Mapping[str, str]) -> Bids:
     if len(data) > MOST_LINES:
         check_count(max(data.count(b"\n"), data.count(b"\r")), MOST_LINES, "lines")
-    lines = text_lines(data)
+    lines, encoding = decoded_lines(data, options)
     name = options.get("format") or _format_of(lines, options)
     if name == "table":
-        from nagnet_wdp.formats.table.building import read_sheet
         from nagnet_wdp.formats.table.delimited import as_sheet, likely_delimiter
+        from nagnet_wdp.formats.table.plan import plan_of
+        from nagnet_wdp.formats.table.reader import build
 
         delimiter = likely_delimiter(lines, options)
         lines.reverse()  # each is let go as it is read, so that its cells can have the memory
-        return read_sheet(as_sheet(map(list.pop, repeat(lines, len(lines))), delimiter), options)
+        plan = plan_of(as_sheet(map(list.pop, repeat(lines, len(lines))), delimiter), options)
+        bids = build(plan)
+        bids.notes = [f"the text is in the encoding {encoding}"] if encoding else []
+        return bids
     if name == "json":
         from nagnet_wdp.formats.document import read_document
         from nagnet_wdp.formats.sats import read_sats
@@ -131,10 +160,15 @@ def _format_after_two_counts(lines: Sequence[str]) -> str:
     """Lau-Goh, OR-Library and bidders' lines all begin so. Asks if more than one fits."""
     line = next(filled_rows(lines))[0]
     if is_by_columns(lines):
-        raise InputError(
-            "each price may be followed by its goods, or by a count and then its goods as in "
-            "OR-Library; give -o format=lau-goh, -o format=set-partitioning or "
-            "-o format=set-covering",
+        raise Question(
+            "each price may be followed by its goods, "
+            "or by a count and then its goods as in OR-Library",
+            either(
+                "format",
+                lau_goh="it is the first",
+                set_partitioning="each good is wanted exactly once",
+                set_covering="each is wanted at least once",
+            ),
             line,
         )
     if is_by_rows(lines):
@@ -142,9 +176,10 @@ def _format_after_two_counts(lines: Sequence[str]) -> str:
             read_plain(lines, counted=False)
         except InputError:
             return "set-covering"
-        raise InputError(
-            "each line may be a price and its goods, or all the costs may come first as in "
-            "OR-Library; give -o format=lau-goh or -o format=set-covering",
+        raise Question(
+            "each line may be a price and its goods, "
+            "or all the costs may come first as in OR-Library",
+            either("format", lau_goh="it is the first", set_covering="it is the second"),
             line,
         )
     check_no_bidders(lines)

@@ -16,6 +16,7 @@ from nagnet_wdp.auction.graph import ConflictGraph
 from nagnet_wdp.auction.limits import MOST_GRAPH_BIDS
 from nagnet_wdp.auction.money import Amount, in_common_places
 from nagnet_wdp.formats.fields import price_of, quoted, whole_number
+from nagnet_wdp.formats.questions import Question, either
 
 
 def is_dimacs(lines: Sequence[str]) -> bool:
@@ -50,9 +51,13 @@ def _check_comments(lines: Sequence[str]) -> None:
     for number, line in enumerate(comments, 1):
         found = re.search("independent set|stable set|vertex cover|conflict graph", line, re.I)
         if found and not re.search("clique|complement", " ".join(comments), re.I):
-            raise InputError(
-                f"the comment speaks of {quoted(found[0])}; give -o edges=conflict if an edge "
-                "joins two bids that cannot both win, or -o edges=compatible if they can",
+            raise Question(
+                f"the comment speaks of {quoted(found[0])}",
+                either(
+                    "edges",
+                    conflict="an edge joins two bids that cannot both win",
+                    compatible="they can",
+                ),
                 number,
             )
 

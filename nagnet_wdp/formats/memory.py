@@ -79,12 +79,13 @@ def read_frame(frame: Any, options: Mapping[str, str]) -> Bids:
         raise TypeError("expected a pandas or Polars data frame")
     if any(map(_is_list, chain.from_iterable(values))):
         options = {**options, "separator": _LIST_MARK}
-    from nagnet_wdp.formats.table.building import read_sheet
+    from nagnet_wdp.formats.table.plan import plan_of
+    from nagnet_wdp.formats.table.reader import build
 
     rows, sheet = [list(_cells(row)) for row in chain([frame.columns], values)], Sheet()
     sheet.extend(range(1, len(rows) + 1), rows)
     sheet.likely_point = True
-    return read_sheet(sheet, options)
+    return build(plan_of(sheet, options))
 
 
 def _is_list(value: object) -> bool:

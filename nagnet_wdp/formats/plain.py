@@ -16,6 +16,7 @@ from nagnet_wdp.auction.bundles import Bundles
 from nagnet_wdp.auction.limits import MOST_BIDS, MOST_ITEMS, check_count
 from nagnet_wdp.auction.money import Amount, in_common_places
 from nagnet_wdp.formats.fields import price_of, whole_number, whole_numbers
+from nagnet_wdp.formats.questions import Question, either
 
 Row = tuple[int, list[str]]
 
@@ -43,9 +44,9 @@ def check_no_bidders(lines: Sequence[str]) -> None:
         bidders.add(fields[0])
         count += 1
     if len(bidders) == promised and (count > promised or (is_counted and count > 2)):
-        raise InputError(
-            "each line may be a price and its goods, or a bidder, a price and its goods; "
-            "give -o format=bidder-price-goods or -o format=lau-goh",
+        raise Question(
+            "each line may be a price and its goods, or a bidder, a price and its goods",
+            either("format", bidder_price_goods="it is the second", lau_goh="it is the first"),
             line,
         )
 

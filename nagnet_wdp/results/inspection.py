@@ -8,6 +8,7 @@ import msgspec
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.reading import TableReading
 from nagnet_wdp.auction.terms.rules import rule_in_words
+from nagnet_wdp.formats.questions import Question
 from nagnet_wdp.results.as_read import currency_of, rates_of
 from nagnet_wdp.results.heading import LAYOUTS, PRICES, heading_of
 from nagnet_wdp.results.terminal import (
@@ -66,6 +67,21 @@ def inspection_json(bids: Bids) -> str:
             "passed_over": [row._asdict() for row in reading.passed_over],
         }
     return msgspec.json.Encoder(decimal_format="number").encode(fields).decode()
+
+
+def questions_json(first: Question) -> str:
+    questions = [
+        {
+            "text": question.text,
+            "line": question.line,
+            "choices": [
+                {"text": text, "options": [f"{key}={value}" for key, value in options.items()]}
+                for text, options in question.choices
+            ],
+        }
+        for question in first.all_open
+    ]
+    return msgspec.json.encode({"format": INSPECTION_FORMAT, "questions": questions}).decode()
 
 
 def inspection_text(bids: Bids) -> str:

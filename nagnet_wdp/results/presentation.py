@@ -10,6 +10,7 @@ from nagnet_wdp.auction.award import Award
 from nagnet_wdp.auction.bids import Bids, Units
 from nagnet_wdp.results.amounts import AmountColumns, figure_text, last_price
 from nagnet_wdp.results.charges import charge_fields, charges_table
+from nagnet_wdp.results.plausibility import doubts_about_award
 from nagnet_wdp.results.terminal import after, aligned, grouped, listed, side_by_side, wrapped
 
 MOST_ROWS = 40  # with more winners than this, a table would scroll the total off the screen
@@ -34,7 +35,7 @@ def describe_winners(bids: Bids, winners: Award) -> Description:
     for name, units in leftovers(bids, winners).items() if bids.tender else ():
         data[name] = units
         text += "\n\n" + after(f"{name.capitalize():10}", listed(units)) if units else ""
-    return Description(data, text, bids.objective(winners))
+    return Description(data, text, bids.objective(winners), doubts_about_award(bids, winners))
 
 
 def leftovers(bids: Bids, winners: Award) -> dict[str, dict[str, Units]]:

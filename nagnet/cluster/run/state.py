@@ -189,6 +189,7 @@ class RunState:
             measure=self.loaded.measure if self.loaded else "objective",
             tallies=list(self.tallies.values()),
             warnings=(self.loaded.warnings if self.loaded else [])
+            + (self.best.warnings if self.best else [])
             + self.warnings
             + _slow_calls(list(self.tallies.values()), standing.seconds),
             failure=failure,

@@ -86,6 +86,7 @@ def described(problem: Problem[Any, Any], instance: Any, kept: Kept) -> Best:
         json=to_json(description.data),
         text=description.text,
         objective=description.objective,
+        warnings=list(description.warnings),
     )
 
 

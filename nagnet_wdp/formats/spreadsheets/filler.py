@@ -81,4 +81,4 @@ class SheetFiller:
                 if shown[0]:
                     sheet.merged.update((sheet.lines[at], column) for at in rows[1:])
             emptied.update(() if cell else rows)
-        sheet.drop([at for at in emptied if not sheet.row(at).cells])
+        self.sheet = sheet.without([at for at in emptied if not sheet.row(at).cells])

@@ -1,6 +1,7 @@
 """Cells that mean "as above": dittos, and blanks."""
 
-from nagnet_wdp.auction.reading import TableReading
+from collections.abc import Iterable, Mapping
+
 from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.table.sheet import rows_with
 from nagnet_wdp.formats.table.table import Table
@@ -14,32 +15,51 @@ def leads_with_items(table: Table) -> bool:
     return table.roles.get("items", len(table.names)) < table.roles.get("bidder", len(table.names))
 
 
-def hand_down(table: Table, at: int) -> None:
+def handing_down(table: Table, rows: Iterable[int]) -> Table:
     """A row that is passed over may still name the bidder, or the lot, of those below it."""
-    for role in table.roles.keys() & (
-        {"bidder", "items"} if leads_with_items(table) else {"bidder"}
-    ):
-        column = table.cells(role)
-        if at + 1 < len(column) and not column[at + 1]:
-            column[at + 1] = column[at]
+    rows, changed = sorted(rows), {}
+    lots = ("items", "item-part", "quantity", "supply") if leads_with_items(table) else ()
+    for place in table.having("bidder", *lots):
+        column = table.sheet.columns[place]
+        if place > table.roles.get("bidder", place) or (
+            "bidder" not in table.roles and place != table.roles["items"]
+        ):
+            continue
+        if any(at + 1 < len(column) and not column[at + 1] for at in rows):
+            column = changed[place] = list(column)
+            for at in (at for at in rows if at + 1 < len(column) and not column[at + 1]):
+                column[at + 1] = column[at]
+    return table.with_cells(changed)
 
 
-def resolve_dittos(table: Table, reading: TableReading) -> None:
-    for role in table.roles.keys() & {"bidder", "items", "price", "group", "id", "quantity"}:
-        column = table.cells(role)
-        for at in rows_with(column, _DITTO.intersection(column)):
-            if not at:
-                raise table.row_error(at, f"{quoted(column[at])} has no row above it to repeat")
-            column[at] = column[at - 1]
-            reading.note("a ditto repeats the cell above it")
+def pass_over(table: Table, reasons: Mapping[int, str]) -> Table:
+    return handing_down(table, reasons).passing_over(reasons)
 
 
-def fill_down(table: Table, role: str, reading: TableReading) -> list[int]:
-    """Gives each blank cell the one above it, and returns their rows."""
-    column = table.cells(role)
-    rows = [at for at in rows_with(column, [""]) if at]
+def without_dittos(table: Table) -> Table:
+    for at in table.having("bidder", "items", "item-part", "price", "group", "id", "quantity"):
+        column = table.sheet.columns[at]
+        if rows := rows_with(column, _DITTO.intersection(column)):
+            if not rows[0]:
+                raise table.row_error(0, f"{quoted(column[0])} has no row above it to repeat")
+            table = _filled(table, at, rows).with_note("a ditto repeats the cell above it")
+    return table
+
+
+def blank_rows(table: Table, column: int) -> list[int]:
+    return [at for at in rows_with(table.sheet.columns[column], [""]) if at]
+
+
+def filled_down(table: Table, column: int) -> Table:
+    """Each blank cell is the one above it."""
+    if not (rows := blank_rows(table, column)):
+        return table
+    note = f"a blank under {quoted(table.names[column])} is as in the row above"
+    return _filled(table, column, rows).with_note(note)
+
+
+def _filled(table: Table, column: int, rows: Iterable[int]) -> Table:
+    cells = list(table.sheet.columns[column])
     for at in rows:
-        column[at] = column[at - 1]
-    if rows:
-        reading.note(f"a blank under {quoted(table.name_of(role))} is as in the row above")
-    return rows
+        cells[at] = cells[at - 1]
+    return table.with_cells({column: cells})

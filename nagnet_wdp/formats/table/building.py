@@ -1,7 +1,7 @@
-"""Makes the auction that an interpretation describes."""
+"""Makes the auction of a plan whose rows are packages. It works on whole columns, for speed."""
 
 from array import array
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -10,76 +10,66 @@ from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.bundles import Bundles, Numbering
 from nagnet_wdp.auction.limits import MOST_ITEMS, MOST_UNITS, check_count
 from nagnet_wdp.auction.money import in_common_places
-from nagnet_wdp.compat.tables_1 import is_read_anew
 from nagnet_wdp.formats.builder import assembled, tidy
 from nagnet_wdp.formats.fields import quoted
+from nagnet_wdp.formats.questions import either
 from nagnet_wdp.formats.table import entries as arrays
-from nagnet_wdp.formats.table.bid_rows import duplicate_id, usable
+from nagnet_wdp.formats.table.bid_rows import NUMBERED, duplicate_id, usable
 from nagnet_wdp.formats.table.entries import Entries, Numbers
-from nagnet_wdp.formats.table.interpretation import Interpretation, interpret
-from nagnet_wdp.formats.table.lots import Lots
+from nagnet_wdp.formats.table.non_bids import unknown_price
 from nagnet_wdp.formats.table.numbers import NumberParser, plain_amounts
+from nagnet_wdp.formats.table.plan import Plan
 from nagnet_wdp.formats.table.prices import currency_in_header
-from nagnet_wdp.formats.table.sheet import Sheet
-from nagnet_wdp.formats.table.slips import slips_in
 from nagnet_wdp.formats.table.stock import StockReader
-from nagnet_wdp.formats.table.table import option
 
 
-def read_sheet(sheet: Sheet, options: Mapping[str, str], lots: Lots | None = None) -> Bids:
-    return build(interpret(sheet, options, lots))
-
-
-def build(meant: Interpretation) -> Bids:
-    table, rows, reading = meant.table, meant.bids, meant.reading
+def build_packages(plan: Plan) -> Bids:
+    """It lets go of the plan's cells as it goes."""
+    table, rows, reading = plan.table, plan.bids, plan.reading
     numbers = NumberParser(
-        _numeric_cells(meant), table.options.get("decimal"), table.sheet.likely_point
+        _numeric_cells(plan), table.options.get("decimal"), table.sheet.likely_point
     )
-    entries, names = arrays.read_entries(meant, numbers)
-    names = list(dict.fromkeys([*names, *(meant.lots.items if meant.lots else ())]))
+    entries, names = arrays.read_entries(plan, numbers)
+    names = list(dict.fromkeys([*names, *(plan.lots.items if plan.lots else ())]))
     check_count(len(names), MOST_ITEMS, "items")
-    if not meant.item_columns and len(set(meant.lists.pieces.tolist())) < len(table.others):
-        twice = np.argmax(np.bincount(meant.lists.pieces)[meant.lists.pieces])
+    if not plan.item_columns and len(set(plan.lists.pieces.tolist())) < len(table.others):
+        twice = np.argmax(np.bincount(plan.lists.pieces)[plan.lists.pieces])
         raise table.error(f"two columns are called {quoted(table.names[table.others[twice]])}")
-    inventory = StockReader(meant, entries, names, numbers).read()
-    if meant.lists.names.everything and max(inventory.supply.values(), default=1) > 1:
-        _check_no_bid_for_all(meant)
-    for column in meant.item_columns:  # what follows needs their memory
-        table.sheet.columns[column.names].clear()
-    prices, places = _prices(meant, entries, numbers)
-    table.cells("price").clear()
-    bundles, goods = _bundles(meant, entries, names)
+    inventory = StockReader(plan, entries, names, numbers).read()
+    if plan.lists.names.everything and max(inventory.supply.values(), default=1) > 1:
+        _check_no_bid_for_all(plan)
+    for column in plan.item_columns:  # what follows needs their memory
+        table.sheet.columns[column.names] = []
+    prices, places = _prices(plan, entries, numbers)
+    table.sheet.columns[table.roles["price"]] = []
+    bundles, goods = _bundles(plan, entries, names)
     bids = assembled(
-        meant.conventions, inventory, rows.ids, prices, places, bundles, goods, rows.bidders
+        plan.conventions, inventory, rows.ids, prices, places, bundles, goods, rows.bidders
     )
-    if bids.tender:
-        bids.tender.evidence = meant.evidence
     reading.currency = _one_currency(reading.currency, numbers.currency)
     reading.currency = reading.currency or currency_in_header(reading)
     lines = table.sheet.lines
     bids.lines = (
         lines if len(lines) == len(rows.ids) else array("i", (lines[at] for at in rows.firsts))
     )
-    bids.reading, bids.is_read_anew = reading, is_read_anew(meant)
-    bids.warnings = meant.warnings + bids.warnings + slips_in(bids, meant)
     return bids
 
 
-def _numeric_cells(meant: Interpretation) -> Iterator[tuple[str, int]]:
+def _numeric_cells(plan: Plan) -> Iterator[tuple[str, int]]:
     """Those that may show the decimal mark. One shows as much as a million that are like it."""
-    table = meant.table
+    table = plan.table
     for column in (table.roles[role] for role in ("price", "reserve") if role in table.roles):
         yield from NumberParser.telling(table.sheet.columns[column], table.sheet.lines)
-    for at in meant.kinds if not meant.item_columns else ():
+    for at in plan.kinds if not plan.item_columns else ():
         yield from (
             (table.sheet.columns[column][at], table.sheet.lines[at]) for column in table.others
         )
 
 
-def _check_no_bid_for_all(meant: Interpretation) -> None:
-    lists = meant.lists
+def _check_no_bid_for_all(plan: Plan) -> None:
+    lists = plan.lists
     for cell in lists.cells[np.isin(lists.pieces, list(lists.names.everything))].tolist():
-        if cell not in meant.kinds:
+        if cell not in plan.kinds:
             raise lists.error_at(
                 cell,
                 "a bid for all could be for one unit of each item, or for every unit; list them",
@@ -92,15 +82,13 @@ def _one_currency(of_column: str, of_cells: str) -> str:
     return of_column or of_cells
 
 
-def _prices(
-    meant: Interpretation, entries: Entries, numbers: NumberParser
-) -> tuple[list[int], int]:
-    table, firsts, later = meant.table, meant.bids.firsts, meant.bids.later
-    cells, basis = table.cells("price"), meant.reading.price_per
+def _prices(plan: Plan, entries: Entries, numbers: NumberParser) -> tuple[list[int], int]:
+    table, firsts, later = plan.table, plan.bids.firsts, plan.bids.later
+    cells, basis = table.cells("price"), plan.reading.price_per
     rows = sorted([*firsts, *later]) if later else firsts
     rows = [at for at in rows if cells[at] or basis == "unit"] if later else rows
     own = cells if len(rows) == len(cells) else [cells[at] for at in rows]
-    amounts, places = plain_amounts(own, numbers.mark) or _amounts(meant, rows, numbers)
+    amounts, places = plain_amounts(own, numbers.mark) or _amounts(plan, rows, numbers)
     if basis == "unit":
         units = np.zeros(len(cells), np.int64)
         np.add.at(units, entries.rows, entries.units.clip(max=MOST_UNITS + 1))
@@ -115,46 +103,44 @@ def _prices(
         if basis != "bid":
             totals[bid_of[at]] = totals.get(bid_of[at], 0) + amount
         elif totals.setdefault(bid_of[at], amount) != amount:
-            raise table.row_error(
-                at,
-                f"this row has the id {table.cell(at, 'id')} of an earlier one, and another "
-                "price; give -o price-per=row if a bid's rows add up, "
-                "or -o id-column= if each row is a bid of its own",
+            text = (
+                f"this row has the id {table.cell(at, 'id')} of an earlier one, and another price"
             )
+            raise table.ask(text, [*either("price-per", row="a bid's rows add up"), NUMBERED], at)
     for bid in (bid for bid in range(len(firsts)) if bid not in totals):
         raise table.row_error(firsts[bid], "the price is missing")
     return [totals[bid] for bid in range(len(firsts))], places
 
 
-def _amounts(
-    meant: Interpretation, rows: Sequence[int], numbers: NumberParser
-) -> tuple[list[int], int]:
-    table, amounts = meant.table, []
+def _amounts(plan: Plan, rows: Sequence[int], numbers: NumberParser) -> tuple[list[int], int]:
+    table, amounts = plan.table, []
     for at in rows:
         try:
             amounts.append(numbers.amount(cell := table.cell(at, "price"), "the price"))
         except InputError as error:
+            if not cell:
+                choices = [
+                    table.adding(
+                        "drop", f"{table.name_of('price')}:", "such rows are to be left out"
+                    )
+                ]
+                if at and table.cell(at, "bidder") == table.cell(at - 1, "bidder"):
+                    choices += either("layout", long="each goes on with the bid above it")
+                raise table.ask(error.cause, choices, at) from None
             is_word = type(cell) is str and not any(map(str.isdigit, cell))
-            dropping = option("drop", f"{table.name_of('price')}:{cell}")
-            hint = f"; give {dropping} to leave out such rows"
-            if not cell and at and table.cell(at, "bidder") == table.cell(at - 1, "bidder"):
-                hint += ", or -o layout=long if each goes on with the bid above it"
-            may_drop = is_word and not meant.reading.layout.endswith("matrix")
-            raise table.row_error(at, error.cause + hint * may_drop) from None
+            raise (unknown_price(table, at) if is_word else table.row_error(at, error)) from None
     return in_common_places(amounts)
 
 
-def _bundles(
-    meant: Interpretation, entries: Entries, names: list[str]
-) -> tuple[Bundles, list[str | None]]:
+def _bundles(plan: Plan, entries: Entries, names: list[str]) -> tuple[Bundles, list[str | None]]:
     """With the name of each good."""
-    rows, dummies = meant.bids, _dummies(meant)
-    order = arrays.in_order_of_appearance(entries, len(names), dummies, not meant.item_columns)
+    rows, dummies = plan.bids, _dummies(plan)
+    order = arrays.in_order_of_appearance(entries, len(names), dummies, not plan.item_columns)
     numbers = np.argsort(order).astype(np.int32)
-    bid_of = np.full(len(meant.table.sheet), -1, np.int32)
+    bid_of = np.full(len(plan.table.sheet), -1, np.int32)
     bid_of[_as_array(rows.firsts)] = np.arange(len(rows.firsts), dtype=np.int32)
     bid_of[list(rows.later)] = list(rows.later.values())
-    if meant.kinds or not entries.units.all():
+    if plan.kinds or not entries.units.all():
         entries = entries.chosen((bid_of[entries.rows] >= 0) & (entries.units != 0))
     is_large = entries.units.max(initial=0) > MOST_UNITS  # and could overflow when added up
     units = entries.units.clip(max=MOST_UNITS + 1) if is_large else entries.units
@@ -162,33 +148,32 @@ def _bundles(
     if rows.later:
         wanted = wanted.chosen(np.argsort(wanted.rows, kind="stable"))
     if arrays.repeated(wanted):
-        _check_rows_differ(meant, entries, bid_of)
+        _check_rows_differ(plan, entries, bid_of)
         wanted = arrays.added_up(wanted)
     goods = [names[good] if good < len(names) else None for good in order.tolist()]
     if wanted.units.max(initial=0) > MOST_UNITS:
         at = int(np.argmax(wanted.units))
         name = quoted(str(goods[wanted.items[at]]))
         cause = f"the quantity of {name} is not from 0 to {MOST_UNITS:,}"
-        raise meant.table.row_error(rows.firsts[int(wanted.rows[at])], cause)
+        raise plan.table.row_error(rows.firsts[int(wanted.rows[at])], cause)
     owners, groups = bid_of[dummies.rows], numbers[len(names) + dummies.items]
     return arrays.as_bundles(wanted, len(rows.firsts), owners, groups), goods
 
 
-def _check_rows_differ(meant: Interpretation, entries: Entries, bid_of: Numbers) -> None:
+def _check_rows_differ(plan: Plan, entries: Entries, bid_of: Numbers) -> None:
     """Two rows with one id and the same item are two bids, and not one."""
     seen: dict[tuple[int, int], int] = {}
     pairs = zip(entries.rows.tolist(), entries.items.tolist(), strict=True)
-    for at, item in pairs if meant.bids.later else ():
+    for at, item in pairs if plan.bids.later else ():
         if seen.setdefault((int(bid_of[at]), item), at) != at:
-            cause = "the bid has this item already"
-            raise meant.table.row_error(
-                at, duplicate_id(meant.table, at) if "id" in meant.table.roles else cause
-            )
+            if "id" in plan.table.roles:
+                raise duplicate_id(plan.table, at)
+            raise plan.table.row_error(at, "the bid has this item already")
 
 
-def _dummies(meant: Interpretation) -> Entries:
+def _dummies(plan: Plan) -> Entries:
     """For the first row of each bid that is in an exclusive group, that group's number."""
-    table, rows, combine = meant.table, meant.bids, meant.reading.combine
+    table, rows, combine = plan.table, plan.bids, plan.reading.combine
     firsts, groups = rows.firsts, rows.bidders.of_bid
     if "group" in table.roles:
         names, numbers = [tidy(usable(table, at, "group")) for at in firsts], Numbering()

@@ -5,14 +5,15 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from numbers import Real
 
+from nagnet_wdp.formats.table.vocabulary import CELLS
+
 TICKS = {
     **dict.fromkeys(
         ("1", "x", "yes", "y", "true", "ja", "oui", *"\u2713\u2714\u221a\u2022\u25cf"), 1
     ),
     **dict.fromkeys(("", "0", "-", "\u2013", "no", "n", "false", "nein", "non"), 0),
 }
-NO_BID = {"no bid", "nobid", "nb", "no offer", "no quote", "n/a", "na", "n.a.", "none", "declined"}
-NO_BID |= {"-", "\u2013", "\u2014"}
+NO_BID = CELLS["no_bid"] | {"-", "\u2013", "\u2014"}
 _ERROR = re.compile(r"#[A-Z][A-Z0-9/_.]{1,15}[!?]|#N/A|#NV|#GETTING_DATA|Err:[0-9]{3}|#{4,}")
 
 

@@ -1,4 +1,4 @@
-"""The items of every row of an interpreted table, in arrays, and the bundles that they make."""
+"""The items of every row of a planned table, in arrays, and the bundles that they make."""
 
 from array import array
 from collections.abc import Iterable, Sequence
@@ -12,10 +12,11 @@ from nagnet_wdp.auction.bundles import Bundles, Numbering
 from nagnet_wdp.auction.limits import MOST_UNITS
 from nagnet_wdp.formats.builder import checked_name, tidy
 from nagnet_wdp.formats.fields import quoted
+from nagnet_wdp.formats.questions import Choice, Question, placed
 from nagnet_wdp.formats.table.cells import NO_BID, TICKS, UnusableCell
-from nagnet_wdp.formats.table.interpretation import Interpretation
 from nagnet_wdp.formats.table.numbers import NumberParser
-from nagnet_wdp.formats.table.table import Table, option
+from nagnet_wdp.formats.table.plan import Plan
+from nagnet_wdp.formats.table.table import Table
 
 Numbers = NDArray[np.integer[Any]]
 
@@ -38,15 +39,15 @@ class Entries(NamedTuple):
         ]
 
 
-def read_entries(meant: Interpretation, numbers: NumberParser) -> tuple[Entries, list[str]]:
+def read_entries(plan: Plan, numbers: NumberParser) -> tuple[Entries, list[str]]:
     """With the names of the items. A grid's rows of supplies and reserves have none."""
-    table, height = meant.table, len(meant.table.sheet)
-    found, names = _of_cells(meant)
-    if not meant.item_columns:
-        return _of_grid(meant, found, numbers), names
-    columns, rows = np.divmod(found.rows, height) if meant.item_columns[1:] else (None, found.rows)
+    table, height = plan.table, len(plan.table.sheet)
+    found, names = _of_cells(plan)
+    if not plan.item_columns:
+        return _of_grid(plan, found, numbers), names
+    columns, rows = np.divmod(found.rows, height) if plan.item_columns[1:] else (None, found.rows)
     units = found.units
-    for at, (_, quantities) in enumerate(meant.item_columns):
+    for at, (_, quantities) in enumerate(plan.item_columns):
         if quantities is not None:
             counts = _counts(table, quantities, numbers, skipped=())[rows]
             units = units * (counts if columns is None else np.where(columns == at, counts, 1))
@@ -58,9 +59,9 @@ def read_entries(meant: Interpretation, numbers: NumberParser) -> tuple[Entries,
     return entries, names
 
 
-def _of_cells(meant: Interpretation) -> tuple[Entries, list[str]]:
+def _of_cells(plan: Plan) -> tuple[Entries, list[str]]:
     """Here the rows are positions among the cells that `ItemLists` was given."""
-    lists, items = meant.lists, Numbering()
+    lists, items = plan.lists, Numbering()
     sizes = np.array([len(wants) for wants in lists.meanings], np.int64)
     flat = [want for wants in lists.meanings for want in wants]
     codes = np.array([items[name] for name, _ in flat], np.int32)
@@ -76,17 +77,17 @@ def _of_cells(meant: Interpretation) -> tuple[Entries, list[str]]:
         try:
             checked_name(name, "an item")
         except InputError as error:
-            raise lists.error_at(int(rows[np.argmax(codes[places] == code)]), error.cause) from None
+            raise lists.error_at(int(rows[np.argmax(codes[places] == code)]), error) from None
     all_ones = np.broadcast_to(np.int64(1), len(places))
     return Entries(rows, codes[places], units[places] if (units != 1).any() else all_ones), list(
         items
     )
 
 
-def _of_grid(meant: Interpretation, headers: Entries, numbers: NumberParser) -> Entries:
-    table, parts = meant.table, [Entries(*[np.zeros(0, np.int64)] * 3)]
+def _of_grid(plan: Plan, headers: Entries, numbers: NumberParser) -> Entries:
+    table, parts = plan.table, [Entries(*[np.zeros(0, np.int64)] * 3)]
     for place, column in enumerate(table.others):
-        counts = _counts(table, column, numbers, meant.kinds, in_grid=True)
+        counts = _counts(table, column, numbers, plan.kinds, in_grid=True)
         rows = np.flatnonzero(counts)
         for item, units in zip(*headers.chosen(headers.rows == place)[1:], strict=True):
             parts.append(Entries(rows, np.full(len(rows), item), counts[rows] * units))
@@ -102,10 +103,13 @@ def grid_units(name: str, cell: str, numbers: NumberParser) -> int:
     try:
         return numbers.count(cell, "the quantity")
     except InputError as error:
-        hint = f"; if that column lists the items, give {option('items-column', name)}"
-        hint += f", and if it is no item, {option('ignore-column', name)}"
-        cause = f"under {quoted(name)}, {error.cause}"
-        raise InputError(cause + hint * error.cause.endswith("not a number")) from None
+        if not error.cause.endswith("not a number"):
+            raise placed(error, prefix=f"under {quoted(name)}, ") from None
+        choices = [
+            Choice("that column lists the items", {"items-column": name}),
+            Choice("it is no item", {"ignore-column": name}),
+        ]
+        raise Question(f"under {quoted(name)}, {error.cause}", choices) from None
 
 
 def _counts(
@@ -122,7 +126,7 @@ def _counts(
             else:
                 count = numbers.count(cell, "the quantity") if cell else 1
         except InputError as error:
-            raise table.row_error(cells.index(cell), error.cause) from None
+            raise table.row_error(cells.index(cell), error) from None
         known[cell] = min(count, MOST_UNITS + 1)
     return np.fromiter(map(known.__getitem__, cells), np.int64, len(cells))
 

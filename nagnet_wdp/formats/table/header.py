@@ -3,17 +3,28 @@
 from collections.abc import Mapping, Sequence
 
 from nagnet import InputError
+from nagnet_wdp.formats.builder import tidy
+from nagnet_wdp.formats.questions import Question, either
+from nagnet_wdp.formats.table import bands
 from nagnet_wdp.formats.table.numbers import rough_value
 from nagnet_wdp.formats.table.sheet import MOST_TITLE_ROWS, Row, Sheet, rows_with
-from nagnet_wdp.formats.table.vocabulary import FALLBACKS, SYNONYMS, key_of, loose_role
+from nagnet_wdp.formats.table.table import OPEN, Table
+from nagnet_wdp.formats.table.vocabulary import FALLBACKS, HEADINGS, key_of, loose_role, mentions
 
 NO_HEADER = (
     "no row names a bidder column and a price column; "
     "name them with -o bidder-column=NAME and -o price-column=NAME"
 )
-_OR_MATRIX = (
-    "the corner of this matrix does not say what its rows are; give -o layout=matrix if each is a "
-    "bidder's, or -o layout=transposed-matrix if each is an item's"
+_TELLING = (
+    "supplier",
+    "description",
+    "price",
+    "cost",
+    "quantity",
+    "demand",
+    "uom",
+    "origin",
+    "code",
 )
 
 
@@ -24,7 +35,7 @@ def roles_named(cells: Sequence[str], options: Mapping[str, str]) -> dict[str, b
     for role in ("bidder", "price", "items"):
         chosen = options.get(f"{role}-column")
         fallbacks = {word for filled, word in FALLBACKS if filled == role}
-        if keys & ({key_of(chosen)} if chosen else SYNONYMS[role] | fallbacks):
+        if keys & ({key_of(chosen)} if chosen else HEADINGS[role] | fallbacks):
             named[role] = True
         elif not chosen and role in loose:
             named[role] = False
@@ -37,28 +48,61 @@ def find_header(head: Sequence[Row], options: Mapping[str, str]) -> tuple[int, i
         roles_named(row.cells, options) if sum(map(bool, row.cells)) > 1 else {} for row in head
     ]
     scores = [2 * len(roles) + sum(roles.values()) for roles in named]
-    best = max(scores, default=0)
-    return best, scores.index(best) if head else 0
+    at = scores.index(best := max(scores)) if head else (best := 0)
+    if not head or len(named[at]) == 3:
+        return best, at
+    # A title such as `Supplier: Acme` names a role too, and a tabulation's header only one.
+    telling = [_telling_cells(row) for row in head[:-1]] or [0]
+    most, is_text = max(telling), not any(map(bands.is_figure, head[at].cells))
+    if most > max(1 if best else 0, _telling_cells(head[at], True) if is_text or best > 3 else 0):
+        return max(best, most), telling.index(most)
+    if not is_text and len(named[at]) < 2:  # a row of figures may have a word such as `quoted`
+        return best, next((row for row in range(at) if _is_all_headings(head[row], head[at])), at)
+    return best, at
 
 
-def take_header(sheet: Sheet, options: Mapping[str, str]) -> tuple[list[Row], Row]:
-    """The titles and the header. The sheet is left with the rows below them."""
+def _is_all_headings(row: Row, below: Row) -> bool:
+    cells = list(filter(None, row.cells))
+    is_wide = len(set(cells)) > 2 and len(row.cells) >= len(below.cells)
+    return is_wide and not any(map(bands.is_figure, cells))
+
+
+def _telling_cells(row: Row, with_figures: bool = False) -> int:
+    cells = [cell for cell in row.cells[:60] if cell]
+    if len(cells) < 2 or (not with_figures and any(map(bands.is_figure, cells))):
+        return 0
+    is_label = (cell.endswith(":") for cell in cells)
+    return 0 if any(is_label) else sum(len(c) < 60 and mentions(c, *_TELLING) for c in cells)
+
+
+def headed(sheet: Sheet, options: Mapping[str, str]) -> Table:
     score, at = find_header(head := sheet.head(), options)
+    titles = tuple(head[:at])
     if _runs_sideways(sheet, head[at:], options) and score:
-        sheet.transpose(at)
-        head = [*head[:at], *sheet.head()]
-        return head[:at], _below(sheet, head[at], [head[at]], 0)
-    if not score:
-        at = _first_wide_row(head, options)
-    header, rows = head[at], [head[at]]
-    if at + 1 < len(head) and _continues(header, below := head[at + 1], options):
-        rows.append(below)
-        header = Row(header.line, [c[at + 1] or c[at] for c in sheet.columns])
-    return head[:at], _below(sheet, header, rows, at)
+        sheet = sheet.transposed(at)
+        head, at = sheet.head(), 0
+    elif not score:
+        titles = tuple(head[: (at := _first_wide_row(head, options))])
+    first, last, header, banded = at, at, head[at], dict[int, tuple[str, str]]()
+    has_bidders = "bidder" in roles_named(header.cells, options)
+    if found := bands.in_two_rows(head, at, len(sheet.columns)):
+        (first, last, names, banded), titles = found, tuple(head[: found.first])
+        header = Row(head[last].line, names)
+    elif at + 1 < len(head) and _continues(header, head[at + 1], options):
+        last, header = at + 1, Row(header.line, [c[at + 1] or c[at] for c in sheet.columns])
+    elif not has_bidders:
+        banded = bands.in_one_row(header.cells)
+    sheet = sheet.without({*range(last + 1), *_repeats(sheet, head[first])})
+    if not sheet:
+        raise InputError("no bids follow the header; is the file cut off?", header.line)
+    cells = [*header.cells, *[""] * (len(sheet.columns) - len(header.cells))]
+    roles = tuple("band" if column in banded else OPEN for column in range(len(cells)))
+    tidied = tuple(map(tidy, cells))
+    return Table(sheet, Row(header.line, cells), tidied, roles, options, titles, banded)
 
 
 def _first_wide_row(head: Sequence[Row], options: Mapping[str, str]) -> int:
-    """The header, where no word is known. roles.py will ask about its columns."""
+    """The header, where no word is known. There will be questions about its columns."""
     for at, row in enumerate(head[:-1]):
         if len(row.cells) < 3:
             continue
@@ -67,8 +111,13 @@ def _first_wide_row(head: Sequence[Row], options: Mapping[str, str]) -> int:
         if options.get("layout", "").endswith("matrix"):
             return at
         if is_matrix and not row.cells[0]:
-            raise InputError(_OR_MATRIX, row.line)
-        if not is_matrix and all(rough_value(cell) is None for cell in row.cells):
+            choices = either(
+                "layout", matrix="each is a bidder's", transposed_matrix="each is an item's"
+            )
+            raise Question(
+                "the corner of this matrix does not say what its rows are", choices, row.line
+            )
+        if all(rough_value(cell) is None for cell in row.cells):
             return at
         break
     raise InputError(NO_HEADER, head[0].line if head else None)
@@ -82,15 +131,11 @@ def _runs_sideways(sheet: Sheet, rows: Sequence[Row], options: Mapping[str, str]
     return sum(down.values()) == 3 and len(roles_named(rows[0].cells, options)) == 1
 
 
-def _below(sheet: Sheet, header: Row, rows: Sequence[Row], at: int) -> Row:
-    """Drops these rows of the header and all above them, and pads the header to the full width."""
-    first = next(column for column, cell in enumerate(rows[0].cells) if cell)
-    again = rows_with(sheet.columns[first], [rows[0].cells[first]])  # as when files are joined
-    repeats = [row for row in again if sheet.row(row).cells == rows[0].cells]
-    sheet.drop({*range(at + len(rows)), *repeats})
-    if not sheet:
-        raise InputError("no bids follow the header; is the file cut off?", header.line)
-    return Row(header.line, [*header.cells, *[""] * (len(sheet.columns) - len(header.cells))])
+def _repeats(sheet: Sheet, header: Row) -> list[int]:
+    """As when files are joined."""
+    first = next(column for column, cell in enumerate(header.cells) if cell)
+    again = rows_with(sheet.columns[first], [header.cells[first]])
+    return [row for row in again if sheet.row(row).cells == header.cells]
 
 
 def _continues(header: Row, below: Row, options: Mapping[str, str]) -> bool:

@@ -2,8 +2,8 @@
 
 import re
 
-from nagnet import InputError
 from nagnet_wdp.formats.fields import quoted
+from nagnet_wdp.formats.questions import Question, either
 from nagnet_wdp.formats.table.cells import DateCell
 from nagnet_wdp.formats.table.item_evidence import ItemEvidence
 from nagnet_wdp.formats.table.shorthand import matches
@@ -24,7 +24,9 @@ def items_in_date(text: str, is_typed: bool, choice: str, evidence: ItemEvidence
     if choice == "name" or not (is_typed or (found and evidence.number_lengths & {1, 2})):
         return []
     if not found:
-        raise InputError(f"the item {quoted(text)} {DateCell.why}; give -o dates=name to keep it")
+        raise Question(
+            f"the item {quoted(text)} {DateCell.why}", either("dates", name="it is a name")
+        )
     month = found["month"].lower()
     numbers = {int(found["day"]), _MONTHS.index(month) + 1 if month in _MONTHS else int(month)}
     if (year := int(found["year"] or 0) % 100) < 20 and evidence.is_known(str(year)):
@@ -33,8 +35,8 @@ def items_in_date(text: str, is_typed: bool, choice: str, evidence: ItemEvidence
     whole = list(map(str, range(min(numbers), max(numbers) + 1)))
     if choice or (listed == whole and len(listed) > 1 and all(map(evidence.is_known, listed))):
         return whole if choice == "range" else listed
-    raise InputError(
+    raise Question(
         f"the item {quoted(text)} is a date, which a spreadsheet makes of "
-        f"{'-'.join(listed)} or {'/'.join(listed)}; give -o dates=range for the first, "
-        "-o dates=list for the second, or -o dates=name if it is an item's name"
+        f"{'-'.join(listed)} or {'/'.join(listed)}",
+        either("dates", range="it was the first", list="it was the second", name="it is a name"),
     )

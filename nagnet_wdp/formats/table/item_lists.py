@@ -12,19 +12,21 @@ from nagnet import InputError
 from nagnet_wdp.auction.bundles import Numbering
 from nagnet_wdp.formats.builder import tidy
 from nagnet_wdp.formats.fields import quoted
-from nagnet_wdp.formats.table.content import SAMPLE
+from nagnet_wdp.formats.questions import Question, either
 from nagnet_wdp.formats.table.item_evidence import Piece
 from nagnet_wdp.formats.table.item_names import ItemNames
+from nagnet_wdp.formats.table.profile import SAMPLE
 from nagnet_wdp.formats.table.shorthand import code_shape, uncounted
 
 SEPARATORS = {"space": " ", "comma": ",", "semicolon": ";", "none": ""}
-MARKS = ",;|+\n"
+MARKS = ",;|+\n\u3001\uff0c\uff1b"  # the last three are Japanese and Chinese
 CELLS_AT_ONCE = 50_000
 
 _END, _CUT = "\x1e", "\x1f"  # no name can have them
 _HIDE = str.maketrans({mark: 0xF0000 + ord(mark) for mark in MARKS})
 _SHOW = {hidden: mark for mark, hidden in _HIDE.items()}
 _ENCLOSED = re.compile(r"""\([^()]{0,200}\)|"[^"]{0,200}"|(?<![^\s,\[])'[^']{0,200}'(?![^\s,\]])""")
+_PYTHON_SET = re.compile(r"^(?:frozenset|set|tuple|list|array)\(([\[{(].*[\]})])\)$")
 _QUOTED = re.compile(r"""(['"])(.*)\1""")
 _BULLET = re.compile(r"(?:[-*\u2022]|and|&)\s+(?=\S)", re.I)
 _SUFFIX = re.compile(r"[A-Z]{2}|(Inc|Ltd|LLC|D\.C)\.?")
@@ -49,7 +51,7 @@ class ItemLists:
     def __init__(
         self,
         cells: Sequence[str],
-        error_at: Callable[[int, str], InputError],
+        error_at: Callable[[int, InputError | str], InputError],
         options: Mapping[str, str],
         listed: Collection[str],
         stock_cells: Sequence[int],
@@ -92,9 +94,7 @@ class ItemLists:
         try:
             return self.names.meaning(number)
         except InputError as error:
-            raise self.error_at(
-                int(self.cells[np.argmax(self.pieces == number)]), error.cause
-            ) from None
+            raise self.error_at(int(self.cells[np.argmax(self.pieces == number)]), error) from None
 
     def _cut(self, cells: Sequence[str], separator: str | None) -> None:
         numbers, found = Numbering({_END: 0}), array("i")
@@ -150,10 +150,9 @@ class ItemLists:
         if choice == "one":
             return [pattern.sub(",".translate(_HIDE), cell) for cell in cells]
         at = next(at for at, cell in enumerate(cells) if pattern.search(cell))
+        choices = either("names", one="it is", several="it separates items")
         raise self.error_at(
-            at,
-            f"in {quoted(cells[at])} the comma may be part of a name; give -o names=one if it is, "
-            "or -o names=several if it separates items",
+            at, Question(f"in {quoted(cells[at])} the comma may be part of a name", choices)
         )
 
 
@@ -184,7 +183,7 @@ def _hidden(found: re.Match[str]) -> str:
 
 
 def _bare(cell: str) -> str:
-    text = unguarded(cell)
+    text = _PYTHON_SET.sub(r"\1", unguarded(cell))
     inner = text[1:-1]
     return inner if text[:1] + text[-1:] in ("[]", "{}", "()") and text[0] not in inner else text
 

@@ -8,10 +8,11 @@ from nagnet_wdp.auction.bids import item_labels
 from nagnet_wdp.auction.words import names_in_words
 from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.names import known_name
+from nagnet_wdp.formats.questions import Question
 from nagnet_wdp.formats.table import shorthand
 from nagnet_wdp.formats.table.cells import DateCell, UnusableCell, is_error
 from nagnet_wdp.formats.table.item_evidence import ItemEvidence, Piece
-from nagnet_wdp.formats.table.proposals import NAME_HINT, Proposer, Wants, each_once
+from nagnet_wdp.formats.table.proposals import NAME_CHOICES, Proposer, Wants, each_once
 
 MOST_EXPANDED = 5_000_000  # over all the pieces
 
@@ -76,7 +77,7 @@ class ItemNames:
         if not found or self._is_verbatim or len(self._evidence.known) < 2:
             return None
         if found["doubtful"] and not self._choice:
-            raise InputError(f"{quoted(name)} could be one item, or all the others; {NAME_HINT}")
+            raise Question(f"{quoted(name)} could be one item, or all the others", NAME_CHOICES)
         return found if not found["doubtful"] or self._choice == "several" else None
 
     def _in_catalogue(self, name: str) -> str:
@@ -96,7 +97,7 @@ class ItemNames:
         if self._choice == "one":
             return [(name, 1)]
         parts = names_in_words(item_labels(dict(proposal.parts)))
-        raise InputError(f"{quoted(name)} could be one item, or {parts}; {proposal.hint}")
+        raise Question(f"{quoted(name)} could be one item, or {parts}", proposal.choices)
 
     def _expanded_again(self, whole: str, part: str, units: int) -> Wants:
         """A part may be shorthand too, as `B/C` is in `A/B/C`."""

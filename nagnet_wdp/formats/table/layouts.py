@@ -7,62 +7,70 @@ matrix              items, with a price below each
 transposed-matrix   bidders, with a price below each
 """
 
-import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 
 from nagnet_wdp.auction.reading import Layout
 from nagnet_wdp.formats.fields import quoted
-from nagnet_wdp.formats.table.cells import NO_BID, TICKS, DateCell, UnusableCell
-from nagnet_wdp.formats.table.content import SAMPLE
+from nagnet_wdp.formats.questions import Choice, either
+from nagnet_wdp.formats.table.cells import TICKS, DateCell, UnusableCell
+from nagnet_wdp.formats.table.meanings import meaning_of
+from nagnet_wdp.formats.table.non_bids import no_bid_texts
 from nagnet_wdp.formats.table.numbers import rough_value
-from nagnet_wdp.formats.table.roles import missing_roles
-from nagnet_wdp.formats.table.row_kinds import kinds_of_rows
-from nagnet_wdp.formats.table.sheet import Row, Sheet
-from nagnet_wdp.formats.table.table import Table, option
+from nagnet_wdp.formats.table.profile import SAMPLE
+from nagnet_wdp.formats.table.roles import missing_role
+from nagnet_wdp.formats.table.table import OPEN, REMARK, Table
 from nagnet_wdp.formats.table.vocabulary import (
-    ROUND_WORDS,
-    STATUS_WORDS,
-    SYNONYMS,
+    HEADINGS,
     key_of,
     loose_role,
+    mentions,
     shape_of,
     words_of,
 )
 
-_NOT_ITEMS = ROUND_WORDS | STATUS_WORDS | SYNONYMS["reserve"]
-_NOT_ITEMS |= {"total", "sum", "count", "rank", "index", "year", "paid", "deposit", "estimate"}
-_NOT_ITEMS |= {"budget", "average", "best", "lowest", "highest", "priority", "unnamed", "discount"}
-_ZERO = re.compile(r"\D{0,4}0([.,]0*)?\D{0,4}")  # in a matrix, it says that there is no bid
+_NOT_ITEMS = HEADINGS["reserve"] | {"total", "sum", "count", "rank", "index", "year", "paid"}
+_NOT_ITEMS |= {"deposit", "estimate", "budget", "average", "best", "lowest", "highest"}
+_NOT_ITEMS |= {"priority", "unnamed", "discount"}
+_ALL_COUNT = Choice("every column counts", {"ignore-column": ""})
 SMALL = 10  # a whole number under this is more likely a quantity than a price
 
 
-def choose_layout(table: Table) -> Layout:
+def with_layout(table: Table, listed: Collection[str]) -> tuple[Table, Layout]:
+    """`listed` are the items that another sheet has."""
     roles, given = table.roles, table.options.get("layout")
     if "price" not in roles or given in ("matrix", "transposed-matrix"):
         _check_none_lost(table)
-    if given == "matrix" or given == "transposed-matrix":
-        _check_matrix_columns(table)
-        return "matrix" if given == "matrix" else "transposed-matrix"
+    if given == "matrix":
+        return table, "matrix"
+    if given == "transposed-matrix" or table.bands:
+        return table, "transposed-matrix"
     if "price" not in roles:
-        return _matrix_layout(table)
+        return table, _matrix_layout(table)
     if "bidder" not in roles:
-        raise missing_roles(table)
-    if "items" in roles and not _counts_the_others(table):
-        return "list"
+        raise missing_role(table)
+    if _counts_the_others(table):
+        table = table.with_roles({roles["items"]: OPEN})
+    elif "items" in roles:
+        return table, "list"
     if not table.others:
-        raise missing_roles(table)
+        raise missing_role(table)
     columns = _Columns(table)
     if given == "across" or (not given and columns.hold_names()):
-        if len(table.others) == 1:
-            table.assign("items", table.others)
-            return "list"
-        return "across"
+        return (
+            (table.assign("items", table.others), "list")
+            if len(table.others) == 1
+            else (table, "across")
+        )
     if not given:
         columns.check_not_prices()
     if "ignore-column" not in table.options:
-        columns.check_all_are_items()
-    return "grid"
+        columns.check_all_are_items(listed)
+    return table, "grid"
+
+
+def _suggests_no_item(name: str) -> bool:
+    return bool(words_of(name) & _NOT_ITEMS) or mentions(name, "round", "status")
 
 
 def _check_none_lost(table: Table) -> None:
@@ -71,28 +79,24 @@ def _check_none_lost(table: Table) -> None:
         for at, cell in enumerate(table.sheet.columns[column]):
             if isinstance(cell, UnusableCell) and not isinstance(cell, DateCell):
                 name = table.names[column]
-                ignored = ",".join(filter(None, (table.options.get("ignore-column"), name)))
-                hint = f"if that column holds no bids, give {option('ignore-column', ignored)}"
-                raise table.row_error(
-                    at, f"under {quoted(name)}, {quoted(cell)} {cell.why}; {hint}"
-                )
+                choice = table.adding("ignore-column", name, "that column holds no bids")
+                raise table.ask(f"under {quoted(name)}, {quoted(cell)} {cell.why}", [choice], at)
 
 
 def _counts_the_others(table: Table) -> bool:
     """A column called `Lots` may only count the ticks in a grid."""
+    if "items" not in table.roles or table.is_chosen(table.roles["items"]):
+        return False
     if "items-column" in table.options or len(table.others) < 2:
         return False
-    if not _Columns(table).sums_to(table.roles["items"], table.others, only_ticks=True):
-        return False
-    table.release("items")
-    return True
+    return _Columns(table).sums_to(table.roles["items"], table.others, only_ticks=True)
 
 
 class _Columns:
     """The cells of the columns with no role, in a sample of the bids."""
 
     def __init__(self, table: Table) -> None:
-        self._table, self._kinds = table, kinds_of_rows(table)
+        self._table, self._kinds = table, table.kinds
         self._rows = [at for at in range(min(len(table.sheet), SAMPLE)) if at not in self._kinds]
         self._cells = {at: self._sample(at) for at in table.others}
         self._shapes = Counter(shape_of(table.names[at]) for at in table.others)
@@ -104,8 +108,9 @@ class _Columns:
     def values(self, column: int) -> list[float | None]:
         """A blank is zero, and text None."""
         cells = self._cells.get(column) or self._sample(column)
+        no_bid = no_bid_texts(self._table)
         known = {
-            c: 0 if c.lower() in NO_BID else TICKS.get(c.lower(), rough_value(c))
+            c: 0 if c.lower() in no_bid else TICKS.get(c.lower(), rough_value(c))
             for c in set(cells)
         }
         return [known[cell] for cell in cells]
@@ -142,25 +147,30 @@ class _Columns:
     def check_not_prices(self) -> None:
         if self._are_prices() and max(max(map(_number, self.values(at))) for at in self._cells) > 1:
             name = self._table.name_of("price")
-            raise self._table.error(
-                f"{quoted(name)} is the sum of the other columns, so they look like prices; give "
-                f"-o layout=matrix {option('ignore-column', name)} if each is a bid of its own, "
-                "or -o layout=grid if they are quantities"
+            as_bids = Choice(
+                "each is a bid of its own", {"layout": "matrix", "ignore-column": name}
+            )
+            raise self._table.ask(
+                f"{quoted(name)} is the sum of the other columns, so they look like prices",
+                [as_bids, *either("layout", grid="they are quantities")],
             )
 
-    def check_all_are_items(self) -> None:
+    def check_all_are_items(self, listed: Collection[str]) -> None:
         table = self._table
-        doubts = {at: why for at in table.others if (why := self._doubt(at))}
+        unlisted = (at for at in table.others if table.names[at] not in listed)
+        doubts = {at: why for at in unlisted if (why := self._doubt(at))}
         if not doubts:
             return
         first, names = next(iter(doubts)), ",".join(table.names[at] for at in doubts)
         cause = f"the column {quoted(table.names[first])} may not be an item, since {doubts[first]}"
-        if len(doubts) == len(table.others):
-            hints = (option("items-column", table.names[at]) for at in table.others[:3])
-            hint = f"{' or '.join(hints)} if its cells name the items"
-        else:
-            hint = f"{option('ignore-column', names)} to leave out what is in doubt"
-        raise table.error(f"{cause}; give {hint}, or -o ignore-column= if every column is an item")
+        listing = [at for at in doubts if table.profile(at).content == "text"]
+        choices = [
+            Choice(f"{quoted(table.names[at])} names the items", {"items-column": table.names[at]})
+            for at in (table.others if len(doubts) == len(table.others) else listing)[:4]
+        ]
+        if len(doubts) < len(table.others):
+            choices.insert(0, Choice("what is in doubt is no item", {"ignore-column": names}))
+        raise table.ask(cause, [*choices, _ALL_COUNT])
 
     def _doubt(self, column: int) -> str:
         table, values = self._table, self.values(column)
@@ -170,7 +180,7 @@ class _Columns:
             return ""
         if 2 * values.count(None) > sum(value != 0 for value in values):
             return f"it holds text, such as {quoted(self._cells[column][values.index(None)])}"
-        if words_of(name) & _NOT_ITEMS or name.endswith("?"):
+        if _suggests_no_item(name) or name.endswith("?"):
             return "" if has_terms and key_of(name) != "total" else "its name suggests otherwise"
         if has_terms:
             return ""
@@ -191,7 +201,7 @@ def _number(value: float | None) -> float:
 
 
 def is_quantity(name: str) -> bool:
-    return bool(words_of(name) & (SYNONYMS["quantity"] | {"volume"}))
+    return bool(words_of(name) & (HEADINGS["quantity"] | {"volume"}))
 
 
 def _matrix_layout(table: Table) -> Layout:
@@ -200,69 +210,63 @@ def _matrix_layout(table: Table) -> Layout:
     values = {at: columns.values(at) for at in table.others}
     numeric = [at for at, own in values.items() if 2 * own.count(None) <= sum(v != 0 for v in own)]
     if len(roles) != 1 or len(numeric) < 2:
-        raise missing_roles(table)
+        raise missing_role(table)
     layout: Layout = "matrix" if "bidder" in roles else "transposed-matrix"
+    unnamed = [at for at in numeric if meaning_of(table.names[at]) in ("", "price")]
+    is_described = (
+        "items" in roles
+        and len(unnamed) > 1
+        and (len(unnamed) < len(numeric) or table.titles or "supply" in table.roles)
+    )
     tops = [max(map(_number, values[at]), default=0) for at in numeric]
     in_series = all(map(columns.is_in_series, numeric))
     has_gaps = any(0 in values[at] for at in numeric)
-    looks_sure = in_series or (
-        min(tops) >= SMALL and (has_gaps or len(numeric) > 2) and not columns.has_supply
+    has_cents = any(_number(value) % 1 for at in numeric for value in values[at])
+    looks_sure = (
+        in_series
+        or is_described
+        or (has_cents and "items" in roles and len(unnamed) > 2)
+        or (min(tops) >= SMALL and (has_gaps or len(numeric) > 2) and not columns.has_supply)
     )
-    if max(tops) <= 1 or not looks_sure:
-        raise missing_roles(table, f", or -o layout={layout} if every cell is a price")
-    _check_matrix_columns(table)
+    if (max(tops) <= 1 and not has_cents) or not looks_sure or _may_be_list(table):
+        choices = [Choice("every cell is a price", {"layout": layout})]
+        if layout == "matrix":
+            text = "each column is a bundle, and a bidder wins one at most"
+            choices.append(Choice(text, {"layout": layout, "combine": "no", "names": "several"}))
+        raise missing_role(table, choices)
     return layout
 
 
-def _check_matrix_columns(table: Table) -> None:
+def _may_be_list(table: Table) -> bool:
+    """Its items come again and again, beside a few names that could be the bidders'."""
+
+    def repeats(column: int) -> bool:
+        cells = table.sheet.columns[column][:SAMPLE]
+        return 1 < len(set(cells)) <= len(cells) / 2
+
+    texts = [at for at in table.having(OPEN, "items") if table.profile(at).content == "text"]
+    figures = [at for at in table.others if table.profile(at).is_numeric]
+    is_priced = sum(meaning_of(table.names[at]) == "" for at in figures) < 2
+    return "items" in table.roles and is_priced and sum(map(repeats, texts)) > 1
+
+
+def with_matrix_columns(table: Table) -> Table:
+    """For a sale. It sets aside those that hold text, and asks about any that is in doubt."""
     if "ignore-column" in table.options:
-        return
-    columns, doubts = _Columns(table), []
+        return table
+    columns, doubts, texts = _Columns(table), [], []
     priced = [at for at in table.others if loose_role(table.names[at]) == "price"]
     for at in table.others:
         values, name = columns.values(at), table.names[at]
         if 2 * values.count(None) > sum(value != 0 for value in values):
-            table.remarks.append(at)
+            texts.append(at)
         elif not columns.is_in_series(at):
             others = [other for other in table.others if other != at]
             is_sum = len(others) > 1 and columns.sums_to(at, others)
-            is_named = words_of(name) & (_NOT_ITEMS | {"value"}) or is_quantity(name)
-            doubts += (
-                [name]
-                if is_sum or is_named or (at in priced and 2 * len(priced) <= len(table.others))
-                else []
-            )
-    table.others = [at for at in table.others if at not in table.remarks]
+            is_named = _suggests_no_item(name) or "value" in words_of(name) or is_quantity(name)
+            is_odd_price = at in priced and 2 * len(priced) <= len(table.others)
+            doubts += [name] * (is_sum or is_named or is_odd_price)
     if doubts:
-        raise table.error(
-            f"the column {quoted(doubts[0])} may not hold bids; give "
-            f"{option('ignore-column', ','.join(doubts))} to leave it out, "
-            "or -o ignore-column= to count it"
-        )
-
-
-def as_list(table: Table, layout: Layout, kinds: Collection[int]) -> Table:
-    """A matrix, with a row for each cell that holds a price."""
-    source, by_bidder = table.sheet, layout == "matrix"
-    labels = table.cells("bidder" if by_bidder else "items")
-    terms = [role for role in ("reserve", "supply") if role in table.roles]
-    names = [table.name_of("bidder") or "bidder", table.name_of("items") or "items", "price"]
-    names += map(table.name_of, terms)
-    lines, rows = [], []
-    for at, label in enumerate(labels):
-        for column in table.others:
-            cell = source.columns[column][at]
-            if cell and cell.lower() not in NO_BID and (at in kinds or not _ZERO.fullmatch(cell)):
-                pair = (label, table.header.cells[column])[:: 1 if by_bidder else -1]
-                rows.append([*pair, cell, *(table.cell(at, role) for role in terms)])
-                lines.append(source.lines[at])
-    if not rows:
-        raise table.error("the matrix holds no prices")
-    sheet = Sheet(source.name, source.delimiter)
-    sheet.likely_point = source.likely_point
-    sheet.extend(lines, rows)
-    sheet.columns += [[""] * len(sheet) for _ in range(len(names) - len(sheet.columns))]
-    listed = Table(Row(table.header.line, names), sheet, table.options)
-    for at, role in enumerate(("bidder", "items", "price", *terms)):
-        listed.assign(role, [at])
-    return listed
+        choice = Choice("it is to be left out", {"ignore-column": ",".join(doubts)})
+        raise table.ask(f"the column {quoted(doubts[0])} may not hold bids", [choice, _ALL_COUNT])
+    return table.with_roles(dict.fromkeys(texts, REMARK))

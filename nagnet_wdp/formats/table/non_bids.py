@@ -4,15 +4,16 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass
 
-from nagnet_wdp.auction.reading import PassedOver, TableReading
+from nagnet import InputError
 from nagnet_wdp.formats.fields import quoted
-from nagnet_wdp.formats.table.as_above import hand_down, leads_with_items
+from nagnet_wdp.formats.questions import Question
+from nagnet_wdp.formats.table.as_above import handing_down, leads_with_items
 from nagnet_wdp.formats.table.cells import NO_BID
 from nagnet_wdp.formats.table.numbers import rough_value
-from nagnet_wdp.formats.table.row_kinds import kind_of, kinds_of_rows
+from nagnet_wdp.formats.table.row_kinds import kind_of
 from nagnet_wdp.formats.table.sheet import cells_mentioning, rows_with
-from nagnet_wdp.formats.table.table import Table, option
-from nagnet_wdp.formats.table.vocabulary import ROUND_WORDS, VOID
+from nagnet_wdp.formats.table.table import Table
+from nagnet_wdp.formats.table.vocabulary import VOID, says_only
 
 _TOTAL_STEMS = ("total", "sum", "gesamt", "ergebnis")
 _TOTAL = re.compile(
@@ -21,7 +22,6 @@ _TOTAL = re.compile(
     r"[\s:-]*(?:for |of )?(?P<after>.*)",
     re.I,
 )
-_ROUND_ROW = re.compile(rf"({'|'.join(sorted(ROUND_WORDS))})\b", re.I)
 _STATISTICS = {"average", "mean", "median", "count"}
 _BENCHMARKS = re.compile(
     r"(highest|lowest|best|maximum|minimum|estimated?|budget|baseline|benchmark|target|guide)"
@@ -30,10 +30,21 @@ _BENCHMARKS = re.compile(
 )
 
 
-def drop_non_bids(table: Table, reading: TableReading) -> None:
-    found = _NonBids(table).find()
-    reading.passed_over += (PassedOver(table.sheet.lines[at], why) for at, why in found.items())
-    table.sheet.drop(found)
+def without_non_bids(table: Table) -> Table:
+    finder = _NonBids(table)
+    found = finder.find()
+    return handing_down(table, finder.naming_rows).passing_over(found)
+
+
+def no_bid_texts(table: Table) -> frozenset[str]:
+    """In lower case. `-o no-bid=` adds to them."""
+    return NO_BID.union(filter(None, table.options.get("no-bid", "").lower().split(";")))
+
+
+def unknown_price(table: Table, at: int) -> InputError:
+    cell = table.cell(at, "price")
+    choice = table.adding("no-bid", cell.replace(";", ""), "it means that there is no bid")
+    return table.ask(f"the price {quoted(cell)} is not a number", [choice], at)
 
 
 @dataclass
@@ -50,6 +61,8 @@ class _NonBids:
         self._amount = roles.get("price", next(iter(table.others), 0))
         self._labelled = sorted({0, self._owner, roles.get("id", 0), roles.get("items", 0)})
         self._found: dict[int, str] = {}
+        self._no_bid = no_bid_texts(table)
+        self.naming_rows: list[int] = []  # each may name the bidder of the rows below it
         self._summed = 0  # the rows before this one are in the sums
         self._since_total, self._all, self._sums = _Sum(), _Sum(), defaultdict[str, _Sum](_Sum)
 
@@ -61,14 +74,15 @@ class _NonBids:
         for column in {self._owner, self._amount, self._table.roles.get("items", self._owner)}:
             suspects.update(rows_with(columns[column], [""]))
         owners, amounts = columns[self._owner], columns[self._amount]
-        if "price" in self._table.roles and not "".join(amounts).replace(".", "").isdecimal():
-            suspects.update(rows_with(amounts, {c for c in amounts if c.lower() in NO_BID}))
+        is_plain = "".join(amounts).replace(".", "").isdecimal() and self._no_bid == NO_BID
+        if "price" in self._table.roles and not is_plain:
+            suspects.update(rows_with(amounts, {c for c in amounts if c.lower() in self._no_bid}))
         if not self._is_list:
             labels = {
                 c for c in set(owners) if c.lower() in _STATISTICS or _BENCHMARKS.fullmatch(c)
             }
             suspects.update(rows_with(owners, labels))
-        for at in sorted(suspects.difference(kinds_of_rows(self._table))):
+        for at in sorted(suspects.difference(self._table.kinds)):
             if why := self._why(at):
                 self._found[at] = why
         return self._found
@@ -81,8 +95,8 @@ class _NonBids:
         if len(filled) == 1 and self._is_remark(at, filled[0]):
             self._check_heading(at, filled[0])
             return "a heading or a note"
-        if "price" in table.roles and table.cell(at, "price").lower() in NO_BID:
-            hand_down(self._table, at)
+        if "price" in table.roles and table.cell(at, "price").lower() in self._no_bid:
+            self.naming_rows.append(at)
             return "no bid"
         has_no_items = self._is_list and not table.cell(at, "items")
         is_benchmark = _BENCHMARKS.fullmatch(owner)
@@ -91,11 +105,17 @@ class _NonBids:
         ):
             return "a statistic"
         if is_benchmark and not self._is_list and not table.keeps_all:
-            hint = option("drop", f"{table.names[self._owner]}:{owner}")
-            raise table.row_error(
-                at, f"this may not be a bid; give {hint} to leave it out, or {table.keep_all_hint}"
-            )
+            raise self._ask(at, self._owner, "this may not be a bid")
         return ""
+
+    def _ask(self, at: int, column: int, text: str) -> InputError:
+        table = self._table
+        clause = f"{table.names[column]}:{self._sheet.columns[column][at]}"
+        choices = (
+            table.adding("drop", clause, "it is no bid"),
+            table.adding("keep", "all", "it is one"),
+        )
+        return table.ask(text, choices, at)
 
     def _is_remark(self, at: int, text: str) -> bool:
         """A lone word may be all that is left of a bid in a file that was cut off."""
@@ -105,22 +125,27 @@ class _NonBids:
         if rough_value(text) is not None and text != self._table.cell(at, "items"):
             return False
         if not is_last:
-            hand_down(self._table, at)
+            self.naming_rows.append(at)
         is_prose = len(text.split()) > 3 or text[0] in "*#(" or ":" in text
-        heads_rows = not is_last and (
-            text in (owners[at + 1], self._table.cell(at + 1, "items")) or " " in text
+        below = () if is_last else (owners[at + 1], self._table.cell(at + 1, "items"))
+        is_handed_down = any(
+            not cell and own == text
+            for cell, own in zip(below, (owners[at], self._table.cell(at, "items")), strict=False)
         )
+        is_section = not is_last and "price" not in self._table.roles
+        heads_rows = text in below or is_handed_down or is_section or (not is_last and " " in text)
         return is_prose or heads_rows or not self._sheet.delimiter
 
     def _check_heading(self, at: int, text: str) -> None:
         """A line of text among the bids may say that some do not count."""
-        opens_round = _ROUND_ROW.match(text) and at + 1 < len(self._sheet)
+        opens_round = says_only(text.split()[0], "round") and text[0].isalpha()
+        opens_round &= at + 1 < len(self._sheet)
         if (VOID.search(text) or opens_round) and not self._table.keeps_all:
-            raise self._sheet.error(
-                at,
-                f"{quoted(text, 60)} suggests that some rows do not count; delete those, "
-                f"or give {self._table.keep_all_hint} to count every row",
+            choice = self._table.adding("keep", "all", "every row counts")
+            doubt = (
+                f"{quoted(text, 60)} suggests that some rows do not count, and should be deleted"
             )
+            raise Question(doubt, [choice], self._sheet.lines[at])
 
     def _is_total(self, at: int) -> bool:
         table, cells = self._table, self._sheet.row(at).cells
@@ -139,11 +164,8 @@ class _NonBids:
         if self._is_list and column == table.roles["items"]:
             if self._rows_summed(at) or table.keeps_all:
                 return not table.keeps_all
-            hint = option("drop", f"{table.names[column]}:{items}")
             cause = f"{quoted(items)} could be a sum or an item; the rows above do not add up to it"
-            raise table.row_error(
-                at, f"{cause}; give {hint} to leave it out, or {table.keep_all_hint}"
-            )
+            raise self._ask(at, table.roles["items"], cause)
         may_end_grid = at == len(self._sheet) - 1 or "price" not in table.roles
         return self._rows_summed(at) > 1 or (not self._is_list and may_end_grid)
 

@@ -8,6 +8,7 @@ import numpy as np
 from nagnet import InputError
 from nagnet_wdp.auction.money import Amount, parse_amount
 from nagnet_wdp.formats.fields import quoted
+from nagnet_wdp.formats.questions import Question, either, placed
 from nagnet_wdp.formats.table.cells import TypedNumber, UnusableCell
 
 MOST_PLAIN_DIGITS = 15  # a float holds these exactly
@@ -15,23 +16,25 @@ LOCAL_CURRENCY = (
     "the local currency"  # of a format that shows dollars in one place, euros in another
 )
 
-_SIGNS = "$€£¥₹₩₽₺₪₫฿₴₦"
+_SIGNS = "$€£¥₹₩₽₺₪₫฿₴₦₱₡₲₸₵₭₮₼₾৳"
 _CODES = "EUR USD GBP CHF JPY CNY CAD AUD NZD SGD HKD INR BRL MXN ZAR SEK NOK DKK PLN CZK HUF"
-_CURRENCY = rf"(?:[A-Z]{{0,2}}[{_SIGNS}]|{_CODES.replace(' ', '|')}|Euros?|kr\.?|zł|Kč|Fr\.|Rs\.?)"
+_NAMES = r"Euros?|kr\.?|zł|Kč|Fr\.|Rs\.?|Ft|lei|RMB|[元円]"
+_CURRENCY = rf"(?:[A-Z]{{0,2}}[{_SIGNS}]|{_CODES.replace(' ', '|')}|{_NAMES})"
 _SAME_CURRENCY = {"€": "EUR", "EURO": "EUR", "EUROS": "EUR", "£": "GBP", "$": "USD", "US$": "USD"}
 _SHOWN = re.compile(
     rf"(?P<sign>[-+(])? ?(?P<before>{_CURRENCY})? ?(?P<late_sign>[-+(])? ?"
     rf"(?P<digits>[0-9.,][0-9.,' ]{{0,120}}?)(?:(?P<mark>[.,])-{{1,2}})?"
-    rf"(?P<exponent>e[-+]?[0-9]{{1,4}})? ?(?P<after>{_CURRENCY})? ?\)?",
+    rf"(?P<exponent>e[-+]?[0-9]{{1,4}})? ?(?P<myriads>[万萬亿億])?(?P<after>{_CURRENCY})? ?\)?",
     re.I,
 )
-_TYPOGRAPHY = str.maketrans("\u2212\u2013\u2019", "--'") | {
+_TYPOGRAPHY = str.maketrans("\u2212\u2013\u2019\uffe5", "--'\xa5") | {
     wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF3B)
 }
 _GROUPED = re.compile(
     r"[0-9]*|[1-9][0-9]{0,2}([.,' ])(?:[0-9]{3}\1)*[0-9]{3}|[1-9][0-9]?,(?:[0-9]{2},)+[0-9]{3}"
 )
 _EITHER = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_MYRIADS = {"万": "e4", "萬": "e4", "亿": "e8", "億": "e8"}
 _MARKS = {"point": ".", "comma": ","}
 
 
@@ -62,6 +65,8 @@ class NumberParser:
             raise InputError(f"{what} is missing")
         try:
             return parse_amount(self._plain(cell))
+        except Question as question:
+            raise placed(question, prefix=f"{what} {quoted(cell)} ") from None
         except ValueError as error:
             raise InputError(f"{what} {quoted(cell)} {error}") from None
 
@@ -100,14 +105,17 @@ class NumberParser:
                 f"is not a number with a decimal {'point' if mark == '.' else 'comma'}"
             )
         sign = "-" if (shown["sign"] or shown["late_sign"]) in ("-", "(") else ""
-        return f"{sign}{''.join(filter(str.isdecimal, whole))}.{fraction}{shown['exponent'] or ''}"
+        exponent = shown["exponent"] or _MYRIADS.get(shown["myriads"], "")
+        return f"{sign}{''.join(filter(str.isdecimal, whole))}.{fraction}{exponent}"
 
     def _guess_mark(self, digits: str) -> str:
         if _EITHER.fullmatch(digits) and not (self._likely_point and "." in digits):
             small, large = digits.replace(",", "."), digits[:-4] + digits[-3:]
-            raise ValueError(
-                f"could be {large} or {small.rstrip('0').rstrip('.')}, and no other number shows "
-                "which; say so with -o decimal=point or -o decimal=comma"
+            small = small.rstrip("0").rstrip(".")
+            marks = ("point", "comma")[:: 1 if "," in digits else -1]
+            raise Question(
+                f"could be {large} or {small}, and no other number shows which",
+                either("decimal", **{marks[0]: f"it is {large}", marks[1]: f"it is {small}"}),
             )
         return "."
 
@@ -145,7 +153,9 @@ def rough_value(cell: str) -> float | None:
     whole, _, fraction = shown["digits"].partition(_mark_of(cell) or "\0")
     digits = "".join(filter(str.isdecimal, whole)), "".join(filter(str.isdecimal, fraction))
     is_negative = (shown["sign"] or shown["late_sign"]) in ("-", "(")
-    return float(f"{'-' * is_negative}0{digits[0]}.{digits[1]}0")
+    return float(
+        f"{'-' * is_negative}0{digits[0]}.{digits[1]}0{_MYRIADS.get(shown['myriads'], '')}"
+    )
 
 
 def currency_named(text: str) -> str:

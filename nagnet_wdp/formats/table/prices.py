@@ -2,99 +2,149 @@
 
 import re
 
+from nagnet import InputError
 from nagnet_wdp.auction.reading import TableReading
 from nagnet_wdp.formats.fields import quoted
-from nagnet_wdp.formats.table.content import SAMPLE, holds_currencies
+from nagnet_wdp.formats.questions import Choice, either
+from nagnet_wdp.formats.table.meanings import meaning_of
 from nagnet_wdp.formats.table.numbers import currency_named, rough_value
-from nagnet_wdp.formats.table.table import Table
-from nagnet_wdp.formats.table.vocabulary import key_of, price_unit, words_of
+from nagnet_wdp.formats.table.profile import SAMPLE
+from nagnet_wdp.formats.table.table import IGNORED, OPEN, REMARK, Table
+from nagnet_wdp.formats.table.totals import is_product
+from nagnet_wdp.formats.table.vocabulary import key_of, mentions, price_unit, words_of
 
 _START = re.compile(r"\D{0,4}[1-9][0-9]{0,2}(,[0-9]{3})*")
 _GROUP = re.compile(r"[0-9]{3}(\.[0-9]{1,2})?")
 _CENTS = re.compile(r"[0-9]{2}")
-_CURRENCY_HEADERS = {"currency", "ccy", "cur", "curr", "wahrung", "devise", "moneda", "valuta"}
+PRICE_PER = either("price-per", unit="it is for one unit", bid="it is for the whole quantity")
 
 
-def settle_split_numbers(table: Table, reading: TableReading) -> None:
+def with_split_numbers_joined(table: Table) -> Table:
     """Without quotes, `1,200` is a price of 1, and 200 in the next column."""
     columns, choice = table.sheet.columns, table.options.get("commas")
     price = table.roles.get("price", len(columns))
     if table.sheet.delimiter != "," or price + 1 >= len(columns) or choice == "split":
-        return
-    prices, following = columns[price], columns[price + 1]
-    is_text = not table.names[price + 1] or (
-        price + 1 in table.remarks and key_of(table.names[price + 1]) != "round"
+        return table
+    following = table.names[price + 1]
+    is_text = not following or (table.role_of[price + 1] == REMARK and key_of(following) != "round")
+
+    def is_split(first: str, second: str) -> bool:
+        return bool(
+            _START.fullmatch(first) and (_GROUP.fullmatch(second) or _CENTS.fullmatch(second))
+        )
+
+    def is_long(at: int) -> bool:
+        return bool(not table.names[-1] and columns[-1][at])
+
+    pairs = (
+        enumerate(zip(columns[price], columns[price + 1], strict=True))
+        if is_text or not table.names[-1]
+        else ()
     )
-    for at, cell in enumerate(following):
-        if not (cell[:1].isdigit() and _START.fullmatch(prices[at])):
-            continue
-        is_long = not table.names[-1] and columns[-1][at]
-        if not ((is_text or is_long) and (_GROUP.fullmatch(cell) or _CENTS.fullmatch(cell))):
-            continue
-        if not choice:
-            other = ", or -o commas=split if they are two" if table.names[-1] or not is_long else ""
-            raise table.row_error(
-                at,
-                f"{prices[at]},{cell} looks like one number, which needs quotes around it; "
-                f"give -o commas=join if it is{other}",
-            )
-        while _START.fullmatch(prices[at]) and (
-            _GROUP.fullmatch(following[at]) or _CENTS.fullmatch(following[at])
+    rows = [
+        at
+        for at, pair in pairs
+        if pair[1][:1].isdigit() and is_split(*pair) and (is_text or is_long(at))
+    ]
+    if rows and not choice:
+        choices = either("commas", join="it is", split="they are two")[: 2 - is_long(rows[0])]
+        text = f"{columns[price][rows[0]]},{columns[price + 1][rows[0]]} looks like one number"
+        raise table.ask(f"{text}, which needs quotes around it", choices, rows[0])
+    changed = {at: list(columns[at]) for at in range(price, len(columns)) if rows}
+    for at in rows:
+        amount, *rest = (cells[at] for cells in changed.values())
+        while rest and is_split(amount, rest[0]):
+            amount += ("." if len(rest[0]) == 2 else ",") + rest.pop(0)
+        for cells, cell in zip(
+            changed.values(), [amount.replace(",", ""), *rest, *[""] * len(changed)], strict=False
         ):
-            is_cents = len(following[at]) == 2
-            prices[at] += ("." if is_cents else ",") + following[at]
-            for column in range(price + 1, len(columns)):
-                columns[column][at] = columns[column + 1][at] if column + 1 < len(columns) else ""
-        prices[at] = prices[at].replace(",", "")
-        reading.note("prices that commas had split are joined")
+            cells[at] = cell
+    return (
+        table.with_cells(changed).with_note("prices that commas had split are joined")
+        if rows
+        else table
+    )
+
+
+def currency_in(heading: str) -> str:
+    """As in `Price (EUR)`."""
+    return next(filter(None, map(currency_named, re.split(r"[\s()\[\],/_]+", heading))), "")
 
 
 def currency_in_header(reading: TableReading) -> str:
-    """As in `Price (EUR)`."""
-    headers = " ".join(name for name, role in reading.columns if role == "price")
-    return next(filter(None, map(currency_named, re.split(r"[\s()\[\],/_]+", headers))), "")
+    return currency_in(" ".join(name for name, role in reading.columns if role == "price"))
 
 
-def currency_in_columns(table: Table) -> str:
-    """Of a column of currencies, whatever it is called. Raises if they are mixed."""
-    for column in (*table.remarks, *table.others, *table.ignored):
-        cells = table.sheet.columns[column]
-        is_named = words_of(table.names[column]) & _CURRENCY_HEADERS
-        if not (is_named and any(cells)) and not holds_currencies(cells):
+def with_currency_column(table: Table) -> tuple[Table, str]:
+    """With the currency of such a column, whatever it is called. It asks if they are mixed."""
+    for column in table.having(REMARK, OPEN, IGNORED):
+        cells, name = table.sheet.columns[column], table.names[column]
+        is_named = (
+            mentions(name, "currency") and any(cells) and not table.profile(column).is_numeric
+        )
+        if table.is_chosen(column) or not (is_named or table.profile(column).is_currencies):
             continue
         found = {
             currency_named(cell) or cell.upper(): cell for cell in dict.fromkeys(cells) if cell
         }
         first, *others = found
-        if others:
-            raise table.row_error(
-                cells.index(found[others[0]]),
-                f"this bid is in {others[0]}, but an earlier one is in {first}; "
-                "convert them all to one currency",
+        if not (others or "rates" in table.options):
+            return table.with_roles({column: REMARK}), first
+        others_priced = sum(meaning_of(own) == "price" for own in table.names) > 1
+        if (converted := currency_in(table.name_of("price"))) and others_priced:
+            return table.with_roles({column: IGNORED}), converted
+        if "rates" in table.options:
+            return table.with_roles({column: "currency"}), ""
+        text = f"this bid is in {others[0]}, but an earlier one is in {first}"
+        raise _ask_for_one_currency(table, column, text, cells.index(found[others[0]]))
+    return table, ""
+
+
+def _ask_for_one_currency(table: Table, column: int, text: str, row: int) -> InputError:
+    [ignoring] = table.role_choices(column, {IGNORED: ""})
+    choices = []
+    for at in (at for at in table.others if table.profile(at).is_numeric):
+        name = table.names[at]
+        if meaning_of(name) == "exchange" or (
+            meaning_of(name) == "price" and 1 in table.profile(at).figures
+        ):
+            ways = {
+                "multiplier": f"a price times {quoted(name)} is in one currency",
+                "per": f"a price over {quoted(name)} is",
+            }
+            choices += [
+                Choice(c.text, {**c.options, **ignoring.options})
+                for c in table.role_choices(at, ways)
+            ]
+        elif meaning_of(name) in ("price", "total") or currency_in(name):
+            choices.append(
+                Choice(
+                    f"{quoted(name)} is in one currency", {"price-column": name, **ignoring.options}
+                )
             )
-        table.others = [at for at in table.others if at != column]
-        return first
-    return ""
+    hint = "convert them all to one currency, or give their rates, as in -o rates=EUR:1,USD:0.9"
+    return table.ask(text, choices, row) if choices else table.row_error(row, f"{text}; {hint}")
 
 
-def price_basis(table: Table, has_bundles: bool) -> str:
+def with_price_basis(table: Table, has_bundles: bool) -> tuple[Table, str]:
     """`bid` or `unit`; or `row`, where a bid's rows are to be added up."""
-    if given := table.options.get("price-per"):
-        return given
-    unit, has_quantities = price_unit(table.name_of("price")), "quantity" in table.roles
-    if table.line_total == table.roles["price"]:
-        return "row"
-    if unit == "unit" or table.has_line_totals or (unit not in ("", "period") and has_quantities):
-        return "unit"
-    hint = "give -o price-per=unit or -o price-per=bid"
+    given, price, is_multiple = table.options.get("price-per"), table.roles["price"], False
+    for other in table.others if "quantity" in table.roles else ():
+        if is_product(table, price, table.roles["quantity"], other):
+            return table, given or "row"
+        if is_multiple := is_product(table, other, table.roles["quantity"], price):
+            if "price-column" in table.options:
+                break
+            return table.assign("price", [other]), given or "row"  # it is what is really offered
+    unit, has_quantities = price_unit(name := table.name_of("price")), "quantity" in table.roles
+    if given or unit == "unit" or is_multiple or (unit not in ("", "period") and has_quantities):
+        return table, given or "unit"
     if (unit == "period" and has_quantities) or (unit not in ("", "period") and has_bundles):
-        raise table.error(
-            f"{quoted(table.name_of('price'))} may be for one unit, or for all; {hint}"
-        )
+        raise table.ask(f"{quoted(name)} may be for one unit, or for all", PRICE_PER)
     if has_quantities and _ignores_quantities(table):
-        cause = f"{quoted(table.name_of('price'))} hardly varies with the quantity"
-        raise table.error(f"{cause}, so it may be for one unit; {hint}")
-    return "bid"
+        cause = f"{quoted(name)} hardly varies with the quantity, so it may be for one unit"
+        raise table.ask(cause, PRICE_PER)
+    return table, "bid"
 
 
 def _ignores_quantities(table: Table) -> bool:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from nagnet_wdp.formats.questions import Choice, either
 from nagnet_wdp.formats.table import shorthand
 from nagnet_wdp.formats.table.cells import DateCell, TypedNumber
 from nagnet_wdp.formats.table.item_dates import items_in_date
@@ -13,16 +14,16 @@ from nagnet_wdp.formats.table.shorthand import code_shape, matches, range_member
 Wants = list[tuple[str, int]]
 
 MOST_TOKENS_IN_NAME = 11
-NAME_HINT = "give -o names=several for those, or -o names=one for the one item"
-_SPACE_HINT = "say which with -o separator=space for those, or -o separator=comma for the one item"
-_ALTERNATIVES_HINT = "give each alternative a row of its own, or -o names=one"
+NAME_CHOICES = either("names", several="it is those", one="it is one item")
+_SPACE_CHOICES = either("separator", space="it is those", comma="it is one item")
+_ALTERNATIVES = either("names", one="it is one item; alternatives need a row each")
 _COUNTS = [shorthand.COLON, *shorthand.TIMES, *shorthand.TIGHT_TIMES]
 
 
 class Proposal(NamedTuple):
     parts: Wants
     is_sure: bool
-    hint: str = NAME_HINT
+    choices: Sequence[Choice] = NAME_CHOICES
 
 
 def each_once(names: Sequence[str]) -> Wants:
@@ -164,15 +165,15 @@ class Proposer:
         if self._spacing == "forced" or (was_labelled and are_numbers):
             return Proposal(wants, True)
         if all(map(self._part, words)):
-            return Proposal(wants, is_open, _SPACE_HINT)
+            return Proposal(wants, is_open, _SPACE_CHOICES)
         if runs := self._segments(re.split("( )", text)):
             return Proposal(runs, False)
         bare, codes = set(map(shorthand.uncounted, words)), self._evidence.spaced_codes
         alone = {word for word in bare if word in codes or word in self._evidence.free_words}
         if is_open and alone and not was_labelled and not self._listed:
-            return Proposal(wants, alone == bare, _SPACE_HINT)
+            return Proposal(wants, alone == bare, _SPACE_CHOICES)
         is_doubtful = bare <= codes and any(map(self._is_known, bare))
-        return Proposal(wants, False, _SPACE_HINT) if is_doubtful else None
+        return Proposal(wants, False, _SPACE_CHOICES) if is_doubtful else None
 
     def _weakly_joined(self, text: str, is_number: bool) -> Proposal | None:
         """Forms that are as often one name: `A-B`, `A or B`, and `1.2` for `1,2`."""
@@ -186,7 +187,7 @@ class Proposer:
         if not wants or len(dict(wants)) < len(wants):
             return None
         has_or = any(token.strip().lower() in ("or", "oder") for token in tokens[1::2])
-        return Proposal(wants, False, _ALTERNATIVES_HINT if has_or else NAME_HINT)
+        return Proposal(wants, False, _ALTERNATIVES if has_or else NAME_CHOICES)
 
     def _run_together(self, text: str, is_shown_grouped: bool) -> Proposal | None:
         """`AB` beside `A` and `B`, and the number that a spreadsheet makes of `101,102`."""

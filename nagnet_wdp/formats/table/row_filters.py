@@ -3,110 +3,129 @@
 import re
 from collections.abc import Sequence
 
-from nagnet_wdp.auction.reading import PassedOver, TableReading
 from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.names import known_name
-from nagnet_wdp.formats.table.as_above import hand_down
-from nagnet_wdp.formats.table.content import SAMPLE
-from nagnet_wdp.formats.table.row_kinds import kinds_of_rows
+from nagnet_wdp.formats.questions import either
+from nagnet_wdp.formats.table.as_above import pass_over
+from nagnet_wdp.formats.table.meanings import meaning_of
+from nagnet_wdp.formats.table.profile import SAMPLE
 from nagnet_wdp.formats.table.sheet import cells_mentioning, rows_with
-from nagnet_wdp.formats.table.table import Table, option
-from nagnet_wdp.formats.table.vocabulary import ROUND_WORDS, STATUS_WORDS, VOID, words_of
+from nagnet_wdp.formats.table.table import IGNORED, REMARK, Table
+from nagnet_wdp.formats.table.vocabulary import VOID, mentions
 
 _VOID_STEMS = (
-    *(
-        "withdr",
-        "cancel",
-        "reject",
-        "invalid",
-        "void",
-        "disqual",
-        "supersed",
-        "retract",
-        "replaced",
-    ),
-    *("ineligib", "complian", "expired", "exclud", "revoked", "late", "ignore", "zurückgez"),
+    *("withdr", "cancel", "reject", "invalid", "void", "disqual", "supersed", "retract"),
+    *("replaced", "ineligib", "complian", "respons", "expired", "exclud", "revoked", "late"),
+    *("ignore", "zurückgez"),
 )
 _ROUND = re.compile(r"[^\W\d_]{0,6} ?[1-9]")
-MOST_VALUES = 4  # in a message
+_FINAL = re.compile(r"final|bafo|last", re.I)
+MOST_VALUES = 4  # that are offered
+HIDDEN = either("hidden", skip="what is hidden is to be left out", read="it counts")
 
 
-def pass_over(table: Table, reading: TableReading, rows: Sequence[int], why: str) -> None:
-    for at in rows:
-        hand_down(table, at)
-    reading.passed_over += (PassedOver(table.sheet.lines[at], why) for at in rows)
-    table.sheet.drop(rows)
-
-
-def settle_hidden(table: Table, reading: TableReading) -> None:
+def without_hidden(table: Table) -> Table:
     sheet, choice = table.sheet, table.options.get("hidden")
-    rows = (
-        [at for at, line in enumerate(sheet.lines) if line in sheet.hidden_lines]
-        if sheet.hidden_lines
-        else []
-    )
+    lines = sheet.lines if sheet.hidden_lines else ()
+    rows = [at for at, line in enumerate(lines) if line in sheet.hidden_lines]
     are_items = "items" not in table.roles or "bidder" not in table.roles
-    columns = [at for at in table.others if at in sheet.hidden_columns and are_items]
-    hints = "give -o hidden=skip to leave out what is hidden, or -o hidden=read to count it"
+    columns = [
+        at for at in (*table.others, *table.bands) if at in sheet.hidden_columns and are_items
+    ]
     if rows and not choice:
         more = f", as are {len(rows) - 1:,} more" if len(rows) > 1 else ""
-        raise table.row_error(rows[0], f"this row is hidden or filtered out{more}; {hints}")
+        raise table.ask(f"this row is hidden or filtered out{more}", HIDDEN, rows[0])
     if columns and not choice:
-        raise table.error(f"the column {quoted(table.names[columns[0]])} is hidden; {hints}")
-    if choice == "skip":
-        pass_over(table, reading, rows, "hidden")
-        table.others = [at for at in table.others if at not in columns]
+        raise table.ask(f"the column {quoted(table.names[columns[0]])} is hidden", HIDDEN)
+    if choice != "skip":
+        return table
+    return pass_over(table, dict.fromkeys(rows, "hidden")).with_roles(
+        dict.fromkeys(columns, IGNORED)
+    )
 
 
-def drop_by_options(table: Table, reading: TableReading) -> None:
+def chosen_by_options(table: Table) -> Table:
     """By `-o keep=` and `-o drop=`. A supply or a reserve with a blank there always stays."""
-    dropped: dict[int, str] = {}
-    for key, clause in _clauses(table):
-        column, cells = _matching(table, key, clause)
-        kinds = kinds_of_rows(table)
+    dropped, heeded = dict[int, str](), []
+    for key, clause in clauses_of(table):
+        name, colon, listed = clause.partition(":")
+        if not colon:
+            raise table.error(f"-o {key}= takes COLUMN:VALUE, not {quoted(clause)}")
+        if f"{key}={clause}" in table.heeded or (column := table.find_column(name)) is None:
+            continue
+        heeded.append(f"{key}={clause}")
+        cells = _matching(table.sheet.columns[column], name, listed)
         for at, cell in enumerate(table.sheet.columns[column]):
-            if (cell in cells) == (key == "drop") and (cell or at not in kinds):
+            if (cell in cells) == (key == "drop") and (cell or at not in table.kinds):
                 dropped[at] = f"its {table.names[column]} is {quoted(cell)}"
-    for at in sorted(dropped):
-        hand_down(table, at)
-    reading.passed_over += (PassedOver(table.sheet.lines[at], why) for at, why in dropped.items())
-    table.sheet.drop(dropped)
+    return pass_over(table, dropped).heeding(heeded)
 
 
-def _clauses(table: Table) -> list[tuple[str, str]]:
+def clauses_of(table: Table) -> list[tuple[str, str]]:
     given = ((key, table.options.get(key, "").split(";")) for key in ("keep", "drop"))
     return [
         (key, clause) for key, clauses in given for clause in clauses if clause not in ("", "all")
     ]
 
 
+def with_latest_rounds(table: Table) -> Table:
+    """Of one bidder's rows for an item, those of its last round stand."""
+    if "round" not in table.roles:
+        return table
+    places = [
+        at
+        for at in table.others
+        if mentions(table.names[at], "place") or meaning_of(table.names[at]) == "min"
+    ]
+    naming = [
+        *table.having("bidder", "items", "item-part"),
+        *(at for at in places if not table.profile(at).is_numeric),
+    ]
+    keys = list(zip(*(table.sheet.columns[at] for at in naming), strict=True))
+    cells, latest = table.cells("round"), dict[tuple[str, ...], tuple[float, ...]]()
+    order = _order_of(cells)
+    for key, cell in zip(keys, cells, strict=True):
+        latest[key] = max(latest.get(key, ()), order[cell])
+    earlier = (at for at, key in enumerate(keys) if order[cells[at]] < latest[key])
+    return table.passing_over(dict.fromkeys(earlier, "a later bid stands"))
+
+
+def _order_of(cells: Sequence[str]) -> dict[str, tuple[float, ...]]:
+    """By their numbers, if those show it, and otherwise by where they first stand."""
+    numbers = {cell: [float(n) for n in re.findall(r"\d{1,9}", cell)] for cell in cells}
+    dates = [own for own in numbers.values() if len(own) >= 3 and own[2] > 1000]
+    is_day_first = any(own[0] > 12 for own in dates) or any("." in cell for cell in numbers)
+    for own in dates:
+        own[:3] = own[2::-1] if is_day_first else [own[2], *own[:2]]
+    unnumbered = [cell for cell, own in numbers.items() if cell and not own]
+    are_letters = all(len(cell.split()[-1]) == 1 for cell in unnumbered)
+    ranks = sorted(unnumbered) if are_letters else unnumbered
+    return {
+        cell: (bool(_FINAL.search(cell)), *(own or [-1, ranks.index(cell) if cell else -1]))
+        for cell, own in numbers.items()
+    }
+
+
 def check_statuses(table: Table) -> None:
     if table.keeps_all:
         return
-    settled = {
-        table.column_called(clause.partition(":")[0])
-        for key, clause in _clauses(table)
-        if key == "keep"
-    }
-    kinds = kinds_of_rows(table)
-    bids = [at for at in range(len(table.sheet)) if at not in kinds] if kinds else None
-    for column in (*table.remarks, *table.others, table.roles.get("bidder")):
-        if column is not None and column not in settled:
+    kept = (clause.partition(":")[0] for key, clause in clauses_of(table) if key == "keep")
+    settled = set(map(table.find_column, kept))
+    bids = [at for at in range(len(table.sheet)) if at not in table.kinds] if table.kinds else None
+    for column in (*table.having(REMARK), *table.others, *table.having("bidder")):
+        if column not in settled:
             _check_column(table, column, bids)
 
 
-def _matching(table: Table, key: str, clause: str) -> tuple[int, set[str]]:
-    name, colon, listed = clause.partition(":")
-    if not colon:
-        raise table.error(f"-o {key}= takes COLUMN:VALUE, not {quoted(clause)}")
-    cells = set(table.sheet.columns[column := table.column_called(name)])
+def _matching(column: Sequence[str], name: str, listed: str) -> set[str]:
+    cells = set(column)
     folded = {" ".join(cell.casefold().split()) for cell in cells}
     values = [" ".join(value.casefold().split()) for value in (listed, *listed.split(","))]
     wanted = {
         known_name(v, folded, f"{name} of")
         for v in (values[:1] if values[0] in folded else values[1:])
     }
-    return column, {cell for cell in cells if " ".join(cell.casefold().split()) in wanted}
+    return {cell for cell in cells if " ".join(cell.casefold().split()) in wanted}
 
 
 def _check_column(table: Table, column: int, bids: Sequence[int] | None) -> None:
@@ -117,22 +136,35 @@ def _check_column(table: Table, column: int, bids: Sequence[int] | None) -> None
     if column == table.roles.get("bidder"):  # a firm may be called Void
         void = [cell for cell in void if re.search(r"[(\[*]| - ", cell)]
     if void:
-        raise table.row_error(
-            rows_with(whole, void)[0],
-            f"the column {quoted(name)} says {quoted(void[0])}; give "
-            f"{_with_clause(table, 'drop', name, void)} to leave out such rows, "
-            f"or {table.keep_all_hint}",
-        )
-    is_named = words_of(name) & (ROUND_WORDS | STATUS_WORDS)
-    if column in table.roles.values() or not (is_named or _holds_rounds(table, column)):
+        choices = [
+            table.adding("drop", f"{name}:{','.join(void)}", "such rows are to be left out"),
+            table.adding("keep", "all", "every row counts"),
+        ]
+        text = f"the column {quoted(name)} says {quoted(void[0])}"
+        raise table.ask(text, choices, rows_with(whole, void)[0])
+    if column == table.roles.get("bidder") or meaning_of(name) in ("price", "total"):
+        return
+    is_round = mentions(name, "round") or _holds_rounds(table, column)
+    is_period = table.profile(column).content == "dates" or table.profile(column).is_numeric
+    if not (
+        is_round or (mentions(name, "status") and not (is_period and mentions(name, "harmless")))
+    ):
         return
     if len(values := sorted(set(cells), key=lambda cell: (len(cell), cell), reverse=True)) > 1:
-        hints = " or ".join(_with_clause(table, "keep", name, [v]) for v in values[:MOST_VALUES])
+        latest = {"round": "each bidder's latest bid for an item stands"}
+        choices = table.role_choices(column, latest) if is_round and "items" in table.roles else []
+        for value in values[:MOST_VALUES]:
+            choices.append(table.adding("keep", f"{name}:{value}", f"only {quoted(value)} counts"))
+        for value in values[:MOST_VALUES] if len(values) > 2 and not is_round else ():
+            choices.append(
+                table.adding("drop", f"{name}:{value}", f"all but {quoted(value)} count")
+            )
+            choices[-1] = choices[-1]._replace(
+                options={**choices[-1].options, **table.adding("keep", "all", "").options}
+            )
         shown = ", ".join(map(quoted, values[:MOST_VALUES]))
-        raise table.error(
-            f"the bids differ in their {quoted(name)}: {shown}; give {hints} "
-            f"to count only those rows, or {table.keep_all_hint}"
-        )
+        choices.append(table.adding("keep", "all", "every row counts"))
+        raise table.ask(f"the bids differ in their {quoted(name)}: {shown}", choices)
 
 
 def _holds_rounds(table: Table, column: int) -> bool:
@@ -143,8 +175,3 @@ def _holds_rounds(table: Table, column: int) -> bool:
     rows = set(zip(table.cells("bidder"), table.cells("items"), cells, strict=False))
     is_repeated = len({row[:2] for row in rows}) < len(rows)
     return is_repeated and cells == sorted(cells) and 2 * len(set(cells)) <= len(cells)
-
-
-def _with_clause(table: Table, key: str, name: str, values: Sequence[str]) -> str:
-    given = [table.options[key]] if table.options.get(key) else []
-    return option(key, ";".join([*given, f"{name}:{','.join(values)}"]))

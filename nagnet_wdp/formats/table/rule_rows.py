@@ -10,19 +10,20 @@ from nagnet_wdp.auction.rules import PER_ITEM, BusinessRule
 from nagnet_wdp.formats.builder import tidy
 from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.given import GivenRule
+from nagnet_wdp.formats.questions import placed
 from nagnet_wdp.formats.rules import checked_rule
 from nagnet_wdp.formats.table.cells import TICKS, StruckCell
 from nagnet_wdp.formats.table.numbers import NumberParser
+from nagnet_wdp.formats.table.profile import is_percent
 from nagnet_wdp.formats.table.sheet import MOST_TITLE_ROWS, Row, Sheet
 from nagnet_wdp.formats.table.strikes import check_conditions
 from nagnet_wdp.formats.table.term_cells import (
     incumbent_in,
-    is_percent,
     names_in,
     percent_in,
     where_in,
 )
-from nagnet_wdp.formats.table.vocabulary import REMARKS, key_of
+from nagnet_wdp.formats.table.vocabulary import HEADINGS, key_of
 
 FIELDS = GivenRule.__struct_fields__
 NO_HEADER = f"no row names the columns of the rules, which are {', '.join(FIELDS)}"
@@ -39,7 +40,14 @@ _SYNONYMS = {
     "incumbent": "incumbent incumbents",
 }
 _FIELD_OF = {word: field for field, words in _SYNONYMS.items() for word in words.split()}
-_LABELS = REMARKS | {"rule", "name", "description", "reason", "id", "no"}  # for the author alone
+_LABELS = HEADINGS["remark"] | {
+    "rule",
+    "name",
+    "description",
+    "reason",
+    "id",
+    "no",
+}  # for the author alone
 _MEASURES = {"winner": "winners", "unit": "units", "amounts": "amount", "shares": "share"}
 
 
@@ -74,7 +82,7 @@ def read_rule_rows(sheet: Sheet, bids: Bids, options: Mapping[str, str]) -> list
             if any(cells.values()):
                 rules.append(checked_rule(_given(cells, numbers, bids), bids))
         except InputError as error:
-            raise InputError(error.cause, row.line) from None
+            raise placed(error, row.line) from None
     return rules
 
 

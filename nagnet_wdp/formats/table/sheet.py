@@ -2,15 +2,18 @@
 
 from array import array
 from bisect import bisect_left, bisect_right
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
+from copy import copy
 from itertools import compress, zip_longest
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar, cast
 
 from nagnet import InputError
 from nagnet_wdp.auction.limits import MOST_BIDS, MOST_CELLS, MOST_ITEMS, check_count
 
 MOST_TITLE_ROWS = 50
 MOST_SHARED_TEXTS = 5000  # so few stay in the processor's cache
+
+Fact = TypeVar("Fact")
 
 
 class Row(NamedTuple):
@@ -28,7 +31,10 @@ class Area(NamedTuple):
 
 
 class Sheet:
-    """It has no blank rows. A row is known by its position, and to the user by its line."""
+    """It has no blank rows. A row is known by its position, and to the user by its line.
+
+    Once its reader has filled it, nothing changes it. Sheets made from it share its columns.
+    """
 
     def __init__(self, name: str = "", delimiter: str = "") -> None:
         self.name, self.delimiter = name, delimiter
@@ -42,6 +48,7 @@ class Sheet:
         self.conditional_strikes: list[Area] = []  # where a conditional format can strike
         self.unchecked_zeros: list[tuple[int, int]] = []  # of formulas, by line and column
         self._texts: dict[int, dict[str, str]] = {}
+        self._facts: dict[object, object] = {}
         self.has_merges = False
         self.has_formulas = False  # that were saved with no values, and have been worked out
 
@@ -89,34 +96,48 @@ class Sheet:
         rows = range(bisect_left(self.lines, top), bisect_right(self.lines, bottom))
         return rows, range(left, min(right + 1, len(self.columns)))
 
-    def drop(self, rows: Collection[int]) -> None:
+    def with_columns(
+        self, columns: Iterable[list[str]], lines: Iterable[int] | None = None
+    ) -> "Sheet":
+        changed = copy(self)
+        changed.columns, changed._facts = list(columns), {}
+        changed.lines = self.lines if lines is None else array("i", lines)
+        return changed
+
+    def without(self, rows: Collection[int]) -> "Sheet":
         if not rows:
-            return
+            return self
         if max(rows) < len(rows) == len(set(rows)):  # the first few, as a header is
-            self.lines = self.lines[len(rows) :]
-            for column in self.columns:
-                del column[: len(rows)]
-            return
+            return self.with_columns(
+                (c[len(rows) :] for c in self.columns), self.lines[len(rows) :]
+            )
         kept = bytearray([True]) * len(self)
         for at in rows:
             kept[at] = False
-        self.lines = array("i", compress(self.lines, kept))
-        for column in self.columns:
-            column[:] = compress(column, kept)
+        columns = (list(compress(column, kept)) for column in self.columns)
+        return self.with_columns(columns, compress(self.lines, kept))
 
-    def transpose(self, first_row: int) -> None:
+    def transposed(self, first_row: int) -> "Sheet":
         """Every bid then has the line of that row."""
-        line, turned = self.lines[first_row], map(self.within, self.conditional_strikes)
-        self.conditional_strikes = [
+        line, areas = self.lines[first_row], map(self.within, self.conditional_strikes)
+        rows = zip(*(column[first_row:] for column in self.columns), strict=True)
+        turned = self.with_columns(map(list, rows), [line] * len(self.columns))
+        turned.conditional_strikes = [
             Area(line, line, max(0, rows.start - first_row), rows.stop - 1 - first_row)
-            for rows, columns in turned
+            for rows, columns in areas
             if rows and columns
         ]
-        rows = zip(*(column[first_row:] for column in self.columns), strict=True)
-        self.lines = array("i", [line] * len(self.columns))
-        self.columns = [list(row) for row in rows]
         if self.hidden_columns or self.hidden_lines:
-            raise self.error(0, "this table has a column for each bid, and hidden cells; show them")
+            raise turned.error(
+                0, "this table has a column for each bid, and hidden cells; show them"
+            )
+        return turned
+
+    def fact(self, find: Callable[[list[str]], Fact], column: int) -> Fact:
+        """What a function says of a column. It is worked out once."""
+        if (find, column) not in self._facts:
+            self._facts[find, column] = find(self.columns[column])
+        return cast(Fact, self._facts[find, column])
 
     def error(self, at: int, cause: str) -> InputError:
         return InputError(cause, self.lines[at])

@@ -3,14 +3,15 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from nagnet_wdp.formats.table.vocabulary import ITEM_NOUNS
+from nagnet_wdp.formats.table.vocabulary import CELLS, ITEM_NOUNS
 
-JOINING_WORDS = ("and", "&", "und", "et", "plus", "+")
+JOINING_WORDS = (*sorted(CELLS["joiner"]), "&", "+")
 MOST_IN_RANGE = 10_000
 LONGEST_FORM = 200  # longer text is not searched, since some patterns take quadratic time
 
 PLAIN = re.compile(r"[A-Za-wyz]{1,12}[0-9]+|[A-Za-z][a-z]*|[0-9]{1,3}")  # no form could match it
-JOINER = re.compile(r"(\s+(?:and|und|et|plus|with)\s+|\s*[&/+,;|]\s*(?:and\s+)?)", re.I)
+_JOINERS = "|".join(word if len(word) > 2 else f"(?-i:{word})" for word in sorted(CELLS["joiner"]))
+JOINER = re.compile(rf"(\s+(?:{_JOINERS}|with)\s+|\s*[&/+,;|]\s*(?:and\s+)?)", re.I)
 WEAK_JOINER = re.compile(r"(\s*[-\u2013.]\s*|\s+(?:or|oder|to)\s+)", re.I)
 BRACKETED = re.compile(r".{1,200} \((.+)\)")
 
@@ -21,10 +22,12 @@ RANGE = re.compile(
 LETTER_RANGE = re.compile(rf"([A-Z]){_THROUGH}([A-Z])")
 
 _NOUNS = "|".join(sorted(ITEM_NOUNS))
+_WHOLES = "|".join(sorted(CELLS["whole"]))
 ALL = re.compile(
     r"(?:all|alle|both|everything|\*|the (?:whole |entire )?lot|(?:whole|entire) (?:lot|package)"
     rf"|(?:all|both|every) (?:\d+ |two |three |four |five |six |the )?(?:{_NOUNS})s?"
-    r"|all (?:\d+|three|four|five|six)|(?P<doubtful>all \w+))"
+    rf"|all (?:\d+|three|four|five|six)|(?:the )?(?:whole|entire) (?:{_WHOLES})"
+    r"|(?P<doubtful>all \w+))"
     r"(?: \(?(?:except|but|excluding|excl\.?|without) (?P<except>.+?)\)?)?",
     re.I,
 )

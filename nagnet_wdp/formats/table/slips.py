@@ -7,26 +7,50 @@ import numpy as np
 
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.formats.fields import quoted
-from nagnet_wdp.formats.table.interpretation import Interpretation
+from nagnet_wdp.formats.table.bands import is_figure
+from nagnet_wdp.formats.table.meanings import TERMS, meaning_of
+from nagnet_wdp.formats.table.plan import Plan
+from nagnet_wdp.formats.table.table import REMARK
 
 MOST_NAMES = 1000  # that are compared with each other
 
 
-def slips_in(bids: Bids, meant: Interpretation) -> list[str]:
+def slips_in(bids: Bids, plan: Plan) -> list[str]:
     found = []
-    if _are_single_lots(bids, meant):
+    if are_single_lots(bids, plan):
         found.append(
             f"every bid is for one item, and a {bids.side.bidder} wins at most one; "
             "give -o combine=yes if it may win several, or -o combine=no"
         )
-    if not meant.lots and len(bids.item_numbers) <= MOST_NAMES:
+    found += _without_currency(plan)
+    found += _figures_above(bids, plan)[:1] if bids.tender else ()
+    if not plan.lots and len(bids.item_numbers) <= MOST_NAMES:
         found += [*_unwanted_terms(bids), *_misspellings(list(bids.item_numbers))][:3]
     return found
 
 
-def _are_single_lots(bids: Bids, meant: Interpretation) -> bool:
-    table, bundles = meant.table, bids.conflicts.bundles
-    if meant.reading.combine or "combine" in table.options or "group" in table.roles:
+def _without_currency(plan: Plan) -> list[str]:
+    table, currency = plan.table, plan.reading.currency
+    for column in table.having(REMARK) if currency else ():
+        cells = table.sheet.columns[column]
+        if table.profile(column).is_currencies and not all(cells[at] for at in plan.bids.firsts):
+            return [f"only some bids name their currency; all count as in {currency}"]
+    return []
+
+
+def _figures_above(bids: Bids, plan: Plan) -> list[str]:
+    rows = (row for row in plan.table.titles if any(map(is_figure, row.cells[1:])))
+    labels = ((next(filter(None, row.cells)), row.line) for row in rows)
+    return [
+        f"the figure for {quoted(label)} in row {line} is above the header, and is ignored"
+        for label, line in labels
+        if label in bids.item_numbers or meaning_of(label) in TERMS
+    ]
+
+
+def are_single_lots(bids: Bids, plan: Plan) -> bool:
+    table, bundles = plan.table, bids.conflicts.bundles
+    if plan.reading.combine or "combine" in table.options or "group" in table.roles:
         return False
     if (
         len(bundles.goods) != 2 * len(bids.ids)

@@ -6,34 +6,40 @@ from nagnet import InputError
 from nagnet_wdp.auction.money import Amount, in_common_places
 from nagnet_wdp.formats.builder import Inventory
 from nagnet_wdp.formats.fields import quoted
+from nagnet_wdp.formats.questions import option
 from nagnet_wdp.formats.table.entries import Entries, grid_units
-from nagnet_wdp.formats.table.interpretation import Interpretation
 from nagnet_wdp.formats.table.numbers import NumberParser
-from nagnet_wdp.formats.table.table import option
+from nagnet_wdp.formats.table.plan import Plan
 
 
 class StockReader:
     def __init__(
-        self, meant: Interpretation, entries: Entries, names: Sequence[str], numbers: NumberParser
+        self, plan: Plan, entries: Entries, names: Sequence[str], numbers: NumberParser
     ) -> None:
-        self._meant, self._table, self._numbers = meant, meant.table, numbers
+        self._plan, self._table, self._numbers = plan, plan.table, numbers
         self._entries, self._names = entries, names
-        self._inventory = Inventory(meant.conventions)
+        self._inventory = Inventory(plan.conventions)
         self._bundle_reserves: list[tuple[int, Amount]] = []
 
     def read(self) -> Inventory:
-        meant, table, inventory = self._meant, self._table, self._inventory
-        for name, lot in meant.lots.items.items() if meant.lots else ():
+        plan, table, inventory = self._plan, self._table, self._inventory
+        for name, lot in plan.lots.items.items() if plan.lots else ():
             if lot.units is not None:
-                inventory.set_supply(name, lot.units)
+                if lot.units % 1:
+                    cause = f"the number of units '{lot.units}' is not a whole number of units"
+                    raise InputError(
+                        f"sheet {quoted(plan.lots.sheet if plan.lots else '')}: {cause}",
+                        lot.row.line,
+                    )
+                inventory.set_supply(name, int(lot.units))
             if lot.reserve is not None:
                 inventory.set_reserve(name, lot.reserve)
         has_columns = table.roles.keys() & {"reserve", "supply"}
-        for at in range(len(table.sheet)) if has_columns else sorted(meant.kinds):
+        for at in range(len(table.sheet)) if has_columns else sorted(plan.kinds):
             try:
-                self._read_row(at, meant.kinds.get(at))
+                self._read_row(at, plan.kinds.get(at))
             except InputError as error:
-                raise table.row_error(at, error.cause) from None
+                raise table.row_error(at, error) from None
         self._check_bundle_reserves()
         return inventory
 
@@ -43,10 +49,10 @@ class StockReader:
         if (
             is_supply
             and kind != word
-            and (note := f"a {kind} row is taken for the {word}") not in self._meant.warnings
+            and (note := f"a {kind} row is taken for the {word}") not in self._plan.warnings
         ):
-            self._meant.warnings.append(note)
-        if not self._meant.item_columns:
+            self._plan.warnings.append(note)
+        if not self._plan.item_columns:
             self._read_grid_row(at, kind)
             return
         wants = self._entries.of_row(at, self._names)
@@ -91,7 +97,7 @@ class StockReader:
             self._inventory.set_supply(name, count if units == 1 and count is not None else units)
 
     def _read_grid_row(self, at: int, kind: str | None) -> None:
-        table, lists, price = self._table, self._meant.lists, self._table.cell(at, "price")
+        table, lists, price = self._table, self._plan.lists, self._table.cell(at, "price")
         if price not in ("", "-") and self._numbers.amount(price, "the price")[0]:
             raise InputError(f"a {kind} row has its figures under the items, and no price")
         for place, piece in zip(lists.cells.tolist(), lists.pieces.tolist(), strict=True):

@@ -1,15 +1,16 @@
 """Cells that are struck through, or that a conditional format may strike."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 from nagnet import InputError
-from nagnet_wdp.auction.reading import TableReading
 from nagnet_wdp.formats.builder import tidy
 from nagnet_wdp.formats.fields import quoted
+from nagnet_wdp.formats.questions import Question, either, placed
+from nagnet_wdp.formats.table.as_above import pass_over
 from nagnet_wdp.formats.table.cells import StruckCell
-from nagnet_wdp.formats.table.row_filters import pass_over
 from nagnet_wdp.formats.table.sheet import Row, Sheet
-from nagnet_wdp.formats.table.table import Table
+from nagnet_wdp.formats.table.table import IGNORED, REMARK, Table
 
 
 def heeded(cell: str, options: Mapping[str, str]) -> str:
@@ -17,10 +18,8 @@ def heeded(cell: str, options: Mapping[str, str]) -> str:
     if not isinstance(cell, StruckCell):
         return cell
     if not (choice := options.get("struck")):
-        raise InputError(
-            f"{quoted(cell)} is {'partly ' * bool(cell.rest)}struck through; give "
-            "-o struck=skip to leave out what is struck, or -o struck=read to count it"
-        )
+        choices = either("struck", skip="what is struck is to be left out", read="it counts")
+        raise Question(f"{quoted(cell)} is {'partly ' * bool(cell.rest)}struck through", choices)
     return cell.rest if choice == "skip" else cell.whole
 
 
@@ -36,51 +35,58 @@ def check_conditions(
             if not found and area.first_line <= header.line <= area.last_line:
                 found = header.line, header.cells[column]
             if found:
-                raise InputError(
+                raise Question(
                     f"a conditional format may strike through {quoted(found[1])}, and conditions "
-                    "are not worked out; delete what it strikes or remove the format, "
-                    "or give -o struck=read to count what is struck",
+                    "are not worked out; delete what it strikes, or remove the format",
+                    either("struck", read="what is struck counts"),
                     found[0],
                 )
 
 
-def settle_headings(table: Table) -> None:
+def without_struck_headings(table: Table) -> Table:
     """To skip a struck heading is to leave out its column. It comes before the roles, since
     another column may have taken its place."""
-    if table.options.get("struck") != "skip":
-        return
-    for at, cell in enumerate(table.header.cells):
+    names = list(table.names)
+    for at, cell in enumerate(table.header.cells if table.options.get("struck") == "skip" else ()):
         if isinstance(cell, StruckCell) and cell.rest:
-            table.names[at] = tidy(cell.rest)
+            names[at] = tidy(cell.rest)
         elif isinstance(cell, StruckCell):
-            table.ignored.append(at)
-            table.notes.append(f"the column {quoted(cell)} is struck through, and left out")
+            table = table.with_roles({at: IGNORED})
+            table = table.with_note(f"the column {quoted(cell)} is struck through, and left out")
+    return replace(table, names=tuple(names))
 
 
-def settle_struck(table: Table, reading: TableReading) -> None:
+def without_struck(table: Table) -> Table:
     sheet, options = table.sheet, table.options
     if sheet.delimiter:
-        return
-    vital = {table.roles.get(role) for role in ("bidder", "items", "price")}
-    matters = {*table.roles.values(), *(table.others if len(vital - {None}) < 3 else ())}
+        return table
+    vital = {*table.having("bidder", "items", "price")}
+    figures = (at for at in table.others if len(vital) < 3 or table.profile(at).is_numeric)
+    matters = {at for at, role in enumerate(table.role_of) if role not in ("", IGNORED, REMARK)}
+    matters.update(figures)
     check_conditions(sheet, table.header, sorted(matters), options)
-    emptied = set[int]()
+    emptied, changed = set[int](), {}
     for at, column in enumerate(sheet.columns):
-        given = options if at in matters else {"struck": "read", **options}
-        for row, cell in enumerate(column) if StruckCell in set(map(type, column)) else ():
+        if StruckCell not in set(map(type, column)):
+            continue
+        given, changed[at] = (
+            options if at in matters else {"struck": "read", **options},
+            list(column),
+        )
+        for row, cell in enumerate(column):
             try:
                 kept = heeded(cell, given)
             except InputError as error:
-                raise table.row_error(row, error.cause) from None
+                raise table.row_error(row, error) from None
             if isinstance(cell, StruckCell) and not kept and at in vital:
                 emptied.add(row)
                 kept = cell.whole  # it may name the bidder of the rows below
-            column[row] = kept
+            changed[at][row] = kept
     try:
         cells = [
             heeded(c, options) if at in matters else c for at, c in enumerate(table.header.cells)
         ]
     except InputError as error:
-        raise table.error(error.cause) from None
-    table.header = Row(table.header.line, cells)
-    pass_over(table, reading, sorted(emptied), "struck through")
+        raise placed(error, table.header.line) from None
+    table = replace(table.with_cells(changed), header=Row(table.header.line, cells))
+    return pass_over(table, dict.fromkeys(sorted(emptied), "struck through"))

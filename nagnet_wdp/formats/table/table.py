@@ -1,39 +1,64 @@
-"""A sheet's rows below the header, with what is known so far of its columns."""
+"""A sheet's rows below the header, with what has been found out about them.
 
-from collections.abc import Mapping, Sequence
-from shlex import quote
+It never changes. A detector looks at one table, and returns another that says more.
+"""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from nagnet import InputError
-from nagnet_wdp.auction.reading import Column
-from nagnet_wdp.formats.builder import tidy
+from nagnet_wdp.auction.reading import Column, PassedOver
 from nagnet_wdp.formats.fields import quoted
+from nagnet_wdp.formats.questions import Choice, Question, placed
+from nagnet_wdp.formats.table.profile import Profile, is_constant_for, profile_of
+from nagnet_wdp.formats.table.row_kinds import kinds_in
 from nagnet_wdp.formats.table.sheet import Row, Sheet
 from nagnet_wdp.formats.table.vocabulary import key_of
 
+OPEN, REMARK, IGNORED = "", "remark", "ignored"  # a remark may still say that a bid is void
+MOST_CHOICES = 8
 
+
+@dataclass(frozen=True)
 class Table:
-    def __init__(self, header: Row, sheet: Sheet, options: Mapping[str, str]) -> None:
-        self.header, self.sheet, self.options = header, sheet, options
-        self.names = [tidy(cell) for cell in header.cells]
-        self.roles: dict[str, int] = {}
-        self.others = [at for at, name in enumerate(self.names) if name]  # no role as yet
-        self.remarks: list[int] = []  # never items
-        self.ignored: list[int] = []  # by the option
-        self.notes: list[str] = []
-        self.line_total: int | None = None  # the column that is the quantity times another
+    sheet: Sheet
+    header: Row
+    names: tuple[str, ...]
+    role_of: tuple[str, ...]
+    options: Mapping[str, str]
+    titles: tuple[Row, ...] = ()
+    bands: Mapping[int, tuple[str, str]] = field(default_factory=dict)  # a supplier, and a measure
+    scopes: Mapping[int, str] = field(default_factory=dict)  # "items" or "bidder", if it is sure
+    notes: tuple[str, ...] = ()
+    passed_over: tuple[PassedOver, ...] = ()
+    heeded: frozenset[str] = frozenset()  # the options and clauses that have had their effect
+
+    @cached_property
+    def roles(self) -> dict[str, int]:
+        """The first column of each role."""
+        return {role: at for at, role in reversed(list(enumerate(self.role_of))) if role}
+
+    @cached_property
+    def others(self) -> list[int]:
+        """The columns that have a heading, and no role as yet."""
+        return [at for at in self.having(OPEN) if self.names[at]]
 
     @property
-    def has_line_totals(self) -> bool:
-        return self.line_total is not None
+    def kinds(self) -> dict[int, str]:
+        """Of the rows that give a supply, a demand, a reserve or a fallback cost."""
+        return self.sheet.fact(kinds_in, self.roles["bidder"]) if "bidder" in self.roles else {}
 
     @property
     def keeps_all(self) -> bool:
         """Whether the rows that no option drops are known to count."""
         return "all" in self.options.get("keep", "").split(";")
 
-    @property
-    def keep_all_hint(self) -> str:
-        return option("keep", ";".join(filter(None, (self.options.get("keep"), "all"))))
+    def having(self, *roles: str) -> list[int]:
+        return [at for at, role in enumerate(self.role_of) if role in roles]
+
+    def profile(self, column: int) -> Profile:
+        return self.sheet.fact(profile_of, column)
 
     def cells(self, role: str) -> list[str]:
         return self.sheet.columns[self.roles[role]]
@@ -44,47 +69,98 @@ class Table:
     def name_of(self, role: str) -> str:
         return self.names[self.roles[role]] if role in self.roles else ""
 
-    def column_called(self, name: str) -> int:
-        same = [at for at, own in enumerate(self.names) if own == tidy(name)]
-        found = same or [
-            at for at, own in enumerate(self.names) if own and key_of(own) == key_of(name)
-        ]
-        if not found:
-            raise self.error(f"no column is called {quoted(name)}")
-        return found[0]
-
-    def assign(self, role: str, found: Sequence[int]) -> None:
-        if len(found) > 1:
-            first, second = (self.names[at] for at in found[:2])
-            hints = f"{option(f'{role}-column', first)} or {option(f'{role}-column', second)}"
-            cause = f"both {quoted(first)} and {quoted(second)} could be the {role} column"
-            raise self.error(f"{cause}; give {hints}")
-        if found:
-            self.release(role)
-            self.roles[role] = found[0]
-            self.others = [at for at in self.others if at != found[0]]
-
-    def release(self, role: str) -> None:
-        if role in self.roles:
-            self.others = sorted([*self.others, self.roles.pop(role)])
+    def find_column(self, name: str) -> int | None:
+        same = [at for at, own in enumerate(self.names) if as_key(own) == as_key(name)]
+        alike = (at for at, own in enumerate(self.names) if own and key_of(own) == key_of(name))
+        return same[0] if same else next(alike, None)
 
     def is_open(self, role: str) -> bool:
         return role not in self.roles and f"{role}-column" not in self.options
 
+    def is_chosen(self, column: int) -> bool:
+        """Whether the user has said what it holds."""
+        return f"column:{as_key(self.names[column])}" in self.options
+
+    def describes(self, column: int, role: str) -> bool:
+        """Whether it is the same wherever the item, or the bidder, is."""
+        if column in self.scopes:
+            return self.scopes[column] == role
+        keys = self.having(role, "item-part") if role == "items" else self.having(role)
+        rows = zip(*(self.sheet.columns[at] for at in keys), strict=True)
+        return bool(keys) and is_constant_for(rows, self.sheet.columns[column])
+
+    def with_roles(self, roles: Mapping[int, str]) -> "Table":
+        changed = tuple(roles.get(at, role) for at, role in enumerate(self.role_of))
+        return replace(self, role_of=changed) if roles else self
+
+    def assign(self, role: str, found: Sequence[int]) -> "Table":
+        """To the one column that could have it. If there are several, it asks."""
+        if len(found) > 1:
+            names = " and ".join(quoted(self.names[at]) for at in found[:2])
+            text = f"both {names} could be the {role} column"
+            raise self.ask(text, self.column_choices(role, found))
+        released = dict.fromkeys(self.having(role), OPEN)
+        return self.with_roles(released | {found[0]: role}) if found else self
+
+    def with_cells(self, changed: Mapping[int, list[str]]) -> "Table":
+        columns = (changed.get(at, own) for at, own in enumerate(self.sheet.columns))
+        return replace(self, sheet=self.sheet.with_columns(columns)) if changed else self
+
+    def with_column(
+        self, name: str, cells: list[str], role: str = OPEN, scope: str = ""
+    ) -> "Table":
+        return replace(
+            self,
+            sheet=self.sheet.with_columns([*self.sheet.columns, cells]),
+            header=Row(self.header.line, [*self.header.cells, name]),
+            names=(*self.names, name),
+            role_of=(*self.role_of, role),
+            scopes={**self.scopes, len(self.names): scope} if scope else self.scopes,
+        )
+
+    def with_note(self, text: str) -> "Table":
+        return self if text in self.notes else replace(self, notes=(*self.notes, text))
+
+    def heeding(self, options: Collection[str]) -> "Table":
+        return replace(self, heeded=self.heeded.union(options)) if options else self
+
+    def passing_over(self, reasons: Mapping[int, str]) -> "Table":
+        passed = dict.fromkeys(PassedOver(self.sheet.lines[at], why) for at, why in reasons.items())
+        passed_over = tuple(sorted({*self.passed_over, *passed}))
+        return replace(self, sheet=self.sheet.without(reasons), passed_over=passed_over)
+
     def error(self, cause: str) -> InputError:
         return InputError(cause, self.header.line)
 
-    def row_error(self, at: int, cause: str) -> InputError:
-        bidder = self.cell(at, "bidder")
-        return self.sheet.error(at, f"{quoted(bidder)}: {cause}" if bidder else cause)
+    def row_error(self, at: int, error: InputError | str) -> InputError:
+        prefix = f"{quoted(bidder)}: " if (bidder := self.cell(at, "bidder")) else ""
+        error = InputError(error) if isinstance(error, str) else error
+        return placed(error, self.sheet.lines[at], prefix)
+
+    def ask(self, text: str, choices: Iterable[Choice], at: int | None = None) -> InputError:
+        """About the header, or about one row."""
+        question = Question(text, choices, self.header.line)
+        return question if at is None else self.row_error(at, question)
+
+    def column_choices(self, role: str, columns: Sequence[int]) -> list[Choice]:
+        names = dict.fromkeys(self.names[at] for at in columns[:MOST_CHOICES])
+        return [Choice(f"it is {quoted(name)}", {f"{role}-column": name}) for name in names]
+
+    def role_choices(self, column: int, texts: Mapping[str, str]) -> list[Choice]:
+        key = f"column:{as_key(self.names[column])}"
+        return [Choice(text, {key: role}) for role, text in texts.items()]
+
+    def adding(self, key: str, clause: str, text: str) -> Choice:
+        """For an option that is a list, to which this adds."""
+        mark = "," if key == "ignore-column" else ";"
+        return Choice(text, {key: mark.join(filter(None, (self.options.get(key), clause)))})
 
     def as_columns(self, role_of_others: str) -> list[Column]:
-        roles = dict.fromkeys(self.others, role_of_others) | {at: r for r, at in self.roles.items()}
-        return [
-            Column(name, roles.get(at, "ignored")) for at, name in enumerate(self.names) if name
-        ]
+        shown = {OPEN: role_of_others, REMARK: IGNORED}
+        pairs = zip(self.names, self.role_of, strict=True)
+        return [Column(name, shown.get(role, role)) for name, role in pairs if name]
 
 
-def option(key: str, value: str) -> str:
-    """As it is typed in a shell."""
-    return f"-o {quote(f'{key}={value}')}"
+def as_key(name: str) -> str:
+    """A name as it stands in an option's key, which ends at the first `=`."""
+    return " ".join(name.replace("=", " ").split())

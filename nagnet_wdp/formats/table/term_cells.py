@@ -9,16 +9,15 @@ from nagnet_wdp.auction.money import as_decimal
 from nagnet_wdp.formats.builder import tidy
 from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.given import Name, Where
-from nagnet_wdp.formats.table.cells import TICKS, TypedNumber, UnusableCell
+from nagnet_wdp.formats.table.cells import TICKS, UnusableCell
 from nagnet_wdp.formats.table.item_lists import MARKS, unguarded
 from nagnet_wdp.formats.table.numbers import NumberParser
+from nagnet_wdp.formats.table.profile import is_percent
 
 _AFTER_MARKS = re.compile(f"(?<=[{MARKS}])")
+_QUANTITY = re.compile(r"\d{1,3}(?:[,. ]\d{3})+(?!\d)|\d+")
+_BELOW = re.compile(r"[<\u2264]|\b(up to|under|below|bis|hasta)\b", re.I)
 _MOST_PIECES = 8  # of one name that has separators in it
-
-
-def is_percent(cell: str) -> bool:
-    return cell.rstrip().endswith("%") or (isinstance(cell, TypedNumber) and cell.is_percent)
 
 
 def percent_in(cell: str, numbers: NumberParser, what: str) -> Decimal:
@@ -75,3 +74,12 @@ def names_in(cell: str, known: Collection[str], may_be_all: bool = True) -> list
 
 def _joined(pieces: Sequence[str]) -> str:
     return tidy("".join(pieces).rstrip(MARKS))
+
+
+def range_in(text: str) -> tuple[str, str] | None:
+    """The ends of a range, such as `100-499`, `500+` or `up to 99`. The second may be blank."""
+    if not 0 < len(figures := _QUANTITY.findall(text[:80])) <= 2:
+        return None
+    if len(figures) == 1 and _BELOW.search(text):
+        return "1", figures[0] if "<" not in text else ""
+    return figures[0], "".join(figures[1:])

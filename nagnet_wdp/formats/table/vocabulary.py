@@ -1,79 +1,27 @@
-"""What the words of a header suggest. The cells below it have the last word: see roles.py."""
+"""What the words of a heading suggest. The cells below it have the last word.
+
+The words are in a file for each language, in lists that are named after what they mean.
+
+    [headings]   the whole heading is this, but for its case, spaces and any unit in brackets
+    [words]      the heading has this word or phrase, perhaps with an s. One that starts with `*`
+                 may be part of a longer word, as any in Japanese or Chinese may
+    [cells]      a whole cell, or a word in one
+"""
 
 import re
+import tomllib
 import unicodedata
-from functools import lru_cache
+from collections import defaultdict
+from functools import cache, lru_cache
+from pathlib import Path
 
-
-def _words(text: str) -> frozenset[str]:
-    return frozenset(text.split())
-
-
-SYNONYMS = {
-    "bidder": _words(
-        "bidder bidders biddername bidderid bidderno biddernumber buyer buyername participant "
-        "company firm customer client agent carrier supplier vendor operator team player "
-        "bieter firma unternehmen soumissionnaire encherisseur acheteur postor licitador offerente"
-    ),
-    "items": _words(
-        "items item itemlist itemnames itemname itemids itemid goods good bundle bundles package "
-        "packages lots lot products product licences licenses lanes lane routes combination "
-        "guter lose los artikel paket bundel objets articles lotes articulos lotti"
-    ),
-    "price": _words(
-        "price prices bidprice bidamount bidvalue offerprice amount value valuation offer "
-        "totalprice packageprice bundleprice preis gebot betrag angebot prix montant offre "
-        "precio importe oferta prezzo"
-    ),
-    "group": _words("group groups xor xorgroup exclusivegroup bidgroup gruppe groupe grupo"),
-    "id": _words("id bidid bidno bidnumber bidref no nr number ref reference"),
-    "quantity": _words("quantity quantities qty units menge anzahl quantite cantidad"),
-    "reserve": _words(
-        "reserve reserves reserveprice reserveperunit unitreserve minimumprice minimumbid minprice "
-        "minbid floor floorprice fallback fallbackcost fallbackprice mindestpreis mindestgebot"
-    ),
-    "supply": _words(
-        "supply available unitsavailable availableunits quantityavailable qtyavailable stock "
-        "demand required unitsrequired quantityrequired qtyrequired"
-    ),
-}
-# These fill a role only if no other column does.
-FALLBACKS = (("price", "bid"), ("id", "bid"), ("price", "total"), ("bidder", "name"))
-REMARKS = _words("note notes comment comments remark remarks date time timestamp email currency")
-SUPPLIER_WORDS = _words(
-    "supplier suppliers vendor vendors contractor subcontractor haulier hauler provider tenderer "
-    "forwarder lieferant anbieter fournisseur proveedor fornitore"
-)
-COST_WORDS = _words("cost costs quote quotes quoted quotation kosten cout couts coste costo devis")
-ITEM_NOUNS = _words(
-    "lot item lane licence license block route tract parcel plot slot zone site area region "
-    "district product good package section los lote lotto"
-)
-PACKAGE_WORDS = _words("package bundle combination paket")
-ROUND_WORDS = _words("round rnd revision version stage phase runde")
-STATUS_WORDS = _words("status valid validity eligible compliant compliance active qualified")
-VOID = re.compile(
-    r"\b(withdr[ae]w|cancel|reject|invalid|void|disqual|supersed|retract|replaced|ineligib|expired"
-    r"|(non|not)[- ]?complian|excluded|revoked|late\b|ignore|zurückgez)",
+_UNIT = re.compile(r"\(.*\)|\[.*\]|[\s_/,](in[\s_])?(eur|euros?|usd|gbp|chf|jpy|cad|aud)$")
+_PER = re.compile(r"(?:\b(?:per|pro|je|par|por|za)\b|/)[\s_]*([^\W\d_]+)")
+_SCALE = re.compile(
+    r"(?:\b(?:per|pro|je|par|por|pour|za)\b|/)\s*"
+    r"(?:(1[,. ]?000|thousand|mille|millar|k|(?<=\$/)(?-i:M))|(100|hundred|cwt))\b",
     re.I,
 )
-
-_NUMBERING = _words("id no nr num number ref reference code name")
-_BIDDER_WORDS = SYNONYMS["bidder"] | SUPPLIER_WORDS | {"purchaser", "dealer", "trader", "applicant"}
-_AMOUNT_WORDS = _words(
-    "price amount bid offer offered value rate premium total charge fee preis gebot prix"
-)
-_OTHER_AMOUNTS = _NUMBERING | _words(
-    "date time centre center reserve min minimum max maximum floor estimate estimated deposit bond "
-    "budget list guide asking previous count rank round status type group currency of quantity qty"
-)
-_FILLERS = _NUMBERING - {"name"} | _words(
-    "s bid for on wanted requested offered included covered list"
-)
-_PERIODS = _words("year yr annum a month mo week day hour h km mile")
-_UNIT = re.compile(r"\(.*\)|\[.*\]|[\s_/,](in[\s_])?(eur|euros?|usd|gbp|chf|jpy|cad|aud)$")
-_PER = re.compile(r"(?:\bper\b|\bpro\b|\bje\b|/)[\s_]*([^\W\d_]+)")
-_WHOLE_BID = _words("bid package bundle offer eur usd gbp chf price amount value cost quote")
 
 
 @lru_cache(4096)
@@ -83,47 +31,155 @@ def key_of(cell: str) -> str:
 
 
 @lru_cache(4096)
-def words_of(cell: str) -> frozenset[str]:
+def _spaced(cell: str) -> str:
+    """Its words in lower case, with no accents, figures or marks."""
     parted = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|ID)", " ", cell[:200])
-    letters = unicodedata.normalize("NFKD", parted).encode("ascii", "ignore").decode()
-    return frozenset(re.findall("[a-z]+", letters.lower()))
+    letters = unicodedata.normalize("NFKD", parted).casefold()
+    return " ".join(
+        re.findall(r"[^\W\d_]+", "".join(c for c in letters if not unicodedata.combining(c)))
+    )
+
+
+def words_of(cell: str) -> frozenset[str]:
+    return frozenset(_spaced(cell).split())
+
+
+def _load() -> dict[str, dict[str, list[str]]]:
+    lists: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for path in sorted(Path(__file__).with_name("words").glob("*.toml")):
+        for part, own in tomllib.loads(path.read_text("utf-8")).items():
+            for meaning, text in own.items():
+                lists[part][meaning] += (" ".join(entry.split()) for entry in text.split(","))
+    return {part: dict(own) for part, own in lists.items()}
+
+
+_LISTS = _load()
+HEADINGS = {meaning: frozenset(map(key_of, own)) for meaning, own in _LISTS["headings"].items()}
+CELLS = {meaning: frozenset(own) for meaning, own in _LISTS["cells"].items()}
+ITEM_NOUNS = frozenset(_LISTS["words"]["item_noun"])
+# These fill a role only if no other column does.
+FALLBACKS = (("price", "bid"), ("id", "bid"), ("price", "total"), ("bidder", "name"))
+VOID = re.compile(
+    r"\b(withdr[ae]w|cancel|reject|invalid|void|disqual|supersed|retract|replaced|ineligib|expired"
+    r"|(non|not)[- ]?(complian|respons)|excluded|revoked|late\b|ignore|zurückgez)",
+    re.I,
+)
+
+
+@cache
+def _pattern(meanings: tuple[str, ...]) -> re.Pattern[str]:
+    entries = {entry for meaning in meanings for entry in _LISTS["words"][meaning]}
+    forms = []
+    for entry in sorted(entries, key=lambda entry: (-len(entry), entry)):
+        text = _spaced(entry)
+        is_unspaced = max(text) > "\u2e80"
+        forms.append(
+            text if is_unspaced else rf"\w*{text}\w*" if entry[0] == "*" else rf"\b{text}s?\b"
+        )
+    return re.compile("|".join(forms))
+
+
+def mentions(cell: str, *meanings: str) -> bool:
+    return any(_pattern((meaning,)).search(_spaced(cell)) for meaning in meanings)
+
+
+def says_only(cell: str, *meanings: str) -> bool:
+    """Whether all of its words have these meanings; by default, any meaning."""
+    rest = _spaced(cell)
+    for meaning in meanings or _LISTS["words"]:
+        if found := _pattern((meaning,)).findall(_spaced(cell)):
+            words = (word for phrase in found for word in phrase.split())
+            rest = re.sub(
+                "|".join(w if max(w) > "\u2e80" else rf"\b{w}\b" for w in words), "", rest
+            )
+    return not rest.strip()
+
+
+def known_words(text: str) -> int:
+    """How many of its words outside ASCII have a meaning."""
+    words = set(re.findall(r"[^\W\d_]*[^\x00-\x7f][^\s,;|\d]*", text)[:100])
+    return sum(
+        mentions(word, *_LISTS["words"])
+        and len(_spaced(word)) > 1
+        and word.strip("()\uff08\uff09").isalpha()
+        for word in words
+    )
+
+
+def is_called(cell: str, meaning: str) -> bool:
+    return key_of(cell) in HEADINGS[meaning]
+
+
+def _set(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+_NUMBERING = _set("id no nr num number ref reference code name")
+_OTHER_AMOUNTS = _NUMBERING | _set(
+    "date time centre center reserve min minimum max maximum floor estimate estimated deposit bond "
+    "budget list guide asking previous count rank round status type group currency of quantity "
+    "qty needed required by"
+)
+_FILLERS = _NUMBERING - {"name"} | _set(
+    "s bid for on wanted requested offered included covered list"
+)
+_PERIODS = _set("year yr annum a month mo week day hour h km mile")
+_WHOLE_BID = _set("bid package bundle offer eur usd gbp chf price amount value cost quote")
 
 
 def is_cost(cell: str) -> bool:
-    return bool((words := words_of(cell)) & COST_WORDS) and not words & _OTHER_AMOUNTS
+    return mentions(cell, "cost") and not words_of(cell) & _OTHER_AMOUNTS
 
 
 def is_package_number(cell: str) -> bool:
-    words, kinds = words_of(cell), PACKAGE_WORDS | {"offer", "option", "alternative", "quote"}
-    return len(words & kinds) == 1 and words <= kinds | _NUMBERING
+    words = words_of(cell) - _NUMBERING
+    return len(words) == 1 and (
+        mentions(cell, "package") or words < _set("offer option alternative quote")
+    )
 
 
 def loose_role(cell: str) -> str | None:
     """The role that a column takes if none is called just that."""
-    words = words_of(re.sub(r"\(.*\)|\[.*\]", "", cell[:200]))
-    if not words or any(map(str.isdigit, key_of(cell))):
+    bare = re.sub(r"\(.*\)|\[.*\]", "", cell[:200])
+    if not (words := words_of(bare)) or any(map(str.isdigit, key_of(cell))):
         return None
     nouns = {word.removesuffix("s") for word in words - _FILLERS}
     if len(nouns) == 1 and nouns <= ITEM_NOUNS:
         return "items"
-    if len(words - _NUMBERING) == 1 and words - _NUMBERING <= _BIDDER_WORDS:
+    if len(rest := words - _NUMBERING) == 1 and (
+        rest <= HEADINGS["bidder"] | _set("purchaser dealer trader applicant paddle")
+        or says_only(min(rest), "supplier")
+    ):
         return "bidder"
     counts = "total" in words and words & {"lots", "items", "units", "lanes"}
-    is_amount = words & (_AMOUNT_WORDS | COST_WORDS) and not (words & _OTHER_AMOUNTS or counts)
-    is_amount = is_amount or (cell[0] in "$\u20ac\u00a3" and "per" in words)
-    return "price" if is_amount or key_of(cell) in ("stuckpreis", "einzelpreis") else None
+    is_amount = mentions(bare, "price", "cost") and not (words & _OTHER_AMOUNTS or counts)
+    return "price" if is_amount or (cell[0] in "$\u20ac\u00a3" and "per" in words) else None
 
 
 def price_unit(cell: str) -> str:
     """What a header says that its price is for: `unit`, `period`, a word of its own, or nothing."""
-    words = words_of(cell)
     if per := _PER.search(cell[:200].lower()):
         noun = per[1].removesuffix("s")
         if noun in _WHOLE_BID:
             return ""
         return "period" if noun in _PERIODS else "unit" if noun in ITEM_NOUNS | {"unit"} else noun
-    is_unit = words & {"unit", "each", "unitaire", "unitario", "stuckpreis", "einzelpreis"}
-    return "unit" if is_unit else "period" if words & {"rate"} else ""
+    if mentions(cell, "unit") or scale_of(cell) > 1:
+        return "unit"
+    return "period" if "rate" in words_of(cell) else ""
+
+
+def noun_after_per(cell: str) -> str:
+    return per[1] if (per := _PER.search(cell[:200].lower())) else ""
+
+
+def nouns_after_per(cell: str) -> set[str]:
+    return {noun.removesuffix("s") for noun in _PER.findall(cell[:200].lower())}
+
+
+def scale_of(cell: str) -> int:
+    """The 100 in `Price per 100`."""
+    found = _SCALE.search(cell[:200])
+    return 1 if not found else 1000 if found[1] else 100
 
 
 def shape_of(name: str) -> str:

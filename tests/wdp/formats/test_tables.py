@@ -113,7 +113,7 @@ def test_other_numbers_settle_a_doubtful_one():
         ("id,bidder,items,price\n7,a,A,1\n7,a,A,2", 3, "the id 7 of an earlier one"),
         ("bidder,A,A,price\na,1,1,1", 1, "two columns"),
         ("bidder,A,price\nsupply,1,5", 2, "no price"),
-        ("x,y,z\n1,2,3", 1, "no row names"),
+        ("x,y,z\n1,2,3", 1, "has no bidder column"),
         (workbook(Bids=[ROWS[0], ["a", datetime.date(2026, 1, 2), 5]]), 2, "a date"),
         (workbook(Bids=[ROWS[0], ["a", "A", "#REF!"]]), 2, "an error"),
         (workbook(Bids=ROWS)[:-30], None, "damaged"),

@@ -28,6 +28,8 @@ LOWEST, HIGHEST = 15, 26
         *((head + BODY, LOWEST) for head in ("Carrier,Lanes,Price", "Bidder,Lane,Amount")),
         *((f"Supplier,Lots,{word}" + BODY, LOWEST) for word in ("Cost", "Quote", "Total cost (£)")),
         ("Haulier name,Routes,Quoted price" + BODY, LOWEST),
+        *((head + BODY, LOWEST) for head in ("Supplier,Lots,Price", "Vendor,Items,Offer")),
+        ("Contractor,Packages,Bid" + BODY, LOWEST),
         ("Lieferant,Lose,Kosten" + BODY, LOWEST),
         ("Carrier,Lanes,Rate" + BODY, LOWEST),
         ("Bidder,Items,Price" + BODY + "demand,L1,2\n", 24),
@@ -50,7 +52,6 @@ def test_a_table_that_says_its_direction_is_read_so(text, total):
 @pytest.mark.parametrize(
     "head",
     [
-        *("Supplier,Lots,Price", "Vendor,Items,Offer", "Contractor,Packages,Bid"),
         *("Operator,Routes,Price", "Buyer,Lanes,Price", "Buyer,Lots,Cost", "Bidder,Lots,Rate"),
         "RFQ 2026\nBidder,Lots,Price",
     ],

@@ -1,4 +1,4 @@
-"""The suppliers, discounts, adjustments and currencies of a workbook of rates."""
+"""The discounts, adjustments and currencies that a workbook's sheets give."""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -7,20 +7,20 @@ from difflib import get_close_matches
 import msgspec
 
 from nagnet import InputError
-from nagnet_wdp.auction.exchange import Exchange
 from nagnet_wdp.auction.terms.discounts import DiscountTier
 from nagnet_wdp.formats.assembly import checked_exchange, currency_code
 from nagnet_wdp.formats.builder import Builder
 from nagnet_wdp.formats.fields import quoted
-from nagnet_wdp.formats.given import Bidder, GivenAdjustment, GivenDiscount
-from nagnet_wdp.formats.rate_book import forms
-from nagnet_wdp.formats.rate_book.records import Book, Record
+from nagnet_wdp.formats.given import GivenAdjustment, GivenDiscount
+from nagnet_wdp.formats.table.spellings import folded
 from nagnet_wdp.formats.table.term_cells import incumbent_in, names_in, where_in
+from nagnet_wdp.formats.term_sheets import forms
+from nagnet_wdp.formats.term_sheets.records import Book, Record
 
 _PER = {"unit": "unit", "item": "item", "lane": "item", "supplier": "bidder", "carrier": "bidder"}
 
 
-def exchange_of(book: Book) -> Exchange | None:
+def rates_of(book: Book) -> dict[str, Decimal]:
     """The totals are in the first currency whose rate is 1."""
     rates: dict[str, Decimal] = {}
     for record in book.records(forms.CURRENCIES):
@@ -29,12 +29,13 @@ def exchange_of(book: Book) -> Exchange | None:
                 raise InputError(f"{code} is listed twice")
             rates[code] = record.needed_number("rate")
     if not rates:
-        return None
+        return rates
     with book.records(forms.CURRENCIES)[0].placed():
         if not (own := next((code for code, rate in rates.items() if rate == 1), None)):
             raise InputError("list the currency of the totals too, with a rate of 1")
         book.currency = own
-        return checked_exchange(own, rates)
+        checked_exchange(own, rates)
+    return rates
 
 
 def _has_declined(book: Book, builder: Builder, name: str) -> bool:
@@ -46,15 +47,8 @@ def _has_declined(book: Book, builder: Builder, name: str) -> bool:
     return True
 
 
-def bidders_of(book: Book, builder: Builder) -> Iterator[tuple[Record, Bidder]]:
-    for record in book.records(forms.SUPPLIERS):
-        with record.placed():
-            name, fixed = (
-                book.supplier(record.text("supplier")),
-                record.money("fixed", book.currency),
-            )
-        if not _has_declined(book, builder, name):
-            yield record, Bidder(name, fixed, dict(record.attributes))
+def _as_among_the_bids(name: str, builder: Builder) -> str:
+    return next((own for own in builder.bidder_names if folded(own) == folded(name)), name)
 
 
 def discounts_of(book: Book, builder: Builder) -> Iterator[tuple[Record, GivenDiscount]]:
@@ -63,7 +57,9 @@ def discounts_of(book: Book, builder: Builder) -> Iterator[tuple[Record, GivenDi
     for record in book.records(forms.DISCOUNTS):
         with record.placed():
             measure = record.text("measure").lower()
-            if _has_declined(book, builder, name := book.supplier(record.text("supplier"))):
+            if _has_declined(
+                book, builder, name := _as_among_the_bids(record.text("supplier"), builder)
+            ):
                 continue
             discount = GivenDiscount(name, measure, [])
             record.money("from", book.currency)

@@ -1,38 +1,25 @@
 """The rows of a workbook's sheets, each as its fields."""
 
-import re
-import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
-from difflib import get_close_matches
 
 from nagnet import InputError
 from nagnet_wdp.auction.money import as_decimal
 from nagnet_wdp.formats.builder import tidy
 from nagnet_wdp.formats.fields import quoted
-from nagnet_wdp.formats.rate_book.forms import Form, Header
+from nagnet_wdp.formats.questions import Question, placed
 from nagnet_wdp.formats.table.cells import UnusableCell
 from nagnet_wdp.formats.table.item_lists import unguarded
-from nagnet_wdp.formats.table.numbers import NumberParser, currency_named
+from nagnet_wdp.formats.table.numbers import NumberParser
+from nagnet_wdp.formats.table.row_filters import HIDDEN
 from nagnet_wdp.formats.table.sheet import Row, Sheet
-from nagnet_wdp.formats.table.spellings import folded
 from nagnet_wdp.formats.table.strikes import check_conditions, heeded
 from nagnet_wdp.formats.table.term_cells import percent_in
-from nagnet_wdp.formats.table.vocabulary import REMARKS, key_of
+from nagnet_wdp.formats.table.vocabulary import is_called, key_of
+from nagnet_wdp.formats.term_sheets.forms import Form, Header
 
-_FIGURES = (
-    "price",
-    "from",
-    "to",
-    "fixed",
-    "demand",
-    "step",
-    "fallback",
-    "baseline",
-    "amount",
-    "rate",
-)
+_FIGURES = "from", "amount", "lump sum", "rate"
 _BLANKS = ("", "-", "\u2013")
 MOST_PLACES = 8
 
@@ -40,15 +27,14 @@ MOST_PLACES = 8
 class Record:
     def __init__(self, sheet: str, line: int, cells: dict[str, str], numbers: NumberParser) -> None:
         self.sheet, self.line, self.cells, self._numbers = sheet, line, cells, numbers
-        self.attributes: dict[str, str] = {}
-        self.currencies: dict[str, str] = {}  # that each field's cell or heading shows
+        self.currencies: dict[str, str] = {}  # that each field's cell shows
 
     @contextmanager
     def placed(self) -> Iterator[None]:
         try:
             yield
         except InputError as error:
-            raise InputError(f"sheet {quoted(self.sheet)}: {error.cause}", self.line) from None
+            raise placed(error, self.line, f"sheet {quoted(self.sheet)}: ") from None
 
     def text(self, field: str) -> str:
         return _text(self.cells.get(field, ""))
@@ -57,8 +43,7 @@ class Record:
         if (cell := self.cells.get(field, "")) in _BLANKS:
             return None
         amount, currency = self._numbers.amount_in_any_currency(cell, f"the {field}")
-        if currency and self.currencies.setdefault(field, currency) != currency:
-            raise InputError(f"the {field} is in {currency}, and its heading says otherwise")
+        self.currencies[field] = currency
         if amount[1] > MOST_PLACES:
             raise InputError(
                 f"the {field} {cell} has over {MOST_PLACES} decimal places; round it, as with ROUND"
@@ -87,15 +72,8 @@ class Book:
     def __init__(self, sheets: Sequence[Sheet], options: Mapping[str, str]) -> None:
         self._sheets, self._options = sheets, options
         self._records: dict[str, list[Record]] = {}
-        self.sheets_read: list[Sheet] = []
-        self.notes: list[str] = []
         self.warnings: list[str] = []
         self.currency = ""  # of the totals, once that is known
-        self._spellings: dict[str, str] = {}
-
-    def supplier(self, name: str) -> str:
-        """As it was first written, in whatever case."""
-        return self._spellings.setdefault(folded(unicodedata.normalize("NFKC", name)), name)
 
     def records(self, form: Form) -> list[Record]:
         """It is empty if the workbook has no such sheet."""
@@ -103,13 +81,10 @@ class Book:
             found = [sheet for sheet in self._sheets if form.is_name_of(sheet) and sheet]
             if len(found) > 1:
                 raise InputError(f"keep only one of the sheets {', '.join(s.name for s in found)}")
-            self.sheets_read += found
             try:
                 self._records[form.names] = self._read(form, found[0]) if found else []
             except InputError as error:
-                raise InputError(
-                    f"sheet {quoted(found[0].name)}: {error.cause}", error.line
-                ) from None
+                raise placed(error, prefix=f"sheet {quoted(found[0].name)}: ") from None
         return self._records[form.names]
 
     def _read(self, form: Form, sheet: Sheet) -> list[Record]:
@@ -119,57 +94,28 @@ class Book:
         if header.repeated:
             raise InputError(f"two columns give the {header.repeated}", heading.line)
         check_conditions(sheet, heading, header.columns.values(), self._options)
-        others = self._other_columns(form, sheet, header)
+        _check_columns(form, sheet, header)
         rows = [row for at in range(header.at + 1, len(sheet)) if (row := self._row(sheet, at))]
         figures = [column for field, column in header.columns.items() if field in _FIGURES]
         cells = ((row.cells[column], row.line) for row in rows for column in figures)
         numbers, records = NumberParser(cells, self._options.get("decimal"), False), []
-        headed = {f: _currency_in(heading, at) for f, at in header.columns.items() if f in _FIGURES}
         for line, own in rows:
             fields = {field: own[column] for field, column in header.columns.items()}
             is_repeat = all(own[at] == heading.cells[at] for at in header.columns.values())
-            if any(fields.values()) and not is_repeat and not _is_total(form, fields):
-                records.append(record := Record(sheet.name, line, fields, numbers))
-                record.currencies = {field: code for field, code in headed.items() if code}
-                record.attributes = {name: tidy(own[at]) for name, at in others.items() if own[at]}
+            if any(fields.values()) and not is_repeat:
+                records.append(Record(sheet.name, line, fields, numbers))
         return records
-
-    def _other_columns(self, form: Form, sheet: Sheet, header: Header) -> dict[str, int]:
-        """Those that hold attributes. Elsewhere an unknown column may be a misspelt term."""
-        heading, others = sheet.row(header.at), {}
-        ignored = set(map(key_of, self._options.get("ignore-column", "").split(","))) - {""}
-        for at, column in enumerate(sheet.columns):
-            name = tidy(column[header.at])
-            is_known = (
-                at in header.columns.values() or key_of(name) in (REMARKS - {"currency"}) | ignored
-            )
-            if is_known or not any(column[header.at + 1 :]):
-                continue
-            words = ["currency", *" ".join(form.fields.values()).split()]
-            if not (name and form.has_attributes) or get_close_matches(key_of(name), words, 1, 0.9):
-                what = (
-                    f"the column {quoted(name)} is unknown" if name else "a column has no heading"
-                )
-                raise InputError(
-                    f"{what}; this sheet takes {', '.join(form.fields)} and notes. To pass over a "
-                    "column, give -o ignore-column=NAME",
-                    heading.line,
-                )
-            others[name] = at
-        if others:
-            self.notes.append(f"the attributes on {quoted(sheet.name)} are {', '.join(others)}")
-        return others
 
     def _row(self, sheet: Sheet, at: int) -> Row | None:
         line, choice = sheet.lines[at], self._options.get("hidden")
         if line in sheet.hidden_lines and choice != "read":
             if choice == "skip":
                 return None
-            raise InputError("this row is hidden; give -o hidden=read or -o hidden=skip", line)
+            raise Question("this row is hidden", HIDDEN, line)
         try:
             cells = [heeded(column[at], self._options) for column in sheet.columns]
         except InputError as error:
-            raise InputError(error.cause, line) from None
+            raise placed(error, line) from None
         is_struck_out = any(
             column[at] and not cell for column, cell in zip(sheet.columns, cells, strict=True)
         )
@@ -182,17 +128,12 @@ def _text(cell: str) -> str:
     return "" if cell in _BLANKS else tidy(unguarded(cell))
 
 
-def _currency_in(heading: Row, column: int) -> str:
-    """As in `Unit price (EUR)`. A figure there, as in `(per 1000)`, would change every price."""
-    cell = heading.cells[column]
-    remark = re.search(r"[(\[](.*)[)\]]", cell)
-    if remark and re.search(r"\d|hundred|thousand|%", remark[1], re.I):
-        cause = f"the heading {quoted(cell)} scales its figures; give them for one unit"
-        raise InputError(cause, heading.line)
-    return currency_named(remark[1].strip()) if remark else ""
-
-
-def _is_total(form: Form, fields: Mapping[str, str]) -> bool:
-    """A supplier may be called Total too."""
-    is_named = key_of(fields[form.needed[0]]) in ("total", "sum", "grandtotal")
-    return is_named and ("supplier" not in fields or fields.get("item") == "")
+def _check_columns(form: Form, sheet: Sheet, header: Header) -> None:
+    """An unknown one may be a misspelt term."""
+    for at, column in enumerate(sheet.columns):
+        name = tidy(column[header.at])
+        is_remark = is_called(name, "remark") and key_of(name) != "currency"
+        if not (at in header.columns.values() or is_remark) and any(column[header.at + 1 :]):
+            what = f"the column {quoted(name)} is unknown" if name else "a column has no heading"
+            cause = f"{what}; this sheet takes {', '.join(form.fields)} and notes"
+            raise InputError(cause, sheet.lines[header.at])

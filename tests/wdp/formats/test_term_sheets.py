@@ -87,15 +87,13 @@ def changed(sheet, line, column, value):
         ("Rates", 2, 1, "Stele", "nearest is 'Steel'"),
         ("Rates", 2, 2, "ask", "'ask'"),
         ("Rates", 2, 2, 0, "zero"),
-        ("Rates", 1, 5, "Fixd cost", "'Fixd cost' is unknown"),
+        ("Rates", 1, 5, "Fixd cost", "'Fixd cost'"),
         ("Rates", 4, 3, 60, "ends at 49"),
         ("Rates", 4, 6, "most units", "'all units' or 'further units'"),
         ("Rates", 6, 7, "USD", "USD"),
-        ("Rates", 1, 2, "Unit price (per 1000)", "scales its figures"),
-        ("Rates", 2, 5, "\u20ac50", "the fixed is in EUR, and has to be in GBP"),
+        ("Rates", 2, 5, "\u20ac50", "the Fixed cost is in EUR, and has to be in GBP"),
         ("Rates", 6, 2, "$40", "the price is in USD, and has to be in EUR"),
         ("Items", 3, 0, "Steel", "listed twice"),
-        ("Suppliers", 1, 1, "Fixed costs", "'Fixed costs' is unknown"),
         ("Currencies", 3, 1, 1 / 1.17, "round it"),
         ("Items", 3, 1, None, "the demand is missing"),
         ("Suppliers", 2, 0, "Ceder", "nearest is 'Cedar'"),
@@ -121,11 +119,9 @@ def test_mixed_currencies_with_no_rates_are_refused():
         read_bids(workbook(Rates=rates, Items=BOOK["Items"]), {})
 
 
-def test_prices_with_no_currency_do_not_take_that_of_another_supplier():
-    with pytest.raises(InputError, match="only some bids name their currency"):
-        read_bids(
-            workbook(**{name: rows for name, rows in BOOK.items() if name != "Currencies"}), {}
-        )
+def test_prices_with_no_currency_do_not_take_that_of_another_supplier_in_silence():
+    book = {name: rows for name, rows in BOOK.items() if name != "Currencies"}
+    assert "only some bids name their currency" in read_bids(workbook(**book), {}).warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""The sheets of a workbook of rates, each with the names that it and its columns may have."""
+"""The sheets of terms, each with the names that it and its columns may have."""
 
 from typing import NamedTuple
 
@@ -18,7 +18,6 @@ class Form(NamedTuple):
     names: str
     fields: dict[str, str]
     needed: tuple[str, ...]
-    has_attributes: bool = False  # any other column is one
 
     def is_name_of(self, sheet: Sheet) -> bool:
         return key_of(sheet.name) in self.names.split()
@@ -36,43 +35,8 @@ class Form(NamedTuple):
 
 
 _SUPPLIER = "supplier carrier vendor bidder"
-_ITEM = "item lane laneid lot part sku product"
 _ITEMS = "items item lanes lane lots lot parts"
 
-RATES = Form(
-    "rates",
-    {
-        "supplier": _SUPPLIER,
-        "item": f"{_ITEM} items lanes",
-        "price": "unitprice unitcost rate priceofone costofone",
-        "from": "fromquantity fromqty minquantity minqty minimumorder moq",
-        "to": "toquantity toqty maxquantity maxqty capacity",
-        "fixed": "fixedcost fixed toolingcost tooling setupcost",
-        "breaks": "breakson",
-        "currency": "currency",
-        "group": "group",
-    },
-    needed=("supplier", "item", "price"),
-)
-ITEMS = Form(
-    "items lanes lots parts",
-    {
-        "item": _ITEM,
-        "demand": "demand quantity volume",
-        "step": "step",
-        "fallback": "fallbackcost fallback",
-        "baseline": "baseline",
-        "incumbent": "incumbent",
-    },
-    needed=("item", "demand"),
-    has_attributes=True,
-)
-SUPPLIERS = Form(
-    "suppliers carriers vendors bidders",
-    {"supplier": _SUPPLIER, "fixed": "fixedcost fixed"},
-    needed=("supplier",),
-    has_attributes=True,
-)
 DISCOUNTS = Form(
     "discounts rebates",
     {
@@ -101,3 +65,4 @@ ADJUSTMENTS = Form(
     needed=("kind",),
 )
 CURRENCIES = Form("currencies", {"currency": "currency", "rate": "rate"}, ("currency", "rate"))
+FORMS = DISCOUNTS, ADJUSTMENTS, CURRENCIES

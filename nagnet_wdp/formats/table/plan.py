@@ -1,0 +1,306 @@
+"""The reading plan: what every column and row of a table means.
+
+It is made by detectors, each of which takes a table and returns one that says more. Where two
+readings are plausible and would give different auctions, a detector raises a `Question`.
+"""
+
+from collections.abc import Mapping, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from nagnet import InputError
+from nagnet_wdp.auction.reading import Layout, TableReading
+from nagnet_wdp.auction.words import names_in_words
+from nagnet_wdp.formats.builder import Conventions
+from nagnet_wdp.formats.fields import quoted
+from nagnet_wdp.formats.questions import option, placed
+from nagnet_wdp.formats.table import (
+    as_above,
+    combining,
+    direction,
+    joins,
+    layouts,
+    long_form,
+    price_parts,
+    prices,
+    quantity_columns,
+    row_filters,
+    strikes,
+    tabulation,
+)
+from nagnet_wdp.formats.table.bid_rows import BidRows, group_rows, with_continuations
+from nagnet_wdp.formats.table.demands import with_demand_column
+from nagnet_wdp.formats.table.header import headed
+from nagnet_wdp.formats.table.item_cells import ItemColumn, item_columns, item_lists
+from nagnet_wdp.formats.table.item_lists import ItemLists
+from nagnet_wdp.formats.table.lots import Lots, read_lots
+from nagnet_wdp.formats.table.meanings import meaning_of
+from nagnet_wdp.formats.table.non_bids import without_non_bids
+from nagnet_wdp.formats.table.roles import missing_role, with_chosen_roles, with_remarks, with_roles
+from nagnet_wdp.formats.table.sheet import Sheet
+from nagnet_wdp.formats.table.table import Table
+from nagnet_wdp.formats.table.tender import Tender, as_tender
+from nagnet_wdp.formats.table.term_rows import with_labels
+from nagnet_wdp.formats.table.vocabulary import is_cost, price_unit
+from nagnet_wdp.options import COLUMN_ROLES
+
+
+class Beside(NamedTuple):
+    """The other sheets of a workbook."""
+
+    lots: Sheet | None = None
+    others: Sequence[Sheet] = ()  # one of them may list the suppliers
+    has_terms: bool = False
+
+
+class Plan(NamedTuple):
+    reading: TableReading
+    table: Table  # in long form, with only bids, supplies and reserves left in it
+    conventions: Conventions
+    evidence: str  # that it is a tender
+    is_quotes: bool
+    kinds: dict[int, str]  # of the rows that are not bids
+    bids: BidRows
+    item_columns: list[ItemColumn]  # none in a grid
+    lists: ItemLists  # of those columns, one after another; in a grid, of the headers
+    lots: Lots | None
+    warnings: list[str]
+
+
+ALONE = Beside()
+
+
+def plan_of(sheet: Sheet, options: Mapping[str, str], beside: Beside = ALONE) -> Plan:
+    table = strikes.without_struck_headings(headed(sheet, options))
+    del sheet  # a large one must not be kept beside what is made of it
+    table, lots = _with_lots(price_parts.with_formula_columns(with_roles(table)), beside.lots)
+    if starts := long_form.breaks_across(table):
+        table = long_form.with_breaks_listed(table, starts)
+    whole, table = table, _with_only_bids(table)
+    unquoted = _unquoted(whole, table)
+    del whole
+    table, currency = prices.with_currency_column(table)
+    table, layout = layouts.with_layout(table, lots.items if lots else ())
+    _check_all_headed(table)
+    evidence = "" if "direction" in options else direction.reason_to_buy(table, lots)
+    conventions = Conventions("buy" if evidence else "sell").under(options)
+    warnings = unquoted if conventions.is_tender and not lots else []
+    if not (conventions.is_tender or "direction" in options or direction.is_known_sale(table)):
+        hint = f"{option('direction', 'buy')} has the lowest total win"
+        warnings.append(f"it is read as a sale, though no word says so; {hint}")
+    reading = TableReading(sheet=table.sheet.name, header_line=table.header.line, currency=currency)
+    if is_matrix := layout.endswith("matrix"):
+        table = _with_price_columns(table, layout, conventions)
+        shown = {"prices": "item" if layout == "matrix" else "bidder", "band": "bidder"}
+        reading.columns = [
+            c._replace(role=shown.get(c.role, c.role)) for c in table.as_columns("ignored")
+        ]
+        table = with_chosen_roles(
+            long_form.as_list(table, "items" if layout == "matrix" else "bidder")
+        )
+        table = with_labels(table) if conventions.is_tender else table
+    if not {"bidder", "price"} <= table.roles.keys():
+        raise missing_role(table)
+    table, continuing = with_continuations(as_above.without_dittos(table))
+    tender = Tender(table)
+    if conventions.is_tender:
+        _check_one_cost(table)
+        if (layout == "list" or is_matrix) and not continuing:
+            tender = as_tender(
+                _with_other_sheets(table, lots, beside),
+                is_matrix,
+                lots,
+                beside.has_terms or "rates" in options,
+            )
+    table = tender.table
+    kinds = {
+        at: kind for at, kind in table.kinds.items() if kind != "fallback" or conventions.is_tender
+    }
+    if layout == "list" and not tender.is_quotes:
+        table = quantity_columns.with_quantities(table, kinds, lots)
+    table = price_parts.with_whole_prices(price_parts.with_revisions(table))
+    bids = group_rows(table, kinds, continuing)
+    columns = item_columns(table, layout)
+    lists = item_lists(
+        table,
+        columns,
+        kinds,
+        lots,
+        layout,
+        tender.is_quotes or tender.is_by_unit,
+        conventions.is_tender,
+    )
+    has_bundles = (
+        layout != "list" or len(lists.cells) > len(table.sheet) or bool(lists.names.shorthand)
+    )
+    if tender.is_quotes or "multiplier" in table.roles:
+        reading.price_per = "unit" if tender.is_by_unit else "bid"
+    else:
+        table, reading.price_per = prices.with_price_basis(table, has_bundles)
+    _check_options_heeded(table, layout)
+    combines = is_matrix or (
+        conventions.is_tender and combining.quotes_combine(tender, bids, lists, kinds, lots)
+    )
+    conventions = Conventions(conventions.direction, combine="yes" if combines else "no").under(
+        options
+    )
+    _describe(reading, table, "long" if bids.later else layout, bids, lists, conventions)
+    if layout == "list" and (
+        ignored := [quoted(table.names[at]) for at in islice(table.others, 10)]
+    ):
+        warnings.append(f"these columns are ignored: {', '.join(ignored)}")
+    return Plan(
+        reading,
+        table,
+        conventions,
+        evidence,
+        tender.is_quotes,
+        kinds,
+        bids,
+        columns,
+        lists,
+        lots,
+        warnings,
+    )
+
+
+def _with_lots(table: Table, sheet: Sheet | None) -> tuple[Table, Lots | None]:
+    if not sheet:
+        return table, None
+    try:
+        table, lots = read_lots(sheet, table)
+    except InputError as error:
+        raise placed(error, prefix=f"sheet {quoted(sheet.name)}: ") from None
+    return table, lots if lots.items else None
+
+
+def _with_only_bids(table: Table) -> Table:
+    if not table.roles.keys() & {"bidder", "items"}:
+        raise missing_role(table)
+    for detect in (
+        row_filters.without_hidden,
+        strikes.without_struck,
+        prices.with_split_numbers_joined,
+        row_filters.chosen_by_options,
+        row_filters.with_latest_rounds,
+        without_non_bids,
+    ):
+        table = detect(table)
+    row_filters.check_statuses(table)
+    if not table.sheet:
+        raise table.error("no bids are left once the other rows are passed over")
+    return table
+
+
+def _unquoted(whole: Table, table: Table) -> list[str]:
+    """The items whose rows all say that there is no bid."""
+    declined = {row.line for row in table.passed_over if row.why == "no bid"}
+    if not declined or "items" not in table.roles:
+        return []
+    items = (
+        item
+        for item, line in zip(whole.cells("items"), whole.sheet.lines, strict=True)
+        if line in declined
+    )
+    lost = sorted(set(items) - {"", *table.cells("items")})
+    return (
+        [f"nobody has quoted for {names_in_words(lost)}, so the award leaves that out"]
+        if lost
+        else []
+    )
+
+
+def _with_price_columns(table: Table, layout: Layout, conventions: Conventions) -> Table:
+    if not conventions.is_tender and not table.bands:
+        table = layouts.with_matrix_columns(table)
+        return table.with_roles(dict.fromkeys(table.others, "prices"))
+    if layout == "matrix":
+        return tabulation.with_item_columns(table)
+    table = tabulation.with_supplier_columns(table)
+    return with_demand_column(table, False) if conventions.is_tender else table
+
+
+def _with_other_sheets(table: Table, lots: Lots | None, beside: Beside) -> Table:
+    width = len(table.names)
+    table = joins.with_lots(table, lots) if lots else table
+    for sheet in beside.others:
+        if found := joins.find_suppliers(sheet, table):
+            table = joins.with_suppliers(table, sheet, *found)
+    if len(table.names) > width or table.scopes:
+        table = row_filters.chosen_by_options(with_remarks(with_chosen_roles(table)))
+        row_filters.check_statuses(table)
+    return table
+
+
+def _check_all_headed(table: Table) -> None:
+    # A data frame writes its index first, under no name.
+    for name, cells in islice(zip(table.names, table.sheet.columns, strict=True), 1, None):
+        if not name and (cell := next(filter(None, cells), "")):
+            raise table.row_error(
+                cells.index(cell),
+                f"{quoted(cell)} is in a column with no header; "
+                "a cell that holds the delimiter needs quotes around it",
+            )
+
+
+def _check_one_cost(table: Table) -> None:
+    if "price-column" in table.options or table.roles.keys() & {"quantity", "supply"}:
+        return
+    for at in table.others:
+        if (
+            is_cost(name := table.names[at])
+            and not price_unit(name)
+            and meaning_of(name) == "price"
+        ):
+            both = f"{quoted(table.name_of('price'))} and {quoted(name)}"
+            raise table.ask(
+                f"both {both} could be what a bid costs",
+                table.column_choices("price", [table.roles["price"], at]),
+            )
+
+
+def _check_options_heeded(table: Table, layout: Layout) -> None:
+    """An option is never accepted and then ignored."""
+    options, named = table.options, dict[str, str]()
+    for key, value in options.items():
+        if key.startswith(("column:", "row:")):
+            named[key] = key.partition(":")[2]
+        elif value and key.removesuffix("-column") in COLUMN_ROLES and key.endswith("-column"):
+            named[key] = value
+    named |= {
+        f"{key}={clause}": clause.partition(":")[0] for key, clause in row_filters.clauses_of(table)
+    }
+    ignored = options.get("ignore-column", "")
+    if f"ignore-column={ignored}" not in table.heeded:
+        named |= {f"ignore-column={name}": name for name in ignored.split(",") if name.strip()}
+    for key in (key for key in named if key not in table.heeded):
+        raise table.error(
+            f"no {'row' if key.startswith('row:') else 'column'} is called {quoted(named[key])}"
+        )
+
+
+def _describe(
+    reading: TableReading,
+    table: Table,
+    layout: Layout,
+    bids: BidRows,
+    lists: ItemLists,
+    conventions: Conventions,
+) -> None:
+    reading.layout, reading.shorthand = layout, lists.names.shorthand
+    reading.combine = conventions.combine == "yes"
+    columns = table.as_columns({"grid": "item", "across": "items"}.get(layout, "ignored"))
+    if reading.columns:  # of a matrix, whose other columns have gained their roles since
+        roles = dict(columns)
+        reading.columns = [
+            c._replace(role=roles.get(c.name, c.role)) if c.role == "ignored" else c
+            for c in reading.columns
+        ]
+    else:
+        reading.columns = columns
+    reading.passed_over = list(table.passed_over)
+    reading.notes = list(dict.fromkeys([*table.notes, *bids.notes]))
+    if table.sheet.has_merges:
+        reading.notes.append("a merged cell counts in each of its rows and columns")
+    if table.sheet.has_formulas:
+        reading.notes.append("formulas that were saved with no values are worked out")

@@ -1,0 +1,155 @@
+"""The detectors for a tender in long form, in the order in which they depend on each other."""
+
+from collections import Counter
+from typing import NamedTuple
+
+from nagnet_wdp.formats.fields import quoted
+from nagnet_wdp.formats.questions import Choice, either
+from nagnet_wdp.formats.table import demands, further_columns, item_parts, term_rows
+from nagnet_wdp.formats.table.as_above import pass_over
+from nagnet_wdp.formats.table.bid_rows import NUMBERED
+from nagnet_wdp.formats.table.item_parts import keys_of
+from nagnet_wdp.formats.table.long_form import ZERO
+from nagnet_wdp.formats.table.lots import Lots
+from nagnet_wdp.formats.table.non_bids import no_bid_texts
+from nagnet_wdp.formats.table.numbers import rough_value
+from nagnet_wdp.formats.table.profile import SAMPLE, without_unit
+from nagnet_wdp.formats.table.sheet import rows_with
+from nagnet_wdp.formats.table.table import IGNORED, OPEN, REMARK, Table
+from nagnet_wdp.formats.table.vocabulary import is_called, price_unit
+
+_OF_QUOTES = {"supplier-fixed", "supplier-max", "supplier-min", "rebate", "currency"}
+_OF_QUOTES |= {"min", "max", "pack", "fixed"}
+
+
+class Tender(NamedTuple):
+    table: Table
+    is_by_unit: bool = False
+    is_quotes: bool = False  # a row offers to meet a demand, and is not a package of its own size
+
+
+def as_tender(table: Table, is_matrix: bool, lots: Lots | None, has_terms: bool) -> Tender:
+    """`has_terms` if further sheets give discounts or the like."""
+    unread = table.others
+    has_rows = any(kind in ("demand", "supply") for kind in table.kinds.values())
+    has_rows &= not (is_matrix and "supply" in table.roles)
+    is_stated = has_rows or bool(lots and lots.has_units)
+    were_units = is_stated or (
+        is_called(table.name_of("supply"), "supply") and not table.is_chosen(table.roles["supply"])
+    )
+    table = _with_ids_settled(table, were_units)
+    table = demands.with_demand_column(table, is_stated)
+    table = term_rows.without_term_rows(table, is_matrix, bool(lots))
+    if is_matrix:
+        term_rows.check_all_quoted(table)
+    if were_units and not has_terms and _are_packages(table, has_rows, is_matrix):
+        return Tender(_as_before(further_columns.with_every_column(table, False, False), unread))
+    table = item_parts.with_item_parts(further_columns.with_limits(table))
+    if not is_stated and "supply" not in table.roles:
+        table = demands.with_largest_as_demand(table)
+    table, is_shown = demands.with_totals_checked(table)
+    wanted = _demands_of_rows(table, has_rows)
+    by_unit = demands.is_by_unit(table, is_shown, is_matrix, wanted)
+    has_demand = is_stated or "supply" in table.roles
+    table = further_columns.with_every_column(table, by_unit, has_demand)
+    if not has_demand and table.roles.keys() & {"min", "max", "pack"}:
+        raise table.error(
+            "nothing says how much of each item is wanted; add a column called Demand"
+        )
+    is_sized = any(count not in (None, 1) for count in wanted) and not (
+        were_units and "quantity" in table.roles
+    )
+    if not (is_sized or has_terms or table.roles.keys() & _OF_QUOTES) or _has_long_bids(table):
+        return Tender(_as_before(table, unread), by_unit)
+    table = _without_empty_quotes(table if lots else item_parts.with_descriptions(table))
+    return Tender(table, by_unit, True)
+
+
+def _as_before(table: Table, unread: list[int]) -> Table:
+    """Packages take no attributes, so such columns are ignored with a warning."""
+    idle = (
+        at
+        for at in table.having(IGNORED, REMARK, "attribute", "baseline", "incumbent")
+        if at in unread
+    )
+    table = table.with_roles({at: OPEN for at in idle if not table.is_chosen(at)})
+    return table.with_roles(
+        dict.fromkeys(table.having("attribute", "baseline", "incumbent"), IGNORED)
+    )
+
+
+def _are_packages(table: Table, has_rows: bool, is_matrix: bool) -> bool:
+    """Whether each row is for the units that it names, so that a demand may take several rows."""
+    if (
+        price_unit(table.name_of("price"))
+        or table.options.get("price-per") == "unit"
+        or "price" in table.options
+    ):
+        return "id" in table.roles and _has_long_bids(table)
+    if (has_rows and not is_matrix) or "quantity" in table.roles:
+        return True
+    offers, wanted = Counter(table.cells("items")[:SAMPLE]), _demands_of_rows(table, has_rows)
+    pairs = zip(table.cells("items"), wanted, strict=False)
+    return None in wanted or all((count or 0) <= offers[item] for item, count in pairs)
+
+
+def _demands_of_rows(table: Table, has_rows: bool) -> list[float | None]:
+    """Of the first rows' items."""
+    columns = [
+        table.sheet.columns[at]
+        for role in ("supply", "quantity", "max", "min", "price")
+        for at in table.having(role)
+    ]
+    items, found = table.cells("items"), {}
+    for at in (
+        table.kinds
+        if has_rows
+        else range(min(SAMPLE, len(items)))
+        if "supply" in table.roles
+        else ()
+    ):
+        if cell := next(filter(None, (own[at] for own in columns[: None if has_rows else 1])), ""):
+            found[items[at]] = rough_value(without_unit(cell))
+    return [found.get(item) for item in items[:SAMPLE]]
+
+
+def _has_long_bids(table: Table) -> bool:
+    keys = keys_of(table, "bidder", "id") if "id" in table.roles else []
+    return len(set(keys)) < len(keys)
+
+
+def _with_ids_settled(table: Table, has_demand: bool) -> Table:
+    """A number may be the item's, or that of a whole quotation whose lines can win apart."""
+    if (
+        "id" not in table.roles
+        or "id-column" in table.options
+        or table.is_chosen(column := table.roles["id"])
+    ):
+        return table
+    if table.describes(column, "items") and len(set(table.cells("id"))) < len(table.sheet):
+        return table.with_roles({column: OPEN if table.profile(column).is_numeric else IGNORED})
+    if (
+        _has_long_bids(table)
+        and not has_demand
+        and (price_unit(table.name_of("price")) or "quantity" in table.roles)
+    ):
+        whole = table.role_choices(column, {"id": "such rows win together or not at all"})
+        choices = [Choice("each row may win by itself", NUMBERED.options), *whole]
+        raise table.ask(f"several rows have the same {quoted(table.names[column])}", choices)
+    return table
+
+
+def _without_empty_quotes(table: Table) -> Table:
+    prices = table.cells("price")
+    zeros = [
+        at
+        for at in rows_with(prices, set(filter(ZERO.fullmatch, set(prices))))
+        if at not in table.kinds
+    ]
+    if zeros and "zero" not in table.options:
+        choices = either("zero", no_bid="it means that there is no bid", free="it is a real price")
+        raise table.ask("the price is zero", choices, zeros[0])
+    no_bid = no_bid_texts(table) | {""}
+    empty = rows_with(prices, {cell for cell in prices if cell.lower() in no_bid})
+    empty += zeros if table.options.get("zero") == "no-bid" else ()
+    return pass_over(table, {at: "no bid" for at in empty if at not in table.kinds})
