@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from nagnet_wdp.formats.table.sheet import cells_mentioning, rows_with
-from nagnet_wdp.formats.table.vocabulary import HEADINGS, key_of
+from nagnet_wdp.formats.table.vocabulary import HEADINGS, key_of, mentions
 
 _KINDS = {
     **dict.fromkeys(HEADINGS["supply"] - {"stock"} | {"supplies"}, "supply"),
@@ -26,9 +26,11 @@ _KIND_STEMS += ("quantit", "qty", "volume", "need", "usage")
 
 
 def kind_of(label: str) -> str | None:
-    return _KINDS.get(key_of(label))
+    is_demand = mentions(label, "quantity") and mentions(label, "demand")
+    return _KINDS.get(key_of(label), "demand" if is_demand else None)
 
 
 def kinds_in(bidders: Sequence[str]) -> dict[int, str]:
-    labels = {cell for cell in cells_mentioning(bidders, _KIND_STEMS) if key_of(cell) in _KINDS}
-    return {at: _KINDS[key_of(bidders[at])] for at in rows_with(bidders, labels)}
+    labels = cells_mentioning(bidders, _KIND_STEMS)
+    kinds = {cell: kind for cell in labels if (kind := kind_of(cell))}
+    return {at: kinds[bidders[at]] for at in rows_with(bidders, kinds)}

@@ -14,6 +14,7 @@ from nagnet_wdp.formats.table.lots import Lots
 from nagnet_wdp.formats.table.non_bids import no_bid_texts
 from nagnet_wdp.formats.table.numbers import rough_value
 from nagnet_wdp.formats.table.profile import SAMPLE, without_unit
+from nagnet_wdp.formats.table.roles import missing_role
 from nagnet_wdp.formats.table.sheet import rows_with
 from nagnet_wdp.formats.table.table import IGNORED, OPEN, REMARK, Table
 from nagnet_wdp.formats.table.vocabulary import is_called, price_unit
@@ -40,6 +41,8 @@ def as_tender(table: Table, is_matrix: bool, lots: Lots | None, has_terms: bool)
     table = _with_ids_settled(table, were_units)
     table = demands.with_demand_column(table, is_stated)
     table = term_rows.without_term_rows(table, is_matrix, bool(lots))
+    if "price" not in table.roles:  # an option has given it another role
+        raise missing_role(table)
     if is_matrix:
         term_rows.check_all_quoted(table)
     if were_units and not has_terms and _are_packages(table, has_rows, is_matrix):

@@ -75,6 +75,17 @@ def test_every_figure_counts(text, total):
     assert solve_text(text, direction="buy").objective == Decimal(total)
 
 
+def test_a_row_of_quantities_is_no_supplier():
+    text = "Vendor,Beans,Milk\nQty we need,7,30\nAlder,21.59,2.15\nBirch,17.38,2.25\n"
+    assert solve_text(text, layout="matrix").objective == Decimal("186.16")
+
+
+def test_an_option_that_takes_the_price_away_is_refused():
+    data = b"Vendor,Item,Qty,Price 1-24,Price 25+\na,A,30,2,1\nb,A,30,3,2\n"
+    with pytest.raises(InputError, match="no price column"):
+        read_bids(data, {"column:Unit price": "ignored"})
+
+
 def test_open_questions_come_together():
     data = b"Supplier,Item,Qty,Unit price,Extra,BAFO\na,A,10,2,1,\nb,A,10,3,0.5,1.5\n"
     with pytest.raises(Question) as raised:
