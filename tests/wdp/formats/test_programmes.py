@@ -102,7 +102,7 @@ def test_or_librarys_sets_are_tenders(text, name, total):
 
 @pytest.mark.parametrize("text", [BY_COLUMNS, "1 2\n1 1\n1 1\n"])
 def test_numbers_that_fit_two_formats_are_asked_about(text):
-    with pytest.raises(InputError, match=r"-o format=lau-goh.*-o format=set-covering"):
+    with pytest.raises(InputError, match=r"(?s)-o format=lau-goh.*-o format=set-covering"):
         read_bids(text.encode(), {})
 
 
