@@ -27,10 +27,11 @@ COLUMN_ROLES = ("bidder", "items", "price", "group", "id", "quantity", "reserve"
 MORE_ROLES = (
     *("demand", "fallback", "item-part", "prices", "round", "attribute", "baseline", "incumbent"),
     *("min", "max", "step", "pack", "fixed", "supplier-fixed", "supplier-max", "rebate"),
-    *("supplier-min", "revised"),
+    *("supplier-min", "free-from", "revised"),
     *("rebate-from", "multiplier", "per", "surcharge", "rate-surcharge", "discount"),
     *("percent-on", "percent-off", "fraction-on", "fraction-off", "ignored"),
 )
+NOTE_KINDS = ("discount", "uplift", "charge", "surcharge", "minimum", "capacity")
 
 READING: Mapping[str, Sequence[str]] = {
     "format": FORMATS,
@@ -56,7 +57,8 @@ READING: Mapping[str, Sequence[str]] = {
     "reserve": ("minimum", "seller"),
     **{f"{role}-column": () for role in COLUMN_ROLES},
     "column:": (*COLUMN_ROLES, *MORE_ROLES),
-    "row:": ("item", "term", "ignored"),
+    "row:": ("item", "term", "demand", "bid", "ignored", *NOTE_KINDS),
+    "split": ("yes", "no"),
     "price": (),
     "rates": (),
     "no-bid": (),

@@ -15,7 +15,7 @@ from nagnet_wdp.formats.table.sheet import Row
 from nagnet_wdp.formats.table.vocabulary import key_of, loose_role, mentions, price_unit, says_only
 
 Bands = dict[int, tuple[str, str]]  # by column: whose it is, and what it holds
-MOST_ROWS = 5  # from the suppliers' names down to their columns' own; addresses may lie between
+MOST_ROWS = 7  # from the suppliers' names down to their columns' own; addresses may lie between
 MOST_COLUMNS = 500
 
 
@@ -95,7 +95,7 @@ def in_one_row(names: Sequence[str]) -> Bands:
         for gap in re.finditer(r"[\s_:|\u2013-]+|(?<=\w)(?=[^\x00-\u2e80]{2}$)", name[:100]):
             parts = name[: gap.start()], name[gap.end() :]
             for owner, measure in (parts, parts[::-1]):
-                if owner and says_only(measure) and not says_only(owner):
+                if owner and key_of(measure) and says_only(measure) and not says_only(owner):
                     readings[measure.casefold()][column] = owner.strip("()"), measure
     shared = [own for own in readings.values() if len(own) > 1]
     found: Bands = {}

@@ -15,20 +15,19 @@ from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.questions import either
 from nagnet_wdp.formats.table import entries as arrays
 from nagnet_wdp.formats.table.bid_rows import NUMBERED, duplicate_id, usable
+from nagnet_wdp.formats.table.currencies import currency_in_header
 from nagnet_wdp.formats.table.entries import Entries, Numbers
 from nagnet_wdp.formats.table.non_bids import unknown_price
 from nagnet_wdp.formats.table.numbers import NumberParser, plain_amounts
 from nagnet_wdp.formats.table.plan import Plan
-from nagnet_wdp.formats.table.prices import currency_in_header
+from nagnet_wdp.formats.table.price_parts import parser_of
 from nagnet_wdp.formats.table.stock import StockReader
 
 
 def build_packages(plan: Plan) -> Bids:
     """It lets go of the plan's cells as it goes."""
     table, rows, reading = plan.table, plan.bids, plan.reading
-    numbers = NumberParser(
-        _numeric_cells(plan), table.options.get("decimal"), table.sheet.likely_point
-    )
+    numbers = parser_of(plan.table, _numeric_cells(plan))
     entries, names = arrays.read_entries(plan, numbers)
     names = list(dict.fromkeys([*names, *(plan.lots.items if plan.lots else ())]))
     check_count(len(names), MOST_ITEMS, "items")

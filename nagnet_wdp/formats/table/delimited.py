@@ -8,7 +8,7 @@ from itertools import chain, islice, repeat
 from operator import add
 
 from nagnet import InputError
-from nagnet_wdp.formats.table.header import find_header
+from nagnet_wdp.formats.table.header import find_header, rows_of_figures
 from nagnet_wdp.formats.table.sheet import Row, Sheet
 
 DELIMITERS = ",;\t|"
@@ -25,7 +25,8 @@ def find_delimiter(lines: Sequence[str], options: Mapping[str, str]) -> str | No
     scores = {}
     for delimiter in DELIMITERS:
         score, at = find_header(head := head_of(lines, delimiter), options)
-        scores[delimiter] = score, len(head[at].cells) if score else 0
+        is_headed = rows_of_figures(head, at) > 1 if head else False
+        scores[delimiter] = max(score, is_headed), len(head[at].cells) if score or is_headed else 0
     best = max(scores, key=scores.__getitem__)
     return best if scores[best][0] else None
 

@@ -9,7 +9,7 @@ from nagnet_wdp.formats.table.meanings import meaning_of
 from nagnet_wdp.formats.table.numbers import rough_value
 from nagnet_wdp.formats.table.prices import PRICE_PER
 from nagnet_wdp.formats.table.table import IGNORED, Table
-from nagnet_wdp.formats.table.totals import misfits_of
+from nagnet_wdp.formats.table.totals import is_product, misfits_of
 from nagnet_wdp.formats.table.vocabulary import (
     mentions,
     noun_after_per,
@@ -50,7 +50,11 @@ def with_demand_column(table: Table, is_stated: bool) -> Table:
 def _quantity_columns(table: Table) -> list[int]:
     figures = [at for at in table.others if table.profile(at).is_numeric]
     named = [at for at in figures if meaning_of(table.names[at]) == "quantity"]
-    return named or [at for at in figures if is_unit_of_price(table, at)]
+    if found := named or [at for at in figures if is_unit_of_price(table, at)]:
+        return found
+    price = table.roles.get("price")
+    counts = [at for at in figures if price is not None and table.describes(at, "items")]
+    return [n for n in counts if any(is_product(table, at, n, price or 0) for at in figures)]
 
 
 def is_unit_of_price(table: Table, column: int) -> bool:
@@ -58,6 +62,7 @@ def is_unit_of_price(table: Table, column: int) -> bool:
     noun, name = noun_after_per(table.name_of("price")).removesuffix("s"), table.names[column]
     nouns = nouns_after_per(table.name_of("price"))
     is_named = any(word.removesuffix("s") in nouns for word in words_of(name))
+    is_named &= meaning_of(name) not in ("min", "max")
     is_named &= not nouns & nouns_after_per(name)  # which would be a further rate
     is_distance = mentions(noun, "distance") and meaning_of(name) == "distance"
     return bool(
@@ -134,7 +139,11 @@ def is_by_unit(
     could_be_totals = all(
         abs(100 * price / count - round(100 * price / count)) < 1e-6 for price, count in pairs
     )
-    is_rate = mentions(name, "rate") or any(mentions(own, "lane") for own in table.names)
+    is_rate = (
+        _is_said_of_units(table)
+        or mentions(name, "rate")
+        or any(mentions(own, "lane") for own in table.names)
+    )
     if is_rate or (
         not could_be_totals and (is_matrix or min(price / count for price, count in pairs) < 0.05)
     ):
@@ -147,6 +156,16 @@ def is_by_unit(
         return False
     whose = "each price" if is_matrix else quoted(name)
     raise table.ask(f"{whose} may be for one unit, or for all that are wanted", PRICE_PER)
+
+
+def _is_said_of_units(table: Table) -> bool:
+    """As by a title such as `Prices per container`, where containers are counted."""
+    counted = {word.removesuffix("s") for word in words_of(table.name_of("supply"))}
+    return any(
+        nouns_after_per(text) & (counted | {"unit"})
+        or (mentions(text, "price") and mentions(text, "unit"))
+        for text in table.captions
+    )
 
 
 def with_largest_as_demand(table: Table) -> Table:

@@ -4,9 +4,11 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from nagnet_wdp.formats.fields import quoted
-from nagnet_wdp.formats.questions import Question, either
+from nagnet_wdp.formats.questions import Question, either, option
+from nagnet_wdp.formats.table import structure
 from nagnet_wdp.formats.table.lots import Lots
 from nagnet_wdp.formats.table.meanings import meaning_of
+from nagnet_wdp.formats.table.profile import SAMPLE
 from nagnet_wdp.formats.table.table import Table
 from nagnet_wdp.formats.table.vocabulary import mentions, price_unit, says_only, words_of
 
@@ -24,36 +26,42 @@ _SIGNS = (  # a role, what its heading mentions, and the direction that this sug
 
 
 class _Clue(NamedTuple):
-    direction: str  # or `either`
+    direction: str  # or `either`; or `likely`, for a purchase that no word confirms
     what: str
     line: int | None
 
 
-def reason_to_buy(table: Table, lots: Lots | None) -> str:
-    """What shows that the table is a tender; empty for a sale. It asks if it could be either."""
+class Direction(NamedTuple):
+    evidence: str = ""  # that it is a tender; empty for a sale
+    doubt: str = ""  # a warning
+
+
+def direction_of(table: Table, lots: Lots | None) -> Direction:
+    """It asks if the table could be either."""
     clues: dict[str, _Clue] = {}
     for clue in (*_header_clues(table), *_row_clues(table), *_weak_clues(table, lots)):
         clues.setdefault(clue.direction, clue)
     if lots and lots.is_demand:
         clues.setdefault("buy", _Clue("buy", f"the demand on the sheet {quoted(lots.sheet)}", None))
-    buy, sell, doubt = (clues.get(direction) for direction in ("buy", "sell", "either"))
+    buy, likely, sell, doubt = map(clues.get, ("buy", "likely", "sell", "either"))
     if buy and not sell:
-        return buy.what
-    if doubt := buy or doubt:
+        return Direction(buy.what)
+    if likely and not sell and not _mentioned(table, "only_sale", "buyer"):
+        hint = f"{option('direction', 'sell')} has the highest total win"
+        return Direction(likely.what, f"it is read as a purchase, because of {likely.what}; {hint}")
+    if doubt := buy or likely or doubt:
         cause = f"{doubt.what} suggests a purchase" + (f", and {sell.what} a sale" if sell else "")
         choices = either("direction", buy="the lowest total wins", sell="the highest does")
         raise Question(cause, choices, doubt.line)
-    return ""
+    if table.kinds or _mentioned(table, "sale", "buyer"):
+        return Direction()
+    hint = f"{option('direction', 'buy')} has the lowest total win"
+    return Direction(doubt=f"it is read as a sale, though no word says so; {hint}")
 
 
-def is_known_sale(table: Table) -> bool:
-    """Whether any word speaks for a sale."""
-    texts = [
-        *table.names[:50],
-        *(cell for row in table.titles for cell in row.cells),
-        table.sheet.name,
-    ]
-    return bool(table.kinds) or any(mentions(text, "sale", "buyer") for text in texts)
+def _mentioned(table: Table, *meanings: str) -> bool:
+    titles = (cell for row in table.titles for cell in row.cells)
+    return any(mentions(text, *meanings) for text in (*table.names[:50], *titles, table.sheet.name))
 
 
 def _header_clues(table: Table) -> Iterator[_Clue]:
@@ -75,50 +83,68 @@ def _header_clues(table: Table) -> Iterator[_Clue]:
 
 def _weak_clues(table: Table, lots: Lots | None) -> Iterator[_Clue]:
     """One of these makes it ask. A title and the quantities wanted settle it together."""
-    counts = [
-        at for at in table.having("", "quantity") if meaning_of(table.names[at]) == "quantity"
-    ]
-    is_stocked = bool(table.kinds or "supply" in table.roles or (lots and lots.has_units))
-    wanted = [
-        at
-        for at in counts
-        if "items" in table.roles and not is_stocked and _is_one_figure_for_each_item(table, at)
-    ]
+    wanted, line = _wanted_columns(table, lots), table.header.line
     is_across = "items" in table.roles and "bidder" not in table.roles
     titles = [
         (cell, f"the title {quoted(cell)}", row.line) for row in table.titles for cell in row.cells
     ]
-    for text, what, line in (*titles, (table.sheet.name, "the name of the sheet", None)):
+    for text, what, at in (*titles, (table.sheet.name, "the name of the sheet", None)):
         if (wanted or is_across) and mentions(text, "tender", "cost"):
-            yield _Clue("either" if "sale" in words_of(text) else "buy", what, line)
+            yield _Clue("either" if "sale" in words_of(text) else "buy", what, at)
         elif mentions(text, "purchase"):
-            yield _Clue("either", what, line)
+            yield _Clue("likely" if lots and lots.has_units else "either", what, at)
     for name in (table.names[at] for at in table.others):
         is_unit_cost = mentions(name, "cost") and price_unit(name) == "unit"
         if is_unit_cost or (is_across and mentions(name, "tender", "demand")):
-            yield _Clue("either", f"the column {quoted(name)}", table.header.line)
+            yield _Clue("either", f"the column {quoted(name)}", line)
+    has_unit_prices = any(
+        price_unit(name) == "unit" or meaning_of(name) == "per" for name in table.names[:50]
+    )
+    for name in (table.names[at] for at in wanted):
+        if is_across:
+            is_sure = mentions(name, "demand", "usage") or _is_tabulated_for_buyer(table)
+            yield _Clue("buy" if is_sure else "likely", f"the column {quoted(name)}", line)
+        elif (
+            has_unit_prices or _items_repeat(table) or not mentions(table.name_of("price"), "sale")
+        ):
+            is_likely = has_unit_prices or mentions(name, "demand", "usage")
+            yield _Clue("likely" if is_likely else "either", f"the column {quoted(name)}", line)
     if is_across:
-        terms = (
-            name
-            for name in table.names
-            if meaning_of(name) == "harmless" and not says_only(name, "harmless", "filler")
-        )
-        firms = any(mentions(name, "company") for name in table.names)
-        is_sure = (
-            any(meaning_of(name) == "baseline" for name in table.names) or firms or table.bands
-        )
-        for at in wanted:
-            yield _Clue(
-                "buy" if is_sure else "either",
-                f"the column {quoted(table.names[at])}",
-                table.header.line,
-            )
-        for name in (*terms, *(table.names[at] for at in table.bands)):
-            yield _Clue("either", f"the column {quoted(name)}", table.header.line)
-    elif (wanted and not mentions(table.name_of("price"), "sale")) or (
-        wanted and "unit" in map(price_unit, table.names[:50])
-    ):
-        yield _Clue("either", f"the column {quoted(table.names[wanted[0]])}", table.header.line)
+        if mentions(name := table.name_of("items"), "purchase"):
+            yield _Clue("likely", f"the column {quoted(name)}", line)
+        rivals = structure.rival_columns(table)
+        counts = structure.counts_before(table, rivals) if len(rivals) > 2 else []
+        terms = (at for at, name in enumerate(table.names) if _is_a_term_of_supply(name))
+        for at in (*terms, *table.bands, *counts):
+            yield _Clue("either", f"the column {quoted(table.names[at])}", line)
+
+
+def _wanted_columns(table: Table, lots: Lots | None) -> list[int]:
+    """Those that could say how much of each item is wanted."""
+    if table.kinds or "supply" in table.roles or (lots and lots.has_units):
+        return []
+    return [
+        at
+        for at in table.having("", "quantity")
+        if "items" in table.roles and meaning_of(table.names[at]) == "quantity"
+        if _is_one_figure_for_each_item(table, at)
+    ]
+
+
+def _items_repeat(table: Table) -> bool:
+    items = table.cells("items")[:SAMPLE]
+    return 2 * len(set(items)) <= len(items)
+
+
+def _is_tabulated_for_buyer(table: Table) -> bool:
+    is_told = any(
+        meaning_of(name) == "baseline" or mentions(name, "company") for name in table.names
+    )
+    return (is_told or bool(table.bands)) and not _mentioned(table, "only_sale", "buyer")
+
+
+def _is_a_term_of_supply(name: str) -> bool:
+    return meaning_of(name) == "harmless" and not says_only(name, "harmless", "filler")
 
 
 def _is_one_figure_for_each_item(table: Table, column: int) -> bool:

@@ -8,10 +8,10 @@ from nagnet import InputError
 from nagnet_wdp.auction.exchange import Exchange
 from nagnet_wdp.auction.money import as_decimal
 from nagnet_wdp.formats.assembly import currency_code
+from nagnet_wdp.formats.table.currencies import currency_in
 from nagnet_wdp.formats.table.non_bids import no_bid_texts, unknown_price
 from nagnet_wdp.formats.table.numbers import currency_named
 from nagnet_wdp.formats.table.price_parts import MOST_PLACES, parser_of, units_in
-from nagnet_wdp.formats.table.prices import currency_in
 from nagnet_wdp.formats.table.profile import is_percent, without_unit
 from nagnet_wdp.formats.table.table import Table
 from nagnet_wdp.formats.table.term_cells import range_in

@@ -3,46 +3,27 @@
 import re
 from statistics import median
 
-from nagnet import InputError
 from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.questions import Choice
-from nagnet_wdp.formats.table.demands import DEMAND, is_unit_of_price
-from nagnet_wdp.formats.table.item_parts import keys_of
+from nagnet_wdp.formats.table.charges import (
+    is_repeated,
+    may_be_for_supplier,
+    percent_roles,
+    role_of_charge,
+)
+from nagnet_wdp.formats.table.column_questions import MATTERS, TEXTS, ask_role
+from nagnet_wdp.formats.table.demands import is_unit_of_price
 from nagnet_wdp.formats.table.meanings import has_year, meaning_of
-from nagnet_wdp.formats.table.numbers import currency_named
 from nagnet_wdp.formats.table.table import IGNORED, OPEN, REMARK, Table
 from nagnet_wdp.formats.table.totals import is_in_proportion
 from nagnet_wdp.formats.table.vocabulary import (
     mentions,
     noun_after_per,
-    price_unit,
     says_only,
     scale_of,
+    words_of,
 )
 
-TEXTS = {
-    "surcharge": "it is added to the price of each unit",
-    "rate-surcharge": "it is added to the price, and is for as much as that is",
-    "discount": "it is taken off the price of each unit",
-    "percent-on": "it is a percent that is added to the price",
-    "percent-off": "it is a percent that is taken off the price",
-    "fraction-on": "it is a part of the price that is added, as 0.05 is 5%",
-    "fraction-off": "it is a part of the price that is taken off, as 0.05 is 5%",
-    "fixed": "it is paid once for each row that wins",
-    "supplier-fixed": "it is paid once to each supplier that wins anything",
-    "max": "it is the most that the supplier can deliver of that item",
-    "supplier-max": "it is the most that the supplier can deliver in all",
-    "supplier-min": "it is the least amount for which the supplier takes an order",
-    "revised": "it replaces the price, wherever it is filled in",
-    "min": "it is the least quantity for that price",
-    "multiplier": "the price is to be multiplied by it",
-    "per": "the price is for so many units",
-    "pack": "the price is for a pack of so many units, and only whole packs are bought",
-    "rebate": "it is taken off all of a supplier's business, once that reaches the threshold",
-    "rebate-from": "it is the amount of business from which the rebate is given",
-    "demand": DEMAND,
-    IGNORED: "it does not bear on the award",
-}
 _ANY = (
     "surcharge",
     "fixed",
@@ -54,8 +35,11 @@ _ANY = (
     "per",
     "multiplier",
 )
+_OF_SUPPLIER = (
+    *("supplier-fixed", "supplier-max", "supplier-min", "free-from", "rebate-from"),
+    *("percent-off", "percent-on", "surcharge"),
+)
 _BY_NAME = {"step": "step", "breaks_on": "breaks-on", "incumbent": "incumbent", "per": "per"}
-_ONCE = re.compile(r"\b(order|line|job|item|delivery|lot)\b", re.I)
 
 
 def with_limits(table: Table) -> Table:
@@ -75,13 +59,21 @@ def with_limits(table: Table) -> Table:
             and table.scopes.get(at) != "bidder"
         ):
             if _may_be_least_order(table, at):
-                raise _ask(table, at, "could change the award", "supplier-min", "min")
+                raise ask_role(table, at, MATTERS, "supplier-min", "min")
             table = table.with_roles({at: "min"})
         elif meaning in _BY_NAME and (
             meaning != "per" or has_digits or not table.describes(at, "items")
         ):
             table = table.with_roles({at: _BY_NAME[meaning]})
-        elif meaning == "max" and profile.is_numeric and not _may_be_for_supplier(table, at):
+        elif (
+            meaning == "max"
+            and table.scopes.get(at) == "items"
+            and not mentions(name, "supplier", "bidder")
+        ):
+            if profile.is_numeric and not mentions(name, "own_stock"):
+                raise ask_role(table, at, MATTERS, "max", "demand")
+            table = table.with_roles({at: IGNORED})
+        elif meaning == "max" and profile.is_numeric and not may_be_for_supplier(table, at):
             table = table.with_roles(
                 {at: "supplier-max" if table.scopes.get(at) == "bidder" else "max"}
             )
@@ -93,7 +85,7 @@ def _may_be_least_order(table: Table, column: int) -> bool:
     if mentions(table.names[column], "price") and table.describes(column, "bidder"):
         return True
     figures = table.profile(column).positive
-    is_shared = _may_be_for_supplier(table, column) and _is_repeated(table, column)
+    is_shared = may_be_for_supplier(table, column) and is_repeated(table, column)
     return is_shared and max(figures, default=0) > 1
 
 
@@ -109,17 +101,6 @@ def with_every_column(table: Table, by_unit: bool, has_demand: bool) -> Table:
     return table
 
 
-def _ask(table: Table, column: int, why: str, *roles: str) -> InputError:
-    choices = table.role_choices(column, {role: TEXTS[role] for role in (*roles, IGNORED)})
-    if meaning_of(name := table.names[column]) in ("price", "total", ""):
-        own = {
-            "price-column": name,
-            **table.role_choices(table.roles["price"], {IGNORED: ""})[0].options,
-        }
-        choices.append(Choice("it is the price", own))
-    return table.ask(f"the column {quoted(name)} {why}", choices)
-
-
 def _role_of_text(table: Table, column: int) -> str:
     name, is_item_wide = table.names[column], table.describes(column, "items")
     is_ticks = table.profile(column).content == "ticks"
@@ -129,7 +110,7 @@ def _role_of_text(table: Table, column: int) -> str:
     if meaning_of(name) in ("uom", "pack") and any(
         map(str.isdigit, "".join(table.sheet.columns[column][:200]))
     ):
-        raise _ask(table, column, "differs among the quotes for one item", "per", "pack")
+        raise ask_role(table, column, "differs among the quotes for one item", "per", "pack")
     if (
         table.profile(column).content == "ticks"
         and not table.keeps_all
@@ -150,63 +131,78 @@ def _role_of_text(table: Table, column: int) -> str:
 
 def _role_of_figures(table: Table, column: int, by_unit: bool, has_demand: bool) -> str:
     name, meaning = table.names[column], meaning_of(table.names[column])
-    if table.profile(column).is_durations or not any(table.profile(column).figures):
+    if not any(table.profile(column).figures):
         return IGNORED
+    if by_unit and _is_length_of_hire(table, column):
+        if any(_is_rate_for(name, text) for text in (table.name_of("price"), *table.captions)):
+            return "multiplier"
+        raise ask_role(table, column, "may be what the prices are for", "multiplier")
+    if table.profile(column).is_durations:
+        return IGNORED
+    if meaning == "free_from" and table.describes(column, "bidder"):
+        return "free-from"
     if mentions(name, "revised") and meaning != "quantity":
-        raise _ask(table, column, "could change the award", "revised")
+        raise ask_role(table, column, MATTERS, "revised")
     if is_unit_of_price(table, column):
         if table.describes(column, "items") or meaning == "distance":
             return "multiplier"
-        raise _ask(table, column, "may be what the prices are for", "per", "pack", "multiplier")
+        raise ask_role(table, column, "may be what the prices are for", "per", "pack", "multiplier")
     if meaning == "baseline" or (
         meaning == "price" and has_year(name) and table.describes(column, "items")
     ):
         is_plain = table.describes(column, "items") and by_unit and not mentions(name, "total")
         return "baseline" if is_plain and "baseline" not in table.roles else IGNORED
-    if meaning in ("harmless", "summary", "code", "round", "status") and (
-        says_only(name) or meaning != "summary"
-    ):
+    is_sure = meaning != "summary" or says_only(name) or table.profile(column).is_serial
+    if meaning in ("harmless", "summary", "code", "round", "status") and is_sure:
         return IGNORED
     if meaning in ("discount", "rebate", "surcharge", "shipping", "fixed"):
-        return _role_of_charge(table, column, meaning, by_unit)
+        return role_of_charge(table, column, meaning, by_unit)
     if meaning == "max":
-        raise _ask(table, column, "is the same in all of a supplier's rows", "supplier-max", "max")
+        raise ask_role(
+            table, column, "is the same in all of a supplier's rows", "supplier-max", "max"
+        )
     if (
         table.describes(column, "items") and len(set(table.cells("items"))) < len(table.sheet)
     ) or table.scopes.get(column) == "items":
         return _role_for_item(table, column, meaning, by_unit, has_demand)
     if meaning in ("price", "total") and _adds_nothing(table, column):
         return IGNORED
-    if table.scopes.get(column) == "bidder" and meaning in (
-        "",
-        "price",
-        "floor",
-        "min",
-        "quantity",
-        "total",
+    if (
+        meaning == "total"
+        and table.scopes.get(column) == "bidder"
+        and says_only(name.removesuffix(" of the supplier"))
     ):
-        raise _ask(
-            table,
-            column,
-            "could change the award",
-            "supplier-fixed",
-            "supplier-max",
-            "supplier-min",
-            "rebate-from",
-            "percent-off",
-            "percent-on",
-            "surcharge",
-        )
+        return IGNORED
+    if table.scopes.get(column) == "bidder" and meaning not in ("tax", "exchange", "pack"):
+        if meaning == "floor" and mentions(name, "usage"):
+            return "supplier-min"
+        raise ask_role(table, column, MATTERS, *_OF_SUPPLIER)
     if "ignore-column" in table.options or not (meaning or by_unit or has_demand):
         return OPEN
     roles = {
         "pack": ("per", "pack"),
-        "tax": _percents(table, column, "on"),
+        "tax": percent_roles(table, column, "on"),
         "exchange": ("multiplier", "per"),
         "quantity": ("max", "min", "per"),
         "distance": ("multiplier",),
     }
-    raise _ask(table, column, "could change the award", *roles.get(meaning, _ANY))
+    raise ask_role(table, column, MATTERS, *roles.get(meaning, _ANY))
+
+
+def _is_length_of_hire(table: Table, column: int) -> bool:
+    """Unlike a lead time, it is the buyer's, and the same for every supplier."""
+    name = table.names[column]
+    is_named = mentions(name, "duration", "span") and says_only(
+        name, "duration", "span", "filler", "demand"
+    )
+    return is_named and table.describes(column, "items") and not is_unit_of_price(table, column)
+
+
+def _is_rate_for(heading: str, text: str) -> bool:
+    """As `Weekly rate` is for `Weeks`."""
+    units = (word.removesuffix("s") for word in words_of(heading) if mentions(word, "duration"))
+    forms = (rf"(per |/){unit}|{unit.replace('day', 'dai')}ly|{unit} rate" for unit in units)
+    return any(re.search(form, text, re.I) for form in forms)
 
 
 def _role_for_item(table: Table, column: int, meaning: str, by_unit: bool, has_demand: bool) -> str:
@@ -215,13 +211,13 @@ def _role_for_item(table: Table, column: int, meaning: str, by_unit: bool, has_d
     if not (figures and prices) or "ignore-column" in table.options:
         return IGNORED
     if meaning == "distance" and 20 * median(prices) < median(figures):
-        raise _ask(table, column, "may be what the prices are for", "multiplier")
+        raise ask_role(table, column, "may be what the prices are for", "multiplier")
     if (
         meaning in ("pack", "uom")
         and by_unit
         and mentions(table.name_of("price"), "pack", "quantity")
     ):
-        raise _ask(table, column, "may be what the prices are for", "per", "pack")
+        raise ask_role(table, column, "may be what the prices are for", "per", "pack")
     is_unknown_price = "price-column" in table.options and not meaning_of(table.name_of("price"))
     could_be_demand = meaning in ("", "size", "quantity") and not (
         table.profile(column).is_serial and min(figures) == 1
@@ -231,128 +227,13 @@ def _role_for_item(table: Table, column: int, meaning: str, by_unit: bool, has_d
         and not has_demand
         and (by_unit or is_unknown_price or column in table.scopes)
     ):
-        raise _ask(table, column, "may be the quantity wanted", "demand")
+        raise ask_role(table, column, "may be the quantity wanted", "demand")
+    if meaning == "quantity" and by_unit and not mentions(table.names[column], "baseline", "usage"):
+        raise ask_role(table, column, "may be what the prices are for", "multiplier", "per")
     noun = noun_after_per(table.name_of("price"))
     if meaning in ("", "size", "quantity") and mentions(noun, "size", "distance", "harmless"):
-        raise _ask(table, column, "may be what the prices are for", "multiplier")
+        raise ask_role(table, column, "may be what the prices are for", "multiplier")
     return IGNORED
-
-
-def _role_of_charge(table: Table, column: int, meaning: str, by_unit: bool) -> str:
-    name, profile = table.names[column], table.profile(column)
-    is_percent = profile.is_percent or bool(re.search(r"%|percent|pct", name, re.I))
-    if _is_in_the_price(table, column, is_percent):
-        return IGNORED
-    if mentions(name, "condition") and not is_percent and min(profile.positive, default=0) > 100:
-        raise _ask(table, column, "could change the award", "rebate-from")
-    is_off, is_small = meaning in ("discount", "rebate"), max(profile.positive, default=0) < 100
-    percents = _percents(table, column, "off" if is_off else "on")
-    if meaning == "rebate" or (is_off and (mentions(name, "condition") or re.search(r"\d", name))):
-        raise _ask(
-            table,
-            column,
-            "could change the award",
-            *["rebate"] * table.describes(column, "bidder"),
-            *percents,
-        )
-    if is_percent:
-        if len(percents) > 1:
-            raise _ask(table, column, "may hold percents or fractions", *percents)
-        return percents[0]
-    if is_off:
-        raise _ask(table, column, "may hold percents or amounts", *percents * is_small, "discount")
-    noun, own_noun = noun_after_per(name), noun_after_per(table.name_of("price"))
-    is_scaled = (
-        "per" in table.roles
-        or scale_of(table.name_of("price")) > 1
-        or any(
-            is_unit_of_price(table, at)
-            for at in range(len(table.names))
-            if table.role_of[at] in (OPEN, "multiplier")
-        )
-    )
-    if (
-        is_scaled
-        and noun == own_noun
-        and scale_of(name) == scale_of(table.name_of("price"))
-        and (noun or scale_of(name) > 1)
-    ):
-        return "rate-surcharge"
-    if (
-        price_unit(name)
-        and meaning != "fixed"
-        and not _ONCE.fullmatch(noun)
-        and (noun in (own_noun, "unit") or not _may_be_for_supplier(table, column))
-        and not is_scaled
-        and not mentions(noun, "distance", "size")
-    ):
-        return "surcharge"
-    is_shared = _may_be_for_supplier(table, column) and (
-        meaning != "fixed" or _is_repeated(table, column)
-    )
-    once = ("supplier-fixed", "fixed") if is_shared else ("fixed",)
-    if table.scopes.get(column) == "bidder":
-        once = ("supplier-fixed",)
-    is_money = any(
-        currency_named(mark)
-        for mark in re.findall(r"[^\w\s.,]|[A-Z]{3}", name + table.sheet.columns[column][0])
-    )
-    if len(once) == 1 and (
-        meaning == "fixed"
-        or (
-            meaning == "shipping"
-            and (mentions(name, "cost", "rate") or is_money)
-            and once == ("supplier-fixed",)
-        )
-    ):
-        return once[0]
-    if meaning == "surcharge" and not is_scaled and (is_money or not is_small):
-        return "surcharge"
-    each = ("surcharge", "rate-surcharge")[: 1 + is_scaled] if by_unit else ()
-    roles = (*each, *percents * is_small, *once) if meaning == "surcharge" else (*once, *each)
-    raise _ask(table, column, "could change the award", *roles)
-
-
-def _percents(table: Table, column: int, way: str) -> tuple[str, ...]:
-    profile = table.profile(column)
-    may_be_fractions = not profile.is_percent and max(profile.positive, default=1) < 1
-    return (f"fraction-{way}", f"percent-{way}")[not may_be_fractions :]
-
-
-def _may_be_for_supplier(table: Table, column: int) -> bool:
-    """It is the same in all of a supplier's rows, and some supplier quotes for several items."""
-    pairs = set(keys_of(table, "bidder", "items"))
-    has_several = len(set(keys_of(table, "bidder"))) < len(pairs)
-    return column not in table.scopes and has_several and table.describes(column, "bidder")
-
-
-def _is_repeated(table: Table, column: int) -> bool:
-    """Whether some supplier has it for two items."""
-    rows = zip(
-        table.cells("bidder"), table.cells("items"), table.profile(column).figures, strict=False
-    )
-    pairs = {(bidder, item) for bidder, item, figure in rows if figure}
-    return len({bidder for bidder, _ in pairs}) < len(pairs)
-
-
-def _is_in_the_price(table: Table, column: int, is_percent: bool) -> bool:
-    """Whether another column, with this charge, comes to the price."""
-    prices, charges = (table.profile(at).figures for at in (table.roles["price"], column))
-    for other in (
-        at for at in table.having(OPEN, IGNORED) if at != column and table.profile(at).is_numeric
-    ):
-        rows = [
-            row
-            for row in zip(prices, table.profile(other).figures, charges, strict=True)
-            if all(row)
-        ]
-        for factor in (0.01, 1) if is_percent else (0,):
-            changes = (
-                (abs((p or 0) - (b or 0)), (c or 0) * (factor * (b or 0) or 1)) for p, b, c in rows
-            )
-            if rows and all(abs(change - abs(charge)) < 0.0101 for change, charge in changes):
-                return True
-    return False
 
 
 def _adds_nothing(table: Table, column: int) -> bool:

@@ -43,7 +43,36 @@ def roles_named(cells: Sequence[str], options: Mapping[str, str]) -> dict[str, b
 
 
 def find_header(head: Sequence[Row], options: Mapping[str, str]) -> tuple[int, int]:
-    """The score and the position of the first row that is most like a header."""
+    """The score and the position of the row that is most like a header."""
+    score, at = _by_words(head, options)
+    if not head or len(roles_named(head[at].cells, options)) == 3:
+        return score, at
+    heights = [rows_of_figures(head, row) for row in range(len(head))]
+    best = heights.index(max(heights))
+    is_telling = score and heights[at] and _telling_cells(head[at]) >= _telling_cells(head[best])
+    has_both = {"bidder", "price"} <= roles_named(head[at].cells, options).keys()
+    if heights[best] < 2 or is_telling or (has_both and (at < best or heights[at])):
+        return score, at
+    return score, best
+
+
+def rows_of_figures(head: Sequence[Row], at: int) -> int:
+    """How many follow this row, if it has only words, before the next such row."""
+    height = 0
+    for row in head[at + 1 :] if _is_all_words(head[at]) else ():
+        if _is_all_words(row) and not height:
+            break
+        is_within = len(row.cells) <= len(head[at].cells) + 1
+        height += is_within and sum(map(bool, row.cells)) > 2 and not _is_all_words(row)
+    return height
+
+
+def _is_all_words(row: Row) -> bool:
+    cells = set(row.cells) - {""}
+    return len(cells) > 2 and not any(map(bands.is_figure, cells))
+
+
+def _by_words(head: Sequence[Row], options: Mapping[str, str]) -> tuple[int, int]:
     named = [
         roles_named(row.cells, options) if sum(map(bool, row.cells)) > 1 else {} for row in head
     ]
@@ -56,15 +85,7 @@ def find_header(head: Sequence[Row], options: Mapping[str, str]) -> tuple[int, i
     most, is_text = max(telling), not any(map(bands.is_figure, head[at].cells))
     if most > max(1 if best else 0, _telling_cells(head[at], True) if is_text or best > 3 else 0):
         return max(best, most), telling.index(most)
-    if not is_text and len(named[at]) < 2:  # a row of figures may have a word such as `quoted`
-        return best, next((row for row in range(at) if _is_all_headings(head[row], head[at])), at)
     return best, at
-
-
-def _is_all_headings(row: Row, below: Row) -> bool:
-    cells = list(filter(None, row.cells))
-    is_wide = len(set(cells)) > 2 and len(row.cells) >= len(below.cells)
-    return is_wide and not any(map(bands.is_figure, cells))
 
 
 def _telling_cells(row: Row, with_figures: bool = False) -> int:
@@ -82,7 +103,7 @@ def headed(sheet: Sheet, options: Mapping[str, str]) -> Table:
         sheet = sheet.transposed(at)
         head, at = sheet.head(), 0
     elif not score:
-        titles = tuple(head[: (at := _first_wide_row(head, options))])
+        titles = tuple(head[: (at := at + _first_wide_row(head[at:], options))])
     first, last, header, banded = at, at, head[at], dict[int, tuple[str, str]]()
     has_bidders = "bidder" in roles_named(header.cells, options)
     if found := bands.in_two_rows(head, at, len(sheet.columns)):
@@ -91,6 +112,7 @@ def headed(sheet: Sheet, options: Mapping[str, str]) -> Table:
     elif at + 1 < len(head) and _continues(header, head[at + 1], options):
         last, header = at + 1, Row(header.line, [c[at + 1] or c[at] for c in sheet.columns])
     elif not has_bidders:
+        header = _completed(header, head[at - 1]) if at else header
         banded = bands.in_one_row(header.cells)
     sheet = sheet.without({*range(last + 1), *_repeats(sheet, head[first])})
     if not sheet:
@@ -98,7 +120,18 @@ def headed(sheet: Sheet, options: Mapping[str, str]) -> Table:
     cells = [*header.cells, *[""] * (len(sheet.columns) - len(header.cells))]
     roles = tuple("band" if column in banded else OPEN for column in range(len(cells)))
     tidied = tuple(map(tidy, cells))
-    return Table(sheet, Row(header.line, cells), tidied, roles, options, titles, banded)
+    layout = "transposed-matrix" if banded else options.get("layout", "")
+    header = Row(header.line, cells)
+    return Table(sheet, header, tidied, roles, options, titles, layout, bands=banded)
+
+
+def _completed(header: Row, above: Row) -> Row:
+    """The headings on the left may stand a row higher than the suppliers' names."""
+    blanks = next(at for at, cell in enumerate(header.cells) if cell)
+    is_headed = blanks > 1 and len(above.cells) >= blanks and all(above.cells[:blanks])
+    return (
+        Row(header.line, [*above.cells[:blanks], *header.cells[blanks:]]) if is_headed else header
+    )
 
 
 def _first_wide_row(head: Sequence[Row], options: Mapping[str, str]) -> int:
@@ -110,7 +143,7 @@ def _first_wide_row(head: Sequence[Row], options: Mapping[str, str]) -> int:
         is_matrix = all(rough_value(cell) is not None for cell in filter(None, below[1:]))
         if options.get("layout", "").endswith("matrix"):
             return at
-        if is_matrix and not row.cells[0]:
+        if is_matrix and not row.cells[0] and not mentions(row.cells[1], "quantity", "demand"):
             choices = either(
                 "layout", matrix="each is a bidder's", transposed_matrix="each is an item's"
             )

@@ -20,13 +20,11 @@ def with_item_parts(table: Table) -> Table:
     while column := _telling_column(table):
         name, at = table.names[column[0]], column[0]
         is_date = table.profile(at).content == "dates"
-        if not is_date and (
-            at in table.scopes
-            or (
-                mentions(name, "place", "origin", "destination", "description")
-                and _recurs(table, at)
-            )
-        ):
+        is_named = mentions(name, "place", "origin", "destination", "description")
+        is_named |= meaning_of(name) == "code" and is_constant_for(
+            table.sheet.columns[at], table.cells("items")
+        )
+        if not is_date and (at in table.scopes or (is_named and _recurs(table, at))):
             table = table.with_roles({at: "item-part"})
             continue
         choices = {

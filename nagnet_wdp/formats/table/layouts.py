@@ -19,12 +19,14 @@ from nagnet_wdp.formats.table.non_bids import no_bid_texts
 from nagnet_wdp.formats.table.numbers import rough_value
 from nagnet_wdp.formats.table.profile import SAMPLE
 from nagnet_wdp.formats.table.roles import missing_role
+from nagnet_wdp.formats.table.structure import SMALL
 from nagnet_wdp.formats.table.table import OPEN, REMARK, Table
 from nagnet_wdp.formats.table.vocabulary import (
     HEADINGS,
     key_of,
     loose_role,
     mentions,
+    says_only,
     shape_of,
     words_of,
 )
@@ -33,17 +35,16 @@ _NOT_ITEMS = HEADINGS["reserve"] | {"total", "sum", "count", "rank", "index", "y
 _NOT_ITEMS |= {"deposit", "estimate", "budget", "average", "best", "lowest", "highest"}
 _NOT_ITEMS |= {"priority", "unnamed", "discount"}
 _ALL_COUNT = Choice("every column counts", {"ignore-column": ""})
-SMALL = 10  # a whole number under this is more likely a quantity than a price
 
 
 def with_layout(table: Table, listed: Collection[str]) -> tuple[Table, Layout]:
     """`listed` are the items that another sheet has."""
-    roles, given = table.roles, table.options.get("layout")
+    roles, given = table.roles, table.layout
     if "price" not in roles or given in ("matrix", "transposed-matrix"):
         _check_none_lost(table)
     if given == "matrix":
         return table, "matrix"
-    if given == "transposed-matrix" or table.bands:
+    if given == "transposed-matrix":
         return table, "transposed-matrix"
     if "price" not in roles:
         return table, _matrix_layout(table)
@@ -225,6 +226,7 @@ def _matrix_layout(table: Table) -> Layout:
     looks_sure = (
         in_series
         or is_described
+        or (layout == "matrix" and "demand" in table.kinds.values() and min(tops) > 1)
         or (has_cents and "items" in roles and len(unnamed) > 2)
         or (min(tops) >= SMALL and (has_gaps or len(numeric) > 2) and not columns.has_supply)
     )
@@ -265,6 +267,8 @@ def with_matrix_columns(table: Table) -> Table:
             is_sum = len(others) > 1 and columns.sums_to(at, others)
             is_named = _suggests_no_item(name) or "value" in words_of(name) or is_quantity(name)
             is_odd_price = at in priced and 2 * len(priced) <= len(table.others)
+            if "total" in words_of(name) and not says_only(name):  # as a firm may be called
+                is_named = is_odd_price = False
             doubts += [name] * (is_sum or is_named or is_odd_price)
     if doubts:
         choice = Choice("it is to be left out", {"ignore-column": ",".join(doubts)})

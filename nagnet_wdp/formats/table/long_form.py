@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
+from nagnet_wdp.formats.table.currencies import currency_in
 from nagnet_wdp.formats.table.meanings import meaning_of
 from nagnet_wdp.formats.table.non_bids import no_bid_texts
 from nagnet_wdp.formats.table.sheet import Row
@@ -54,14 +55,29 @@ def as_list(table: Table, across: str) -> Table:
         listed = listed.with_column(
             measure, own_cells, "price" if measure == _price_among(money) else OPEN
         )
-    return listed
+    return _with_own_terms(
+        listed, {owner: _heading_of(table, own) for owner, own in groups.items()}, across
+    )
+
+
+def _heading_of(table: Table, columns: Mapping[str, int]) -> str:
+    return " ".join(table.names[at] for at in columns.values())
+
+
+def _with_own_terms(table: Table, headings: Mapping[str, str], across: str) -> Table:
+    """The currency and the number of units, where the columns of prices differ in those."""
+    for name, find, role in (("Currency", currency_in, OPEN), ("Price unit", scale_of, "per")):
+        found = {owner: str(find(heading)) for owner, heading in headings.items()}
+        if len(set(found.values()) - {""}) > 1:
+            cells = [found.get(owner, "") for owner in table.cells(across)]
+            table = table.with_column(name, cells, role)
+    return table
 
 
 def _price_heading(table: Table, columns: Sequence[int], usual: str) -> str:
     """For the one column that these become. It keeps what they say the price is for."""
-    if len(scales := {scale_of(table.names[at]) for at in columns}) > 1:
-        raise table.error("the columns of prices are for different numbers of units")
-    return f"price per {max(scales)}" if max(scales, default=1) > 1 else usual
+    scales = {scale_of(table.names[at]) for at in columns}
+    return f"price per {max(scales)}" if len(scales) == 1 and max(scales) > 1 else usual
 
 
 def _is_wanted(table: Table, at: int, across: str) -> bool:
@@ -104,7 +120,7 @@ def _of_rows(table: Table, rows: Sequence[int], kept: Sequence[int]) -> Table:
     )
 
 
-def breaks_across(table: Table) -> Mapping[int, str]:
+def _breaks_across(table: Table) -> Mapping[int, str]:
     """The columns of prices that are each for a range of quantities, as `1-99` and `100+` are."""
     columns = [
         at
@@ -127,7 +143,11 @@ def breaks_across(table: Table) -> Mapping[int, str]:
     )
 
 
-def with_breaks_listed(table: Table, starts: Mapping[int, str]) -> Table:
+def with_breaks_listed(table: Table) -> Table:
+    if not (starts := _breaks_across(table)):
+        return table
+    if len({scale_of(table.names[at]) for at in starts}) > 1:
+        raise table.error("the columns of prices are for different numbers of units")
     columns, no_bid = table.sheet.columns, no_bid_texts(table) | {""}
     found = [
         (at, c)

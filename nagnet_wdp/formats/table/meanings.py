@@ -6,7 +6,7 @@ from functools import lru_cache
 from nagnet_wdp.formats.table.vocabulary import is_called, mentions, noun_after_per, says_only
 
 _ONCE = re.compile(r"one.(time|off)", re.I)  # neither a time nor a discount
-TERMS = "shipping", "fixed", "surcharge", "discount", "rebate", "min", "max", "floor"
+TERMS = "shipping", "fixed", "surcharge", "discount", "rebate", "min", "max", "floor", "free_from"
 _MONEY = re.compile(r"[$\u20ac\u00a3]|^each$", re.I)
 _YEAR = re.compile(r"(?<!\d)(20\d\d|FY ?\d\d)(?!\d)", re.I)
 
@@ -19,14 +19,27 @@ def meaning_of(name: str) -> str:
             return meaning
     if is_called(name, "quantity") or (is_called(name, "supply") and mentions(name, "demand")):
         return "quantity"
+    if (
+        mentions(name, "quantity")
+        and says_only(name, "quantity", "usage", "demand", "filler")
+        and not mentions(name, "pack", "min", "max")
+    ):
+        return "quantity"
     if mentions(name, "supplier") and says_only(name, "supplier"):
         return ""
     # What follows `per` is a unit, as in `Rate per day` or `Loads per week`.
     head = name.lower().split(noun)[0] if len(noun := noun_after_per(name)) > 1 else name
     head = _ONCE.sub("fixed", head)
     is_money = mentions(head, "price", "cost") or bool(_MONEY.search(head))
+    is_money |= mentions(head, "net") and says_only(head, "net", "unit")
     is_count = mentions(head, "quantity", "demand") and not is_money
-    if mentions(name, "pack") and not (is_money or mentions(name, "demand")):
+    if (
+        mentions(name, "free")
+        and mentions(name, "shipping", "condition", "min")
+        and not mentions(name, "harmless")
+    ):
+        return "free_from"
+    if mentions(name, "pack") and not (is_money or mentions(name, "demand", "max", "min", "usage")):
         return "pack"
     if mentions(head, "harmless") and not (is_money or mentions(head, "discount", "rebate")):
         return (
@@ -77,3 +90,10 @@ def _only_qualifies(name: str, meaning: str) -> bool:
 
 def has_year(name: str) -> bool:
     return bool(_YEAR.search(name))
+
+
+def names_a_measure(name: str) -> bool:
+    """All of its words are known, and it is not just `Supplier 2` or `Quote B`."""
+    if mentions(name, "supplier", "bidder") and meaning_of(name) in ("", "price", "code"):
+        return False
+    return not mentions(name, "company") and (meaning_of(name) == "quantity" or says_only(name))

@@ -2,12 +2,13 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from nagnet import InputError
 from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.questions import Question
 from nagnet_wdp.formats.table.as_above import handing_down, leads_with_items
+from nagnet_wdp.formats.table.bands import MOST_COLUMNS
 from nagnet_wdp.formats.table.cells import NO_BID
 from nagnet_wdp.formats.table.numbers import rough_value
 from nagnet_wdp.formats.table.row_kinds import kind_of
@@ -22,6 +23,7 @@ _TOTAL = re.compile(
     r"[\s:-]*(?:for |of )?(?P<after>.*)",
     re.I,
 )
+_NOTE = "a heading or a note"
 _STATISTICS = {"average", "mean", "median", "count"}
 _BENCHMARKS = re.compile(
     r"(highest|lowest|best|maximum|minimum|estimated?|budget|baseline|benchmark|target|guide)"
@@ -33,12 +35,18 @@ _BENCHMARKS = re.compile(
 def without_non_bids(table: Table) -> Table:
     finder = _NonBids(table)
     found = finder.find()
-    return handing_down(table, finder.naming_rows).passing_over(found)
+    notes = tuple(table.sheet.row(at) for at, why in found.items() if why == _NOTE)
+    declined = {table.cell(at, "items") for at, why in found.items() if why == "no bid"}
+    table = handing_down(table, finder.naming_rows).passing_over(found)
+    unquoted = declined - {"", *table.cells("items")} if any(declined) else ()
+    return replace(table, asides=(*table.asides, *notes), unquoted=tuple(sorted(unquoted)))
 
 
 def no_bid_texts(table: Table) -> frozenset[str]:
     """In lower case. `-o no-bid=` adds to them."""
-    return NO_BID.union(filter(None, table.options.get("no-bid", "").lower().split(";")))
+    given = filter(None, table.options.get("no-bid", "").lower().split(";"))
+    columns = table.having("price", "prices", "band") or table.others[:MOST_COLUMNS]
+    return NO_BID.union(given, *(table.profile(at).refusals for at in columns))
 
 
 def unknown_price(table: Table, at: int) -> InputError:
@@ -94,7 +102,7 @@ class _NonBids:
             return "a total"
         if len(filled) == 1 and self._is_remark(at, filled[0]):
             self._check_heading(at, filled[0])
-            return "a heading or a note"
+            return _NOTE
         if "price" in table.roles and table.cell(at, "price").lower() in self._no_bid:
             self.naming_rows.append(at)
             return "no bid"

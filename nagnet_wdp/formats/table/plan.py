@@ -13,23 +13,26 @@ from nagnet_wdp.auction.reading import Layout, TableReading
 from nagnet_wdp.auction.words import names_in_words
 from nagnet_wdp.formats.builder import Conventions
 from nagnet_wdp.formats.fields import quoted
-from nagnet_wdp.formats.questions import option, placed
+from nagnet_wdp.formats.questions import placed
 from nagnet_wdp.formats.table import (
     as_above,
     combining,
-    direction,
+    currencies,
     joins,
     layouts,
     long_form,
+    notes,
     price_parts,
     prices,
     quantity_columns,
     row_filters,
     strikes,
+    supplier_rows,
     tabulation,
 )
 from nagnet_wdp.formats.table.bid_rows import BidRows, group_rows, with_continuations
 from nagnet_wdp.formats.table.demands import with_demand_column
+from nagnet_wdp.formats.table.direction import Direction, direction_of
 from nagnet_wdp.formats.table.header import headed
 from nagnet_wdp.formats.table.item_cells import ItemColumn, item_columns, item_lists
 from nagnet_wdp.formats.table.item_lists import ItemLists
@@ -64,7 +67,6 @@ class Plan(NamedTuple):
     item_columns: list[ItemColumn]  # none in a grid
     lists: ItemLists  # of those columns, one after another; in a grid, of the headers
     lots: Lots | None
-    warnings: list[str]
 
 
 ALONE = Beside()
@@ -74,94 +76,80 @@ def plan_of(sheet: Sheet, options: Mapping[str, str], beside: Beside = ALONE) ->
     table = strikes.without_struck_headings(headed(sheet, options))
     del sheet  # a large one must not be kept beside what is made of it
     table, lots = _with_lots(price_parts.with_formula_columns(with_roles(table)), beside.lots)
-    if starts := long_form.breaks_across(table):
-        table = long_form.with_breaks_listed(table, starts)
-    whole, table = table, _with_only_bids(table)
-    unquoted = _unquoted(whole, table)
-    del whole
-    table, currency = prices.with_currency_column(table)
+    table = _with_only_bids(long_form.with_breaks_listed(table))
+    table, currency = currencies.with_currency_column(notes.with_other_sheets(table, beside.others))
     table, layout = layouts.with_layout(table, lots.items if lots else ())
     _check_all_headed(table)
-    evidence = "" if "direction" in options else direction.reason_to_buy(table, lots)
+    evidence, doubt = Direction() if "direction" in options else direction_of(table, lots)
+    table = table.with_warning(doubt)
     conventions = Conventions("buy" if evidence else "sell").under(options)
-    warnings = unquoted if conventions.is_tender and not lots else []
-    if not (conventions.is_tender or "direction" in options or direction.is_known_sale(table)):
-        hint = f"{option('direction', 'buy')} has the lowest total win"
-        warnings.append(f"it is read as a sale, though no word says so; {hint}")
     reading = TableReading(sheet=table.sheet.name, header_line=table.header.line, currency=currency)
-    if is_matrix := layout.endswith("matrix"):
-        table = _with_price_columns(table, layout, conventions)
-        shown = {"prices": "item" if layout == "matrix" else "bidder", "band": "bidder"}
-        reading.columns = [
-            c._replace(role=shown.get(c.role, c.role)) for c in table.as_columns("ignored")
-        ]
-        table = with_chosen_roles(
-            long_form.as_list(table, "items" if layout == "matrix" else "bidder")
-        )
-        table = with_labels(table) if conventions.is_tender else table
+    if layout.endswith("matrix"):
+        table = _as_list(table, layout, conventions, reading)
     if not {"bidder", "price"} <= table.roles.keys():
         raise missing_role(table)
     table, continuing = with_continuations(as_above.without_dittos(table))
     tender = Tender(table)
     if conventions.is_tender:
-        _check_one_cost(table)
-        if (layout == "list" or is_matrix) and not continuing:
-            tender = as_tender(
-                _with_other_sheets(table, lots, beside),
-                is_matrix,
-                lots,
-                beside.has_terms or "rates" in options,
-            )
+        tender = _as_tender(table, layout, lots, beside, bool(continuing))
     table = tender.table
-    kinds = {
-        at: kind for at, kind in table.kinds.items() if kind != "fallback" or conventions.is_tender
-    }
+    kinds = {at: k for at, k in table.kinds.items() if k != "fallback" or conventions.is_tender}
     if layout == "list" and not tender.is_quotes:
         table = quantity_columns.with_quantities(table, kinds, lots)
     table = price_parts.with_whole_prices(price_parts.with_revisions(table))
-    bids = group_rows(table, kinds, continuing)
-    columns = item_columns(table, layout)
-    lists = item_lists(
-        table,
-        columns,
-        kinds,
-        lots,
-        layout,
-        tender.is_quotes or tender.is_by_unit,
-        conventions.is_tender,
-    )
-    has_bundles = (
-        layout != "list" or len(lists.cells) > len(table.sheet) or bool(lists.names.shorthand)
-    )
-    if tender.is_quotes or "multiplier" in table.roles:
-        reading.price_per = "unit" if tender.is_by_unit else "bid"
-    else:
-        table, reading.price_per = prices.with_price_basis(table, has_bundles)
-    _check_options_heeded(table, layout)
-    combines = is_matrix or (
+    bids, columns = group_rows(table, kinds, continuing), item_columns(table, layout)
+    by_unit = tender.is_quotes or tender.is_by_unit
+    lists = item_lists(table, columns, kinds, lots, layout, by_unit, conventions.is_tender)
+    table, reading.price_per = _with_price_basis(table, tender, layout, lists)
+    _check_options_heeded(table)
+    combines = layout.endswith("matrix") or (
         conventions.is_tender and combining.quotes_combine(tender, bids, lists, kinds, lots)
     )
-    conventions = Conventions(conventions.direction, combine="yes" if combines else "no").under(
-        options
-    )
+    combine = "yes" if combines else "no"
+    conventions = Conventions(conventions.direction, combine=combine).under(options)
     _describe(reading, table, "long" if bids.later else layout, bids, lists, conventions)
-    if layout == "list" and (
-        ignored := [quoted(table.names[at]) for at in islice(table.others, 10)]
-    ):
-        warnings.append(f"these columns are ignored: {', '.join(ignored)}")
+    if layout == "list" and table.others:
+        ignored = ", ".join(quoted(table.names[at]) for at in table.others[:10])
+        table = table.with_warning(f"these columns are ignored: {ignored}")
     return Plan(
-        reading,
-        table,
-        conventions,
-        evidence,
-        tender.is_quotes,
-        kinds,
-        bids,
-        columns,
-        lists,
-        lots,
-        warnings,
+        reading, table, conventions, evidence, tender.is_quotes, kinds, bids, columns, lists, lots
     )
+
+
+def _as_list(
+    table: Table, layout: Layout, conventions: Conventions, reading: TableReading
+) -> Table:
+    """Of a matrix. The reading keeps the columns as the user has them."""
+    table = _with_price_columns(table, layout, conventions)
+    shown = {"prices": "item" if layout == "matrix" else "bidder", "band": "bidder"}
+    columns = table.as_columns("ignored")
+    reading.columns = [c._replace(role=shown.get(c.role, c.role)) for c in columns]
+    table = with_chosen_roles(long_form.as_list(table, "items" if layout == "matrix" else "bidder"))
+    table, currency = currencies.with_currency_column(table)  # which the headings may have given
+    reading.currency = reading.currency or currency
+    return row_filters.with_latest_rounds(with_labels(table) if conventions.is_tender else table)
+
+
+def _as_tender(
+    table: Table, layout: Layout, lots: Lots | None, beside: Beside, has_long_bids: bool
+) -> Tender:
+    _check_one_cost(table)
+    if layout in ("grid", "across") or has_long_bids:
+        return Tender(table)
+    if table.unquoted and not lots:
+        names = names_in_words(table.unquoted)
+        table = table.with_warning(f"nobody has quoted for {names}, so the award leaves that out")
+    table = _with_other_sheets(supplier_rows.without_estimates(table), lots, beside)
+    return as_tender(table, layout != "list", lots, beside.has_terms or "rates" in table.options)
+
+
+def _with_price_basis(
+    table: Table, tender: Tender, layout: Layout, lists: ItemLists
+) -> tuple[Table, str]:
+    if tender.is_quotes or "multiplier" in table.roles:
+        return table, "unit" if tender.is_by_unit else "bid"
+    has_lists = len(lists.cells) > len(table.sheet) or bool(lists.names.shorthand)
+    return prices.with_price_basis(table, has_lists or layout != "list")
 
 
 def _with_lots(table: Table, sheet: Sheet | None) -> tuple[Table, Lots | None]:
@@ -183,6 +171,7 @@ def _with_only_bids(table: Table) -> Table:
         prices.with_split_numbers_joined,
         row_filters.chosen_by_options,
         row_filters.with_latest_rounds,
+        supplier_rows.with_quantity_row,
         without_non_bids,
     ):
         table = detect(table)
@@ -190,24 +179,6 @@ def _with_only_bids(table: Table) -> Table:
     if not table.sheet:
         raise table.error("no bids are left once the other rows are passed over")
     return table
-
-
-def _unquoted(whole: Table, table: Table) -> list[str]:
-    """The items whose rows all say that there is no bid."""
-    declined = {row.line for row in table.passed_over if row.why == "no bid"}
-    if not declined or "items" not in table.roles:
-        return []
-    items = (
-        item
-        for item, line in zip(whole.cells("items"), whole.sheet.lines, strict=True)
-        if line in declined
-    )
-    lost = sorted(set(items) - {"", *table.cells("items")})
-    return (
-        [f"nobody has quoted for {names_in_words(lost)}, so the award leaves that out"]
-        if lost
-        else []
-    )
 
 
 def _with_price_columns(table: Table, layout: Layout, conventions: Conventions) -> Table:
@@ -249,6 +220,7 @@ def _check_one_cost(table: Table) -> None:
     for at in table.others:
         if (
             is_cost(name := table.names[at])
+            and table.profile(at).is_numeric
             and not price_unit(name)
             and meaning_of(name) == "price"
         ):
@@ -259,7 +231,7 @@ def _check_one_cost(table: Table) -> None:
             )
 
 
-def _check_options_heeded(table: Table, layout: Layout) -> None:
+def _check_options_heeded(table: Table) -> None:
     """An option is never accepted and then ignored."""
     options, named = table.options, dict[str, str]()
     for key, value in options.items():

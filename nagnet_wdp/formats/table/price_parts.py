@@ -1,6 +1,7 @@
 """A price made of several columns: a surcharge, a discount, a rate a mile, a price for 100."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 
@@ -17,6 +18,9 @@ from nagnet_wdp.formats.table.term_cells import range_in
 from nagnet_wdp.formats.table.vocabulary import CELLS, scale_of
 
 MOST_PLACES = 8  # of a price that is worked out
+_POINT_SIGNS = re.compile(
+    r"\u00a3|\$\d+,\d{3}|\b(GBP|USD)\b|[\u3040-\u9fff]"
+)  # their users write a point
 _UNITS_OF_SALE = {
     "m": 1000,
     "mille": 1000,
@@ -35,30 +39,19 @@ _FACTORS = {
 }
 _PARTS = ("price", "rate-surcharge", "multiplier", "per", "surcharge", "discount", *_FACTORS)
 FIGURES = (
-    *_PARTS,
-    "supply",
-    "reserve",
-    "quantity",
-    "min",
-    "max",
-    "fixed",
-    "pack",
-    "step",
-    "baseline",
-    "supplier-fixed",
-    "supplier-max",
-    "supplier-min",
-    "rebate",
-    "rebate-from",
+    *(*_PARTS, "supply", "reserve", "quantity", "min", "max", "fixed", "pack", "step", "baseline"),
+    *("supplier-fixed", "supplier-max", "supplier-min", "free-from", "rebate", "rebate-from"),
 )
 
 
-def parser_of(table: Table) -> NumberParser:
-    def telling() -> Iterator[tuple[str, int]]:
-        for at in table.having(*FIGURES):
-            yield from NumberParser.telling(table.sheet.columns[at], table.sheet.lines)
-
-    return NumberParser(telling(), table.options.get("decimal"), table.sheet.likely_point)
+def parser_of(table: Table, cells: Iterable[tuple[str, int]] | None = None) -> NumberParser:
+    """`cells` are those that show the decimal mark; by default, all that have a role as figures."""
+    columns, lines = table.sheet.columns, table.sheet.lines
+    telling = (c for at in table.having(*FIGURES) for c in NumberParser.telling(columns[at], lines))
+    numbers = NumberParser(cells or telling, table.options.get("decimal"), table.sheet.likely_point)
+    if not numbers.mark and any(map(_POINT_SIGNS.search, (*table.names, *table.captions))):
+        numbers.mark = "."
+    return numbers
 
 
 def formula_of(table: Table) -> str:

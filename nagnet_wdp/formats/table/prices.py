@@ -1,17 +1,14 @@
-"""What a table's prices are for, and in what currency."""
+"""What a table's prices are for, and those that a comma has split."""
 
 import re
 
-from nagnet import InputError
-from nagnet_wdp.auction.reading import TableReading
 from nagnet_wdp.formats.fields import quoted
-from nagnet_wdp.formats.questions import Choice, either
-from nagnet_wdp.formats.table.meanings import meaning_of
-from nagnet_wdp.formats.table.numbers import currency_named, rough_value
+from nagnet_wdp.formats.questions import either
+from nagnet_wdp.formats.table.numbers import rough_value
 from nagnet_wdp.formats.table.profile import SAMPLE
-from nagnet_wdp.formats.table.table import IGNORED, OPEN, REMARK, Table
+from nagnet_wdp.formats.table.table import REMARK, Table
 from nagnet_wdp.formats.table.totals import is_product
-from nagnet_wdp.formats.table.vocabulary import key_of, mentions, price_unit, words_of
+from nagnet_wdp.formats.table.vocabulary import key_of, price_unit, words_of
 
 _START = re.compile(r"\D{0,4}[1-9][0-9]{0,2}(,[0-9]{3})*")
 _GROUP = re.compile(r"[0-9]{3}(\.[0-9]{1,2})?")
@@ -64,66 +61,6 @@ def with_split_numbers_joined(table: Table) -> Table:
         if rows
         else table
     )
-
-
-def currency_in(heading: str) -> str:
-    """As in `Price (EUR)`."""
-    return next(filter(None, map(currency_named, re.split(r"[\s()\[\],/_]+", heading))), "")
-
-
-def currency_in_header(reading: TableReading) -> str:
-    return currency_in(" ".join(name for name, role in reading.columns if role == "price"))
-
-
-def with_currency_column(table: Table) -> tuple[Table, str]:
-    """With the currency of such a column, whatever it is called. It asks if they are mixed."""
-    for column in table.having(REMARK, OPEN, IGNORED):
-        cells, name = table.sheet.columns[column], table.names[column]
-        is_named = (
-            mentions(name, "currency") and any(cells) and not table.profile(column).is_numeric
-        )
-        if table.is_chosen(column) or not (is_named or table.profile(column).is_currencies):
-            continue
-        found = {
-            currency_named(cell) or cell.upper(): cell for cell in dict.fromkeys(cells) if cell
-        }
-        first, *others = found
-        if not (others or "rates" in table.options):
-            return table.with_roles({column: REMARK}), first
-        others_priced = sum(meaning_of(own) == "price" for own in table.names) > 1
-        if (converted := currency_in(table.name_of("price"))) and others_priced:
-            return table.with_roles({column: IGNORED}), converted
-        if "rates" in table.options:
-            return table.with_roles({column: "currency"}), ""
-        text = f"this bid is in {others[0]}, but an earlier one is in {first}"
-        raise _ask_for_one_currency(table, column, text, cells.index(found[others[0]]))
-    return table, ""
-
-
-def _ask_for_one_currency(table: Table, column: int, text: str, row: int) -> InputError:
-    [ignoring] = table.role_choices(column, {IGNORED: ""})
-    choices = []
-    for at in (at for at in table.others if table.profile(at).is_numeric):
-        name = table.names[at]
-        if meaning_of(name) == "exchange" or (
-            meaning_of(name) == "price" and 1 in table.profile(at).figures
-        ):
-            ways = {
-                "multiplier": f"a price times {quoted(name)} is in one currency",
-                "per": f"a price over {quoted(name)} is",
-            }
-            choices += [
-                Choice(c.text, {**c.options, **ignoring.options})
-                for c in table.role_choices(at, ways)
-            ]
-        elif meaning_of(name) in ("price", "total") or currency_in(name):
-            choices.append(
-                Choice(
-                    f"{quoted(name)} is in one currency", {"price-column": name, **ignoring.options}
-                )
-            )
-    hint = "convert them all to one currency, or give their rates, as in -o rates=EUR:1,USD:0.9"
-    return table.ask(text, choices, row) if choices else table.row_error(row, f"{text}; {hint}")
 
 
 def with_price_basis(table: Table, has_bundles: bool) -> tuple[Table, str]:

@@ -28,6 +28,7 @@ class Profile(NamedTuple):
     is_currencies: bool
     is_durations: bool  # as `30 days` is
     is_serial: bool  # the cells look like numbers or codes of the rows, and not like money
+    refusals: frozenset[str]  # its own words for no bid, such as `none in stock`, in lower case
 
     @property
     def positive(self) -> list[float]:
@@ -38,7 +39,11 @@ def profile_of(column: Sequence[str]) -> Profile:
     cells = column[:SAMPLE]
     filled = dict.fromkeys(filter(None, cells))
     values = {cell: rough_value(cell) for cell in filled}
-    offered = [cell for cell in filled if cell.lower() not in NO_BID]
+    has_figures = any(value is not None for value in values.values())
+    refusals = frozenset(cell.lower() for cell in filled if has_figures and _is_refusal(cell))
+    offered = [
+        cell for cell in filled if cell.lower() not in NO_BID and cell.lower() not in refusals
+    ]
     content = _content(offered, values)
     figures = {c: rough_value(without_unit(c)) if n is None else n for c, n in values.items()}
     counted = sum(figures[cell] is not None for cell in offered)
@@ -51,7 +56,16 @@ def profile_of(column: Sequence[str]) -> Profile:
         bool(filled) and all(map(currency_named, filled)),
         bool(offered) and all(mentions(c, "duration") and "/" not in c for c in offered[:20]),
         _are_serials(list(filled)) if all(map(str.isdecimal, filled)) else content == "text",
+        refusals,
     )
+
+
+def _is_refusal(cell: str) -> bool:
+    """`No charge` is none."""
+    is_words = type(cell) is str and len(cell) < 40 and not any(map(str.isdigit, cell))
+    if not is_words or cell.lower() in TICKS:
+        return False
+    return mentions(cell, "negation") and not mentions(cell, "free", "included")
 
 
 def without_unit(cell: str) -> str:

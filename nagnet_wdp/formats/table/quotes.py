@@ -21,9 +21,10 @@ from nagnet_wdp.formats.questions import either
 from nagnet_wdp.formats.table.figures import Figures
 from nagnet_wdp.formats.table.joins import matching_key
 from nagnet_wdp.formats.table.plan import Plan
-from nagnet_wdp.formats.table.rates import Rate, RateError, add_quantities, common_step
+from nagnet_wdp.formats.table.rates import Rate, RateError, add_quantities, common_step, unsplit
 
 _Wants = tuple[tuple[str, int], ...]
+_OF_SUPPLIERS = {"supplier-fixed", "supplier-max", "supplier-min", "rebate", "group"}
 _THRESHOLD = re.compile(r"(\d[\d,.]*) ?(k|m|mn|million)?\b(?! ?%)", re.I)
 
 
@@ -31,7 +32,7 @@ def build_quotes(
     plan: Plan, exchange: Exchange | None, further: Callable[[Builder], Parts] | None
 ) -> Bids:
     """`further` gives the terms that other sheets have."""
-    quotes = _Quotes(plan, Figures(plan.table, exchange))
+    quotes = _Quotes(plan, Figures(plan.table, exchange), bool(exchange or further))
     builder = Builder(replace(plan.conventions, cover=quotes.cover()))
     quotes.further = further and further(builder)
     bids = Assembly(builder, exchange).read(quotes)
@@ -44,7 +45,8 @@ def build_quotes(
 
 
 class _Quotes:
-    def __init__(self, plan: Plan, figures: Figures) -> None:
+    def __init__(self, plan: Plan, figures: Figures, has_other_terms: bool) -> None:
+        self._has_other_terms = has_other_terms
         self._plan, self._table, self.figures = plan, plan.table, figures
         self.further: Parts | None = None
         self._quoting = set[str]()
@@ -78,20 +80,28 @@ class _Quotes:
         table = self._table
         if "cover" in table.options or table.roles.keys() & {"pack", "quantity"}:
             return self._plan.conventions.cover
-        for (_, wants, _, _), rates in self._rates.items():
-            for rate in rates:
-                if (rate.least or 0) > (demand := max(self._demands[name] for name, _ in wants)):
-                    choices = either(
-                        "cover",
-                        exactly="no more is to be bought",
-                        at_least="more may be bought, where that is cheaper",
-                    )
-                    raise table.ask(
-                        f"this price is from {rate.least:,f} on, and {demand:,f} are wanted",
-                        choices,
-                        rate.row,
-                    )
+        for rate, demand in self._cheaper_in_excess():
+            choices = either(
+                "cover",
+                exactly="no more is to be bought",
+                at_least="more may be bought, where that is cheaper",
+            )
+            text = f"this price is from {rate.least:,f} on, and {demand:,f} are wanted"
+            raise table.ask(text, choices, rate.row)
         return "exactly"
+
+    def _cheaper_in_excess(self) -> Iterator[tuple[Rate, Decimal]]:
+        """The rates that start above the demand, unless another surely meets it for less."""
+        are_apart = not (self._table.roles.keys() & _OF_SUPPLIERS or self._has_other_terms)
+        offers = defaultdict[_Wants, list[Rate]](list)
+        for (_, wants, _, _), rates in self._rates.items():
+            offers[wants] += rates
+        for wants, rates in offers.items():
+            demand = max(self._demands[name] for name, _ in wants)
+            costs = [rate.cost_of(demand) for rate in rates if rate.holds_for(demand)]
+            for rate in (rate for rate in rates if (rate.least or 0) > demand):
+                if not (are_apart and costs) or (rate.least or 0) * rate.price < min(costs):
+                    yield rate, demand
 
     def each(self, kind: type[Part], take: Callable[[Part], object]) -> None:
         readers: dict[type, Callable[[], Iterator[tuple[int, Any]]]] = {
@@ -252,6 +262,8 @@ class _Quotes:
                 ] * bool(demand)
                 continue
             else:
+                if table.options.get("split") == "no" and not (rates := unsplit(rates, demand)):
+                    continue
                 try:
                     add_quantities(bid, rates, step, demand)
                 except RateError as error:
@@ -273,14 +285,8 @@ class _Quotes:
 
     def _bidders(self) -> Iterator[tuple[int, Bidder]]:
         for name, rows in self._suppliers():
-            costs = (
-                self.figures.money_in(at, column)
-                for at, column in self._filled(rows, "supplier-fixed")
-            )
-            yield (
-                rows[0],
-                Bidder(name, sum(filter(None, costs)) or None, self._attributes(rows, "bidder")),
-            )
+            fixed = sum(self._amounts(rows, "supplier-fixed")) or None
+            yield rows[0], Bidder(name, fixed, self._attributes(rows, "bidder"))
 
     def _limits(self) -> Iterator[tuple[int, GivenRule]]:
         for name, rows in self._suppliers():
@@ -292,27 +298,30 @@ class _Quotes:
                     yield at, GivenRule("amount", min=least, bidders=[name], each=True)
 
     def _rebates(self) -> Iterator[tuple[int, GivenDiscount]]:
-        table = self._table
         for name, rows in self._suppliers():
-            starts = [self.figures.money_in(*cell) for cell in self._filled(rows, "rebate-from")]
-            tiers = [
-                DiscountTier(
-                    starts[0] or Decimal() if starts else _threshold_in(table.names[column]),
-                    percent,
-                )
-                for at, column in self._filled(rows, "rebate")
-                if (percent := self.figures.percent_in(at, column))
-            ]
-            if tiers:
-                yield (
-                    rows[0],
-                    GivenDiscount(name, "amount", sorted(tiers, key=lambda tier: tier.least)),
-                )
+            for tiers in filter(None, (self._rebate_tiers(rows), self._waiver(rows))):
+                yield rows[0], GivenDiscount(name, "amount", sorted(tiers, key=lambda t: t.least))
+
+    def _amounts(self, rows: Sequence[int], role: str) -> list[Decimal]:
+        amounts = (self.figures.money_in(*cell) for cell in self._filled(rows, role))
+        return [amount or Decimal() for amount in amounts]
+
+    def _rebate_tiers(self, rows: Sequence[int]) -> list[DiscountTier]:
+        cells = list(self._filled(rows, "rebate"))
+        starts = self._amounts(rows, "rebate-from")
+        starts += [_threshold_in(self._table.names[column]) for _, column in cells[len(starts) :]]
+        percents = (self.figures.percent_in(*cell) for cell in cells)
+        return [DiscountTier(*tier) for tier in zip(starts, percents, strict=False) if tier[1]]
+
+    def _waiver(self, rows: Sequence[int]) -> list[DiscountTier]:
+        """Of the supplier's fixed cost, on a large order."""
+        fixed, starts = sum(self._amounts(rows, "supplier-fixed")), self._amounts(rows, "free-from")
+        return [DiscountTier(starts[0], lump_sum=fixed)] if fixed and any(starts[:1]) else []
 
 
 def _threshold_in(heading: str) -> Decimal:
     """As in `Rebate over 1M`."""
-    if not (found := _THRESHOLD.search(heading)):
+    if heading.startswith("rebate in ") or not (found := _THRESHOLD.search(heading)):
         return Decimal()
     if not found[2]:
         return Decimal(re.sub(r"\D", "", found[1]))

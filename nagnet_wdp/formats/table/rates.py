@@ -20,6 +20,12 @@ class Rate(NamedTuple):
     currency: str
     breaks_on: str
 
+    def holds_for(self, quantity: Decimal) -> bool:
+        return (self.least or 0) <= quantity <= (self.most or quantity)
+
+    def cost_of(self, quantity: Decimal) -> Decimal:
+        return self.price * quantity + (self.fixed or 0)
+
 
 class RateError(Exception):
     def __init__(self, rate: Rate, cause: str) -> None:
@@ -29,6 +35,12 @@ class RateError(Exception):
 def common_step(steps: Sequence[Decimal]) -> Decimal:
     places = max(map(places_of, steps))
     return as_decimal(lcm(*(int(step.scaleb(places)) for step in steps)), places)
+
+
+def unsplit(rates: Sequence[Rate], demand: Decimal) -> list[Rate]:
+    """The same, for no less than the whole demand."""
+    whole = [rate._replace(least=demand) for rate in rates if rate.holds_for(demand)]
+    return whole[-1:] + [rate for rate in rates if (rate.least or 0) > demand]
 
 
 def add_quantities(bid: Bid, rates: Sequence[Rate], step: Decimal, demand: Decimal) -> None:

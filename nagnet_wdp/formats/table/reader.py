@@ -26,7 +26,7 @@ def build(plan: Plan, further: Callable[[Builder], Parts] | None = None) -> Bids
     if bids.tender:
         bids.tender.evidence = plan.evidence
     bids.reading, bids.is_read_anew = plan.reading, is_read_anew(plan)
-    bids.warnings = plan.warnings + bids.warnings + slips_in(bids, plan)
+    bids.warnings = [*plan.table.warnings, *bids.warnings, *slips_in(bids, plan)]
     is_plain = not (bids.rules or bids.quantities or bids.charges or bids.conflicts.supply)
     is_settled = (
         plan.reading.combine or "combine" in plan.table.options or "group" in plan.table.roles

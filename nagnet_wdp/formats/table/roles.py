@@ -8,7 +8,8 @@ from nagnet import InputError
 from nagnet_wdp.formats.builder import tidy
 from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.questions import Choice, either
-from nagnet_wdp.formats.table import vocabulary
+from nagnet_wdp.formats.table import roles_by_shape, vocabulary
+from nagnet_wdp.formats.table.blocks import with_block_names
 from nagnet_wdp.formats.table.meanings import has_year, meaning_of
 from nagnet_wdp.formats.table.profile import SAMPLE, is_constant_for
 from nagnet_wdp.formats.table.row_kinds import kind_of
@@ -36,9 +37,10 @@ _SYNONYMS = {"demand": "supply", "fallback": "reserve"}
 
 
 def with_roles(table: Table) -> Table:
-    table, layout = with_chosen_roles(table), table.options.get("layout", "")
-    if layout.endswith("matrix") or table.bands:
-        role = "bidder" if layout == "matrix" else "items"
+    table = roles_by_shape.with_tabulation_found(with_chosen_roles(table))
+    table = with_chosen_roles(with_block_names(table))
+    if table.layout.endswith("matrix"):
+        role = "bidder" if table.layout == "matrix" else "items"
         if table.is_open(role):
             table = table.assign(role, _called(table, HEADINGS[role])[:1])
         if table.is_open(role):
@@ -49,6 +51,7 @@ def with_roles(table: Table) -> Table:
         for detect in (_with_names_joined, _by_heading, with_remarks, _by_cells, _by_words):
             table = detect(table)
         table = _by_cells(table)  # with the roles that words have settled
+        table = _by_words(_with_noted(table, roles_by_shape.found_in_list(table)))
         table = _with_package_numbers(table)
         _check_price_is_no_estimate(table)
     for role in ("quantity", "reserve", "supply") if "items" in table.roles else ():
@@ -182,7 +185,8 @@ def _prices_among(table: Table, found: list[int]) -> list[int]:
         return totals
     counts = [at for at in table.others if meaning_of(table.names[at]) == "quantity"]
     counts += table.having("quantity")
-    return [a for a in found if not any(is_product(table, a, n, b) for b in found for n in counts)]
+    rates = [b for b in found if any(is_product(table, a, n, b) for a in found for n in counts)]
+    return rates or found
 
 
 def _may_be_matrix(table: Table, priced: Sequence[int]) -> bool:

@@ -11,7 +11,7 @@ from nagnet_wdp.formats.table.meanings import meaning_of
 from nagnet_wdp.formats.table.profile import SAMPLE
 from nagnet_wdp.formats.table.sheet import cells_mentioning, rows_with
 from nagnet_wdp.formats.table.table import IGNORED, REMARK, Table
-from nagnet_wdp.formats.table.vocabulary import VOID, mentions
+from nagnet_wdp.formats.table.vocabulary import VOID, mentions, says_only
 
 _VOID_STEMS = (
     *("withdr", "cancel", "reject", "invalid", "void", "disqual", "supersed", "retract"),
@@ -70,7 +70,7 @@ def clauses_of(table: Table) -> list[tuple[str, str]]:
 
 def with_latest_rounds(table: Table) -> Table:
     """Of one bidder's rows for an item, those of its last round stand."""
-    if "round" not in table.roles:
+    if "round" not in table.roles or "price" not in table.roles:  # a matrix becomes a list first
         return table
     places = [
         at
@@ -113,8 +113,18 @@ def check_statuses(table: Table) -> None:
     settled = set(map(table.find_column, kept))
     bids = [at for at in range(len(table.sheet)) if at not in table.kinds] if table.kinds else None
     for column in (*table.having(REMARK), *table.others, *table.having("bidder")):
-        if column not in settled:
+        if column not in settled and not _describes_the_items(table, column):
             _check_column(table, column, bids)
+
+
+def _describes_the_items(table: Table, column: int) -> bool:
+    """As a drawing's revision does. A lot's status may still say that it is withdrawn."""
+    name = table.names[column]
+    if mentions(name, "status") or table.role_of[column] == "bidder" or "items" not in table.roles:
+        return False
+    items = table.cells("items")[:SAMPLE]
+    is_named = mentions(name, "round", "description", "place")
+    return is_named and 2 * len(set(items)) <= len(items) and table.describes(column, "items")
 
 
 def _matching(column: Sequence[str], name: str, listed: str) -> set[str]:
@@ -146,6 +156,12 @@ def _check_column(table: Table, column: int, bids: Sequence[int] | None) -> None
         return
     is_round = mentions(name, "round") or _holds_rounds(table, column)
     is_period = table.profile(column).content == "dates" or table.profile(column).is_numeric
+    if (
+        table.layout == "transposed-matrix"
+        and table.profile(column).is_numeric
+        and not says_only(name)
+    ):
+        return  # a firm may be called Stage One
     if not (
         is_round or (mentions(name, "status") and not (is_period and mentions(name, "harmless")))
     ):
@@ -171,6 +187,8 @@ def _holds_rounds(table: Table, column: int) -> bool:
     """Under any name: a few rising numbers, with a bidder bidding again for the same items."""
     cells = table.sheet.columns[column][:SAMPLE]
     if not ({"bidder", "items"} <= table.roles.keys() and all(map(_ROUND.fullmatch, cells))):
+        return False
+    if mentions(table.names[column], "place"):
         return False
     rows = set(zip(table.cells("bidder"), table.cells("items"), cells, strict=False))
     is_repeated = len({row[:2] for row in rows}) < len(rows)

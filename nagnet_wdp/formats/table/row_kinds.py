@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from nagnet_wdp.formats.table.sheet import cells_mentioning, rows_with
-from nagnet_wdp.formats.table.vocabulary import HEADINGS, key_of, mentions
+from nagnet_wdp.formats.table.vocabulary import HEADINGS, key_of, mentions, says_only
 
 _KINDS = {
     **dict.fromkeys(HEADINGS["supply"] - {"stock"} | {"supplies"}, "supply"),
@@ -12,25 +12,21 @@ _KINDS = {
     **dict.fromkeys(("fallback", "fallbackcost", "fallbackcosts", "fallbackprice"), "fallback"),
     **dict.fromkeys(HEADINGS["demand_row"], "demand"),
 }
-_KIND_STEMS: tuple[str, ...] = (
-    "suppl",
-    "availab",
-    "demand",
-    "requir",
-    "reserv",
-    "min",
-    "floor",
-    "fallback",
+_KIND_STEMS = (
+    *("suppl", "availab", "demand", "requir", "reserv", "min", "floor", "fallback"),
+    *("quantit", "qty", "volume", "need", "usage"),
 )
-_KIND_STEMS += ("quantit", "qty", "volume", "need", "usage")
 
 
 def kind_of(label: str) -> str | None:
-    is_demand = mentions(label, "quantity") and mentions(label, "demand")
+    is_demand = mentions(label, "quantity") and (
+        mentions(label, "demand")
+        or (" " in label and says_only(label, "quantity", "usage", "filler"))
+    )
     return _KINDS.get(key_of(label), "demand" if is_demand else None)
 
 
 def kinds_in(bidders: Sequence[str]) -> dict[int, str]:
-    labels = cells_mentioning(bidders, _KIND_STEMS)
+    labels = {*cells_mentioning(bidders, _KIND_STEMS), *bidders[:3], *bidders[-3:]}
     kinds = {cell: kind for cell in labels if (kind := kind_of(cell))}
     return {at: kinds[bidders[at]] for at in rows_with(bidders, kinds)}

@@ -22,6 +22,8 @@ def slips_in(bids: Bids, plan: Plan) -> list[str]:
             f"every bid is for one item, and a {bids.side.bidder} wins at most one; "
             "give -o combine=yes if it may win several, or -o combine=no"
         )
+    own, other = ("demand", "supply") if bids.tender else ("supply", "demand")
+    found += [f"a {other} row is taken for the {own}"] * (other in plan.kinds.values())
     found += _without_currency(plan)
     found += _figures_above(bids, plan)[:1] if bids.tender else ()
     if not plan.lots and len(bids.item_numbers) <= MOST_NAMES:

@@ -6,11 +6,16 @@ from nagnet import InputError
 from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.questions import placed
 from nagnet_wdp.formats.table.bands import is_figure
+from nagnet_wdp.formats.table.blocks import labelled, names_bidders
 from nagnet_wdp.formats.table.header import headed
 from nagnet_wdp.formats.table.meanings import TERMS, meaning_of
-from nagnet_wdp.formats.table.sheet import Sheet
+from nagnet_wdp.formats.table.notes import TERM_WORDS
+from nagnet_wdp.formats.table.roles_by_shape import with_tabulation_found
+from nagnet_wdp.formats.table.sheet import Row, Sheet
 from nagnet_wdp.formats.table.table import Table
-from nagnet_wdp.formats.table.vocabulary import is_called, key_of, loose_role, mentions
+from nagnet_wdp.formats.table.vocabulary import key_of, mentions
+
+ROUNDS, ROUND = "rounds", "Round"
 
 
 def stacked(sheets: Sequence[Sheet], options: Mapping[str, str]) -> Sheet:
@@ -25,13 +30,14 @@ def stacked(sheets: Sequence[Sheet], options: Mapping[str, str]) -> Sheet:
                 )
         except InputError as error:
             raise placed(error, prefix=f"sheet {quoted(sheet.name)}: ") from None
-    has_bidders = any(
-        loose_role(name) == "bidder" or is_called(name, "bidder") for name in tables[0].names
-    )
+    are_tabulations = bool(with_tabulation_found(tables[0]).layout)
+    has_bidders = are_tabulations or any(map(names_bidders, tables[0].names))
     names: list[str] = [] if has_bidders else [_bidder_heading(tables)]
-    places = [[_place_of(name, table, names) for name in table.names] for table in tables]
+    if options.get("sheet") == ROUNDS:
+        tables = [t.with_column(ROUND, [str(n)] * len(t.sheet)) for n, t in enumerate(tables, 1)]
+    places = [[_place_of(name, t, names, not are_tabulations) for name in t.names] for t in tables]
     terms = [
-        {_place_of(label, table, names): figure for label, figure in _terms_above(table)}
+        {_place_of(label, table, names, True): figure for label, figure in _terms_above(table)}
         for table in tables
     ]
     whole = Sheet("", sheets[0].delimiter)
@@ -51,8 +57,18 @@ def stacked(sheets: Sequence[Sheet], options: Mapping[str, str]) -> Sheet:
                 row[place] = cell or row[place]
             for place, figure in above.items() if sum(map(bool, cells)) > 1 else ():
                 row[place] = figure
+            if not has_bidders and sum(map(bool, cells)) == 1:
+                row[:] = [f"{bidder}: {''.join(cells)}"]
         whole.extend(table.sheet.lines, rows)
+        notes = [] if has_bidders else [row for row in table.titles if _is_note(row)]
+        whole.extend([n.line for n in notes], [[f"{bidder}: {' '.join(n.cells)}"] for n in notes])
     return whole
+
+
+def _is_note(row: Row) -> bool:
+    text = " ".join(row.cells)
+    is_prose = not any(map(is_figure, row.cells)) and any(map(str.isdigit, text))
+    return is_prose and mentions(text, *TERM_WORDS)
 
 
 def _terms_above(table: Table) -> list[tuple[str, str]]:
@@ -62,7 +78,7 @@ def _terms_above(table: Table) -> list[tuple[str, str]]:
     return [pair for pair in pairs if meaning_of(pair[0]) in TERMS]
 
 
-def _place_of(name: str, table: Table, names: list[str]) -> int:
+def _place_of(name: str, table: Table, names: list[str], by_meaning: bool) -> int:
     keys = list(map(key_of, names))
     if key_of(name) in keys:
         return keys.index(key_of(name))
@@ -70,7 +86,7 @@ def _place_of(name: str, table: Table, names: list[str]) -> int:
     free = [
         at
         for at, other in enumerate(names)
-        if keys[at] not in own and _kind(other) == _kind(name) != ""
+        if by_meaning and keys[at] not in own and _kind(other) == _kind(name) != ""
     ]
     if len(free) != 1:
         names.append(name)
@@ -81,23 +97,9 @@ def _kind(name: str) -> str:
     return meaning_of(name) or "items" * mentions(name, "description")
 
 
-def _labelled(table: Table) -> tuple[str, str] | None:
-    """As in `Supplier: Acme`, above the header."""
-    for row in table.titles:
-        for cell, following in zip(row.cells, [*row.cells[1:], ""], strict=True):
-            label, _, rest = cell.replace("\uff1a", ":").partition(":")
-            if (
-                len(label.split()) <= 2
-                and (loose_role(label) == "bidder" or mentions(label, "supplier"))
-                and (rest.strip() or following)
-            ):
-                return label, rest.strip() or following
-    return None
-
-
 def _bidder_heading(tables: Sequence[Table]) -> str:
-    return found[0] if (found := _labelled(tables[0])) else "Bidder"
+    return found[0] if (found := labelled(tables[0].titles)) else "Name"
 
 
 def _bidder_of(table: Table) -> str:
-    return found[1] if (found := _labelled(table)) else table.sheet.name
+    return found[1] if (found := labelled(table.titles)) else table.sheet.name

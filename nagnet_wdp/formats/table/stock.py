@@ -46,12 +46,6 @@ class StockReader:
     def _read_row(self, at: int, kind: str | None) -> None:
         table, word = self._table, self._inventory.quantity_word
         is_supply = kind in ("supply", "demand")
-        if (
-            is_supply
-            and kind != word
-            and (note := f"a {kind} row is taken for the {word}") not in self._plan.warnings
-        ):
-            self._plan.warnings.append(note)
         if not self._plan.item_columns:
             self._read_grid_row(at, kind)
             return

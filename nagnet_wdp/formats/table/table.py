@@ -28,10 +28,14 @@ class Table:
     role_of: tuple[str, ...]
     options: Mapping[str, str]
     titles: tuple[Row, ...] = ()
+    layout: str = ""  # that an option or the cells have settled
+    asides: tuple[Row, ...] = ()  # notes among or below the bids, and the rows of other sheets
     bands: Mapping[int, tuple[str, str]] = field(default_factory=dict)  # a supplier, and a measure
     scopes: Mapping[int, str] = field(default_factory=dict)  # "items" or "bidder", if it is sure
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     passed_over: tuple[PassedOver, ...] = ()
+    unquoted: tuple[str, ...] = ()  # the items whose rows all say that there is no bid
     heeded: frozenset[str] = frozenset()  # the options and clauses that have had their effect
 
     @cached_property
@@ -53,6 +57,11 @@ class Table:
     def keeps_all(self) -> bool:
         """Whether the rows that no option drops are known to count."""
         return "all" in self.options.get("keep", "").split(";")
+
+    @property
+    def captions(self) -> list[str]:
+        """The texts around it."""
+        return [" ".join(filter(None, row.cells)) for row in (*self.titles, *self.asides)]
 
     def having(self, *roles: str) -> list[int]:
         return [at for at, role in enumerate(self.role_of) if role in roles]
@@ -120,6 +129,9 @@ class Table:
 
     def with_note(self, text: str) -> "Table":
         return self if text in self.notes else replace(self, notes=(*self.notes, text))
+
+    def with_warning(self, text: str) -> "Table":
+        return replace(self, warnings=(*self.warnings, text)) if text else self
 
     def heeding(self, options: Collection[str]) -> "Table":
         return replace(self, heeded=self.heeded.union(options)) if options else self

@@ -4,48 +4,65 @@ A column holds bids only on evidence. Its heading says nothing else, and its fig
 of the other columns.
 """
 
+import re
 from collections.abc import Sequence
-from statistics import median
 
 from nagnet_wdp.formats.fields import quoted
-from nagnet_wdp.formats.table.meanings import has_year, meaning_of
+from nagnet_wdp.formats.table.meanings import has_year, meaning_of, names_a_measure
 from nagnet_wdp.formats.table.non_bids import no_bid_texts
+from nagnet_wdp.formats.table.structure import goes_with, rival_columns
 from nagnet_wdp.formats.table.table import IGNORED, Table
 from nagnet_wdp.formats.table.vocabulary import mentions, says_only
-
-LIKE = 2.5  # a price is like the others for its item if it is within this factor of them
-LIKE_SHARE = 0.6
 
 
 def with_supplier_columns(table: Table) -> Table:
     """They get the role `prices`. The columns that are left open describe the items."""
-    bands = {at: owner for at, (owner, _) in table.bands.items() if table.role_of[at] == "band"}
-    if bands:
-        return table.with_roles(
-            {at: IGNORED for at, owner in bands.items() if not _is_supplier_band(table, owner)}
-        )
-    columns = _columns_of_figures(table)
+    if bands := [at for at in table.bands if table.role_of[at] == "band"]:
+        others = (at for at in bands if not _is_supplier_band(table, table.bands[at][0]))
+        return table.with_roles(dict.fromkeys(others, IGNORED))
+    columns, first = _columns_of_figures(table), min(rival_columns(table), default=0)
     likely = [
-        at for at in columns if not _describes(table.names[at]) and not _numbers_the_rows(table, at)
+        at for at in columns if not (_describes(table.names[at]) or _numbers_the_rows(table, at))
     ]
+    beyond = [at for at in likely if at >= first]
+    likely = [at for at in likely if at >= first or goes_with(table, at, beyond)]
     counts = (meaning_of(table.names[at]) == "quantity" for at in columns if at not in likely)
-    found, quantities = [], "supply" in table.roles or any(counts)
-    for at in likely:
-        name, rivals = table.names[at], [other for other in likely if other != at]
-        kinds = {meaning_of(table.names[other]) for other in rivals}
-        is_odd_price = meaning_of(name) == "price" and len(rivals) > 1 and "price" not in kinds
-        if "ignore-column" in table.options or mentions(name, "company"):
-            found.append(at)
-        elif not _goes_with(table, at, rivals) and len(rivals) > 1:
-            if not meaning_of(name):
-                raise _ask(table, at, "its figures are unlike the suppliers' prices", quantities)
-        elif meaning_of(name) in ("baseline", "summary") or has_year(name) or is_odd_price:
+    has_quantities = "supply" in table.roles or any(counts)
+    for at in columns:
+        if at not in likely and _stands_among(table, at, likely):
             raise _ask(table, at, "its heading suggests otherwise", True)
-        elif len(rivals) > 2 and at == likely[-1] and _repeats_one_of(table, at, rivals):
-            raise _ask(table, at, "it always repeats another column", True)
-        else:
-            found.append(at)
+    found = [at for at in likely if _is_supplier(table, at, likely, has_quantities)]
     return table.with_roles(dict.fromkeys(found, "prices"))
+
+
+def _stands_among(table: Table, column: int, suppliers: Sequence[int]) -> bool:
+    """A firm may be called `Target` or `Minimax`."""
+    meaning = meaning_of(table.names[column])
+    is_usual = meaning in ("baseline", "summary", "total", "price", "quantity")
+    is_between = bool(suppliers) and suppliers[0] < column < suppliers[-1]
+    is_beside = bool(suppliers) and column > suppliers[0] and not is_usual
+    return (is_between or is_beside) and goes_with(table, column, suppliers)
+
+
+def _is_supplier(table: Table, column: int, likely: Sequence[int], has_quantities: bool) -> bool:
+    name, rivals = table.names[column], [at for at in likely if at != column]
+    if "ignore-column" in table.options or mentions(name, "company"):
+        return True
+    if len(rivals) > 1 and not goes_with(table, column, rivals):
+        if meaning_of(name):
+            return False
+        raise _ask(table, column, "its figures are unlike the suppliers' prices", has_quantities)
+    meaning = meaning_of(name)
+    is_incumbent = mentions(name, "incumbent") and not says_only(re.sub(r"\(.*\)", "", name))
+    is_shared = sum(meaning_of(table.names[at]) == meaning for at in rivals) >= len(rivals) / 2
+    is_odd = meaning in ("baseline", "summary") or (meaning == "price" and len(rivals) > 1)
+    if (is_odd and not (is_incumbent or is_shared)) or (
+        has_year(name) and not all(has_year(table.names[at]) for at in rivals)
+    ):
+        raise _ask(table, column, "its heading suggests otherwise", True)
+    if len(rivals) > 2 and column == likely[-1] and _repeats_one_of(table, column, rivals):
+        raise _ask(table, column, "it always repeats another column", True)
+    return True
 
 
 def with_item_columns(table: Table) -> Table:
@@ -83,14 +100,10 @@ def _columns_of_figures(table: Table) -> list[int]:
 
 
 def _describes(name: str) -> bool:
-    """All of its words are known, and it is not just `Supplier 2` or `Quote B`."""
-    if mentions(name, "supplier", "bidder") and meaning_of(name) in ("", "price", "code"):
-        return False
-    if meaning_of(name) == "quantity":
-        return not mentions(name, "company")
+    """A heading such as `Price` may yet be a supplier's."""
     if meaning_of(name) == "price":
-        return has_year(name) and says_only(name)
-    return says_only(name) and (bool(meaning_of(name)) or has_year(name))
+        return names_a_measure(name) and has_year(name)
+    return names_a_measure(name) and (bool(meaning_of(name)) or has_year(name))
 
 
 def _is_supplier_band(table: Table, owner: str) -> bool:
@@ -108,12 +121,6 @@ def _numbers_the_rows(table: Table, column: int) -> bool:
     return is_first or (
         table.profile(column).is_serial and figures == sorted(figures) and figures[:1] == [1]
     )
-
-
-def _goes_with(table: Table, column: int, rivals: Sequence[int]) -> bool:
-    rows = zip(*(table.profile(at).figures for at in (column, *rivals)), strict=True)
-    ratios = [own / median(filter(None, others)) for own, *others in rows if own and any(others)]
-    return sum(1 / LIKE < ratio < LIKE for ratio in ratios) >= LIKE_SHARE * len(ratios)
 
 
 def _repeats_one_of(table: Table, column: int, rivals: Sequence[int]) -> bool:

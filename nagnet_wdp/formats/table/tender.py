@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.questions import Choice, either
-from nagnet_wdp.formats.table import demands, further_columns, item_parts, term_rows
+from nagnet_wdp.formats.table import demands, further_columns, item_parts, notes, term_rows
 from nagnet_wdp.formats.table.as_above import pass_over
 from nagnet_wdp.formats.table.bid_rows import NUMBERED
 from nagnet_wdp.formats.table.item_parts import keys_of
@@ -39,6 +39,8 @@ def as_tender(table: Table, is_matrix: bool, lots: Lots | None, has_terms: bool)
         is_called(table.name_of("supply"), "supply") and not table.is_chosen(table.roles["supply"])
     )
     table = _with_ids_settled(table, were_units)
+    if not (were_units or is_matrix):  # an item's quantity is known only once the item is
+        table = item_parts.with_item_parts(further_columns.with_limits(table))
     table = demands.with_demand_column(table, is_stated)
     table = term_rows.without_term_rows(table, is_matrix, bool(lots))
     if "price" not in table.roles:  # an option has given it another role
@@ -47,7 +49,9 @@ def as_tender(table: Table, is_matrix: bool, lots: Lots | None, has_terms: bool)
         term_rows.check_all_quoted(table)
     if were_units and not has_terms and _are_packages(table, has_rows, is_matrix):
         return Tender(_as_before(further_columns.with_every_column(table, False, False), unread))
-    table = item_parts.with_item_parts(further_columns.with_limits(table))
+    if were_units or is_matrix:
+        table = item_parts.with_item_parts(further_columns.with_limits(table))
+    table = notes.with_terms_of_notes(table)
     if not is_stated and "supply" not in table.roles:
         table = demands.with_largest_as_demand(table)
     table, is_shown = demands.with_totals_checked(table)
@@ -64,8 +68,18 @@ def as_tender(table: Table, is_matrix: bool, lots: Lots | None, has_terms: bool)
     )
     if not (is_sized or has_terms or table.roles.keys() & _OF_QUOTES) or _has_long_bids(table):
         return Tender(_as_before(table, unread), by_unit)
+    _check_split(table, by_unit)
     table = _without_empty_quotes(table if lots else item_parts.with_descriptions(table))
     return Tender(table, by_unit, True)
+
+
+def _check_split(table: Table, by_unit: bool) -> None:
+    """With no capacity to force it, it pays only to lift an order over a threshold."""
+    if "split" in table.options or not by_unit or table.roles.keys() & {"max", "supplier-max"}:
+        return
+    for at in table.having("supplier-min", "free-from", "rebate-from"):
+        choices = either("split", no="each item goes to one supplier", yes="it may be split")
+        raise table.ask(f"an item could be split, to reach the {quoted(table.names[at])}", choices)
 
 
 def _as_before(table: Table, unread: list[int]) -> Table:
@@ -129,7 +143,8 @@ def _with_ids_settled(table: Table, has_demand: bool) -> Table:
         or table.is_chosen(column := table.roles["id"])
     ):
         return table
-    if table.describes(column, "items") and len(set(table.cells("id"))) < len(table.sheet):
+    is_wide = table.describes(column, "items") or len(set(table.cells("id"))) == 1
+    if is_wide and len(set(table.cells("id"))) < len(table.sheet):
         return table.with_roles({column: OPEN if table.profile(column).is_numeric else IGNORED})
     if (
         _has_long_bids(table)

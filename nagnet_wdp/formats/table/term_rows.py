@@ -1,6 +1,7 @@
 """Rows of a tender that are no item: totals, lead times, and charges for the whole order."""
 
 from collections.abc import Sequence
+from itertools import accumulate
 
 from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.questions import Choice, Question
@@ -75,6 +76,8 @@ def _fate(table: Table, label: str, others_are_counted: bool, is_priced: bool) -
         meaning in _TERMS and is_sure and meaning not in ("shipping", "fixed")
     ):
         return "term"
+    if others_are_counted and (mentions(label, "tax") or _has_only_totals(table, label)):
+        return IGNORED
     if (meaning in _IDLE and is_sure) or not is_priced or (not label and others_are_counted):
         return IGNORED
     if meaning in ("shipping", "fixed") and others_are_counted:
@@ -87,6 +90,22 @@ def _fate(table: Table, label: str, others_are_counted: bool, is_priced: bool) -
     choices = [Choice(text, {f"row:{as_key(label)}": fate}) for fate, text in _TEXTS.items()]
     at = table.cells("items").index(label)
     raise table.ask(f"{quoted(label)} may not be an item, since {why}", choices, at)
+
+
+def _has_only_totals(table: Table, label: str) -> bool:
+    """Whether it is the sum of a run of the rows beside it, as a section's heading may be."""
+    totals = [at for at in table.others if meaning_of(table.names[at]) == "total"]
+    rows = rows_with(table.cells("items")[:SAMPLE], [label])
+    if not (totals and rows) or any(table.cell(at, "price") for at in rows):
+        return False
+    figures, bidders = table.profile(totals[0]).figures, table.cells("bidder")
+    own = next((at for at in rows if figures[at]), rows[0])
+    same = [
+        at for at in range(len(figures)) if bidders[at] == bidders[own] and table.cell(at, "supply")
+    ]
+    sides = [at for at in same if at > own], [at for at in reversed(same) if at < own]
+    sums = (total for side in sides for total in accumulate(figures[at] or 0 for at in side))
+    return any(abs(total - (figures[own] or 0)) < 0.05 for total in sums)
 
 
 def _money_columns(table: Table) -> list[int]:

@@ -33,7 +33,7 @@ def key_of(cell: str) -> str:
 @lru_cache(4096)
 def _spaced(cell: str) -> str:
     """Its words in lower case, with no accents, figures or marks."""
-    parted = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|ID)", " ", cell[:200])
+    parted = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID)", " ", cell[:200])
     letters = unicodedata.normalize("NFKD", parted).casefold()
     return " ".join(
         re.findall(r"[^\W\d_]+", "".join(c for c in letters if not unicodedata.combining(c)))

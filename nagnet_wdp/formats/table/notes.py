@@ -1,0 +1,124 @@
+"""Terms that a tender states in a sentence, such as `Acme: 4% off orders over 50,000`.
+
+The sentence is not understood. Its suppliers and figures are picked out, and the user says what
+they mean.
+"""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from nagnet_wdp.formats.fields import quoted
+from nagnet_wdp.formats.questions import Choice, Question
+from nagnet_wdp.formats.table.bands import is_figure
+from nagnet_wdp.formats.table.column_questions import TEXTS
+from nagnet_wdp.formats.table.profile import SAMPLE
+from nagnet_wdp.formats.table.sheet import Sheet
+from nagnet_wdp.formats.table.table import IGNORED, Table, as_key
+from nagnet_wdp.formats.table.vocabulary import mentions, says_only
+
+MOST_NOTES = 100
+LABEL_LENGTH = 40
+TERM_WORDS = "discount", "rebate", "shipping", "surcharge", "fixed", "min", "max", "free"
+_NO_TERM = re.compile(
+    r"\d+[./-]\d+[./-]\d+|\b20[1-4]\d\b|\bnet \d+|[A-Z#]-?\d[\w-]*"
+    r"|\d+(?:-\d+)? ?(?:working |business )?(?:days?|weeks?|wks|months?|hours?|tage|jours|[ap]m)\b",
+    re.I,
+)
+_FIGURE = re.compile(r"(\d{1,3}(?:[,. ]\d{3})+(?!\d)(?:[.,]\d\d)?|\d+(?:[.,]\d+)?)( ?%|k\b)?")
+
+
+class _Reading(NamedTuple):
+    text: str
+    percent: str  # its role
+    amounts: tuple[str, ...]  # theirs, from the smallest up
+
+
+_READINGS = {
+    "discount": _Reading(
+        "it is a percent off a whole order of that size", "rebate", ("rebate-from",)
+    ),
+    "uplift": _Reading("it is a percent that is added to the prices", "percent-on", ()),
+    "charge": _Reading(
+        "it is paid once, unless the order reaches any larger amount that it names",
+        "",
+        ("supplier-fixed", "free-from"),
+    ),
+    "surcharge": _Reading(TEXTS["surcharge"], "", ("surcharge",)),
+    "minimum": _Reading(TEXTS["supplier-min"], "", ("supplier-min",)),
+    "capacity": _Reading(TEXTS["supplier-max"], "", ("supplier-max",)),
+}
+
+
+def with_other_sheets(table: Table, sheets: Sequence[Sheet]) -> Table:
+    rows = (row for sheet in sheets for row in sheet.head() if sum(map(bool, row.cells)) <= 3)
+    return replace(table, asides=(*table.asides, *rows)) if sheets else table
+
+
+def with_terms_of_notes(table: Table) -> Table:
+    """Each figure becomes a column, which only that supplier's rows have filled."""
+    suppliers = set(table.cells("bidder")[:SAMPLE]) - {
+        table.cell(at, "bidder") for at in table.kinds
+    }
+    for row in (*table.titles, *table.asides)[:MOST_NOTES]:
+        text = " ".join(dict.fromkeys(filter(None, row.cells)))
+        said = _said_of_each(text, suppliers)
+        if any(map(is_figure, row.cells)) or not mentions(text, *TERM_WORDS):
+            continue
+        if not (figures := {n: found for n, own in said.items() if (found := _figures_in(own))}):
+            continue
+        label = as_key(text)[:LABEL_LENGTH].strip()
+        readings = {kind: _columns(kind, figures) for kind in _READINGS}
+        if not (kind := table.options.get(key := f"row:{label}")):
+            choices = [Choice(_READINGS[k].text, {key: k}) for k, own in readings.items() if own]
+            choices.append(Choice(TEXTS[IGNORED], {key: IGNORED}))
+            raise Question(
+                f"the note {quoted(text, 100)} could change the award", choices, row.line
+            )
+        for role, cells in readings.get(kind, {}).items():
+            own = [cells.get(bidder, "") for bidder in table.cells("bidder")]
+            table = table.with_column(f"{role} in {label}", own, role, "bidder")
+        table = table.heeding([key])
+    return table
+
+
+def _said_of_each(text: str, suppliers: set[str]) -> dict[str, str]:
+    """What follows each name; or all the rest, if there is one. A first word may stand for it."""
+    spellings = {name.casefold(): name for name in suppliers if name}
+    firsts = [name.split()[0] for name in spellings]
+    spellings |= {
+        first: name
+        for first, name in zip(firsts, list(spellings.values()), strict=True)
+        if len(first) > 2 and firsts.count(first) == 1 and not says_only(first)
+    }
+    names = "|".join(map(re.escape, sorted(spellings, key=len, reverse=True)))
+    before, *parts = re.split(rf"(?<![a-z])({names})(?![a-z])", text.casefold()) if names else [""]
+    said = dict.fromkeys(map(spellings.__getitem__, parts[::2]), "")
+    for name, own in zip(parts[::2], parts[1::2], strict=True):
+        said[spellings[name]] += own
+    return {name: f"{before} {own}" for name, own in said.items()} if len(said) == 1 else said
+
+
+def _figures_in(text: str) -> list[str]:
+    found = _FIGURE.findall(_NO_TERM.sub(" ", text))
+    return [f"{digits}000" if mark == "k" else digits + mark.strip() for digits, mark in found]
+
+
+def _columns(kind: str, figures: Mapping[str, Sequence[str]]) -> dict[str, dict[str, str]]:
+    """By role and supplier. There are none unless this reading uses all the figures."""
+    _, percent_role, amount_roles = _READINGS[kind]
+    columns: dict[str, dict[str, str]] = {}
+    for supplier, own in figures.items():
+        percents = [figure for figure in own if figure.endswith("%")]
+        amounts = sorted((figure for figure in own if figure not in percents), key=_whole_digits)
+        if len(percents) != bool(percent_role) or len(amounts) > len(amount_roles):
+            return {}
+        roles = [percent_role] * len(percents) + list(amount_roles)
+        for role, figure in zip(roles, [*percents, *amounts], strict=False):
+            columns.setdefault(role, {})[supplier] = figure
+    return columns
+
+
+def _whole_digits(figure: str) -> int:
+    return int(re.sub(r"[.,]\d\d?$|\D", "", figure))
