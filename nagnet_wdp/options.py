@@ -27,11 +27,11 @@ COLUMN_ROLES = ("bidder", "items", "price", "group", "id", "quantity", "reserve"
 MORE_ROLES = (
     *("demand", "fallback", "item-part", "prices", "round", "attribute", "baseline", "incumbent"),
     *("min", "max", "step", "pack", "fixed", "supplier-fixed", "supplier-max", "rebate"),
-    *("supplier-min", "free-from", "revised"),
+    *("supplier-min", "free-from", "size-surcharge", "lot", "revised"),
     *("rebate-from", "multiplier", "per", "surcharge", "rate-surcharge", "discount"),
     *("percent-on", "percent-off", "fraction-on", "fraction-off", "ignored"),
 )
-NOTE_KINDS = ("discount", "uplift", "charge", "surcharge", "minimum", "capacity")
+NOTE_KINDS = ("discount", "uplift", "charge", "surcharge", "minimum", "capacity", "one-supplier")
 
 READING: Mapping[str, Sequence[str]] = {
     "format": FORMATS,

@@ -12,7 +12,14 @@ from typing import NamedTuple
 from nagnet_wdp.formats.builder import tidy
 from nagnet_wdp.formats.table.numbers import rough_value
 from nagnet_wdp.formats.table.sheet import Row
-from nagnet_wdp.formats.table.vocabulary import key_of, loose_role, mentions, price_unit, says_only
+from nagnet_wdp.formats.table.vocabulary import (
+    key_of,
+    loose_role,
+    mentions,
+    price_unit,
+    says_only,
+    words_of,
+)
 
 Bands = dict[int, tuple[str, str]]  # by column: whose it is, and what it holds
 MOST_ROWS = 7  # from the suppliers' names down to their columns' own; addresses may lie between
@@ -95,8 +102,11 @@ def in_one_row(names: Sequence[str]) -> Bands:
         for gap in re.finditer(r"[\s_:|\u2013-]+|(?<=\w)(?=[^\x00-\u2e80]{2}$)", name[:100]):
             parts = name[: gap.start()], name[gap.end() :]
             for owner, measure in (parts, parts[::-1]):
-                if owner and key_of(measure) and says_only(measure) and not says_only(owner):
-                    readings[measure.casefold()][column] = owner.strip("()"), measure
+                if owner and words_of(measure) and says_only(measure) and not says_only(owner):
+                    readings[measure.casefold()][column] = (
+                        owner.strip("()"),
+                        measure.strip("()") if measure[0] == "(" else measure,
+                    )
     shared = [own for own in readings.values() if len(own) > 1]
     found: Bands = {}
     for own in sorted(shared, key=lambda own: (len(own), len(next(iter(own.values()))[1]))):

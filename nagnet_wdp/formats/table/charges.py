@@ -7,6 +7,7 @@ from nagnet_wdp.formats.table.column_questions import MATTERS, ask_role
 from nagnet_wdp.formats.table.demands import is_unit_of_price
 from nagnet_wdp.formats.table.item_parts import keys_of
 from nagnet_wdp.formats.table.numbers import currency_named
+from nagnet_wdp.formats.table.price_parts import size_column
 from nagnet_wdp.formats.table.table import IGNORED, OPEN, Table
 from nagnet_wdp.formats.table.vocabulary import mentions, noun_after_per, price_unit, scale_of
 
@@ -44,10 +45,14 @@ def _role_of_amount(
     basis = noun, scale_of(name)
     if is_scaled and basis == (noun_after_per(price), scale_of(price)) != ("", 1):
         return "rate-surcharge"
+    if mentions(noun, "distance", "size"):
+        if size_column(table, column) is None:
+            raise ask_role(
+                table, column, f"is for each {noun}, and no column counts those", "surcharge"
+            )
+        return "size-surcharge"
     is_shared = may_be_for_supplier(table, column)
-    is_for_unit = price_unit(name) and not (
-        _ONCE.fullmatch(noun) or mentions(noun, "distance", "size")
-    )
+    is_for_unit = price_unit(name) and not _ONCE.fullmatch(noun)
     is_as_price = noun in (noun_after_per(price), "unit") or not is_shared
     if is_for_unit and is_as_price and meaning != "fixed" and not is_scaled:
         return "surcharge"

@@ -1,7 +1,8 @@
 """In a tender: how much of each item is wanted, and whether a price is for one unit of it."""
 
 from collections.abc import Sequence
-from statistics import median
+from math import log
+from statistics import StatisticsError, correlation, median
 
 from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.questions import Choice
@@ -139,15 +140,16 @@ def is_by_unit(
     could_be_totals = all(
         abs(100 * price / count - round(100 * price / count)) < 1e-6 for price, count in pairs
     )
-    is_rate = (
-        _is_said_of_units(table)
-        or mentions(name, "rate")
-        or any(mentions(own, "lane") for own in table.names)
-    )
-    if is_rate or (
-        not could_be_totals and (is_matrix or min(price / count for price, count in pairs) < 0.05)
-    ):
-        return True
+    if not any(mentions(" ".join(row.cells), "lump") for row in table.titles):
+        if (
+            _is_said_of_units(table)
+            or mentions(name, "rate")
+            or any(mentions(own, "lane") for own in table.names)
+        ):
+            return True
+        is_small = min(price / count for price, count in pairs) < 0.05
+        if (is_matrix or is_small) and not (could_be_totals or _grow_with_counts(pairs)):
+            return True
     if (
         could_be_totals
         and mentions(name, "cost")
@@ -156,6 +158,16 @@ def is_by_unit(
         return False
     whose = "each price" if is_matrix else quoted(name)
     raise table.ask(f"{whose} may be for one unit, or for all that are wanted", PRICE_PER)
+
+
+def _grow_with_counts(pairs: Sequence[tuple[float, float]]) -> bool:
+    """Totals do, whereas what is bought in numbers tends to be cheap. So do sums with no cents."""
+    logs = [(log(price), log(count)) for price, count in pairs if min(price, count) > 0]
+    try:
+        strength = correlation(*zip(*logs, strict=True))
+    except (StatisticsError, TypeError):
+        return False
+    return strength > (0.7 if any(price % 1 for price, _ in pairs) else 0)
 
 
 def _is_said_of_units(table: Table) -> bool:

@@ -97,6 +97,12 @@ def _weak_clues(table: Table, lots: Lots | None) -> Iterator[_Clue]:
         is_unit_cost = mentions(name, "cost") and price_unit(name) == "unit"
         if is_unit_cost or (is_across and mentions(name, "tender", "demand")):
             yield _Clue("either", f"the column {quoted(name)}", line)
+    if (
+        lots
+        and lots.has_units
+        and mentions(f"{lots.sheet}, {lots.units_heading}", "usage", "demand")
+    ):
+        yield _Clue("likely", f"the quantities on the sheet {quoted(lots.sheet)}", None)
     has_unit_prices = any(
         price_unit(name) == "unit" or meaning_of(name) == "per" for name in table.names[:50]
     )

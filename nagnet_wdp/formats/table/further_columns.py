@@ -13,7 +13,9 @@ from nagnet_wdp.formats.table.charges import (
 )
 from nagnet_wdp.formats.table.column_questions import MATTERS, TEXTS, ask_role
 from nagnet_wdp.formats.table.demands import is_unit_of_price
+from nagnet_wdp.formats.table.formula import reference
 from nagnet_wdp.formats.table.meanings import has_year, meaning_of
+from nagnet_wdp.formats.table.price_parts import formula_of
 from nagnet_wdp.formats.table.table import IGNORED, OPEN, REMARK, Table
 from nagnet_wdp.formats.table.totals import is_in_proportion
 from nagnet_wdp.formats.table.vocabulary import (
@@ -121,7 +123,7 @@ def _role_of_text(table: Table, column: int) -> str:
             table.adding("keep", f"{name}:{value}", f"only {quoted(value)} counts")
             for value in values[:2]
         ]
-        if values:
+        if values and len(set(table.sheet.columns[column])) > 1:
             raise table.ask(
                 f"the quotes differ in their {quoted(name)}",
                 [*choices, *table.role_choices(column, {IGNORED: TEXTS[IGNORED]})],
@@ -174,7 +176,7 @@ def _role_of_figures(table: Table, column: int, by_unit: bool, has_demand: bool)
     ):
         return IGNORED
     if table.scopes.get(column) == "bidder" and meaning not in ("tax", "exchange", "pack"):
-        if meaning == "floor" and mentions(name, "usage"):
+        if meaning in ("floor", "min") and mentions(name, "usage") and mentions(name, "price"):
             return "supplier-min"
         raise ask_role(table, column, MATTERS, *_OF_SUPPLIER)
     if "ignore-column" in table.options or not (meaning or by_unit or has_demand):
@@ -263,12 +265,14 @@ def _check_scale(table: Table, by_unit: bool) -> None:
         return
     scales = [scale_of(cell) for row in table.titles for cell in row.cells]
     is_in_thousands = re.search(r"000|thousand|cwt|\((k|m)\)", table.name_of("supply"), re.I)
-    own, price = scale_of(table.name_of("price")), f"[{table.name_of('price')}]"
-    if (scale := max(scales, default=1) if own == 1 else own if is_in_thousands else 1) > 1:
+    own = scale_of(table.name_of("price"))
+    scale = max(scales, default=1) if own == 1 else own if is_in_thousands else 1
+    if scale > 1:
+        price = formula_of(table, is_scaled=False) or reference(table.name_of("price"))
         choices = [
             Choice(
                 f"a price is for {scale:,} of the units that are counted",
-                {"price": f"{price} / {scale}"},
+                {"price": f"({price}) / {scale}"},
             ),
             Choice("it is for one of them", {"price": price}),
         ]

@@ -35,7 +35,7 @@ def with_item_parts(table: Table) -> Table:
         order = ["round", IGNORED] if is_date else list(choices)
         text = f"a supplier has several rows for one item, which differ in their {quoted(name)}"
         raise table.ask(text, table.role_choices(at, {role: choices[role] for role in order}))
-    parts = sorted(table.having("items", "item-part"))
+    parts = sorted(table.having("items", "item-part", "lot"))
     if len(parts) < 2:
         return table
     cells = zip(*(table.sheet.columns[at] for at in parts), strict=True)
@@ -46,7 +46,7 @@ def with_item_parts(table: Table) -> Table:
 
 def _telling_column(table: Table) -> list[int]:
     """The one that tells most rows apart, if any does."""
-    roles = "bidder", "items", "item-part", "min", "group", "id"
+    roles = "bidder", "items", "item-part", "lot", "min", "group", "id"
     keys = keys_of(table, *roles)
     if (count := len(set(keys))) == len(keys):
         return []

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from os.path import commonprefix
 
 from nagnet_wdp.formats.table.currencies import currency_in
 from nagnet_wdp.formats.table.meanings import meaning_of
@@ -11,7 +12,7 @@ from nagnet_wdp.formats.table.non_bids import no_bid_texts
 from nagnet_wdp.formats.table.sheet import Row
 from nagnet_wdp.formats.table.table import IGNORED, OPEN, REMARK, Table
 from nagnet_wdp.formats.table.term_cells import range_in
-from nagnet_wdp.formats.table.vocabulary import key_of, mentions, scale_of
+from nagnet_wdp.formats.table.vocabulary import key_of, mentions, price_unit, scale_of
 
 ZERO = re.compile(r"\D{0,4}0([.,]0*)?\D{0,4}")  # in a matrix, it says that there is no bid
 
@@ -19,7 +20,11 @@ ZERO = re.compile(r"\D{0,4}0([.,]0*)?\D{0,4}")  # in a matrix, it says that ther
 def as_list(table: Table, across: str) -> Table:
     """`across` is the role of what the columns are named after."""
     price = _price_heading(table, table.having("prices"), "price")
-    groups = _bands(table) or {table.header.cells[at]: {price: at} for at in table.having("prices")}
+    owners = [table.header.cells[at] for at in table.having("prices")]
+    owners = _without_shared_words(owners) if across == "bidder" else owners
+    groups = _bands(table) or {
+        o: {price: at} for o, at in zip(owners, table.having("prices"), strict=True)
+    }
     measures = list(dict.fromkeys(measure for own in groups.values() for measure in own))
     down = "bidder" if across == "items" else "items"
     carried = [
@@ -60,6 +65,18 @@ def as_list(table: Table, across: str) -> Table:
     )
 
 
+def _without_shared_words(headings: list[str]) -> list[str]:
+    """`Acme unit price` and `Bolt unit price` are the columns of Acme and of Bolt."""
+    words = [heading.split() for heading in headings]
+    first = commonprefix(words) if words[1:] else []
+    last = commonprefix([own[::-1] for own in words])[::-1] if words[1:] else []
+    start, end = (
+        len(own) * (meaning_of(" ".join(own)) in ("price", "total")) for own in (first, last)
+    )
+    names = [" ".join(own[start : len(own) - end]) for own in words]
+    return names if (start or end) and min(map(len, names)) > 2 else headings
+
+
 def _heading_of(table: Table, columns: Mapping[str, int]) -> str:
     return " ".join(table.names[at] for at in columns.values())
 
@@ -77,7 +94,12 @@ def _with_own_terms(table: Table, headings: Mapping[str, str], across: str) -> T
 def _price_heading(table: Table, columns: Sequence[int], usual: str) -> str:
     """For the one column that these become. It keeps what they say the price is for."""
     scales = {scale_of(table.names[at]) for at in columns}
-    return f"price per {max(scales)}" if len(scales) == 1 and max(scales) > 1 else usual
+    if len(scales) == 1 and max(scales) > 1:
+        return f"price per {max(scales)}"
+    if all(price_unit(table.names[at]) == "unit" for at in columns):
+        return "Unit price"
+    are_totals = all(meaning_of(table.names[at]) == "total" for at in columns)
+    return "Total price" if are_totals and usual == "price" else usual
 
 
 def _is_wanted(table: Table, at: int, across: str) -> bool:

@@ -45,8 +45,11 @@ class Lots(NamedTuple):
 
     @property
     def is_demand(self) -> bool:
-        units = (self.header.cells[at] for at, role in self.columns.items() if role == "supply")
-        return any(mentions(name, "demand") for name in units)
+        return mentions(self.units_heading, "demand")
+
+    @property
+    def units_heading(self) -> str:
+        return next((self.header.cells[at] for at, r in self.columns.items() if r == "supply"), "")
 
     @property
     def others(self) -> list[str]:
@@ -60,6 +63,8 @@ def _role_of(cell: str) -> str | None:
     if mentions(cell, "reserve") or is_called(cell, "reserve"):
         return "reserve"
     is_count = words & HEADINGS["quantity"] or mentions(cell, "stock", "demand")
+    if meaning_of(cell) == "quantity" and mentions(cell, "usage", "demand"):
+        return "supply"
     if (
         is_count
         and not words & {"price", "cost", "per"}

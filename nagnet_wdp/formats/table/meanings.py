@@ -8,7 +8,8 @@ from nagnet_wdp.formats.table.vocabulary import is_called, mentions, noun_after_
 _ONCE = re.compile(r"one.(time|off)", re.I)  # neither a time nor a discount
 TERMS = "shipping", "fixed", "surcharge", "discount", "rebate", "min", "max", "floor", "free_from"
 _MONEY = re.compile(r"[$\u20ac\u00a3]|^each$", re.I)
-_YEAR = re.compile(r"(?<!\d)(20\d\d|FY ?\d\d)(?!\d)", re.I)
+_YEAR = re.compile(r"(?<!\d)(20\d\d|FY ?\d\d|2\d[-/]2\d)(?!\d)", re.I)
+_OF_QUANTITIES = "quantity", "usage", "demand", "offering", "filler"
 
 
 @lru_cache(4096)
@@ -21,7 +22,7 @@ def meaning_of(name: str) -> str:
         return "quantity"
     if (
         mentions(name, "quantity")
-        and says_only(name, "quantity", "usage", "demand", "filler")
+        and says_only(name, *_OF_QUANTITIES)
         and not mentions(name, "pack", "min", "max")
     ):
         return "quantity"
@@ -65,7 +66,8 @@ def meaning_of(name: str) -> str:
     ):
         return "tax"
     if is_count or (
-        mentions(head, "quantity") and says_only(head, "quantity", "total", "filler", "baseline")
+        mentions(head, "quantity")
+        and says_only(head, "quantity", "total", "filler", "baseline", "size")
     ):
         return (
             "code"

@@ -168,7 +168,8 @@ class _NonBids:
             return True
         if rest := (label["before"] + label["after"]).strip(" ()"):
             # `Ann Total` follows Ann's rows, where a firm such as Total Energies does not.
-            return self._rows_summed(at) > 1 or rest in self._sums
+            is_plain = "price" not in table.roles and says_only(rest, "quantity", "price", "filler")
+            return is_plain or self._rows_summed(at) > 1 or rest in self._sums
         if self._is_list and column == table.roles["items"]:
             if self._rows_summed(at) or table.keeps_all:
                 return not table.keeps_all

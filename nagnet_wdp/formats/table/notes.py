@@ -12,11 +12,11 @@ from typing import NamedTuple
 from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.questions import Choice, Question
 from nagnet_wdp.formats.table.bands import is_figure
-from nagnet_wdp.formats.table.column_questions import TEXTS
+from nagnet_wdp.formats.table.column_questions import MATTERS, TEXTS
 from nagnet_wdp.formats.table.profile import SAMPLE
 from nagnet_wdp.formats.table.sheet import Sheet
-from nagnet_wdp.formats.table.table import IGNORED, Table, as_key
-from nagnet_wdp.formats.table.vocabulary import mentions, says_only
+from nagnet_wdp.formats.table.table import IGNORED, OPEN, Table, as_key
+from nagnet_wdp.formats.table.vocabulary import mentions, says_only, words_of
 
 MOST_NOTES = 100
 LABEL_LENGTH = 40
@@ -68,19 +68,56 @@ def with_terms_of_notes(table: Table) -> Table:
             continue
         if not (figures := {n: found for n, own in said.items() if (found := _figures_in(own))}):
             continue
-        label = as_key(text)[:LABEL_LENGTH].strip()
         readings = {kind: _columns(kind, figures) for kind in _READINGS}
-        if not (kind := table.options.get(key := f"row:{label}")):
+        if not (kind := table.options.get(key := _key_of(text))):
             choices = [Choice(_READINGS[k].text, {key: k}) for k, own in readings.items() if own]
-            choices.append(Choice(TEXTS[IGNORED], {key: IGNORED}))
-            raise Question(
-                f"the note {quoted(text, 100)} could change the award", choices, row.line
-            )
+            raise _ask(text, choices, row.line)
         for role, cells in readings.get(kind, {}).items():
             own = [cells.get(bidder, "") for bidder in table.cells("bidder")]
-            table = table.with_column(f"{role} in {label}", own, role, "bidder")
+            table = table.with_column(f"{role} in the note of row {row.line}", own, role, "bidder")
         table = table.heeding([key])
     return table
+
+
+def with_whole_lots(table: Table) -> Table:
+    """A note may say that each lot, or all of the tender, goes to one supplier."""
+    if "lot" in table.roles:
+        return table
+    items = table.cells("items")
+    groups = [
+        at
+        for at in table.having(OPEN, "group", "item-part")
+        if table.describes(at, "items") and 1 < len(set(table.sheet.columns[at])) < len(set(items))
+    ]
+    for row in (*table.titles, *table.asides)[:MOST_NOTES]:
+        text = " ".join(dict.fromkeys(filter(None, row.cells)))
+        named = [at for at in groups if words_of(table.names[at]) & words_of(text)]
+        if not mentions(text, "together") or (
+            re.search(r"\b(per|each|any)\b", text, re.I) and not named
+        ):
+            continue
+        if (kind := table.options.get(key := _key_of(text))) == "one-supplier":
+            return table.with_column("Tender", ["all"] * len(items), "lot", "items").heeding([key])
+        if not kind:
+            choices = [
+                table.role_choices(
+                    at, {"lot": f"each {quoted(table.names[at])} goes to one supplier"}
+                )[0]
+                for at in named or groups[:3]
+            ]
+            choices.append(Choice("everything goes to one supplier", {key: "one-supplier"}))
+            raise _ask(text, choices, row.line)
+        table = table.heeding([key])
+    return table
+
+
+def _key_of(text: str) -> str:
+    return f"row:{as_key(text)[:LABEL_LENGTH].strip()}"
+
+
+def _ask(text: str, choices: Sequence[Choice], line: int) -> Question:
+    ignoring = Choice(TEXTS[IGNORED], {_key_of(text): IGNORED})
+    return Question(f"the note {quoted(text, 100)} {MATTERS}", [*choices, ignoring], line)
 
 
 def _said_of_each(text: str, suppliers: set[str]) -> dict[str, str]:

@@ -17,8 +17,11 @@ LOCAL_CURRENCY = (
 )
 
 _SIGNS = "$€£¥₹₩₽₺₪₫฿₴₦₱₡₲₸₵₭₮₼₾৳"
-_CODES = "EUR USD GBP CHF JPY CNY CAD AUD NZD SGD HKD INR BRL MXN ZAR SEK NOK DKK PLN CZK HUF"
-_NAMES = r"Euros?|kr\.?|zł|Kč|Fr\.|Rs\.?|Ft|lei|RMB|[元円]"
+_CODES = (
+    "EUR USD GBP CHF JPY CNY CAD AUD NZD SGD HKD INR BRL MXN ZAR SEK NOK DKK PLN CZK HUF "
+    "RON TRY AED SAR KES NGN KRW TWD THB MYR IDR PHP VND CLP COP ARS ILS"
+)
+_NAMES = r"Euros?|kr\.?|zł|Kč|Fr\.|R[sp]\.?|Ft|lei|RMB?|KSh|TL|[元円]|R(?= \d|\d+[., ]\d)"
 _CURRENCY = rf"(?:[A-Z]{{0,2}}[{_SIGNS}]|{_CODES.replace(' ', '|')}|{_NAMES})"
 _SAME_CURRENCY = {"€": "EUR", "EURO": "EUR", "EUROS": "EUR", "£": "GBP", "$": "USD", "US$": "USD"}
 _SHOWN = re.compile(

@@ -10,12 +10,13 @@ from nagnet_wdp.auction.money import as_decimal
 from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.table.cells import TypedNumber
 from nagnet_wdp.formats.table.formula import parse, reference, references
+from nagnet_wdp.formats.table.meanings import meaning_of
 from nagnet_wdp.formats.table.non_bids import no_bid_texts, unknown_price
 from nagnet_wdp.formats.table.numbers import NumberParser
 from nagnet_wdp.formats.table.profile import is_percent, without_unit
 from nagnet_wdp.formats.table.table import Table
 from nagnet_wdp.formats.table.term_cells import range_in
-from nagnet_wdp.formats.table.vocabulary import CELLS, scale_of
+from nagnet_wdp.formats.table.vocabulary import CELLS, mentions, noun_after_per, scale_of
 
 MOST_PLACES = 8  # of a price that is worked out
 _POINT_SIGNS = re.compile(
@@ -37,7 +38,16 @@ _FACTORS = {
     "percent-on": "(1 + {} / 100)",
     "fraction-on": "(1 + {})",
 }
-_PARTS = ("price", "rate-surcharge", "multiplier", "per", "surcharge", "discount", *_FACTORS)
+_PARTS = (
+    "price",
+    "rate-surcharge",
+    "multiplier",
+    "per",
+    "surcharge",
+    "size-surcharge",
+    "discount",
+    *_FACTORS,
+)
 FIGURES = (
     *(*_PARTS, "supply", "reserve", "quantity", "min", "max", "fixed", "pack", "step", "baseline"),
     *("supplier-fixed", "supplier-max", "supplier-min", "free-from", "rebate", "rebate-from"),
@@ -54,7 +64,7 @@ def parser_of(table: Table, cells: Iterable[tuple[str, int]] | None = None) -> N
     return numbers
 
 
-def formula_of(table: Table) -> str:
+def formula_of(table: Table, is_scaled: bool = True) -> str:
     """Empty if the price column is all there is to it."""
     if "price" in table.options:
         return table.options["price"]
@@ -69,11 +79,22 @@ def formula_of(table: Table) -> str:
         text = f"({' + '.join([text, *added])})"
     text += "".join(f" * {name}" for name in named("multiplier"))
     text += "".join(f" / {name}" for name in named("per"))
-    if (scale := scale_of(table.name_of("price"))) > 1 and "per" not in table.roles:
+    if (scale := scale_of(table.name_of("price"))) > 1 and is_scaled and "per" not in table.roles:
         text += f" / {scale}"
     text += "".join(f" + {name}" for name in named("surcharge"))
+    for at in table.having("size-surcharge"):
+        if (size := size_column(table, at)) is None:
+            raise table.error(f"no column says what {quoted(table.names[at])} is multiplied by")
+        text += f" + {reference(table.names[at])} * {reference(table.names[size])}"
     text += "".join(f" - {name}" for name in named("discount"))
     return "" if text == plain else text
+
+
+def size_column(table: Table, charge: int) -> int | None:
+    """As `Miles` is for `Fuel per mile`."""
+    kind = "distance" if mentions(noun_after_per(table.names[charge]), "distance") else "size"
+    found = [at for at, name in enumerate(table.names) if meaning_of(name) == kind]
+    return found[0] if len(found) == 1 else None
 
 
 def with_formula_columns(table: Table) -> Table:

@@ -54,7 +54,7 @@ def profile_of(column: Sequence[str]) -> Profile:
         any(map(is_percent, filled)),
         bool(filled) and all(n is not None and n >= 0 and not n % 1 for n in values.values()),
         bool(filled) and all(map(currency_named, filled)),
-        bool(offered) and all(mentions(c, "duration") and "/" not in c for c in offered[:20]),
+        bool(offered) and all(map(is_duration, offered[:20])),
         _are_serials(list(filled)) if all(map(str.isdecimal, filled)) else content == "text",
         refusals,
     )
@@ -75,6 +75,12 @@ def without_unit(cell: str) -> str:
         return cell
     return (
         cell if found[2].lower() in ("k", "mn", "million", "thousand", "mio", "tsd") else found[1]
+    )
+
+
+def is_duration(cell: str) -> bool:
+    return (
+        type(cell) is str and "/" not in cell and " per " not in cell and mentions(cell, "duration")
     )
 
 

@@ -24,7 +24,7 @@ from nagnet_wdp.formats.table.plan import Plan
 from nagnet_wdp.formats.table.rates import Rate, RateError, add_quantities, common_step, unsplit
 
 _Wants = tuple[tuple[str, int], ...]
-_OF_SUPPLIERS = {"supplier-fixed", "supplier-max", "supplier-min", "rebate", "group"}
+_OF_SUPPLIERS = {"supplier-fixed", "supplier-max", "supplier-min", "rebate", "group", "lot"}
 _THRESHOLD = re.compile(r"(\d[\d,.]*) ?(k|m|mn|million)?\b(?! ?%)", re.I)
 
 
@@ -159,7 +159,7 @@ class _Quotes:
         table, lots, kinds = self._table, self._plan.lots, self._plan.kinds
         usable = [
             at
-            for at in table.having("attribute")
+            for at in table.having("attribute", "lot")
             if table.names[at].casefold() not in ("item", "incumbent")
         ]
         of_items = [at for at in usable if table.describes(at, "items")]
@@ -289,6 +289,8 @@ class _Quotes:
             yield rows[0], Bidder(name, fixed, self._attributes(rows, "bidder"))
 
     def _limits(self) -> Iterator[tuple[int, GivenRule]]:
+        for column in self._table.having("lot"):
+            yield 0, GivenRule("winners", max=1, per=self._table.names[column])
         for name, rows in self._suppliers():
             for at, column in self._filled(rows, "supplier-max"):
                 if (most := self.figures.quantity_in(at, column)) is not None:

@@ -16,7 +16,7 @@ from nagnet_wdp.formats.table.row_kinds import kind_of
 from nagnet_wdp.formats.table.sheet import rows_with
 from nagnet_wdp.formats.table.table import IGNORED, REMARK, Table
 from nagnet_wdp.formats.table.term_cells import range_in
-from nagnet_wdp.formats.table.totals import is_product
+from nagnet_wdp.formats.table.totals import is_in_proportion, is_product
 from nagnet_wdp.formats.table.vocabulary import (
     HEADINGS,
     is_called,
@@ -157,6 +157,8 @@ def _counts_units(table: Table, column: int) -> bool:
 
 
 def _assign_best(table: Table, role: str, found: list[int]) -> Table:
+    if len(found) > 1 and role == "bidder":  # the one buyer may be named in every row
+        found = [at for at in found if len(set(table.sheet.columns[at][:SAMPLE])) > 1] or found
     if len(found) > 1 and role == "price":
         found = _prices_among(table, found)
     elif (
@@ -186,7 +188,17 @@ def _prices_among(table: Table, found: list[int]) -> list[int]:
     counts = [at for at in table.others if meaning_of(table.names[at]) == "quantity"]
     counts += table.having("quantity")
     rates = [b for b in found if any(is_product(table, a, n, b) for a in found for n in counts)]
-    return rates or found
+    if not rates and any(meaning_of(name) == "per" for name in table.names):
+        rates = [at for at in found if meaning_of(table.names[at]) == "price"]
+    found = rates or found
+    figures = [table.profile(at).figures for at in found]
+    if (
+        len(found) == 2
+        and any(mentions(table.names[at], "tax") for at in found)
+        and is_in_proportion(*figures)
+    ):
+        return [min(found, key=lambda at: sum(table.profile(at).positive))]  # the one without tax
+    return found
 
 
 def _may_be_matrix(table: Table, priced: Sequence[int]) -> bool:

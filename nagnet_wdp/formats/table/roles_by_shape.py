@@ -102,7 +102,11 @@ def _price_column(table: Table) -> list[int]:
         for at in table.others[: structure.MOST_COMPARED]
         if table.profile(at).is_numeric and not table.profile(at).is_percent
     ]
-    counts = [at for at in figures if table.describes(at, "items")]
+    counts = [
+        at
+        for at in figures
+        if table.describes(at, "items") or meaning_of(table.names[at]) == "quantity"
+    ]
     varying = [at for at in figures if at not in counts and table.profile(at).positive]
     if not counts:
         return []

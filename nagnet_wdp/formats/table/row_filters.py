@@ -123,8 +123,11 @@ def _describes_the_items(table: Table, column: int) -> bool:
     if mentions(name, "status") or table.role_of[column] == "bidder" or "items" not in table.roles:
         return False
     items = table.cells("items")[:SAMPLE]
+    if table.scopes.get(column) == "items":
+        return True
+    are_all_quoted = "bidder" not in table.roles or 2 * len(set(items)) <= len(items)
     is_named = mentions(name, "round", "description", "place")
-    return is_named and 2 * len(set(items)) <= len(items) and table.describes(column, "items")
+    return is_named and are_all_quoted and table.describes(column, "items")
 
 
 def _matching(column: Sequence[str], name: str, listed: str) -> set[str]:

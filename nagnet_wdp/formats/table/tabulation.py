@@ -10,8 +10,9 @@ from collections.abc import Sequence
 from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.table.meanings import has_year, meaning_of, names_a_measure
 from nagnet_wdp.formats.table.non_bids import no_bid_texts
-from nagnet_wdp.formats.table.structure import goes_with, rival_columns
+from nagnet_wdp.formats.table.structure import MOST_COMPARED, goes_with, rival_columns
 from nagnet_wdp.formats.table.table import IGNORED, Table
+from nagnet_wdp.formats.table.totals import is_product
 from nagnet_wdp.formats.table.vocabulary import mentions, says_only
 
 
@@ -24,15 +25,27 @@ def with_supplier_columns(table: Table) -> Table:
     likely = [
         at for at in columns if not (_describes(table.names[at]) or _numbers_the_rows(table, at))
     ]
+    counts = [at for at in table.having("quantity", "supply") + columns if at not in likely]
+    likely = [at for at in likely if not _is_a_total(table, at, counts, columns)]
     beyond = [at for at in likely if at >= first]
-    likely = [at for at in likely if at >= first or goes_with(table, at, beyond)]
-    counts = (meaning_of(table.names[at]) == "quantity" for at in columns if at not in likely)
-    has_quantities = "supply" in table.roles or any(counts)
+    likely = [
+        at
+        for at in likely
+        if at >= first or mentions(table.names[at], "company") or goes_with(table, at, beyond)
+    ]
+    has_quantities = "supply" in table.roles or "quantity" in (
+        meaning_of(table.names[at]) for at in counts
+    )
     for at in columns:
         if at not in likely and _stands_among(table, at, likely):
             raise _ask(table, at, "its heading suggests otherwise", True)
     found = [at for at in likely if _is_supplier(table, at, likely, has_quantities)]
     return table.with_roles(dict.fromkeys(found, "prices"))
+
+
+def _is_a_total(table: Table, column: int, counts: Sequence[int], columns: Sequence[int]) -> bool:
+    near = [at for at in columns if abs(at - column) < MOST_COMPARED]
+    return any(is_product(table, column, count, rate) for count in counts[:3] for rate in near)
 
 
 def _stands_among(table: Table, column: int, suppliers: Sequence[int]) -> bool:

@@ -20,7 +20,7 @@ from nagnet_wdp.formats.table.table import IGNORED, OPEN, REMARK, Table
 from nagnet_wdp.formats.table.vocabulary import is_called, price_unit
 
 _OF_QUOTES = {"supplier-fixed", "supplier-max", "supplier-min", "rebate", "currency"}
-_OF_QUOTES |= {"min", "max", "pack", "fixed"}
+_OF_QUOTES |= {"min", "max", "pack", "fixed", "lot"}
 
 
 class Tender(NamedTuple):
@@ -51,7 +51,7 @@ def as_tender(table: Table, is_matrix: bool, lots: Lots | None, has_terms: bool)
         return Tender(_as_before(further_columns.with_every_column(table, False, False), unread))
     if were_units or is_matrix:
         table = item_parts.with_item_parts(further_columns.with_limits(table))
-    table = notes.with_terms_of_notes(table)
+    table = notes.with_whole_lots(notes.with_terms_of_notes(table))
     if not is_stated and "supply" not in table.roles:
         table = demands.with_largest_as_demand(table)
     table, is_shown = demands.with_totals_checked(table)

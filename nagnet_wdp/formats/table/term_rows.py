@@ -6,7 +6,7 @@ from itertools import accumulate
 from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.questions import Choice, Question
 from nagnet_wdp.formats.table.meanings import TERMS, meaning_of
-from nagnet_wdp.formats.table.profile import SAMPLE
+from nagnet_wdp.formats.table.profile import SAMPLE, is_duration
 from nagnet_wdp.formats.table.roles import with_chosen_roles
 from nagnet_wdp.formats.table.sheet import rows_with
 from nagnet_wdp.formats.table.table import IGNORED, OPEN, Table, as_key
@@ -27,8 +27,8 @@ def without_term_rows(table: Table, is_matrix: bool, has_lots: bool) -> Table:
     items, counts = table.cells("items"), table.cells("supply") if "supply" in table.roles else None
     priced = set(items[SAMPLE:])
     for column in _money_columns(table):
-        figures = zip(items, table.profile(column).figures, strict=False)
-        priced.update(label for label, figure in figures if figure is not None)
+        rows = zip(items, table.profile(column).figures, table.sheet.columns[column], strict=False)
+        priced.update(label for label, n, cell in rows if n is not None and not is_duration(cell))
     pairs = zip(items, counts or (), strict=False)
     counted = {label for label, count in pairs if count and (label in priced or count[0].isdigit())}
     fates, heeded = {}, []
@@ -76,7 +76,7 @@ def _fate(table: Table, label: str, others_are_counted: bool, is_priced: bool) -
         meaning in _TERMS and is_sure and meaning not in ("shipping", "fixed")
     ):
         return "term"
-    if others_are_counted and (mentions(label, "tax") or _has_only_totals(table, label)):
+    if others_are_counted and (_is_no_cost(label) or _has_only_totals(table, label)):
         return IGNORED
     if (meaning in _IDLE and is_sure) or not is_priced or (not label and others_are_counted):
         return IGNORED
@@ -90,6 +90,15 @@ def _fate(table: Table, label: str, others_are_counted: bool, is_priced: bool) -
     choices = [Choice(text, {f"row:{as_key(label)}": fate}) for fate, text in _TEXTS.items()]
     at = table.cells("items").index(label)
     raise table.ask(f"{quoted(label)} may not be an item, since {why}", choices, at)
+
+
+def _is_no_cost(label: str) -> bool:
+    is_remark = mentions(label, "harmless", "code") or "#" in label
+    return mentions(label, "tax") or (
+        is_remark
+        and meaning_of(label) in ("harmless", "code", "price")
+        and not mentions(label, "price")
+    )
 
 
 def _has_only_totals(table: Table, label: str) -> bool:
