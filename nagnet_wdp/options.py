@@ -50,6 +50,7 @@ READING: Mapping[str, Sequence[str]] = {
     "drop": (),
     "hidden": ("skip", "read"),
     "struck": ("skip", "read"),
+    "unheaded": ("skip",),
     "edges": ("compatible", "conflict"),
     "direction": ("sell", "buy"),
     "cover": ("at-least", "exactly"),

@@ -95,8 +95,21 @@ def _split(upper: Sequence[str], lower: Sequence[str], repeated: Sequence[int]) 
     return found
 
 
+def _numbered(names: Sequence[str]) -> Bands:
+    """As in `Vendor 1, Price 1, Vendor 2, Price 2`, where each row names its own suppliers."""
+    matches = (re.fullmatch(r"(\D+?)[ #_]*(\d)(\D*)", tidy(name)) for name in names[:MOST_COLUMNS])
+    found = {at: (own[2], own[1] + own[3]) for at, own in enumerate(matches) if own}
+    counts = Counter(measure for _, measure in found.values())
+    measures = [measure for measure, count in counts.items() if count > 1]
+    is_priced = [mentions(measure, "price", "cost") for measure in measures]
+    is_named = any(loose_role(m) == "bidder" for m in measures) and any(is_priced)
+    return {at: band for at, band in found.items() if is_named and band[1] in measures}
+
+
 def in_one_row(names: Sequence[str]) -> Bands:
     """Empty unless two suppliers each have several columns, under the same further words."""
+    if numbered := _numbered(names):
+        return numbered
     readings = defaultdict[str, dict[int, tuple[str, str]]](dict)  # by the further words
     for column, name in enumerate(map(tidy, names[:MOST_COLUMNS])):
         for gap in re.finditer(r"[\s_:|\u2013-]+|(?<=\w)(?=[^\x00-\u2e80]{2}$)", name[:100]):

@@ -140,7 +140,8 @@ def is_by_unit(
     could_be_totals = all(
         abs(100 * price / count - round(100 * price / count)) < 1e-6 for price, count in pairs
     )
-    if not any(mentions(" ".join(row.cells), "lump") for row in table.titles):
+    doubts = ("lump", "total") if _grow_with_counts(pairs) else ("lump",)
+    if not any(mentions(" ".join(row.cells), *doubts) for row in table.titles):
         if (
             _is_said_of_units(table)
             or mentions(name, "rate")
@@ -167,7 +168,9 @@ def _grow_with_counts(pairs: Sequence[tuple[float, float]]) -> bool:
         strength = correlation(*zip(*logs, strict=True))
     except (StatisticsError, TypeError):
         return False
-    return strength > (0.7 if any(price % 1 for price, _ in pairs) else 0)
+    if any(price % 1 for price, _ in pairs):
+        return strength > 0.7 and len({count for _, count in pairs}) > 2
+    return strength > 0
 
 
 def _is_said_of_units(table: Table) -> bool:

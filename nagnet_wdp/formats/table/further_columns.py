@@ -135,6 +135,8 @@ def _role_of_figures(table: Table, column: int, by_unit: bool, has_demand: bool)
     name, meaning = table.names[column], meaning_of(table.names[column])
     if not any(table.profile(column).figures):
         return IGNORED
+    if not has_demand and meaning in ("code", "harmless") and _looks_like_counts(table, column):
+        raise ask_role(table, column, "may be the quantity wanted", "demand")
     if by_unit and _is_length_of_hire(table, column):
         if any(_is_rate_for(name, text) for text in (table.name_of("price"), *table.captions)):
             return "multiplier"
@@ -191,6 +193,13 @@ def _role_of_figures(table: Table, column: int, by_unit: bool, has_demand: bool)
     raise ask_role(table, column, MATTERS, *roles.get(meaning, _ANY))
 
 
+def _looks_like_counts(table: Table, column: int) -> bool:
+    """Codes are in order, or all of one length."""
+    figures = list(dict.fromkeys(table.profile(column).positive))
+    is_mixed = figures != sorted(figures) and len({len(str(n)) for n in figures}) > 1
+    return is_mixed and table.profile(column).is_counts and table.scopes.get(column) == "items"
+
+
 def _is_length_of_hire(table: Table, column: int) -> bool:
     """Unlike a lead time, it is the buyer's, and the same for every supplier."""
     name = table.names[column]
@@ -221,7 +230,7 @@ def _role_for_item(table: Table, column: int, meaning: str, by_unit: bool, has_d
     ):
         raise ask_role(table, column, "may be what the prices are for", "per", "pack")
     is_unknown_price = "price-column" in table.options and not meaning_of(table.name_of("price"))
-    could_be_demand = meaning in ("", "size", "quantity") and not (
+    could_be_demand = meaning in ("", "size", "quantity", "pack", "uom") and not (
         table.profile(column).is_serial and min(figures) == 1
     )
     if (

@@ -4,15 +4,22 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from os.path import commonprefix
+from itertools import takewhile
 
+from nagnet_wdp.formats.table.blocks import names_bidders
 from nagnet_wdp.formats.table.currencies import currency_in
 from nagnet_wdp.formats.table.meanings import meaning_of
 from nagnet_wdp.formats.table.non_bids import no_bid_texts
 from nagnet_wdp.formats.table.sheet import Row
 from nagnet_wdp.formats.table.table import IGNORED, OPEN, REMARK, Table
 from nagnet_wdp.formats.table.term_cells import range_in
-from nagnet_wdp.formats.table.vocabulary import key_of, mentions, price_unit, scale_of
+from nagnet_wdp.formats.table.vocabulary import (
+    key_of,
+    mentions,
+    noun_after_per,
+    price_unit,
+    scale_of,
+)
 
 ZERO = re.compile(r"\D{0,4}0([.,]0*)?\D{0,4}")  # in a matrix, it says that there is no bid
 
@@ -53,8 +60,13 @@ def as_list(table: Table, across: str) -> Table:
         raise table.error("the matrix holds no prices")
     listed = _of_rows(table, [at for at, _ in found], carried)
     listed = replace(listed, scopes=dict.fromkeys(range(len(carried)), down))
-    listed = listed.with_column(across, [owner for _, owner in found], across)
-    for measure in measures:
+    naming = next((m for m in measures if across == "bidder" and names_bidders(m)), "")
+    names = [
+        columns[groups[owner][naming]][at] if naming in groups.get(owner, ()) else owner
+        for at, owner in found
+    ]
+    listed = listed.with_column(across, names, across)
+    for measure in (measure for measure in measures if measure != naming):
         cells_of = {owner: columns[own[measure]] for owner, own in groups.items() if measure in own}
         own_cells = [cells_of[owner][at] if owner in cells_of else "" for at, owner in found]
         listed = listed.with_column(
@@ -68,13 +80,18 @@ def as_list(table: Table, across: str) -> Table:
 def _without_shared_words(headings: list[str]) -> list[str]:
     """`Acme unit price` and `Bolt unit price` are the columns of Acme and of Bolt."""
     words = [heading.split() for heading in headings]
-    first = commonprefix(words) if words[1:] else []
-    last = commonprefix([own[::-1] for own in words])[::-1] if words[1:] else []
-    start, end = (
-        len(own) * (meaning_of(" ".join(own)) in ("price", "total")) for own in (first, last)
-    )
+    start, end = _shared_length(words), _shared_length([own[::-1] for own in words])
     names = [" ".join(own[start : len(own) - end]) for own in words]
     return names if (start or end) and min(map(len, names)) > 2 else headings
+
+
+def _shared_length(words: Sequence[Sequence[str]]) -> int:
+    """How many words for a price they all start with."""
+    shared = [
+        own[0] for own in takewhile(lambda own: len(set(own)) == 1, zip(*words, strict=False))
+    ]
+    texts = " ".join(shared), " ".join(shared[::-1])
+    return len(shared) if words[1:] and {"price", "total"} & set(map(meaning_of, texts)) else 0
 
 
 def _heading_of(table: Table, columns: Mapping[str, int]) -> str:
@@ -98,6 +115,9 @@ def _price_heading(table: Table, columns: Sequence[int], usual: str) -> str:
         return f"price per {max(scales)}"
     if all(price_unit(table.names[at]) == "unit" for at in columns):
         return "Unit price"
+    nouns = {noun_after_per(table.names[at]) for at in columns}
+    if len(nouns) == 1 and len(noun := min(nouns)) > 1:
+        return f"price per {noun}"
     are_totals = all(meaning_of(table.names[at]) == "total" for at in columns)
     return "Total price" if are_totals and usual == "price" else usual
 

@@ -18,7 +18,11 @@ def meaning_of(name: str) -> str:
     for meaning in ("per", "step", "breaks_on", "incumbent"):
         if is_called(name, meaning) and not re.search(r"\d", name):
             return meaning
-    if is_called(name, "quantity") or (is_called(name, "supply") and mentions(name, "demand")):
+    if (
+        is_called(name, "quantity")
+        or is_called(name, "counted")
+        or (is_called(name, "supply") and mentions(name, "demand"))
+    ):
         return "quantity"
     if (
         mentions(name, "quantity")
@@ -71,7 +75,7 @@ def meaning_of(name: str) -> str:
     ):
         return (
             "code"
-            if mentions(head, "code") and not says_only(head, "code", "quantity", "filler")
+            if mentions(head, "code") and not says_only(head, "code", *_OF_QUANTITIES)
             else "quantity"
         )
     if is_money:

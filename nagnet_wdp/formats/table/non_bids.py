@@ -3,17 +3,18 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from itertools import islice
 
 from nagnet import InputError
 from nagnet_wdp.formats.fields import quoted
-from nagnet_wdp.formats.questions import Question
+from nagnet_wdp.formats.questions import Choice, Question
 from nagnet_wdp.formats.table.as_above import handing_down, leads_with_items
-from nagnet_wdp.formats.table.bands import MOST_COLUMNS
+from nagnet_wdp.formats.table.bands import MOST_COLUMNS, is_figure
 from nagnet_wdp.formats.table.cells import NO_BID
 from nagnet_wdp.formats.table.numbers import rough_value
 from nagnet_wdp.formats.table.row_kinds import kind_of
 from nagnet_wdp.formats.table.sheet import cells_mentioning, rows_with
-from nagnet_wdp.formats.table.table import Table
+from nagnet_wdp.formats.table.table import IGNORED, Table, as_key
 from nagnet_wdp.formats.table.vocabulary import VOID, says_only
 
 _TOTAL_STEMS = ("total", "sum", "gesamt", "ergebnis")
@@ -23,7 +24,7 @@ _TOTAL = re.compile(
     r"[\s:-]*(?:for |of )?(?P<after>.*)",
     re.I,
 )
-_NOTE = "a heading or a note"
+MOST_NOTES = 1000
 _STATISTICS = {"average", "mean", "median", "count"}
 _BENCHMARKS = re.compile(
     r"(highest|lowest|best|maximum|minimum|estimated?|budget|baseline|benchmark|target|guide)"
@@ -35,7 +36,8 @@ _BENCHMARKS = re.compile(
 def without_non_bids(table: Table) -> Table:
     finder = _NonBids(table)
     found = finder.find()
-    notes = tuple(table.sheet.row(at) for at, why in found.items() if why == _NOTE)
+    rows = (table.sheet.row(at) for at, why in found.items() if why != "no bid")
+    notes = [row for row in islice(rows, MOST_NOTES) if not any(map(is_figure, row.cells))]
     declined = {table.cell(at, "items") for at, why in found.items() if why == "no bid"}
     table = handing_down(table, finder.naming_rows).passing_over(found)
     unquoted = declined - {"", *table.cells("items")} if any(declined) else ()
@@ -102,7 +104,7 @@ class _NonBids:
             return "a total"
         if len(filled) == 1 and self._is_remark(at, filled[0]):
             self._check_heading(at, filled[0])
-            return _NOTE
+            return "a heading or a note"
         if "price" in table.roles and table.cell(at, "price").lower() in self._no_bid:
             self.naming_rows.append(at)
             return "no bid"
@@ -149,11 +151,25 @@ class _NonBids:
         opens_round = says_only(text.split()[0], "round") and text[0].isalpha()
         opens_round &= at + 1 < len(self._sheet)
         if (VOID.search(text) or opens_round) and not self._table.keeps_all:
-            choice = self._table.adding("keep", "all", "every row counts")
-            doubt = (
-                f"{quoted(text, 60)} suggests that some rows do not count, and should be deleted"
+            leaving = self._leaving_out(text)
+            if not any(own.options.items() <= self._table.options.items() for own in leaving):
+                choices = [*leaving, self._table.adding("keep", "all", "every row counts")]
+                doubt = "suggests that some rows do not count, and should be deleted"
+                raise Question(f"{quoted(text, 60)} {doubt}", choices, self._sheet.lines[at])
+
+    def _leaving_out(self, text: str) -> list[Choice]:
+        """A choice for each bidder that the note names, in a tabulation."""
+        table, columns = self._table, defaultdict[str, list[int]](list)
+        for at, name in enumerate(table.names if table.layout == "transposed-matrix" else ()):
+            columns[table.bands[at][0] if at in table.bands else name].append(at)
+        return [
+            Choice(
+                f"{quoted(name)} is to be left out",
+                {f"column:{as_key(table.names[at])}": IGNORED for at in own},
             )
-            raise Question(doubt, [choice], self._sheet.lines[at])
+            for name, own in columns.items()
+            if name and not says_only(name) and name.split()[0].casefold() in text.casefold()
+        ]
 
     def _is_total(self, at: int) -> bool:
         table, cells = self._table, self._sheet.row(at).cells
@@ -171,7 +187,7 @@ class _NonBids:
             is_plain = "price" not in table.roles and says_only(rest, "quantity", "price", "filler")
             return is_plain or self._rows_summed(at) > 1 or rest in self._sums
         if self._is_list and column == table.roles["items"]:
-            if self._rows_summed(at) or table.keeps_all:
+            if self._rows_summed(at) or table.keeps_all or not table.cell(at, "price"):
                 return not table.keeps_all
             cause = f"{quoted(items)} could be a sum or an item; the rows above do not add up to it"
             raise self._ask(at, table.roles["items"], cause)

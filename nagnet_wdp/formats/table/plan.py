@@ -13,7 +13,7 @@ from nagnet_wdp.auction.reading import Layout, TableReading
 from nagnet_wdp.auction.words import names_in_words
 from nagnet_wdp.formats.builder import Conventions
 from nagnet_wdp.formats.fields import quoted
-from nagnet_wdp.formats.questions import placed
+from nagnet_wdp.formats.questions import either, placed
 from nagnet_wdp.formats.table import (
     as_above,
     combining,
@@ -206,12 +206,13 @@ def _with_other_sheets(table: Table, lots: Lots | None, beside: Beside) -> Table
 def _check_all_headed(table: Table) -> None:
     # A data frame writes its index first, under no name.
     for name, cells in islice(zip(table.names, table.sheet.columns, strict=True), 1, None):
-        if not name and (cell := next(filter(None, cells), "")):
-            raise table.row_error(
-                cells.index(cell),
-                f"{quoted(cell)} is in a column with no header; "
-                "a cell that holds the delimiter needs quotes around it",
+        if not name and (cell := next(filter(None, cells), "")) and "unheaded" not in table.options:
+            text = f"{quoted(cell)} is in a column with no header"
+            hint = "; a cell that holds the delimiter needs quotes around it" * bool(
+                table.sheet.delimiter
             )
+            choices = either("unheaded", skip="such cells are only remarks")
+            raise table.ask(text + hint, choices, cells.index(cell))
 
 
 def _check_one_cost(table: Table) -> None:
@@ -221,6 +222,7 @@ def _check_one_cost(table: Table) -> None:
         if (
             is_cost(name := table.names[at])
             and table.profile(at).is_numeric
+            and at not in table.scopes
             and not price_unit(name)
             and meaning_of(name) == "price"
         ):

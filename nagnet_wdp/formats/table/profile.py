@@ -47,6 +47,7 @@ def profile_of(column: Sequence[str]) -> Profile:
     content = _content(offered, values)
     figures = {c: rough_value(without_unit(c)) if n is None else n for c, n in values.items()}
     counted = sum(figures[cell] is not None for cell in offered)
+    timed = [cell for cell in offered[:50] if figures[cell] is not None] or offered[:20]
     return Profile(
         content,
         [figures.get(cell) for cell in cells],
@@ -54,7 +55,7 @@ def profile_of(column: Sequence[str]) -> Profile:
         any(map(is_percent, filled)),
         bool(filled) and all(n is not None and n >= 0 and not n % 1 for n in values.values()),
         bool(filled) and all(map(currency_named, filled)),
-        bool(offered) and all(map(is_duration, offered[:20])),
+        bool(timed) and all(map(is_duration, timed)),
         _are_serials(list(filled)) if all(map(str.isdecimal, filled)) else content == "text",
         refusals,
     )

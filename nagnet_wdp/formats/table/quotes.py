@@ -313,7 +313,9 @@ class _Quotes:
         starts = self._amounts(rows, "rebate-from")
         starts += [_threshold_in(self._table.names[column]) for _, column in cells[len(starts) :]]
         percents = (self.figures.percent_in(*cell) for cell in cells)
-        return [DiscountTier(*tier) for tier in zip(starts, percents, strict=False) if tier[1]]
+        return [
+            DiscountTier(least, off) for least, off in zip(starts, percents, strict=False) if off
+        ]
 
     def _waiver(self, rows: Sequence[int]) -> list[DiscountTier]:
         """Of the supplier's fixed cost, on a large order."""

@@ -90,7 +90,7 @@ def _has_rival_prices(table: Table, bidder: int, item: int, is_sure: bool) -> bo
     figures = [at for at in table.having("", "price") if table.profile(at).is_numeric]
     spreads = {at: structure.spread_within(table, at, item) for at in figures}
     across = {at: structure.spread_within(table, at, bidder) for at in figures}
-    has_counts = any(spreads[at] == 1 < across[at] for at in figures)
+    has_counts = any(spreads[at] == 1 < across[at] or price_unit(table.names[at]) for at in figures)
     are_rivals = any(1 < spreads[at] < across[at] for at in figures)
     return (has_counts and (are_rivals or is_sure)) or (are_rivals and len(figures) == 1)
 

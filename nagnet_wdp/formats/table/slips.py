@@ -11,6 +11,7 @@ from nagnet_wdp.formats.table.bands import is_figure
 from nagnet_wdp.formats.table.meanings import TERMS, meaning_of
 from nagnet_wdp.formats.table.plan import Plan
 from nagnet_wdp.formats.table.table import REMARK
+from nagnet_wdp.formats.table.vocabulary import price_unit
 
 MOST_NAMES = 1000  # that are compared with each other
 
@@ -24,6 +25,14 @@ def slips_in(bids: Bids, plan: Plan) -> list[str]:
         )
     own, other = ("demand", "supply") if bids.tender else ("supply", "demand")
     found += [f"a {other} row is taken for the {own}"] * (other in plan.kinds.values())
+    is_counted = (
+        plan.is_quotes
+        or plan.kinds
+        or plan.lots
+        or plan.table.roles.keys() & {"supply", "quantity"}
+    )
+    if bids.tender and not is_counted and price_unit(plan.table.name_of("price")) == "unit":
+        found.append("no quantities are given, so one unit of each item is wanted")
     found += _without_currency(plan)
     found += _figures_above(bids, plan)[:1] if bids.tender else ()
     if not plan.lots and len(bids.item_numbers) <= MOST_NAMES:

@@ -88,6 +88,16 @@ def _place_of(name: str, table: Table, names: list[str], by_meaning: bool) -> in
         for at, other in enumerate(names)
         if by_meaning and keys[at] not in own and _kind(other) == _kind(name) != ""
     ]
+    width = len(names) - len(table.names)
+    if (
+        by_meaning
+        and not free
+        and width in (0, 1)
+        and name in table.names[: len(names)]
+        and len(names) > 1 + table.names.index(name)
+    ):
+        at = width + table.names.index(name)  # the same place, under another word
+        free = [at] * (keys[at] not in own and {_kind(names[at]), _kind(name)} <= {"", "items"})
     if len(free) != 1:
         names.append(name)
     return free[0] if len(free) == 1 else len(names) - 1

@@ -6,6 +6,7 @@ of the other columns.
 
 import re
 from collections.abc import Sequence
+from statistics import fmean, median
 
 from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.table.meanings import has_year, meaning_of, names_a_measure
@@ -27,6 +28,8 @@ def with_supplier_columns(table: Table) -> Table:
     ]
     counts = [at for at in table.having("quantity", "supply") + columns if at not in likely]
     likely = [at for at in likely if not _is_a_total(table, at, counts, columns)]
+    plain = [at for at in likely if not meaning_of(table.names[at])]
+    likely = [at for at in likely if at in plain or not _is_a_statistic(table, at, plain)]
     beyond = [at for at in likely if at >= first]
     likely = [
         at
@@ -37,7 +40,11 @@ def with_supplier_columns(table: Table) -> Table:
         meaning_of(table.names[at]) for at in counts
     )
     for at in columns:
-        if at not in likely and _stands_among(table, at, likely):
+        if (
+            at not in likely
+            and _stands_among(table, at, likely)
+            and not _is_a_statistic(table, at, plain)
+        ):
             raise _ask(table, at, "its heading suggests otherwise", True)
     found = [at for at in likely if _is_supplier(table, at, likely, has_quantities)]
     return table.with_roles(dict.fromkeys(found, "prices"))
@@ -46,6 +53,15 @@ def with_supplier_columns(table: Table) -> Table:
 def _is_a_total(table: Table, column: int, counts: Sequence[int], columns: Sequence[int]) -> bool:
     near = [at for at in columns if abs(at - column) < MOST_COMPARED]
     return any(is_product(table, column, count, rate) for count in counts[:3] for rate in near)
+
+
+def _is_a_statistic(table: Table, column: int, suppliers: Sequence[int]) -> bool:
+    figures = zip(*(table.profile(at).figures for at in (column, *suppliers)), strict=True)
+    rows = [(own, list(filter(None, others))) for own, *others in figures if own and any(others)]
+    return len(rows) > 2 and any(
+        all(abs(own - statistic(others)) < 0.011 for own, others in rows)
+        for statistic in (min, max, fmean, median)
+    )
 
 
 def _stands_among(table: Table, column: int, suppliers: Sequence[int]) -> bool:

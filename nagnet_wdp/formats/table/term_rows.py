@@ -27,10 +27,15 @@ def without_term_rows(table: Table, is_matrix: bool, has_lots: bool) -> Table:
     items, counts = table.cells("items"), table.cells("supply") if "supply" in table.roles else None
     priced = set(items[SAMPLE:])
     for column in _money_columns(table):
-        rows = zip(items, table.profile(column).figures, table.sheet.columns[column], strict=False)
-        priced.update(label for label, n, cell in rows if n is not None and not is_duration(cell))
+        cells = zip(items, table.profile(column).figures, table.sheet.columns[column], strict=False)
+        priced.update(label for label, n, cell in cells if n is not None and not is_duration(cell))
     pairs = zip(items, counts or (), strict=False)
     counted = {label for label, count in pairs if count and (label in priced or count[0].isdigit())}
+    counted |= {
+        items[at]
+        for at, kind in table.kinds.items()
+        if kind == "demand" and is_matrix and not counts
+    }
     fates, heeded = {}, []
     for label in list(dict.fromkeys(items))[:MOST_LABELS]:
         if (key := f"row:{as_key(label)}") in table.options:

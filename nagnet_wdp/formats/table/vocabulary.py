@@ -4,7 +4,8 @@ The words are in a file for each language, in lists that are named after what th
 
     [headings]   the whole heading is this, but for its case, spaces and any unit in brackets
     [words]      the heading has this word or phrase, perhaps with an s. One that starts with `*`
-                 may be part of a longer word, as any in Japanese or Chinese may
+                 may be part of a longer word, as any in Japanese or Chinese may; one that starts
+                 with `-` may be its end
     [cells]      a whole cell, or a word in one
 """
 
@@ -72,10 +73,8 @@ def _pattern(meanings: tuple[str, ...]) -> re.Pattern[str]:
     forms = []
     for entry in sorted(entries, key=lambda entry: (-len(entry), entry)):
         text = _spaced(entry)
-        is_unspaced = max(text) > "\u2e80"
-        forms.append(
-            text if is_unspaced else rf"\w*{text}\w*" if entry[0] == "*" else rf"\b{text}s?\b"
-        )
+        form = {"*": rf"\w*{text}\w*", "-": rf"\w*{text}\b"}.get(entry[0], rf"\b{text}s?\b")
+        forms.append(text if max(text) > "\u2e80" else form)
     return re.compile("|".join(forms))
 
 
