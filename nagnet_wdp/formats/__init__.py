@@ -6,7 +6,6 @@ Most are imported only when needed, since every searcher pays for what it import
 import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from itertools import repeat
 
 from msgspec.structs import replace
 
@@ -93,14 +92,9 @@ def _read_text(data: bytes, options: Mapping[str, str]) -> Bids:
     lines, encoding = decoded_lines(data, options)
     name = options.get("format") or _format_of(lines, options)
     if name == "table":
-        from nagnet_wdp.formats.table.delimited import as_sheet, likely_delimiter
-        from nagnet_wdp.formats.table.plan import plan_of
-        from nagnet_wdp.formats.table.reader import build
+        from nagnet_wdp.formats.table.workbook import read_lines
 
-        delimiter = likely_delimiter(lines, options)
-        lines.reverse()  # each is let go as it is read, so that its cells can have the memory
-        plan = plan_of(as_sheet(map(list.pop, repeat(lines, len(lines))), delimiter), options)
-        bids = build(plan)
+        bids = read_lines(lines, options)
         bids.notes = [f"the text is in the encoding {encoding}"] if encoding else []
         return bids
     if name == "json":

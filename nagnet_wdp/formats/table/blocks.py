@@ -21,9 +21,11 @@ def with_block_names(table: Table) -> Table:
     if table.layout or table.roles or len(table.sheet) > SAMPLE or not (texts and priced):
         return table
     has_bidders = any(map(names_bidders, table.names))
-    if has_bidders and not all(
-        says_only(name) and not mentions(name, "description", "item_noun", "origin", "package")
-        for name in table.names
+    has_items = any(
+        mentions(name, "description", "item_noun", "origin", "package") for name in table.names
+    )
+    if has_bidders and (
+        has_items or any(table.profile(at).content == "ticks" for at in table.others)
     ):
         return table
     headings, rows = _headings(table, priced[0])

@@ -10,7 +10,7 @@ from nagnet_wdp.formats.table.lots import Lots
 from nagnet_wdp.formats.table.meanings import meaning_of
 from nagnet_wdp.formats.table.profile import SAMPLE
 from nagnet_wdp.formats.table.table import Table
-from nagnet_wdp.formats.table.vocabulary import mentions, price_unit, says_only, words_of
+from nagnet_wdp.formats.table.vocabulary import is_called, mentions, price_unit, says_only, words_of
 
 _SIGNS = (  # a role, what its heading mentions, and the direction that this suggests
     ("price", "cost", "buy"),
@@ -89,7 +89,7 @@ def _weak_clues(table: Table, lots: Lots | None) -> Iterator[_Clue]:
         (cell, f"the title {quoted(cell)}", row.line) for row in table.titles for cell in row.cells
     ]
     for text, what, at in (*titles, (table.sheet.name, "the name of the sheet", None)):
-        if (wanted or is_across) and mentions(text, "tender", "cost"):
+        if (wanted or is_across) and mentions(text, "tender", "cost", "supplier"):
             yield _Clue("either" if "sale" in words_of(text) else "buy", what, at)
         elif mentions(text, "purchase"):
             yield _Clue("likely" if lots and lots.has_units else "either", what, at)
@@ -118,6 +118,12 @@ def _weak_clues(table: Table, lots: Lots | None) -> Iterator[_Clue]:
     if is_across:
         if mentions(name := table.name_of("items"), "purchase"):
             yield _Clue("likely", f"the column {quoted(name)}", line)
+        if (
+            table.layout
+            and "layout" not in table.options
+            and not (mentions(name, "sale", "item_noun") or is_called(name, "items"))
+        ):
+            yield _Clue("either", "the layout", line)
         rivals = structure.rival_columns(table)
         counts = structure.counts_before(table, rivals) if len(rivals) > 2 else []
         terms = (at for at, name in enumerate(table.names) if _is_a_term_of_supply(name))

@@ -16,6 +16,7 @@ from nagnet_wdp.formats.table.demands import is_unit_of_price
 from nagnet_wdp.formats.table.formula import reference
 from nagnet_wdp.formats.table.meanings import has_year, meaning_of
 from nagnet_wdp.formats.table.price_parts import formula_of
+from nagnet_wdp.formats.table.structure import goes_with
 from nagnet_wdp.formats.table.table import IGNORED, OPEN, REMARK, Table
 from nagnet_wdp.formats.table.totals import is_in_proportion
 from nagnet_wdp.formats.table.vocabulary import (
@@ -138,9 +139,7 @@ def _role_of_figures(table: Table, column: int, by_unit: bool, has_demand: bool)
     if not has_demand and meaning in ("code", "harmless") and _looks_like_counts(table, column):
         raise ask_role(table, column, "may be the quantity wanted", "demand")
     if by_unit and _is_length_of_hire(table, column):
-        if any(_is_rate_for(name, text) for text in (table.name_of("price"), *table.captions)):
-            return "multiplier"
-        raise ask_role(table, column, "may be what the prices are for", "multiplier")
+        raise ask_role(table, column, "may be what the prices are for", "multiplier", "demand")
     if table.profile(column).is_durations:
         return IGNORED
     if meaning == "free_from" and table.describes(column, "bidder"):
@@ -174,11 +173,15 @@ def _role_of_figures(table: Table, column: int, by_unit: bool, has_demand: bool)
     if (
         meaning == "total"
         and table.scopes.get(column) == "bidder"
-        and says_only(name.removesuffix(" of the supplier"))
+        and says_only(name, "total", "price", "supplier", "filler")
     ):
         return IGNORED
     if table.scopes.get(column) == "bidder" and meaning not in ("tax", "exchange", "pack"):
-        if meaning in ("floor", "min") and mentions(name, "usage") and mentions(name, "price"):
+        if (
+            meaning in ("floor", "min")
+            and mentions(name, "price")
+            and not mentions(name, "condition", "yearly")
+        ):
             return "supplier-min"
         raise ask_role(table, column, MATTERS, *_OF_SUPPLIER)
     if "ignore-column" in table.options or not (meaning or by_unit or has_demand):
@@ -203,17 +206,13 @@ def _looks_like_counts(table: Table, column: int) -> bool:
 def _is_length_of_hire(table: Table, column: int) -> bool:
     """Unlike a lead time, it is the buyer's, and the same for every supplier."""
     name = table.names[column]
-    is_named = mentions(name, "duration", "span") and says_only(
-        name, "duration", "span", "filler", "demand"
+    others = " ".join(word for word in words_of(name) if not mentions(word, "duration", "span"))
+    is_named = mentions(name, "duration") or says_only(name, "span")
+    is_other = mentions(
+        others, "harmless", "shipping", "free", "price", "cost", "baseline", "quantity", "yearly"
     )
-    return is_named and table.describes(column, "items") and not is_unit_of_price(table, column)
-
-
-def _is_rate_for(heading: str, text: str) -> bool:
-    """As `Weekly rate` is for `Weeks`."""
-    units = (word.removesuffix("s") for word in words_of(heading) if mentions(word, "duration"))
-    forms = (rf"(per |/){unit}|{unit.replace('day', 'dai')}ly|{unit} rate" for unit in units)
-    return any(re.search(form, text, re.I) for form in forms)
+    is_wide = table.describes(column, "items") and not is_unit_of_price(table, column)
+    return is_named and is_wide and not is_other and not mentions(name, "yearly")
 
 
 def _role_for_item(table: Table, column: int, meaning: str, by_unit: bool, has_demand: bool) -> str:
@@ -265,7 +264,9 @@ def _adds_nothing(table: Table, column: int) -> bool:
     )
     if meaning_of(name) == "total" or mentions(name, "net"):
         return bool(is_explained)
-    return mentions(table.name_of("price"), "net") or "price-column" in table.options
+    is_settled = mentions(table.name_of("price"), "net") or "price-column" in table.options
+    is_plain = says_only(name, "price", "cost", "unit", "total", "filler", "net")
+    return is_settled and (is_plain or goes_with(table, column, table.having("price")))
 
 
 def _check_scale(table: Table, by_unit: bool) -> None:

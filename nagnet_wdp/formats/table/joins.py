@@ -8,6 +8,7 @@ from nagnet import InputError
 from nagnet_wdp.formats.builder import tidy
 from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.table.lots import Lots, cell_of
+from nagnet_wdp.formats.table.meanings import TERMS, meaning_of
 from nagnet_wdp.formats.table.sheet import Row, Sheet
 from nagnet_wdp.formats.table.spellings import folded
 from nagnet_wdp.formats.table.table import OPEN, Table
@@ -36,9 +37,10 @@ def find_suppliers(sheet: Sheet, table: Table) -> tuple[int, int] | None:
     bidders = set(map(matching_key, set(table.cells("bidder"))))
     for at, row in enumerate(sheet.head()):
         is_named = mentions(sheet.name, "supplier", "bidder")
-        if len(row.cells) < 2 or not (
-            is_named or any(mentions(c, "supplier", "bidder") for c in row.cells)
-        ):
+        is_headed = any(
+            mentions(c, "supplier", "bidder") or meaning_of(c) in TERMS for c in row.cells
+        )
+        if len(row.cells) < 2 or not (is_named or is_headed):
             continue
         for column, cells in enumerate(sheet.columns[: len(row.cells)]):
             listed = [key for key in map(matching_key, cells[at + 1 :]) if key in bidders]

@@ -116,7 +116,7 @@ def _price_heading(table: Table, columns: Sequence[int], usual: str) -> str:
     if all(price_unit(table.names[at]) == "unit" for at in columns):
         return "Unit price"
     nouns = {noun_after_per(table.names[at]) for at in columns}
-    if len(nouns) == 1 and len(noun := min(nouns)) > 1:
+    if len(nouns) == 1 and (noun := min(nouns)) not in ("", "s"):  # `M/s` is a title
         return f"price per {noun}"
     are_totals = all(meaning_of(table.names[at]) == "total" for at in columns)
     return "Total price" if are_totals and usual == "price" else usual
@@ -124,7 +124,11 @@ def _price_heading(table: Table, columns: Sequence[int], usual: str) -> str:
 
 def _is_wanted(table: Table, at: int, across: str) -> bool:
     """An item with a quantity is wanted, though nobody has quoted for it."""
-    return across == "bidder" and bool(table.cell(at, "supply") and table.cell(at, "items"))
+    return (
+        across == "bidder"
+        and table.cell(at, "supply")[:1].isdigit()
+        and bool(table.cell(at, "items"))
+    )
 
 
 def _bands(table: Table) -> dict[str, dict[str, int]]:

@@ -63,7 +63,7 @@ def _role_of(cell: str) -> str | None:
     if mentions(cell, "reserve") or is_called(cell, "reserve"):
         return "reserve"
     is_count = words & HEADINGS["quantity"] or mentions(cell, "stock", "demand")
-    if meaning_of(cell) == "quantity" and mentions(cell, "usage", "demand"):
+    if meaning_of(cell) == "quantity" and mentions(cell, "usage", "demand", "yearly"):
         return "supply"
     if (
         is_count

@@ -9,6 +9,7 @@ _ONCE = re.compile(r"one.(time|off)", re.I)  # neither a time nor a discount
 TERMS = "shipping", "fixed", "surcharge", "discount", "rebate", "min", "max", "floor", "free_from"
 _MONEY = re.compile(r"[$\u20ac\u00a3]|^each$", re.I)
 _YEAR = re.compile(r"(?<!\d)(20\d\d|FY ?\d\d|2\d[-/]2\d)(?!\d)", re.I)
+_END_OF_RANGE = re.compile(r"(from|to)[ _](?!order|buy|be )", re.I)
 _OF_QUANTITIES = "quantity", "usage", "demand", "offering", "filler"
 
 
@@ -37,7 +38,13 @@ def meaning_of(name: str) -> str:
     head = _ONCE.sub("fixed", head)
     is_money = mentions(head, "price", "cost") or bool(_MONEY.search(head))
     is_money |= mentions(head, "net") and says_only(head, "net", "unit")
-    is_count = mentions(head, "quantity", "demand") and not is_money
+    if mentions(head, "quantity") and says_only(
+        head, *_OF_QUANTITIES, "total", "size", "min", "max"
+    ):
+        is_money = False  # as in `Total tonnes`
+    is_count = (mentions(head, "quantity", "demand") or mentions(name, "yearly")) and not is_money
+    if is_count and (end := _END_OF_RANGE.match(name)):
+        return "min" if end[1].lower() == "from" else "max"
     if (
         mentions(name, "free")
         and mentions(name, "shipping", "condition", "min")
@@ -50,7 +57,7 @@ def meaning_of(name: str) -> str:
         return (
             "quantity" if is_count and not says_only(head, "harmless", "quantity") else "harmless"
         )
-    if mentions(head, "baseline") and not is_count:
+    if mentions(head, "baseline") and not (is_count and mentions(head, "quantity", "demand")):
         return "baseline"
     for meaning in ("summary", "exchange", "rebate", "discount", "surcharge", "fixed"):
         if mentions(head, meaning) and not (is_money and _only_qualifies(head, meaning)):
@@ -102,4 +109,4 @@ def names_a_measure(name: str) -> bool:
     """All of its words are known, and it is not just `Supplier 2` or `Quote B`."""
     if mentions(name, "supplier", "bidder") and meaning_of(name) in ("", "price", "code"):
         return False
-    return not mentions(name, "company") and (meaning_of(name) == "quantity" or says_only(name))
+    return says_only(name) and not mentions(name, "company")

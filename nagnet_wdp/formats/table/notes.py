@@ -26,6 +26,7 @@ _NO_TERM = re.compile(
     r"|\d+(?:-\d+)? ?(?:working |business )?(?:days?|weeks?|wks|months?|hours?|tage|jours|[ap]m)\b",
     re.I,
 )
+_OF_EACH = re.compile(r"\b(per|each|any|je|pro|par|por)\b", re.I)
 _FIGURE = re.compile(r"(\d{1,3}(?:[,. ]\d{3})+(?!\d)(?:[.,]\d\d)?|\d+(?:[.,]\d+)?)( ?%|k\b)?")
 
 
@@ -92,9 +93,7 @@ def with_whole_lots(table: Table) -> Table:
     for row in (*table.titles, *table.asides)[:MOST_NOTES]:
         text = " ".join(dict.fromkeys(filter(None, row.cells)))
         named = [at for at in groups if words_of(table.names[at]) & words_of(text)]
-        if not mentions(text, "together") or (
-            re.search(r"\b(per|each|any)\b", text, re.I) and not named
-        ):
+        if not _keeps_together(text) or (_OF_EACH.search(text) and not named):
             continue
         if (kind := table.options.get(key := _key_of(text))) == "one-supplier":
             return table.with_column("Tender", ["all"] * len(items), "lot", "items").heeding([key])
@@ -109,6 +108,15 @@ def with_whole_lots(table: Table) -> Table:
             raise _ask(text, choices, row.line)
         table = table.heeding([key])
     return table
+
+
+def _keeps_together(text: str) -> bool:
+    words = text.split()
+    phrases = ((" ".join(words[max(0, at - 2) : at]), word) for at, word in enumerate(words))
+    return mentions(text, "together") or any(
+        mentions(before, "single") and mentions(word, "supplier", "bidder")
+        for before, word in phrases
+    )
 
 
 def _key_of(text: str) -> str:

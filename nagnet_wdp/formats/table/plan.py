@@ -176,8 +176,6 @@ def _with_only_bids(table: Table) -> Table:
     ):
         table = detect(table)
     row_filters.check_statuses(table)
-    if not table.sheet:
-        raise table.error("no bids are left once the other rows are passed over")
     return table
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
@@ -14,7 +15,7 @@ from nagnet_wdp.formats.table.meanings import meaning_of
 from nagnet_wdp.formats.table.non_bids import no_bid_texts, unknown_price
 from nagnet_wdp.formats.table.numbers import NumberParser
 from nagnet_wdp.formats.table.profile import is_percent, without_unit
-from nagnet_wdp.formats.table.table import Table
+from nagnet_wdp.formats.table.table import IGNORED, OPEN, Table
 from nagnet_wdp.formats.table.term_cells import range_in
 from nagnet_wdp.formats.table.vocabulary import CELLS, mentions, noun_after_per, scale_of
 
@@ -59,6 +60,14 @@ def parser_of(table: Table, cells: Iterable[tuple[str, int]] | None = None) -> N
     columns, lines = table.sheet.columns, table.sheet.lines
     telling = (c for at in table.having(*FIGURES) for c in NumberParser.telling(columns[at], lines))
     numbers = NumberParser(cells or telling, table.options.get("decimal"), table.sheet.likely_point)
+    if not (numbers.mark or cells):  # a column with no role may show it
+        shown = (at for at in table.having(OPEN, IGNORED) if table.profile(at).content == "numbers")
+        with suppress(InputError):
+            numbers = NumberParser(
+                (c for at in shown for c in NumberParser.telling(columns[at], lines)),
+                None,
+                table.sheet.likely_point,
+            )
     if not numbers.mark and any(map(_POINT_SIGNS.search, (*table.names, *table.captions))):
         numbers.mark = "."
     return numbers

@@ -6,6 +6,7 @@ from statistics import median
 
 from nagnet_wdp.formats.table import structure
 from nagnet_wdp.formats.table.meanings import meaning_of
+from nagnet_wdp.formats.table.row_kinds import kind_of
 from nagnet_wdp.formats.table.table import Table
 from nagnet_wdp.formats.table.totals import is_product
 from nagnet_wdp.formats.table.vocabulary import (
@@ -27,10 +28,23 @@ def with_tabulation_found(table: Table) -> Table:
         _lists_bidders(table, at) for at in table.others
     ):
         return table
+    labels = table.sheet.columns[0]
+    if "demand" in map(kind_of, labels[:1] + labels[-1:]) and not is_called(
+        table.names[0], "items"
+    ):
+        return (
+            replace(table, layout="matrix")
+            if len(table.names) > 2 and not any(map(_names_the_price, table.names))
+            else table
+        )
     if not (rivals := structure.rival_columns(table)):
         return table
     figures = [table.names[at] for at in table.others if table.profile(at).is_numeric]
-    has_counts = "quantity" in map(meaning_of, figures)
+    has_counts = "quantity" in (
+        meaning_of(table.names[at])
+        for at in table.others
+        if at not in rivals and table.profile(at).is_numeric
+    )
     if any(map(_names_the_price, figures)) and not (has_counts and len(rivals) > 2):
         return table
     first = table.names[0]
@@ -115,7 +129,6 @@ def _price_column(table: Table) -> list[int]:
             return [rate]
     parts = [at for at in varying if meaning_of(table.names[at]) in ("", "shipping", "surcharge")]
     sizes = {at: median(table.profile(at).positive) for at in parts}
-    if all(meaning_of(table.names[at]) for at in parts):
-        return [at for at in parts if all(sizes[at] > 2 * sizes[o] for o in parts if o != at)]
+    main = [at for at in parts if all(sizes[at] > 2 * sizes[o] for o in parts if o != at)]
     unknown = [at for at in parts if not meaning_of(table.names[at])]
-    return unknown if len(unknown) == 1 else []
+    return main if len(unknown) < 2 or main == unknown[:1] else []

@@ -20,6 +20,7 @@ _VOID_STEMS = (
 )
 _ROUND = re.compile(r"[^\W\d_]{0,6} ?[1-9]")
 _FINAL = re.compile(r"final|bafo|last", re.I)
+MOST_ROUNDS = 9
 MOST_VALUES = 4  # that are offered
 HIDDEN = either("hidden", skip="what is hidden is to be left out", read="it counts")
 
@@ -157,6 +158,12 @@ def _check_column(table: Table, column: int, bids: Sequence[int] | None) -> None
         raise table.ask(text, choices, rows_with(whole, void)[0])
     if column == table.roles.get("bidder") or meaning_of(name) in ("price", "total"):
         return
+    if (
+        table.profile(column).content == "numbers"
+        and len(set(cells[:SAMPLE])) > MOST_ROUNDS
+        and not table.profile(column).is_serial
+    ):
+        return  # the prices of one round
     is_round = mentions(name, "round") or _holds_rounds(table, column)
     is_period = table.profile(column).content == "dates" or table.profile(column).is_numeric
     if (

@@ -7,7 +7,7 @@ from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.questions import Choice, Question
 from nagnet_wdp.formats.table.header import find_header, headed, roles_named, rows_of_figures
 from nagnet_wdp.formats.table.lots import find_lots_header
-from nagnet_wdp.formats.table.meanings import has_year, meaning_of
+from nagnet_wdp.formats.table.meanings import TERMS, has_year, meaning_of
 from nagnet_wdp.formats.table.profile import SAMPLE, profile_of
 from nagnet_wdp.formats.table.roles_by_shape import with_tabulation_found
 from nagnet_wdp.formats.table.sheet import Sheet
@@ -38,7 +38,7 @@ def _has_prices(sheet: Sheet, options: Mapping[str, str]) -> bool:
 def _holds_bids(sheet: Sheet, options: Mapping[str, str]) -> bool:
     header = _header(sheet, options)
     has_bidders = any(mentions(name, "supplier") and not meaning_of(name) for name in header)
-    is_of_suppliers = says_only(sheet.name, "supplier", "bidder") and not any(
+    is_of_suppliers = _is_called(sheet, "supplier", "bidder") and not any(
         mentions(name, "description") for name in header
     )
     has_both = {"bidder", "price"} <= roles_named(header, options).keys()
@@ -81,15 +81,18 @@ def _lists_of_bids(
     naming = "description", "origin", "item_noun", "package"
     listing = [s for s in likely if any(mentions(name, *naming) for name in _header(s, options))]
     rest = (sheet for sheet in likely if sheet not in listing)
-    if needs_items or (
-        listing and all(mentions(s.name, "supplier", "bidder") or _is_summary(s) for s in rest)
-    ):
+    if needs_items or (listing and all(_is_about_suppliers(sheet, options) for sheet in rest)):
         likely = listing
     return [sheet for sheet in likely if sum(_roles(sheet, options).values()) > 1] or likely
 
 
+def _is_about_suppliers(sheet: Sheet, options: Mapping[str, str]) -> bool:
+    has_terms = any(meaning_of(name) in TERMS for name in _header(sheet, options))
+    return has_terms or mentions(sheet.name, "supplier", "bidder") or _is_summary(sheet)
+
+
 def _likeliest(sheets: Sequence[Sheet], options: Mapping[str, str]) -> list[Sheet]:
-    sheets = [s for s in sheets if not says_only(s.name, "supplier", "bidder", "max")] or sheets
+    sheets = [s for s in sheets if not _is_called(s, "supplier", "bidder", "max")] or sheets
     best = max(sheets, key=lambda sheet: _likeness(sheet, options))
     return [s for s in sheets if _header(s, options) == _header(best, options) != ()] or [best]
 
@@ -98,13 +101,17 @@ def _is_tabulation(sheet: Sheet) -> bool:
     if not 0 < len(sheet) <= SAMPLE or _is_summary(sheet):
         return False
     try:
-        return bool(with_tabulation_found(headed(sheet, {})).layout)
+        return with_tabulation_found(headed(sheet, {})).layout == "transposed-matrix"
     except InputError:
         return False
 
 
+def _is_called(sheet: Sheet, *meanings: str) -> bool:
+    return mentions(sheet.name, *meanings) and says_only(sheet.name, *meanings)
+
+
 def _is_summary(sheet: Sheet) -> bool:
-    return key_of(sheet.name) in ("summary", "totals") or says_only(sheet.name, "summary", "total")
+    return key_of(sheet.name) in ("summary", "totals") or _is_called(sheet, "summary", "total")
 
 
 def _is_of_a_round(sheet: Sheet) -> bool:
@@ -143,7 +150,7 @@ def _likeness(sheet: Sheet, options: Mapping[str, str]) -> tuple[bool, int, int]
 
 def lots_sheet(sheets: Sequence[Sheet], bids: Sheet, options: Mapping[str, str]) -> Sheet | None:
     found = [s for s in sheets if find_lots_header(s) is not None and not _holds_bids(s, options)]
-    found = [s for s in found if not says_only(s.name, "supplier", "bidder")]
+    found = [s for s in found if not _is_called(s, "supplier", "bidder")]
     if "quantity" in map(meaning_of, _header(bids, options)) and _is_tabulation(bids):
         return None  # it is such a list itself
     if len(found) > 1:

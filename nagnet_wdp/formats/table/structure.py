@@ -6,7 +6,8 @@ finds the suppliers' columns in a tabulation, and tells the suppliers from the i
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from statistics import median
+from math import exp, log
+from statistics import median, median_high, median_low
 
 from nagnet_wdp.formats.table.meanings import names_a_measure
 from nagnet_wdp.formats.table.profile import SAMPLE
@@ -78,12 +79,17 @@ def spread_within(table: Table, column: int, labels: int) -> float:
     cells = table.sheet.columns[labels]
     for label, figure in zip(cells, table.profile(column).figures, strict=False):
         groups[label].append(figure)
-    return _spread(groups.values())
+    ranges = ([n for n in own if n and n > 0] for own in groups.values())
+    return median([max(own) / min(own) for own in ranges if len(own) > 1] or [1.0])
 
 
 def _spread(groups: Iterable[Sequence[float | None]]) -> float:
-    positive = ([figure for figure in group if figure and figure > 0] for group in groups)
-    return median([max(own) / min(own) for own in positive if len(own) > 1] or [1.0])
+    """The usual factor between a figure and the middle one of its group."""
+    positive = ([log(n) for n in group if n and n > 0] for group in groups)
+    spreads = [
+        median_high([abs(n - median_low(own)) for n in own]) for own in positive if len(own) > 1
+    ]
+    return exp(median(spreads or [0]))
 
 
 def crossings(table: Table, one: int, other: int) -> int:

@@ -138,6 +138,8 @@ class Table:
 
     def passing_over(self, reasons: Mapping[int, str]) -> "Table":
         passed = dict.fromkeys(PassedOver(self.sheet.lines[at], why) for at, why in reasons.items())
+        if len(reasons) == len(self.sheet):
+            raise self.error("no bids are left once the other rows are passed over")
         passed_over = tuple(sorted({*self.passed_over, *passed}))
         return replace(self, sheet=self.sheet.without(reasons), passed_over=passed_over)
 

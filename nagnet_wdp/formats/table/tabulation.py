@@ -16,6 +16,8 @@ from nagnet_wdp.formats.table.table import IGNORED, Table
 from nagnet_wdp.formats.table.totals import is_product
 from nagnet_wdp.formats.table.vocabulary import mentions, says_only
 
+_COUNTED = "quantity", "harmless", "size", "distance", "pack", "code"
+
 
 def with_supplier_columns(table: Table) -> Table:
     """They get the role `prices`. The columns that are left open describe the items."""
@@ -28,7 +30,8 @@ def with_supplier_columns(table: Table) -> Table:
     ]
     counts = [at for at in table.having("quantity", "supply") + columns if at not in likely]
     likely = [at for at in likely if not _is_a_total(table, at, counts, columns)]
-    plain = [at for at in likely if not meaning_of(table.names[at])]
+    plain = [at for at in likely if meaning_of(table.names[at]) not in ("baseline", "summary")]
+    plain = [at for at in plain if not meaning_of(table.names[at])] or plain
     likely = [at for at in likely if at in plain or not _is_a_statistic(table, at, plain)]
     beyond = [at for at in likely if at >= first]
     likely = [
@@ -56,6 +59,7 @@ def _is_a_total(table: Table, column: int, counts: Sequence[int], columns: Seque
 
 
 def _is_a_statistic(table: Table, column: int, suppliers: Sequence[int]) -> bool:
+    suppliers = [at for at in suppliers if at != column]
     figures = zip(*(table.profile(at).figures for at in (column, *suppliers)), strict=True)
     rows = [(own, list(filter(None, others))) for own, *others in figures if own and any(others)]
     return len(rows) > 2 and any(
@@ -82,6 +86,10 @@ def _is_supplier(table: Table, column: int, likely: Sequence[int], has_quantitie
             return False
         raise _ask(table, column, "its figures are unlike the suppliers' prices", has_quantities)
     meaning = meaning_of(name)
+    if meaning in _COUNTED and table.profile(column).is_counts and column == likely[0]:
+        if meaning == "quantity" and (len(rivals) < 2 or mentions(name, "demand", "usage")):
+            return False
+        raise _ask(table, column, "its heading suggests otherwise", False)
     is_incumbent = mentions(name, "incumbent") and not says_only(re.sub(r"\(.*\)", "", name))
     is_shared = sum(meaning_of(table.names[at]) == meaning for at in rivals) >= len(rivals) / 2
     is_odd = meaning in ("baseline", "summary") or (meaning == "price" and len(rivals) > 1)
@@ -137,11 +145,12 @@ def _describes(name: str) -> bool:
 
 def _is_supplier_band(table: Table, owner: str) -> bool:
     columns = [at for at, (own, _) in table.bands.items() if own == owner]
-    if any(map(table.is_chosen, columns)) or mentions(owner, "company"):
+    is_known = meaning_of(owner) in ("baseline", "summary") or has_year(owner)
+    if not is_known or any(map(table.is_chosen, columns)) or mentions(owner, "company"):
         return True
-    if meaning_of(owner) in ("baseline", "summary") and not says_only(owner):
+    if not says_only(owner):
         raise _ask(table, columns[0], "its heading suggests otherwise", True)
-    return not _describes(owner)
+    return False
 
 
 def _numbers_the_rows(table: Table, column: int) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import repeat
 
 from nagnet import InputError
 from nagnet_wdp.auction.bids import Bids
@@ -10,8 +11,10 @@ from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.questions import placed
 from nagnet_wdp.formats.spreadsheets import read_sheets
 from nagnet_wdp.formats.spreadsheets.references import cell_name
+from nagnet_wdp.formats.table.delimited import as_sheet, likely_delimiter
 from nagnet_wdp.formats.table.plan import Beside, plan_of
 from nagnet_wdp.formats.table.reader import build
+from nagnet_wdp.formats.table.regions import tables_on
 from nagnet_wdp.formats.table.rule_rows import find_rules_header, read_rule_rows
 from nagnet_wdp.formats.table.sheet import Sheet
 from nagnet_wdp.formats.table.sheet_roles import bid_sheets, lots_sheet, titles_of
@@ -23,6 +26,7 @@ RULES_SHEET = "Rules"
 
 
 def read_workbook(sheets: Sequence[Sheet], options: Mapping[str, str]) -> Bids:
+    sheets = [table for sheet in sheets for table in tables_on(sheet)]
     rule_sheet, terms = _rule_sheet(sheets), TermSheets(sheets, options)
     others = [s for s in sheets if s is not rule_sheet and s not in terms.sheets] or sheets
     chosen = bid_sheets(others, options)
@@ -52,6 +56,14 @@ def read_workbook(sheets: Sequence[Sheet], options: Mapping[str, str]) -> Bids:
     if (unread := [sheet for sheet in others if sheet not in joined]) and "sheet" not in options:
         bids.warnings.append(f"these sheets are ignored: {titles_of(unread)}")
     return bids
+
+
+def read_lines(lines: list[str], options: Mapping[str, str]) -> Bids:
+    """Of a delimited file. Each line is let go as it is read, so that its cells have the memory."""
+    delimiter = likely_delimiter(lines, options)
+    lines.reverse()
+    tables = tables_on(as_sheet(map(list.pop, repeat(lines, len(lines))), delimiter))
+    return read_workbook(tables, options) if tables[1:] else build(plan_of(tables.pop(), options))
 
 
 def read_workbook_rules(data: bytes, bids: Bids, options: Mapping[str, str]) -> list[BusinessRule]:
