@@ -60,13 +60,14 @@ def in_two_rows(head: Sequence[Row], at: int, width: int) -> TwoRows | None:
         first = max(above, key=lambda row: _worth(splits[row]))
         if _worth(bands := splits[first])[0] < 2:
             continue
-        plain = (
-            [row[c] for row in padded[min(first, at) : last + 1] if row[c]] for c in range(width)
-        )
+        top = min(first, at)
+        if top and not any(cell for row in padded[top : last + 1] for cell in row[: min(bands)]):
+            top -= 1  # the headings on the left stand higher still
+        plain = ([row[c] for row in padded[top : last + 1] if row[c]] for c in range(width))
         names = [
             " ".join(bands[c]) if c in bands else "".join(own[-1:]) for c, own in enumerate(plain)
         ]
-        return TwoRows(min(first, at), last, names, bands)
+        return TwoRows(top, last, names, bands)
     return None
 
 

@@ -26,9 +26,9 @@ def find_delimiter(lines: Sequence[str], options: Mapping[str, str]) -> str | No
     for delimiter in DELIMITERS:
         score, at = find_header(head := head_of(lines, delimiter), options)
         is_headed = rows_of_figures(head, at) > 1 if head else False
-        scores[delimiter] = max(score, is_headed), len(head[at].cells) if score or is_headed else 0
+        scores[delimiter] = is_headed, score, len(head[at].cells) if score or is_headed else 0
     best = max(scores, key=scores.__getitem__)
-    return best if scores[best][0] else None
+    return best if any(scores[best]) else None
 
 
 def likely_delimiter(lines: Sequence[str], options: Mapping[str, str]) -> str:

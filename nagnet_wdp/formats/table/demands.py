@@ -63,7 +63,7 @@ def is_unit_of_price(table: Table, column: int) -> bool:
     noun, name = noun_after_per(table.name_of("price")).removesuffix("s"), table.names[column]
     nouns = nouns_after_per(table.name_of("price"))
     is_named = any(word.removesuffix("s") in nouns for word in words_of(name))
-    is_named &= meaning_of(name) not in ("min", "max")
+    is_named &= meaning_of(name) not in ("min", "max", "pack")
     is_named &= not nouns & nouns_after_per(name)  # which would be a further rate
     is_distance = mentions(noun, "distance") and meaning_of(name) == "distance"
     return bool(

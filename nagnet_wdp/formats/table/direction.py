@@ -104,7 +104,7 @@ def _weak_clues(table: Table, lots: Lots | None) -> Iterator[_Clue]:
     ):
         yield _Clue("likely", f"the quantities on the sheet {quoted(lots.sheet)}", None)
     has_unit_prices = any(
-        price_unit(name) == "unit" or meaning_of(name) == "per" for name in table.names[:50]
+        price_unit(name) or meaning_of(name) in ("per", "baseline") for name in table.names[:50]
     )
     for name in (table.names[at] for at in wanted):
         if is_across:

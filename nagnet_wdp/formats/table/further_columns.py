@@ -16,12 +16,14 @@ from nagnet_wdp.formats.table.demands import is_unit_of_price
 from nagnet_wdp.formats.table.formula import reference
 from nagnet_wdp.formats.table.meanings import has_year, meaning_of
 from nagnet_wdp.formats.table.price_parts import formula_of
+from nagnet_wdp.formats.table.profile import is_constant_for
 from nagnet_wdp.formats.table.structure import goes_with
 from nagnet_wdp.formats.table.table import IGNORED, OPEN, REMARK, Table
 from nagnet_wdp.formats.table.totals import is_in_proportion
 from nagnet_wdp.formats.table.vocabulary import (
     mentions,
     noun_after_per,
+    price_unit,
     says_only,
     scale_of,
     words_of,
@@ -58,6 +60,7 @@ def with_limits(table: Table) -> Table:
         if (
             meaning == "min"
             and has_digits
+            and not _has_own_quantities(table, at)
             and "min" not in table.roles
             and table.scopes.get(at) != "bidder"
         ):
@@ -81,6 +84,20 @@ def with_limits(table: Table) -> Table:
                 {at: "supplier-max" if table.scopes.get(at) == "bidder" else "max"}
             )
     return table
+
+
+def _has_own_quantities(table: Table, column: int) -> bool:
+    """Whether each of its values is wanted, as weight bands are, and so is no price break."""
+    counts = [
+        at for at in table.having(OPEN, "quantity") if meaning_of(table.names[at]) == "quantity"
+    ]
+    keys = list(zip(table.cells("items"), table.sheet.columns[column], strict=True))
+    return table.profile(column).content == "text" and any(
+        at != column
+        and not table.describes(at, "items")
+        and is_constant_for(keys, table.sheet.columns[at])
+        for at in counts
+    )
 
 
 def _may_be_least_order(table: Table, column: int) -> bool:
@@ -138,7 +155,7 @@ def _role_of_figures(table: Table, column: int, by_unit: bool, has_demand: bool)
         return IGNORED
     if not has_demand and meaning in ("code", "harmless") and _looks_like_counts(table, column):
         raise ask_role(table, column, "may be the quantity wanted", "demand")
-    if by_unit and _is_length_of_hire(table, column):
+    if (by_unit or price_unit(table.name_of("price"))) and _is_length_of_hire(table, column):
         raise ask_role(table, column, "may be what the prices are for", "multiplier", "demand")
     if table.profile(column).is_durations:
         return IGNORED
@@ -173,7 +190,7 @@ def _role_of_figures(table: Table, column: int, by_unit: bool, has_demand: bool)
     if (
         meaning == "total"
         and table.scopes.get(column) == "bidder"
-        and says_only(name, "total", "price", "supplier", "filler")
+        and says_only(name, "total", "price", "supplier", "bidder", "filler")
     ):
         return IGNORED
     if table.scopes.get(column) == "bidder" and meaning not in ("tax", "exchange", "pack"):
@@ -226,6 +243,7 @@ def _role_for_item(table: Table, column: int, meaning: str, by_unit: bool, has_d
         meaning in ("pack", "uom")
         and by_unit
         and mentions(table.name_of("price"), "pack", "quantity")
+        and not mentions(table.name_of("supply"), "pack")
     ):
         raise ask_role(table, column, "may be what the prices are for", "per", "pack")
     is_unknown_price = "price-column" in table.options and not meaning_of(table.name_of("price"))

@@ -54,17 +54,18 @@ def _telling_column(table: Table) -> list[int]:
     for at in table.having(OPEN, REMARK):
         name, profile = table.names[at], table.profile(at)
         is_label = (
-            not profile.is_numeric
+            profile.content != "numbers"
             or meaning_of(name) in ("code", "size")
             or mentions(name, "place")
             or at in table.scopes
         )
+        is_band = meaning_of(name) == "min" and profile.content == "text"  # and no price break
         is_remark = table.role_of[at] == REMARK and profile.content != "dates"
         if (
             name
             and is_label
             and not is_remark
-            and meaning_of(name) not in ("min", "max", "quantity", "round")
+            and (meaning_of(name) not in ("min", "max", "quantity", "round") or is_band)
             and not mentions(name, "alternative")
         ):
             cells = (

@@ -37,7 +37,7 @@ _SYNONYMS = {"demand": "supply", "fallback": "reserve"}
 
 
 def with_roles(table: Table) -> Table:
-    table = roles_by_shape.with_tabulation_found(with_chosen_roles(table))
+    table = roles_by_shape.with_matrix_found(with_chosen_roles(table))
     table = with_chosen_roles(with_block_names(table))
     if table.layout.endswith("matrix"):
         role = "bidder" if table.layout == "matrix" else "items"

@@ -1,6 +1,7 @@
 """The roles that no heading names, from the way in which the columns go together."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from statistics import median
 
@@ -20,38 +21,38 @@ from nagnet_wdp.formats.table.vocabulary import (
 )
 
 
-def with_tabulation_found(table: Table) -> Table:
-    """It has a row for each item, and a column for each bidder."""
-    if table.layout or table.options.keys() & {"bidder-column", "price-column", "price"}:
+def with_matrix_found(table: Table) -> Table:
+    """It has a price for each bidder and item. A tabulation has a row for each item."""
+    is_told = table.options.keys() & {"bidder-column", "price-column", "price"}
+    if table.layout or is_told or table.roles.keys() & {"bidder", "price"}:
         return table
-    if table.roles.keys() & {"bidder", "price"} or any(
-        _lists_bidders(table, at) for at in table.others
-    ):
+    if any(_lists_bidders(table, at) for at in table.others):
         return table
-    labels = table.sheet.columns[0]
-    if "demand" in map(kind_of, labels[:1] + labels[-1:]) and not is_called(
-        table.names[0], "items"
-    ):
-        return (
-            replace(table, layout="matrix")
-            if len(table.names) > 2 and not any(map(_names_the_price, table.names))
-            else table
-        )
-    if not (rivals := structure.rival_columns(table)):
-        return table
-    figures = [table.names[at] for at in table.others if table.profile(at).is_numeric]
-    has_counts = "quantity" in (
-        meaning_of(table.names[at])
-        for at in table.others
-        if at not in rivals and table.profile(at).is_numeric
+    figures = [at for at in table.others if table.profile(at).is_numeric]
+    has_price = any(_names_the_price(table.names[at]) for at in figures)
+    if not has_price and len(figures) > 1 and _has_bidders_down(table, figures):
+        return replace(table, layout="matrix")
+    rivals = structure.rival_columns(table)
+    has_counts = any(
+        meaning_of(table.names[at]) == "quantity" for at in figures if at not in rivals
     )
-    if any(map(_names_the_price, figures)) and not (has_counts and len(rivals) > 2):
+    if not rivals or (has_price and not (has_counts and len(rivals) > 2)):
         return table
-    first = table.names[0]
-    is_likely = structure.are_closer_across(table, rivals) or structure.counts_before(table, rivals)
-    if has_counts or (is_likely and key_of(first) != "name"):
-        return replace(table, layout="transposed-matrix")
-    return table
+    is_likely = structure.are_closer_across(table, rivals) or (
+        structure.counts_before(table, rivals) and not structure.are_closer_down(table, figures)
+    )
+    is_tabulation = has_counts or (is_likely and key_of(table.names[0]) != "name")
+    return replace(table, layout="transposed-matrix") if is_tabulation else table
+
+
+def _has_bidders_down(table: Table, figures: Sequence[int]) -> bool:
+    """A row of the quantities wanted shows it, or the first heading with the figures."""
+    first, labels = table.names[0], table.sheet.columns[0]
+    if is_called(first, "items") or key_of(first) == "name":
+        return False
+    is_named = mentions(first, "bidder") and says_only(first, "bidder")
+    has_demand = "demand" in map(kind_of, (labels[0], labels[-1]))
+    return has_demand or (is_named and structure.are_closer_down(table, figures))
 
 
 def _lists_bidders(table: Table, column: int) -> bool:
@@ -83,7 +84,7 @@ def _bidder_and_items(table: Table) -> dict[str, int]:
     labels = [
         at
         for at in table.others[: structure.MOST_COMPARED if missing else 0]
-        if table.profile(at).content == "text" and not table.profile(at).is_numeric
+        if table.profile(at).content == "text" and not all(table.profile(at).figures)
         if meaning_of(table.names[at]) in ("", "code") and shapes[shape_of(table.names[at])] == 1
     ]
     scores = {

@@ -9,7 +9,7 @@ from nagnet_wdp.formats.table.header import find_header, headed, roles_named, ro
 from nagnet_wdp.formats.table.lots import find_lots_header
 from nagnet_wdp.formats.table.meanings import TERMS, has_year, meaning_of
 from nagnet_wdp.formats.table.profile import SAMPLE, profile_of
-from nagnet_wdp.formats.table.roles_by_shape import with_tabulation_found
+from nagnet_wdp.formats.table.roles_by_shape import with_matrix_found
 from nagnet_wdp.formats.table.sheet import Sheet
 from nagnet_wdp.formats.table.stacking import ROUND, ROUNDS
 from nagnet_wdp.formats.table.vocabulary import key_of, mentions, says_only
@@ -101,7 +101,7 @@ def _is_tabulation(sheet: Sheet) -> bool:
     if not 0 < len(sheet) <= SAMPLE or _is_summary(sheet):
         return False
     try:
-        return with_tabulation_found(headed(sheet, {})).layout == "transposed-matrix"
+        return with_matrix_found(headed(sheet, {})).layout == "transposed-matrix"
     except InputError:
         return False
 

@@ -10,7 +10,7 @@ from nagnet_wdp.formats.table.blocks import labelled, names_bidders
 from nagnet_wdp.formats.table.header import headed
 from nagnet_wdp.formats.table.meanings import TERMS, meaning_of
 from nagnet_wdp.formats.table.notes import TERM_WORDS
-from nagnet_wdp.formats.table.roles_by_shape import with_tabulation_found
+from nagnet_wdp.formats.table.roles_by_shape import with_matrix_found
 from nagnet_wdp.formats.table.sheet import Row, Sheet
 from nagnet_wdp.formats.table.table import Table
 from nagnet_wdp.formats.table.vocabulary import key_of, mentions
@@ -30,7 +30,7 @@ def stacked(sheets: Sequence[Sheet], options: Mapping[str, str]) -> Sheet:
                 )
         except InputError as error:
             raise placed(error, prefix=f"sheet {quoted(sheet.name)}: ") from None
-    are_tabulations = bool(with_tabulation_found(tables[0]).layout)
+    are_tabulations = bool(with_matrix_found(tables[0]).layout)
     has_bidders = are_tabulations or any(map(names_bidders, tables[0].names))
     names: list[str] = [] if has_bidders else [_bidder_heading(tables)]
     if options.get("sheet") == ROUNDS:

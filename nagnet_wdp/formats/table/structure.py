@@ -10,7 +10,7 @@ from math import exp, log
 from statistics import median, median_high, median_low
 
 from nagnet_wdp.formats.table.meanings import names_a_measure
-from nagnet_wdp.formats.table.profile import SAMPLE
+from nagnet_wdp.formats.table.profile import SAMPLE, is_percent
 from nagnet_wdp.formats.table.table import Table
 
 LIKE = 2.5  # a price is like the others for its item if it is within this factor of them
@@ -46,7 +46,9 @@ def rival_columns(table: Table) -> list[int]:
 def _may_be_money(table: Table, column: int) -> bool:
     profile = table.profile(column)
     is_few = profile.is_counts and max(profile.positive, default=0) < SMALL
-    return profile.is_numeric and not (profile.is_percent or profile.is_durations or is_few)
+    percents = sum(map(is_percent, table.sheet.columns[column][:SAMPLE]))
+    are_percents = 2 * percents > len(profile.positive)
+    return profile.is_numeric and not (are_percents or profile.is_durations or is_few)
 
 
 def counts_before(table: Table, rivals: Sequence[int]) -> list[int]:
@@ -71,6 +73,11 @@ def are_closer_across(table: Table, columns: Sequence[int]) -> bool:
     """Whether the figures in a row are closer than those in a column, so that rows are items."""
     down = [table.profile(at).figures for at in columns]
     return len(table.sheet) > 2 and _spread(zip(*down, strict=True)) ** 2 < _spread(down)
+
+
+def are_closer_down(table: Table, columns: Sequence[int]) -> bool:
+    down = [table.profile(at).figures for at in columns]
+    return len(table.sheet) > 2 and _spread(down) ** 2 < _spread(zip(*down, strict=True))
 
 
 def spread_within(table: Table, column: int, labels: int) -> float:

@@ -32,7 +32,12 @@ def with_supplier_columns(table: Table) -> Table:
     likely = [at for at in likely if not _is_a_total(table, at, counts, columns)]
     plain = [at for at in likely if meaning_of(table.names[at]) not in ("baseline", "summary")]
     plain = [at for at in plain if not meaning_of(table.names[at])] or plain
-    likely = [at for at in likely if at in plain or not _is_a_statistic(table, at, plain)]
+    derived = [
+        at
+        for at in likely
+        if meaning_of(table.names[at]) and _is_a_statistic(table, at, plain, likely)
+    ]
+    likely = [at for at in likely if at not in derived]
     beyond = [at for at in likely if at >= first]
     likely = [
         at
@@ -46,7 +51,7 @@ def with_supplier_columns(table: Table) -> Table:
         if (
             at not in likely
             and _stands_among(table, at, likely)
-            and not _is_a_statistic(table, at, plain)
+            and not _is_a_statistic(table, at, likely)
         ):
             raise _ask(table, at, "its heading suggests otherwise", True)
     found = [at for at in likely if _is_supplier(table, at, likely, has_quantities)]
@@ -58,14 +63,16 @@ def _is_a_total(table: Table, column: int, counts: Sequence[int], columns: Seque
     return any(is_product(table, column, count, rate) for count in counts[:3] for rate in near)
 
 
-def _is_a_statistic(table: Table, column: int, suppliers: Sequence[int]) -> bool:
-    suppliers = [at for at in suppliers if at != column]
-    figures = zip(*(table.profile(at).figures for at in (column, *suppliers)), strict=True)
-    rows = [(own, list(filter(None, others))) for own, *others in figures if own and any(others)]
-    return len(rows) > 2 and any(
-        all(abs(own - statistic(others)) < 0.011 for own, others in rows)
-        for statistic in (min, max, fmean, median)
-    )
+def _is_a_statistic(table: Table, column: int, *groups: Sequence[int]) -> bool:
+    """Of one of these groups of columns."""
+    for group in groups:
+        columns = (table.profile(at).figures for at in dict.fromkeys((column, *group)))
+        figures = zip(*columns, strict=True)
+        rows = [(own, list(filter(None, rest))) for own, *rest in figures if own and any(rest)]
+        for statistic in (min, max, fmean, median) if len(rows) > 2 else ():
+            if all(abs(own - statistic(rest)) < 0.011 for own, rest in rows):
+                return True
+    return False
 
 
 def _stands_among(table: Table, column: int, suppliers: Sequence[int]) -> bool:
