@@ -23,6 +23,7 @@ from nagnet_wdp.formats.export import WRITERS, Losses
 from nagnet_wdp.formats.memory import GivenBid, read_frame, read_tuples
 from nagnet_wdp.formats.output import check_output, ending_of, write_output
 from nagnet_wdp.formats.python_values import as_json
+from nagnet_wdp.formats.questions import placed
 from nagnet_wdp.formats.rule_file import read_rule_file
 from nagnet_wdp.formats.rules import rules_from_python
 from nagnet_wdp.formats.terms import Terms
@@ -193,7 +194,7 @@ class Auction:
         try:
             bids = read_bids(data, known)
         except InputError as error:
-            raise InputError(error.cause, error.line, name) from None
+            raise placed(error, source=name) from None
         return cls(bids, data, known, os.path.abspath(name))._under(rules, known)
 
     @classmethod

@@ -31,7 +31,7 @@ MORE_ROLES = (
     *("rebate-from", "multiplier", "per", "surcharge", "rate-surcharge", "discount"),
     *("percent-on", "percent-off", "fraction-on", "fraction-off", "ignored"),
 )
-NOTE_KINDS = ("discount", "uplift", "charge", "surcharge", "minimum", "capacity", "one-supplier")
+NOTE_KINDS = ("discount", "uplift", "charge", "surcharge", "minimum", "capacity", "most-suppliers")
 
 READING: Mapping[str, Sequence[str]] = {
     "format": FORMATS,

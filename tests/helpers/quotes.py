@@ -1,6 +1,7 @@
 """A random tender of unit prices, as a buyer might lay it out."""
 
 from decimal import Decimal
+from itertools import permutations
 from random import Random
 
 GOODS = ["Copy paper", "Bolt, hex M8", "Toner black", "Desk chair", "Gloves", "Cement 25 kg"]
@@ -21,7 +22,8 @@ class Quotes:
     LAYOUTS = (
         *("listed", "with_totals", "per_hundred", "with_surcharge", "by_plant"),
         *("tabulation", "two_header_rows", "flat_headers", "suppliers_down"),
-        *("separate_sheets", "sheet_for_each"),
+        *("separate_sheets", "sheet_for_each", "block_for_each", "two_tables", "pairs"),
+        *("lanes", "with_discount", "break_rows", "break_columns"),
     )
 
     def __init__(self, seed):
@@ -117,3 +119,39 @@ class Quotes:
             ]
             for firm in self.firms
         }
+
+    def block_for_each(self):
+        return {"Sheet1": [row for rows in self.sheet_for_each().values() for row in (*rows, [])]}
+
+    def two_tables(self):
+        items, bids = self.separate_sheets().values()
+        return {"Sheet1": [*items, [], *bids]}
+
+    def pairs(self):
+        """Each row names its own suppliers."""
+        numbers = range(1, len(self.firms) + 1)
+        headings = [f"{word} {n}" for n in numbers for word in ("Vendor", self.price)]
+        rows = [
+            [item, units, *(c for (f, i), p in self.prices.items() if i == item for c in (f, p))]
+            for item, units in self.demands.items()
+        ]
+        return {"Sheet1": [[self.item, self.count, *headings], *rows]}
+
+    def lanes(self):
+        ends = dict(zip(self.demands, permutations(("Reno", "Boise", "Provo"), 2), strict=False))
+        rows = [[*ends[i], firm, self.demands[i], p] for (firm, i), p in self.prices.items()]
+        return {"Rates": [["Origin", "Destination", "Carrier", "Loads", "Rate"], *rows]}
+
+    def with_discount(self):
+        return self._list([self.price, "Discount %"], lambda price, _: [price * 2, 50])
+
+    def break_rows(self):
+        rows = [
+            [firm, item, self.demands[item], least, price + extra]
+            for (firm, item), price in self.prices.items()
+            for least, extra in ((1, 9), (2, 0))
+        ]
+        return {"Quotes": [[self.supplier, self.item, self.count, "Min qty", self.price], *rows]}
+
+    def break_columns(self):
+        return self._list(["Price 1-999", "Price 1000+"], lambda p, _: [p, p - Decimal("0.01")])

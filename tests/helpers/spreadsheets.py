@@ -33,6 +33,7 @@ class Written:
         self.is_by_unit = several and self.layout == "long" and rng.random() < 0.5
         self.bids = self._draw_bids()
         self.merges, self.hidden, self.struck = [], [], []
+        self.has_doubt = False  # put in so that a reader has to ask
         self.form = rng.choice(("csv", "csv", "csv", "xlsx", "xlsx", "xls", "ods"))
         self.rows = getattr(self, f"_{self.layout}")()
         self.data = self._saved()
@@ -92,7 +93,7 @@ class Written:
                 rows.append([*labels, sum(bid[2] for bid in own), None])
         if rng.random() < 0.25:
             marks = ["withdrawn"] if self.form == "csv" else ["withdrawn", "hidden", "struck"]
-            mark = rng.choice(marks)
+            mark, self.has_doubt = rng.choice(marks), True
             rows.append(
                 ["Gone", self.items[0], 10**6, "Withdrawn" if mark == marks[0] else "Valid"]
             )
@@ -120,7 +121,7 @@ class Written:
     def _grid(self):
         rng, tick = self.rng, self.rng.choice((1, "x"))
         extra = rng.choice((None, "Rank", "Signed off by", "No of lots", "Seq"))
-        rows = [["Bidder", *self.items, "Price", extra]]
+        rows, self.has_doubt = [["Bidder", *self.items, "Price", extra]], bool(extra)
         for at, (bidder, wants, price) in enumerate(self.bids, 2):
             cells = [tick if wants.get(item) == 1 else wants.get(item) for item in self.items]
             others = {None: None, "Signed off by": "Jo", "No of lots": sum(wants.values())}

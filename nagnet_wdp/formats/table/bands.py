@@ -24,6 +24,7 @@ from nagnet_wdp.formats.table.vocabulary import (
 Bands = dict[int, tuple[str, str]]  # by column: whose it is, and what it holds
 MOST_ROWS = 7  # from the suppliers' names down to their columns' own; addresses may lie between
 MOST_COLUMNS = 500
+_MONEY_PER = re.compile(r"\(?([A-Z]{3}|[$\u20ac\u00a3]) ?(/|per )[^\W\d_]+\)?")  # as in `EUR/word`
 
 
 class TwoRows(NamedTuple):
@@ -116,7 +117,8 @@ def in_one_row(names: Sequence[str]) -> Bands:
         for gap in re.finditer(r"[\s_:|\u2013-]+|(?<=\w)(?=[^\x00-\u2e80]{2}$)", name[:100]):
             parts = name[: gap.start()], name[gap.end() :]
             for owner, measure in (parts, parts[::-1]):
-                if owner and words_of(measure) and says_only(measure) and not says_only(owner):
+                is_measure = says_only(measure) or _MONEY_PER.fullmatch(measure)
+                if owner and words_of(measure) and is_measure and not says_only(owner):
                     readings[measure.casefold()][column] = (
                         owner.strip("()"),
                         measure.strip("()") if measure[0] == "(" else measure,
@@ -126,5 +128,8 @@ def in_one_row(names: Sequence[str]) -> Bands:
     for own in sorted(shared, key=lambda own: (len(own), len(next(iter(own.values()))[1]))):
         found |= own
     counts = Counter(owner for owner, _ in found.values())
-    is_priced = any(mentions(measure, "price", "cost", "unit") for _, measure in found.values())
+    is_priced = any(
+        mentions(measure, "price", "cost", "unit") or _MONEY_PER.fullmatch(measure)
+        for _, measure in found.values()
+    )
     return found if is_priced and sum(count > 1 for count in counts.values()) > 1 else {}

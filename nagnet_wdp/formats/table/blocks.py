@@ -7,6 +7,7 @@ from dataclasses import replace
 from nagnet_wdp.formats.table.bands import is_figure
 from nagnet_wdp.formats.table.meanings import meaning_of
 from nagnet_wdp.formats.table.profile import SAMPLE
+from nagnet_wdp.formats.table.row_kinds import kind_of
 from nagnet_wdp.formats.table.sheet import Row
 from nagnet_wdp.formats.table.table import Table
 from nagnet_wdp.formats.table.vocabulary import is_called, loose_role, mentions, says_only
@@ -55,7 +56,7 @@ def _headings(table: Table, price: int) -> tuple[dict[int, Row], list[int]]:
     current = None
     for at, row in enumerate(map(table.sheet.row, range(len(table.sheet)))):
         cells = list(dict.fromkeys(filter(None, row.cells)))
-        is_counted = len(cells) > 2 and mentions(cells[1], "quantity")
+        is_counted = len(cells) > 2 and kind_of(cells[1]) == "demand"
         is_label = (
             is_counted or labelled([row]) or (len(cells) < 3 and not any(map(is_figure, cells)))
         )
@@ -80,7 +81,7 @@ def labelled(rows: Sequence[Row]) -> tuple[str, str] | None:
         for cell, following in zip(cells, [*cells[1:], ""], strict=False):
             label, _, rest = cell.replace("\uff1a", ":").partition(":")
             is_named = loose_role(label) == "bidder" or (
-                mentions(label, "supplier") and says_only(label)
+                mentions(label, "supplier") and says_only(label) and not mentions(label, "total")
             )
             if is_named and len(label.split()) <= 2 and (rest.strip() or following):
                 return label, rest.strip() or following

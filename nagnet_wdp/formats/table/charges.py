@@ -23,6 +23,8 @@ def role_of_charge(table: Table, column: int, meaning: str, by_unit: bool) -> st
     if mentions(name, "condition") and not is_percent and min(profile.positive, default=0) > 100:
         raise ask_role(table, column, MATTERS, "rebate-from", "free-from", "supplier-fixed")
     is_off, is_small = meaning in ("discount", "rebate"), max(profile.positive, default=0) < 100
+    if is_off and is_percent and "rebate-from" in table.roles and table.describes(column, "bidder"):
+        return "rebate"
     percents = percent_roles(table, column, "off" if is_off else "on")
     if meaning == "rebate" or (is_off and (mentions(name, "condition") or re.search(r"\d", name))):
         rebate = ["rebate"] if table.describes(column, "bidder") else []

@@ -103,6 +103,12 @@ def _weak_clues(table: Table, lots: Lots | None) -> Iterator[_Clue]:
         and mentions(f"{lots.sheet}, {lots.units_heading}", "usage", "demand")
     ):
         yield _Clue("likely", f"the quantities on the sheet {quoted(lots.sheet)}", None)
+    if lots and lots.has_units and not _mentioned(table, "sale", "buyer"):
+        is_by_unit = price_unit(table.name_of("price")) and "quantity" not in table.roles
+        if mentions(lots.sheet, "tender") or (
+            is_by_unit and not mentions(lots.units_heading, "stock")
+        ):
+            yield _Clue("likely", f"the quantities on the sheet {quoted(lots.sheet)}", None)
     has_unit_prices = any(
         price_unit(name) or meaning_of(name) in ("per", "baseline") for name in table.names[:50]
     )

@@ -44,6 +44,7 @@ _OF_SUPPLIER = (
     *("supplier-fixed", "supplier-max", "supplier-min", "free-from", "rebate-from"),
     *("percent-off", "percent-on", "surcharge"),
 )
+LONG_NUMBER = 100_000  # a run of such numbers is of documents, and not of amounts
 _BY_NAME = {"step": "step", "breaks_on": "breaks-on", "incumbent": "incumbent", "per": "per"}
 
 
@@ -55,6 +56,8 @@ def with_limits(table: Table) -> Table:
             meaning_of(name),
             any(map(str.isdigit, "".join(table.sheet.columns[at][:50]))),
         )
+        if profile.is_durations:
+            continue
         if meaning == "quantity" and not profile.is_numeric and has_digits:
             meaning = "min"  # as `1-99` and `100+` are
         if (
@@ -117,8 +120,17 @@ def with_every_column(table: Table, by_unit: bool, has_demand: bool) -> Table:
             else _role_of_text(table, at)
         )
         table = table.with_roles({at: role})
+    _check_thresholds(table)
     _check_scale(table, by_unit)
     return table
+
+
+def _check_thresholds(table: Table) -> None:
+    for threshold, term in (("rebate-from", "rebate"), ("free-from", "supplier-fixed")):
+        for at in filter(table.is_chosen, table.having(threshold)):
+            if term not in table.roles:
+                name = quoted(table.names[at])
+                raise table.error(f"{name} is a threshold, but no column has the role {term}")
 
 
 def _role_of_text(table: Table, column: int) -> str:
@@ -157,7 +169,11 @@ def _role_of_figures(table: Table, column: int, by_unit: bool, has_demand: bool)
         raise ask_role(table, column, "may be the quantity wanted", "demand")
     if (by_unit or price_unit(table.name_of("price"))) and _is_length_of_hire(table, column):
         raise ask_role(table, column, "may be what the prices are for", "multiplier", "demand")
-    if table.profile(column).is_durations:
+    is_numbering = (
+        table.profile(column).is_serial
+        and min(table.profile(column).positive, default=0) >= LONG_NUMBER
+    )
+    if table.profile(column).is_durations or (is_numbering and not meaning):
         return IGNORED
     if meaning == "free_from" and table.describes(column, "bidder"):
         return "free-from"
@@ -224,7 +240,7 @@ def _is_length_of_hire(table: Table, column: int) -> bool:
     """Unlike a lead time, it is the buyer's, and the same for every supplier."""
     name = table.names[column]
     others = " ".join(word for word in words_of(name) if not mentions(word, "duration", "span"))
-    is_named = mentions(name, "duration") or says_only(name, "span")
+    is_named = mentions(name, "duration") or (mentions(name, "span") and says_only(name, "span"))
     is_other = mentions(
         others, "harmless", "shipping", "free", "price", "cost", "baseline", "quantity", "yearly"
     )

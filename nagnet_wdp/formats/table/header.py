@@ -7,6 +7,7 @@ from nagnet_wdp.formats.builder import tidy
 from nagnet_wdp.formats.questions import Question, either
 from nagnet_wdp.formats.table import bands
 from nagnet_wdp.formats.table.numbers import rough_value
+from nagnet_wdp.formats.table.row_kinds import kind_of
 from nagnet_wdp.formats.table.sheet import MOST_TITLE_ROWS, Row, Sheet, rows_with
 from nagnet_wdp.formats.table.table import OPEN, Table
 from nagnet_wdp.formats.table.vocabulary import FALLBACKS, HEADINGS, key_of, loose_role, mentions
@@ -51,9 +52,16 @@ def find_header(head: Sequence[Row], options: Mapping[str, str]) -> tuple[int, i
     best = heights.index(max(heights))
     is_telling = score and heights[at] and _telling_cells(head[at]) >= _telling_cells(head[best])
     has_both = {"bidder", "price"} <= roles_named(head[at].cells, options).keys()
+    if best < at and heights[best] > heights[at] and _heads_a_matrix(head, best):
+        return score, best
     if heights[best] < 2 or is_telling or (has_both and (at < best or heights[at])):
         return score, at
     return score, best
+
+
+def _heads_a_matrix(head: Sequence[Row], at: int) -> bool:
+    """The quantities wanted stand below it. A row of their units may follow, and is no header."""
+    return kind_of(next(filter(None, head[at + 1].cells), "")) == "demand"
 
 
 def rows_of_figures(head: Sequence[Row], at: int) -> int:

@@ -75,6 +75,28 @@ def with_suppliers(table: Table, sheet: Sheet, start: int, column: int) -> Table
     return _joined(table, "bidder", keys, header, rows, wanted).heeding([f"sheet:{sheet.name}"])
 
 
+def is_sheet_of_terms(sheet: Sheet) -> bool:
+    """As one called `Freight` is."""
+    return meaning_of(sheet.name) in TERMS and says_only(sheet.name)
+
+
+def with_matrix_of_terms(table: Table, sheet: Sheet) -> Table:
+    """One with a figure for each supplier and item becomes a column, named as the sheet is."""
+    bidders, items = (list(map(matching_key, table.cells(role))) for role in ("bidder", "items"))
+    names, header, figures = {*bidders, *items}, list[str](), dict[frozenset[str], str]()
+    for row in map(sheet.row, range(len(sheet) if is_sheet_of_terms(sheet) else 0)):
+        keys = list(map(matching_key, row.cells))
+        if not header:
+            header = keys if sum(key in names for key in keys) > 1 else []
+        elif down := next((key for key in keys if key in names), ""):
+            pairs = zip(header, row.cells, strict=False)
+            figures |= {frozenset((across, down)): cell for across, cell in pairs}
+    cells = [figures.get(frozenset(pair), "") for pair in zip(bidders, items, strict=True)]
+    if not any(cells):
+        return table
+    return table.with_column(tidy(sheet.name), cells).heeding([f"sheet:{sheet.name}"])
+
+
 def _joined(
     table: Table,
     scope: str,

@@ -31,6 +31,8 @@ def meaning_of(name: str) -> str:
         and not mentions(name, "pack", "min", "max")
     ):
         return "quantity"
+    if mentions(name, "account"):
+        return "code"
     if mentions(name, "supplier") and says_only(name, "supplier"):
         return ""
     # What follows `per` is a unit, as in `Rate per day` or `Loads per week`.
@@ -55,7 +57,9 @@ def meaning_of(name: str) -> str:
         return "pack"
     if mentions(head, "harmless") and not (is_money or mentions(head, "discount", "rebate")):
         return (
-            "quantity" if is_count and not says_only(head, "harmless", "quantity") else "harmless"
+            "quantity"
+            if is_count and not says_only(head, "harmless", "quantity", "duration")
+            else "harmless"
         )
     if mentions(head, "baseline") and not (is_count and mentions(head, "quantity", "demand")):
         return "baseline"

@@ -15,7 +15,7 @@ from nagnet_wdp.formats.table.numbers import rough_value
 from nagnet_wdp.formats.table.row_kinds import kind_of
 from nagnet_wdp.formats.table.sheet import cells_mentioning, rows_with
 from nagnet_wdp.formats.table.table import IGNORED, Table, as_key
-from nagnet_wdp.formats.table.vocabulary import VOID, says_only
+from nagnet_wdp.formats.table.vocabulary import VOID, is_called, says_only
 
 _TOTAL_STEMS = ("total", "sum", "gesamt", "ergebnis")
 _TOTAL = re.compile(
@@ -25,6 +25,7 @@ _TOTAL = re.compile(
     re.I,
 )
 MOST_NOTES = 1000
+_LABELLED = re.compile(r"[^\d:\uff1a]{2,30}[:\uff1a]\s*(?!\d)")
 _STATISTICS = {"average", "mean", "median", "count"}
 _BENCHMARKS = re.compile(
     r"(highest|lowest|best|maximum|minimum|estimated?|budget|baseline|benchmark|target|guide)"
@@ -89,7 +90,9 @@ class _NonBids:
             suspects.update(rows_with(amounts, {c for c in amounts if c.lower() in self._no_bid}))
         if not self._is_list:
             labels = {
-                c for c in set(owners) if c.lower() in _STATISTICS or _BENCHMARKS.fullmatch(c)
+                c
+                for c in set(owners)
+                if c.lower() in _STATISTICS or _BENCHMARKS.fullmatch(c) or is_called(c, "units_row")
             }
             suspects.update(rows_with(owners, labels))
         for at in sorted(suspects.difference(self._table.kinds)):
@@ -104,6 +107,8 @@ class _NonBids:
             return "a total"
         if len(filled) == 1 and self._is_remark(at, filled[0]):
             self._check_heading(at, filled[0])
+            return "a heading or a note"
+        if len(filled) > 1 and not any(map(is_figure, filled)) and self._is_caption(at, filled):
             return "a heading or a note"
         if "price" in table.roles and table.cell(at, "price").lower() in self._no_bid:
             self.naming_rows.append(at)
@@ -145,6 +150,13 @@ class _NonBids:
         is_section = not is_last and "price" not in self._table.roles
         heads_rows = text in below or is_handed_down or is_section or (not is_last and " " in text)
         return is_prose or heads_rows or not self._sheet.delimiter
+
+    def _is_caption(self, at: int, filled: list[str]) -> bool:
+        """Signatures, as `Checked by: Jo`; or in a matrix, the units in which items are counted."""
+        if self._table.cell(at, "price"):
+            return False
+        is_of_units = not self._is_list and is_called(filled[0], "units_row")
+        return is_of_units or all(_LABELLED.match(cell) for cell in filled)
 
     def _check_heading(self, at: int, text: str) -> None:
         """A line of text among the bids may say that some do not count."""

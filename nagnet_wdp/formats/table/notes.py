@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from nagnet_wdp.formats.fields import quoted
-from nagnet_wdp.formats.questions import Choice, Question
+from nagnet_wdp.formats.questions import Choice, Question, either
 from nagnet_wdp.formats.table.bands import is_figure
 from nagnet_wdp.formats.table.column_questions import MATTERS, TEXTS
 from nagnet_wdp.formats.table.profile import SAMPLE
@@ -20,6 +20,9 @@ from nagnet_wdp.formats.table.vocabulary import mentions, says_only, words_of
 
 MOST_NOTES = 100
 LABEL_LENGTH = 40
+MOST_SUPPLIERS = "most-suppliers"
+SPLIT = either("split", no="each item goes to one supplier", yes="an item may be split")
+_NUMBERS = {1: "single", 2: "two", 3: "three", 4: "four"}  # their lists of words
 TERM_WORDS = "discount", "rebate", "shipping", "surcharge", "fixed", "min", "max", "free"
 _NO_TERM = re.compile(
     r"\d+[./-]\d+[./-]\d+|\b20[1-4]\d\b|\bnet \d+|[A-Z#]-?\d[\w-]*"
@@ -80,43 +83,57 @@ def with_terms_of_notes(table: Table) -> Table:
     return table
 
 
-def with_whole_lots(table: Table) -> Table:
-    """A note may say that each lot, or all of the tender, goes to one supplier."""
+def with_supplier_limits(table: Table) -> Table:
+    """A note may say that each lot goes to one supplier, or all of the tender to a few."""
     if "lot" in table.roles:
         return table
-    items = table.cells("items")
-    groups = [
-        at
-        for at in table.having(OPEN, "group", "item-part")
-        if table.describes(at, "items") and 1 < len(set(table.sheet.columns[at])) < len(set(items))
-    ]
+    groups = _groups_of_items(table)
     for row in (*table.titles, *table.asides)[:MOST_NOTES]:
         text = " ".join(dict.fromkeys(filter(None, row.cells)))
         named = [at for at in groups if words_of(table.names[at]) & words_of(text)]
-        if not _keeps_together(text) or (_OF_EACH.search(text) and not named):
+        if not (most := _most_suppliers_in(text)):
             continue
-        if (kind := table.options.get(key := _key_of(text))) == "one-supplier":
-            return table.with_column("Tender", ["all"] * len(items), "lot", "items").heeding([key])
-        if not kind:
-            choices = [
-                table.role_choices(
-                    at, {"lot": f"each {quoted(table.names[at])} goes to one supplier"}
-                )[0]
-                for at in named or groups[:3]
-            ]
-            choices.append(Choice("everything goes to one supplier", {key: "one-supplier"}))
+        if _OF_EACH.search(text) and not named:
+            if table.roles.keys() & {"max", "supplier-max"} and "split" not in table.options:
+                raise Question(f"the note {quoted(text, 100)} {MATTERS}", SPLIT, row.line)
+            continue
+        if not (kind := table.options.get(key := _key_of(text))):
+            choices = []
+            for at in named or groups[:3] if most == 1 else ():
+                whole = f"each {quoted(table.names[at])} goes to one supplier"
+                choices += table.role_choices(at, {"lot": whole})
+            few = "one supplier" if most == 1 else f"{most} suppliers at most"
+            choices.append(Choice(f"everything goes to {few}", {key: MOST_SUPPLIERS}))
             raise _ask(text, choices, row.line)
+        if kind == MOST_SUPPLIERS:
+            table = table.with_column("Most suppliers", [str(most)] * len(table.sheet), kind)
         table = table.heeding([key])
     return table
 
 
-def _keeps_together(text: str) -> bool:
+def _groups_of_items(table: Table) -> list[int]:
+    """The columns that could say which lot an item is in."""
+    count = len(set(table.cells("items")))
+    return [
+        *(table.having("items") if "item-part" in table.roles else ()),
+        *(
+            at
+            for at in table.having(OPEN, "group", "item-part")
+            if table.describes(at, "items") and 1 < len(set(table.sheet.columns[at])) < count
+        ),
+    ]
+
+
+def _most_suppliers_in(text: str) -> int:
+    """Zero if it sets no such limit."""
     words = text.split()
-    phrases = ((" ".join(words[max(0, at - 2) : at]), word) for at, word in enumerate(words))
-    return mentions(text, "together") or any(
-        mentions(before, "single") and mentions(word, "supplier", "bidder")
-        for before, word in phrases
-    )
+    for at in (at for at, word in enumerate(words) if mentions(word, "supplier", "bidder")):
+        before = words[max(0, at - 2) : at]
+        counts = [int(word) for word in before if re.fullmatch(r"[1-9]", word)]
+        counts += [n for n, name in _NUMBERS.items() if mentions(" ".join(before), name)]
+        if counts and (mentions(" ".join(before), "single") or mentions(text, "at_most")):
+            return counts[-1]
+    return int(mentions(text, "together"))
 
 
 def _key_of(text: str) -> str:

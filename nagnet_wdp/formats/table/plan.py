@@ -193,7 +193,9 @@ def _with_other_sheets(table: Table, lots: Lots | None, beside: Beside) -> Table
     width = len(table.names)
     table = joins.with_lots(table, lots) if lots else table
     for sheet in beside.others:
-        if found := joins.find_suppliers(sheet, table):
+        if (joined := joins.with_matrix_of_terms(table, sheet)) is not table:
+            table = joined
+        elif found := joins.find_suppliers(sheet, table):
             table = joins.with_suppliers(table, sheet, *found)
     if len(table.names) > width or table.scopes:
         table = row_filters.chosen_by_options(with_remarks(with_chosen_roles(table)))

@@ -20,11 +20,13 @@ from nagnet_wdp.formats.given import Bid, Bidder, GivenDiscount, GivenRule, Item
 from nagnet_wdp.formats.questions import either
 from nagnet_wdp.formats.table.figures import Figures
 from nagnet_wdp.formats.table.joins import matching_key
+from nagnet_wdp.formats.table.notes import MOST_SUPPLIERS
 from nagnet_wdp.formats.table.plan import Plan
 from nagnet_wdp.formats.table.rates import Rate, RateError, add_quantities, common_step, unsplit
 
 _Wants = tuple[tuple[str, int], ...]
 _OF_SUPPLIERS = {"supplier-fixed", "supplier-max", "supplier-min", "rebate", "group", "lot"}
+_OF_SUPPLIERS |= {MOST_SUPPLIERS}
 _THRESHOLD = re.compile(r"(\d[\d,.]*) ?(k|m|mn|million)?\b(?! ?%)", re.I)
 
 
@@ -291,6 +293,8 @@ class _Quotes:
     def _limits(self) -> Iterator[tuple[int, GivenRule]]:
         for column in self._table.having("lot"):
             yield 0, GivenRule("winners", max=1, per=self._table.names[column])
+        for column in self._table.having(MOST_SUPPLIERS):
+            yield 0, GivenRule("winners", max=int(self._table.sheet.columns[column][0]))
         for name, rows in self._suppliers():
             for at, column in self._filled(rows, "supplier-max"):
                 if (most := self.figures.quantity_in(at, column)) is not None:

@@ -46,7 +46,8 @@ def with_roles(table: Table) -> Table:
         if table.is_open(role):
             table = _items_by_words(table) if role == "items" else table
         if table.is_open(role):
-            table = table.assign(role, [0])
+            first = next(at for at, cells in enumerate(table.sheet.columns) if any(cells))
+            table = table.assign(role, [first if role == "bidder" else 0])
     else:
         for detect in (_with_names_joined, _by_heading, with_remarks, _by_cells, _by_words):
             table = detect(table)
@@ -56,7 +57,8 @@ def with_roles(table: Table) -> Table:
         _check_price_is_no_estimate(table)
     for role in ("quantity", "reserve", "supply") if "items" in table.roles else ():
         if table.is_open(role) and (role != "quantity" or "bidder" in table.roles):
-            table = table.assign(role, _called(table, HEADINGS[role]))
+            found = _called(table, HEADINGS[role])
+            table = table.assign(role, [at for at in found if not table.profile(at).is_durations])
     return with_remarks(_with_kinds_under_bidder(table))
 
 

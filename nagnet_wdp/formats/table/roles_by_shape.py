@@ -7,6 +7,7 @@ from statistics import median
 
 from nagnet_wdp.formats.table import structure
 from nagnet_wdp.formats.table.meanings import meaning_of
+from nagnet_wdp.formats.table.profile import SAMPLE
 from nagnet_wdp.formats.table.row_kinds import kind_of
 from nagnet_wdp.formats.table.table import Table
 from nagnet_wdp.formats.table.totals import is_product
@@ -47,11 +48,12 @@ def with_matrix_found(table: Table) -> Table:
 
 def _has_bidders_down(table: Table, figures: Sequence[int]) -> bool:
     """A row of the quantities wanted shows it, or the first heading with the figures."""
-    first, labels = table.names[0], table.sheet.columns[0]
+    column = next(at for at, cells in enumerate(table.sheet.columns) if any(cells))
+    first, labels = table.names[column], list(filter(None, table.sheet.columns[column][:SAMPLE]))
     if is_called(first, "items") or key_of(first) == "name":
         return False
     is_named = mentions(first, "bidder") and says_only(first, "bidder")
-    has_demand = "demand" in map(kind_of, (labels[0], labels[-1]))
+    has_demand = "demand" in map(kind_of, (*labels[:2], *labels[-2:]))
     return has_demand or (is_named and structure.are_closer_down(table, figures))
 
 

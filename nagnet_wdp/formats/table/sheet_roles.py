@@ -6,6 +6,7 @@ from nagnet import InputError
 from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.questions import Choice, Question
 from nagnet_wdp.formats.table.header import find_header, headed, roles_named, rows_of_figures
+from nagnet_wdp.formats.table.joins import is_sheet_of_terms
 from nagnet_wdp.formats.table.lots import find_lots_header
 from nagnet_wdp.formats.table.meanings import TERMS, has_year, meaning_of
 from nagnet_wdp.formats.table.profile import SAMPLE, profile_of
@@ -55,6 +56,7 @@ def bid_sheets(sheets: Sequence[Sheet], options: Mapping[str, str]) -> list[Shee
         listed = titles_of(sheets)
         raise InputError(f"there is no sheet {quoted(options['sheet'])}; there are {listed}")
     shown = [sheet for sheet in sheets if not sheet.is_hidden] or list(sheets)
+    shown = [s for s in shown if _holds_bids(s, options) or not is_sheet_of_terms(s)] or shown
     if len(shown) == 1:
         return shown
     tabulations = [sheet for sheet in shown if _is_tabulation(sheet)]

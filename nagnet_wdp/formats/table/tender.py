@@ -5,7 +5,15 @@ from typing import NamedTuple
 
 from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.questions import Choice, either
-from nagnet_wdp.formats.table import demands, further_columns, item_parts, notes, term_rows
+from nagnet_wdp.formats.table import (
+    currencies,
+    demands,
+    further_columns,
+    item_parts,
+    notes,
+    row_filters,
+    term_rows,
+)
 from nagnet_wdp.formats.table.as_above import pass_over
 from nagnet_wdp.formats.table.bid_rows import NUMBERED
 from nagnet_wdp.formats.table.item_parts import keys_of
@@ -20,7 +28,7 @@ from nagnet_wdp.formats.table.table import IGNORED, OPEN, REMARK, Table
 from nagnet_wdp.formats.table.vocabulary import is_called, price_unit
 
 _OF_QUOTES = {"supplier-fixed", "supplier-max", "supplier-min", "rebate", "currency"}
-_OF_QUOTES |= {"min", "max", "pack", "fixed", "lot"}
+_OF_QUOTES |= {"min", "max", "pack", "fixed", "lot", notes.MOST_SUPPLIERS}
 
 
 class Tender(NamedTuple):
@@ -42,7 +50,7 @@ def as_tender(table: Table, is_matrix: bool, lots: Lots | None, has_terms: bool)
     if not (were_units or is_matrix):  # an item's quantity is known only once the item is
         table = item_parts.with_item_parts(further_columns.with_limits(table))
     table = demands.with_demand_column(table, is_stated)
-    table = term_rows.without_term_rows(table, is_matrix, bool(lots))
+    table = _with_term_rows_heeded(table, is_matrix, bool(lots))
     if "price" not in table.roles:  # an option has given it another role
         raise missing_role(table)
     if is_matrix:
@@ -51,7 +59,7 @@ def as_tender(table: Table, is_matrix: bool, lots: Lots | None, has_terms: bool)
         return Tender(_as_before(further_columns.with_every_column(table, False, False), unread))
     if were_units or is_matrix:
         table = item_parts.with_item_parts(further_columns.with_limits(table))
-    table = notes.with_whole_lots(notes.with_terms_of_notes(table))
+    table = notes.with_supplier_limits(notes.with_terms_of_notes(table))
     if not is_stated and "supply" not in table.roles:
         table = demands.with_largest_as_demand(table)
     table, is_shown = demands.with_totals_checked(table)
@@ -73,13 +81,24 @@ def as_tender(table: Table, is_matrix: bool, lots: Lots | None, has_terms: bool)
     return Tender(table, by_unit, True)
 
 
+def _with_term_rows_heeded(table: Table, is_matrix: bool, has_lots: bool) -> Table:
+    """Such a row becomes a column, which may hold a status or a currency."""
+    width = len(table.names)
+    table = term_rows.without_term_rows(table, is_matrix, has_lots)
+    if len(table.names) > width:
+        table = row_filters.chosen_by_options(table)
+        row_filters.check_statuses(table)
+        table, _ = currencies.with_currency_column(table)
+    return table
+
+
 def _check_split(table: Table, by_unit: bool) -> None:
     """With no capacity to force it, it pays only to lift an order over a threshold."""
     if "split" in table.options or not by_unit or table.roles.keys() & {"max", "supplier-max"}:
         return
     for at in table.having("supplier-min", "free-from", "rebate-from"):
-        choices = either("split", no="each item goes to one supplier", yes="it may be split")
-        raise table.ask(f"an item could be split, to reach the {quoted(table.names[at])}", choices)
+        text = f"an item could be split, to reach the {quoted(table.names[at])}"
+        raise table.ask(text, notes.SPLIT)
 
 
 def _as_before(table: Table, unread: list[int]) -> Table:

@@ -75,9 +75,10 @@ def _fate(table: Table, label: str, others_are_counted: bool, is_priced: bool) -
     if table.options.get(f"column:{as_key(label)}") == "prices":
         return "item"
     meaning, is_plain = meaning_of(label), says_only(label)
+    meaning = "currency" if mentions(label, "currency") and not is_priced else meaning
     meaning = "total" if meaning == "price" and mentions(label, "total") else meaning
     is_sure = is_plain or others_are_counted or not is_priced
-    if meaning == "status" or (
+    if meaning in ("status", "currency") or (
         meaning in _TERMS and is_sure and meaning not in ("shipping", "fixed")
     ):
         return "term"

@@ -48,9 +48,10 @@ def test_any_way_of_writing_an_auction_gives_it_back_or_a_refusal():
             assert found == [meant], (seed, written.rows)
         outcome = "read" if ways == [{}] else "read by a hint" if meant in found else "refused"
         seen[outcome] += 1
-        seen[written.layout, outcome] += 1
+        seen["plain", outcome] += not written.has_doubt
+        seen["plain"] += not written.has_doubt
     print(dict(seen))
-    assert seen["read"] > TABLES / 3
+    assert seen["plain", "read"] >= 0.8 * seen["plain"]
     assert seen["refused"] < TABLES / 20
 
 

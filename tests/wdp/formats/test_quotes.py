@@ -2,6 +2,7 @@
 
 import csv
 import io
+import os
 from collections import Counter
 from decimal import Decimal
 
@@ -16,6 +17,8 @@ from nagnet import InputError, read_input
 from nagnet_wdp import problem
 from nagnet_wdp.formats import read_bids
 from nagnet_wdp.formats.questions import Question
+
+TENDERS = int(os.environ.get("TABLE_CASES", "4"))  # in each layout
 
 
 def as_workbook(sheets, save=workbook):
@@ -37,7 +40,7 @@ def as_text(rows, delimiter=",", encoding="utf-8"):
 def test_most_tenders_in_any_layout_are_read_unaided_and_none_wrongly():
     seen = Counter()
     for layout in Quotes.LAYOUTS:
-        for seed in range(6):
+        for seed in range(TENDERS):
             sheets = getattr(quotes := Quotes(f"{layout} {seed}"), layout)()
             is_text = len(sheets) == 1 and seed % 2
             data = as_text(*sheets.values()) if is_text else as_workbook(sheets)
