@@ -1,6 +1,7 @@
 """Bids in a table: CSV and its kin, a workbook, a folder, or rows that are already in memory.
 
     delimited, workbook    a file becomes sheets of cells, which never change
+    regions, sheet_roles   which tables there are, and which of them hold the bids
     profile, vocabulary    what each column holds, and what its heading suggests
     plan                   runs the detectors, which say what a sheet means, or ask
     building, quotes       make the auction of a plan, and decide nothing
