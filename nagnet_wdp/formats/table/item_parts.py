@@ -4,6 +4,7 @@ break or a round."""
 from collections import Counter
 
 from nagnet_wdp.formats.fields import quoted
+from nagnet_wdp.formats.table.joins import matching_key
 from nagnet_wdp.formats.table.meanings import meaning_of
 from nagnet_wdp.formats.table.profile import is_constant_for
 from nagnet_wdp.formats.table.table import IGNORED, OPEN, REMARK, Table
@@ -38,10 +39,17 @@ def with_item_parts(table: Table) -> Table:
     parts = sorted(table.having("items", "item-part", "lot"))
     if len(parts) < 2:
         return table
-    cells = zip(*(table.sheet.columns[at] for at in parts), strict=True)
+    cells = zip(*(_spelt_alike(table.sheet.columns[at]) for at in parts), strict=True)
     names = [" - ".join(filter(None, row)) for row in cells]
     note = f"an item is named by {' and '.join(quoted(table.names[at]) for at in parts)}"
     return table.with_cells({table.roles["items"]: names}).with_note(note)
+
+
+def _spelt_alike(cells: list[str]) -> list[str]:
+    """`Reno.` and `RENO` are as `Reno`, if that came first."""
+    firsts = dict[str, str]()
+    shown = {cell: firsts.setdefault(matching_key(cell), cell) for cell in dict.fromkeys(cells)}
+    return list(map(shown.__getitem__, cells))
 
 
 def _telling_column(table: Table) -> list[int]:

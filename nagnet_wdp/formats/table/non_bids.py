@@ -135,6 +135,8 @@ class _NonBids:
     def _is_remark(self, at: int, text: str) -> bool:
         """A lone word may be all that is left of a bid in a file that was cut off."""
         owners, is_last = self._sheet.columns[self._owner], at == len(self._sheet) - 1
+        if not any(map(str.isalnum, text)):
+            return True  # a ruled line
         if text == self._table.cell(at, "items") and not leads_with_items(self._table):
             return False  # one more item of the bid above
         if rough_value(text) is not None and text != self._table.cell(at, "items"):

@@ -97,6 +97,10 @@ UNAIDED = {
         "Alder,2.25,3.50,1.10\nBirch,2.75,3.10,1.20\n",
         "85.6",
     ),
+    "lanes-spelt-two-ways-above-a-ruled-line": (
+        "Origin,Destination,Carrier,Loads,Rate\nReno.,Boise,Alder,10,2\nRENO,Boise,Birch,10,3\n---\n",
+        "20",
+    ),
     "signatures": (f"{QUOTES}Made by: Al,,Checked by: Jo\n", "84.5"),
     "harmless-figures": (
         "RFQ,Supplier,Item,Qty,Unit price,Warranty (yrs),Stock?\n"
