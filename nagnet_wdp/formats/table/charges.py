@@ -6,12 +6,14 @@ from collections.abc import Sequence
 from nagnet_wdp.formats.table.column_questions import MATTERS, ask_role
 from nagnet_wdp.formats.table.demands import is_unit_of_price
 from nagnet_wdp.formats.table.item_parts import keys_of
+from nagnet_wdp.formats.table.meanings import meaning_of
 from nagnet_wdp.formats.table.numbers import currency_named
 from nagnet_wdp.formats.table.price_parts import size_column
 from nagnet_wdp.formats.table.table import IGNORED, OPEN, Table
 from nagnet_wdp.formats.table.vocabulary import mentions, noun_after_per, price_unit, scale_of
 
 _ONCE = re.compile(r"order|line|job|item|delivery|lot|bestellung|commande|pedido", re.I)
+_ADDED = "shipping", "surcharge"
 _PERCENT = re.compile(r"%|percent|pct", re.I)
 
 
@@ -20,6 +22,9 @@ def role_of_charge(table: Table, column: int, meaning: str, by_unit: bool) -> st
     is_percent = profile.is_percent or bool(_PERCENT.search(name))
     if _is_in_the_price(table, column, is_percent):
         return IGNORED
+    if mentions(table.name_of("price"), "inclusive") and meaning in _ADDED:
+        added = percent_roles(table, column, "on") if is_percent else ("surcharge", "fixed")
+        raise ask_role(table, column, "may be in the price already", *added, "supplier-fixed")
     if mentions(name, "condition") and not is_percent and min(profile.positive, default=0) > 100:
         raise ask_role(table, column, MATTERS, "rebate-from", "free-from", "supplier-fixed")
     is_off, is_small = meaning in ("discount", "rebate"), max(profile.positive, default=0) < 100
@@ -109,15 +114,20 @@ def is_repeated(table: Table, column: int) -> bool:
 
 
 def _is_in_the_price(table: Table, column: int, is_percent: bool) -> bool:
-    """Whether another column, with this charge, comes to the price."""
-    prices, charges = (table.profile(at).figures for at in (table.roles["price"], column))
+    """Whether another column comes to the price with this charge, or with all the charges."""
+    prices, own = (table.profile(at).figures for at in (table.roles["price"], column))
+    added = [at for at, name in enumerate(table.names) if meaning_of(name) in _ADDED]
+    rows = zip(*(table.profile(at).figures for at in added), strict=True)
+    sums = [sum(filter(None, row)) for row in rows] if column in added else own
+    ways = [(own, 0.01), (own, 1)] if is_percent else [(own, 0), (sums, 0)]
     for other in table.having(OPEN, IGNORED):
-        figures = zip(prices, table.profile(other).figures, charges, strict=True)
-        rows = [
-            (price, base, charge) for price, base, charge in figures if price and base and charge
-        ]
-        for factor in (0.01, 1) if is_percent else (0,):
-            misses = [abs(abs(p - b) - abs(c * (factor * b or 1))) for p, b, c in rows]
+        for charges, factor in ways:
+            figures = zip(prices, table.profile(other).figures, charges, strict=True)
+            misses = [
+                abs(abs(price - base) - abs(charge * (factor * base or 1)))
+                for price, base, charge in figures
+                if price and base and charge
+            ]
             if other != column and misses and max(misses) < 0.0101:
                 return True
     return False

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from nagnet_wdp.formats.table.vocabulary import is_called, mentions, noun_after_per, says_only
 
-_ONCE = re.compile(r"one.(time|off)", re.I)  # neither a time nor a discount
+_ONCE = re.compile(r"onc?e.(time|off)", re.I)  # neither a time nor a discount
 TERMS = "shipping", "fixed", "surcharge", "discount", "rebate", "min", "max", "floor", "free_from"
 _MONEY = re.compile(r"[$\u20ac\u00a3]|^each$", re.I)
 _YEAR = re.compile(r"(?<!\d)(20\d\d|FY ?\d\d|2\d[-/]2\d)(?!\d)", re.I)

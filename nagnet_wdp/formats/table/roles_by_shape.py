@@ -6,6 +6,7 @@ from dataclasses import replace
 from statistics import median
 
 from nagnet_wdp.formats.table import structure
+from nagnet_wdp.formats.table.bands import is_figure
 from nagnet_wdp.formats.table.meanings import meaning_of
 from nagnet_wdp.formats.table.profile import SAMPLE
 from nagnet_wdp.formats.table.row_kinds import kind_of
@@ -27,12 +28,15 @@ def with_matrix_found(table: Table) -> Table:
     is_told = table.options.keys() & {"bidder-column", "price-column", "price"}
     if table.layout or is_told or table.roles.keys() & {"bidder", "price"}:
         return table
-    if any(_lists_bidders(table, at) for at in table.others):
+    is_list = any(_lists_bidders(table, at) for at in table.others)
+    if is_list and len(table.sheet) > SAMPLE:
         return table
     figures = [at for at in table.others if table.profile(at).is_numeric]
     has_price = any(_names_the_price(table.names[at]) for at in figures)
-    if not has_price and len(figures) > 1 and _has_bidders_down(table, figures):
+    if not has_price and len(figures) > 1 and _has_bidders_down(table, figures, is_list):
         return replace(table, layout="matrix")
+    if is_list:
+        return table
     rivals = structure.rival_columns(table)
     has_counts = any(
         meaning_of(table.names[at]) == "quantity" for at in figures if at not in rivals
@@ -46,15 +50,20 @@ def with_matrix_found(table: Table) -> Table:
     return replace(table, layout="transposed-matrix") if is_tabulation else table
 
 
-def _has_bidders_down(table: Table, figures: Sequence[int]) -> bool:
+def _has_bidders_down(table: Table, figures: Sequence[int], may_be_list: bool) -> bool:
     """A row of the quantities wanted shows it, or the first heading with the figures."""
     column = next(at for at, cells in enumerate(table.sheet.columns) if any(cells))
-    first, labels = table.names[column], list(filter(None, table.sheet.columns[column][:SAMPLE]))
+    first, labels = table.names[column], table.sheet.columns[column][:SAMPLE]
     if is_called(first, "items") or key_of(first) == "name":
         return False
+    rows = [at for at, label in enumerate(labels) if label]
+    wanted = [at for at in (*rows[:2], *rows[-2:]) if kind_of(labels[at]) == "demand"]
+    if may_be_list:  # in which that row has a name; in a grid, it leaves the price blank
+        prices = [at for at in figures if not table.profile(at).is_durations]
+        cells = ([c for c in table.sheet.row(at).cells[column + 1 :] if c] for at in wanted)
+        return any(len(own) == len(prices) and all(map(is_figure, own)) for own in cells)
     is_named = mentions(first, "bidder") and says_only(first, "bidder")
-    has_demand = "demand" in map(kind_of, (*labels[:2], *labels[-2:]))
-    return has_demand or (is_named and structure.are_closer_down(table, figures))
+    return bool(wanted) or (is_named and structure.are_closer_down(table, figures))
 
 
 def _lists_bidders(table: Table, column: int) -> bool:

@@ -167,7 +167,7 @@ def _with_ids_settled(table: Table, has_demand: bool) -> Table:
         return table.with_roles({column: OPEN if table.profile(column).is_numeric else IGNORED})
     if (
         _has_long_bids(table)
-        and not has_demand
+        and not (has_demand and "quantity" in table.roles)
         and (price_unit(table.name_of("price")) or "quantity" in table.roles)
     ):
         whole = table.role_choices(column, {"id": "such rows win together or not at all"})

@@ -101,6 +101,21 @@ UNAIDED = {
         "Origin,Destination,Carrier,Loads,Rate\nReno.,Boise,Alder,10,2\nRENO,Boise,Birch,10,3\n---\n",
         "20",
     ),
+    "a-price-that-sums-its-parts": (
+        "Supplier,Item,Qty,FOB / unit,Freight / unit,Duty / unit,Landed cost / unit\n"
+        "Alder,Nuts,10,2,0.2,0.1,2.3\nBirch,Nuts,10,1.9,0.4,0.3,2.6\n",
+        "23",
+    ),
+    "once-off": (
+        "Supplier,Item,Qty,Price per 1000,Set-up charge (once-off)\n"
+        "Alder,Caps,2000,40,30\nBirch,Caps,2000,45,10\n",
+        "100",
+    ),
+    "sizes-in-names-are-no-price-breaks": (
+        "Reseller,Laptop 14in,Monitor 27in,Warranty\nQuantity needed,10,20\n"
+        "Alder,2.25,3.50,1 yr\nBirch,2.75,3.10,3 yr\n",
+        "84.5",
+    ),
     "signatures": (f"{QUOTES}Made by: Al,,Checked by: Jo\n", "84.5"),
     "harmless-figures": (
         "RFQ,Supplier,Item,Qty,Unit price,Warranty (yrs),Stock?\n"
@@ -178,6 +193,19 @@ ASKED = {
          "Alder,10,500\nBirch,10,80\n"},
         {"rebate-from", "no"},
         "80.55",
+    ),
+    "a-charge-beside-a-landed-price": (
+        "Supplier,Item,Qty,Landed cost / unit,Duty / unit\n"
+        "Alder,Nuts,10,2,0.9\nBirch,Nuts,10,2.5,0.1\n",
+        {"ignored"},
+        "20",
+    ),
+    "a-number-for-each-quotation": (
+        {"Items": WANTED,
+         "Bids": "Supplier,Item,Unit price,Bid ref\n"
+         "Alder,Nuts,2.25,Q7\nAlder,Pins,3.5,Q7\nBirch,Nuts,2.75,Q9\nBirch,Pins,3.1,Q9\n"},
+        {""},
+        "84.5",
     ),
     "no-split": (
         "Supplier,Item,Qty,Unit price,Capacity\nAlder,Nuts,10,2,6\nBirch,Nuts,10,3,20\n"
