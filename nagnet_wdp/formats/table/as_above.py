@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from nagnet_wdp.formats.fields import quoted
+from nagnet_wdp.formats.table.meanings import meaning_of
 from nagnet_wdp.formats.table.sheet import rows_with
 from nagnet_wdp.formats.table.table import Table
 
@@ -19,7 +20,8 @@ def handing_down(table: Table, rows: Iterable[int]) -> Table:
     """A row that is passed over may still name the bidder, or the lot, of those below it."""
     rows, changed = sorted(rows), {}
     lots = ("items", "item-part", "quantity", "supply") if leads_with_items(table) else ()
-    for place in table.having("bidder", *lots):
+    counts = [at for at in table.others if lots and meaning_of(table.names[at]) == "quantity"]
+    for place in (*table.having("bidder", *lots), *counts):
         column = table.sheet.columns[place]
         if place > table.roles.get("bidder", place) or (
             "bidder" not in table.roles and place != table.roles["items"]

@@ -9,6 +9,7 @@ from nagnet_wdp.formats.table.item_parts import keys_of
 from nagnet_wdp.formats.table.meanings import meaning_of
 from nagnet_wdp.formats.table.numbers import currency_named
 from nagnet_wdp.formats.table.price_parts import size_column
+from nagnet_wdp.formats.table.profile import is_percent as is_percent_cell
 from nagnet_wdp.formats.table.table import IGNORED, OPEN, Table
 from nagnet_wdp.formats.table.vocabulary import mentions, noun_after_per, price_unit, scale_of
 
@@ -34,6 +35,9 @@ def role_of_charge(table: Table, column: int, meaning: str, by_unit: bool) -> st
     if meaning == "rebate" or (is_off and (mentions(name, "condition") or re.search(r"\d", name))):
         rebate = ["rebate"] if table.describes(column, "bidder") else []
         raise ask_role(table, column, MATTERS, *rebate, *percents)
+    if is_percent and not _PERCENT.search(name) and _has_plain_figures(table, column):
+        why = "has percents in only some cells; amounts need a column of their own"
+        raise ask_role(table, column, why, *percents)
     if is_percent and len(percents) > 1:
         raise ask_role(table, column, "may hold percents or fractions", *percents)
     if is_percent:
@@ -84,6 +88,11 @@ def _role_of_amount(
     each = ("surcharge", "rate-surcharge")[: 1 + is_scaled] if by_unit else ()
     roles = (*each, *percents, *once) if meaning == "surcharge" else (*once, *each)
     raise ask_role(table, column, MATTERS, *roles)
+
+
+def _has_plain_figures(table: Table, column: int) -> bool:
+    pairs = zip(table.profile(column).figures, table.sheet.columns[column], strict=False)
+    return any(figure and not is_percent_cell(cell) for figure, cell in pairs)
 
 
 def _is_scaled(table: Table) -> bool:

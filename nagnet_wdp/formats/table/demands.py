@@ -9,6 +9,7 @@ from nagnet_wdp.formats.questions import Choice
 from nagnet_wdp.formats.table.meanings import meaning_of
 from nagnet_wdp.formats.table.numbers import rough_value
 from nagnet_wdp.formats.table.prices import PRICE_PER
+from nagnet_wdp.formats.table.row_kinds import demand_in
 from nagnet_wdp.formats.table.table import IGNORED, Table
 from nagnet_wdp.formats.table.totals import is_product, misfits_of
 from nagnet_wdp.formats.table.vocabulary import (
@@ -46,6 +47,12 @@ def with_demand_column(table: Table, is_stated: bool) -> Table:
     }
     text = f"the rows for one item differ in their {quoted(table.names[column])}"
     raise table.ask(text, table.role_choices(column, ways))
+
+
+def with_demands_in_names(table: Table) -> Table:
+    counts = [demand_in(name) for name in table.cells("items")]
+    is_stated = table.kinds or "supply" in table.roles or not all(counts)
+    return table if is_stated else table.with_column("Quantity", counts, "supply", "items")
 
 
 def _quantity_columns(table: Table) -> list[int]:

@@ -15,7 +15,7 @@ from nagnet_wdp.formats.table.column_questions import MATTERS, TEXTS, ask_role
 from nagnet_wdp.formats.table.demands import is_unit_of_price
 from nagnet_wdp.formats.table.formula import reference
 from nagnet_wdp.formats.table.meanings import has_year, meaning_of
-from nagnet_wdp.formats.table.price_parts import formula_of
+from nagnet_wdp.formats.table.price_parts import UNIT_OF_PRICE, formula_of, names_units
 from nagnet_wdp.formats.table.profile import is_constant_for
 from nagnet_wdp.formats.table.structure import goes_with
 from nagnet_wdp.formats.table.table import IGNORED, OPEN, REMARK, Table
@@ -136,13 +136,11 @@ def _check_thresholds(table: Table) -> None:
 def _role_of_text(table: Table, column: int) -> str:
     name, is_item_wide = table.names[column], table.describes(column, "items")
     is_ticks = table.profile(column).content == "ticks"
+    if not is_item_wide and (meaning_of(name) in ("uom", "pack") or name == UNIT_OF_PRICE):
+        _check_units(table, column)
     if is_item_wide or (table.describes(column, "bidder") and not is_ticks):
         varies = column in table.scopes or len(set(table.sheet.columns[column])) > 1
         return "attribute" if varies else REMARK
-    if meaning_of(name) in ("uom", "pack") and any(
-        map(str.isdigit, "".join(table.sheet.columns[column][:200]))
-    ):
-        raise ask_role(table, column, "differs among the quotes for one item", "per", "pack")
     if (
         table.profile(column).content == "ticks"
         and not table.keeps_all
@@ -159,6 +157,15 @@ def _role_of_text(table: Table, column: int) -> str:
                 [*choices, *table.role_choices(column, {IGNORED: TEXTS[IGNORED]})],
             )
     return OPEN
+
+
+def _check_units(table: Table, column: int) -> None:
+    """`EA` and `each` are one unit."""
+    cells = table.sheet.columns[column]
+    has_counts = any(map(names_units, set(cells)))
+    if has_counts or not is_constant_for(table.cells("items"), (c[:1].lower() for c in cells)):
+        roles = ("per", "pack") if has_counts else ()
+        raise ask_role(table, column, "differs among the quotes for one item", *roles)
 
 
 def _role_of_figures(table: Table, column: int, by_unit: bool, has_demand: bool) -> str:
@@ -197,6 +204,10 @@ def _role_of_figures(table: Table, column: int, by_unit: bool, has_demand: bool)
         raise ask_role(
             table, column, "is the same in all of a supplier's rows", "supplier-max", "max"
         )
+    if meaning == "price" and _stands_for_blank_prices(table, column):
+        raise ask_role(
+            table, column, f"is filled in where {quoted(table.name_of('price'))} is not", "revised"
+        )
     if (
         table.describes(column, "items") and len(set(table.cells("items"))) < len(table.sheet)
     ) or table.scopes.get(column) == "items":
@@ -227,6 +238,11 @@ def _role_of_figures(table: Table, column: int, by_unit: bool, has_demand: bool)
         "distance": ("multiplier",),
     }
     raise ask_role(table, column, MATTERS, *roles.get(meaning, _ANY))
+
+
+def _stands_for_blank_prices(table: Table, column: int) -> bool:
+    pairs = list(zip(table.profile(column).figures, table.cells("price"), strict=False))
+    return column not in table.scopes and all(not price for own, price in pairs if own)
 
 
 def _looks_like_counts(table: Table, column: int) -> bool:

@@ -14,6 +14,7 @@ from nagnet_wdp.formats.table.sheet import Row
 from nagnet_wdp.formats.table.table import IGNORED, OPEN, REMARK, Table
 from nagnet_wdp.formats.table.term_cells import range_in
 from nagnet_wdp.formats.table.vocabulary import (
+    VOID,
     key_of,
     mentions,
     noun_after_per,
@@ -42,6 +43,8 @@ def as_list(table: Table, across: str) -> Table:
         and at not in table.bands
     ]
     columns, no_bid = table.sheet.columns, no_bid_texts(table) | {""}
+    verdicts = set(filter(VOID.search, no_bid)) if "no-bid" not in table.options else ()
+    no_bid = no_bid.difference(verdicts)  # `Not compliant` may be said of all a supplier's bids
     money = [m for m in measures if meaning_of(m) in ("price", "total")] or measures[:1]
     found: list[tuple[int, str]] = []
     for at in range(len(table.sheet)):

@@ -28,7 +28,7 @@ def meaning_of(name: str) -> str:
     if (
         mentions(name, "quantity")
         and says_only(name, *_OF_QUANTITIES)
-        and not mentions(name, "pack", "min", "max")
+        and not (mentions(name, "pack", "min", "max") or _MONEY.search(name))
     ):
         return "quantity"
     if mentions(name, "account"):
@@ -40,8 +40,10 @@ def meaning_of(name: str) -> str:
     head = _ONCE.sub("fixed", head)
     is_money = mentions(head, "price", "cost") or bool(_MONEY.search(head))
     is_money |= mentions(head, "net") and says_only(head, "net", "unit")
-    if mentions(head, "quantity") and says_only(
-        head, *_OF_QUANTITIES, "total", "size", "min", "max"
+    if (
+        mentions(head, "quantity")
+        and not _MONEY.search(head)
+        and says_only(head, *_OF_QUANTITIES, "total", "size", "min", "max")
     ):
         is_money = False  # as in `Total tonnes`
     is_count = (mentions(head, "quantity", "demand") or mentions(name, "yearly")) and not is_money

@@ -5,17 +5,19 @@ they mean.
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from nagnet import InputError
 from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.questions import Choice, Question, either
 from nagnet_wdp.formats.table.bands import is_figure
 from nagnet_wdp.formats.table.column_questions import MATTERS, TEXTS
 from nagnet_wdp.formats.table.profile import SAMPLE
-from nagnet_wdp.formats.table.sheet import Sheet
-from nagnet_wdp.formats.table.table import IGNORED, OPEN, Table, as_key
+from nagnet_wdp.formats.table.sheet import Row, Sheet
+from nagnet_wdp.formats.table.table import IGNORED, OPEN, REMARK, Table, as_key
 from nagnet_wdp.formats.table.vocabulary import mentions, says_only, words_of
 
 MOST_NOTES = 100
@@ -65,7 +67,7 @@ def with_terms_of_notes(table: Table) -> Table:
     suppliers = set(table.cells("bidder")[:SAMPLE]) - {
         table.cell(at, "bidder") for at in table.kinds
     }
-    for row in (*table.titles, *table.asides)[:MOST_NOTES]:
+    for row in (*table.titles, *table.asides, *_remarks(table))[:MOST_NOTES]:
         text = " ".join(dict.fromkeys(filter(None, row.cells)))
         said = _said_of_each(text, suppliers)
         if any(map(is_figure, row.cells)) or not mentions(text, *TERM_WORDS):
@@ -73,14 +75,35 @@ def with_terms_of_notes(table: Table) -> Table:
         if not (figures := {n: found for n, own in said.items() if (found := _figures_in(own))}):
             continue
         readings = {kind: _columns(kind, figures) for kind in _READINGS}
+        if mentions(text, "discount", "rebate") and not mentions(text, "shipping"):
+            readings = {"discount": readings["discount"]}
         if not (kind := table.options.get(key := _key_of(text))):
             choices = [Choice(_READINGS[k].text, {key: k}) for k, own in readings.items() if own]
             raise _ask(text, choices, row.line)
+        if kind != IGNORED and not readings.get(kind):
+            raise InputError(
+                f"the figures of {quoted(text, 100)} are not those of one {kind}", row.line
+            )
         for role, cells in readings.get(kind, {}).items():
             own = [cells.get(bidder, "") for bidder in table.cells("bidder")]
             table = table.with_column(f"{role} in the note of row {row.line}", own, role, "bidder")
         table = table.heeding([key])
     return table
+
+
+def _remarks(table: Table) -> Iterator[Row]:
+    """Those in a column of notes. One that only a supplier's rows have is said of that supplier."""
+    for column in table.having(REMARK):
+        rows = defaultdict[str, dict[str, int]](dict)
+        cells = table.sheet.columns[column] if mentions(table.names[column], "note") else []
+        for cell, bidder, line in zip(
+            cells, table.cells("bidder"), table.sheet.lines, strict=False
+        ):
+            rows[cell].setdefault(bidder, line)
+        for cell, lines in rows.items():
+            bidder, line = next(iter(lines.items()))
+            is_own = len(lines) == 1 and column not in table.scopes and bidder not in cell
+            yield from [Row(line, [f"{bidder}: {cell}" if is_own else cell])] * bool(cell)
 
 
 def with_supplier_limits(table: Table) -> Table:

@@ -31,7 +31,7 @@ from nagnet_wdp.formats.table import (
     tabulation,
 )
 from nagnet_wdp.formats.table.bid_rows import BidRows, group_rows, with_continuations
-from nagnet_wdp.formats.table.demands import with_demand_column
+from nagnet_wdp.formats.table.demands import with_demand_column, with_demands_in_names
 from nagnet_wdp.formats.table.direction import Direction, direction_of
 from nagnet_wdp.formats.table.header import headed
 from nagnet_wdp.formats.table.item_cells import ItemColumn, item_columns, item_lists
@@ -127,7 +127,8 @@ def _as_list(
     table = with_chosen_roles(long_form.as_list(table, "items" if layout == "matrix" else "bidder"))
     table, currency = currencies.with_currency_column(table)  # which the headings may have given
     reading.currency = reading.currency or currency
-    return row_filters.with_latest_rounds(with_labels(table) if conventions.is_tender else table)
+    table = with_demands_in_names(with_labels(table)) if conventions.is_tender else table
+    return row_filters.with_latest_rounds(table)
 
 
 def _as_tender(

@@ -17,8 +17,9 @@ from nagnet_wdp.formats.table.numbers import NumberParser
 from nagnet_wdp.formats.table.profile import is_percent, without_unit
 from nagnet_wdp.formats.table.table import IGNORED, OPEN, Table
 from nagnet_wdp.formats.table.term_cells import range_in
-from nagnet_wdp.formats.table.vocabulary import CELLS, mentions, noun_after_per, scale_of
+from nagnet_wdp.formats.table.vocabulary import CELLS, VOID, mentions, noun_after_per, scale_of
 
+UNIT_OF_PRICE = "Unit of the price"  # the heading for what follows the prices in their cells
 MOST_PLACES = 8  # of a price that is worked out
 _POINT_SIGNS = re.compile(
     r"\u00a3|\$\d+,\d{3}|\b(GBP|USD)\b|[\u3040-\u9fff]"
@@ -122,10 +123,22 @@ def with_formula_columns(table: Table) -> Table:
 def with_revisions(table: Table) -> Table:
     """A later price replaces the first, wherever there is one."""
     for column in table.having("revised"):
+        _check_none_withdrawn(table, column)
         pairs = zip(table.cells("price"), table.sheet.columns[column], strict=True)
         prices = [later if any(map(str.isdigit, later)) else first for first, later in pairs]
         table = table.with_cells({table.roles["price"]: prices})
     return table
+
+
+def _check_none_withdrawn(table: Table, column: int) -> None:
+    name, cells = table.names[column], table.sheet.columns[column]
+    for cell in dict.fromkeys(cells) if not table.keeps_all else ():
+        if VOID.search(cell) or (cell.lower() in no_bid_texts(table) and len(cell) > len("n/a")):
+            choices = [
+                table.adding("drop", f"{name}:{cell}", "the bid is withdrawn"),
+                table.adding("keep", "all", "the first price stands"),
+            ]
+            raise table.ask(f"{quoted(name)} says {quoted(cell)}", choices, cells.index(cell))
 
 
 def with_whole_prices(table: Table) -> Table:
@@ -173,6 +186,10 @@ def with_whole_prices(table: Table) -> Table:
         table.with_cells({table.roles["price"]: prices}), options={**marks, **table.options}
     )
     return table.with_note(f"a price is {text}" + f", to {MOST_PLACES} places" * is_rounded)
+
+
+def names_units(cell: str) -> bool:
+    return any(map(str.isdigit, cell)) or cell.lower() in _UNITS_OF_SALE
 
 
 def units_in(cell: str, numbers: NumberParser) -> Fraction:

@@ -9,7 +9,7 @@ from nagnet_wdp.formats.table import structure
 from nagnet_wdp.formats.table.bands import is_figure
 from nagnet_wdp.formats.table.meanings import meaning_of
 from nagnet_wdp.formats.table.profile import SAMPLE
-from nagnet_wdp.formats.table.row_kinds import kind_of
+from nagnet_wdp.formats.table.row_kinds import demand_in, kind_of
 from nagnet_wdp.formats.table.table import Table
 from nagnet_wdp.formats.table.totals import is_product
 from nagnet_wdp.formats.table.vocabulary import (
@@ -56,6 +56,8 @@ def _has_bidders_down(table: Table, figures: Sequence[int], may_be_list: bool) -
     first, labels = table.names[column], table.sheet.columns[column][:SAMPLE]
     if is_called(first, "items") or key_of(first) == "name":
         return False
+    if all(demand_in(table.names[at]) for at in figures):
+        return True
     rows = [at for at, label in enumerate(labels) if label]
     wanted = [at for at in (*rows[:2], *rows[-2:]) if kind_of(labels[at]) == "demand"]
     if may_be_list:  # in which that row has a name; in a grid, it leaves the price blank

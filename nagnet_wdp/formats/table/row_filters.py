@@ -16,7 +16,8 @@ from nagnet_wdp.formats.table.vocabulary import VOID, mentions, says_only
 _VOID_STEMS = (
     *("withdr", "cancel", "reject", "invalid", "void", "disqual", "supersed", "retract"),
     *("replaced", "ineligib", "complian", "respons", "expired", "exclud", "revoked", "late"),
-    *("ignore", "zurückgez"),
+    *("ignore", "fail", "conform", "approved", "qualified"),
+    *("zurückgez", "ausgeschlossen", "descalific", "no cumple"),
 )
 _ROUND = re.compile(r"[^\W\d_]{0,6} ?[1-9]")
 _FINAL = re.compile(r"final|bafo|last", re.I)
@@ -146,6 +147,12 @@ def _check_column(table: Table, column: int, bids: Sequence[int] | None) -> None
     """Asks if it marks some bids as void, or holds more than one status or round."""
     name, whole = table.names[column], table.sheet.columns[column]
     cells = whole if bids is None else [whole[at] for at in bids]
+    if (
+        table.layout == "transposed-matrix"
+        and table.profile(column).is_numeric
+        and not says_only(name)
+    ):
+        return  # a supplier's prices, though the firm be called Stage One
     void = sorted(filter(VOID.search, cells_mentioning(cells, _VOID_STEMS)))
     if column == table.roles.get("bidder"):  # a firm may be called Void
         void = [cell for cell in void if re.search(r"[(\[*]| - ", cell)]
@@ -166,12 +173,6 @@ def _check_column(table: Table, column: int, bids: Sequence[int] | None) -> None
         return  # the prices of one round
     is_round = mentions(name, "round") or _holds_rounds(table, column)
     is_period = table.profile(column).content == "dates" or table.profile(column).is_numeric
-    if (
-        table.layout == "transposed-matrix"
-        and table.profile(column).is_numeric
-        and not says_only(name)
-    ):
-        return  # a firm may be called Stage One
     if not (
         is_round or (mentions(name, "status") and not (is_period and mentions(name, "harmless")))
     ):

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from statistics import fmean, median
 
 from nagnet_wdp.formats.fields import quoted
+from nagnet_wdp.formats.questions import Choice
 from nagnet_wdp.formats.table.meanings import has_year, meaning_of, names_a_measure
 from nagnet_wdp.formats.table.non_bids import no_bid_texts
 from nagnet_wdp.formats.table.structure import MOST_COMPARED, goes_with, rival_columns
@@ -123,9 +124,11 @@ def with_item_columns(table: Table) -> Table:
                 "prices": "it is an item to buy",
                 IGNORED: "it does not bear on the award",
             }
-            raise table.ask(
-                f"the column {quoted(name)} may not be an item", table.role_choices(at, choices)
+            ways = (
+                Choice(text, {**options, "layout": "matrix"})
+                for text, options in table.role_choices(at, choices)
             )
+            raise table.ask(f"the column {quoted(name)} may not be an item", ways)
     return table.with_roles(dict.fromkeys(found, "prices"))
 
 

@@ -1,5 +1,6 @@
 """The detectors for a tender in long form, in the order in which they depend on each other."""
 
+import re
 from collections import Counter
 from typing import NamedTuple
 
@@ -21,12 +22,14 @@ from nagnet_wdp.formats.table.long_form import ZERO
 from nagnet_wdp.formats.table.lots import Lots
 from nagnet_wdp.formats.table.non_bids import no_bid_texts
 from nagnet_wdp.formats.table.numbers import rough_value
-from nagnet_wdp.formats.table.profile import SAMPLE, without_unit
-from nagnet_wdp.formats.table.roles import missing_role
+from nagnet_wdp.formats.table.price_parts import UNIT_OF_PRICE
+from nagnet_wdp.formats.table.profile import SAMPLE, is_constant_for, without_unit
+from nagnet_wdp.formats.table.roles import missing_role, with_chosen_roles
 from nagnet_wdp.formats.table.sheet import rows_with
 from nagnet_wdp.formats.table.table import IGNORED, OPEN, REMARK, Table
 from nagnet_wdp.formats.table.vocabulary import is_called, price_unit
 
+_UNIT_OF_PRICE = re.compile(r"(\D{0,4}\d[\d.,]*) ?(?:/ ?|per |(?=ea\b|each))(\w[\w ,]{0,12})", re.I)
 _OF_QUOTES = {"supplier-fixed", "supplier-max", "supplier-min", "rebate", "currency"}
 _OF_QUOTES |= {"min", "max", "pack", "fixed", "lot", notes.MOST_SUPPLIERS}
 
@@ -47,6 +50,8 @@ def as_tender(table: Table, is_matrix: bool, lots: Lots | None, has_terms: bool)
         is_called(table.name_of("supply"), "supply") and not table.is_chosen(table.roles["supply"])
     )
     table = _with_ids_settled(table, were_units)
+    if not were_units and "quantity" in table.roles and _has_long_bids(table):
+        return Tender(table)
     if not (were_units or is_matrix):  # an item's quantity is known only once the item is
         table = item_parts.with_item_parts(further_columns.with_limits(table))
     table = demands.with_demand_column(table, is_stated)
@@ -62,7 +67,7 @@ def as_tender(table: Table, is_matrix: bool, lots: Lots | None, has_terms: bool)
     table = notes.with_supplier_limits(notes.with_terms_of_notes(table))
     if not is_stated and "supply" not in table.roles:
         table = demands.with_largest_as_demand(table)
-    table, is_shown = demands.with_totals_checked(table)
+    table, is_shown = demands.with_totals_checked(_with_units_of_prices(table))
     wanted = _demands_of_rows(table, has_rows)
     by_unit = demands.is_by_unit(table, is_shown, is_matrix, wanted)
     has_demand = is_stated or "supply" in table.roles
@@ -90,6 +95,19 @@ def _with_term_rows_heeded(table: Table, is_matrix: bool, has_lots: bool) -> Tab
         row_filters.check_statuses(table)
         table, _ = currencies.with_currency_column(table)
     return table
+
+
+def _with_units_of_prices(table: Table) -> Table:
+    """As in `40 per 100`, or `8/dozen` beside `0.70 each`. They become a column."""
+    cells = table.cells("price")
+    found = {cell: _UNIT_OF_PRICE.fullmatch(cell) for cell in set(cells)}
+    if not any(found.values()):
+        return table
+    parts = [own.groups() if (own := found[cell]) else (cell, "") for cell in cells]
+    prices, units = map(list, zip(*parts, strict=True))
+    table = table.with_cells({table.roles["price"]: prices}).with_column(UNIT_OF_PRICE, units)
+    is_counted = any(map(str.isdigit, "".join(units)))
+    return with_chosen_roles(table.with_roles({len(table.names) - 1: "per"} if is_counted else {}))
 
 
 def _check_split(table: Table, by_unit: bool) -> None:
@@ -159,6 +177,7 @@ def _with_ids_settled(table: Table, has_demand: bool) -> Table:
     if (
         "id" not in table.roles
         or "id-column" in table.options
+        or table.layout == "long"
         or table.is_chosen(column := table.roles["id"])
     ):
         return table
@@ -169,11 +188,17 @@ def _with_ids_settled(table: Table, has_demand: bool) -> Table:
         _has_long_bids(table)
         and not (has_demand and "quantity" in table.roles)
         and (price_unit(table.name_of("price")) or "quantity" in table.roles)
+        and not _has_one_price_for_each_id(table)
     ):
         whole = table.role_choices(column, {"id": "such rows win together or not at all"})
         choices = [Choice("each row may win by itself", NUMBERED.options), *whole]
         raise table.ask(f"several rows have the same {quoted(table.names[column])}", choices)
     return table
+
+
+def _has_one_price_for_each_id(table: Table) -> bool:
+    keys = zip(table.cells("bidder"), table.cells("id"), strict=True)
+    return is_constant_for(keys, table.cells("price"))
 
 
 def _without_empty_quotes(table: Table) -> Table:

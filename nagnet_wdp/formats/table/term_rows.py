@@ -10,7 +10,7 @@ from nagnet_wdp.formats.table.profile import SAMPLE, is_duration
 from nagnet_wdp.formats.table.roles import with_chosen_roles
 from nagnet_wdp.formats.table.sheet import rows_with
 from nagnet_wdp.formats.table.table import IGNORED, OPEN, Table, as_key
-from nagnet_wdp.formats.table.vocabulary import mentions, says_only
+from nagnet_wdp.formats.table.vocabulary import VOID, mentions, says_only
 
 _IDLE = "harmless", "total", "summary", "baseline", "tax"
 _TERMS = *TERMS, "status"
@@ -78,6 +78,9 @@ def _fate(table: Table, label: str, others_are_counted: bool, is_priced: bool) -
     meaning = "currency" if mentions(label, "currency") and not is_priced else meaning
     meaning = "total" if meaning == "price" and mentions(label, "total") else meaning
     is_sure = is_plain or others_are_counted or not is_priced
+    cells = (table.cell(at, "price") for at in rows_with(table.cells("items"), [label]))
+    if not is_priced and any(map(VOID.search, cells)):
+        return "term"
     if meaning in ("status", "currency") or (
         meaning in _TERMS and is_sure and meaning not in ("shipping", "fixed")
     ):

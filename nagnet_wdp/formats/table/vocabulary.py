@@ -62,7 +62,8 @@ ITEM_NOUNS = frozenset(_LISTS["words"]["item_noun"])
 FALLBACKS = (("price", "bid"), ("id", "bid"), ("price", "total"), ("bidder", "name"))
 VOID = re.compile(
     r"\b(withdr[ae]w|cancel|reject|invalid|void|disqual|supersed|retract|replaced|ineligib|expired"
-    r"|(non|not)[- ]?(complian|respons)|excluded|revoked|late\b|ignore|zurückgez)",
+    r"|(non|not)[- ]?(complian|respons|conform|approved|qualified)|excluded|revoked|late\b"
+    r"|ignore|fail(ed)?\b(?!-)|zurückgez|ausgeschlossen|descalific|no cumple)",
     re.I,
 )
 

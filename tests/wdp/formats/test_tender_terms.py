@@ -9,6 +9,7 @@ from auctions import solve_text
 from hints import readings
 from workbooks import workbook
 
+from nagnet import InputError
 from nagnet_wdp.formats import read_bids
 
 # Alone it costs 10 x 2.25 + 20 x 3.10 = 84.50. All from Alder costs 92.50, and from Birch 89.50.
@@ -19,6 +20,7 @@ Alder,Pins,20,3.50
 Birch,Pins,20,3.10
 """
 TABULATION = "Item,Qty,Alder Ltd,Birch Ltd\nNuts,10,2.25,2.75\nPins,20,3.50,3.10\n"
+HEADER = "Supplier,Item,Qty,Unit price\n"
 WANTED = "Item,Qty\nNuts,10\nPins,20\n"
 RATES = (
     "Supplier,Item,Unit price\nAlder,Nuts,2.25\nBirch,Nuts,2.75\nAlder,Pins,3.50\nBirch,Pins,3.10\n"
@@ -116,6 +118,20 @@ UNAIDED = {
         "Alder,2.25,3.50,1 yr\nBirch,2.75,3.10,3 yr\n",
         "84.5",
     ),
+    "a-package-in-rows": (
+        "Bid ID,Supplier,Item,Qty,Cost\n"
+        "1,Ann,A,10,100\n1,Ann,B,5,100\n2,Bo,A,10,60\n3,Cy,B,5,50\n",
+        "100",
+    ),
+    "per-100": (f"{HEADER}Alder,Nuts,500,0.50 each\nBirch,Nuts,500,40 per 100\n", "200"),
+    "an-item-named-once": (
+        "Product,Kg needed,Supplier,$/kg\nFish,10,Alder,not stocked\n,,Birch,2.75\n"
+        "Beef,20,Alder,3.50\n,,Birch,3.10\n",
+        "89.5",
+    ),
+    "quantities-in-the-headings": (
+        "Vendor,Nuts (qty 10),Pins (qty 20)\nAlder,2.25,3.50\nBirch,2.75,3.10\n", "84.5",
+    ),
     "signatures": (f"{QUOTES}Made by: Al,,Checked by: Jo\n", "84.5"),
     "harmless-figures": (
         "RFQ,Supplier,Item,Qty,Unit price,Warranty (yrs),Stock?\n"
@@ -184,7 +200,7 @@ ASKED = {
     ),
     "not-compliant": (
         f"{TABULATION}Meets specification,,No - samples failed,Yes\n",
-        {"Meets specification:Yes"},
+        {"Meets specification:No - samples failed"},
         "89.5",
     ),
     "discount-with-a-threshold": (
@@ -207,6 +223,37 @@ ASKED = {
         {""},
         "84.5",
     ),
+    "a-package-of-unit-prices": (
+        "Bid ID,Supplier,Item,Qty,Unit cost\n"
+        "1,Ann,A,10,5\n1,Ann,B,5,14\n2,Bo,A,10,6\n3,Cy,B,5,10\n",
+        {"id"},
+        "110",
+    ),
+    "by-the-dozen": (f"{HEADER}Alder,Nuts,24,0.70 each\nBirch,Nuts,24,6/dozen\n", {"per"}, "12"),
+    "by-the-box": (
+        "Supplier,Item,Qty,Unit price,UOM\nAlder,Nuts,100,2,each\nBirch,Nuts,100,10,box of 10\n",
+        {"per"},
+        "100",
+    ),
+    "a-term-in-a-column-of-notes": (
+        "Supplier,Item,Qty,Unit price,Notes\n"
+        "Alder,Nuts,100,10,\nBirch,Nuts,100,9,plus 500 delivery\n",
+        {"charge"},
+        "1000",
+    ),
+    "withdrawn-in-the-last-round": (
+        "Supplier,Item,Qty,Unit price,BAFO\nAlder,Nuts,100,10,9.5\nBirch,Nuts,100,9,no bid\n",
+        {"revised", "BAFO:no bid"},
+        "950",
+    ),
+    "failed": (
+        "Supplier,Item,Qty,Unit price,Technical\nAlder,Nuts,10,2,Fail\nBirch,Nuts,10,3,Pass\n",
+        {"Technical:Fail"},
+        "30",
+    ),
+    "a-verdict-under-any-name": (
+        f"{TABULATION}Outcome,,Not compliant,Fine\n", {"Outcome:Not compliant"}, "89.5",
+    ),
     "no-split": (
         "Supplier,Item,Qty,Unit price,Capacity\nAlder,Nuts,10,2,6\nBirch,Nuts,10,3,20\n"
         "Each item goes to a single supplier\n",
@@ -222,6 +269,27 @@ def test_it_is_asked_about(table, answers, total):
     ways = readings(data := as_data(table), {})
     meant = [way for way in ways if set(way.values()) == answers]
     assert {solve_text(data, **way).objective for way in meant} == {Decimal(total)}, ways
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "doubt"),
+    [
+        ("Freight", ("10,5%", "9,50"), "percents in only some cells"),
+        ("Price per 100", ("10,", ",900"), "is filled in where 'Unit price' is not"),
+        ("UOM", ("10,kg", "9,lb"), "differs among the quotes"),
+    ],
+)
+def test_figures_that_cannot_be_compared_are_not(heading, cells, doubt):
+    text = f"{HEADER.strip()},{heading}\nAlder,Nuts,100,{cells[0]}\nBirch,Nuts,100,{cells[1]}\n"
+    with pytest.raises(InputError, match=doubt):
+        read_bids(text.encode(), {})
+
+
+@pytest.mark.parametrize("kind", ["discount", "charge"])
+def test_a_note_is_not_taken_for_a_kind_that_it_does_not_fit(kind):
+    note = "Alder: discount of 20 from 50"
+    with pytest.raises(InputError, match=f"not those of one {kind}"):
+        read_bids(f"{QUOTES}{note}\n".encode(), {f"row:{note}": kind})
 
 
 def test_a_note_with_no_term_in_it_raises_no_question():
