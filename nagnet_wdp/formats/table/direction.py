@@ -12,6 +12,7 @@ from nagnet_wdp.formats.table.profile import SAMPLE
 from nagnet_wdp.formats.table.table import Table
 from nagnet_wdp.formats.table.vocabulary import is_called, mentions, price_unit, says_only, words_of
 
+DIRECTIONS = either("direction", buy="the lowest total wins", sell="the highest does")
 _SIGNS = (  # a role, what its heading mentions, and the direction that this suggests
     ("price", "cost", "buy"),
     ("price", "rate", "either"),
@@ -51,8 +52,7 @@ def direction_of(table: Table, lots: Lots | None) -> Direction:
         return Direction(likely.what, f"it is read as a purchase, because of {likely.what}; {hint}")
     if doubt := buy or likely or doubt:
         cause = f"{doubt.what} suggests a purchase" + (f", and {sell.what} a sale" if sell else "")
-        choices = either("direction", buy="the lowest total wins", sell="the highest does")
-        raise Question(cause, choices, doubt.line)
+        raise Question(cause, DIRECTIONS, doubt.line)
     if table.kinds or _mentioned(table, "sale", "buyer"):
         return Direction()
     hint = f"{option('direction', 'buy')} has the lowest total win"
@@ -103,8 +103,9 @@ def _weak_clues(table: Table, lots: Lots | None) -> Iterator[_Clue]:
         and mentions(f"{lots.sheet}, {lots.units_heading}", "usage", "demand")
     ):
         yield _Clue("likely", f"the quantities on the sheet {quoted(lots.sheet)}", None)
-    if lots and lots.has_units and not _mentioned(table, "sale", "buyer"):
+    if lots and lots.has_units:
         is_by_unit = price_unit(table.name_of("price")) and "quantity" not in table.roles
+        is_by_unit = is_by_unit and not _mentioned(table, "sale", "buyer")
         if mentions(lots.sheet, "tender") or (
             is_by_unit and not mentions(lots.units_heading, "stock")
         ):

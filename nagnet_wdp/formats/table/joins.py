@@ -77,7 +77,7 @@ def with_suppliers(table: Table, sheet: Sheet, start: int, column: int) -> Table
 
 def is_sheet_of_terms(sheet: Sheet) -> bool:
     """As one called `Freight` is."""
-    return meaning_of(sheet.name) in TERMS and says_only(sheet.name)
+    return meaning_of(sheet.name) in (*TERMS, "exchange") and says_only(sheet.name)
 
 
 def with_matrix_of_terms(table: Table, sheet: Sheet) -> Table:

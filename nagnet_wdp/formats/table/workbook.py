@@ -8,10 +8,12 @@ from nagnet import InputError
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.rules import BusinessRule
 from nagnet_wdp.formats.fields import quoted
-from nagnet_wdp.formats.questions import placed
+from nagnet_wdp.formats.questions import Question, placed
 from nagnet_wdp.formats.spreadsheets import read_sheets
 from nagnet_wdp.formats.spreadsheets.references import cell_name
 from nagnet_wdp.formats.table.delimited import as_sheet, likely_delimiter
+from nagnet_wdp.formats.table.direction import DIRECTIONS
+from nagnet_wdp.formats.table.packages_beside import merged
 from nagnet_wdp.formats.table.plan import Beside, plan_of
 from nagnet_wdp.formats.table.reader import build
 from nagnet_wdp.formats.table.regions import tables_on
@@ -31,11 +33,16 @@ def read_workbook(sheets: Sequence[Sheet], options: Mapping[str, str]) -> Bids:
     others = [s for s in sheets if s is not rule_sheet and s not in terms.sheets] or sheets
     chosen = bid_sheets(others, options)
     others = [sheet for sheet in others if sheet not in chosen and sheet and not sheet.is_hidden]
+    whole = stacked(chosen, options) if chosen[1:] else chosen[0]
+    if both := None if chosen[1:] or "sheet" in options else merged(whole, others):
+        whole, options = both.sheet, {**both.options, **options}
+        chosen.append(others.pop(others.index(both.tabulation)))
     lots = lots_sheet(others, chosen[0], options)
     beside = Beside(lots, [sheet for sheet in others if sheet is not lots], bool(terms.sheets))
-    whole = stacked(chosen, options) if chosen[1:] else chosen[0]
     with _naming(whole):
         plan = plan_of(whole, {**terms.rates_option(), **options}, beside)
+        if both and not (plan.evidence or "direction" in options):
+            raise Question("these lots could be for sale, or be bought", DIRECTIONS)
         bids = build(plan, terms.parts if terms.sheets else None)
     bids.warnings += terms.warnings
     if chosen[1:]:

@@ -132,6 +132,17 @@ UNAIDED = {
     "quantities-in-the-headings": (
         "Vendor,Nuts (qty 10),Pins (qty 20)\nAlder,2.25,3.50\nBirch,2.75,3.10\n", "84.5",
     ),
+    "packages-beside-a-tabulation": (
+        {"Lots": "Lot,Alder Ltd,Birch Ltd\nLot 1 Hall,50,40\nLot 2 Depot,30,35\nLot 3 Pool,70,60\n",
+         "Packages": 'Tenderer,Lots included,Package price\nBirch Ltd,"Lot 1, Lot 2",65\n'},
+        "125",
+    ),
+    "a-requisition": (
+        {"Requisition": f"{WANTED}Tape,1\n",
+         "Prices": "Item,Alder Supply,Birch Ltd,Cedar\n"
+         "Nuts,2.25,2.75,2.8\nPins,13.50,13.10,13.9\nTape,70.5,71.5,72.5\n"},
+        "355",
+    ),
     "signatures": (f"{QUOTES}Made by: Al,,Checked by: Jo\n", "84.5"),
     "harmless-figures": (
         "RFQ,Supplier,Item,Qty,Unit price,Warranty (yrs),Stock?\n"
@@ -186,6 +197,13 @@ ASKED = {
     "stated-rate": (
         "1 USD = 0.5 EUR\nSupplier,Item,Qty,Unit price,Currency\n"
         "Alder,Nuts,10,2,EUR\nBirch,Nuts,10,3,USD\n",
+        {"EUR:1,USD:0.5"},
+        "15",
+    ),
+    "a-sheet-of-rates": (
+        {"Offers": "Supplier,Item,Qty,Unit price,Currency\n"
+         "Alder,Nuts,10,2,EUR\nBirch,Nuts,10,3,USD\n",
+         "FX": "Currency,Rate to EUR\nEUR,1\nUSD,0.5\n"},
         {"EUR:1,USD:0.5"},
         "15",
     ),
