@@ -163,6 +163,10 @@ class Problem(ABC, Generic[Instance, State]):
         other can, and end no worse. A state is skipped once such a one has been closed."""
         return None
 
+    def default_order(self, root: State) -> Literal["depth", "best"]:
+        """Unless `--order` says otherwise: depth first, or the open node with the best bound."""
+        return "depth"
+
     def transform(self, state: State, rng: Random) -> State:
         """The same solutions, to be searched in another order. Nagging gains only from this."""
         return state

@@ -27,6 +27,7 @@ class Keywords(TypedDict, total=False):
     options: Mapping[str, object]
     workers: int | None
     strategy: Literal["auto", "nag", "partition"]
+    order: Literal["auto", "depth", "best"]
     time_limit: float | None
     gap: float
     absolute_gap: Number | None

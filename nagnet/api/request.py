@@ -117,5 +117,8 @@ def _rules(given: Mapping[str, Any]) -> Rules:
     try:
         return msgspec.convert(fields, Rules)
     except msgspec.ValidationError:
-        choices = "strategy is auto, nag or partition, and after_solve is continue or abandon"
+        choices = (
+            "strategy is auto, nag or partition; order is auto, depth or best; "
+            "and after_solve is continue or abandon"
+        )
         raise UsageError(choices) from None

@@ -42,6 +42,12 @@ def add_run_flags(parser: argparse.ArgumentParser) -> None:
         help="whether helpers race their master or take work off it (default: auto, a mix)",
     )
     parser.add_argument(
+        "--order",
+        choices=("auto", "depth", "best"),
+        default="auto",
+        help="search depth first, or the best bound first (default: auto, as the plugin prefers)",
+    )
+    parser.add_argument(
         "--time-limit",
         type=number(RANGES["time_limit"]),
         metavar="S",

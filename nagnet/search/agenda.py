@@ -5,21 +5,23 @@ from itertools import islice
 from math import inf
 
 from nagnet.search import frontier, policies
+from nagnet.search.backlog import Backlog
 from nagnet.search.incumbent import Incumbent
 from nagnet.search.messages import Path, Piece, WorkEstimate
 from nagnet.search.pace import Pace
-from nagnet.search.policies import SplitPolicy, estimate_work, highest_sibling
+from nagnet.search.policies import SplitPolicy, highest_sibling
 from nagnet.search.walk import Frame, Walk
 
 
 class Agenda:
-    def __init__(self, walk: Walk, incumbent: Incumbent) -> None:
+    def __init__(self, walk: Walk, incumbent: Incumbent, backlog: Backlog) -> None:
         self.slices = 0
         self.slices_with_nothing_to_lend = 0
         self.pace = Pace()
+        self.queue_bytes = 0.0  # that it may fill by jumps, if it takes the best bound first
         self._walk = walk
         self._incumbent = incumbent
-        self._backlog: list[Piece] = []  # the next comes last
+        self._backlog = backlog
         self._pruned_at = -inf
         self._backlog_wanted = self._filling_since = 0
 
@@ -48,12 +50,12 @@ class Agenda:
         return bool(self._walk.stack or self._backlog)
 
     def add(self, pieces: Iterable[Piece]) -> None:
-        self._backlog += [piece for piece in pieces if piece.bound > self._incumbent.cutoff]
+        self._backlog.add([piece for piece in pieces if piece.bound > self._incumbent.cutoff])
 
     def clear(self) -> None:
-        self._backlog, self._walk.stack, self._backlog_wanted = [], [], 0
+        self._backlog, self._walk.stack, self._backlog_wanted = type(self._backlog)(), [], 0
 
-    def work(self, keep_going: Callable[[], bool]) -> None:
+    def work(self, keep_going: Callable[[], bool], may_jump: bool = True) -> None:
         self.slices += 1
         self.slices_with_nothing_to_lend += 1
         walk = self._walk
@@ -80,12 +82,8 @@ class Agenda:
         if not self._backlog:
             piece = None if self._can_peel() else self.take_spare()
             return [piece] if piece else []
-        taken, kept, owed = list[Piece](), list[Piece](), 1.0
-        for piece in sorted(self._backlog, key=estimate_work, reverse=True):
-            (taken if owed >= 1 else kept).append(piece)
-            owed += share - (owed >= 1)
-        self._backlog, self.slices_with_nothing_to_lend = kept[::-1], 0
-        return taken[::-1]
+        self.slices_with_nothing_to_lend = 0
+        return self._backlog.take_share(share)
 
     def shelve_walk(self) -> None:
         """Puts all that is left of the walk in the backlog, unless it is deep in a dive."""
@@ -99,29 +97,29 @@ class Agenda:
         return next(beyond, None) is None and self._walk.can_shelve()
 
     def prune(self) -> None:
-        if self._pruned_at != self._incumbent.cutoff:
-            self._pruned_at, waiting, self._backlog = self._incumbent.cutoff, self._backlog, []
-            self.add(waiting)
+        if self._pruned_at != (cutoff := self._incumbent.cutoff):
+            self._pruned_at = cutoff
+            self._backlog.keep_only(lambda piece: piece.bound > cutoff)
 
     def drop_below(self, path: Path) -> None:
-        self._backlog = [piece for piece in self._backlog if piece.path[: len(path)] != path]
+        self._backlog.keep_only(lambda piece: piece.path[: len(path)] != path)
 
     def resume(self, seed: int | None, transform: int, largest: bool) -> bool:
         """Starts on the next piece if the walk has ended, and returns whether it did."""
         if self._walk.stack or not self._backlog:
             return False
-        index = self._best_waiting()[1] if largest else -1
+        index = self._backlog.largest()[1] if largest else -1
         self._walk.start(self._backlog.pop(index), seed, transform)
         self._backlog_wanted = 0
         self.slices_with_nothing_to_lend = 0
         return True
 
     def best_spare(self) -> WorkEstimate | None:
-        return max(filter(None, (self._best_waiting()[0], self._best_sibling())), default=None)
+        return max(filter(None, (self._backlog.largest()[0], self._best_sibling())), default=None)
 
     def take_spare(self, split: SplitPolicy = highest_sibling) -> Piece | None:
         """Removes the largest piece that can be spared, unless `split` prefers a nearer one."""
-        (waiting, index), sibling, piece = self._best_waiting(), self._best_sibling(), None
+        (waiting, index), sibling, piece = self._backlog.largest(), self._best_sibling(), None
         while piece is None and sibling and not (waiting and waiting >= sibling):
             if (depth := split(self._forks())) is None:
                 break
@@ -141,7 +139,7 @@ class Agenda:
             waiting = self._siblings_to_share(depth, searchers)
             return [*self._detach(depth, policies.further_share(waiting, takers, searchers)), first]
         most = policies.most_siblings(self.slices / (self._walk.replays.pieces or 1), searchers)
-        places = [at for at, piece in enumerate(self._backlog) if piece.path[:-1] == parent][-most:]
+        places = self._backlog.places_of_children(parent)[-most:]
         places = places[: policies.further_share(len(places), takers, searchers)]
         siblings = [self._backlog.pop(at) for at in reversed(places)]
         return [*reversed(siblings), first]
@@ -150,7 +148,7 @@ class Agenda:
         """Of a fork with many children, all but the last go to the backlog with no search."""
         if (depth := next(self._walk.open_depths(), None)) is not None:
             count = self._siblings_to_share(depth, searchers) - 1 - self.backlog_size
-            self._backlog[:0] = self._detach(depth, count)
+            self._backlog.add_for_later(self._detach(depth, count))
 
     def _siblings_to_share(self, depth: int, searchers: int) -> int:
         frame = self._walk.stack[depth]
@@ -163,7 +161,8 @@ class Agenda:
         return [piece for piece in reversed(pieces) if piece]
 
     def bound(self) -> float:
-        return max([self._walk.bound(), *(piece.bound for piece in self._backlog)])
+        waiting, _ = self._backlog.largest()
+        return max(self._walk.bound(), waiting.bound if waiting else -inf)
 
     def open_share(self) -> float:
         walk = self._walk
@@ -171,11 +170,7 @@ class Agenda:
 
     def steps(self, exact: bool = False) -> list[frontier.Step]:
         exact = exact or self._incumbent.counts
-        return [*frontier.steps_of(self._backlog), *self._walk.frontier(exact)]
-
-    def _best_waiting(self) -> tuple[WorkEstimate | None, int]:
-        estimates = ((estimate_work(piece), index) for index, piece in enumerate(self._backlog))
-        return max(estimates, default=(None, -1))
+        return [*frontier.steps_of(self._backlog.in_tree_order()), *self._walk.frontier(exact)]
 
     def _best_sibling(self) -> WorkEstimate | None:
         depth = next(self._walk.open_depths(), None)

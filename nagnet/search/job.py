@@ -28,6 +28,7 @@ class Job(Struct):
     def extend(self, more: Assign) -> None:
         self.received += len(more.pieces)
         self.spare_above, self.wants_more, self.order.wide = more.spare, False, more.wide
+        self.order.queue_bytes = more.queue_bytes
 
     def ask_for_more(self, spare: WorkEstimate | None) -> None:
         """Only a loan can be added to, and the overseer has lent all that there is."""

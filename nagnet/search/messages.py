@@ -16,7 +16,11 @@ Score = int | float
 Total = int | Fraction  # what a count has summed
 TotalText = Annotated[str, Meta(pattern=r"^-?[0-9]{1,4000}(/[1-9][0-9]{0,400})?\Z")]  # of any size
 Strategy = Literal["auto", "nag", "partition"]
+Order = Literal["auto", "depth", "best"]
 AfterSolve = Literal["continue", "abandon"]
+
+# The open nodes of all the searchers, as frontiers. The head's holds them all, in one message.
+RUN_QUEUE_BYTES = 16e6
 
 
 class Rules(Struct, frozen=True):
@@ -31,6 +35,7 @@ class Rules(Struct, frozen=True):
     best: int | None = None  # so many solutions are wanted
     absolute_gap: Decimal | None = None  # in the user's units
     node_limit: int | None = None
+    order: Order = "auto"
 
 
 class ForkCounts(Struct, frozen=True, array_like=True):
@@ -96,6 +101,7 @@ class Assign(_Message):
     runners_up: list[Any] = []
     threshold: Score = -inf  # of this round of iterative deepening; a lower bound is deferred
     ramps_up: bool = False  # the run is in its racing ramp-up, so every master races its helpers
+    queue_bytes: float = RUN_QUEUE_BYTES  # that the helper and its team may fill with open nodes
 
 
 class Abort(_Message):

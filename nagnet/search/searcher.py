@@ -35,8 +35,10 @@ from random import Random
 from typing import Any
 
 from nagnet.problem import Problem
-from nagnet.search import frontier, narrow, wide
+from nagnet.search import frontier, narrow, trading, wide
 from nagnet.search.agenda import Agenda
+from nagnet.search.backlog import Backlog
+from nagnet.search.best_first import BestFirstAgenda, goes_best_first
 from nagnet.search.episodes import Outcome
 from nagnet.search.findings import Findings, byte_strings
 from nagnet.search.incumbent import Incumbent, InvalidSolutionError
@@ -85,7 +87,12 @@ class Searcher:
         self._rules = rules
         self._findings = Findings(problem, root)
         self._new_output = partial(problem.new_output, root)
-        self._agenda = Agenda(self.walk, self.incumbent)
+        self._is_best_first = goes_best_first(problem, root, rules)
+        self._agenda = (
+            BestFirstAgenda(self.walk, self.incumbent)
+            if self._is_best_first
+            else Agenda(self.walk, self.incumbent, Backlog())
+        )
         parts, rng = (self.incumbent, self.walk, self._agenda), Random(f"{rules.seed}/{number}")
         self._team = Team(problem, rules, rng, parts, self._send)
         self._master: int | None = None
@@ -176,7 +183,7 @@ class Searcher:
     def work(self, keep_going: Callable[[], bool]) -> None:
         """Searches for one slice, which lasts while `keep_going`."""
         self._team.allowance.earn(len(self._team.sizes))
-        self._agenda.work(keep_going)
+        self._agenda.work(keep_going, may_jump=not self._team.races)
         if self.walk.improved:
             self.walk.improved = False
             self.solutions_found += 1
@@ -213,6 +220,8 @@ class Searcher:
     def tick(self) -> None:
         """Reports to the master, and stops waiting for helpers that have fallen silent."""
         if job := self._job:
+            if self._is_best_first:
+                trading.trade(job, self._team, self._agenda)
             job.ticks_to_frontier -= 1
             self._report(job, with_frontier=job.ticks_to_frontier <= 0)
         if self.state is SearcherState.WAITING:
@@ -325,6 +334,7 @@ class Searcher:
         if (job := self._job) is None:
             return
         agenda, team = self._agenda, self._team
+        agenda.queue_bytes = job.order.queue_bytes / team.size
         agenda.prune()
         team.abort_useless()
         if not (agenda.has_work or team.loans):

@@ -291,6 +291,7 @@ class Team:
                 budget=budget,
                 transform=race.transform,
                 threshold=self._walk.threshold,
+                queue_bytes=self._agenda.queue_bytes * self.sizes[edge],
                 ramps_up=ramps_up,
                 wide=wide,
             ),
@@ -298,7 +299,7 @@ class Team:
 
     def lend(self, edge: int, pieces: list[Piece], spare: WorkEstimate | None, wide: bool) -> None:
         solution, budget, extends = None, None, edge in self.loans
-        del self.hungry[edge]
+        self.hungry.pop(edge, None)
         if not extends:
             self.loans[edge] = Loan(
                 number=self._begin_episode(), path=pieces[0].path, lent_at=self._agenda.slices
@@ -317,6 +318,7 @@ class Team:
                 spare=spare,
                 extends=extends,
                 threshold=self._walk.threshold,
+                queue_bytes=self._agenda.queue_bytes * self.sizes[edge],
                 wide=wide,
             ),
         )

@@ -1,7 +1,7 @@
 """Depth-first branch and bound on an explicit stack."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 from math import inf
 from random import Random
 from typing import Any, NamedTuple
@@ -51,6 +51,14 @@ class Reproduction(NamedTuple):
     incumbent: float | None = None
 
 
+class Waiting(NamedTuple):
+    """A node that has been taken out of a walk, with what spares it a replay."""
+
+    piece: Piece
+    state: Any
+    transform_at: int
+
+
 class ReplayCounts:
     """What it has taken to get to the start of each piece. The clock is for this count alone."""
 
@@ -78,7 +86,7 @@ class Walk:
         self._incumbent = incumbent
         self._piece = Piece()
         self._seed: int | None = None
-        self._transform = 0
+        self._transform = self._transform_at = 0
         self._spent = 0  # so many frames from the top are known to have no child waiting
         self.stack: list[Frame] = []
         self.nodes = 0
@@ -96,17 +104,20 @@ class Walk:
     def start(self, piece: Piece, seed: int | None, transform: int = 0) -> None:
         path, later = split_off_later(piece.path)
         seed = None if later else seed  # which children are the later ones depends on their order
-        self._piece = Piece(path, piece.bound, piece.place)
-        self._seed, self._transform, self._spent = seed, transform, 0
+        self._seed, self._transform = seed, transform
         state, began = self._root, self.replays.clock()
         for decision in path:
             state = self._problem.apply(state, untagged(decision))
         if seed is not None:
             state = self._problem.transforms()[transform](state, Random(seed))
         self.replays.count(len(piece.path), began)
-        forks = piece.place.firsts + piece.place.laters
-        self.stack = [Frame(state, None, 0, piece.bound, self.nodes, forks, later=later)]
-        self.stack[0].is_whole = not later
+        self.go_on_from(Waiting(Piece(path, piece.bound, piece.place), state, len(path)))
+        self.stack[0].later, self.stack[0].is_whole = later, not later
+
+    def go_on_from(self, node: Waiting) -> None:
+        self._piece, self._transform_at, self._spent = node.piece, node.transform_at, 0
+        forks = node.piece.place.firsts + node.piece.place.laters
+        self.stack = [Frame(node.state, None, 0, node.piece.bound, self.nodes, forks)]
 
     def deepen_to(self, threshold: float) -> None:
         """What was closed under another threshold is open under this one."""
@@ -120,8 +131,8 @@ class Walk:
         path = untagged(self._path_to(len(self.stack)))
         if self.stack and (top := self.stack[-1]).taken:
             path += (top.children[top.taken - 1],)
-        given, incumbent = len(self._piece.path), self._incumbent.to_beat
-        return Reproduction(path, self._seed, self._transform, given, incumbent)
+        incumbent = self._incumbent.to_beat
+        return Reproduction(path, self._seed, self._transform, self._transform_at, incumbent)
 
     def advance(self, keep_going: Callable[[], bool]) -> None:
         """Estimates at least one node, then more while `keep_going` and any are left."""
@@ -298,6 +309,18 @@ class Walk:
         self._note_parted(depth)
         self.close(depth + 1)
         return [piece for piece in pieces if piece]
+
+    def take_apart(self) -> list[Waiting]:
+        """Ends the walk, and gives each of its open nodes. It must be one that `can_shelve`."""
+        path, place, nodes = self._piece.path, self._piece.place, []
+        for frame, child in pairwise(self.stack):
+            for branch, sent in self._waiting(frame):
+                piece = Piece((*path, sent), frame.bound, _below(place, frame, branch))
+                state = self._problem.apply(frame.state, frame.children[branch])
+                nodes.append(Waiting(piece, state, self._transform_at))
+            path, place = (*path, tagged(child.decision)), _below(place, frame, child.branch)
+        last, self.stack = self.stack[-1], []
+        return [*nodes, Waiting(Piece(path, last.bound, place), last.state, self._transform_at)]
 
     def frontier(self, exact: bool = False) -> Iterator[Step]:
         """Pieces that cover all that is left, the next to search last.

@@ -1,0 +1,108 @@
+"""The agenda of a searcher that takes the open node with the best bound, and dives from it.
+
+A dive follows first children. It ends in a *jump*, which puts all that is left of the walk in the
+queue and starts on the best node there:
+
+    the dive has             it jumps if
+    come to a closed node    a better node is open
+    fallen behind            its bound has lost over `DIVE_SLACK` of the best node's gap
+
+There is no jump while the queue is full, or while a nagger races on a part of the walk. The walk
+then goes on depth first, and takes the best node when it has ended.
+"""
+
+from collections.abc import Callable
+from math import inf
+from typing import Any
+
+from nagnet.problem import Problem
+from nagnet.search.agenda import Agenda
+from nagnet.search.incumbent import Incumbent
+from nagnet.search.messages import Piece, Rules
+from nagnet.search.node_queue import Address, NodeQueue
+from nagnet.search.policies import SplitPolicy, highest_sibling
+from nagnet.search.walk import Walk
+
+DIVE_SLACK = 0.25
+MOST_QUEUED = 50_000  # nodes in one searcher, which has to list them in each frontier
+
+
+def goes_best_first(problem: Problem[Any, Any], root: Any, rules: Rules) -> bool:
+    """A count has no bounds to go by, and iterative deepening takes them in order already."""
+    if problem.goal == "count" or problem.iterative_deepening:
+        return False
+    order = problem.default_order(root) if rules.order == "auto" else rules.order
+    if order not in ("depth", "best"):
+        raise ValueError(f"default_order must return 'depth' or 'best', not {order!r}")
+    return order == "best"
+
+
+class BestFirstAgenda(Agenda):
+    _backlog: NodeQueue
+
+    def __init__(self, walk: Walk, incumbent: Incumbent) -> None:
+        super().__init__(walk, incumbent, NodeQueue())
+        self._address: Address = ()  # of the piece that is being walked
+        self._seed: int | None = None
+        self._transform = 0
+
+    def work(self, keep_going: Callable[[], bool], may_jump: bool = True) -> None:
+        self.slices += 1
+        self.slices_with_nothing_to_lend += 1
+        if not self.is_filling_backlog:
+            self._backlog_wanted = 0
+        walk, stack = self._walk, self._walk.stack
+        while stack:
+            node = stack[-1]
+            walk.advance(_never)
+            if walk.improved:
+                self.prune()
+            if not stack:
+                self._start_best()
+            elif may_jump and stack[-1] is not node and self._jump_pays(stack[-2] is node):
+                self._backlog.add_below(self._address, walk.take_apart())
+                self._start_best()
+            if walk.improved or not keep_going():
+                return
+            stack = walk.stack
+
+    def resume(self, seed: int | None, transform: int, largest: bool) -> bool:
+        self._seed, self._transform = seed, transform
+        if self._walk.stack or not self._backlog:
+            return False
+        self._start_best()
+        return True
+
+    def take_spare(self, split: SplitPolicy = highest_sibling) -> Piece | None:
+        return super().take_spare()
+
+    def take_spares(self, split: SplitPolicy, takers: int, searchers: int) -> list[Piece]:
+        if self._backlog.best_bound >= self._walk.bound():
+            return self.take_share(takers / searchers)
+        return super().take_spares(split, takers, searchers)
+
+    def _jump_pays(self, is_diving: bool) -> bool:
+        queue, walk, cutoff = self._backlog, self._walk, self._incumbent.cutoff
+        best, own = max(queue.best_bound, walk.bound()), walk.stack[-1].bound
+        if self.is_filling_backlog:
+            is_due = True
+        elif is_diving:
+            is_due = cutoff > -inf and best - own > DIVE_SLACK * (best - cutoff)
+        else:
+            is_due = best > own
+        has_room = len(queue) < MOST_QUEUED and queue.bytes < self.queue_bytes
+        return is_due and has_room and walk.can_shelve()
+
+    def _start_best(self) -> None:
+        if self._backlog:
+            piece, entry = self._backlog.pop_best()
+            self._address = entry.address
+            if entry.node:
+                self._walk.go_on_from(entry.node)
+            else:
+                self._walk.start(piece, self._seed, self._transform)
+            self.slices_with_nothing_to_lend = 0
+
+
+def _never() -> bool:
+    return False
