@@ -177,6 +177,7 @@ cdef extern from "search/depth_first.h":
     bint search_below(Search *search, Node *top, int64_t pause_at)
     size_t node_bytes(const Node *node)
     void hold_fork(Search *search, Node *node)
+    void release_fork(Search *search, Node *node)
     void limit_memory(Search *search, size_t bytes)
 
 cdef extern from "proof/recorder.h":

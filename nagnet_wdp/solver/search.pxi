@@ -215,6 +215,12 @@ cdef class LpSubproblem:
     def decisions(self):
         if self.node.stage in (UNSOLVED, CLOSED):
             return []
+        # The children may now wait in a queue, and with them the node at which the search paused.
+        cdef Node *last = self.node
+        while last.inside:
+            last = last.inside
+        hold_fork(self.owner.search, self.node)
+        hold_fork(self.owner.search, last)
         choices = [False] if self.node.stage == IN_SECOND else [True, False]
         return [self.decision(is_first) for is_first in choices]
 
@@ -248,10 +254,14 @@ cdef class LpSubproblem:
         if not is_first and decision != self.decision(False):
             return None
         self.entered |= is_first
-        hold_fork(self.owner.search, node)
         if inside and node.stage == (IN_FIRST if is_first else IN_SECOND):
             node.inside = NULL
-            return self.owner.wrap(inside)
+            made = self.owner.wrap(inside)
+            if inside.stage != UNSOLVED:
+                return made
+            release_fork(self.owner.search, inside)
+            if inside.domain.block:
+                return made
         if not node.domain.block:
             return None
         made = self.owner.wrap(node_child(self.owner.search, node, is_first))

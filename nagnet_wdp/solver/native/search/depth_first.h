@@ -19,7 +19,7 @@ bool search_below(Search *search, Node *top, int64_t pause_at);
 
 size_t node_bytes(const Node *node);
 
-/* Counts the memory of a node that has a child still to come. */
+/* Counts the memory of a node that waits, or has a child still to come. */
 void hold_fork(Search *search, Node *node);
 
 /* Gives up the oldest forks until they hold no more than this. */

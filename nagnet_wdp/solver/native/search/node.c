@@ -82,7 +82,7 @@ Node *node_child(Search *search, const Node *parent, bool is_first) {
     return child;
 }
 
-void node_give_up(Search *search, Node *node) {
+void release_fork(Search *search, Node *node) {
     Fork *fork = &node->fork;
     if (fork->older) {
         fork->older->newer = fork->newer;
@@ -90,6 +90,10 @@ void node_give_up(Search *search, Node *node) {
     }
     search->forks.bytes -= fork->bytes;
     *fork = (Fork){0};
+}
+
+void node_give_up(Search *search, Node *node) {
+    release_fork(search, node);
     lp_release(node->lp);
     node->lp = NULL;
     domain_clear(&node->domain);

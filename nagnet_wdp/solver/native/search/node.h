@@ -54,6 +54,9 @@ void node_settle(Search *search, Node *node, const Node *parent, bool is_distant
 /* A child of a node that is solved, and has not been given up. */
 Node *node_child(Search *search, const Node *parent, bool is_first);
 
+/* Takes it out of the ring of those that may be given up. */
+void release_fork(Search *search, Node *node);
+
 /* Frees its domain and its LP. */
 void node_give_up(Search *search, Node *node);
 
