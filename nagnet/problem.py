@@ -108,6 +108,13 @@ class Problem(ABC, Generic[Instance, State]):
     iterative_deepening: bool = False
     """Search in rounds, as IDA* does. Each goes only as far as the next worse bound."""
 
+    default_order: Literal["depth", "best"] = "depth"
+    """Unless `--order` says otherwise: depth first, or the open node with the best bound first."""
+
+    dive_slices: int = 0
+    """Under the order `best`, how long the search stays below a node before it may jump to a better
+    one. A slice is about a millisecond. Raise it if a child costs far less than a distant node."""
+
     measure: str = "objective"
     """What the user calls a solution's value."""
 
@@ -162,10 +169,6 @@ class Problem(ABC, Generic[Instance, State]):
         """For dominance. Of two states with one key, that with the better rank can do all that the
         other can, and end no worse. A state is skipped once such a one has been closed."""
         return None
-
-    def default_order(self, root: State) -> Literal["depth", "best"]:
-        """Unless `--order` says otherwise: depth first, or the open node with the best bound."""
-        return "depth"
 
     def transform(self, state: State, rng: Random) -> State:
         """The same solutions, to be searched in another order. Nagging gains only from this."""

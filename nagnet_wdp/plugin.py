@@ -64,6 +64,8 @@ class RootState(State):
 
 class WinnerDetermination(Problem[Instance, Any]):
     measure = "revenue"
+    default_order = "best"
+    dive_slices = 100  # a child starts from its parent's LP, and a distant node may have lost that
     options: Mapping[str, Sequence[str]] = {**READING, **SEARCHING, TERMS: ()}
     model_options = ("numbers",)
     version = "1" if kernels.kernel else "1 without the compiled kernels"  # which also presolve

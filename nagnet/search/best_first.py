@@ -7,8 +7,9 @@ queue and starts on the best node there:
     come to a closed node    a better node is open
     fallen behind            its bound has lost over `DIVE_SLACK` of the best node's gap
 
-There is no jump while the queue is full, or while a nagger races on a part of the walk. The walk
-then goes on depth first, and takes the best node when it has ended.
+A dive lasts at least the plugin's `dive_slices`. There is no jump while the queue is full, or while
+a nagger races on a part of the walk. The walk then goes on depth first, and takes the best node
+when it has ended.
 """
 
 from collections.abc import Callable
@@ -20,37 +21,39 @@ from nagnet.search.agenda import Agenda
 from nagnet.search.incumbent import Incumbent
 from nagnet.search.messages import Piece, Rules
 from nagnet.search.node_queue import Address, NodeQueue
-from nagnet.search.policies import SplitPolicy, highest_sibling
+from nagnet.search.policies import SplitPolicy
 from nagnet.search.walk import Walk
 
 DIVE_SLACK = 0.25
 MOST_QUEUED = 50_000  # nodes in one searcher, which has to list them in each frontier
 
 
-def goes_best_first(problem: Problem[Any, Any], root: Any, rules: Rules) -> bool:
+def goes_best_first(problem: Problem[Any, Any], rules: Rules) -> bool:
     """A count has no bounds to go by, and iterative deepening takes them in order already."""
-    if problem.goal == "count" or problem.iterative_deepening:
-        return False
-    order = problem.default_order(root) if rules.order == "auto" else rules.order
+    order = problem.default_order if rules.order == "auto" else rules.order
     if order not in ("depth", "best"):
-        raise ValueError(f"default_order must return 'depth' or 'best', not {order!r}")
-    return order == "best"
+        raise ValueError(f"default_order must be 'depth' or 'best', not {order!r}")
+    return order == "best" and problem.goal != "count" and not problem.iterative_deepening
 
 
 class BestFirstAgenda(Agenda):
     _backlog: NodeQueue
 
-    def __init__(self, walk: Walk, incumbent: Incumbent) -> None:
+    def __init__(self, walk: Walk, incumbent: Incumbent, dive_slices: int) -> None:
         super().__init__(walk, incumbent, NodeQueue())
         self._address: Address = ()  # of the piece that is being walked
         self._seed: int | None = None
         self._transform = 0
+        self._dive_slices = dive_slices
+        self._dive_ends = 0  # at this slice, or later
 
     def work(self, keep_going: Callable[[], bool], may_jump: bool = True) -> None:
+        if not may_jump or self.slices < self._dive_ends or self.is_filling_backlog:
+            super().work(keep_going)
+            return
         self.slices += 1
         self.slices_with_nothing_to_lend += 1
-        if not self.is_filling_backlog:
-            self._backlog_wanted = 0
+        self._backlog_wanted = 0
         walk, stack = self._walk, self._walk.stack
         while stack:
             node = stack[-1]
@@ -59,10 +62,10 @@ class BestFirstAgenda(Agenda):
                 self.prune()
             if not stack:
                 self._start_best()
-            elif may_jump and stack[-1] is not node and self._jump_pays(stack[-2] is node):
+            elif stack[-1] is not node and self._jump_pays(stack[-2] is node):
                 self._backlog.add_below(self._address, walk.take_apart())
                 self._start_best()
-            if walk.improved or not keep_going():
+            if walk.improved or self.slices < self._dive_ends or not keep_going():
                 return
             stack = walk.stack
 
@@ -73,9 +76,6 @@ class BestFirstAgenda(Agenda):
         self._start_best()
         return True
 
-    def take_spare(self, split: SplitPolicy = highest_sibling) -> Piece | None:
-        return super().take_spare()
-
     def take_spares(self, split: SplitPolicy, takers: int, searchers: int) -> list[Piece]:
         if self._backlog.best_bound >= self._walk.bound():
             return self.take_share(takers / searchers)
@@ -84,9 +84,7 @@ class BestFirstAgenda(Agenda):
     def _jump_pays(self, is_diving: bool) -> bool:
         queue, walk, cutoff = self._backlog, self._walk, self._incumbent.cutoff
         best, own = max(queue.best_bound, walk.bound()), walk.stack[-1].bound
-        if self.is_filling_backlog:
-            is_due = True
-        elif is_diving:
+        if is_diving:
             is_due = cutoff > -inf and best - own > DIVE_SLACK * (best - cutoff)
         else:
             is_due = best > own
@@ -96,12 +94,12 @@ class BestFirstAgenda(Agenda):
     def _start_best(self) -> None:
         if self._backlog:
             piece, entry = self._backlog.pop_best()
-            self._address = entry.address
+            self._address, self._dive_ends = entry.address, self.slices + self._dive_slices
             if entry.node:
                 self._walk.go_on_from(entry.node)
             else:
                 self._walk.start(piece, self._seed, self._transform)
-            self.slices_with_nothing_to_lend = 0
+            self.slices_with_nothing_to_lend = self._backlog_wanted = 0
 
 
 def _never() -> bool:

@@ -87,9 +87,9 @@ class Searcher:
         self._rules = rules
         self._findings = Findings(problem, root)
         self._new_output = partial(problem.new_output, root)
-        self._is_best_first = goes_best_first(problem, root, rules)
+        self._is_best_first = goes_best_first(problem, rules)
         self._agenda = (
-            BestFirstAgenda(self.walk, self.incumbent)
+            BestFirstAgenda(self.walk, self.incumbent, problem.dive_slices)
             if self._is_best_first
             else Agenda(self.walk, self.incumbent, Backlog())
         )
