@@ -167,10 +167,12 @@ cdef extern from "search/root.h":
         Node *node
         uint64_t seed
         bint keeps_cuts
+        int renewals
         Derivation derivation
     Root *root_new(Context context, Options options, Observer *observer)
     void root_free(Root *root)
     void root_follow(Root *root, const void *words, size_t length)
+    bint root_reopen_if_due(Root *root)
     bint root_prepare(Root *root, int64_t pause_at)
 
 cdef extern from "search/depth_first.h":

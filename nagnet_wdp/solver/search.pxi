@@ -175,7 +175,7 @@ cdef class LpBound(Engine):
 
     cdef LpSubproblem wrap(self, Node *node):
         cdef LpSubproblem made = LpSubproblem.__new__(LpSubproblem)
-        made.owner, made.node, node.parent = self, node, NULL
+        made.owner, made.node, made.renewals, node.parent = self, node, self.root.renewals, NULL
         return made
 
 
@@ -190,13 +190,20 @@ cdef class LpSubproblem:
     cdef Node *node
     cdef bint entered  # its first child has been asked for
     cdef bytearray earlier_losers
+    cdef int renewals  # of the root from which it descends
 
     def __dealloc__(self):
         node_free(self.owner.search, self.node)
 
     def estimate(self, int64_t cutoff, int64_t incumbent):
+        cdef Root *root = self.owner.root
+        cdef int64_t pause_at
         if self.node.stage == UNSOLVED:
-            self.take_slice(self.owner.begin(cutoff, incumbent) - self.owner.context.work)
+            pause_at = self.owner.begin(cutoff, incumbent)
+            if root_reopen_if_due(root) or bound_of(root.node) <= cutoff:
+                root_prepare(root, pause_at)
+                return self.owner.report(bound_of(root.node), True)
+            self.take_slice(pause_at - self.owner.context.work)
         if self.node.stage == UNSOLVED and self.owner.has_large_news():
             self.take_slice(self.owner.work_of_telling())
         return self.owner.report(bound_of(self.node), self.node.stage == UNSOLVED)
@@ -248,7 +255,7 @@ cdef class LpSubproblem:
         cdef Node *node = self.node
         cdef Node *inside = node.inside
         cdef LpSubproblem made
-        if node.stage in (UNSOLVED, CLOSED):
+        if node.stage in (UNSOLVED, CLOSED) or self.renewals != self.owner.root.renewals:
             return None
         cdef bint is_first = decision == self.decision(True)
         if not is_first and decision != self.decision(False):

@@ -177,6 +177,7 @@ static bool cut(Search *search, Node *node) {
                                     : LEAST_ROOT_CUTS;
     bool takes_rows = cuts->rows.lines >= least_rows, takes_any = takes_rows || cuts->clique_count;
     add_cliques(search, node);
+    if (takes_rows && !node->has_cuts) node->objective_with_no_cuts = node->lp->objective;
     if (takes_rows) node->objective_before_cuts = node->lp->objective;
     if (takes_rows) node_add_cuts(search, node, fates_of_slack_cuts(node));
     cut_pool_end(cuts);

@@ -35,6 +35,7 @@ typedef struct Node {
     int depth, repairs, cut_rounds;
     bool has_cuts;                /* it has taken rows in its own rounds */
     double objective_before_cuts; /* of its last round */
+    double objective_with_no_cuts;
 
     Stage stage;
     Branch branch;  /* once it is solved */

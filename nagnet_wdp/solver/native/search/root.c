@@ -161,6 +161,12 @@ static double share_closed_by_cuts(const Root *root) {
            gap_before(root, root->first_objective);
 }
 
+static bool implied_bounds_suffice(const Root *root) {
+    double before = root->node->objective_with_no_cuts;
+    return before - root->node->lp->objective >=
+           root->search.context.tunables->implied_bounds_enough * gap_before(root, before);
+}
+
 /* The next of the root's own separators from this one on, or the end of the table. */
 static int next_separator(const Root *root, int number) {
     for (; SEPARATORS[number]; number++)
@@ -171,24 +177,31 @@ static int next_separator(const Root *root, int number) {
     return number;
 }
 
+static int stalls_allowed(const Root *root) {
+    const Tunables *tunables = root->search.context.tunables;
+    if (root->reopenings) return tunables->patient_cut_stalls;
+    return has_wide_gap(root) ? 1 : tunables->cut_stalls;
+}
+
 static bool wants_cuts(Root *root) {
     const Context *context = &root->search.context;
+    const Tunables *tunables = context->tunables;
     double objective = root->node->lp->objective;
-    if (!SEPARATORS[next_separator(root, 0)] || root->stalls >= context->tunables->cut_stalls)
-        return false;
+    if (!SEPARATORS[next_separator(root, 0)] || root->stalls == INT32_MAX) return false;
     if (!root->rounds++) {
         root->first_objective = objective;
         root->retry_until = 2 * context->work;
         root->node->cut_rounds = INT32_MAX; /* the node's own rounds are over */
     } else if (root->last_objective < INFINITY) {
         double gain = root->last_objective - objective;
-        bool has_stalled =
-            gain <= context->tunables->cut_gain * gap_before(root, root->last_objective);
-        root->stalls = !has_stalled ? 0 : has_wide_gap(root) ? INT32_MAX : root->stalls + 1;
+        double least_gain = root->reopenings ? tunables->patient_cut_gain : tunables->cut_gain;
+        root->stalls = gain <= least_gain * gap_before(root, root->last_objective) ? root->stalls + 1 : 0;
     }
     root->last_objective = objective;
-    if (root->rounds > context->tunables->cut_rounds) root->stalls = INT32_MAX;
-    return root->stalls < context->tunables->cut_stalls;
+    bool is_late = root->reopenings && context->work > root->cuts_until;
+    if (is_late || root->rounds > tunables->cut_rounds || root->stalls >= stalls_allowed(root))
+        root->stalls = INT32_MAX;
+    return root->stalls != INT32_MAX;
 }
 
 /* Where many bases tie, it is luck whether the cuts stall just short of closing the root. So they
@@ -199,7 +212,7 @@ static bool retry_cuts(Root *root) {
     Node *node = root->node;
     if (root->best && root->best->lp->objective <= node->lp->objective) {
         root->best->bound = lesser(root->best->bound, node->bound);
-    } else if (root->rounds && node->lp->backend->kind == DENSE_LP && !has_wide_gap(root) &&
+    } else if (root->rounds && !root->reopenings && node->lp->backend->kind == DENSE_LP && !has_wide_gap(root) &&
                share_closed_by_cuts(root) > context->tunables->cuts_worth_retrying) {
         node_free(search, root->best);
         root->best = node_below(search, node, node->manner);
@@ -228,6 +241,8 @@ static bool retry_cuts(Root *root) {
 static bool drop_weak_cuts(Root *root) {
     const Context *context = &root->search.context;
     const Programme *p = root->node->domain.programme;
+    bool has_gained = root->node->lp->objective < root->first_objective - 1;
+    if (root->reopenings && context->cutoff == NO_REVENUE && has_gained) return false;
     if (p->first_cut == p->rows || root->keeps_cuts ||
         share_closed_by_cuts(root) > context->tunables->cuts_worth_keeping)
         return false;
@@ -262,7 +277,8 @@ static RootStage step_bounding(Root *root, int64_t pause_at) {
         restart(root, false);
         return ROOT_BOUNDING;
     }
-    /* Beside implied bounds, the other cuts add little and make each node slower. */
+    /* Where implied bounds have done much, the other cuts add little and make each node slower. */
+    node->has_cuts = node->has_cuts && implied_bounds_suffice(root);
     if (!node->has_cuts && wants_cuts(root)) {
         cut_pool_begin(&search->cuts, &node->domain, node->lp, needs_proofs(node));
         search->cuts.retries = root->retries;
@@ -324,6 +340,40 @@ static RootStage take_step(Root *root, int64_t pause_at) {
     }
 }
 
+static void note_ready(Root *root) {
+    const Context *context = &root->search.context;
+    if (root->node->stage == CLOSED) return;
+    double objective = root->node->lp->objective, gain = root->ready_objective - objective;
+    if (root->reopenings &&
+        gain > context->tunables->renewal_gain * gap_before(root, root->ready_objective))
+        root->renewals++;
+    root->ready_objective = objective;
+    root->ready_gap = context->cutoff > NO_REVENUE ? objective - context->cutoff : INFINITY;
+    root->ready_work = context->work;
+}
+
+bool root_reopen_if_due(Root *root) {
+    Context *context = &root->search.context;
+    const Tunables *tunables = context->tunables;
+    if (root->stage != ROOT_READY) return true;
+    if (root->node->stage == CLOSED || !root->node->lp->backend->change_rows ||
+        !(root->search.options.techniques & WITH_RESTARTS) ||
+        context->work < fmax(tunables->reopening_work, tunables->reopening_growth * root->ready_work))
+        return false;
+    double gap = root->ready_objective - context->cutoff;
+    if (root->reopenings &&
+        (context->cutoff == NO_REVENUE || gap > tunables->reopening_gap * root->ready_gap))
+        return false;
+    context->statistics->count[REOPENED_ROOTS]++;
+    root->reopenings++;
+    root->keeps_cuts |= root->node->domain.programme->first_cut < root->node->domain.programme->rows;
+    root->rounds = root->stalls = root->retries = 0;
+    root->cuts_until = (1 + tunables->reopening_share) * context->work;
+    root->node->repairs = 0;
+    root->stage = ROOT_BOUNDING;
+    return true;
+}
+
 bool root_prepare(Root *root, int64_t pause_at) {
     Context *context = &root->search.context;
     do {
@@ -333,6 +383,7 @@ bool root_prepare(Root *root, int64_t pause_at) {
     time_as(context->statistics, UNTIMED);
     if (root->stage != ROOT_READY) return false;
     cut_pool_end(&root->search.cuts);
+    note_ready(root);
     if (root->node->manner.observer == &root->derivation.observer) {
         if (root->node->stage != CLOSED) derivation_finish(&root->derivation, root->node);
         root->node->manner.observer = NULL;

@@ -8,9 +8,13 @@
        SEPARATING   one round of the costly separators             BOUNDING
        REPLAYING    another searcher's derivation                  CONFIRMING, unless it is refused
        CONFIRMING   bounds the root, from that searcher's basis    READY
-       READY
+       READY        waits until it is reopened                     BOUNDING
 
-   A restart also follows whenever the root has fixed many columns. */
+   A restart also follows whenever the root has fixed many columns.
+
+   Most searches are short, so the first rounds of cuts give up early. They are judged against an
+   incumbent that may be poor, too. So a long search reopens its root, which then fixes columns and
+   seeks cuts with more patience. It does so again whenever its gap has narrowed much. */
 #ifndef WDP_ROOT_H
 #define WDP_ROOT_H
 
@@ -50,6 +54,10 @@ typedef struct {
     uint64_t seed;      /* if not zero, varies the choice of cuts */
     bool keeps_cuts;    /* however weak they are */
 
+    int reopenings, renewals; /* after a renewal, older nodes had better be made from it again */
+    int64_t ready_work, cuts_until;
+    double ready_objective, ready_gap;
+
     Derivation derivation;
     Reader given;
 } Root;
@@ -63,5 +71,9 @@ void root_follow(Root *root, const void *words, size_t length);
 
 /* Returns whether the root is ready. Its derivation is then complete, unless it was cut short. */
 bool root_prepare(Root *root, int64_t pause_at);
+
+/* For a root that has been ready. Returns whether it has to be prepared before any other node is
+   solved. */
+bool root_reopen_if_due(Root *root);
 
 #endif

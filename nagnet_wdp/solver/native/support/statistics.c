@@ -24,6 +24,7 @@ const char *const counter_names[COUNTERS] = {
     [RESTARTS] = "restarts.count",
     [ADOPTED_ROOTS] = "roots.adopted",
     [REFUSED_ROOTS] = "roots.refused",
+    [REOPENED_ROOTS] = "roots.reopened",
     [ITEM_BRANCHES] = "branching.items",
     [SPARSE_PIVOTS] = "simplex.sparse_pivots",
     [FACTORISATIONS] = "simplex.factorisations",

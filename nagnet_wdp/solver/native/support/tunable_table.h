@@ -22,6 +22,10 @@ TUNABLE(easy_lp_work_per_entry, 6e4,   0, 1e5,  "it gets so much more for each e
 TUNABLE(first_order_rounds,     8,     1, 50,   "of the first-order start")
 TUNABLE(first_order_settled,    1e-3,  0, 0.1,  "a round that moves the bound less is the last")
 
+TUNABLE(x1, 0, 0, 1e9, "")
+TUNABLE(x2, 0, 0, 1e9, "")
+TUNABLE(x3, 0, 0, 1e9, "")
+TUNABLE(x4, 0, 0, 1e9, "")
 /* A node */
 TUNABLE(repairs,                4,     1, 10,   "of its LP, before it branches without one")
 TUNABLE(rounding_share,         0.033, 1e-3, 1, "of the work, for rounding the LP's point")
@@ -60,10 +64,20 @@ TUNABLE(cut_gain,               0.02,  0, 0.5,  "of the gap; a round that closes
 TUNABLE(wide_gap,               0.01,  0, 1,    "of the bound; with more, one stall is the end")
 TUNABLE(cuts_worth_retrying,    0.15,  0, 1,    "the share of the gap that they must have closed")
 TUNABLE(cuts_worth_keeping,     0.3,   0, 1,    "the same, for them to stay")
+TUNABLE(implied_bounds_enough,  0.1,   0, 1,    "if they close that much, no other cuts are sought")
 TUNABLE(cut_efficacy,           2e-3,  0, 0.1,  "the least distance from the point to a cut")
 TUNABLE(cut_cosine,             0.8,   0.1, 1,  "a cut that is more parallel to another is left out")
 TUNABLE(cut_entry,              2000,  1, 1e6,  "a larger one would make the LP inaccurate")
 TUNABLE(zero_half_row_length,   30,    0, 1e3,  "from longer rows those cuts are dense and poor")
+
+/* Reopening the root */
+TUNABLE(reopening_work,         4e9,   0, 1e11, "the search takes so much before the first time,")
+TUNABLE(reopening_growth,       3,     1, 100,  "and always so many times what came before it")
+TUNABLE(reopening_gap,          0.7,   0, 1,    "of its last gap: with more left, it is not done again")
+TUNABLE(reopening_share,        1,     0, 10,   "of all the work so far, for its cuts")
+TUNABLE(patient_cut_stalls,     6,     1, 20,   "as cut_stalls, for those")
+TUNABLE(patient_cut_gain,       0.002, 0, 0.5,  "as cut_gain")
+TUNABLE(renewal_gain,           0.2,   0, 1,    "of its gap: if it closes more, open nodes start from it")
 
 /* The heuristics */
 TUNABLE(attempt_work,           3e6,   1e3, 1e8, "for one dive or neighbourhood,")
