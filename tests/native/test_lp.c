@@ -131,7 +131,7 @@ static void test_lu_residuals(uint64_t seed) {
         int leaving = 0;
         EACH_NONZERO(step, &solved)
             if (fabs(solved.value[step]) > fabs(solved.value[leaving])) leaving = step;
-        lu_update(&lu, leaving, entering, &solved);
+        lu_update(context, &lu, leaving, entering, &solved);
         free(column);
     }
     vector_free(&solved);

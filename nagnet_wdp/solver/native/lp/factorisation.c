@@ -33,7 +33,7 @@ static void append(Elimination *e, Span *span, int index, double value) {
         span->start = e->used;
         e->used += span->room;
     }
-    e->pool[span->start + span->count++] = (Cell){index, value};
+    e->pool[span->start + span->count++] = (Cell){index, .value = value};
 }
 
 static double take_out(Elimination *e, Span *span, int index) {
@@ -97,13 +97,13 @@ void lu_begin(Context *context, Lu *lu, const Programme *p, const uint8_t *basis
     for (int variable = 0; variable < p->columns + p->rows; variable++) {
         if (!is_candidate(p, basis, rows, variable)) continue;
         int start = e->used;
-        if (variable >= p->columns) e->pool[e->used++] = (Cell){variable - p->columns, 1};
+        if (variable >= p->columns) e->pool[e->used++] = (Cell){variable - p->columns, .value = 1};
         if (variable < p->columns)
             EACH_ENTRY(at, p->by_column, variable) {
                 int row = p->by_column.index[at];
                 if (!bit_test(rows, row)) continue;
                 e->pool[e->used++] =
-                    (Cell){row, scaled_entry(p, row, variable, p->by_column.value[at])};
+                    (Cell){row, .value = scaled_entry(p, row, variable, p->by_column.value[at])};
             }
         e->variable[e->candidates] = variable;
         e->column[e->candidates] = (Span){start, e->used - start, e->used - start};
@@ -123,6 +123,7 @@ void lu_begin(Context *context, Lu *lu, const Programme *p, const uint8_t *basis
             append(e, &e->row[e->pool[e->column[column].start + i].index], column, 0);
     Lines *lines[] = {&lu->lower_columns, &lu->upper_rows, &lu->updates};
     for (int i = 0; i < 3; i++) lines[i]->lines = lines[i]->used = 0;
+    lu->dense_count = 0;
     context->statistics->count[FACTORISATIONS]++;
     context->work +=
         ENTRY_WORK * (8 * (int64_t)entries + 8 * lu->size + 2 * p->rows + 2 * p->columns);
@@ -231,7 +232,7 @@ static void renumber(Lines *lines, const int *step, Lines *transpose) {
     transpose->start = zeroed(size + 2, sizeof(int));
     for (int line = 0; line < size; lines->start[++line] = used)
         for (; at < lines->start[line + 1]; at++) {
-            Cell cell = {step[lines->cell[at].index], lines->cell[at].value};
+            Cell cell = {step[lines->cell[at].index], line, lines->cell[at].value};
             if (cell.index != NONE) lines->cell[used++] = cell, transpose->start[cell.index + 2]++;
         }
     lines->used = used;
@@ -240,7 +241,13 @@ static void renumber(Lines *lines, const int *step, Lines *transpose) {
         transpose->start[line + 2] += transpose->start[line + 1];
     for (int line = 0; line < size; line++)
         EACH_CELL(cell, *lines, line)
-            transpose->cell[transpose->start[cell->index + 1]++] = (Cell){line, cell->value};
+            transpose->cell[transpose->start[cell->index + 1]++] =
+                (Cell){line, cell->index, cell->value};
+}
+
+static void divide_by_pivots(const Lu *lu, Lines *lines) {
+    for (int at = 0; at < lu->upper_rows.used; at++)
+        lines->cell[at].value *= lu->inverse_pivot[lines->cell[at].line];
 }
 
 bool lu_continue(Context *context, Lu *lu, const Programme *p, int64_t pause_at) {
@@ -260,6 +267,8 @@ bool lu_continue(Context *context, Lu *lu, const Programme *p, int64_t pause_at)
     }
     renumber(&lu->lower_columns, lu->step_of_row, &lu->lower_rows);
     renumber(&lu->upper_rows, e->step, &lu->upper_columns);
+    divide_by_pivots(lu, &lu->upper_rows);
+    divide_by_pivots(lu, &lu->upper_columns);
     context->work +=
         8 * ENTRY_WORK * ((int64_t)lu->lower_columns.used + lu->upper_rows.used + lu->size);
     lu_abandon(lu);

@@ -23,10 +23,13 @@ static inline void vector_add(Vector *vector, int place, double value) {
     bit_set(vector->nonzero, place);
 }
 
+void subtract_multiple(double *restrict values, const double *restrict of, double factor, int size);
+
 #define EACH_NONZERO(place, vector) EACH_BIT(place, (vector)->words, (vector)->nonzero[w])
 
 typedef struct {
     int index;
+    int line; /* in the factors */
     double value;
 } Cell;
 
@@ -52,12 +55,15 @@ typedef struct {
     int *row, *variable;
     int *step_of_row; /* LEFT_OUT for a row that is not among the `size` */
     double *inverse_pivot;
-    Lines lower_columns, lower_rows, upper_rows, upper_columns;
-    Lines updates;                   /* each starts with its pivot */
+    Lines lower_columns, lower_rows, upper_rows, upper_columns; /* a line of U is over its pivot */
+    Lines updates; /* each starts with its pivot; that of a dense one is followed by DENSE alone */
+    double *dense_updates; /* `size` values for each of those, in their order */
+    int dense_count;
+    size_t dense_room;
     struct Elimination *elimination; /* while it is being made */
 } Lu;
 
-enum { LEFT_OUT = -2 };
+enum { LEFT_OUT = -2, DENSE = -1 };
 
 void lu_init(Lu *lu, int most_rows);
 void lu_clear(Lu *lu);
@@ -82,6 +88,11 @@ void lu_solve(Context *context, const Lu *lu, Vector *vector);
 void lu_solve_transposed(Context *context, const Lu *lu, Vector *vector);
 
 /* The variable at `step` gives way to one whose solved column this is. */
-void lu_update(Lu *lu, int step, int variable, const Vector *column);
+void lu_update(const Context *context, Lu *lu, int step, int variable, const Vector *column);
+
+/* What a solve spends on the updates, counted as cells of a sparse line. */
+static inline int64_t lu_update_cells(const Lu *lu) {
+    return lu->updates.used + 4 * lu->updates.lines + (int64_t)lu->dense_count * lu->size / 6;
+}
 
 #endif

@@ -1,6 +1,6 @@
 #include "lp/sparse_simplex.h"
 
-enum { MOST_UPDATES = 500 };
+enum { MOST_UPDATES = 500, FIRST_THINNING = 16 };
 #define LEAST_PIVOT 1e-7
 #define LEAST_WEIGHT 1e-4f
 
@@ -117,18 +117,27 @@ static void add_column(const Simplex *lp, Vector *vector, int variable, double f
     }
 }
 
-/* Sums the rows with the weights in `multipliers`, into `pivot_row`. */
+/* Sums the rows with the weights in `multipliers`, into `pivot_row`. Once that touches many
+   variables, it is quicker to visit them all than to keep their set. */
 static void combine_rows(Context *context, Simplex *lp) {
-    int64_t entries = lp->pivot_row.words;
+    double *restrict sum = lp->pivot_row.value;
+    int64_t entries = 0;
+    EACH_NONZERO(step, &lp->multipliers)
+        entries += lp->rows.start[lp->lu.row[step] + 1] - lp->rows.start[lp->lu.row[step]] + 6;
+    if (lp->row_is_dense) memset(sum, 0, lp->variables * sizeof(double));
     vector_zero(&lp->pivot_row);
+    lp->row_is_dense = entries > context->tunables->dense_row_share * lp->variables;
     EACH_NONZERO(step, &lp->multipliers) {
         int row = lp->lu.row[step];
         double factor = lp->multipliers.value[step];
-        EACH_CELL(cell, lp->rows, row)
-            vector_add(&lp->pivot_row, cell->index, factor * cell->value);
-        entries += lp->rows.start[row + 1] - lp->rows.start[row] + 6;
+        if (lp->row_is_dense)
+            EACH_CELL(cell, lp->rows, row) sum[cell->index] += factor * cell->value;
+        else
+            EACH_CELL(cell, lp->rows, row)
+                vector_add(&lp->pivot_row, cell->index, factor * cell->value);
     }
-    context->work += 2 * ENTRY_WORK * entries;
+    context->work += ENTRY_WORK * (lp->row_is_dense ? entries + lp->variables
+                                                    : 2 * (entries + lp->pivot_row.words));
 }
 
 /* Computes the profits and levels from the factors, with each variable at its better end. */
@@ -275,33 +284,77 @@ static inline double loss_of(const Simplex *lp, int variable) {
     return loss > 0 ? loss : 0;
 }
 
-/* Returns the entering variable, or -1. The first `*passed` breakpoints are to be flipped. */
-static int ratio_test(Context *context, Simplex *lp, double excess, int *passed) {
+/* The ratio test keeps only the breakpoints that a step could reach. */
+typedef struct {
+    double excess;
+    double longest; /* no step is longer */
+    int count, passed, seen;
+    int due; /* the count at which they are thinned out next */
+} RatioTest;
+
+/* Finds those to pass, and the longest step that Harris's tolerance allows among the rest. */
+static void thin_out(Simplex *lp, RatioTest *test) {
     Breakpoint *points = lp->breakpoints;
     const double *cell = lp->pivot_row.value;
-    int count = 0, seen = 0, entering = -1;
+    double violation = fabs(test->excess) * (1 - 1e-5) - lp->level_tolerance;
+    int kept = test->passed = passed_breakpoints(points, test->count, violation);
+    for (int i = test->passed; i < test->count; i++) {
+        int variable = points[i].variable;
+        double step = (loss_of(lp, variable) + lp->tolerance) / fabs(cell[variable]);
+        if (step < test->longest) test->longest = step;
+    }
+    for (int i = test->passed; i < test->count; i++)
+        if (loss_of(lp, points[i].variable) <= test->longest * fabs(cell[points[i].variable]))
+            points[kept++] = points[i];
+    test->seen += test->count;
+    test->count = kept;
+    test->due = 2 * kept + FIRST_THINNING;
+}
+
+static inline bool is_in_reach(const Simplex *lp, double longest, int variable) {
+    double size = fabs(lp->pivot_row.value[variable]);
+    return (size > LEAST_PIVOT) &
+           (fabs(lp->profit[variable]) <= longest * size + 4 * lp->tolerance);
+}
+
+static inline void consider(Simplex *lp, RatioTest *test, int variable) {
+    double cell = lp->pivot_row.value[variable], range = lp->upper[variable] - lp->lower[variable];
+    double rate = (lp->place[variable] == AT_UPPER) == (test->excess < 0) ? cell : -cell;
+    if (!(rate > 0 && lp->place[variable] != BASIC && range > 0)) return;
+    lp->breakpoints[test->count++] =
+        (Breakpoint){loss_of(lp, variable) / rate, rate * range, variable};
+    if (test->count == test->due) thin_out(lp, test);
+}
+
+HOT static void consider_all(Simplex *lp, RatioTest *test) {
+    for (int first = 0; first < lp->variables; first += 64) {
+        int count = lesser(64, lp->variables - first);
+        double longest = test->longest;
+        word near = 0;
+        for (word i = 0; i < (word)count; i++)
+            near |= (word)is_in_reach(lp, longest, first + i) << i;
+        for (; near; near &= near - 1) consider(lp, test, first + __builtin_ctzll(near));
+    }
+}
+
+/* Returns the entering variable, or -1. The first `*passed` breakpoints are to be flipped. */
+static int ratio_test(Context *context, Simplex *lp, double excess, int *passed) {
+    RatioTest test = {.excess = excess, .longest = 1e300, .due = FIRST_THINNING};
+    int visited = 0, entering = -1;
+    if (lp->row_is_dense) consider_all(lp, &test);
     EACH_NONZERO(variable, &lp->pivot_row) {
-        double rate =
-            (lp->place[variable] == AT_UPPER) == (excess < 0) ? cell[variable] : -cell[variable];
-        double range = lp->upper[variable] - lp->lower[variable];
-        if (rate > LEAST_PIVOT && lp->place[variable] != BASIC && range > 0)
-            points[count++] = (Breakpoint){loss_of(lp, variable) / rate, rate * range, variable};
-        seen++;
+        if (is_in_reach(lp, test.longest, variable)) consider(lp, &test, variable);
+        visited++;
     }
-    *passed = passed_breakpoints(points, count, fabs(excess) * (1 - 1e-5) - lp->level_tolerance);
-    /* Harris's test among the rest: the largest pivot within the tolerance. */
-    double longest = INFINITY, largest = 0;
-    for (int i = *passed; i < count; i++) {
-        double step =
-            (loss_of(lp, points[i].variable) + lp->tolerance) / fabs(cell[points[i].variable]);
-        if (step < longest) longest = step;
+    thin_out(lp, &test);
+    double largest = 0;
+    for (int i = *passed = test.passed; i < test.count; i++) {
+        double size = fabs(lp->pivot_row.value[lp->breakpoints[i].variable]);
+        if (size <= largest) continue;
+        entering = lp->breakpoints[i].variable;
+        largest = size;
     }
-    for (int i = *passed; i < count; i++) {
-        double size = fabs(cell[points[i].variable]);
-        if (size > largest && loss_of(lp, points[i].variable) <= longest * size)
-            entering = points[i].variable, largest = size;
-    }
-    context->work += ENTRY_WORK * (10 * (int64_t)seen + 20 * count + 2 * lp->pivot_row.words);
+    context->work += ENTRY_WORK * (6 * (int64_t)visited + 30 * test.seen + 2 * lp->pivot_row.words);
     return entering;
 }
 
@@ -353,14 +406,16 @@ static void pivot(Context *context, Simplex *lp, int step, int entering, int pas
     lp->objective += lp->profit[entering] * move;
     move_levels(lp, &lp->column, move);
     lp->level[step] = end_of(lp, entering) + move;
+    if (lp->row_is_dense)
+        subtract_multiple(lp->profit, lp->pivot_row.value, dual_step, lp->variables);
     EACH_NONZERO(variable, &lp->pivot_row)
         lp->profit[variable] -= dual_step * lp->pivot_row.value[variable];
     lp->profit[entering] = 0, lp->profit[leaving] = -dual_step;
     lp->place[entering] = BASIC, lp->step[entering] = step;
-    lu_update(&lp->lu, step, entering, &lp->column);
+    lu_update(context, &lp->lu, step, entering, &lp->column);
     context->statistics->count[SPARSE_PIVOTS]++;
     /* Once the updates have cost as much as fresh factors would, those are due. */
-    lp->update_work += 2 * ENTRY_WORK * (lp->lu.updates.used + 4 * lp->lu.updates.lines);
+    lp->update_work += 2 * ENTRY_WORK * lu_update_cells(&lp->lu);
     lp->factorised = lp->update_work < lp->factor_work && lp->lu.updates.lines < MOST_UPDATES;
 }
 

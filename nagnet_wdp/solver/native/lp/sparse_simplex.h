@@ -37,6 +37,7 @@ typedef struct {
     double objective, perturbation, tolerance, level_tolerance, ray_sign;
 
     Vector multipliers, pivot_row, column, flips, norms;
+    bool row_is_dense; /* then `pivot_row` lists none of its nonzero places */
     Breakpoint *breakpoints;
 } Simplex;
 

@@ -195,7 +195,8 @@ static bool wants_cuts(Root *root) {
     } else if (root->last_objective < INFINITY) {
         double gain = root->last_objective - objective;
         double least_gain = root->reopenings ? tunables->patient_cut_gain : tunables->cut_gain;
-        root->stalls = gain <= least_gain * gap_before(root, root->last_objective) ? root->stalls + 1 : 0;
+        root->stalls =
+            gain <= least_gain * gap_before(root, root->last_objective) ? root->stalls + 1 : 0;
     }
     root->last_objective = objective;
     bool is_late = root->reopenings && context->work > root->cuts_until;
@@ -212,7 +213,8 @@ static bool retry_cuts(Root *root) {
     Node *node = root->node;
     if (root->best && root->best->lp->objective <= node->lp->objective) {
         root->best->bound = lesser(root->best->bound, node->bound);
-    } else if (root->rounds && !root->reopenings && node->lp->backend->kind == DENSE_LP && !has_wide_gap(root) &&
+    } else if (root->rounds && !root->reopenings && node->lp->backend->kind == DENSE_LP &&
+               !has_wide_gap(root) &&
                share_closed_by_cuts(root) > context->tunables->cuts_worth_retrying) {
         node_free(search, root->best);
         root->best = node_below(search, node, node->manner);
@@ -358,7 +360,8 @@ bool root_reopen_if_due(Root *root) {
     if (root->stage != ROOT_READY) return true;
     if (root->node->stage == CLOSED || !root->node->lp->backend->change_rows ||
         !(root->search.options.techniques & WITH_RESTARTS) ||
-        context->work < fmax(tunables->reopening_work, tunables->reopening_growth * root->ready_work))
+        context->work <
+            fmax(tunables->reopening_work, tunables->reopening_growth * root->ready_work))
         return false;
     double gap = root->ready_objective - context->cutoff;
     if (root->reopenings &&
@@ -366,7 +369,8 @@ bool root_reopen_if_due(Root *root) {
         return false;
     context->statistics->count[REOPENED_ROOTS]++;
     root->reopenings++;
-    root->keeps_cuts |= root->node->domain.programme->first_cut < root->node->domain.programme->rows;
+    root->keeps_cuts |=
+        root->node->domain.programme->first_cut < root->node->domain.programme->rows;
     root->rounds = root->stalls = root->retries = 0;
     root->cuts_until = (1 + tunables->reopening_share) * context->work;
     root->node->repairs = 0;
