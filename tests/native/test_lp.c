@@ -22,6 +22,20 @@ typedef struct {
     Domain domain;
 } Bench;
 
+/* It takes over the arrays. */
+static void set_up_model(Bench *bench, Matrix by_column, int64_t *price, int *upper, int rows,
+                         int64_t *limit) {
+    Programme *p = programme_of_model(&by_column, price, upper, rows, limit);
+    bench->statistics = (Statistics){0};
+    bench->best = award_new(p->columns, p->widest > 1);
+    bench->context =
+        context_new(p, &bench->best, simd_available(0), &bench->statistics, &USUAL_TUNABLES);
+    domain_init(&bench->context, &bench->domain, p);
+    programme_release(p);
+    matrix_clear(&by_column);
+    FREE_ALL(price, limit, upper);
+}
+
 /* Each column has three entries, of up to `most_entry`. The rows are loose enough to be feasible.
  */
 static void set_up(Bench *bench, uint64_t seed, int rows, int columns, int most_entry,
@@ -40,16 +54,7 @@ static void set_up(Bench *bench, uint64_t seed, int rows, int columns, int most_
         upper[column] = 1 + random_below(&random, most_upper);
     }
     for (int row = 0; row < rows; row++) limit[row] = most_entry * most_upper;
-    Programme *p =
-        programme_of_model(&by_column, price, most_upper > 1 ? upper : NULL, rows, limit);
-    bench->statistics = (Statistics){0};
-    bench->best = award_new(columns, most_upper > 1);
-    bench->context =
-        context_new(p, &bench->best, simd_available(0), &bench->statistics, &USUAL_TUNABLES);
-    domain_init(&bench->context, &bench->domain, p);
-    programme_release(p);
-    matrix_clear(&by_column);
-    FREE_ALL(price, limit, upper);
+    set_up_model(bench, by_column, price, upper, rows, limit);
 }
 
 static void tear_down(Bench *bench) {
@@ -218,10 +223,36 @@ static void test_back_ends_and_first_order_start(uint64_t seed) {
     tear_down(&bench);
 }
 
+/* One demand, which every column meets at the same cost a unit. Only the perturbation tells their
+   ratios apart, and by less than single precision shows. */
+static void test_tied_ratios(uint64_t seed) {
+    enum { COLUMNS = 200, RATE = 1000000 };
+    uint64_t random = seed << 32;
+    Matrix by_column = matrix_new(0, 0);
+    int64_t *price = zeroed(COLUMNS, sizeof(int64_t)), *limit = zeroed(1, sizeof(int64_t));
+    for (int column = 0; column < COLUMNS; column++) {
+        int at = matrix_add_line(&by_column, 1);
+        by_column.index[at] = 0;
+        by_column.value[at] = -1 - (column % 5 ? 0 : random_below(&random, 50));
+        price[column] = RATE * by_column.value[at];
+    }
+    int64_t demand = *limit = -1 - random_below(&random, 300);
+    Bench bench;
+    set_up_model(&bench, by_column, price, NULL, 1, limit);
+    Lp *lp = SPARSE_BACKEND.create(&bench.context, &bench.domain, NULL);
+    LpLimits limits = {-INFINITY, 1e-3, INT64_MAX};
+    EXPECT(SPARSE_BACKEND.solve(&bench.context, lp, &bench.domain, limits, NULL) == LP_OPTIMAL,
+           seed);
+    EXPECT(fabs(lp->objective - RATE * demand) < 1, seed);
+    lp_release(lp);
+    tear_down(&bench);
+}
+
 int main(void) {
     for (uint64_t seed = 0; seed < 12; seed++) test_lu_residuals(seed);
     for (uint64_t seed = 0; seed < 5000; seed++) test_ratio_test(seed);
     for (uint64_t seed = 0; seed < 12; seed++) test_back_ends_and_first_order_start(seed);
+    for (uint64_t seed = 0; seed < 100; seed++) test_tied_ratios(seed);
     printf("The direct tests of the LPs had %d failures.\n", failures);
     return failures > 0;
 }

@@ -1,6 +1,7 @@
 #include "lp/sparse_simplex.h"
 
 enum { MOST_UPDATES = 500, FIRST_THINNING = 16 };
+#define UNLIMITED 1e300
 #define LEAST_PIVOT 1e-7
 #define LEAST_WEIGHT 1e-4f
 
@@ -286,27 +287,35 @@ static inline double loss_of(const Simplex *lp, int variable) {
 
 /* The ratio test keeps only the breakpoints that a step could reach. */
 typedef struct {
-    double excess;
+    double violation;
     double longest; /* no step is longer */
+    bool is_under;  /* the leaving variable's lower bound */
     int count, passed, seen;
     int due; /* the count at which they are thinned out next */
 } RatioTest;
 
-/* Finds those to pass, and the longest step that Harris's tolerance allows among the rest. */
+/* Finds those to pass. Returns the longest step that Harris's tolerance allows among the rest. */
+static double find_step(Simplex *lp, RatioTest *test) {
+    double longest = UNLIMITED;
+    test->passed = passed_breakpoints(lp->breakpoints, test->count, test->violation);
+    /* Once a step has been stopped, only the rounding of the slopes' sum can pass them all. */
+    if (test->passed == test->count && test->longest < UNLIMITED) test->passed--;
+    for (int i = test->passed; i < test->count; i++) {
+        int variable = lp->breakpoints[i].variable;
+        double step = (loss_of(lp, variable) + lp->tolerance) / fabs(lp->pivot_row.value[variable]);
+        if (step < longest) longest = step;
+    }
+    test->seen += test->count;
+    return longest;
+}
+
 static void thin_out(Simplex *lp, RatioTest *test) {
     Breakpoint *points = lp->breakpoints;
-    const double *cell = lp->pivot_row.value;
-    double violation = fabs(test->excess) * (1 - 1e-5) - lp->level_tolerance;
-    int kept = test->passed = passed_breakpoints(points, test->count, violation);
-    for (int i = test->passed; i < test->count; i++) {
-        int variable = points[i].variable;
-        double step = (loss_of(lp, variable) + lp->tolerance) / fabs(cell[variable]);
-        if (step < test->longest) test->longest = step;
-    }
+    /* The ratios are in single precision, and all that tie there must stay. */
+    test->longest = fmin(test->longest, 1.0001 * find_step(lp, test));
+    int kept = test->passed;
     for (int i = test->passed; i < test->count; i++)
-        if (loss_of(lp, points[i].variable) <= test->longest * fabs(cell[points[i].variable]))
-            points[kept++] = points[i];
-    test->seen += test->count;
+        if (i == test->passed || points[i].ratio <= test->longest) points[kept++] = points[i];
     test->count = kept;
     test->due = 2 * kept + FIRST_THINNING;
 }
@@ -319,7 +328,7 @@ static inline bool is_in_reach(const Simplex *lp, double longest, int variable) 
 
 static inline void consider(Simplex *lp, RatioTest *test, int variable) {
     double cell = lp->pivot_row.value[variable], range = lp->upper[variable] - lp->lower[variable];
-    double rate = (lp->place[variable] == AT_UPPER) == (test->excess < 0) ? cell : -cell;
+    double rate = (lp->place[variable] == AT_UPPER) == test->is_under ? cell : -cell;
     if (!(rate > 0 && lp->place[variable] != BASIC && range > 0)) return;
     lp->breakpoints[test->count++] =
         (Breakpoint){loss_of(lp, variable) / rate, rate * range, variable};
@@ -339,19 +348,22 @@ HOT static void consider_all(Simplex *lp, RatioTest *test) {
 
 /* Returns the entering variable, or -1. The first `*passed` breakpoints are to be flipped. */
 static int ratio_test(Context *context, Simplex *lp, double excess, int *passed) {
-    RatioTest test = {.excess = excess, .longest = 1e300, .due = FIRST_THINNING};
+    RatioTest test = {.violation = fabs(excess) * (1 - 1e-5) - lp->level_tolerance,
+                      .longest = UNLIMITED,
+                      .is_under = excess < 0,
+                      .due = FIRST_THINNING};
     int visited = 0, entering = -1;
     if (lp->row_is_dense) consider_all(lp, &test);
     EACH_NONZERO(variable, &lp->pivot_row) {
         if (is_in_reach(lp, test.longest, variable)) consider(lp, &test, variable);
         visited++;
     }
-    thin_out(lp, &test);
-    double largest = 0;
+    double longest = find_step(lp, &test), largest = 0;
     for (int i = *passed = test.passed; i < test.count; i++) {
-        double size = fabs(lp->pivot_row.value[lp->breakpoints[i].variable]);
-        if (size <= largest) continue;
-        entering = lp->breakpoints[i].variable;
+        int variable = lp->breakpoints[i].variable;
+        double size = fabs(lp->pivot_row.value[variable]);
+        if (size <= largest || loss_of(lp, variable) > longest * size) continue;
+        entering = variable;
         largest = size;
     }
     context->work += ENTRY_WORK * (6 * (int64_t)visited + 30 * test.seen + 2 * lp->pivot_row.words);
