@@ -49,6 +49,10 @@ class Remainder(Struct, frozen=True):
     threshold: Score | None = None  # these two are for iterative deepening
     deferred: Score = -inf
 
+    @classmethod
+    def whole(cls, bound: Score) -> "Remainder":
+        return cls(frontier.pack(frontier.steps_of([Piece(bound=bound)])), bound=bound)
+
 
 class Overseer:
     def __init__(self, wanted: int = 1) -> None:

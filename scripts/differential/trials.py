@@ -4,7 +4,7 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from random import Random
-from typing import Any, Literal
+from typing import Any, Final, Literal
 
 from msgspec import Struct
 
@@ -24,6 +24,8 @@ ENGINES: dict[str, dict[str, str]] = {
     "paper": {"search": "paper"},
 }
 MOST_SEARCHERS = 16
+_STRATEGIES: Final = "auto", "nag", "partition"
+_ORDERS: Final = "depth", "best"
 SMALL_AUCTION_TUNABLES = {
     "sifting_columns": 0.0,
     "probing_partners": 8.0,
@@ -34,6 +36,10 @@ SMALL_AUCTION_TUNABLES = {
     "deferred_cuts_work": 0.0,
     "wide_reach": 3.0,
     "bulk_indicators": 8.0,
+    "reopening_work": 0.0,
+    "reopening_growth": 1.0,
+    "reopening_gap": 1.0,
+    "renewal_gain": 0.0,
 }
 
 # Calls are charged as on a slow machine, so that helpers arrive before a small auction is over.
@@ -46,6 +52,7 @@ class Instalment(Struct):
     strategy: Literal["auto", "nag", "partition"]
     seconds: float
     failures: float = 0.0
+    order: Literal["auto", "depth", "best"] = "auto"
 
 
 class Trial(Struct):
@@ -59,6 +66,7 @@ class Trial(Struct):
     instalments: list[Instalment]  # each goes on from the checkpoint of the one before
     patience: float = 1.0
     race: str = "settings"
+    dive_slices: int = 0
 
 
 class SlowPlugin(DebugWinnerDetermination):
@@ -111,6 +119,7 @@ def _random_trial(rng: Random, engine: str, debugs: bool) -> Trial:
         instalments=[_random_instalment(rng, is_last=at == count - 1) for at in range(count)],
         patience=rng.choice((1.0, 0.01, 0.0)),
         race=rng.choice(("settings", "engines")),
+        dive_slices=rng.choice((0, 0, 2, 100)),
     )
 
 
@@ -136,9 +145,8 @@ def _random_instalment(rng: Random, is_last: bool) -> Instalment:
     searchers = between(rng, 1, MOST_SEARCHERS)
     seconds = BUDGET_SECONDS / searchers * (1 if is_last else rng.uniform(0.02, 0.3))
     failures = rng.choice((0.0, 0.0, 0.0, 2 / seconds)) if searchers > 1 else 0.0
-    return Instalment(
-        searchers, rng.choice(("auto", "nag", "partition")), seconds, min(failures, 50)
-    )
+    strategy, order = rng.choice(_STRATEGIES), rng.choice(_ORDERS)
+    return Instalment(searchers, strategy, seconds, min(failures, 50), order)
 
 
 def run_trial(auction: Auction, trial: Trial, known: dict[int, int] | None) -> Iterator[Result]:
@@ -151,6 +159,7 @@ def run_trial(auction: Auction, trial: Trial, known: dict[int, int] | None) -> I
         options[OPTION] = ",".join(f"{auction.id_of(bid)}x{n}" for bid, n in known.items())
     tuning, data = Tuning(trial.workspace, trial.search, trial.patience), auction.file()[0]
     plugin = SlowPlugin(tuning)
+    plugin.dive_slices = trial.dive_slices
     with tempfile.TemporaryDirectory() as folder:
         for instalment in trial.instalments:
             result = nagnet.solve(
@@ -161,6 +170,7 @@ def run_trial(auction: Auction, trial: Trial, known: dict[int, int] | None) -> I
                 seed=trial.seed,
                 simulate=Simulation(instalment.searchers, failures=instalment.failures),
                 strategy=instalment.strategy,
+                order=instalment.order,
                 time_limit=instalment.seconds,
                 stats=True,
                 checkpoint=Path(folder, "saved") if len(trial.instalments) > 1 else None,

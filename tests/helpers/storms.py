@@ -7,6 +7,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import cache
 from unittest.mock import patch
 
+from msgspec.structs import replace
 from searches import KINDS, search_of_kind
 
 from nagnet import Simulation
@@ -15,7 +16,7 @@ from nagnet.cluster.tree.children import Children
 from nagnet.cluster.tree.rebalancer import Rebalancer
 from nagnet.log import NoLog
 from nagnet.plugin_objects import PluginObjects
-from nagnet.search import policies
+from nagnet.search import best_first, node_queue, policies
 from nagnet.search.messages import Rules
 from nagnet.sim.cluster import ROOT, SETTLING_SECONDS, SimCluster
 
@@ -95,7 +96,8 @@ def storm(seed):
     strategy = rng.choice(("auto", "auto", "nag", "partition"))
     rules = Rules(strategy, rng.choice(("continue", "abandon")), seed=seed, best=wanted)
     shape = {"workers": rng.choice((1, 1, 2)), "fan_out": rng.choice((1, 2, 3, 3, 32))}
-    cluster, shelf = simulated(problem, simulation, rules=rules, **shape), Shelf()
+    settings, shelf = Settings(plugin="toy", rules=rules, **shape), Shelf()
+    cluster = SimCluster(simulation, settings, PluginObjects(problem, None, False), NoLog())
     world, best = cluster.world, serial.standing.objective
 
     def watch(standing):
@@ -105,6 +107,9 @@ def storm(seed):
 
     def start_root():
         shelf.found = shelf.saved
+        orders.append(rng.choice(("depth", "best")))
+        seen[" then ".join(orders[-2:])] += 1
+        settings.rules = replace(rules, order=orders[-1])
         roots.append(cluster.start_root(data, watch, shelf))
 
     def kill_root():
@@ -123,7 +128,7 @@ def storm(seed):
         seen[action] += 1
         carry_out(rebalancer, action, child)
 
-    roots = []
+    roots, orders = [], []
     start_root()
     world.at(SETTLING_SECONDS, cluster.faults.begin, rng.choice((0.2, 0.5, 1.5)))
     if rng.random() < 0.2:
@@ -134,6 +139,9 @@ def storm(seed):
         patch.object(Children, "_adopt", adopt),
         patch.object(Rebalancer, "_carry_out", carry_out),
         patch.multiple(policies, **sizes),
+        patch.object(problem, "dive_slices", rng.choice((0, 0, 3))),
+        patch.object(best_first, "MOST_QUEUED", rng.choice((5, 50_000))),
+        patch.object(node_queue, "MOST_STATES", rng.choice((2, 4096))),
     ):
         while roots[-1].summary is None:
             world.step()

@@ -9,6 +9,7 @@ from nagnet.errors import UsageError
 from nagnet.identity import ADVICE
 from nagnet.log import Log
 from nagnet.net.messages import Loaded
+from nagnet.search.overseer import Remainder
 
 SAVE_SECONDS = 2.0
 
@@ -61,27 +62,27 @@ class Checkpointer:
                 "plugin's files; if any has changed since, the result may be wrong"
             )
         self._state.warnings += self._doubts
-        self._check_rules(found)
-        self._state.overseer.resume(found.remainder)
-        self._state.overseer.findings = list(found.findings)
+        if (self._state.rules.best or 1) != found.wanted:
+            raise self.refusal(f"this checkpoint was made for the best {found.wanted:,}")
+        if self._has_skipped_too_much(found):
+            self._state.warnings.append(
+                f"the checkpoint {name} was made with a wider gap, so the search begins again "
+                "from its solution and its bound"
+            )
+            self._state.overseer.resume(Remainder.whole(found.remainder.bound))
+        else:
+            self._state.overseer.resume(found.remainder)
+            self._state.overseer.findings = list(found.findings)
         self._state.earlier = Effort(found.nodes, found.seconds)
         for best in [found.best, *found.runners_up] if found.best else ():
             self._state.record(best)
         self._log.info("resumed", checkpoint=name, nodes=found.nodes)
 
-    def _check_rules(self, found: Snapshot) -> None:
+    def _has_skipped_too_much(self, found: Snapshot) -> bool:
+        """What a gap has skipped cannot be listed, since a plugin may use it inside `estimate`."""
         rules, last = self._state.rules, [found.best, *found.runners_up][-1]
-        if (rules.best or 1) != found.wanted:
-            raise self.refusal(f"this checkpoint was made for the best {found.wanted:,}")
-        for kind, then, now in (
-            ("a gap", found.gap, rules.gap),
-            ("an absolute gap", found.absolute_gap or 0, rules.absolute_gap or 0),
-        ):
-            if now < then and last and found.remainder.conceded > last.score:
-                raise UsageError(
-                    f"{self._store.name}: this checkpoint was made with {kind} of {then:g}, and "
-                    "has closed subtrees that a smaller gap must search"
-                )
+        is_tighter = rules.gap < found.gap or (rules.absolute_gap or 0) < (found.absolute_gap or 0)
+        return is_tighter and last is not None and found.remainder.conceded > last.score
 
     def save(self, standing: RunProgress) -> None:
         if self._model is not None and not self._saving:

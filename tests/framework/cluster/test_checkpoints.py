@@ -110,8 +110,9 @@ def test_a_checkpoint_of_another_version_of_the_plugin_is_refused(tmp_path, monk
 
 def test_what_a_gap_closed_is_not_taken_as_proved(tmp_path):
     assert solve("toys:switches", TOY, gap=0.3, checkpoint=tmp_path / "c").status == "gap-limit"
-    with pytest.raises(UsageError, match="smaller gap"):
-        solve("toys:switches", TOY, checkpoint=tmp_path / "c")
+    result = solve("toys:switches", TOY, checkpoint=tmp_path / "c")
+    assert (result.status, result.objective) == ("optimal", solve("toys:switches", TOY).objective)
+    assert "begins again" in result.warnings[0]
 
 
 def test_any_damage_is_refused(tmp_path):

@@ -218,8 +218,8 @@ def test_an_absolute_gap_is_in_the_users_units(tmp_path):
     assert result.bound <= Decimal(-optimum()) / 100 <= result.objective
     assert result.objective - result.bound <= Decimal("0.2")
     assert result.nodes < solve(InCents(), TOY, simulate=1).nodes
-    with pytest.raises(UsageError, match="a smaller gap must search"):
-        solve(InCents(), TOY, absolute_gap=0.1, **keywords)
+    closer = solve(InCents(), TOY, absolute_gap=0.01, **keywords)
+    assert closer.objective - closer.bound <= Decimal("0.01") < result.objective - result.bound
     assert solve(InCents(), TOY, simulate=SLOW, target=0).status == "target-reached"
 
 

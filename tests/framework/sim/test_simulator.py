@@ -39,6 +39,7 @@ class Lab:
 def test_any_storm_of_faults_ends_with_the_serial_answer():
     seen = sum(map(storm, range(40)), Counter())
     assert all(seen[kind] for kind in ("kill", "freeze", "partition", "root killed", "promote"))
+    assert min(seen["depth"], seen["best"]) > 5
 
 
 def test_the_check_for_cycles_sees_one():

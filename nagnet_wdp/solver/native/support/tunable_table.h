@@ -25,10 +25,6 @@ TUNABLE(easy_lp_work_per_entry, 6e4,   0, 1e5,  "it gets so much more for each e
 TUNABLE(first_order_rounds,     8,     1, 50,   "of the first-order start")
 TUNABLE(first_order_settled,    1e-3,  0, 0.1,  "a round that moves the bound less is the last")
 
-TUNABLE(x1, 0, 0, 1e9, "")
-TUNABLE(x2, 0, 0, 1e9, "")
-TUNABLE(x3, 0, 0, 1e9, "")
-TUNABLE(x4, 0, 0, 1e9, "")
 /* A node */
 TUNABLE(repairs,                4,     1, 10,   "of its LP, before it branches without one")
 TUNABLE(rounding_share,         0.033, 1e-3, 1, "of the work, for rounding the LP's point")
