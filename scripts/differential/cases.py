@@ -113,7 +113,12 @@ class Judging:
                 self._note(result.status)
                 if result.workers > 1:
                     self._note("runs with helpers at work")
-                for name in ("roots.adopted", "components.adopted", "branching.items"):
+                for name in (
+                    "roots.adopted",
+                    "roots.reopened",
+                    "components.adopted",
+                    "branching.items",
+                ):
                     if (result.stats or {}).get(name):
                         self._note(f"runs with {name}")
                 if msgspec.json.decode(result.json)["resumed"]:

@@ -4,13 +4,14 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from random import Random
-from typing import Any, Final, Literal
+from typing import Any
 
 from msgspec import Struct
 
 import nagnet
 from differential.auctions import Auction, between
 from nagnet import Estimate, Record, Result, Simulation
+from nagnet.search.messages import Order, Strategy
 from nagnet_wdp.debug import OPTION, DebugWinnerDetermination
 from nagnet_wdp.kernels import kernel
 from nagnet_wdp.solver.engines import Tuning
@@ -24,8 +25,8 @@ ENGINES: dict[str, dict[str, str]] = {
     "paper": {"search": "paper"},
 }
 MOST_SEARCHERS = 16
-_STRATEGIES: Final = "auto", "nag", "partition"
-_ORDERS: Final = "depth", "best"
+_STRATEGIES: tuple[Strategy, ...] = "auto", "nag", "partition"
+_ORDERS: tuple[Order, ...] = "depth", "best"
 SMALL_AUCTION_TUNABLES = {
     "sifting_columns": 0.0,
     "probing_partners": 8.0,
@@ -49,10 +50,10 @@ BUDGET_SECONDS = 0.8  # of such time, for all of a trial's searchers together
 
 class Instalment(Struct):
     searchers: int
-    strategy: Literal["auto", "nag", "partition"]
+    strategy: Strategy
     seconds: float
     failures: float = 0.0
-    order: Literal["auto", "depth", "best"] = "auto"
+    order: Order = "auto"
 
 
 class Trial(Struct):
