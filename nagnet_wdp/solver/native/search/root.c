@@ -2,6 +2,8 @@
 
 #include "heuristics/rounding.h"
 
+#define GUESSED_GAP 0.01 /* of the bound, while there is no award */
+
 static RootStage first_stage(const Node *node) {
     if (node->stage == CLOSED) return ROOT_READY;
     return node->lp->backend->kind == SPARSE_LP ? ROOT_TRYING_LP : ROOT_BOUNDING;
@@ -147,7 +149,7 @@ static void restart(Root *root, bool drops_cuts) {
 
 static double gap_before(const Root *root, double objective) {
     int64_t cutoff = root->search.context.cutoff;
-    return cutoff > NO_REVENUE ? objective - cutoff : 0.05 * fabs(objective);
+    return cutoff > NO_REVENUE ? objective - cutoff : GUESSED_GAP * fabs(objective);
 }
 
 static bool has_wide_gap(const Root *root) {
@@ -177,10 +179,13 @@ static int next_separator(const Root *root, int number) {
     return number;
 }
 
+/* With no award, the gap is only a guess, and a tighter LP may be the way to one. */
+static bool is_patient(const Root *root) {
+    return root->reopenings || root->search.context.cutoff == NO_REVENUE;
+}
+
 static int stalls_allowed(const Root *root) {
-    const Tunables *tunables = root->search.context.tunables;
-    if (root->reopenings) return tunables->patient_cut_stalls;
-    return has_wide_gap(root) ? 1 : tunables->cut_stalls;
+    return has_wide_gap(root) && !is_patient(root) ? 1 : root->search.context.tunables->cut_stalls;
 }
 
 static bool wants_cuts(Root *root) {
@@ -194,7 +199,7 @@ static bool wants_cuts(Root *root) {
         root->node->cut_rounds = INT32_MAX; /* the node's own rounds are over */
     } else if (root->last_objective < INFINITY) {
         double gain = root->last_objective - objective;
-        double least_gain = root->reopenings ? tunables->patient_cut_gain : tunables->cut_gain;
+        double least_gain = is_patient(root) ? tunables->patient_cut_gain : tunables->cut_gain;
         root->stalls =
             gain <= least_gain * gap_before(root, root->last_objective) ? root->stalls + 1 : 0;
     }
@@ -244,7 +249,7 @@ static bool drop_weak_cuts(Root *root) {
     const Context *context = &root->search.context;
     const Programme *p = root->node->domain.programme;
     bool has_gained = root->node->lp->objective < root->first_objective - 1;
-    if (root->reopenings && context->cutoff == NO_REVENUE && has_gained) return false;
+    if (context->cutoff == NO_REVENUE && has_gained) return false;
     if (p->first_cut == p->rows || root->keeps_cuts ||
         share_closed_by_cuts(root) > context->tunables->cuts_worth_keeping)
         return false;

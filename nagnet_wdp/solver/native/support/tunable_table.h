@@ -71,11 +71,10 @@ TUNABLE(zero_half_row_length,   30,    0, 1e3,  "from longer rows those cuts are
 
 /* Reopening the root */
 TUNABLE(reopening_work,         4e9,   0, 1e11, "the search takes so much before the first time,")
-TUNABLE(reopening_growth,       3,     1, 100,  "and always so many times what came before it")
+TUNABLE(reopening_growth,       6,     1, 100,  "and always so many times what came before it")
 TUNABLE(reopening_gap,          0.7,   0, 1,    "of its last gap: with more left, it is not done again")
 TUNABLE(reopening_share,        1,     0, 10,   "of all the work so far, for its cuts")
-TUNABLE(patient_cut_stalls,     6,     1, 20,   "as cut_stalls, for those")
-TUNABLE(patient_cut_gain,       0.002, 0, 0.5,  "as cut_gain")
+TUNABLE(patient_cut_gain,       0.002, 0, 0.5,  "takes the place of cut_gain for those")
 TUNABLE(renewal_gain,           0.2,   0, 1,    "of its gap: if it closes more, open nodes start from it")
 
 /* The heuristics */
