@@ -10,7 +10,7 @@ from bench.framework import driver_table, sat_table
 from bench.hindsight import hindsight_table
 from bench.likeness import likeness_table
 from bench.limits import limits_table
-from bench.machine import describe_machine
+from bench.machine import commit, describe_machine
 from bench.overheads import overhead_table
 from bench.parallel import parallel_table, short_table
 from bench.payments import parallel_payments_table, payments_table
@@ -37,6 +37,15 @@ SINGLE_TABLES = {
     "certificates": certificates_table,
     "likeness": likeness_table,
 }
+
+
+def publish(page: Path, parts: dict[str, str]) -> None:
+    """Under each table stands what it was measured on."""
+    signed = {}
+    for name, text in parts.items():
+        machine = describe_machine(peer for peer in PEERS if peer in text and is_installed(peer))
+        signed[name] = f"{text}\n\nMeasured at commit {commit()}, on {machine}"
+    write_into(page, signed)
 
 
 def default_files(only: str | None) -> list[Path]:
@@ -83,7 +92,7 @@ def main() -> int:
             parts = {"driver": driver_table(), "sat": sat_table()}
         print(*parts.values(), sep="\n\n")
         if arguments.docs:
-            write_into(PAGE.with_name("generators.md") if "likeness" in parts else PAGE, parts)
+            publish(PAGE.with_name("generators.md") if "likeness" in parts else PAGE, parts)
         return 0
     for peer in PEERS:
         if not is_installed(peer):
@@ -94,10 +103,10 @@ def main() -> int:
 
     results = comparison.compare(files, peers, arguments.limit)
     parts = {
-        "machine": describe_machine(peers),
         "families": comparison.family_table(results),
         "units": comparison.ratio_table(results, "units"),
         "tenders": comparison.ratio_table(results, "tenders"),
+        "library": comparison.ratio_table(results, "library"),
         "large": comparison.large_table(results),
         "graphs": comparison.graph_table(results),
         "files": comparison.file_table(results),
@@ -110,13 +119,11 @@ def main() -> int:
     if arguments.docs and peers:
         if "families" in parts:
             comparison.draw_profile(results, PAGE.with_name("profile.png"))
-        else:
-            del parts["machine"]
-        write_into(PAGE, parts)
+        publish(PAGE, parts)
     if "overheads" not in arguments.skip:
         print(f"\n{(text := overhead_table(results))}", flush=True)
         if arguments.docs:
-            write_into(PAGE, {"overheads": text})
+            publish(PAGE, {"overheads": text})
     return 0
 
 

@@ -106,7 +106,10 @@ def ratio_table(results: Results, group: str) -> str:
     means = [_mean(list(filter(None, column))) for column in zip(*columns, strict=True)]
     rows.append(["**geometric mean**", "", "", "", "", *(str(mean or "") for mean in means)])
     ratios = ["times the best of those", "times CPLEX", "times Gurobi"]
-    return table(["seconds", "nagnet", *OPEN_PEERS, *ratios], rows) if columns else ""
+    header = ["seconds", "nagnet", *OPEN_PEERS, *ratios]
+    filled = [at for at in range(len(header)) if any(row[at] for row in rows)]
+    header, *rows = ([row[at] for at in filled] for row in (header, *rows))
+    return table(header, rows) if columns else ""
 
 
 def large_table(results: Results) -> str:

@@ -115,7 +115,9 @@ def random_graphs() -> Iterator[Path]:
 
 
 @cache
-def group_of(path: Path) -> Literal["graphs", "tenders", "units", "large", "cats"]:
+def group_of(path: Path) -> Literal["graphs", "tenders", "units", "large", "cats", "library"]:
+    if {".mps", ".lp"}.intersection(path.suffixes):
+        return "library"
     auction = read_bids(path.read_bytes(), {})
     if isinstance(auction.conflicts, ConflictGraph):
         return "graphs"

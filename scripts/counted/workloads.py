@@ -102,7 +102,7 @@ LARGE_TENDERS = {
 WORKLOADS = {
     "arbitrary-on-64": Workload(Auction("arbitrary", 135, 780), 64, (2,)),
     "knapsack-on-16": Workload(Auction("knapsack", 10, 130), 16, (1,)),
-    "supplies-on-16": Workload(Auction("supplies", 30, 450), 16, (1,)),
+    "supplies-on-16": Workload(Auction("supplies", 36, 600), 16, (1,)),
     "plain-tree-on-64": Workload(PlainTree(40_000, 0.001), 64, (1,)),
     "slow-tree-on-16": Workload(PlainTree(400, 1.0), 16, (1,)),
     **{kind: Workload(Auction(kind, *_SIZES[kind])) for kind in DISTRIBUTIONS},

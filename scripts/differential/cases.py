@@ -23,6 +23,10 @@ from nagnet import Result
 from nagnet_wdp.auction.award import award_of
 
 PATIENCE_SECONDS = 300  # every trial has a budget of work, so a case that takes this long is stuck
+NOTED_STATISTICS = (
+    *("roots.adopted", "roots.reopened", "components.adopted"),
+    *("branching.items", "cuts.tree_rounds"),
+)
 
 
 class Case(Struct):
@@ -113,12 +117,7 @@ class Judging:
                 self._note(result.status)
                 if result.workers > 1:
                     self._note("runs with helpers at work")
-                for name in (
-                    "roots.adopted",
-                    "roots.reopened",
-                    "components.adopted",
-                    "branching.items",
-                ):
+                for name in NOTED_STATISTICS:
                     if (result.stats or {}).get(name):
                         self._note(f"runs with {name}")
                 if msgspec.json.decode(result.json)["resumed"]:

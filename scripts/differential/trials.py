@@ -41,6 +41,9 @@ SMALL_AUCTION_TUNABLES = {
     "reopening_growth": 1.0,
     "reopening_gap": 1.0,
     "renewal_gain": 0.0,
+    "tree_cut_delay": 0.0,
+    "tree_cut_levels": 1.0,
+    "tree_cut_gap": 0.0,
 }
 
 # Calls are charged as on a slow machine, so that helpers arrive before a small auction is over.

@@ -12,10 +12,12 @@ from ruled import Enumeration
 
 import nagnet
 from nagnet_wdp import Auction, problem
+from nagnet_wdp.debug import DebugWinnerDetermination
 from nagnet_wdp.debug import problem as watched
 from nagnet_wdp.formats import read_bids
 from nagnet_wdp.formats.export import WRITERS, Losses
 from nagnet_wdp.generators import DISTRIBUTIONS, generate
+from nagnet_wdp.solver.engines import Tuning
 
 CHANGES = {
     "as generated": {},
@@ -52,6 +54,36 @@ def test_no_cut_or_branch_loses_the_optimum_of_highs(change, tmp_path):
             assert (result.status, result.objective) == ("optimal", best)
             cuts += result.stats.get("cuts.implied_bounds", 0)
     assert cuts
+
+
+EAGER = {
+    "cuts.tree_rounds": {
+        "tree_cut_delay": 0, "tree_cut_levels": 1, "tree_cut_gap": 0, "least_tree_cut_share": 1,
+    },
+    "roots.reopened": {
+        "reopening_work": 0, "reopening_growth": 1, "reopening_gap": 1, "renewal_gain": 0,
+    },
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("bound", ["tableau", "sparse"])
+@pytest.mark.parametrize("counted", EAGER)
+def test_later_cuts_keep_the_optimum_of_highs_with_no_heuristics(counted, bound, tmp_path):
+    tuning = Tuning(
+        {"tunables": EAGER[counted], "slice_work": 10**6},
+        {"techniques": ["cuts", "fixing", "restarts"]},
+    )
+    plugin, uses = DebugWinnerDetermination(tuning), 0
+    plugin.dive_slices = 2
+    for seed in range(3):
+        best, ids = highs_winners(
+            data := generate(DISTRIBUTIONS["supplies"](), 8, 70, seed), tmp_path
+        )
+        options = {"debug-solution": ids, "bound": bound}
+        result = nagnet.solve(plugin, data, options=options, simulate=1, stats=True)
+        assert (result.status, result.objective) == ("optimal", best)
+        uses += result.stats.get(counted, 0)
+    assert uses >= 3
 
 
 def test_a_tender_stopped_early_has_its_bound_below_and_resumes_on_several_searchers(tmp_path):

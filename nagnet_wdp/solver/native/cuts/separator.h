@@ -14,7 +14,8 @@ typedef struct {
     int root_rounds, node_rounds;
     bool yields_to_probing; /* below the root, where it would then cost more than it gains */
 
-    /* The others compete in the root's own rounds of cuts, where only the best are taken. */
+    /* The others compete in the root's own rounds of cuts, where only the best are taken. They
+       run in the tree too, for as long as that pays. */
     LpKind at_root;
     bool has_no_proof; /* in that case: no short one, so a certificate goes without it */
 
@@ -26,6 +27,7 @@ extern const Separator OVERSOLD_ROWS, CLIQUES, IMPLIED_BOUNDS, ZERO_HALF, COVERS
     GOMORY;
 
 /* In the order in which they run. The last is NULL. */
-extern const Separator *const SEPARATORS[];
+enum { SEPARATOR_COUNT = 7 };
+extern const Separator *const SEPARATORS[SEPARATOR_COUNT + 1];
 
 #endif

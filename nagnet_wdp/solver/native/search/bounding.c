@@ -4,6 +4,7 @@
 #include "clique/probing.h"
 #include "domain/checks.h"
 #include "heuristics/rounding.h"
+#include "search/tree_cuts.h"
 
 enum { LEAST_ROOT_CUTS = 3, LEAST_NODE_CUTS = 5 };
 
@@ -245,6 +246,7 @@ static LpStatus solve_lp(Search *search, Node *node, int64_t pause_at) {
         learn_pseudocost(context, &search->pseudocosts, node->arrival, node->parent_objective,
                          node->lp, status);
     node->arrival.distance = 0;
+    judge_tree_cuts(search, node, status);
     return status;
 }
 
@@ -268,6 +270,7 @@ static Outcome take_rounds(Search *search, Node *node, int64_t pause_at) {
         if (price(search, node) || repair(search, node, status)) continue;
         if (status != LP_OPTIMAL) return NODE_FAILED;
         if (fix(search, node) || cut(search, node) || restart(search, node)) continue;
+        if (cut_in_tree(search, node, pause_at)) continue;
         if (!probe_all(search, node, pause_at)) return NODE_OPEN;
     }
     return NODE_CLOSED;

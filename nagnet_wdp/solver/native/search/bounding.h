@@ -9,6 +9,7 @@
        fix      narrows columns by their reduced costs, and propagates
        cut      runs the cheap separators
        restart  moves a sparse node that has fixed many columns to a smaller programme
+       tree cut runs one of the costly separators, if it has earned the work
        probe    rules out columns by the clique search
 
    If none does, the node is branched on. */

@@ -24,6 +24,14 @@ typedef struct {
 /* depth_first.h says how a node goes through these. */
 typedef enum { UNSOLVED, SOLVED, IN_FIRST, IN_SECOND, CLOSED } Stage;
 
+/* A node's last round of the cuts in tree_cuts.h. */
+typedef struct {
+    int number, separator;
+    bool is_unjudged;
+    double objective; /* before it */
+    int64_t start;    /* in Context.work */
+} TreeRound;
+
 typedef struct Node {
     Fork fork;
     Domain domain; /* it has no block once it has been given up */
@@ -36,6 +44,7 @@ typedef struct Node {
     bool has_cuts;                /* it has taken rows in its own rounds */
     double objective_before_cuts; /* of its last round */
     double objective_with_no_cuts;
+    TreeRound tree_round;
 
     Stage stage;
     Branch branch;  /* once it is solved */

@@ -253,6 +253,7 @@ static bool drop_weak_cuts(Root *root) {
     if (p->first_cut == p->rows || root->keeps_cuts ||
         share_closed_by_cuts(root) > context->tunables->cuts_worth_keeping)
         return false;
+    root->search.root_cut_gain = fmax(0, share_closed_by_cuts(root));
     restart(root, true);
     return true;
 }
@@ -365,7 +366,7 @@ bool root_reopen_if_due(Root *root) {
     if (root->stage != ROOT_READY) return true;
     if (root->node->stage == CLOSED || !root->node->lp->backend->change_rows ||
         !(root->search.options.techniques & WITH_RESTARTS) ||
-        context->work <
+        context->work <=
             fmax(tunables->reopening_work, tunables->reopening_growth * root->ready_work))
         return false;
     double gap = root->ready_objective - context->cutoff;

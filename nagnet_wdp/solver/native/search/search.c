@@ -45,6 +45,7 @@ void search_init(Search *search, Context context, Options options) {
         .cuts = cut_pool_new(&search->context, &search->point, &search->proof),
         .pseudocosts.of_column = zeroed(model->columns, sizeof(Pseudocost)),
         .reach = zeroed(model->columns, sizeof(int)),
+        .root_cut_gain = 1,
         .most_partners = context.tunables->probing_partners,
         .most_branch_partners = context.tunables->probing_partners,
         .forks = {&search->forks, &search->forks, 0},

@@ -26,6 +26,13 @@ typedef struct Fork {
     size_t bytes;
 } Fork;
 
+/* How a separator has fared in the tree. */
+typedef struct {
+    double gain; /* the share of a node's gap that a round has lately closed */
+    int rounds;
+    int64_t due; /* in Context.work */
+} SeparatorAccount;
+
 typedef struct {
     Context context;
     Options options;
@@ -41,6 +48,10 @@ typedef struct {
     int *reach; /* of each of the model's indicators: see implied_bounds.h */
     int64_t rounding_due, near_point_due; /* in Context.work */
     int64_t cliques_found;
+    SeparatorAccount separator_accounts[SEPARATOR_COUNT];
+    double root_cut_gain; /* the share of its gap that they closed, or one if they were kept */
+    int64_t open_nodes;   /* that have come to their turn for those */
+    double mean_gap;      /* of the latest of them */
     float most_partners,
         most_branch_partners; /* for probing any column, and the one to branch on */
     Fork forks;               /* the head of the ring, with the bytes of them all */

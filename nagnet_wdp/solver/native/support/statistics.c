@@ -25,6 +25,7 @@ const char *const counter_names[COUNTERS] = {
     [ADOPTED_ROOTS] = "roots.adopted",
     [REFUSED_ROOTS] = "roots.refused",
     [REOPENED_ROOTS] = "roots.reopened",
+    [TREE_CUT_ROUNDS] = "cuts.tree_rounds",
     [ITEM_BRANCHES] = "branching.items",
     [SPARSE_PIVOTS] = "simplex.sparse_pivots",
     [FACTORISATIONS] = "simplex.factorisations",

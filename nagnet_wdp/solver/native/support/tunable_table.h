@@ -38,6 +38,17 @@ TUNABLE(cliques_per_round,      20,    1, 100,  "on the packing tableau")
 TUNABLE(clique_violation,       0.1,   0.02, 0.5, "a clique that is violated less is worth no row;")
 TUNABLE(clique_row_violation,   0.3,   0.02, 0.5, "the same on the other back ends, where rows cost more")
 
+/* The root's separators, in the tree */
+TUNABLE(tree_cut_levels,        3,     1, 20,   "they run at every so many depths,")
+TUNABLE(tree_cut_gap,           1,     0, 10,   "where the gap is so many times the mean of recent nodes,")
+TUNABLE(tree_cut_rounds,        2,     0, 10,   "for so many rounds at a node,")
+TUNABLE(tree_cuts_per_round,    20,    1, 100,  "of which each takes so many cuts")
+TUNABLE(tree_cut_effort,        2,     0, 100,  "one's share of the work, to the share of a gap that it closes;")
+TUNABLE(tree_cut_nodes,         2,     1, 1e3,  "less, if a round costs more than so many nodes,")
+TUNABLE(tree_cut_root_gain,     0.15,  1e-3, 1, "or if the root's cuts closed less than this share,")
+TUNABLE(least_tree_cut_share,   0.002, 1e-4, 1, "but never less than this")
+TUNABLE(tree_cut_delay,         4e8,   0, 1e10, "the work before which none runs")
+
 /* Probing */
 TUNABLE(probing_density,        0.4,   0, 1,    "the share of pairs that conflict, from which it pays")
 TUNABLE(probing_depth,          3,     0, 10,   "down to here it tries every column")
