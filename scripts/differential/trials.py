@@ -37,6 +37,10 @@ SMALL_AUCTION_TUNABLES = {
     "deferred_cuts_work": 0.0,
     "wide_reach": 3.0,
     "bulk_indicators": 8.0,
+}
+# With these, a short search does at once what a long one does later.
+LONG_SEARCH_TUNABLES = {
+    "least_tree_cut_share": 1.0,
     "reopening_work": 0.0,
     "reopening_growth": 1.0,
     "reopening_gap": 1.0,
@@ -139,6 +143,7 @@ def _random_tunables(rng: Random) -> dict[str, float]:
     # With the usual values, a small auction would never sift or have a first-order start, and
     # would need no LP if it probes.
     tunables = {name: n for name, n in SMALL_AUCTION_TUNABLES.items() if rng.random() < 0.3}
+    tunables |= LONG_SEARCH_TUNABLES if rng.random() < 0.4 else {}
     for name, (least, most) in kernel.tunable_ranges().items() if rng.random() < 0.2 else ():
         if rng.random() < 0.2:
             tunables[name] = rng.choice((least, most, rng.uniform(least, most)))
