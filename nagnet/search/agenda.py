@@ -22,7 +22,7 @@ class Agenda:
         self._walk = walk
         self._incumbent = incumbent
         self._backlog = backlog
-        self._pruned_at = -inf
+        self._pruned_at, self._backlog_share = -inf, 0.0
         self._backlog_wanted = self._filling_since = 0
 
     @property
@@ -164,9 +164,12 @@ class Agenda:
         waiting, _ = self._backlog.largest()
         return max(self._walk.bound(), waiting.bound if waiting else -inf)
 
-    def open_share(self) -> float:
+    def open_share(self, is_fresh: bool) -> float:
+        """A long backlog is summed only if the figure has to be fresh."""
         walk = self._walk
-        return walk.open_share() + sum(walk.share(piece.place) for piece in self._backlog)
+        if is_fresh or self.backlog_size <= 4 * policies.MOST_BACKLOG:
+            self._backlog_share = sum(walk.share(piece.place) for piece in self._backlog)
+        return walk.open_share() + self._backlog_share
 
     def steps(self, exact: bool = False) -> list[frontier.Step]:
         exact = exact or self._incumbent.counts

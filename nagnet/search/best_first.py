@@ -26,6 +26,9 @@ from nagnet.search.walk import Walk
 
 DIVE_SLACK = 0.25
 MOST_QUEUED = 50_000  # nodes in one searcher, which has to list them in each frontier
+MOST_QUEUED_DECISIONS = 5_000_000  # on the paths of those, at eight bytes each
+MOST_NODES_IN_JUMP = 5000  # each is applied, with no pause for mail
+SLICES_AFTER_NO_ROOM = 5  # so that a deep walk is not measured at every node
 
 
 def goes_best_first(problem: Problem[Any, Any], rules: Rules) -> bool:
@@ -88,8 +91,21 @@ class BestFirstAgenda(Agenda):
             is_due = cutoff > -inf and best - own > DIVE_SLACK * (best - cutoff)
         else:
             is_due = best > own
-        has_room = len(queue) < MOST_QUEUED and queue.bytes < self.queue_bytes
-        return is_due and has_room and walk.can_shelve()
+        if is_due and not self._has_room():
+            self._dive_ends = self.slices + SLICES_AFTER_NO_ROOM
+            return False
+        return is_due
+
+    def _has_room(self) -> bool:
+        queue, walk = self._backlog, self._walk
+        nodes = 1 + sum(len(frame.children) - frame.taken for frame in walk.stack)
+        return (
+            nodes <= MOST_NODES_IN_JUMP
+            and len(queue) + nodes <= MOST_QUEUED
+            and queue.decisions + nodes * walk.depth <= MOST_QUEUED_DECISIONS
+            and queue.bytes < self.queue_bytes
+            and walk.can_shelve()
+        )
 
     def _start_best(self) -> None:
         if self._backlog:

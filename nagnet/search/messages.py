@@ -102,6 +102,7 @@ class Assign(_Message):
     threshold: Score = -inf  # of this round of iterative deepening; a lower bound is deferred
     ramps_up: bool = False  # the run is in its racing ramp-up, so every master races its helpers
     queue_bytes: float = RUN_QUEUE_BYTES  # that the helper and its team may fill with open nodes
+    left: bytes = b""  # from the overseer, in place of `pieces`, whose paths could be far larger
 
 
 class Abort(_Message):

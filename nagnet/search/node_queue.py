@@ -30,7 +30,8 @@ class NodeQueue(Backlog):
 
     def __init__(self) -> None:
         super().__init__()
-        self.bytes = 0
+        self.bytes = 0  # in a frontier, where paths share their beginnings
+        self.decisions = 0  # in memory, where each path has a place for all of its own
         self._entries: dict[int, Entry] = {}  # by the identity of each piece
         self._numbers = count()
 
@@ -82,6 +83,7 @@ class NodeQueue(Backlog):
         size = NODE_BYTES + len(plain_data.encode(piece.path[-1:]))
         self._entries[id(piece)] = entry = Entry((*above, next(self._numbers)), size, node)
         self.bytes += size
+        self.decisions += len(piece.path)
         insort(self._pieces, piece, key=_rank)
         if len(self._pieces) > MOST_STATES:
             last = self._pieces[-MOST_STATES - 1]
@@ -90,6 +92,7 @@ class NodeQueue(Backlog):
     def _forget(self, piece: Piece) -> Entry:
         entry = self._entries.pop(id(piece))
         self.bytes -= entry.bytes
+        self.decisions -= len(piece.path)
         return entry
 
 

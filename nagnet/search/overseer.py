@@ -144,13 +144,14 @@ class Overseer:
             self._threshold = inf if self.deepens else -inf
         return Assign(
             self._episode,
-            frontier.unpack(self._left),
+            [],
             self.solution,
             heads_run=True,
             wide=wide,
             findings=list(self.findings),
             runners_up=[solution for _, solution in self._solutions[1:]],
             threshold=self._threshold,
+            left=self._left,
         )
 
     def _concede(self, report: Progress | Proof) -> None:

@@ -261,7 +261,7 @@ class Searcher:
         )
         self.walk.total = self._team.total = 0
         self.walk.deepen_to(order.threshold)
-        self._take_on(order.pieces)
+        self._take_on(frontier.unpack(order.left) if order.left else order.pieces)
 
     def _take_on(self, pieces: list[Piece]) -> None:
         self._agenda.add(pieces)
@@ -290,7 +290,8 @@ class Searcher:
         progress = Progress(
             episode=job.order.episode,
             bound=max(conceded, self.walk.deferred, open_bound),
-            open_share=self._agenda.open_share() + sum(loan.open_share for loan in loans),
+            open_share=self._agenda.open_share(with_frontier)
+            + sum(loan.open_share for loan in loans),
             conceded=conceded,
             received=job.received,
             spare=narrow.spare_beside(None, job, self._team, self._agenda),

@@ -101,6 +101,10 @@ class Walk:
         self._nodes_in_firsts = 1
         self._nodes_in_laters = 1
 
+    @property
+    def depth(self) -> int:
+        return len(self._piece.path) + len(self.stack)
+
     def start(self, piece: Piece, seed: int | None, transform: int = 0) -> None:
         path, later = split_off_later(piece.path)
         seed = None if later else seed  # which children are the later ones depends on their order

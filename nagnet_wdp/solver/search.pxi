@@ -121,7 +121,7 @@ cdef class LpBound(Engine):
         add_losers(start, bits_in(losers))
         # Pieces come in families, whose common part ends with a raised column.
         common = max([at for at in range(1, len(decisions)) if decisions[at - 1][1]], default=0)
-        if self.kind != "tableau":
+        if self.kind != "tableau":  # nor may a node be bounded while such a root is reopened
             common = 0
         if common:
             waypoint = self.waypoint(tuple(decisions[:common]), losers)

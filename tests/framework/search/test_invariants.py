@@ -20,7 +20,11 @@ MISTAKES = {
     ),
     "a loan is not recorded whole": (Loan, "extend", lambda loan, pieces, share: None),
     "a shelved subtree is lost": (Walk, "shelve", lambda walk, depth: walk.close(depth + 1) or []),
-    "the backlog is pruned too hard": (Agenda, "prune", lambda agenda: agenda._backlog.clear()),
+    "the backlog is pruned too hard": (
+        Agenda,
+        "prune",
+        lambda agenda: agenda._backlog.keep_only(lambda piece: False),
+    ),
 }
 
 

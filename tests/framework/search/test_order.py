@@ -8,7 +8,17 @@ import toys
 import nagnet
 from nagnet import Estimate, Problem, Simulation, UsageError
 from nagnet.search import best_first, frontier, node_queue
-from nagnet.search.messages import Assign, Idle, Piece, Progress, Reclaim, Rules, WorkEstimate
+from nagnet.search.messages import (
+    Assign,
+    Idle,
+    Piece,
+    Progress,
+    Reclaim,
+    Rules,
+    WorkEstimate,
+    encode,
+)
+from nagnet.search.overseer import Overseer, Remainder
 from nagnet.search.searcher import Searcher
 
 TOY = b"1 9"
@@ -115,7 +125,7 @@ def open_nodes(searcher):
     return frontier.unpack(report.left)
 
 
-@pytest.mark.parametrize(("nodes", "size", "most"), [(100, 1e9, 150), (10**6, 5000, 170)])
+@pytest.mark.parametrize(("nodes", "size", "most"), [(110, 1e9, 130), (10**6, 5000, 170)])
 def test_past_its_cap_the_queue_grows_no_more(nodes, size, most, monkeypatch):
     monkeypatch.setattr(best_first, "MOST_QUEUED", nodes)
     searcher = at_work(Plateau(), 12, [Piece()], queue_bytes=size)
@@ -124,6 +134,23 @@ def test_past_its_cap_the_queue_grows_no_more(nodes, size, most, monkeypatch):
         searcher.work(lambda: False)
         sizes.append(len(open_nodes(searcher)))
     assert 100 <= max(sizes) <= most
+
+
+@pytest.mark.parametrize("limit", ["MOST_QUEUED_DECISIONS", "MOST_NODES_IN_JUMP"])
+def test_a_walk_that_is_too_large_is_not_taken_apart(limit, monkeypatch):
+    depth_first = down_the_valley(order="depth", node_limit=300)
+    monkeypatch.setattr(best_first, limit, 0)
+    assert down_the_valley(order="best", node_limit=300).objective == depth_first.objective
+
+
+def test_the_overseer_lends_what_is_left_in_its_packed_form():
+    pieces = [Piece((*[b"x" * 100] * 50, at)) for at in range(1000)]
+    overseer = Overseer()
+    overseer.resume(Remainder(left := frontier.pack(frontier.steps_of(pieces))))
+    order = overseer.receive(Idle())
+    assert len(encode(order)) < len(left) + 200
+    searcher = at_work(toys.ladder, 12, [], left=order.left)
+    assert {piece.path for piece in open_nodes(searcher)} == {piece.path for piece in pieces}
 
 
 def lent_to_a_helper(own_bound):
