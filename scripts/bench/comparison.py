@@ -102,14 +102,16 @@ def ratio_table(results: Results, group: str) -> str:
         )
         columns.append([against_open, *(_ratio([timings], peer) for peer in COMMERCIAL_PEERS)])
         times = [_seconds(timings[s]) if s in timings else "" for s in ("nagnet", *OPEN_PEERS)]
-        rows.append([path.stem, *times, *(str(ratio or "") for ratio in columns[-1])])
+        rows.append([path.name.split(".")[0], *times, *(str(ratio or "") for ratio in columns[-1])])
+    if not rows:
+        return ""
     means = [_mean(list(filter(None, column))) for column in zip(*columns, strict=True)]
     rows.append(["**geometric mean**", "", "", "", "", *(str(mean or "") for mean in means)])
     ratios = ["times the best of those", "times CPLEX", "times Gurobi"]
     header = ["seconds", "nagnet", *OPEN_PEERS, *ratios]
     filled = [at for at in range(len(header)) if any(row[at] for row in rows)]
     header, *rows = ([row[at] for at in filled] for row in (header, *rows))
-    return table(header, rows) if columns else ""
+    return table(header, rows)
 
 
 def large_table(results: Results) -> str:
