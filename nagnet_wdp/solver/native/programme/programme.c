@@ -86,6 +86,7 @@ static Programme *columns_of(const Programme *p) {
     copy->settled = award_copy(&p->settled);
     copy->cliques = (CliqueTable){0};
     copy->references = 1;
+    copy->forks = 0;
     return copy;
 }
 

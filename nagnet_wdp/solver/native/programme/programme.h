@@ -41,6 +41,7 @@ typedef struct {
     CliqueTable cliques; /* it is empty until someone needs it */
 
     int references;
+    int forks; /* that hold it, so that its memory is counted once */
 } Programme;
 
 /* Fills in what follows. The programme takes over the arrays of `parts`. */

@@ -2,6 +2,8 @@
 
 #include "search/near_point.h"
 
+enum { MODELS_ALLOWED = 4 };
+
 size_t node_bytes(const Node *node) {
     return block_bytes(node->domain.block) + (node->lp ? node->lp->backend->bytes(node->lp) : 0);
 }
@@ -11,10 +13,13 @@ void hold_fork(Search *search, Node *node) {
     if (node->fork.older || !node->domain.block) return;
     node->fork = (Fork){head->older, head, node_bytes(node)};
     head->bytes += node->fork.bytes;
+    Programme *p = node->domain.programme;
+    if (!p->forks++) head->bytes += programme_bytes(p);
     head->older = head->older->newer = &node->fork;
 }
 
 void limit_memory(Search *search, size_t bytes) {
+    if (bytes) bytes += MODELS_ALLOWED * programme_bytes(search->context.model);
     /* A node begins with its place in the ring. */
     while (search->forks.bytes > bytes) node_give_up(search, (Node *)search->forks.newer);
 }

@@ -22,7 +22,7 @@ size_t node_bytes(const Node *node);
 /* Counts the memory of a node that waits, or has a child still to come. */
 void hold_fork(Search *search, Node *node);
 
-/* Gives up the oldest forks until they hold no more than this. */
+/* Gives up the oldest forks until they hold no more than this, beside a few copies of the model. */
 void limit_memory(Search *search, size_t bytes);
 
 #endif

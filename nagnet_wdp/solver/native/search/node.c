@@ -87,6 +87,8 @@ void release_fork(Search *search, Node *node) {
     if (fork->older) {
         fork->older->newer = fork->newer;
         fork->newer->older = fork->older;
+        Programme *p = node->domain.programme;
+        if (!--p->forks) search->forks.bytes -= programme_bytes(p);
     }
     search->forks.bytes -= fork->bytes;
     *fork = (Fork){0};

@@ -64,6 +64,11 @@ void node_settle(Search *search, Node *node, const Node *parent, bool is_distant
 /* A child of a node that is solved, and has not been given up. */
 Node *node_child(Search *search, const Node *parent, bool is_first);
 
+/* With the simplex that its nodes may share. */
+static inline size_t programme_bytes(const Programme *p) {
+    return 40 * (size_t)matrix_entries(&p->by_row) + 150 * (size_t)(p->columns + p->rows);
+}
+
 /* Takes it out of the ring of those that may be given up. */
 void release_fork(Search *search, Node *node);
 
