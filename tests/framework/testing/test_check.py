@@ -304,7 +304,9 @@ def test_an_error_in_a_compiled_auction_bound_is_caught(bound):
                 estimate.bound = estimate.bound * 8 // 10
             return estimate
 
-    data = cats_text(uniform_bids(1, 50, 200)).encode()
+    # The sparse LP's cuts would leave no tree below the smaller one's root.
+    bids = uniform_bids(2, 60, 240) if bound == "sparse" else uniform_bids(1, 50, 200)
+    data = cats_text(bids).encode()
     with pytest.raises(CheckError, match="bound is not admissible"):
         check(TooLow(), data, options={"bound": bound}, seconds=100)
 
