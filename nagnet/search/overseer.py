@@ -41,8 +41,12 @@ from nagnet.search.messages import (
 STEADY_REPORTS = 10
 
 
+def _whole_tree(bound: Score) -> bytes:
+    return frontier.pack(frontier.steps_of([Piece(bound=bound)]))
+
+
 class Remainder(Struct, frozen=True):
-    left: bytes = frontier.pack(frontier.steps_of([Piece()]))
+    left: bytes = _whole_tree(inf)
     conceded: Score = -inf  # the most that anything outside `left` could score
     bound: Score = inf
     total: TotalText = "0"  # of a count, outside `left`
@@ -51,7 +55,7 @@ class Remainder(Struct, frozen=True):
 
     @classmethod
     def whole(cls, bound: Score) -> "Remainder":
-        return cls(frontier.pack(frontier.steps_of([Piece(bound=bound)])), bound=bound)
+        return cls(_whole_tree(bound), bound=bound)
 
 
 class Overseer:
@@ -163,6 +167,6 @@ class Overseer:
         self._bound = min(self._bound, max(self._conceded, self._deferred))
         if self._deferred > self._conceded:
             self._threshold, self._deferred = self._deferred, -inf
-            self._left = frontier.pack(frontier.steps_of([Piece(bound=self._threshold)]))
+            self._left = _whole_tree(self._threshold)
         else:
             self._left, self.open_share, self.finished = frontier.pack(()), 0.0, True

@@ -50,9 +50,10 @@ def with_demand_column(table: Table, is_stated: bool) -> Table:
 
 
 def with_demands_in_names(table: Table) -> Table:
-    counts = [demand_in(name) for name in table.cells("items")]
-    is_stated = table.kinds or "supply" in table.roles or not all(counts)
-    return table if is_stated else table.with_column("Quantity", counts, "supply", "items")
+    items = table.cells("items")
+    if table.kinds or "supply" in table.roles or not all(map(demand_in, items)):
+        return table
+    return table.with_column("Quantity", list(map(demand_in, items)), "supply", "items")
 
 
 def _quantity_columns(table: Table) -> list[int]:

@@ -97,19 +97,8 @@ def _weak_clues(table: Table, lots: Lots | None) -> Iterator[_Clue]:
         is_unit_cost = mentions(name, "cost") and price_unit(name) == "unit"
         if is_unit_cost or (is_across and mentions(name, "tender", "demand")):
             yield _Clue("either", f"the column {quoted(name)}", line)
-    if (
-        lots
-        and lots.has_units
-        and mentions(f"{lots.sheet}, {lots.units_heading}", "usage", "demand")
-    ):
+    if lots and lots.has_units and _are_units_wanted(table, lots):
         yield _Clue("likely", f"the quantities on the sheet {quoted(lots.sheet)}", None)
-    if lots and lots.has_units:
-        is_by_unit = price_unit(table.name_of("price")) and "quantity" not in table.roles
-        is_by_unit = is_by_unit and not _mentioned(table, "sale", "buyer")
-        if mentions(lots.sheet, "tender") or (
-            is_by_unit and not mentions(lots.units_heading, "stock")
-        ):
-            yield _Clue("likely", f"the quantities on the sheet {quoted(lots.sheet)}", None)
     has_unit_prices = any(
         price_unit(name) or meaning_of(name) in ("per", "baseline") for name in table.names[:50]
     )
@@ -136,6 +125,17 @@ def _weak_clues(table: Table, lots: Lots | None) -> Iterator[_Clue]:
         terms = (at for at, name in enumerate(table.names) if _is_a_term_of_supply(name))
         for at in (*terms, *table.bands, *counts):
             yield _Clue("either", f"the column {quoted(table.names[at])}", line)
+
+
+def _are_units_wanted(table: Table, lots: Lots) -> bool:
+    """Unlike a stock that is for sale."""
+    if mentions(f"{lots.sheet}, {lots.units_heading}", "usage", "demand"):
+        return True
+    if mentions(lots.sheet, "tender"):
+        return True
+    is_by_unit = bool(price_unit(table.name_of("price"))) and "quantity" not in table.roles
+    is_for_sale = _mentioned(table, "sale", "buyer") or mentions(lots.units_heading, "stock")
+    return is_by_unit and not is_for_sale
 
 
 def _wanted_columns(table: Table, lots: Lots | None) -> list[int]:

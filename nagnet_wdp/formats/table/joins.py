@@ -82,9 +82,11 @@ def is_sheet_of_terms(sheet: Sheet) -> bool:
 
 def with_matrix_of_terms(table: Table, sheet: Sheet) -> Table:
     """One with a figure for each supplier and item becomes a column, named as the sheet is."""
+    if not is_sheet_of_terms(sheet):
+        return table
     bidders, items = (list(map(matching_key, table.cells(role))) for role in ("bidder", "items"))
     names, header, figures = {*bidders, *items}, list[str](), dict[frozenset[str], str]()
-    for row in map(sheet.row, range(len(sheet) if is_sheet_of_terms(sheet) else 0)):
+    for row in map(sheet.row, range(len(sheet))):
         keys = list(map(matching_key, row.cells))
         if not header:
             header = keys if sum(key in names for key in keys) > 1 else []

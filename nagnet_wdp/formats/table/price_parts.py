@@ -131,9 +131,9 @@ def with_revisions(table: Table) -> Table:
 
 
 def _check_none_withdrawn(table: Table, column: int) -> None:
-    name, cells = table.names[column], table.sheet.columns[column]
+    name, cells, no_bid = table.names[column], table.sheet.columns[column], no_bid_texts(table)
     for cell in dict.fromkeys(cells) if not table.keeps_all else ():
-        if VOID.search(cell) or (cell.lower() in no_bid_texts(table) and len(cell) > len("n/a")):
+        if VOID.search(cell) or (cell.lower() in no_bid and len(cell) > len("n/a")):
             choices = [
                 table.adding("drop", f"{name}:{cell}", "the bid is withdrawn"),
                 table.adding("keep", "all", "the first price stands"),

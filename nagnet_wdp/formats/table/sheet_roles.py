@@ -56,7 +56,7 @@ def bid_sheets(sheets: Sequence[Sheet], options: Mapping[str, str]) -> list[Shee
         listed = titles_of(sheets)
         raise InputError(f"there is no sheet {quoted(options['sheet'])}; there are {listed}")
     shown = [sheet for sheet in sheets if not sheet.is_hidden] or list(sheets)
-    shown = [s for s in shown if _holds_bids(s, options) or not is_sheet_of_terms(s)] or shown
+    shown = [s for s in shown if not is_sheet_of_terms(s) or _holds_bids(s, options)] or shown
     if len(shown) == 1:
         return shown
     tabulations = [sheet for sheet in shown if _is_tabulation(sheet)]

@@ -78,8 +78,7 @@ def _fate(table: Table, label: str, others_are_counted: bool, is_priced: bool) -
     meaning = "currency" if mentions(label, "currency") and not is_priced else meaning
     meaning = "total" if meaning == "price" and mentions(label, "total") else meaning
     is_sure = is_plain or others_are_counted or not is_priced
-    cells = (table.cell(at, "price") for at in rows_with(table.cells("items"), [label]))
-    if not is_priced and any(map(VOID.search, cells)):
+    if not is_priced and _holds_a_verdict(table, label):
         return "term"
     if meaning in ("status", "currency") or (
         meaning in _TERMS and is_sure and meaning not in ("shipping", "fixed")
@@ -99,6 +98,11 @@ def _fate(table: Table, label: str, others_are_counted: bool, is_priced: bool) -
     choices = [Choice(text, {f"row:{as_key(label)}": fate}) for fate, text in _TEXTS.items()]
     at = table.cells("items").index(label)
     raise table.ask(f"{quoted(label)} may not be an item, since {why}", choices, at)
+
+
+def _holds_a_verdict(table: Table, label: str) -> bool:
+    rows = rows_with(table.cells("items"), [label])
+    return any(VOID.search(table.cell(at, "price")) for at in rows)
 
 
 def _is_no_cost(label: str) -> bool:
