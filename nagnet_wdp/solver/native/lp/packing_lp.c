@@ -3,8 +3,9 @@
 #include "domain/checks.h"
 
 enum { SPARE_ROWS = 48, MOST_GIVEN_CLIQUES = 8000 };
-enum { ROW_WORK = 64 }; /* what each row costs beyond its cells */
-#define LOOSE 0.02f     /* a clique with more than this to spare is dropped */
+enum { ROW_WORK = 64 };  /* what each row costs beyond its cells */
+#define LOOSE 0.02f      /* a clique with more than this to spare is dropped */
+#define NOISE_NORM 1e-4f /* so is the row of a fixed variable, if its squared norm is less */
 
 static void allocate(PackingLp *lp, const Domain *domain, int row_room, int columns,
                      int clique_room) {
@@ -133,7 +134,7 @@ HOT static void copy_live_part(Context *context, PackingLp *to, const PackingLp 
         for (int i = 0; i < parts; i++) level -= row_of(old, r)[part[i]];
         if (is_slack(variable) && (!kept || level > loose)) continue;
         tableau_copy_row(context->simd, t, old, r, keep);
-        if (!kept && t->norm[t->rows] < 1e-7f) continue;
+        if (!kept && t->norm[t->rows] < NOISE_NORM) continue;
         t->basic[t->rows] = kept ? carry_over(to, from, variable, open) : FIXED;
         to->pinned[t->rows] = !kept;
         t->level[t->rows++] = level;

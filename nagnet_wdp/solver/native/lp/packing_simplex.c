@@ -2,6 +2,10 @@
 
 #define LEAST_PIVOT 2e-4f
 
+/* True pivots are seldom under a tenth. A row that depends on the others holds only rounding error,
+   and one pivot on that would spoil the tableau. */
+#define LEAST_DUAL_PIVOT 1e-2f
+
 void packing_pivot(Context *context, PackingLp *lp, int r, int c) {
     Tableau *t = &lp->t;
     int changed = tableau_pivot(context->simd, t, r, c, &lp->lp.objective);
@@ -18,7 +22,7 @@ LpStatus packing_dual_simplex(Context *context, PackingLp *lp, LpLimits limits) 
         if (r < 0) return LP_OPTIMAL;
         if (--lp->lp.pivots_left < 0) return LP_STUCK;
         float sign = t->level[r] < 0 ? -1 : 1;
-        int c = simd->entering_column(row_of(t, r), sign, t->cost, t->width, LEAST_PIVOT,
+        int c = simd->entering_column(row_of(t, r), sign, t->cost, t->width, LEAST_DUAL_PIVOT,
                                       limits.tolerance);
         if (c < 0 || t->nonbasic[c] == FIXED) {
             /* Every open column at zero is always feasible, so this is rounding error. */
