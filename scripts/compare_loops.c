@@ -16,12 +16,12 @@ typedef struct {
     _Alignas(64) double wide[ROOM];
     uint64_t bits[ROOM / 64];
     uint16_t keep[ROOM / PAD];
-    int width, column;
+    int width, count;
     float factor;
 } Cells;
 
 #define LOOPS(LOOP)                                                                              \
-    LOOP(eliminate, false, (c->a, ROWS, c->width, c->column, c->b, 2, c->whole, c->positive))    \
+    LOOP(eliminate, false, (c->a, ROWS, c->width, c->count, c->b, c->b, c->positive))            \
     LOOP(scale, false, (c->a, c->b, c->factor, c->width))                                        \
     LOOP(subtract, false, (c->a, c->b, c->width), 0)                                             \
     LOOP(add_multiple, false, (c->a, c->b, c->factor, c->width), 0)                              \
@@ -58,7 +58,7 @@ static float draw(void) {
 static void fill(Cells *c, int seed) {
     srand48(seed);
     c->width = PAD * (1 + lrand48() % (MOST_WIDTH / PAD));
-    c->column = lrand48() % c->width;
+    c->count = 1 + lrand48() % MOST_PENDING;
     c->factor = 8 * drand48() - 4;
     for (int i = 0; i < ROOM; i++) {
         c->a[i] = draw(), c->b[i] = draw(), c->wide[i] = draw();

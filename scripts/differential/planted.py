@@ -32,8 +32,8 @@ ERRORS = {
     ),
     "cut-sees-a-false-conflict": Error(
         "cliques.c",
-        "start / 64] = bits;",
-        "start / 64] = bits | (i == 5 && !start && places > 9 ? 1 << 9 : 0);",
+        "bit_clear(adjacent[i], i);",
+        "bit_clear(adjacent[i], i); if (i == 5 && places > 9) bit_set(adjacent[i], 9);",
     ),
     "fixing-off-by-one": Error(
         "safe_bound.c", "(__int128)(context->cutoff + 1)", "(__int128)(context->cutoff + 2)"

@@ -103,8 +103,28 @@ static bool separate_oversold_rows(CutPool *pool, int step) {
 
 typedef word Places[CLIQUE_WORDS];
 
-static void map_conflicts(const Programme *p, const Ranked *support, int places, Places *adjacent) {
+/* In a packing, any two that share a row conflict. Returns the work. */
+static int64_t map_shared_rows(const Programme *p, const Ranked *support, int places,
+                               Places *adjacent) {
+    Places *in_row = memset(block_take(p->rows * sizeof(Places)), 0, p->rows * sizeof(Places));
+    int64_t entries = 0;
+    for (int i = 0; i < places; i++)
+        EACH_ENTRY(at, p->by_column, support[i].item) bit_set(in_row[p->by_column.index[at]], i);
+    for (int i = 0; i < places; i++) {
+        EACH_ENTRY(at, p->by_column, support[i].item)
+            bits_add(adjacent[i], in_row[p->by_column.index[at]], CLIQUE_WORDS);
+        bit_clear(adjacent[i], i);
+        entries += line_length(&p->by_column, support[i].item) + 20;
+    }
+    block_release(in_row);
+    return 2 * ENTRY_WORK * entries + 8 * p->rows;
+}
+
+/* Returns the work. */
+static int64_t map_conflicts(const Programme *p, const Ranked *support, int places,
+                             Places *adjacent) {
     memset(adjacent, 0, places * sizeof(Places));
+    if (is_bitset_packing(p)) return map_shared_rows(p, support, places, adjacent);
     for (int i = 0; i < places; i++) {
         const word *rivals = rivals_of(p, support[i].item);
         for (int start = 0; start < places; start += 64) {
@@ -114,6 +134,7 @@ static void map_conflicts(const Programme *p, const Ranked *support, int places,
             adjacent[i][start / 64] = bits;
         }
     }
+    return 16 * places * (places + 32);
 }
 
 /* The greedy clique through `seed`, and its total level. */
@@ -155,7 +176,7 @@ HOT static bool separate_cliques(CutPool *pool, int step) {
     int places = list_support(pool, support), count = 0, added = 0;
     const Tunables *tunables = pool->context->tunables;
     double least = pool->cliques ? tunables->clique_violation : tunables->clique_row_violation;
-    map_conflicts(p, support, places, adjacent);
+    pool->context->work += map_conflicts(p, support, places, adjacent);
     for (int seed = 0; seed < places; seed++) {
         float total = greedy_clique(support, adjacent, seed, found[seed]);
         if (total > 1 + least) violated[count++] = (Ranked){total, seed};
@@ -174,8 +195,7 @@ HOT static bool separate_cliques(CutPool *pool, int step) {
         added++;
     }
     block_release(support);
-    pool->context->work +=
-        16 * places * (places + 32) + ENTRY_WORK * row_pass * (places + 20 * added);
+    pool->context->work += ENTRY_WORK * row_pass * (places + 20 * added);
     if (pool->cliques) pool->context->statistics->count[CLIQUE_CUTS] += added;
     return true;
 }

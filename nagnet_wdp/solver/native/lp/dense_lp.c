@@ -207,9 +207,10 @@ static void build(Context *context, DenseLp *lp, const Domain *domain, double to
         if (basis[p->columns + row] != BASIC) add_row(context, lp, domain, row);
     for (int c = 0; c < t->columns; c++) {
         if (!is_column(t->nonbasic[c]) || basis[t->nonbasic[c]] != BASIC) continue;
-        int r = largest_slack_pivot(t, c, t->rows);
+        int r = largest_slack_pivot(context->simd, t, c, t->rows);
         if (r >= 0) dense_pivot(context, lp, r, c);
     }
+    apply_pending_pivots(context, t);
     dense_refine(context, &lp->lp, domain, tolerance);
     free(lp->basis);
     lp->basis = NULL;

@@ -7,11 +7,10 @@ enum { SINGLE_FLIPS = 4, STALL_PIVOTS = 12, ROW_WORK = 100 };
 
 void dense_flip_column(Context *context, DenseLp *lp, int c) {
     Tableau *t = &lp->t;
-    float range = lp->of_column[c].range, *cell = t->cells + c;
-    for (int r = 0; r < t->rows; r++, cell += t->width) {
-        t->level[r] -= *cell * range;
-        *cell = -*cell;
-    }
+    float range = lp->of_column[c].range;
+    context->simd->add_multiple(t->level, current_column(context->simd, t, c), -range,
+                                padded(t->rows));
+    tableau_negate_column(t, c);
     lp->lp.objective -= t->cost[c] * range;
     t->cost[c] = -t->cost[c];
     lp->of_column[c].flipped ^= true;
@@ -26,13 +25,13 @@ static void flip_row(Context *context, DenseLp *lp, int r) {
 }
 
 void dense_pivot(Context *context, DenseLp *lp, int r, int c) {
-    int changed = tableau_pivot(context->simd, &lp->t, r, c, &lp->lp.objective);
+    tableau_pivot(context, &lp->t, r, c, &lp->lp.objective);
+    context->work += 8 * lp->t.width + 12 * ROW_WORK + 32 * lp->t.rows;
     lp->pivots++;
     Extent entering = lp->of_column[c];
     lp->of_column[c] = lp->of_row[r];
     lp->of_row[r] = entering;
     lp->row_range[r] = entering.range;
-    context->work += (int64_t)(changed + 12) * (2 * lp->t.width + ROW_WORK) + 32 * lp->t.rows;
 }
 
 static int nearest_column(Context *context, const Tableau *t, int r, float tolerance) {
@@ -80,7 +79,7 @@ static void perturb(Context *context, Tableau *t, double size) {
     context->work += 4 * ENTRY_WORK * t->columns;
 }
 
-LpStatus dense_simplex(Context *context, DenseLp *lp, LpLimits limits) {
+static LpStatus dual_pivots(Context *context, DenseLp *lp, LpLimits limits) {
     Tableau *t = &lp->t;
     double last_objective = lp->lp.objective;
     for (int pivots = 1;; pivots++) {
@@ -94,6 +93,7 @@ LpStatus dense_simplex(Context *context, DenseLp *lp, LpLimits limits) {
                                                    padded(t->rows), LEVEL_TOLERANCE);
         if (r < 0) return LP_OPTIMAL;
         if (--lp->lp.pivots_left < 0 || r >= t->rows) return LP_STUCK;
+        current_row(context->simd, t, r);
         if (t->level[r] > 0) flip_row(context, lp, r);
         int c = ratio_test(context, lp, r, limits.tolerance / 100);
         if (c < 0 && t->level[r] > -NOISE) {
@@ -109,6 +109,12 @@ LpStatus dense_simplex(Context *context, DenseLp *lp, LpLimits limits) {
         context->statistics->count[DUAL_PIVOTS]++;
         if (context->work >= limits.pause_at) return LP_PAUSED;
     }
+}
+
+LpStatus dense_simplex(Context *context, DenseLp *lp, LpLimits limits) {
+    LpStatus status = dual_pivots(context, lp, limits);
+    apply_pending_pivots(context, &lp->t);
+    return status;
 }
 
 /* What a column's variable gains for each unit, at these duals. */

@@ -249,9 +249,10 @@ static void build(Context *context, PackingLp *lp, const Domain *domain, const w
     for (int i = 0; i < count; i++) add_clique(context, &lp->lp, domain, tight[i]);
     for (int c = 0; c < t->columns; c++) {
         if (!is_column(t->nonbasic[c]) || !bit_test(basics, t->nonbasic[c])) continue;
-        int r = largest_slack_pivot(t, c, count);
+        int r = largest_slack_pivot(context->simd, t, c, count);
         if (r >= 0) packing_pivot(context, lp, r, c);
     }
+    apply_pending_pivots(context, t);
     /* The primal simplex needs every column to be bounded. */
     for (int row = 0; row < p->rows; row++)
         if (bits_meet(columns_in_row(p, row), domain->open, p->words))

@@ -8,12 +8,11 @@
 
 void packing_pivot(Context *context, PackingLp *lp, int r, int c) {
     Tableau *t = &lp->t;
-    int changed = tableau_pivot(context->simd, t, r, c, &lp->lp.objective);
+    tableau_pivot(context, t, r, c, &lp->lp.objective);
     lp->pinned[r] = t->basic[r] == FIXED; /* only costs gone wild let such a column in */
-    context->work += (int64_t)(changed + 8) * (t->width + 64) + 16 * t->rows;
 }
 
-LpStatus packing_dual_simplex(Context *context, PackingLp *lp, LpLimits limits) {
+static LpStatus dual_pivots(Context *context, PackingLp *lp, LpLimits limits) {
     const Simd *simd = context->simd;
     Tableau *t = &lp->t;
     for (;;) {
@@ -22,8 +21,8 @@ LpStatus packing_dual_simplex(Context *context, PackingLp *lp, LpLimits limits) 
         if (r < 0) return LP_OPTIMAL;
         if (--lp->lp.pivots_left < 0) return LP_STUCK;
         float sign = t->level[r] < 0 ? -1 : 1;
-        int c = simd->entering_column(row_of(t, r), sign, t->cost, t->width, LEAST_DUAL_PIVOT,
-                                      limits.tolerance);
+        int c = simd->entering_column(current_row(simd, t, r), sign, t->cost, t->width,
+                                      LEAST_DUAL_PIVOT, limits.tolerance);
         if (c < 0 || t->nonbasic[c] == FIXED) {
             /* Every open column at zero is always feasible, so this is rounding error. */
             if (fabsf(t->level[r]) > 1e-2f) return LP_STUCK;
@@ -35,6 +34,12 @@ LpStatus packing_dual_simplex(Context *context, PackingLp *lp, LpLimits limits) 
         context->statistics->count[DUAL_PIVOTS]++;
         if (context->work >= limits.pause_at) return LP_PAUSED;
     }
+}
+
+LpStatus packing_dual_simplex(Context *context, PackingLp *lp, LpLimits limits) {
+    LpStatus status = dual_pivots(context, lp, limits);
+    apply_pending_pivots(context, &lp->t);
+    return status;
 }
 
 /* Sets the weights to the true norms. */
@@ -86,6 +91,7 @@ static LpStatus primal_pivots(Context *context, PackingLp *lp, LpLimits limits) 
         }
         primal->room[leaving] = step;
         packing_pivot(context, lp, leaving, c);
+        apply_pending_pivots(context, t);
         context->statistics->count[PRIMAL_PIVOTS]++;
         primal->weight[c] = 1;
         context->simd->raise_weights(primal->weight, row_of(t, leaving), weight, t->width);

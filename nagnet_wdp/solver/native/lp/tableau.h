@@ -20,10 +20,12 @@ static inline bool is_slack(int variable) { return variable < 0 && variable != F
 typedef struct {
     int rows, row_room, columns, width;
     int *basic, *nonbasic;
-    float *cells, *pivot_row;
-    float *level, *norm; /* the norm of each row is squared */
-    double *cost;        /* the objective lost for each unit of a column */
-    void *block;         /* NULL until it is made */
+    float *cells;
+    int pending;                 /* pivots that the cells have not yet had */
+    float *pivot_rows, *factors; /* a line of each for each of those */
+    float *level, *norm;         /* the norm of each row is squared */
+    double *cost;                /* the objective lost for each unit of a column */
+    void *block;                 /* NULL until it is made */
 } Tableau;
 
 static inline float *row_of(const Tableau *t, int r) { return t->cells + (size_t)r * t->width; }
@@ -39,10 +41,20 @@ static inline void tableau_copy_row(const Simd *simd, Tableau *to, const Tableau
         simd->compress(row_of(to, to->rows), to->width, row_of(from, r), keep, from->width);
 }
 
-/* The variables of row r and column c change places. Returns how many rows that changed. */
-int tableau_pivot(const Simd *simd, Tableau *t, int r, int c, double *objective);
+/* The variables of row r and column c change places. The levels and costs follow at once. To pass
+   over the cells costs more than the sums do, so they take several pivots in one pass. Until then,
+   the norms are estimates, and only the functions below may touch the cells. */
+void tableau_pivot(Context *context, Tableau *t, int r, int c, double *objective);
+void apply_pending_pivots(Context *context, Tableau *t);
+
+/* The row is in place, and may be changed. The column is a copy, which lasts until the next call.
+ */
+float *current_row(const Simd *simd, Tableau *t, int r);
+float *current_column(const Simd *simd, Tableau *t, int c);
+
+void tableau_negate_column(Tableau *t, int c);
 
 /* The row among the first `rows` with a basic slack and the largest cell in column c, or -1. */
-int largest_slack_pivot(const Tableau *t, int c, int rows);
+int largest_slack_pivot(const Simd *simd, Tableau *t, int c, int rows);
 
 #endif

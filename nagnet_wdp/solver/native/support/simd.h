@@ -5,16 +5,16 @@
 
 #include <stdint.h>
 
-enum { PAD = 16 };
+enum { PAD = 16, MOST_PENDING = 4 };
 
 static inline int padded(int count) { return (count + PAD - 1) / PAD * PAD; }
 
 typedef struct {
     const char *name;
-    /* Subtracts row[column] times `pivot_row` from each row, and `step` times as much from its
-       level. Refreshes the squared norms, and returns how many rows changed. */
-    int (*eliminate)(float *cells, int rows, int width, int column, const float *pivot_row,
-                     float step, float *level, float *norm);
+    /* Subtracts `count` pivot rows from each row, up to MOST_PENDING. Each has a line of
+       padded(rows) factors. Refreshes the squared norms. Returns how many rows changed. */
+    int (*eliminate)(float *cells, int rows, int width, int count, const float *pivot_rows,
+                     const float *factors, float *norm);
     /* to = factor * from, with rounding errors set to zero. Returns the squared norm. */
     float (*scale)(float *to, const float *from, float factor, int width);
     void (*subtract)(float *to, const float *from, int width);

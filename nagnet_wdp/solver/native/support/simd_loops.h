@@ -13,32 +13,52 @@ typedef double doubles __attribute__((vector_size(8 * LANES), aligned(8), may_al
 #define ALL(value) ((floats){0} + (value))
 #define WHERE(mask, yes, no) ((floats)(((mask) & (masks)(yes)) | (~(mask) & (masks)(no))))
 
-TARGET static int NAMED(eliminate)(float *cells, int rows, int width, int column,
-                                   const float *pivot_row, float step, float *level, float *norm) {
-    int changed = 0;
+/* It takes two rows at a time, which share the loads of the pivot rows. `count` is a constant
+   wherever this is inlined, so that the factors stay in registers. */
+TARGET static inline __attribute__((always_inline)) int NAMED(eliminate_so_many)(
+    float *cells, int rows, int width, int count, const float *pivot_rows, const float *factors,
+    float *norm) {
+    int changing[rows + 1], changed = 0, height = padded(rows);
     for (int r = 0; r < rows; r++) {
-        float *row = cells + (size_t)r * width, factor = row[column];
-        if (fabsf(factor) < DROP_TOLERANCE) continue;
-        floats even = {0}, odd = {0};
-        int c = 0;
-        for (; c + 2 * LANES <= width; c += 2 * LANES) {
-            floats a = AT(row, c) - factor * AT(pivot_row, c);
-            floats b = AT(row, c + LANES) - factor * AT(pivot_row, c + LANES);
-            AT(row, c) = a;
-            AT(row, c + LANES) = b;
-            even += a * a;
-            odd += b * b;
+        changing[changed] = r;
+        float size = 0;
+        for (int k = 0; k < count; k++) size += fabsf(factors[k * height + r]);
+        changed += size > 0;
+    }
+    for (int i = 0; i < changed; i += 2) {
+        int r = changing[i], s = changing[i + (i + 1 < changed)]; /* the last may be both */
+        float *first = cells + (size_t)r * width, *second = cells + (size_t)s * width;
+        float of_first[MOST_PENDING], of_second[MOST_PENDING];
+        for (int k = 0; k < count; k++) {
+            of_first[k] = factors[k * height + r];
+            of_second[k] = factors[k * height + s];
         }
-        if (c < width) {
-            floats a = AT(row, c) - factor * AT(pivot_row, c);
-            AT(row, c) = a;
-            even += a * a;
+        floats first_squares = {0}, second_squares = {0};
+        for (int c = 0; c < width; c += LANES) {
+            floats a = AT(first, c), b = AT(second, c);
+            for (int k = 0; k < count; k++) {
+                a -= of_first[k] * AT(pivot_rows, k * width + c);
+                b -= of_second[k] * AT(pivot_rows, k * width + c);
+            }
+            AT(first, c) = a;
+            AT(second, c) = b;
+            first_squares += a * a;
+            second_squares += b * b;
         }
-        norm[r] = SUM(even + odd);
-        level[r] -= factor * step;
-        changed++;
+        norm[r] = SUM(first_squares);
+        norm[s] = SUM(second_squares);
     }
     return changed;
+}
+
+TARGET static int NAMED(eliminate)(float *cells, int rows, int width, int count,
+                                   const float *pivot_rows, const float *factors, float *norm) {
+    switch (count) {
+        case 1: return NAMED(eliminate_so_many)(cells, rows, width, 1, pivot_rows, factors, norm);
+        case 2: return NAMED(eliminate_so_many)(cells, rows, width, 2, pivot_rows, factors, norm);
+        case 3: return NAMED(eliminate_so_many)(cells, rows, width, 3, pivot_rows, factors, norm);
+        default: return NAMED(eliminate_so_many)(cells, rows, width, 4, pivot_rows, factors, norm);
+    }
 }
 
 TARGET static float NAMED(scale)(float *to, const float *from, float factor, int width) {
