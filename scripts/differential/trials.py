@@ -37,6 +37,7 @@ SMALL_AUCTION_TUNABLES = {
     "deferred_cuts_work": 0.0,
     "wide_reach": 3.0,
     "bulk_indicators": 8.0,
+    "wide_clique_fractions": 0.0,
 }
 # With these, a short search does at once what a long one does later.
 LONG_SEARCH_TUNABLES = {

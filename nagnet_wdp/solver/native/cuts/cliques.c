@@ -6,7 +6,7 @@
 #include "cuts/separator.h"
 #include "programme/clique_table.h"
 
-/* Cliques are sought among this many of the point's largest levels. */
+/* A matrix of conflicts is made for this many of the point's largest levels. */
 enum { CLIQUE_WORDS = 4, CLIQUE_PLACES = 64 * CLIQUE_WORDS };
 
 enum { MANY_CANDIDATES = 1000 };
@@ -42,6 +42,27 @@ static void take_in_order(CutPool *pool, word *clique, word *candidates, Ranked 
     pool->context->work += 1000 * count;
 }
 
+/* Takes the highest key that conflicts with all those before it, until there is none. Returns the
+   sum of the keys. */
+HOT static float take_greedily(CutPool *pool, word *clique, Ranked *waiting, int count) {
+    float total = 0;
+    while (count > 0) {
+        int best = 0, kept = 0;
+        for (int i = 1; i < count; i++)
+            if (waiting[i].key > waiting[best].key) best = i;
+        bit_set(clique, waiting[best].item);
+        total += waiting[best].key;
+        const word *rivals = rivals_of(pool->domain->programme, waiting[best].item);
+        for (int i = 0; i < count; i++) {
+            waiting[kept] = waiting[i];
+            kept += bit_test(rivals, waiting[i].item);
+        }
+        pool->context->work += 32 * count;
+        count = kept;
+    }
+    return total;
+}
+
 /* Grows a clique, taking first the columns that are nearest to entering the point, and adds it. */
 HOT static void add_maximal_clique(CutPool *pool, word *clique, word *candidates) {
     const Programme *p = pool->domain->programme;
@@ -52,23 +73,10 @@ HOT static void add_maximal_clique(CutPool *pool, word *clique, word *candidates
         float key = level > 0 ? level : fmin(0, pool->proof->profit[column] * pool->proof->unit);
         waiting[count++] = (Ranked){key, column};
     }
-    if (count > (is_bitset_packing(p) ? MANY_CANDIDATES : MOST_GROWTH)) {
+    if (count > (is_bitset_packing(p) ? MANY_CANDIDATES : MOST_GROWTH))
         take_in_order(pool, clique, candidates, waiting, count);
-        count = 0;
-    }
-    while (count > 0) {
-        int best = 0, kept = 0;
-        for (int i = 1; i < count; i++)
-            if (waiting[i].key > waiting[best].key) best = i;
-        bit_set(clique, waiting[best].item);
-        const word *rivals = rivals_of(p, waiting[best].item);
-        for (int i = 0; i < count; i++) {
-            waiting[kept] = waiting[i];
-            kept += bit_test(rivals, waiting[i].item);
-        }
-        pool->context->work += 32 * count;
-        count = kept;
-    }
+    else
+        take_greedily(pool, clique, waiting, count);
     block_release(waiting);
     cut_pool_add_clique(pool, clique);
 }
@@ -163,17 +171,15 @@ static int list_support(const CutPool *pool, Ranked *support) {
             (pool->cliques || is_fractional(used->level)))
             support[count++] = (Ranked){used->level, used->column};
     rank(support, count);
-    return lesser(count, CLIQUE_PLACES);
+    return count;
 }
 
-HOT static bool separate_cliques(CutPool *pool, int step) {
-    Programme *p = pool->domain->programme;
-    double row_pass = is_bitset_packing(p) ? 0 : entries_per_column(p);
-    if (step || row_pass > MOST_ENTRIES_PER_COLUMN) return false;
-    clique_table_for_rows(p);
-    Ranked *support = block_take(pool->point->size * sizeof(Ranked)), violated[CLIQUE_PLACES];
+/* Returns how many it found. */
+HOT static int separate_among_largest(CutPool *pool, const Ranked *support, int places) {
+    const Programme *p = pool->domain->programme;
+    Ranked violated[CLIQUE_PLACES];
     Places adjacent[CLIQUE_PLACES], found[CLIQUE_PLACES], covered = {0};
-    int places = list_support(pool, support), count = 0, added = 0;
+    int count = 0, added = 0;
     const Tunables *tunables = pool->context->tunables;
     double least = pool->cliques ? tunables->clique_violation : tunables->clique_row_violation;
     pool->context->work += map_conflicts(p, support, places, adjacent);
@@ -194,9 +200,53 @@ HOT static bool separate_cliques(CutPool *pool, int step) {
         grow_and_add(pool, clique);
         added++;
     }
+    return added;
+}
+
+/* In a large programme, the largest levels lie far apart. So each fraction is a seed in turn. */
+HOT static void separate_from_each(CutPool *pool, const Ranked *support, int count,
+                                   double row_pass) {
+    Context *context = pool->context;
+    const Programme *p = pool->domain->programme;
+    word *fractions = zeroed(3 * p->words, sizeof(word));
+    word *covered = fractions + p->words, *clique = covered + p->words;
+    Ranked *waiting = block_take(count * sizeof(Ranked));
+    int64_t end = context->work + context->tunables->wide_clique_work;
+    for (int i = 0; i < count; i++) bit_set(fractions, support[i].item);
+    for (int i = 0; i < count && context->work < end; i++) {
+        int seed = support[i].item, rivals = 0;
+        if (bit_test(covered, seed)) continue;
+        const word *of_seed = rivals_of(p, seed);
+        EACH_BIT(column, p->words, of_seed[w] & fractions[w])
+            waiting[rivals++] = (Ranked){pool->level[column], column};
+        bits_zero(clique, p->words);
+        bit_set(clique, seed);
+        float total = support[i].key + take_greedily(pool, clique, waiting, rivals);
+        if (total > 1 + context->tunables->wide_clique_violation) {
+            bits_add(covered, clique, p->words);
+            grow_and_add(pool, clique);
+        }
+        context->work += ENTRY_WORK * (row_pass + p->words) * bits_count(clique, p->words);
+    }
+    block_release(waiting);
+    free(fractions);
+}
+
+static bool separate_cliques(CutPool *pool, int step) {
+    Programme *p = pool->domain->programme;
+    double row_pass = is_bitset_packing(p) ? 0 : entries_per_column(p);
+    if (step || row_pass > MOST_ENTRIES_PER_COLUMN) return false;
+    clique_table_for_rows(p);
+    Ranked *support = block_take(pool->point->size * sizeof(Ranked));
+    int count = list_support(pool, support), places = lesser(count, CLIQUE_PLACES);
+    if (!pool->cliques && count > pool->context->tunables->wide_clique_fractions) {
+        separate_from_each(pool, support, count, row_pass);
+    } else {
+        int added = separate_among_largest(pool, support, places);
+        pool->context->work += ENTRY_WORK * row_pass * (places + 20 * added);
+        if (pool->cliques) pool->context->statistics->count[CLIQUE_CUTS] += added;
+    }
     block_release(support);
-    pool->context->work += ENTRY_WORK * row_pass * (places + 20 * added);
-    if (pool->cliques) pool->context->statistics->count[CLIQUE_CUTS] += added;
     return true;
 }
 

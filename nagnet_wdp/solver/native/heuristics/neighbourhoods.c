@@ -3,7 +3,7 @@
 #include "heuristics/heuristic.h"
 #include "programme/clique_table.h"
 
-enum { SAMPLE = 40 };
+enum { SAMPLE = 40, UNDONE_FOR_EACH_COMPARED = 4, MOST_COMPARED = 24 };
 #define NOISE 0.7f
 
 /* Losers far outnumber winners, and none can get in unless one leaves. */
@@ -124,12 +124,34 @@ static void make_room_for(Neighbourhood *n, int challenger, int size) {
     if (row >= 0) undo_a_winner(n, row);
 }
 
-/* A column that could rise, near to what is undone, or anywhere if `is_first`. */
-static int next_challenger(Neighbourhood *n, bool is_first) {
-    if (!is_first) {
+/* The share of its rows that have room for it, unless all have, so that it would undo nothing. */
+static float nearness_of(Neighbourhood *n, int column) {
+    const Matrix *columns = &n->p->by_column;
+    int blocked = 0;
+    EACH_ENTRY(at, *columns, column) blocked += columns->value[at] > n->spare[columns->index[at]];
+    n->context->work += ENTRY_WORK * line_length(columns, column);
+    return blocked ? 1 - (float)blocked / line_length(columns, column) : -1;
+}
+
+/* A large neighbourhood that grew at random would be thin branches, in which little could change.
+   So more challengers are compared as it grows. */
+static int near_challenger(Neighbourhood *n) {
+    int chosen = -1;
+    float best = -INFINITY;
+    for (int i = 0; i <= lesser(MOST_COMPARED, n->count / UNDONE_FOR_EACH_COMPARED); i++) {
         int row = random_row(n, n->undone[random_below(n->random, n->count)]);
-        return row >= 0 ? pick_in_row(n, row, true) : -1;
+        int column = row >= 0 ? pick_in_row(n, row, true) : -1;
+        if (column < 0) continue;
+        float score = nearness_of(n, column) + liking_of(n, column, true) / 2;
+        if (score <= best) continue;
+        best = score;
+        chosen = column;
     }
+    return chosen;
+}
+
+/* A column that could rise, anywhere. */
+static int first_challenger(Neighbourhood *n) {
     int chosen = -1;
     float best = -INFINITY;
     for (int i = 0; i < 5 * SAMPLE; i++) {
@@ -151,7 +173,8 @@ static void free_related(Context *context, const Guide *guide, Domain *domain, i
     n.undone = zeroed(n.p->columns, sizeof(int));
     EACH_BIT(winner, n.p->words, n.best->winners[w]) add_to_spare(&n, winner, -1);
     for (int step = 0, idle = 0; n.count < size && step < 10 * size; step++) {
-        int before = n.count, challenger = next_challenger(&n, !n.count || idle > SAMPLE / 2);
+        int before = n.count;
+        int challenger = !n.count || idle > SAMPLE / 2 ? first_challenger(&n) : near_challenger(&n);
         if (challenger >= 0) make_room_for(&n, challenger, size);
         idle = n.count > before ? 0 : idle + 1;
     }

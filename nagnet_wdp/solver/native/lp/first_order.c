@@ -39,6 +39,22 @@ void first_order_clear(FirstOrder *method) {
     *method = (FirstOrder){0};
 }
 
+void first_order_change_rows(Context *context, FirstOrder *method, const Programme *p,
+                             const RowFate *fates, int old_rows) {
+    FirstOrder old = *method;
+    first_order_init(context, method, p);
+    memcpy(method->primal.now, old.primal.now, p->columns * sizeof(float));
+    memcpy(method->primal.restart, old.primal.now, p->columns * sizeof(float));
+    for (int row = 0, kept = 0; row < old_rows; row++) {
+        if (fates[row].is_unwanted) continue;
+        method->dual.now[kept] = method->dual.restart[kept] = old.dual.now[row];
+        kept++;
+    }
+    method->weight = old.weight;
+    method->rounds = old.rounds;
+    first_order_clear(&old);
+}
+
 static void take_step(Context *context, FirstOrder *method, const Domain *domain) {
     const Programme *p = domain->programme;
     const int *row_of = p->by_column.index;

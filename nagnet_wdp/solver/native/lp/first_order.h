@@ -6,6 +6,7 @@
 #ifndef WDP_FIRST_ORDER_H
 #define WDP_FIRST_ORDER_H
 
+#include "domain/restriction.h"
 #include "lp/lp.h"
 
 typedef struct {
@@ -21,6 +22,10 @@ typedef struct {
 
 void first_order_init(Context *context, FirstOrder *method, const Programme *p);
 void first_order_clear(FirstOrder *method);
+
+/* Between two rounds: the programme has lost the unwanted rows, and has new ones at its end. */
+void first_order_change_rows(Context *context, FirstOrder *method, const Programme *p,
+                             const RowFate *fates, int old_rows);
 
 /* Takes steps. Returns true at the end of a round, with the average of that round's iterates. */
 bool first_order_run(Context *context, FirstOrder *method, const Domain *domain, int64_t pause_at,

@@ -85,6 +85,14 @@ static inline bool needs_proofs(const Node *node) {
     return node->manner.observer && node->manner.observer->needs_proofs;
 }
 
+/* Whether this one of the root's separators may run at a node. */
+static inline bool may_separate(const Search *search, const Node *node, int number) {
+    const Separator *separator = SEPARATORS[number];
+    return search->options.separators >> number & 1 &&
+           separator->at_root & node->lp->backend->kind &&
+           !(separator->has_no_proof && needs_proofs(node));
+}
+
 void tell_observer(const Search *search, const Node *node, Event event);
 
 /* Propagates, and has the LP follow. Returns false if that closes the node. */

@@ -29,7 +29,7 @@ Root *root_new(Context context, Options options, Observer *observer) {
 
 void root_free(Root *root) {
     if (!root) return;
-    first_order_clear(&root->first_order);
+    first_order_clear(&root->start.method);
     schedule_clear(&root->search, &root->schedule);
     node_free(&root->search, root->node);
     node_free(&root->search, root->best);
@@ -113,28 +113,17 @@ static RootStage step_trying_lp(Root *root, int64_t pause_at) {
 
 static RootStage step_first_order(Root *root, int64_t pause_at) {
     Search *search = &root->search;
-    Context *context = &search->context;
     Node *node = root->node;
-    FirstOrder *method = &root->first_order;
-    time_as(context->statistics, IN_FIRST_ORDER);
-    if (!method->entry) first_order_init(context, method, node->domain.programme);
-    bool has_settled = false;
-    if (first_order_run(context, method, &node->domain, pause_at, &search->point,
-                        &search->proof.duals)) {
-        double before = node->bound;
-        node_prove(search, node);
-        double bound = (double)search->proof.total * search->proof.unit;
-        has_settled = fabs(before - bound) < context->tunables->first_order_settled * fabs(bound);
+    bool goes_on = true;
+    if (start_take_round(search, node, &root->start, pause_at)) {
         read_guide(root);
         if (search->options.techniques & WITH_ROUNDING)
-            round_point(context, &node->domain, &search->point, search->proof.profit);
+            round_point(&search->context, &node->domain, &search->point, search->proof.profit);
+        goes_on = start_goes_on(search, node, &root->start);
+        root->keeps_cuts |= root->start.has_cliques;
     }
-    root->schedule.clock = context->work;
-    if (!has_settled && method->rounds < context->tunables->first_order_rounds)
-        return ROOT_FIRST_ORDER;
-    first_order_clear(method);
-    sparse_begin_sifting(context, node->lp, &node->domain, &search->proof);
-    return ROOT_BOUNDING;
+    root->schedule.clock = search->context.work;
+    return goes_on ? ROOT_FIRST_ORDER : ROOT_BOUNDING;
 }
 
 static void restart(Root *root, bool drops_cuts) {
@@ -171,11 +160,7 @@ static bool implied_bounds_suffice(const Root *root) {
 
 /* The next of the root's own separators from this one on, or the end of the table. */
 static int next_separator(const Root *root, int number) {
-    for (; SEPARATORS[number]; number++)
-        if (root->search.options.separators >> number & 1 &&
-            SEPARATORS[number]->at_root & root->node->lp->backend->kind &&
-            !(SEPARATORS[number]->has_no_proof && needs_proofs(root->node)))
-            break;
+    while (SEPARATORS[number] && !may_separate(&root->search, root->node, number)) number++;
     return number;
 }
 
@@ -258,14 +243,29 @@ static bool drop_weak_cuts(Root *root) {
     return true;
 }
 
+/* While a long first LP goes on, the first-order start has given most of its bound already. A wide
+   gap then narrows only through better awards. */
+static double effort_beside_first_lp(const Root *root) {
+    const Context *context = &root->search.context;
+    const Tunables *tunables = context->tunables;
+    double bound = root->node->bound;
+    if (context->work < tunables->long_lp_work ||
+        gap_before(root, bound) < tunables->long_lp_gap * fabs(bound))
+        return 1;
+    return tunables->long_lp_effort;
+}
+
 static RootStage step_bounding(Root *root, int64_t pause_at) {
     Search *search = &root->search;
     Context *context = &search->context;
     Node *node = root->node;
     /* The first-order start has given the heuristics a guide, and this LP may take long. */
-    if (node->lp->backend->kind == SPARSE_LP && root->has_guide && !root->has_improved &&
-        schedule_run(search, &root->schedule, NULL, pause_at))
-        return ROOT_BOUNDING;
+    if (node->lp->backend->kind == SPARSE_LP && root->has_guide && !root->has_improved) {
+        root->schedule.effort = effort_beside_first_lp(root);
+        bool have_credit = schedule_run(search, &root->schedule, NULL, pause_at);
+        root->schedule.effort = 1;
+        if (have_credit) return ROOT_BOUNDING;
+    }
     Outcome outcome = node_bound(search, node, pause_at);
     if (outcome != NODE_OPEN) return outcome == NODE_PAUSED ? ROOT_BOUNDING : ROOT_READY;
     const Programme *p = node->domain.programme;

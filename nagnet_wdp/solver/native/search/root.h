@@ -18,8 +18,8 @@
 #ifndef WDP_ROOT_H
 #define WDP_ROOT_H
 
-#include "lp/first_order.h"
 #include "search/derivation.h"
+#include "search/first_order_start.h"
 #include "search/schedule.h"
 
 typedef enum {
@@ -41,7 +41,7 @@ typedef struct {
     bool defers_cuts;  /* until the heuristics have had a turn */
     int64_t try_until; /* the work at which the simplex gives way to the first-order start */
 
-    FirstOrder first_order;
+    FirstOrderStart start;
     bool has_guide, has_improved;
     int64_t improved_from; /* the best revenue when the heuristics last had a turn */
 

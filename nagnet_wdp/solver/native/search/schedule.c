@@ -120,7 +120,7 @@ static void continue_attempt(Search *search, Schedule *schedule, const Heuristic
         account->revenue_before = account->centre.revenue;
         /* Attempts grow with the run, so that a long one gets to larger neighbourhoods. */
         account->work_left =
-            (1 + heuristic->longer_attempts) * schedule->attempt_work + context->work / 200;
+            (1 + heuristic->longer_attempts) * schedule->attempt_work + context->work / 1000;
     }
     int64_t start = context->work, nodes = context->nodes;
     if (account->work_left > 0) pause_at = lesser(pause_at, start + account->work_left);

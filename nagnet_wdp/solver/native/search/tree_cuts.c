@@ -21,10 +21,8 @@ static int next_separator(const Search *search, const Node *node) {
     int chosen = -1;
     int64_t earliest = search->context.work;
     for (int i = 0; SEPARATORS[i]; i++) {
-        if (!(search->options.separators >> i & 1 &&
-              SEPARATORS[i]->at_root & node->lp->backend->kind))
+        if (!may_separate(search, node, i) || search->separator_accounts[i].due >= earliest)
             continue;
-        if (search->separator_accounts[i].due >= earliest) continue;
         earliest = search->separator_accounts[i].due;
         chosen = i;
     }

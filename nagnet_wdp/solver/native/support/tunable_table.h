@@ -24,6 +24,9 @@ TUNABLE(easy_lp_row_share,      0.1,   0, 1,    "if fewer of its rows are violat
 TUNABLE(easy_lp_work_per_entry, 6e4,   0, 1e5,  "it gets so much more for each entry")
 TUNABLE(first_order_rounds,     8,     1, 50,   "of the first-order start")
 TUNABLE(first_order_settled,    1e-3,  0, 0.1,  "a round that moves the bound less is the last")
+TUNABLE(first_order_cut_share,  0.005, 1e-3, 1, "of its point's columns: it goes on with so many cliques,")
+TUNABLE(first_order_cut_gain,   5e-4,  0, 0.1,  "if the last ones took this share off the bound,")
+TUNABLE(first_order_cut_rounds, 4,     1, 20,   "for so many more rounds")
 
 /* A node */
 TUNABLE(repairs,                4,     1, 10,   "of its LP, before it branches without one")
@@ -37,6 +40,9 @@ TUNABLE(node_cut_gain,          0.05,  0, 0.5,  "of its gap: a round that closes
 TUNABLE(cliques_per_round,      20,    1, 100,  "on the packing tableau")
 TUNABLE(clique_violation,       0.1,   0.02, 0.5, "a clique that is violated less is worth no row;")
 TUNABLE(clique_row_violation,   0.3,   0.02, 0.5, "the same on the other back ends, where rows cost more")
+TUNABLE(wide_clique_fractions,  512,   0, 1e4,  "with more, those back ends seek one from each fraction,")
+TUNABLE(wide_clique_violation,  0.05,  0.02, 0.5, "that is violated by so much,")
+TUNABLE(wide_clique_work,       4e8,   0, 1e9,  "for so long")
 
 /* The root's separators, in the tree */
 TUNABLE(tree_cut_levels,        3,     1, 20,   "they run at every so many depths,")
@@ -94,6 +100,9 @@ TUNABLE(attempt_work_per_entry, 1000,  0, 1e4,  "and so much more for each entry
 TUNABLE(least_gain,             0.01,  0, 0.1,  "of the gap, that one seeks if there are quantities")
 TUNABLE(bulk_indicators,        80,    8, 1e3,  "with so many fractional, it raises several at a step")
 TUNABLE(wide_reach,             20,    3, 100,  "from which an indicator is taken for a supplier's")
+TUNABLE(long_lp_work,           2e10,  0, 1e11, "once the root's first LP has gone on for so long,")
+TUNABLE(long_lp_gap,            0.05,  0, 1,    "and if the gap is still this share of the bound,")
+TUNABLE(long_lp_effort,         50,    1, 100,  "their shares are so many times as large")
 TUNABLE(clique_engine_effort,   0.33,  0.01, 1, "their shares beside the clique search")
 TUNABLE(hunting_slices,         7,     1, 20,   "that a nagger of that setting gives them, to one")
 // clang-format on
