@@ -35,6 +35,13 @@ cdef Options only(Options options, techniques):
     return options
 
 
+cdef Options less(Options options, names):
+    options.techniques &= ~<unsigned>sum([SWITCHES.get(name, 0) for name in names])
+    options.separators &= ~flags_among(SEPARATOR_NAMES, names)
+    options.heuristics &= ~flags_among(HEURISTIC_NAMES, names)
+    return options
+
+
 @cython.final
 cdef class Waypoint:
     """A node that the paths of several subproblems pass through."""
@@ -60,13 +67,14 @@ cdef class LpBound(Engine):
     cdef object waypoints  # the latest
 
     def __init__(self, Workspace shared, lp, techniques=None, rule=None, size_t memory=100 << 20,
-                 uint64_t garbling=0):
+                 uint64_t garbling=0, without=()):
         if lp == "packing":
             shared.as_packing()
         cdef Context context = shared.new_context()
         cdef Options options = usual_options(&context, LP_KINDS[lp])
         if techniques is not None:
             options = only(options, techniques)
+        options = less(options, without)
         if rule is not None:
             options.rule = BRANCHING_RULES[RULE_NAMES.index(rule)]
         options.garbling = garbling

@@ -79,6 +79,14 @@ ERRORS = {
     "implied-bound-of-another-column": Error(
         "implied_bounds.c", "s->rows->index[at]] == *z)", "s->rows->index[at]] >= 0)"
     ),
+    "tree-cut-is-a-unit-too-tight": Error(
+        "tree_cuts.c",
+        "bool takes_cuts = cuts->rows.lines >= LEAST_CUTS;",
+        "bool takes_cuts = cuts->rows.lines >= LEAST_CUTS; if (takes_cuts) cuts->cuts[0].limit--;",
+    ),
+    "wide-clique-takes-any-fraction": Error(
+        "cliques.c", "of_seed[w] & fractions[w])", "(of_seed[w] | of_seed[w] << 1) & fractions[w])"
+    ),
     "unit-dominance-needs-no-crowd": Error(
         "unit_dominance.c", "if (sell_to(f, other)) return count;", "return count;"
     ),

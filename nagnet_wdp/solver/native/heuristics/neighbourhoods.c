@@ -3,7 +3,7 @@
 #include "heuristics/heuristic.h"
 #include "programme/clique_table.h"
 
-enum { SAMPLE = 40, UNDONE_FOR_EACH_COMPARED = 4, MOST_COMPARED = 24 };
+enum { SAMPLE = 40 };
 #define NOISE 0.7f
 
 /* Losers far outnumber winners, and none can get in unless one leaves. */
@@ -133,12 +133,15 @@ static float nearness_of(Neighbourhood *n, int column) {
     return blocked ? 1 - (float)blocked / line_length(columns, column) : -1;
 }
 
-/* A large neighbourhood that grew at random would be thin branches, in which little could change.
-   So more challengers are compared as it grows. */
+/* In a large programme, a neighbourhood that grew at random would be thin branches, in which little
+   could change. So several challengers are compared. */
 static int near_challenger(Neighbourhood *n) {
-    int chosen = -1;
+    const Tunables *tunables = n->context->tunables;
+    int chosen = -1, compared = n->p->rows > tunables->compact_rows && n->p->widest == 1
+                                    ? tunables->compact_challengers
+                                    : 1;
     float best = -INFINITY;
-    for (int i = 0; i <= lesser(MOST_COMPARED, n->count / UNDONE_FOR_EACH_COMPARED); i++) {
+    for (int i = 0; i < compared; i++) {
         int row = random_row(n, n->undone[random_below(n->random, n->count)]);
         int column = row >= 0 ? pick_in_row(n, row, true) : -1;
         if (column < 0) continue;

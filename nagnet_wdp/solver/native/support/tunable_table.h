@@ -100,6 +100,8 @@ TUNABLE(attempt_work_per_entry, 1000,  0, 1e4,  "and so much more for each entry
 TUNABLE(least_gain,             0.01,  0, 0.1,  "of the gap, that one seeks if there are quantities")
 TUNABLE(bulk_indicators,        80,    8, 1e3,  "with so many fractional, it raises several at a step")
 TUNABLE(wide_reach,             20,    3, 100,  "from which an indicator is taken for a supplier's")
+TUNABLE(compact_rows,           1000,  0, 1e4,  "with more, and no quantities, a neighbourhood grows")
+TUNABLE(compact_challengers,    24,    1, 100,  "by the nearest of so many challengers")
 TUNABLE(long_lp_work,           2e10,  0, 1e11, "once the root's first LP has gone on for so long,")
 TUNABLE(long_lp_gap,            0.05,  0, 1,    "and if the gap is still this share of the bound,")
 TUNABLE(long_lp_effort,         50,    1, 100,  "their shares are so many times as large")
