@@ -2,6 +2,8 @@
 
 import argparse
 import sys
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from bench import comparison, suite
@@ -15,116 +17,130 @@ from bench.overheads import overhead_table
 from bench.parallel import parallel_table, short_table
 from bench.payments import parallel_payments_table, payments_table
 from bench.reading import reading_table
+from bench.readme import readme_parts
 from bench.runs import PEERS, is_installed
 from bench.settings import baseline_table, early_table, engines_table
 from bench.simulated import curve_table, fidelity_table
 from bench.sourcing import sourcing_table
 from bench.tables import write_into
+from bench.techniques import techniques_table
 
-PAGE = Path(__file__).parents[2] / "docs" / "benchmark.md"
-SINGLE_TABLES = {
-    "sourcing": sourcing_table,
+ROOT = Path(__file__).parents[2]
+PAGE = ROOT / "docs" / "benchmark.md"
+OPEN, COMMERCIAL = comparison.OPEN_PEERS, comparison.COMMERCIAL_PEERS
+
+# The peers of each table that has them.
+PEERS_OF = {
+    "hard": (*OPEN, "Gurobi"),
+    "harder": COMMERCIAL,
+    "easy": (*OPEN, "Gurobi"),
+    "units": (*OPEN, "Gurobi"),
+    "tenders": (*OPEN, "Gurobi"),
+    "sourcing": ("HiGHS", "SCIP", "Gurobi"),
+    "library": ("HiGHS", "SCIP", "Gurobi"),
+    "large": OPEN,
+    "graphs": ("cliquer",),
+}
+COMPARISONS = {"large": comparison.large_table, "graphs": comparison.graph_table}
+OTHER_TABLES: dict[str, Callable[[Sequence[Path]], str]] = {
+    "techniques": techniques_table,
     "early": early_table,
-    "limits": limits_table,
     "engines": engines_table,
+    "payments": payments_table,
+    "certificates": certificates_table,
     "parallel": parallel_table,
     "short": short_table,
     "parallel-payments": parallel_payments_table,
-    "hindsight": hindsight_table,
-    "fidelity": fidelity_table,
     "curve": curve_table,
-    "payments": payments_table,
-    "certificates": certificates_table,
+    "fidelity": fidelity_table,
+    "hindsight": hindsight_table,
+    "overheads": lambda _: overhead_table(),
+    "limits": limits_table,
+    "reading": lambda _: reading_table(),
+    "driver": lambda _: driver_table(),
+    "sat": lambda _: sat_table(),
     "likeness": likeness_table,
 }
+NEEDS = {"library": "--miplib", "graphs": "its files", "likeness": "files from CATS"}
 
 
-def publish(page: Path, parts: dict[str, str]) -> None:
+def make(name: str, files: Sequence[Path], peers: Sequence[str], limit: float) -> str:
+    if name in OTHER_TABLES:
+        return OTHER_TABLES[name](files)
+    if name == "sourcing":
+        return sourcing_table(files, peers)
+    results = comparison.compare(files, peers, limit)
+    return COMPARISONS.get(name, comparison.ratio_table)(results)
+
+
+def publish(name: str, text: str, peers: Sequence[str]) -> None:
     """Under each table stands what it was measured on."""
-    signed = {}
-    for name, text in parts.items():
-        machine = describe_machine(peer for peer in PEERS if peer in text and is_installed(peer))
-        signed[name] = f"{text}\n\nMeasured at commit {commit()}, on {machine}"
-    write_into(page, signed)
+    signed = f"{text}\n\nMeasured at commit {commit()}, on {describe_machine(peers)}"
+    write_into(PAGE.with_name("generators.md") if name == "likeness" else PAGE, {name: signed})
 
 
-def default_files(only: str | None) -> list[Path]:
-    if only == "engines":
-        return [*suite.generated(suite.FEW_GOODS), *suite.random_graphs()]
-    if sizes := suite.FOR_TABLE.get(only or ""):
-        return suite.generated(sizes)
-    return suite.generated([*suite.UNITS, *suite.TENDERS, *suite.LARGE, *suite.CATS])
+def plan(arguments: argparse.Namespace) -> dict[str, Sequence[Path]]:
+    """The tables to make, with the files of each."""
+    names = arguments.only or (["driver", "sat"] if arguments.framework else [])
+    if arguments.files and names:
+        return dict.fromkeys(names, arguments.files)
+    if arguments.files:
+        tables = defaultdict(list)
+        for path in arguments.files:
+            tables[suite.table_of(path)].append(path)
+        return dict(tables)
+    tables = defaultdict(list)
+    for name in names or [*PEERS_OF, *OTHER_TABLES]:
+        files = suite.files_for(name, arguments.miplib)
+        if name in NEEDS and not files:
+            print(f"skipping {name}: it needs {NEEDS[name]}", file=sys.stderr)
+        elif name not in arguments.skip:
+            tables[name] = files
+    return dict(tables)
 
 
-def main() -> int:
+def parse() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
-    add = parser.add_argument
+    add, tables = parser.add_argument, [*PEERS_OF, *OTHER_TABLES]
     add("files", nargs="*", type=Path, help="auctions, each named FAMILY-* (default: from seeds)")
-    skippable = ("peers", *PEERS, "overheads", "parallel")  # the last is now only made by --only
-    add("--skip", action="append", default=[], choices=skippable)
-    add("--limit", type=float, default=20.0, help="seconds for a peer's run")
-    add("--docs", action="store_true", help="write the results into docs/")
-    add("--framework", action="store_true", help="time the framework instead")
-    add("--only", choices=SINGLE_TABLES, help="make just this table, of the files")
-    add(
-        "--baseline",
-        metavar="PYTHON",
-        help="time the nagnet of this Python; run it outside a clone",
-    )
+    add("--only", action="append", choices=tables, metavar="TABLE", help=", ".join(tables))
+    skippable = ["peers", *PEERS, *tables]
+    add("--skip", action="append", default=[], choices=skippable, metavar="TABLE|PEER|peers")
+    add("--miplib", type=Path, metavar="FOLDER", help="where the files of MIPLIB 3 are")
+    add("--limit", type=float, default=120.0, help="seconds for a peer's run (default: 120)")
+    add("--docs", action="store_true", help="write the results into docs/ and the README")
+    add("--framework", action="store_true", help="make only the tables driver and sat")
+    add("--baseline", metavar="PYTHON", help="time nagnet beside the one that this Python has")
     add("--reading", action="store_true", help="with --baseline: time the reading of tables")
     arguments = parser.parse_args()
-    if arguments.reading:
-        print(reading_table(arguments.baseline or parser.error("--reading goes with --baseline")))
-        return 0
     for path in arguments.files:
         if not path.is_file():
             parser.error(f"{path} is not a file")
-    if arguments.only == "likeness" and not arguments.files:
-        parser.error("name the files from CATS that the generators are to be compared with")
-    files = arguments.files or ([] if arguments.framework else default_files(arguments.only))
+    if arguments.reading and not arguments.baseline:
+        parser.error("--reading goes with --baseline")
+    return arguments
+
+
+def main() -> None:
+    arguments = parse()
+    if arguments.reading:
+        print(reading_table(arguments.baseline))
+        return
     if arguments.baseline:
-        print(baseline_table(files, arguments.baseline))
-        return 0
-    if arguments.framework or arguments.only:
-        if arguments.only:
-            parts = {arguments.only: SINGLE_TABLES[arguments.only](files)}
-        else:
-            parts = {"driver": driver_table(), "sat": sat_table()}
-        print(*parts.values(), sep="\n\n")
-        if arguments.docs:
-            publish(PAGE.with_name("generators.md") if "likeness" in parts else PAGE, parts)
-        return 0
+        print(baseline_table(arguments.files or suite.generated(suite.LONG), arguments.baseline))
+        return
     for peer in PEERS:
         if not is_installed(peer):
             print(f"skipping {peer}: it is not installed", file=sys.stderr)
-    peers = [
-        peer for peer in PEERS if is_installed(peer) and {peer, "peers"}.isdisjoint(arguments.skip)
-    ]
-
-    results = comparison.compare(files, peers, arguments.limit)
-    parts = {
-        "families": comparison.family_table(results),
-        "units": comparison.ratio_table(results, "units"),
-        "tenders": comparison.ratio_table(results, "tenders"),
-        "library": comparison.ratio_table(results, "library"),
-        "large": comparison.large_table(results),
-        "graphs": comparison.graph_table(results),
-        "files": comparison.file_table(results),
-    }
-    parts = {name: text for name, text in parts.items() if text}
-    print(*parts.values(), sep="\n\n", flush=True)
-    if disagreements := comparison.disagreements(results):
-        print(*disagreements, sep="\n", file=sys.stderr)
-        return 1
-    if arguments.docs and peers:
-        if "families" in parts:
-            comparison.draw_profile(results, PAGE.with_name("profile.png"))
-        publish(PAGE, parts)
-    if "overheads" not in arguments.skip:
-        print(f"\n{(text := overhead_table(results))}", flush=True)
-        if arguments.docs:
-            publish(PAGE, {"overheads": text})
-    return 0
+    usable = [p for p in PEERS if is_installed(p) and {p, "peers"}.isdisjoint(arguments.skip)]
+    for name, files in plan(arguments).items():
+        peers = [peer for peer in PEERS_OF.get(name, ()) if peer in usable]
+        text = make(name, files, peers, arguments.limit)
+        print(f"{name}\n\n{text}\n", flush=True)
+        if arguments.docs and text:
+            publish(name, text, peers)
+    if arguments.docs:
+        write_into(ROOT / "README.md", readme_parts(PAGE.read_text()))
 
 
-sys.exit(main())
+main()

@@ -19,7 +19,6 @@ from nagnet_wdp.proof.checker import check_certificate
 from nagnet_wdp.proof.file import read_claims
 
 LIMIT = 10.0  # seconds for the solve
-TARGETS = "3", "30"
 
 
 class Costs(NamedTuple):
@@ -65,6 +64,5 @@ def certificates_table(paths: Sequence[Path]) -> str:
             print(path.stem, *map(figure, costs), file=sys.stderr)
     rows = [_row(name, costs) for name, costs in families.items()]
     rows.append(_row("**all**", [costs for own in families.values() for costs in own]))
-    rows.append(["target", "", "", "", "", TARGETS[0], "", TARGETS[1], ""])
     header = ["family", "files", "solve, s", "MB", "most", "to make, in solves", "most"]
     return table([*header, "to check, in solves", "most"], rows)

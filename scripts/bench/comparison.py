@@ -1,7 +1,6 @@
 """nagnet on one searcher against its peers."""
 
 import sys
-from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial
 from math import isfinite
@@ -9,13 +8,16 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import NamedTuple
 
-from bench.runs import NAGNET_LIMIT, PEERS, Timing, can_take, median_if_short, run_nagnet, run_peer
-from bench.suite import HARD_FAMILIES, group_of
-from bench.tables import figure, table
+from bench.runs import NAGNET_LIMIT, Timing, can_take, median_if_short, run_nagnet, run_peer
+from bench.suite import family_of, group_of, name_of
+from bench.tables import MEAN, figure, table
 from nagnet_wdp.formats import read_bids
 
 OPEN_PEERS = ("HiGHS", "SCIP", "CP-SAT")
 COMMERCIAL_PEERS = ("CPLEX", "Gurobi")
+AGAINST_OPEN = "times the best open peer"
+LARGE_LIMIT = 20.0  # for every solver, so that their gaps can be compared
+LEAST_LIMIT = 0.1
 
 Results = dict[Path, dict[str, Timing]]
 
@@ -28,87 +30,59 @@ class Ratio(NamedTuple):
         return "≥ " * self.at_least + figure(self.value)
 
 
-def family_of(path: Path) -> str:
-    return "Lau-Goh" if group_of(path) == "graphs" else path.name.split("-")[0]
-
-
 def compare(files: Sequence[Path], peers: Sequence[str], limit: float) -> Results:
+    """Only the best open peer counts, so each gets no longer than the best before it took."""
     results: Results = {}
+    winners: dict[str, str] = {}
     for path in files:
-        own_limit = limit if group_of(path) == "large" else NAGNET_LIMIT
-        ours = median_if_short(partial(run_nagnet, path, limit=own_limit))
+        is_large = group_of(path) == "large"
+        ours = median_if_short(
+            partial(run_nagnet, path, limit=LARGE_LIMIT if is_large else NAGNET_LIMIT)
+        )
         timings = results[path] = {"nagnet": ours}
-        for peer in filter(lambda peer: can_take(peer, path), peers):
-            run = partial(run_peer, peer, path, min(own_limit, max(limit, 2 * ours.seconds)))
-            timings[peer] = median_if_short(run)
+        allowed = to_beat = LARGE_LIMIT if is_large else max(limit, 2 * ours.seconds)
+        favourite = winners.get(family_of(path)) or winners.get("", "")
+        for peer in sorted(peers, key=favourite.__ne__):
+            if not can_take(peer, path):
+                continue
+            seconds = max(LEAST_LIMIT, to_beat) if peer in OPEN_PEERS else allowed
+            timings[peer] = timing = median_if_short(partial(run_peer, peer, path, seconds))
+            if peer in OPEN_PEERS and timing.optimum is not None and timing.seconds < to_beat:
+                to_beat, winners[family_of(path)], winners[""] = timing.seconds, peer, peer
         times = ", ".join(f"{solver} {_seconds(timing)}" for solver, timing in timings.items())
         print(f"{path.name}: {times}", file=sys.stderr)
+        _check_agreement(path, timings)
     return results
 
 
-def disagreements(results: Results) -> list[str]:
-    found = []
-    for path, timings in results.items():
-        ours, sign = timings["nagnet"].optimum, -1 if read_bids(path.read_bytes(), {}).tender else 1
-        for solver, timing in timings.items():
-            theirs = timing.optimum
-            if (
-                ours is not None
-                and theirs is not None
-                and not 0 <= ours - theirs <= timing.tolerance
-            ):
-                found.append(f"{path.name}: nagnet proved {ours}, and {solver} {theirs}")
-            bound = timings["nagnet"].bound
-            if (
-                theirs is not None
-                and isfinite(bound)
-                and sign * (float(theirs) - bound) > 1e-12 * abs(bound)
-            ):
-                found.append(f"{path.name}: nagnet's bound rules out {solver}'s {theirs}")
-    return found
+def _check_agreement(path: Path, timings: dict[str, Timing]) -> None:
+    ours, bound = timings["nagnet"].optimum, timings["nagnet"].bound
+    sign = -1 if read_bids(path.read_bytes(), {}).tender else 1
+    for solver, timing in timings.items():
+        if (theirs := timing.optimum) is None:
+            continue
+        if ours is not None and not 0 <= ours - theirs <= timing.tolerance:
+            sys.exit(f"{path.name}: nagnet proved {ours}, and {solver} {theirs}")
+        if isfinite(bound) and sign * (float(theirs) - bound) > 1e-12 * abs(bound):
+            sys.exit(f"{path.name}: nagnet's bound rules out {solver}'s {theirs}")
 
 
-def family_table(results: Results) -> str:
-    families: dict[str, list[dict[str, Timing]]] = defaultdict(list)
-    for path, timings in results.items():
-        if group_of(path) == "cats":
-            families[family_of(path)].append(timings)
-    rows, hard = [], []
-    for family in sorted(families, key=lambda name: (name not in HARD_FAMILIES, name)):
-        runs = families[family]
-        ratios = {peer: ratio for peer in OPEN_PEERS if (ratio := _ratio(runs, peer))}
-        best = min(ratios, key=lambda peer: ratios[peer].value, default="")
-        commercial = [_ratio(runs, peer) for peer in COMMERCIAL_PEERS]
-        seconds = geometric_mean(run["nagnet"].seconds for run in runs)
-        against_open = f"{ratios[best]} ({best})" if best else ""
-        rows.append([family, figure(seconds), against_open, *(str(r or "") for r in commercial)])
-        if family in HARD_FAMILIES:
-            hard.append([ratios.get(best), *commercial])
-    if hard:
-        overall = (_mean(list(filter(None, column))) for column in zip(*hard, strict=True))
-        rows.append(
-            [f"**{', '.join(HARD_FAMILIES)} together**", "", *(str(r or "") for r in overall)]
-        )
-    header = ["family", "nagnet, s", "times the best open peer", "times CPLEX", "times Gurobi"]
-    return table(header, rows) if rows else ""
-
-
-def ratio_table(results: Results, group: str) -> str:
-    """The best open peer is taken for each file apart."""
+def ratio_table(results: Results) -> str:
+    """A column that no file fills is left out."""
     rows, columns = [], []
-    for path, timings in _in_group(results, group).items():
-        against_open = min(
-            filter(None, (_ratio([timings], peer) for peer in OPEN_PEERS)), default=None
-        )
-        columns.append([against_open, *(_ratio([timings], peer) for peer in COMMERCIAL_PEERS)])
-        times = [_seconds(timings[s]) if s in timings else "" for s in ("nagnet", *OPEN_PEERS)]
-        rows.append([path.name.split(".")[0], *times, *(str(ratio or "") for ratio in columns[-1])])
-    if not rows:
-        return ""
-    means = [_mean(list(filter(None, column))) for column in zip(*columns, strict=True)]
-    rows.append(["**geometric mean**", "", "", "", "", *(str(mean or "") for mean in means)])
-    ratios = ["times the best of those", "times CPLEX", "times Gurobi"]
-    header = ["seconds", "nagnet", *OPEN_PEERS, *ratios]
+    for path, timings in results.items():
+        best = _best_open_peer(timings)
+        columns.append([_ratio(timings, peer) for peer in (best, *COMMERCIAL_PEERS)])
+        against_open, *commercial = (str(ratio or "") for ratio in columns[-1])
+        theirs = ""
+        if best:
+            is_proved = timings[best].optimum is not None
+            theirs = _seconds(timings[best]) + f" ({best})" * is_proved
+        rows.append([name_of(path), _seconds(timings["nagnet"]), theirs, against_open, *commercial])
+    means = (_mean(list(filter(None, column))) for column in zip(*columns, strict=True))
+    rows.append([MEAN, "", "", *(str(mean or "") for mean in means)])
+    header = ["file", "nagnet, s", "best open peer, s", AGAINST_OPEN]
+    header += [f"times {peer}" for peer in COMMERCIAL_PEERS]
     filled = [at for at in range(len(header)) if any(row[at] for row in rows)]
     header, *rows = ([row[at] for at in filled] for row in (header, *rows))
     return table(header, rows)
@@ -118,22 +92,20 @@ def large_table(results: Results) -> str:
     def outcome(timing: Timing | None) -> str:
         if timing is None or timing.optimum is not None:
             return f"{figure(timing.seconds)} s" if timing else ""
+        if timing.seconds < 0.9 * LARGE_LIMIT:
+            return f"{_seconds(timing)} s"
         return f"{figure(100 * timing.gap)}%" if timing.gap < 10 else "over 1000%"
 
-    solvers, large = ("nagnet", *OPEN_PEERS), _in_group(results, "large")
-    rows = [
+    solvers = ("nagnet", *OPEN_PEERS)
+    rows = (
         [
             path.stem,
             *(outcome(timings.get(s)) for s in solvers),
             figure(timings["nagnet"].megabytes),
         ]
-        for path, timings in large.items()
-    ]
-    return table(["to a proof, or the gap left", *solvers, "nagnet, MB"], rows) if rows else ""
-
-
-def _in_group(results: Results, group: str) -> Results:
-    return {path: timings for path, timings in results.items() if group_of(path) == group}
+        for path, timings in results.items()
+    )
+    return table(["to a proof, or the gap left", *solvers, "nagnet, MB"], rows)
 
 
 def graph_table(results: Results) -> str:
@@ -142,55 +114,23 @@ def graph_table(results: Results) -> str:
         if "cliquer" in timings:
             ours, theirs = timings["nagnet"], timings["cliquer"]
             whole = Ratio(theirs.wall / ours.wall, theirs.optimum is None)
-            rows.append([path.stem, str(_ratio([timings], "cliquer")), str(whole)])
-    return (
-        table(["Lau-Goh auction", "times cliquer", "the same, for the whole commands"], rows)
-        if rows
-        else ""
-    )
+            rows.append([path.stem, _seconds(ours), str(_ratio(timings, "cliquer")), str(whole)])
+    return table(["file", "nagnet, s", "times cliquer", "the same, for the whole commands"], rows)
 
 
-def file_table(results: Results) -> str:
-    solvers = ("nagnet", *OPEN_PEERS, *COMMERCIAL_PEERS)
-    rows = [
-        [path.stem, *(_seconds(timings[s]) if s in timings else "" for s in solvers)]
-        for path, timings in _in_group(results, "cats").items()
-    ]
-    return table(["seconds", *solvers], rows) if rows else ""
-
-
-def draw_profile(results: Results, picture: Path) -> None:
-    """For each solver, the share of its files that it proved within a factor of the fastest."""
-    from matplotlib.figure import Figure
-
-    drawing = Figure(figsize=(7, 4), layout="constrained")
-    axes, widest = drawing.subplots(), 1000
-    for solver in ("nagnet", *PEERS):
-        runs = [timings for timings in results.values() if solver in timings]
-        factors = sorted(
-            run[solver].seconds / min(timing.seconds for timing in run.values())
-            for run in runs
-            if run[solver].optimum is not None
-        )
-        if runs:
-            shares = [100 * count / len(runs) for count in range(len(factors) + 1)]
-            label = f"{solver} ({len(runs)} files)"
-            ends = [1, *factors, max([widest, *factors])]
-            axes.step(ends, [*shares, shares[-1]], where="post", label=label)
-    axes.set(xscale="log", xlim=(0.9, widest), ylim=(0, 102))
-    axes.set(xlabel="time, as a multiple of the fastest solver's", ylabel="% of files proved")
-    axes.grid(alpha=0.3)
-    axes.legend(loc="center left")
-    drawing.savefig(picture, dpi=110)
+def _best_open_peer(timings: dict[str, Timing]) -> str:
+    ran = [peer for peer in OPEN_PEERS if peer in timings]
+    return min(ran, key=lambda p: (timings[p].optimum is None, timings[p].seconds), default="")
 
 
 def _seconds(timing: Timing) -> str:
     return "> " * (timing.optimum is None) + figure(timing.seconds)
 
 
-def _ratio(runs: Sequence[dict[str, Timing]], peer: str) -> Ratio | None:
-    pairs = [(run["nagnet"], run[peer]) for run in runs if peer in run]
-    return _mean([Ratio(b.seconds / a.seconds, b.optimum is None) for a, b in pairs])
+def _ratio(timings: dict[str, Timing], peer: str) -> Ratio | None:
+    if peer not in timings:
+        return None
+    return Ratio(timings[peer].seconds / timings["nagnet"].seconds, timings[peer].optimum is None)
 
 
 def _mean(ratios: Sequence[Ratio]) -> Ratio | None:

@@ -13,7 +13,6 @@ from nagnet_wdp.solver.settings import SETTINGS, Setting
 from nagnet_wdp.solver.tree import State
 
 SEARCHERS = 4
-TARGET = 1.5
 LIMIT = 20.0
 
 
@@ -52,7 +51,7 @@ def hindsight_table(paths: Sequence[Path]) -> str:
         for path, (default, name, best, _), own in zip(paths, times, ratios, strict=True)
     ]
     gain, loss = (geometric_mean(column) for column in zip(*ratios, strict=True))
-    rows.append(["**geometric mean**", "", "", "", f"{gain:.2f}", f"{loss:.2f} (target {TARGET})"])
+    rows.append(["**geometric mean**", "", "", "", f"{gain:.2f}", f"{loss:.2f}"])
     header = [
         "simulated",
         "default, s",

@@ -9,7 +9,6 @@ import time
 from pathlib import Path
 from statistics import median
 
-from bench.comparison import Results
 from bench.runs import measured, nagnet_command, run_nagnet
 from bench.tables import table
 
@@ -75,9 +74,7 @@ def _slowest_stop(endless: Path) -> list[list[str]]:
     ]
 
 
-def overhead_table(results: Results) -> str:
-    largest = max(results, key=lambda path: results[path]["nagnet"].megabytes)
-    memory = f"{results[largest]['nagnet'].megabytes:.0f} MB, on {largest.stem}"
+def overhead_table() -> str:
     with tempfile.TemporaryDirectory() as folder:
         tiny, small, more_bids, more_of_both = (
             _write_auction(Path(folder, f"{goods}x{bids}"), goods, bids)
@@ -85,7 +82,6 @@ def overhead_table(results: Results) -> str:
         )
         rows = [
             ["the whole command on ten bids", _start_up(tiny)],
-            ["the largest process on any file", memory],
             ["reading and presolving 200,000 bids, to 20,000", _growth(tiny, small, more_bids)],
             ["the same, with ten times the goods too", _growth(tiny, small, more_of_both)],
             [

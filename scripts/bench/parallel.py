@@ -11,9 +11,8 @@ from bench.runs import SHORT_SECONDS, Timing, run_nagnet
 from bench.suite import group_of
 from bench.tables import figure, table
 
-LONG_ROUNDS, SHORT_ROUNDS = 3, 5
+LONG_ROUNDS, SHORT_ROUNDS = 3, 3
 LIMIT = 13.0  # a file that one searcher does not prove by then has no row
-TARGETS = {"cats": 1.8, "units": 1.8, "tenders": 1.4, "large": 1.4}
 MOST_SLOWDOWN = 1.1
 
 
@@ -37,13 +36,11 @@ def parallel_table(paths: Sequence[Path]) -> str:
         one, two = (median(run.seconds for run in runs) for runs in (ones, twos))
         groups[group_of(path)].append(one / two)
         allowed = sum(one / run.seconds for run in together)
-        rows.append([path.stem, figure(one), f"{one / two:.2f}", "", f"{allowed:.2f}"])
+        rows.append([path.stem, figure(one), f"{one / two:.2f}", f"{allowed:.2f}"])
         print(*rows[-1], file=sys.stderr)
     for group, ratios in groups.items():
-        rows.append(
-            [f"**{group}**", "", f"{geometric_mean(ratios):.2f}", str(TARGETS.get(group, "")), ""]
-        )
-    return table(["real", "one searcher, s", "two to one", "target", "the machine allows"], rows)
+        rows.append([f"**{group}**", "", f"{geometric_mean(ratios):.2f}", ""])
+    return table(["real", "one searcher, s", "two to one", "the machine allows"], rows)
 
 
 def short_table(paths: Sequence[Path]) -> str:

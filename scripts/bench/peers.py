@@ -195,12 +195,17 @@ def cplex(auction: Bids, limit: float, tight: bool = False) -> Answer:
     return Answer(seconds, chosen(solution.get_values()), proved, solution.MIP.get_best_objective())
 
 
-def gurobi(auction: Bids, limit: float, tight: bool = False) -> Answer:
+def gurobi(
+    auction: Bids, limit: float, tight: bool = False, continuous: bool = False, gap: float = 0.0
+) -> Answer:
     from gurobipy import GRB, Env, LinExpr, Model
 
-    model = Model(env=Env(params={"OutputFlag": 0, "Threads": 1, "MIPGap": 0, "TimeLimit": limit}))
+    model = Model(
+        env=Env(params={"OutputFlag": 0, "Threads": 1, "MIPGap": gap, "TimeLimit": limit})
+    )
+    of_quantity = GRB.CONTINUOUS if continuous else GRB.INTEGER
     wins = [
-        model.addVar(vtype=GRB.INTEGER if most > 1 else GRB.BINARY, ub=most, obj=price)
+        model.addVar(vtype=of_quantity if most > 1 else GRB.BINARY, ub=most, obj=price)
         for price, most in priced_columns(auction)
     ]
     for bids, units, supply, is_equation in rows_of(auction, tight):
@@ -210,7 +215,8 @@ def gurobi(auction: Bids, limit: float, tight: bool = False) -> Answer:
     model.update()
     seconds = timed(model.optimize)
     winners = chosen(model.getAttr("X", wins)) if model.SolCount else {}
-    return Answer(seconds, winners, model.Status == GRB.OPTIMAL, model.ObjBound)
+    total = model.ObjVal if model.SolCount else -inf
+    return Answer(seconds, winners, model.Status == GRB.OPTIMAL, model.ObjBound, total)
 
 
 SOLVERS: dict[str, Callable[..., Answer]] = {

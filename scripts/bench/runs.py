@@ -59,11 +59,11 @@ def is_installed(peer: str) -> bool:
 def can_take(peer: str, path: Path) -> bool:
     if (peer == "cliquer") != (path.suffix == ".grf"):
         return False
-    return peer == "cliquer" or bool(_models_for(peer, path))
+    return peer == "cliquer" or bool(models_for(peer, path))
 
 
 @cache
-def _models_for(peer: str, path: Path) -> list[str]:
+def models_for(peer: str, path: Path) -> list[str]:
     """Those that differ, and that its free edition takes."""
     auction = read_bids(path.read_bytes(), {})
     sizes = {len(rows_of(auction, model == "tight")): model for model in ("tight", "compact")}
@@ -114,8 +114,11 @@ def run_nagnet(
 def run_peer(peer: str, path: Path, limit: float) -> Timing:
     if peer == "cliquer":
         return _run_cliquer(path, limit)
-    timings = (run_peer_on_each(peer, [path], limit, m)[0] for m in _models_for(peer, path))
-    return min(timings, key=lambda timing: timing.seconds)
+    timings = []
+    for model in models_for(peer, path):  # a further one gets only as long as the best so far took
+        timings += run_peer_on_each(peer, [path], limit, model)
+        limit = min(limit, timings[-1].seconds)
+    return min(timings, key=lambda timing: (timing.optimum is None, timing.seconds))
 
 
 def run_peer_on_each(

@@ -6,15 +6,16 @@ from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
 
-from bench.comparison import family_of
 from bench.peers import lp_bound
 from bench.runs import Timing, median_if_short, run_nagnet
+from bench.suite import family_of
 from bench.tables import figure, table
 from nagnet_wdp.formats import read_bids
 
 NAMED_BOUNDS = ("clique", "tableau", "sparse")
 PATIENCE = 3.0  # a named bound is stopped at this many times the default's time
 LEAST_LIMIT, MOST_LIMIT = 1.0, 20.0
+BASELINE_LIMIT = 60.0
 
 
 def _searching_for(seconds: float, path: Path, bound: str = "auto") -> Timing:
@@ -49,12 +50,15 @@ def engines_table(paths: Sequence[Path]) -> str:
 
 
 def baseline_table(paths: Sequence[Path], python: str) -> str:
-    ratios = defaultdict(list)
+    ratios: dict[str, list[list[float]]] = defaultdict(lambda: [[], []])
     for path in paths:
-        theirs = median_if_short(partial(run_nagnet, path, python=python))
-        ours = median_if_short(partial(run_nagnet, path))
-        ratios[family_of(path)].append(ours.seconds / theirs.seconds)
+        for workers, own in enumerate(ratios[family_of(path)], 1):
+            run = partial(run_nagnet, path, workers, BASELINE_LIMIT)
+            theirs, ours = median_if_short(partial(run, python=python)), median_if_short(run)
+            own.append(theirs.seconds / ours.seconds)
     rows = (
-        [family, figure(geometric_mean(own)), figure(max(own))] for family, own in ratios.items()
+        [family, *(figure(f(own)) for own in both for f in (geometric_mean, min))]
+        for family, both in ratios.items()
     )
-    return table(["family", "time, to the baseline's", "its worst file"], rows)
+    header = ["times the baseline", "one searcher", "its worst file", "two", "its worst file"]
+    return table(header, rows)

@@ -17,8 +17,8 @@ from nagnet import Simulation
 from nagnet_wdp.options import PLUGIN
 
 SEEDS = range(3)
-SEARCHERS = (1, 256, 1024)
-TARGETS = {256: 180, 1024: 450}
+SEARCHERS = (1, 16, 64, 256)
+PLAIN_SEARCHERS = (1, 256, 1024)
 PLAIN_NODES, NODE_SECONDS = 400_000, 0.001
 PLAIN_TREE = "bench.plain_tree:problem"
 
@@ -61,13 +61,11 @@ def curve_table(paths: Sequence[Path]) -> str:
     with tempfile.TemporaryDirectory() as folder:
         (tree := Path(folder, "a plain tree")).write_text(str(PLAIN_NODES))
         for path in (*paths, tree):
-            runs = [(path, count, 0) for count in SEARCHERS]
+            counts = PLAIN_SEARCHERS if path == tree else SEARCHERS
+            runs = [(path, count, 0) for count in counts]
             results = _simulate(runs, PLAIN_TREE, NODE_SECONDS) if path == tree else _simulate(runs)
-            for count, result in zip(SEARCHERS, results, strict=True):
+            for count, result in zip(counts, results, strict=True):
                 seconds, nodes = (result[key] / results[0][key] for key in ("seconds", "nodes"))
-                name, target = path.stem * (count == 1), str(TARGETS.get(count, ""))
-                figures = figure(result["seconds"]), figure(1 / seconds), target, f"{nodes:.2f}"
-                rows.append([name, f"{count:,}", *figures])
-    return table(
-        ["simulated", "searchers", "seconds", "speed-up", "target", "nodes, to one's"], rows
-    )
+                figures = figure(result["seconds"]), figure(1 / seconds), f"{nodes:.2f}"
+                rows.append([path.stem * (count == 1), f"{count:,}", *figures])
+    return table(["simulated", "searchers", "seconds", "speed-up", "nodes, to one's"], rows)

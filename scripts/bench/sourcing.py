@@ -9,14 +9,13 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import NamedTuple
 
+from bench.comparison import AGAINST_OPEN, OPEN_PEERS
 from bench.peers import SOLVERS
-from bench.runs import SHORT_SECONDS, measured, nagnet_command
-from bench.tables import figure, table
+from bench.runs import SHORT_SECONDS, can_take, measured, models_for, nagnet_command
+from bench.tables import MEAN, figure, table
 from nagnet_wdp import problem
 
-GAP, LIMIT, PEER_LIMIT = 1e-4, 60.0, 20.0
-PEERS = ("HiGHS", "SCIP")
-MODELS = ("compact", "tight")  # both with continuous quantities, which is far quicker for a peer
+GAP, LIMIT = 1e-4, 60.0
 
 
 class Run(NamedTuple):
@@ -54,33 +53,38 @@ def _run_peer(peer: str, model: str, limit: float, path: Path) -> Run:
 def _best_of_peer(peer: str, path: Path, limit: float) -> Run:
     """A further model gets only as long as the best so far took."""
     runs = []
-    for model in MODELS:
+    for model in models_for(peer, path):
         runs.append(run := _run_peer(peer, model, limit, path))
         limit = min(limit, run.seconds) if run.is_finished else limit
     return min(runs, key=lambda run: (0 if run.is_finished else run.gap, run.seconds))
 
 
-def sourcing_table(paths: Sequence[Path]) -> str:
-    rows, ratios = [], []
+def sourcing_table(paths: Sequence[Path], peers: Sequence[str]) -> str:
+    rows, against_open, against_gurobi = [], list[float](), list[float]()
     for path in paths:
         if (ours := _run_nagnet(path)).seconds < SHORT_SECONDS:
             ours = sorted([ours, _run_nagnet(path), _run_nagnet(path)])[1]
-        limit = min(LIMIT, max(PEER_LIMIT, 2 * ours.seconds))
-        theirs = [_best_of_peer(peer, path, limit) for peer in PEERS]
-        if any(run.bound > ours.cost * (1 + 1e-6) for run in theirs):
+        theirs = {peer: _best_of_peer(peer, path, LIMIT) for peer in peers if can_take(peer, path)}
+        if any(run.bound > ours.cost * (1 + 1e-6) for run in theirs.values()):
             sys.exit(f"{path}: a peer's bound rules out nagnet's award")
-        own, *others = (run.seconds if run.is_finished else limit for run in (ours, *theirs))
-        ratios.append(min(others) / own)
-        rows.append([path.stem, *map(str, (ours, *theirs)), figure(ratios[-1])])
-        rows[-1].append(f"{ours.megabytes:.0f}")
+        ratios = {peer: run.seconds / ours.seconds for peer, run in theirs.items()}
+        row = [path.stem, str(ours), *(str(theirs.get(peer, "")) for peer in ("HiGHS", "SCIP"))]
+        for column, group in ((against_open, OPEN_PEERS), (against_gurobi, ["Gurobi"])):
+            own = [ratios[peer] for peer in group if peer in ratios]
+            column += [min(own)] if own else []
+            row.append(figure(min(own)) if own else "")
+        rows.append([*row, f"{ours.megabytes:.0f}"])
         print(*rows[-1], file=sys.stderr)
-    rows.append(["**geometric mean**", "", "", "", figure(geometric_mean(ratios)), ""])
-    return table(["seconds", "nagnet", *PEERS, "times the better of those", "nagnet, MB"], rows)
+    means = (figure(geometric_mean(own)) if own else "" for own in (against_open, against_gurobi))
+    rows.append([MEAN, "", "", "", *means, ""])
+    header = ["file", "nagnet, s", "HiGHS, s", "SCIP, s", AGAINST_OPEN, "times Gurobi"]
+    return table([*header, "nagnet, MB"], rows)
 
 
 def main() -> None:
     peer, model, limit, path = sys.argv[1:]
     auction = problem.load(Path(path).read_bytes(), {}).bids
+    # Its quantities may be fractions, which is far quicker.
     answer = SOLVERS[peer](auction, float(limit), model == "tight", True, GAP)
     print(json.dumps([answer.seconds, -answer.total, -answer.bound]))
 

@@ -1,5 +1,6 @@
 """The default auctions, which come from seeds, and the group that any file is reported in."""
 
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from itertools import combinations
@@ -16,75 +17,126 @@ FOLDER = Path(__file__).parents[2] / "build" / "benchmark"
 HARD_FAMILIES = ("arbitrary", "regions", "L3", "L6")
 LARGE_BIDS, LARGE_GOODS = 15_000, 1_500
 
-# The distribution, the goods, the bids and the seeds.
-CATS = [
-    (name, goods, bids, (1,) if name in HARD_FAMILIES else (1, 2))  # these take peers long
-    for name, goods, bids in (
-        *(("arbitrary", 100, 500), ("regions", 160, 990), ("L3", 140, 700), ("L6", 200, 800)),
-        *(("L2", 128, 990), ("L4", 512, 4000), ("L7", 256, 990), ("matching", 256, 2000)),
-        *(("paths", 256, 990), ("scheduling", 512, 10_000)),
-    )
-]
-UNITS = [
-    (name, goods, bids, (1,))
-    for name, goods, bids in (
-        *(("camus", 14, 1900), ("camus", 40, 950), ("courses", 30, 900), ("courses", 60, 1950)),
-        *(("decay", 30, 600), ("knapsack", 5, 100), ("knapsack", 10, 60)),
-        *(("spectrum", 12, 950), ("spectrum", 21, 1900), ("synergy", 18, 18_000)),
-    )
-]
-TENDERS = [
-    (name, goods, bids, (1, 2))
-    for name, goods, bids in (
-        *(("districts", 30, 900), ("districts", 50, 3200), ("freight", 400, 7500)),
-        *(("ruled", 75, 900), ("ruled", 120, 1500), ("supplies", 20, 300)),
-    )
+SOURCING_KINDS = ("plants", "rebates", "tiers", "truckload")
+
+Sizes = list[tuple[str, int, int, Sequence[int]]]
+
+
+def _seeded(seeds: Sequence[int], *sizes: tuple[str, int, int]) -> Sizes:
+    """Each size is a distribution, its goods and its bids."""
+    return [(*size, seeds) for size in sizes]
+
+
+# The solver is tuned on seeds from 101 on. Each table's sizes are those that its peers can finish.
+HARD = _seeded(
+    (1, 2), ("arbitrary", 70, 350), ("regions", 140, 800), ("L3", 115, 575), ("L6", 170, 680)
+)
+HARDER = _seeded(
+    (1, 2, 3), ("arbitrary", 90, 450), ("regions", 200, 990), ("L3", 140, 700), ("L6", 220, 880)
+)
+EASY = _seeded(
+    (1, 2),
+    *(("L2", 128, 990), ("L4", 512, 4000), ("L7", 256, 990), ("matching", 600, 6000)),
+    *(("paths", 256, 990), ("scheduling", 512, 10_000)),
+)
+UNITS = _seeded(
+    (1,),
+    *(("camus", 14, 1900), ("camus", 40, 950), ("courses", 30, 900), ("courses", 60, 1950)),
+    *(("decay", 30, 600), ("knapsack", 5, 100), ("knapsack", 10, 60)),
+    *(("spectrum", 12, 950), ("spectrum", 21, 1900), ("synergy", 18, 18_000)),
+)
+TENDERS = _seeded(
+    (1,),
+    *(("districts", 30, 900), ("districts", 50, 3200), ("freight", 400, 7500)),
+    *(("ruled", 75, 900), ("ruled", 120, 1500), ("supplies", 20, 300)),
+)
+SOURCING = [
+    *_seeded((21, 22), ("plants", 50, 1250), ("rebates", 40, 360)),
+    *_seeded((21, 22), ("tiers", 30, 160), ("truckload", 60, 450)),
+    *_seeded((21,), ("plants", 100, 10_000), ("rebates", 100, 2150)),
+    *_seeded((21,), ("tiers", 100, 750), ("truckload", 300, 5100)),
 ]
 LARGE = [
-    *(("L4", 2000, 10_000, (1,)), ("L4", 6000, 30_000, (1,))),
-    *(("matching", 2000, 20_000, (1,)), ("matching", 5000, 50_000, (1,))),
-    *(("paths", 1024, 20_000, (1,)), ("regions", 5000, 4000, (1,))),
+    *_seeded((1,), ("L4", 2000, 10_000), ("L4", 6000, 30_000), ("matching", 2000, 20_000)),
+    *_seeded((1,), ("matching", 5000, 50_000), ("paths", 1024, 20_000), ("regions", 5000, 4000)),
     *(("scheduling", 120, 15_000, (27,)), ("scheduling", 2000, 50_000, (1,))),
 ]
-LONG = [  # of some seconds each
-    (name, goods, bids, (1,))
-    for name, goods, bids in (
-        *(("arbitrary", 130, 700), ("regions", 220, 1300), ("L3", 195, 980), ("L6", 320, 1200)),
-        *(("spectrum", 55, 5500), ("decay", 47, 1050), ("camus", 75, 2500), ("knapsack", 10, 130)),
-        *(("courses", 190, 8000), ("freight", 600, 11_000), ("districts", 75, 6000)),
-        *(("ruled", 380, 5000), ("supplies", 33, 550)),
-        *(("matching", 6000, 60_000), ("scheduling", 120, 15_000)),
-    )
-]
-FOR_TABLE: dict[str, Sequence[tuple[str, int, int, Sequence[int]]]] = {
-    "sourcing": [
-        *(("plants", 50, 1250, (21, 22)), ("plants", 100, 10_000, (21,))),
-        *(("rebates", 40, 360, (21, 22)), ("rebates", 100, 2150, (21,))),
-        *(("tiers", 30, 160, (21, 22)), ("tiers", 100, 750, (21,))),
-        *(("truckload", 60, 450, (21, 22)), ("truckload", 300, 5100, (21,))),
-    ],
-    "payments": [("spectrum", 12, 950, (1,))],
-    "parallel-payments": [
-        *(("spectrum", 21, 1900, (1,)), ("synergy", 18, 18_000, (1,))),
-        *(("arbitrary", 100, 500, (1,)), ("ruled", 120, 1500, (1,))),
-    ],
-    "limits": [
-        (name, goods // share, bids // share, (1,))
-        for name, goods, bids in (("L4", 40_000, 200_000), ("ruled", 3000, 60_000))
-        for share in (10, 1)
-    ],
+LONG = _seeded(  # of some seconds each
+    (1,),
+    *(("arbitrary", 130, 700), ("regions", 240, 1400), ("L3", 195, 980), ("L6", 320, 1200)),
+    *(("spectrum", 55, 5500), ("decay", 47, 1050), ("camus", 75, 2500), ("knapsack", 10, 130)),
+    *(("freight", 600, 11_000), ("districts", 75, 6000), ("ruled", 380, 5000)),
+    *(("supplies", 33, 550), ("matching", 6000, 60_000)),
+)
+MIDDLING = _seeded(  # of some tenths of a second each
+    (1, 2),
+    *(("arbitrary", 110, 550), ("regions", 190, 1100), ("L3", 150, 750), ("L6", 260, 1000)),
+    *(("camus", 60, 1800), ("courses", 70, 2400), ("decay", 36, 750), ("spectrum", 21, 1900)),
+    *(("districts", 50, 3200), ("freight", 350, 6000), ("ruled", 150, 2000), ("supplies", 26, 400)),
+    *(("plants", 60, 2500), ("rebates", 50, 600), ("tiers", 80, 500), ("truckload", 100, 1000)),
+)
+FOR_TABLE: dict[str, Sizes] = {
+    "hard": HARD,
+    "harder": HARDER,
+    "easy": EASY,
+    "units": UNITS,
+    "tenders": TENDERS,
+    "sourcing": SOURCING,
+    "large": LARGE,
+    "techniques": MIDDLING,
+    "early": LARGE,
+    "engines": _seeded((1,), ("synergy", 18, 18_000), ("L3", 30, 4000), ("synergy", 30, 30_000)),
+    "payments": _seeded((1,), ("spectrum", 12, 950)),
+    "certificates": [*HARDER, *EASY, *UNITS, *TENDERS],
     "parallel": LONG,
+    "short": [*HARD, *EASY, *UNITS, *TENDERS],
+    "parallel-payments": _seeded(
+        (1,),
+        *(("spectrum", 21, 1900), ("synergy", 18, 18_000)),
+        *(("arbitrary", 100, 500), ("ruled", 120, 1500)),
+    ),
+    "curve": _seeded((1,), ("arbitrary", 150, 850)),
     "fidelity": [*LONG[:2], LONG[3]],
-    "curve": [("arbitrary", 170, 1050, (1,))],
-    "hindsight": [
-        (name, goods, bids, (1,))
-        for name, goods, bids, _ in (*CATS, *UNITS, *TENDERS, LARGE[2], LARGE[7])
-    ],
+    "hindsight": [(name, goods, bids, (1,)) for name, goods, bids, _ in MIDDLING[:12]],
+    "limits": _seeded(
+        (1,),
+        *(("L4", 4000, 20_000), ("L4", 40_000, 200_000)),
+        *(("ruled", 300, 6000), ("ruled", 3000, 60_000)),
+    ),
+}
+
+# Those of MIPLIB 3 whose columns are all integers, less the few that no solver here proves in a
+# minute and those that every solver proves at once.
+MIPLIB = (
+    *("10teams", "air03", "air04", "air05", "cap6000", "enigma", "gt2", "harp2", "l152lav", "lseu"),
+    *("mitre", "mod008", "mod010", "nw04", "p0201", "p0282", "p0548", "p2756", "stein45"),
+)
+MIPLIB_FOR_TABLE = {
+    "library": MIPLIB,
+    "techniques": ("10teams", "cap6000", "l152lav", "mitre", "p0201", "p0548", "p2756", "stein45"),
 }
 
 # Shapes on which the engines differ most: the bids, and the share of their pairs that conflict.
 GRAPHS = ((260, 0.02), (170, 0.05), (170, 0.1), (260, 0.2), (450, 0.4), (1400, 0.7))
-FEW_GOODS = [("synergy", 18, 18_000, (2,)), ("L3", 30, 4000, (1,)), ("synergy", 30, 30_000, (1,))]
+
+
+def files_for(table: str, miplib: Path | None) -> list[Path]:
+    files = generated(FOR_TABLE.get(table, ()))
+    if table == "engines":
+        files += random_graphs()
+    if miplib:
+        files += (_public_model(miplib, name) for name in MIPLIB_FOR_TABLE.get(table, ()))
+    return files
+
+
+def _public_model(folder: Path, name: str) -> Path:
+    """Its copy has an ending that says what it is."""
+    for ending in ("", ".gz", ".mps", ".mps.gz"):
+        if (path := folder / f"{name}{ending}").is_file():
+            copy = FOLDER / f"{name}.mps{'.gz' * ending.endswith('.gz')}"
+            copy.write_bytes(path.read_bytes())
+            return copy
+    sys.exit(f"{folder} has no file of the model {name}")
 
 
 def generated(auctions: Iterable[tuple[str, int, int, Iterable[int]]]) -> list[Path]:
@@ -127,3 +179,18 @@ def group_of(path: Path) -> Literal["graphs", "tenders", "units", "large", "cats
         return "units"
     real_goods = sum(1 for _ in auction.items())
     return "large" if len(auction.ids) >= LARGE_BIDS or real_goods >= LARGE_GOODS else "cats"
+
+
+def name_of(path: Path) -> str:
+    return path.name.split(".")[0]
+
+
+def family_of(path: Path) -> str:
+    return "Lau-Goh" if group_of(path) == "graphs" else name_of(path).split("-")[0]
+
+
+def table_of(path: Path) -> str:
+    """Where a file that the user names is reported."""
+    if group_of(path) != "cats":
+        return group_of(path)
+    return "hard" if family_of(path) in HARD_FAMILIES else "easy"

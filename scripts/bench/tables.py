@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
+MEAN = "**geometric mean**"
+
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     lines = [header, ["---"] * len(header), *rows]
@@ -20,3 +22,11 @@ def write_into(page: Path, parts: Mapping[str, str]) -> None:
         before, mark, rest = text.partition(f"<!-- {name} -->\n")
         text = f"{before}{mark}{part}\n{rest[rest.index('<!-- end -->') :]}"
     page.write_text(text)
+
+
+def read_from(text: str, name: str) -> list[dict[str, str]]:
+    """The rows of the table that `write_into` wrote under this name."""
+    part = text.partition(f"<!-- {name} -->\n")[2].partition("<!-- end -->")[0]
+    lines = [line.strip("|").split("|") for line in part.splitlines() if line.startswith("|")]
+    header, _, *rows = ([cell.strip() for cell in line] for line in lines)
+    return [dict(zip(header, row, strict=True)) for row in rows]

@@ -133,7 +133,7 @@ def test_the_winners_of_a_solved_component_are_checked():
 
 @pytest.mark.usefixtures("unaudited")
 def test_components_are_solved_side_by_side():
-    pieces = parts(12, 80, 360)
+    pieces = parts(12, 90, 400)
     data = cats_text([bid for part in pieces for bid in part]).encode()
     one, four = (
         nagnet.solve("wdp", data, simulate=Simulation(searchers), stats=True)

@@ -103,3 +103,49 @@ def test_no_tunable_in_its_range_changes_an_answer(monkeypatch, lp):
         rng, bids = random.Random(seed), uniform_bids(seed, 15, 60)
         tunables = {name: rng.choice(ends) for name, ends in kernel.tunable_ranges().items()}
         assert run(monkeypatch, lp, bids, {}, tunables).objective == brute_force(bids), seed
+
+
+def run_sale(kind, goods, bids, seed, tunables=None, search=None, **keywords):
+    plugin = DebugWinnerDetermination(Tuning({"tunables": tunables}, search or {}))
+    data = generate(DISTRIBUTIONS[kind](), goods, bids, seed)
+    return nagnet.solve(plugin, data, simulate=1, stats=True, **keywords)
+
+
+def test_a_technique_that_is_left_out_does_nothing():
+    usual, less = (
+        run_sale("L3", 60, 300, 1, search={"without": names})
+        for names in ((), ("cliques", "tabu", "fixing"))
+    )
+    counts = "cuts.cliques", "tabu.moves", "fixing.bids"
+    assert all(usual.stats[name] and name not in less.stats for name in counts)
+    assert usual.objective == less.objective
+
+
+@pytest.mark.usefixtures("unaudited")
+def test_the_packing_tableau_does_not_pivot_on_rounding_errors():
+    """Each such pivot leads to a rebuild. There were about fifty on this auction."""
+    result = run_sale("regions", 220, 1300, 103)
+    assert result.status == "optimal"
+    assert result.stats["rebuilds.count"] < 15
+
+
+FIRST_ORDER_CLIQUES = {"dense_cells": 0, "easy_lp_work": 0, "wide_clique_fractions": 0}
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_cliques_in_the_first_order_start_change_no_answer(seed):
+    search, options = {"techniques": ["cliques", "fixing"]}, {"bound": "sparse"}
+    tunables = FIRST_ORDER_CLIQUES | {"cut_rounds": 0, "tree_cut_rounds": 0}
+    result = run_sale("regions", 50, 150, seed, tunables, search, options=options)
+    by_glpk = run_sale("regions", 50, 150, seed, options={"bound": "glpk"})
+    assert (result.status, result.objective) == ("optimal", by_glpk.objective)
+    assert result.stats["cuts.cliques"]
+
+
+@pytest.mark.usefixtures("unaudited")
+def test_a_large_root_has_cliques_before_its_simplex_is_done():
+    bounds = [
+        run_sale("regions", 2500, 2000, 1, search={"without": names}, time_limit=0.5).bound
+        for names in ((), ("cliques",))
+    ]
+    assert float(bounds[0]) < 0.97 * float(bounds[1])
