@@ -87,7 +87,8 @@ def plan(arguments: argparse.Namespace) -> dict[str, Sequence[Path]]:
     if arguments.files:
         tables = defaultdict(list)
         for path in arguments.files:
-            tables[suite.table_of(path)].append(path)
+            if suite.table_of(path) not in arguments.skip:
+                tables[suite.table_of(path)].append(path)
         return dict(tables)
     tables = defaultdict(list)
     for name in names or [*PEERS_OF, *OTHER_TABLES]:
@@ -107,7 +108,7 @@ def parse() -> argparse.Namespace:
     skippable = ["peers", *PEERS, *tables]
     add("--skip", action="append", default=[], choices=skippable, metavar="TABLE|PEER|peers")
     add("--miplib", type=Path, metavar="FOLDER", help="where the files of MIPLIB 3 are")
-    add("--limit", type=float, default=120.0, help="seconds for a peer's run (default: 120)")
+    add("--limit", type=float, default=90.0, help="seconds for a peer's run (default: 90)")
     add("--docs", action="store_true", help="write the results into docs/ and the README")
     add("--framework", action="store_true", help="make only the tables driver and sat")
     add("--baseline", metavar="PYTHON", help="time nagnet beside the one that this Python has")
@@ -137,7 +138,7 @@ def main() -> None:
         peers = [peer for peer in PEERS_OF.get(name, ()) if peer in usable]
         text = make(name, files, peers, arguments.limit)
         print(f"{name}\n\n{text}\n", flush=True)
-        if arguments.docs and text:
+        if arguments.docs and text and (peers or name not in PEERS_OF):
             publish(name, text, peers)
     if arguments.docs:
         write_into(ROOT / "README.md", readme_parts(PAGE.read_text()))

@@ -9,14 +9,14 @@ from statistics import geometric_mean
 from typing import NamedTuple
 
 from bench.runs import NAGNET_LIMIT, Timing, can_take, median_if_short, run_nagnet, run_peer
-from bench.suite import family_of, group_of, name_of
+from bench.suite import group_of, name_of
 from bench.tables import MEAN, figure, table
 from nagnet_wdp.formats import read_bids
 
 OPEN_PEERS = ("HiGHS", "SCIP", "CP-SAT")
 COMMERCIAL_PEERS = ("CPLEX", "Gurobi")
 AGAINST_OPEN = "times the best open peer"
-LARGE_LIMIT = 20.0  # for every solver, so that their gaps can be compared
+LARGE_LIMIT = 20.0  # at which the gaps of all the solvers are compared
 LEAST_LIMIT = 0.1
 
 Results = dict[Path, dict[str, Timing]]
@@ -33,22 +33,23 @@ class Ratio(NamedTuple):
 def compare(files: Sequence[Path], peers: Sequence[str], limit: float) -> Results:
     """Only the best open peer counts, so each gets no longer than the best before it took."""
     results: Results = {}
-    winners: dict[str, str] = {}
+    order = list(peers)
     for path in files:
         is_large = group_of(path) == "large"
         ours = median_if_short(
             partial(run_nagnet, path, limit=LARGE_LIMIT if is_large else NAGNET_LIMIT)
         )
+        if ours.optimum is None and not is_large:
+            sys.exit(f"{path.name}: nagnet proved nothing in {NAGNET_LIMIT:g} seconds")
         timings = results[path] = {"nagnet": ours}
         allowed = to_beat = LARGE_LIMIT if is_large else max(limit, 2 * ours.seconds)
-        favourite = winners.get(family_of(path)) or winners.get("", "")
-        for peer in sorted(peers, key=favourite.__ne__):
-            if not can_take(peer, path):
-                continue
+        for peer in filter(lambda peer: can_take(peer, path), order):
             seconds = max(LEAST_LIMIT, to_beat) if peer in OPEN_PEERS else allowed
-            timings[peer] = timing = median_if_short(partial(run_peer, peer, path, seconds))
-            if peer in OPEN_PEERS and timing.optimum is not None and timing.seconds < to_beat:
-                to_beat, winners[family_of(path)], winners[""] = timing.seconds, peer, peer
+            timings[peer] = median_if_short(partial(run_peer, peer, path, seconds))
+            if peer in OPEN_PEERS:
+                to_beat = min(to_beat, timings[peer].seconds)
+        best = _best_open_peer(timings)
+        order.sort(key=lambda peer: peer != best)  # it is likely to win the next file too
         times = ", ".join(f"{solver} {_seconds(timing)}" for solver, timing in timings.items())
         print(f"{path.name}: {times}", file=sys.stderr)
         _check_agreement(path, timings)
@@ -79,8 +80,7 @@ def ratio_table(results: Results) -> str:
             is_proved = timings[best].optimum is not None
             theirs = _seconds(timings[best]) + f" ({best})" * is_proved
         rows.append([name_of(path), _seconds(timings["nagnet"]), theirs, against_open, *commercial])
-    means = (_mean(list(filter(None, column))) for column in zip(*columns, strict=True))
-    rows.append([MEAN, "", "", *(str(mean or "") for mean in means)])
+    rows.append([MEAN, "", "", *map(mean_of, zip(*columns, strict=True))])
     header = ["file", "nagnet, s", "best open peer, s", AGAINST_OPEN]
     header += [f"times {peer}" for peer in COMMERCIAL_PEERS]
     filled = [at for at in range(len(header)) if any(row[at] for row in rows)]
@@ -90,9 +90,9 @@ def ratio_table(results: Results) -> str:
 
 def large_table(results: Results) -> str:
     def outcome(timing: Timing | None) -> str:
-        if timing is None or timing.optimum is not None:
-            return f"{figure(timing.seconds)} s" if timing else ""
-        if timing.seconds < 0.9 * LARGE_LIMIT:
+        if timing is None:
+            return ""
+        if timing.optimum is not None or timing.seconds < 0.9 * LARGE_LIMIT:
             return f"{_seconds(timing)} s"
         return f"{figure(100 * timing.gap)}%" if timing.gap < 10 else "over 1000%"
 
@@ -133,7 +133,7 @@ def _ratio(timings: dict[str, Timing], peer: str) -> Ratio | None:
     return Ratio(timings[peer].seconds / timings["nagnet"].seconds, timings[peer].optimum is None)
 
 
-def _mean(ratios: Sequence[Ratio]) -> Ratio | None:
-    if not ratios:
-        return None
-    return Ratio(geometric_mean(r.value for r in ratios), any(r.at_least for r in ratios))
+def mean_of(column: Sequence[Ratio | None]) -> str:
+    if not (ratios := list(filter(None, column))):
+        return ""
+    return str(Ratio(geometric_mean(r.value for r in ratios), any(r.at_least for r in ratios)))

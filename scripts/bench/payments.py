@@ -21,7 +21,7 @@ from nagnet_wdp.formats import read_bids
 from nagnet_wdp.options import Rule
 from nagnet_wdp.payments.subauction import Allowance, Solve, SubauctionSolver
 
-LIMIT = 6.0  # seconds for each of HiGHS's solves
+LIMIT = 20.0  # seconds for each of HiGHS's solves
 ROUNDS, LONG_SECONDS = 3, 4.0  # a longer run is made once
 RULES: Sequence[Rule] = ("vcg", "core")
 

@@ -25,15 +25,14 @@ def readme_parts(page: str) -> dict[str, str]:
     )
     speed = table(["nagnet's speed on", AGAINST_OPEN, "times Gurobi"], rows)
     large = read_from(page, "large")
-    proved = sum(row["nagnet"].endswith(" s") for row in large)
+    proved = sum(row["nagnet"][0].isdigit() and row["nagnet"].endswith(" s") for row in large)
     made = read_from(page, "certificates")[-1]
-    gains = [
-        float(row["two to one"]) for row in read_from(page, "parallel") if row["one searcher, s"]
-    ]
+    files = (row for row in read_from(page, "parallel") if row["one searcher, s"])
+    gains = [float(row["two to one"]) for row in files]
     return {
         "speed": speed,
-        "figures": f"- Of {len(large)} [large auctions](docs/benchmark.md#large-auctions), it proves "
-        f"{proved} within 20 seconds.\n"
+        "figures": f"- Of {len(large)} [large auctions](docs/benchmark.md#large-auctions), "
+        f"it proves {proved} within 20 seconds.\n"
         "- A [certificate](docs/benchmark.md#certificates) typically takes "
         f"{made['to make, in solves']} times the solve to make, and "
         f"{made['to check, in solves']} times to check.\n"

@@ -117,8 +117,8 @@ def run_peer(peer: str, path: Path, limit: float) -> Timing:
     timings = []
     for model in models_for(peer, path):  # a further one gets only as long as the best so far took
         timings += run_peer_on_each(peer, [path], limit, model)
-        limit = min(limit, timings[-1].seconds)
-    return min(timings, key=lambda timing: (timing.optimum is None, timing.seconds))
+        limit = min(limit, max(SHORT_SECONDS, timings[-1].seconds))
+    return min(timings, key=lambda timing: (timing.optimum is None, timing.gap, timing.seconds))
 
 
 def run_peer_on_each(

@@ -6,10 +6,9 @@ import sys
 from collections.abc import Sequence
 from math import inf, isfinite
 from pathlib import Path
-from statistics import geometric_mean
 from typing import NamedTuple
 
-from bench.comparison import AGAINST_OPEN, OPEN_PEERS
+from bench.comparison import AGAINST_OPEN, OPEN_PEERS, Ratio, mean_of
 from bench.peers import SOLVERS
 from bench.runs import SHORT_SECONDS, can_take, measured, models_for, nagnet_command
 from bench.tables import MEAN, figure, table
@@ -59,24 +58,27 @@ def _best_of_peer(peer: str, path: Path, limit: float) -> Run:
     return min(runs, key=lambda run: (0 if run.is_finished else run.gap, run.seconds))
 
 
+def _ratio(ours: Run, theirs: Sequence[Run]) -> Ratio | None:
+    best = min(theirs, key=lambda run: (not run.is_finished, run.seconds), default=None)
+    return Ratio(best.seconds / ours.seconds, not best.is_finished) if best else None
+
+
 def sourcing_table(paths: Sequence[Path], peers: Sequence[str]) -> str:
-    rows, against_open, against_gurobi = [], list[float](), list[float]()
+    rows, ratios = [], []
     for path in paths:
         if (ours := _run_nagnet(path)).seconds < SHORT_SECONDS:
             ours = sorted([ours, _run_nagnet(path), _run_nagnet(path)])[1]
+        if not ours.is_finished:
+            sys.exit(f"{path}: nagnet has {ours} after {LIMIT:g} seconds")
         theirs = {peer: _best_of_peer(peer, path, LIMIT) for peer in peers if can_take(peer, path)}
         if any(run.bound > ours.cost * (1 + 1e-6) for run in theirs.values()):
             sys.exit(f"{path}: a peer's bound rules out nagnet's award")
-        ratios = {peer: run.seconds / ours.seconds for peer, run in theirs.items()}
-        row = [path.stem, str(ours), *(str(theirs.get(peer, "")) for peer in ("HiGHS", "SCIP"))]
-        for column, group in ((against_open, OPEN_PEERS), (against_gurobi, ["Gurobi"])):
-            own = [ratios[peer] for peer in group if peer in ratios]
-            column += [min(own)] if own else []
-            row.append(figure(min(own)) if own else "")
-        rows.append([*row, f"{ours.megabytes:.0f}"])
+        groups = ([theirs[p] for p in group if p in theirs] for group in (OPEN_PEERS, ["Gurobi"]))
+        ratios.append([_ratio(ours, runs) for runs in groups])
+        cells = ours, theirs.get("HiGHS"), theirs.get("SCIP"), *ratios[-1], round(ours.megabytes)
+        rows.append([path.stem, *(str(cell or "") for cell in cells)])
         print(*rows[-1], file=sys.stderr)
-    means = (figure(geometric_mean(own)) if own else "" for own in (against_open, against_gurobi))
-    rows.append([MEAN, "", "", "", *means, ""])
+    rows.append([MEAN, "", "", "", *map(mean_of, zip(*ratios, strict=True)), ""])
     header = ["file", "nagnet, s", "HiGHS, s", "SCIP, s", AGAINST_OPEN, "times Gurobi"]
     return table([*header, "nagnet, MB"], rows)
 

@@ -29,10 +29,10 @@ def _seeded(seeds: Sequence[int], *sizes: tuple[str, int, int]) -> Sizes:
 
 # The solver is tuned on seeds from 101 on. Each table's sizes are those that its peers can finish.
 HARD = _seeded(
-    (1, 2), ("arbitrary", 70, 350), ("regions", 140, 800), ("L3", 115, 575), ("L6", 170, 680)
+    (1, 2), ("arbitrary", 75, 375), ("regions", 140, 800), ("L3", 115, 575), ("L6", 170, 680)
 )
 HARDER = _seeded(
-    (1, 2, 3), ("arbitrary", 90, 450), ("regions", 200, 990), ("L3", 140, 700), ("L6", 220, 880)
+    (1, 2), ("arbitrary", 90, 450), ("regions", 200, 990), ("L3", 140, 700), ("L6", 220, 880)
 )
 EASY = _seeded(
     (1, 2),
@@ -105,8 +105,8 @@ FOR_TABLE: dict[str, Sizes] = {
     ),
 }
 
-# Those of MIPLIB 3 whose columns are all integers, less the few that no solver here proves in a
-# minute and those that every solver proves at once.
+# Those of MIPLIB 3 whose columns are all integers, less fast0507 and seymour, which take
+# minutes, and p0033 and stein27, which take none.
 MIPLIB = (
     *("10teams", "air03", "air04", "air05", "cap6000", "enigma", "gt2", "harp2", "l152lav", "lseu"),
     *("mitre", "mod008", "mod010", "nw04", "p0201", "p0282", "p0548", "p2756", "stein45"),
@@ -191,6 +191,8 @@ def family_of(path: Path) -> str:
 
 def table_of(path: Path) -> str:
     """Where a file that the user names is reported."""
+    if family_of(path) in SOURCING_KINDS:
+        return "sourcing"
     if group_of(path) != "cats":
         return group_of(path)
     return "hard" if family_of(path) in HARD_FAMILIES else "easy"

@@ -64,6 +64,7 @@ def _run(path: Path, omission: Omission, limit: float) -> tuple[nagnet.Result, f
     plugin, data = WinnerDetermination(), path.read_bytes()
     plugin.tuning = Tuning({"tunables": omission.tunables}, {"without": omission.names})
     gap = GAP if _column_of(path) == "sourcing" else 0
+    plugin.load(data, {})  # the first time imports the reader
     began = process_time()
     plugin.load(data, {})
     loaded = process_time()
@@ -77,6 +78,8 @@ def techniques_table(paths: Sequence[Path]) -> str:
     for path in paths:
         column = _column_of(path)
         usual, seconds = _run(path, Omission(), LIMIT)
+        if usual.status == "time-limit":
+            sys.exit(f"{path.name} takes over {LIMIT:g} counted seconds")
         print(f"{path.name}: {seconds:.2f} s", file=sys.stderr)
         for name, omission in OMISSIONS.items():
             if not (omission.is_in_packings if column == "cats" else omission.is_in_others):

@@ -1,6 +1,7 @@
 """Each row of the search's tables, alone, on each back end."""
 
 import random
+from unittest.mock import patch
 
 import pytest
 from auctions import brute_force, cats_text, uniform_bids
@@ -149,3 +150,17 @@ def test_a_large_root_has_cliques_before_its_simplex_is_done():
         for names in ((), ("cliques",))
     ]
     assert float(bounds[0]) < 0.97 * float(bounds[1])
+
+
+def test_a_root_may_turn_dense_through_the_cliques_of_its_first_order_start():
+    """It is just too large for a tableau, until the cliques add their entries."""
+    keywords = {"options": {"bound": "tableau", "presolve": "off"}}
+    data = generate(DISTRIBUTIONS["regions"](), 50, 150, 2)
+    optimum = nagnet.solve("wdp", data, simulate=1, options={"bound": "glpk"}).objective
+    for cells in range(0, 12_000, 250):
+        tuning = Tuning(
+            {"tunables": FIRST_ORDER_CLIQUES | {"dense_cells": cells, "dense_cells_per_entry": 4}}
+        )
+        with patch.object(bounds, "named", lambda engines, name: engines.general()):
+            result = nagnet.solve(DebugWinnerDetermination(tuning), data, simulate=1, **keywords)
+        assert result.objective == optimum, cells

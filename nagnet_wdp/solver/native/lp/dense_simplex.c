@@ -93,7 +93,7 @@ static LpStatus dual_pivots(Context *context, DenseLp *lp, LpLimits limits) {
                                                    padded(t->rows), LEVEL_TOLERANCE);
         if (r < 0) return LP_OPTIMAL;
         if (--lp->lp.pivots_left < 0 || r >= t->rows) return LP_STUCK;
-        current_row(context->simd, t, r);
+        current_row(context->simd, t, r); /* what follows reads that row in place */
         if (t->level[r] > 0) flip_row(context, lp, r);
         int c = ratio_test(context, lp, r, limits.tolerance / 100);
         if (c < 0 && t->level[r] > -NOISE) {

@@ -161,6 +161,7 @@ void sparse_begin_sifting(Context *context, Lp *base, const Domain *domain,
                           const SafeBound *proof) {
     SparseLp *lp = (SparseLp *)base;
     const Programme *p = domain->programme;
+    CHECK(base->backend == &SPARSE_BACKEND, "only the sparse LP can begin to sift");
     lp->active = zeroed(p->words, sizeof(word));
     activate(context, lp, domain, proof->profit, INT64_MIN, COLUMNS_PER_ROW * p->rows);
     bits_add(lp->active, p->has_negative, p->words); /* or the rows might not be met */

@@ -100,7 +100,7 @@ void tableau_pivot(Context *context, Tableau *t, int r, int c, double *objective
     float norm = simd->scale(pivot_row, row, inverse, t->width) + own_cell * own_cell;
     memcpy(row, pivot_row, t->width * sizeof(float));
     pivot_row[c] = 1 + own_cell;
-    float *column = current_column(simd, t, c);
+    float *column = current_column(simd, t, c); /* it stays there, as this pivot's factors */
     simd->add_multiple(t->level, column, -step, padded(t->rows));
     for (int i = 0; i < t->rows; i++) t->norm[i] += norm * column[i] * column[i];
     simd->add_scaled(t->cost, pivot_row, -cost, t->width);

@@ -43,7 +43,7 @@ static inline void tableau_copy_row(const Simd *simd, Tableau *to, const Tableau
 
 /* The variables of row r and column c change places. The levels and costs follow at once. To pass
    over the cells costs more than the sums do, so they take several pivots in one pass. Until then,
-   the norms are estimates, and only the functions below may touch the cells. */
+   the norms are estimates, and only the functions below give true cells. */
 void tableau_pivot(Context *context, Tableau *t, int r, int c, double *objective);
 void apply_pending_pivots(Context *context, Tableau *t);
 

@@ -21,6 +21,7 @@ bool start_take_round(Search *search, Node *root, FirstOrderStart *start, int64_
 
 static bool wants_cliques(const Search *search, const Node *root, const FirstOrderStart *start) {
     const Tunables *tunables = search->context.tunables;
+    if (root->bound <= search->context.cutoff) return false;
     int number = 0;
     while (SEPARATORS[number] != &CLIQUES) number++;
     if (!may_separate(search, root, number) ||
@@ -65,6 +66,7 @@ bool start_goes_on(Search *search, Node *root, FirstOrderStart *start) {
     if (!start->has_settled && start->method.rounds < start->last_round) return true;
     if (wants_cliques(search, root, start) && cut(search, root, start)) return true;
     first_order_clear(&start->method);
-    sparse_begin_sifting(&search->context, root->lp, &root->domain, &search->proof);
+    if (root->lp->backend->kind == SPARSE_LP) /* with its cliques, it may suit a tableau */
+        sparse_begin_sifting(&search->context, root->lp, &root->domain, &search->proof);
     return false;
 }

@@ -115,6 +115,9 @@ static RootStage step_first_order(Root *root, int64_t pause_at) {
     Search *search = &root->search;
     Node *node = root->node;
     bool goes_on = true;
+    /* The rounds of cliques take long, and a run may be stopped meanwhile. */
+    if (root->start.has_cliques && schedule_run(search, &root->schedule, NULL, pause_at))
+        return ROOT_FIRST_ORDER;
     if (start_take_round(search, node, &root->start, pause_at)) {
         read_guide(root);
         if (search->options.techniques & WITH_ROUNDING)
@@ -122,7 +125,7 @@ static RootStage step_first_order(Root *root, int64_t pause_at) {
         goes_on = start_goes_on(search, node, &root->start);
         root->keeps_cuts |= root->start.has_cliques;
     }
-    root->schedule.clock = search->context.work;
+    if (!root->start.has_cliques) root->schedule.clock = search->context.work;
     return goes_on ? ROOT_FIRST_ORDER : ROOT_BOUNDING;
 }
 
