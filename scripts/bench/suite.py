@@ -41,14 +41,14 @@ EASY = _seeded(
 )
 UNITS = _seeded(
     (1,),
-    *(("camus", 14, 1900), ("camus", 40, 950), ("courses", 30, 900), ("courses", 60, 1950)),
-    *(("decay", 30, 600), ("knapsack", 5, 100), ("knapsack", 10, 60)),
+    *(("camus", 14, 1900), ("camus", 60, 1800), ("courses", 30, 900), ("courses", 60, 1950)),
+    *(("decay", 36, 750), ("knapsack", 5, 100), ("knapsack", 10, 80)),
     *(("spectrum", 12, 950), ("spectrum", 21, 1900), ("synergy", 18, 18_000)),
 )
 TENDERS = _seeded(
     (1,),
-    *(("districts", 30, 900), ("districts", 50, 3200), ("freight", 400, 7500)),
-    *(("ruled", 75, 900), ("ruled", 120, 1500), ("supplies", 20, 300)),
+    *(("districts", 40, 1900), ("districts", 50, 3200), ("freight", 500, 9000)),
+    *(("ruled", 120, 1500), ("ruled", 200, 2600), ("supplies", 24, 360)),
 )
 SOURCING = [
     *_seeded((21, 22), ("plants", 50, 1250), ("rebates", 40, 360)),

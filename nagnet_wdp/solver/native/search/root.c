@@ -173,7 +173,9 @@ static bool is_patient(const Root *root) {
 }
 
 static int stalls_allowed(const Root *root) {
-    return has_wide_gap(root) && !is_patient(root) ? 1 : root->search.context.tunables->cut_stalls;
+    const Tunables *tunables = root->search.context.tunables;
+    bool do_well = share_closed_by_cuts(root) > tunables->cuts_worth_waiting_for;
+    return has_wide_gap(root) && !is_patient(root) && !do_well ? 1 : tunables->cut_stalls;
 }
 
 static bool wants_cuts(Root *root) {
