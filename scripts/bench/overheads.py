@@ -18,7 +18,7 @@ from nagnet_wdp import problem
 from nagnet_wdp.model.presolve import presolve
 start = time.perf_counter()
 instance = problem.load(open(sys.argv[1], "rb").read(), {})
-presolve(instance.scale.prices, instance.bids.conflicts, instance.rules)
+presolve(problem.model(instance), instance.rules)
 print(time.perf_counter() - start)
 """
 
