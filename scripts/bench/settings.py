@@ -2,9 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import chdir
 from functools import partial
 from pathlib import Path
+from shutil import which
 from statistics import geometric_mean
+from tempfile import TemporaryDirectory
 
 from bench.peers import lp_bound
 from bench.runs import Timing, median_if_short, run_nagnet
@@ -51,10 +54,13 @@ def engines_table(paths: Sequence[Path]) -> str:
 
 def baseline_table(paths: Sequence[Path], python: str) -> str:
     ratios: dict[str, list[list[float]]] = defaultdict(lambda: [[], []])
+    python = str(Path(which(python) or python).absolute())
     for path in paths:
         for workers, own in enumerate(ratios[family_of(path)], 1):
-            run = partial(run_nagnet, path, workers, BASELINE_LIMIT)
-            theirs, ours = median_if_short(partial(run, python=python)), median_if_short(run)
+            run = partial(run_nagnet, path.resolve(), workers, BASELINE_LIMIT)
+            # Within a clone, the baseline's searchers would import the clone's code.
+            with TemporaryDirectory() as folder, chdir(folder):
+                theirs, ours = median_if_short(partial(run, python=python)), median_if_short(run)
             own.append(theirs.seconds / ours.seconds)
     rows = (
         [family, *(figure(f(own)) for own in both for f in (geometric_mean, min))]
