@@ -59,7 +59,7 @@ TUNABLE(tree_cut_delay,         4e8,   0, 1e10, "the work before which none runs
 TUNABLE(probing_density,        0.4,   0, 1,    "the share of pairs that conflict, from which it pays")
 TUNABLE(probing_depth,          3,     0, 10,   "down to here it tries every column")
 TUNABLE(probing_partners,       80,    1, 500,  "the most that a column may have, at first")
-TUNABLE(probing_work,           1e7,   1e3, 1e8, "for one column: about that of a few nodes")
+TUNABLE(probing_work,           2e6,   1e3, 1e8, "for one column: about that of a node")
 TUNABLE(fruitless_probing_work, 1e8,   0, 1e9,  "by which it may overrun a slice")
 
 /* Branching */
