@@ -84,13 +84,12 @@ def plan(arguments: argparse.Namespace) -> dict[str, Sequence[Path]]:
     names = arguments.only or (["driver", "sat"] if arguments.framework else [])
     if arguments.files and names:
         return dict.fromkeys(names, arguments.files)
+    tables = defaultdict(list)
     if arguments.files:
-        tables = defaultdict(list)
         for path in arguments.files:
             if suite.table_of(path) not in arguments.skip:
                 tables[suite.table_of(path)].append(path)
         return dict(tables)
-    tables = defaultdict(list)
     for name in names or [*PEERS_OF, *OTHER_TABLES]:
         files = suite.files_for(name, arguments.miplib)
         if name in NEEDS and not files:

@@ -7,7 +7,7 @@ from random import Random
 from statistics import geometric_mean
 
 import nagnet
-from bench.tables import figure, table
+from bench.tables import MEAN, figure, table
 from nagnet_wdp.plugin import WinnerDetermination
 from nagnet_wdp.solver.settings import SETTINGS, Setting
 from nagnet_wdp.solver.tree import State
@@ -51,7 +51,7 @@ def hindsight_table(paths: Sequence[Path]) -> str:
         for path, (default, name, best, _), own in zip(paths, times, ratios, strict=True)
     ]
     gain, loss = (geometric_mean(column) for column in zip(*ratios, strict=True))
-    rows.append(["**geometric mean**", "", "", "", f"{gain:.2f}", f"{loss:.2f}"])
+    rows.append([MEAN, "", "", "", f"{gain:.2f}", f"{loss:.2f}"])
     header = [
         "simulated",
         "default, s",

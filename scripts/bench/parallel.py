@@ -11,13 +11,13 @@ from bench.runs import SHORT_SECONDS, Timing, run_nagnet
 from bench.suite import group_of
 from bench.tables import figure, table
 
-LONG_ROUNDS, SHORT_ROUNDS = 3, 3
+ROUNDS = 3
 LIMIT = 13.0  # a file that one searcher does not prove by then has no row
 MOST_SLOWDOWN = 1.1
 
 
-def _one_and_two(path: Path, rounds: int) -> list[tuple[Timing, Timing]]:
-    pairs = [(run_nagnet(path), run_nagnet(path, workers=2)) for _ in range(rounds)]
+def _one_and_two(path: Path) -> list[tuple[Timing, Timing]]:
+    pairs = [(run_nagnet(path), run_nagnet(path, workers=2)) for _ in range(ROUNDS)]
     for one, two in pairs:
         if two.optimum != one.optimum:
             sys.exit(f"{path.name}: two searchers proved {two.optimum}, and one {one.optimum}")
@@ -32,7 +32,7 @@ def parallel_table(paths: Sequence[Path]) -> str:
             together = list(pool.map(run_nagnet, [path] * 2, [1] * 2, [LIMIT] * 2))
         if any(run.optimum is None or run.seconds < SHORT_SECONDS for run in together):
             continue
-        ones, twos = zip(*_one_and_two(path, LONG_ROUNDS), strict=True)
+        ones, twos = zip(*_one_and_two(path), strict=True)
         one, two = (median(run.seconds for run in runs) for runs in (ones, twos))
         groups[group_of(path)].append(one / two)
         allowed = sum(one / run.seconds for run in together)
@@ -49,7 +49,7 @@ def short_table(paths: Sequence[Path]) -> str:
     for path in paths:
         if run_nagnet(path, limit=SHORT_SECONDS).optimum is None:
             continue
-        ones, twos = zip(*_one_and_two(path, SHORT_ROUNDS), strict=True)
+        ones, twos = zip(*_one_and_two(path), strict=True)
         ratios[path.stem] = (
             median(run.seconds for run in twos) / median(run.seconds for run in ones),
             median(run.wall for run in twos) / median(run.wall for run in ones),

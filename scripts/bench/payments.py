@@ -13,7 +13,7 @@ from unittest.mock import patch
 
 from bench.peers import highs
 from bench.runs import measured
-from bench.tables import figure, table
+from bench.tables import MEAN, figure, table
 from nagnet import Result
 from nagnet_wdp import Auction
 from nagnet_wdp.auction.award import Solution
@@ -43,7 +43,7 @@ def parallel_payments_table(paths: Sequence[Path]) -> str:
         one, two = (median(seconds for _, seconds in runs[at::2]) for at in (0, 1))
         ratios[rule].append(one / two)
         rows.append([path.stem, rule, figure(one), f"{one / two:.2f}"])
-    rows += [["**geometric mean**", r, "", f"{geometric_mean(ratios[r]):.2f}"] for r in RULES]
+    rows += [[MEAN, r, "", f"{geometric_mean(ratios[r]):.2f}"] for r in RULES]
     return table(["real", "rule", "one searcher, s", "two to one"], rows)
 
 

@@ -12,7 +12,7 @@ from statistics import geometric_mean, median
 from typing import Any
 
 from bench.runs import nagnet_command, run_nagnet
-from bench.tables import figure, table
+from bench.tables import MEAN, figure, table
 from nagnet import Simulation
 from nagnet_wdp.options import PLUGIN
 
@@ -52,7 +52,7 @@ def fidelity_table(paths: Sequence[Path]) -> str:
         simulated = median(one["seconds"] / result["seconds"] for result in two)
         ratios.append(simulated / real)
         rows.append([path.stem, *(f"{value:.2f}" for value in (real, simulated, ratios[-1]))])
-    rows.append(["**geometric mean**", "", "", f"{geometric_mean(ratios):.2f}"])
+    rows.append([MEAN, "", "", f"{geometric_mean(ratios):.2f}"])
     return table(["two searchers to one", "real", "simulated", "ratio"], rows)
 
 

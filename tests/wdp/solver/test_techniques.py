@@ -1,7 +1,6 @@
 """Each row of the search's tables, alone, on each back end."""
 
 import random
-from unittest.mock import patch
 
 import pytest
 from auctions import brute_force, cats_text, uniform_bids
@@ -36,13 +35,15 @@ def test_each_heuristic_finds_something(monkeypatch, lp, heuristic):
     assert any(result.stats.get(f"incumbents.{finder or 'neighbourhood'}") for result in results)
 
 
-def run_tender(kind, goods, bids, techniques, tunables=None, seed=1, gap=0):
-    tuning = Tuning(
-        {"tunables": tunables}, {} if techniques is None else {"techniques": techniques}
-    )
+def run_generated(kind, goods, bids, seed, tunables=None, search=None, **keywords):
+    plugin = DebugWinnerDetermination(Tuning({"tunables": tunables}, search or {}))
     data = generate(DISTRIBUTIONS[kind](), goods, bids, seed)
-    plugin = DebugWinnerDetermination(tuning)
-    return nagnet.solve(plugin, data, simulate=1, stats=True, time_limit=2, gap=gap)
+    return nagnet.solve(plugin, data, simulate=1, stats=True, **keywords)
+
+
+def run_tender(kind, goods, bids, techniques, tunables=None, seed=1, gap=0):
+    search = {} if techniques is None else {"techniques": techniques}
+    return run_generated(kind, goods, bids, seed, tunables, search, time_limit=2, gap=gap)
 
 
 def test_the_neighbourhood_of_indicators_finds_something():
@@ -106,15 +107,9 @@ def test_no_tunable_in_its_range_changes_an_answer(monkeypatch, lp):
         assert run(monkeypatch, lp, bids, {}, tunables).objective == brute_force(bids), seed
 
 
-def run_sale(kind, goods, bids, seed, tunables=None, search=None, **keywords):
-    plugin = DebugWinnerDetermination(Tuning({"tunables": tunables}, search or {}))
-    data = generate(DISTRIBUTIONS[kind](), goods, bids, seed)
-    return nagnet.solve(plugin, data, simulate=1, stats=True, **keywords)
-
-
 def test_a_technique_that_is_left_out_does_nothing():
     usual, less = (
-        run_sale("L3", 60, 300, 1, search={"without": names})
+        run_generated("L3", 60, 300, 1, search={"without": names})
         for names in ((), ("cliques", "tabu", "fixing"))
     )
     counts = "cuts.cliques", "tabu.moves", "fixing.bids"
@@ -125,7 +120,7 @@ def test_a_technique_that_is_left_out_does_nothing():
 @pytest.mark.usefixtures("unaudited")
 def test_the_packing_tableau_does_not_pivot_on_rounding_errors():
     """Each such pivot leads to a rebuild. There were about fifty on this auction."""
-    result = run_sale("regions", 220, 1300, 103)
+    result = run_generated("regions", 220, 1300, 103)
     assert result.status == "optimal"
     assert result.stats["rebuilds.count"] < 15
 
@@ -137,8 +132,8 @@ FIRST_ORDER_CLIQUES = {"dense_cells": 0, "easy_lp_work": 0, "wide_clique_fractio
 def test_cliques_in_the_first_order_start_change_no_answer(seed):
     search, options = {"techniques": ["cliques", "fixing"]}, {"bound": "sparse"}
     tunables = FIRST_ORDER_CLIQUES | {"cut_rounds": 0, "tree_cut_rounds": 0}
-    result = run_sale("regions", 50, 150, seed, tunables, search, options=options)
-    by_glpk = run_sale("regions", 50, 150, seed, options={"bound": "glpk"})
+    result = run_generated("regions", 50, 150, seed, tunables, search, options=options)
+    by_glpk = run_generated("regions", 50, 150, seed, options={"bound": "glpk"})
     assert (result.status, result.objective) == ("optimal", by_glpk.objective)
     assert result.stats["cuts.cliques"]
 
@@ -146,21 +141,17 @@ def test_cliques_in_the_first_order_start_change_no_answer(seed):
 @pytest.mark.usefixtures("unaudited")
 def test_a_large_root_has_cliques_before_its_simplex_is_done():
     bounds = [
-        run_sale("regions", 2500, 2000, 1, search={"without": names}, time_limit=0.5).bound
+        run_generated("regions", 2500, 2000, 1, search={"without": names}, time_limit=0.5).bound
         for names in ((), ("cliques",))
     ]
     assert float(bounds[0]) < 0.97 * float(bounds[1])
 
 
-def test_a_root_may_turn_dense_through_the_cliques_of_its_first_order_start():
+def test_a_root_may_turn_dense_through_the_cliques_of_its_first_order_start(monkeypatch):
     """It is just too large for a tableau, until the cliques add their entries."""
-    keywords = {"options": {"bound": "tableau", "presolve": "off"}}
-    data = generate(DISTRIBUTIONS["regions"](), 50, 150, 2)
-    optimum = nagnet.solve("wdp", data, simulate=1, options={"bound": "glpk"}).objective
+    auction, options = ("regions", 50, 150, 2), {"bound": "tableau", "presolve": "off"}
+    optimum = run_generated(*auction, options={"bound": "glpk"}).objective
+    monkeypatch.setattr(bounds, "named", lambda engines, name: engines.general())
     for cells in range(0, 12_000, 250):
-        tuning = Tuning(
-            {"tunables": FIRST_ORDER_CLIQUES | {"dense_cells": cells, "dense_cells_per_entry": 4}}
-        )
-        with patch.object(bounds, "named", lambda engines, name: engines.general()):
-            result = nagnet.solve(DebugWinnerDetermination(tuning), data, simulate=1, **keywords)
-        assert result.objective == optimum, cells
+        tunables = FIRST_ORDER_CLIQUES | {"dense_cells": cells, "dense_cells_per_entry": 4}
+        assert run_generated(*auction, tunables, options=options).objective == optimum, cells
