@@ -59,6 +59,9 @@ class Estimate(Struct):
     """For the simulator: the seconds that this call's work is worth, from a count that is the same
     every time, never from a clock. None charges the simulation's `node_cost` for each node."""
 
+    activity: str = ""
+    """For `--trace`: a word for what this call was spent on, if that was not the usual search."""
+
 
 class Description(Struct):
     """A solution as its user sees it."""

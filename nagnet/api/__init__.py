@@ -40,6 +40,7 @@ class Keywords(TypedDict, total=False):
     nag_share: float | None
     reorder: bool
     stats: bool
+    trace: str | os.PathLike[str] | None
     listen: str | None
     checkpoint: str | os.PathLike[str] | None
     dask: Any

@@ -52,6 +52,7 @@ def make_request(problem: object, source: object, keywords: Mapping[str, Any]) -
         target=given.get("target"),
         checkpoint=os.fspath(given["checkpoint"]) if "checkpoint" in given else None,
         stats=bool(given.get("stats")),
+        trace=os.fspath(given["trace"]) if "trace" in given else None,
         listen=parse_address(given["listen"]) if "listen" in given else None,
         start=encode(Found(tagged(given["start"]))) if "start" in given else b"",
         on_output=given.get("on_output"),

@@ -89,6 +89,9 @@ def add_run_flags(parser: argparse.ArgumentParser) -> None:
         "--stats", action="store_true", help="also give counts and seconds for each technique"
     )
     parser.add_argument(
+        "--trace", metavar="FILE", help="write what each searcher did and when, for Perfetto"
+    )
+    parser.add_argument(
         "--checkpoint", metavar="FILE", help="save the search here, and go on from it if it exists"
     )
     parser.add_argument(
@@ -126,6 +129,7 @@ def settings_from(plugin: str, arguments: argparse.Namespace) -> Settings:
         listen=arguments.listen,
         checkpoint=arguments.checkpoint,
         stats=arguments.stats,
+        trace=arguments.trace,
     )
 
 

@@ -163,6 +163,7 @@ class Run:
             time_limit=None if left == inf else left,
             checkpoint=None,
             stats=False,
+            trace=None,
             start=b"" if start is None else encode(Found(tagged(start))),
         )
         self._note(purpose)

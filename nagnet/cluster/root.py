@@ -26,6 +26,7 @@ from nagnet.cluster.run.checkpointer import SAVE_SECONDS, Checkpointer
 from nagnet.cluster.run.reproduction import how_to_reproduce
 from nagnet.cluster.run.snapshot import CheckpointStore
 from nagnet.cluster.run.state import RunProgress, RunState, Summary
+from nagnet.cluster.run.trace import Trace
 from nagnet.cluster.searchers.supervisor import SearcherSetup
 from nagnet.cluster.settings import SMALL_INPUT_BYTES, START_ALLOWANCE, Settings
 from nagnet.errors import RunError, UsageError
@@ -74,11 +75,13 @@ class Root(Agent):
         self._coming_models: dict[Link, bytearray] = {}
         self._is_stopping = False
         self._input_digest = ""
+        self._trace: Trace | None = None
         self.attendance = Attendance()
 
     def start(self, data: bytes, searchers: int) -> None:
         """Starts with so many searchers. The rest join if the run lasts."""
         settings = self._settings
+        self._trace = None if settings.trace is None else Trace(self.machine.now())
         self._input_digest = "" if settings.objects and not data else sha256(data).hexdigest()
         saved_model = self._checkpointer.saved_model if self._checkpointer else None
         data += saved_model or b""
@@ -92,6 +95,7 @@ class Root(Agent):
             size=len(data),
             saved_model_size=None if saved_model is None else len(saved_model),
             stats=settings.stats,
+            traces=self._trace is not None,
             file_name=(settings.source or "").rpartition("/")[2].encode(errors="replace").decode(),
         )
         run = self.begin_run(job)
@@ -104,7 +108,7 @@ class Root(Agent):
         if len(data) + len(settings.objects) > SMALL_INPUT_BYTES:
             self.machine.after(HELPERS_AFTER_SECONDS, self.fill_supervisor)
         self.children.offer(job)
-        self.every(WATCH_SECONDS, lambda: self._watch(self._standing()))
+        self.every(WATCH_SECONDS, self._show_standing)
         self._set_deadline(START_ALLOWANCE)
 
     def interrupt(self) -> None:
@@ -150,6 +154,8 @@ class Root(Agent):
     def count(self, tallies: list[wire.Tally]) -> None:
         for tally in tallies:
             self._state.count(tally, self.machine.now())
+            if self._trace:
+                self._trace.hear(tally, self.machine.now())
         self._heed_limits()
 
     def _heed_limits(self) -> None:
@@ -179,7 +185,7 @@ class Root(Agent):
         match message:
             case wire.Best():
                 if self._state.record(message):
-                    self._watch(self._standing())
+                    self._show_standing()
                     self._heed_limits()
             case wire.Loaded():
                 self._hear_loaded(run, message)
@@ -266,6 +272,11 @@ class Root(Agent):
         standing = self._state.standing(seconds, self.searchers)
         return replace(standing, is_loading=True) if self._model_digest is None else standing
 
+    def _show_standing(self) -> None:
+        self._watch(standing := self._standing())
+        if self._trace:
+            self._trace.sample(standing, self.machine.now())
+
     def _finish(self, status: Status, failure: str | None = None) -> None:
         if self.summary is None:
             standing = self._standing()
@@ -278,4 +289,7 @@ class Root(Agent):
             self.summary = replace(summary, input_digest=self._input_digest)
             if self._settings.stats:
                 self.summary = replace(self.summary, stats=self._state.stats(self.machine.now()))
+            if self._trace:
+                self._trace.sample(standing, self.machine.now())
+                self.summary = replace(self.summary, trace=self._trace.as_json(self.machine.now()))
             self.machine.stop()

@@ -78,6 +78,7 @@ class Settings(Struct, kw_only=True):
     listen: Address | None = None
     checkpoint: str | None = None
     stats: bool = False
+    trace: str | None = None
     objects: bytes = b""  # in place of the plugin's name, and perhaps of the input
     start: bytes = b""
     on_output: Callable[[bytes], object] | None = None

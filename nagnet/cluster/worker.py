@@ -248,7 +248,10 @@ class Worker(Agent):
             if self._unsent_tallies:
                 self._send_tallies()
 
-        self._unsent_tallies |= {tally.searcher: tally for tally in tallies}
+        for tally in tallies:
+            if (unsent := self._unsent_tallies.get(tally.searcher)) and unsent.spans:
+                tally = replace(tally, spans=unsent.spans + tally.spans)
+            self._unsent_tallies[tally.searcher] = tally
         if not self._tallies_due:
             self._tallies_due = True
             self.machine.after(TALLY_SECONDS, send_batch)

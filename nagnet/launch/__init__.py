@@ -14,6 +14,7 @@ from nagnet.cluster.settings import Settings
 from nagnet.host.machine import LocalRunner, RealMachine
 from nagnet.launch.listener import Listener
 from nagnet.launch.resources import RunResources
+from nagnet.launch.trace_file import check_trace_path, write_trace
 from nagnet.log import Log
 from nagnet.plugin_objects import PluginObjects
 from nagnet.simulation import Simulation
@@ -32,16 +33,20 @@ class Launch(Struct):
     def simulate(self, simulation: Simulation, objects: PluginObjects | None = None) -> Summary:
         from nagnet.sim.cluster import SimCluster
 
+        check_trace_path(self.settings)
         cluster = SimCluster(simulation, self.settings, objects, self.log.warnings_only())
         try:
-            return cluster.run(self.data, self.watch, self.stopping, self._store())
+            summary = cluster.run(self.data, self.watch, self.stopping, self._store())
         finally:
             # The searchers lie in cycles, and the collector cannot see what their plugins hold.
             del cluster
             gc.collect()
+        write_trace(self.settings, summary)
+        return summary
 
     def run(self, resources: RunResources, started: Sequence[LocalRunner] = ()) -> Summary:
         """`started` are searchers that were started ahead."""
+        check_trace_path(self.settings)
         store, listener = self._store(), resources.enter(self.log)
         try:
             with asyncio.Runner(loop_factory=uvloop.new_event_loop) as runner:
@@ -49,6 +54,7 @@ class Launch(Struct):
         finally:
             warnings = resources.leave()
         summary.warnings.extend(warnings)
+        write_trace(self.settings, summary)
         return summary
 
     async def _solve(

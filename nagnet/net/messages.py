@@ -1,7 +1,7 @@
 """What agents say to each other and to their searchers."""
 
 from decimal import Decimal
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 
 from msgspec import Meta, Struct
 
@@ -9,7 +9,7 @@ from nagnet.identity import PluginIdentity
 from nagnet.net.address import Address
 from nagnet.problem import Goal
 
-PROTOCOL_VERSION = 5
+PROTOCOL_VERSION = 6
 
 Count = Annotated[int, Meta(ge=0, le=1 << 48)]  # sums of these still fit a message
 FanOut = Annotated[int, Meta(ge=1)]
@@ -190,6 +190,7 @@ class Job(_Message):
     size: Count
     saved_model_size: Count | None = None  # in a resumed run, the input ends with so much of model
     stats: bool = False
+    traces: bool = False
     plugin_version: str | None = None  # these two are None until the root has loaded the plugin
     model_digest: bytes | None = None
     origin: str = ""  # the root's host, as the first worker on the way saw it
@@ -251,6 +252,14 @@ class Ready(_Message):
     run: int
 
 
+class Span(NamedTuple):
+    """A stretch of a searcher's time, by its own clock."""
+
+    activity: str
+    began: float
+    ended: float
+
+
 class Tally(Struct, frozen=True):
     """One searcher's counts since it started."""
 
@@ -262,7 +271,8 @@ class Tally(Struct, frozen=True):
     prune: Count = 0
     solve: Count = 0
     took_part: bool = False
-    stats: dict[str, int | float] = {}  # these two only with `--stats`
+    stats: dict[str, int | float] = {}  # with `--stats`
+    spans: list[Span] = []  # with `--trace`: those since its last tally
     is_idle: bool = False
     slow_slices: Count = 0  # in which a long call of the plugin kept mail waiting
     slow_seconds: float = 0.0

@@ -19,6 +19,7 @@ class Job(Struct):
     wants_more: bool = False
     owes_piece: bool = False
     has_returned: bool = False  # since its last report
+    has_paid: bool = False  # with a proof, or a better solution
     ticks_to_frontier: int = 0
 
     @property

@@ -112,8 +112,8 @@ class Searcher:
         return self._agenda.is_walking
 
     @property
-    def in_episode(self) -> bool:
-        return self._job is not None
+    def job(self) -> Job | None:
+        return self._job
 
     @property
     def slices(self) -> int:
@@ -319,6 +319,8 @@ class Searcher:
                 self._send(edge, Found(solution))
         if source != self._master:
             self._send(self._master, Found(solution, job.order.episode if job else None))
+            if job:
+                job.has_paid = True
             if job and job.is_race and self._rules.after_solve == "abandon":
                 self._end_job()
 
@@ -341,6 +343,7 @@ class Searcher:
         if not (agenda.has_work or team.loans):
             proof = Proof(job.order.episode, self._conceded(), self.incumbent.sent, job.received)
             proof.deferred, proof.total = self.walk.deferred, self._total()
+            job.has_paid = True
             job.tell_master(proof)
             self._end_job()
 

@@ -61,6 +61,7 @@ class TrackingWalk(Walk):
         result = self._problem.estimate(frame.state, incumbent.to_beat)
         estimate = result if isinstance(result, Estimate) else Estimate(result)
         self.nodes += estimate.nodes
+        self.activity = estimate.activity
         if estimate.solution is not None:
             value = incumbent.price(estimate.solution)
             self.improved |= incumbent.keep(estimate.solution, value)

@@ -92,6 +92,7 @@ class Walk:
         self.nodes = 0
         self.improved = False  # set on each new incumbent, for the caller to reset
         self.replays = ReplayCounts()
+        self.activity = ""  # that the last estimate named
         # These four are for tracking_walk.py.
         self.table: DominanceTable | None = None
         self.total: Total = 0
@@ -151,6 +152,7 @@ class Walk:
                 if isinstance(result, Estimate):
                     self.nodes += result.nodes
                     bound, unfinished = result.bound, result.unfinished
+                    self.activity = result.activity
                     if result.solution is not None and incumbent.offer(result.solution):
                         self.improved = True
                 else:

@@ -150,6 +150,7 @@ cdef extern from "search/root.h":
 
     ctypedef struct Schedule:
         uint64_t random
+        int64_t work
     void schedule_init(const Search *search, Schedule *schedule, double effort)
     void schedule_clear(Search *search, Schedule *schedule)
     bint schedule_run(Search *search, Schedule *schedule, const Node *root, int64_t pause_at)
@@ -161,7 +162,10 @@ cdef extern from "search/root.h":
         bint is_cut_short
     ctypedef struct Derivation:
         Words words
+    ctypedef enum RootStage:
+        ROOT_IMPROVING, ROOT_SEPARATING, ROOT_REPLAYING
     ctypedef struct Root:
+        RootStage stage
         Search search
         Schedule schedule
         Node *node

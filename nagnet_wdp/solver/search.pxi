@@ -8,6 +8,9 @@ SWITCHES = {
     "fixing": WITH_FIXING, "restarts": WITH_RESTARTS, "probing": WITH_PROBING,
     "rounding": WITH_ROUNDING,
 }
+ROOT_ACTIVITIES = {
+    ROOT_IMPROVING: "root heuristics", ROOT_SEPARATING: "root cuts", ROOT_REPLAYING: "root replay",
+}
 SEPARATOR_NAMES, RULE_NAMES = [], []
 while SEPARATORS[len(SEPARATOR_NAMES)]:
     SEPARATOR_NAMES.append(SEPARATORS[len(SEPARATOR_NAMES)].name.decode())
@@ -91,11 +94,15 @@ cdef class LpBound(Engine):
 
     def prepare(self, int64_t cutoff, int64_t incumbent):
         limit_memory(self.search, self.memory)  # of a dive
+        activity = self.root_activity()
         cdef bint ready = root_prepare(self.root, self.begin(cutoff, incumbent))
         if not ready and self.has_large_news():
             ready = root_prepare(self.root, self.context.work + self.work_of_telling())
         self.context.nodes += ready
-        return self.report(bound_of(self.root.node), not ready)
+        return self.report(bound_of(self.root.node), not ready, activity)
+
+    cdef str root_activity(self):
+        return ROOT_ACTIVITIES.get(self.root.stage, "root")
 
     cdef int64_t work_of_telling(self):
         """To check and describe an award takes Python about so long."""
@@ -205,16 +212,19 @@ cdef class LpSubproblem:
 
     def estimate(self, int64_t cutoff, int64_t incumbent):
         cdef Root *root = self.owner.root
-        cdef int64_t pause_at
+        cdef int64_t pause_at, in_heuristics = root.schedule.work
         if self.node.stage == UNSOLVED:
             pause_at = self.owner.begin(cutoff, incumbent)
             if root_reopen_if_due(root) or bound_of(root.node) <= cutoff:
+                activity = self.owner.root_activity()
                 root_prepare(root, pause_at)
-                return self.owner.report(bound_of(root.node), True)
+                return self.owner.report(bound_of(root.node), True, activity)
             self.take_slice(pause_at - self.owner.context.work)
         if self.node.stage == UNSOLVED and self.owner.has_large_news():
             self.take_slice(self.owner.work_of_telling())
-        return self.owner.report(bound_of(self.node), self.node.stage == UNSOLVED)
+        in_heuristics = root.schedule.work - in_heuristics
+        activity = "heuristics" * (2 * in_heuristics > self.owner.context.work - self.owner.reported_work)
+        return self.owner.report(bound_of(self.node), self.node.stage == UNSOLVED, activity)
 
     cdef void take_slice(self, int64_t work):
         cdef Root *root = self.owner.root

@@ -82,7 +82,16 @@ class Tree:
 
 
 class State:
-    __slots__ = ("_bound", "_parent", "_path", "_seed", "_style", "_subproblem", "_tree")
+    __slots__ = (
+        "_bound",
+        "_is_replayed",
+        "_parent",
+        "_path",
+        "_seed",
+        "_style",
+        "_subproblem",
+        "_tree",
+    )
 
     def __init__(
         self, tree: Tree, path: Path = None, seed: int = 0, style: Style = Style.USUAL
@@ -94,6 +103,7 @@ class State:
         self._parent: Subproblem | None = None
         self._subproblem: Subproblem | None = None
         self._bound: Bound | None = None  # that made those
+        self._is_replayed = False  # its subproblem was made from the root, and is not yet bounded
 
     def child(self, decision: Decision) -> "State":
         child = State(self._tree, (self._path, decision), self._seed, self._style)
@@ -106,9 +116,13 @@ class State:
     def estimate(self, to_beat: float | None) -> Estimate:
         tree = self._tree
         if not tree.prepared:
-            return tree.prepare(to_beat, self._seed)
+            estimate = tree.prepare(to_beat, self._seed)
+            estimate.activity = estimate.activity or "root"
+            return estimate
         tree.cutoff, incumbent = tree.cutoff_and_incumbent(to_beat)
         estimate = self._work().estimate(tree.cutoff, incumbent)
+        if self._is_replayed and not estimate.activity:
+            estimate.activity, self._is_replayed = "replay", estimate.unfinished
         if estimate.solution is not None:  # so that `nagnet check` can hold it against the bounds
             estimate.elsewhere = not all(
                 is_kept(taken, estimate.solution) for taken in self._taken()
@@ -138,5 +152,5 @@ class State:
         if self._subproblem is None:
             with self._tree.statistics.timed("replay.bound"):
                 self._subproblem = self._tree.subproblem(self._taken(), self._seed, self._style)
-            self._bound = self._tree.bound
+            self._bound, self._is_replayed = self._tree.bound, self._path is not None
         return self._subproblem

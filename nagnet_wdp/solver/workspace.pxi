@@ -155,7 +155,7 @@ cdef class Engine:
         self.context.incumbent = max(self.context.incumbent, min(incumbent, cutoff))
         return self.context.work + self.shared.slice_work
 
-    cdef object report(self, int64_t bound, bint unfinished):
+    cdef object report(self, int64_t bound, bint unfinished, str activity=""):
         cdef Context *context = self.context
         cdef int column
         estimate = Estimate(
@@ -164,6 +164,7 @@ cdef class Engine:
             unfinished=unfinished,
             elsewhere=True,  # a heuristic may have found it
             cost=SECONDS_PER_WORK * (context.work - self.reported_work),
+            activity=activity,
         )
         if context.improved:
             winners = members(context.best.winners, context.model.columns)

@@ -83,7 +83,7 @@ class Schedule:
         for member in self.members:
             events += [
                 (member.speed * member.searcher.has_work, Member.work, member),
-                (0.1 * member.searcher.in_episode, lambda m: m.searcher.tick(), member),
+                (0.1 * bool(member.searcher.job), lambda m: m.searcher.tick(), member),
                 (member.promptness * len(member.incoming), Member.read, member),
                 (member.promptness * len(member.outgoing), self._deliver, member),
             ]

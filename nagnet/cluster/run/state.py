@@ -47,6 +47,7 @@ class Summary(Struct, frozen=True):
     earlier: Effort | None = None  # of the runs that this one resumed
     simulated: bool = False
     stats: dict[str, float] | None = None
+    trace: bytes = b""
     heading: str = ""
     input_digest: str = ""
     ranking: list[tuple[Decimal | None, Best]] | None = None  # under `--best`, with the objectives

@@ -1,10 +1,12 @@
 """Gives a searcher its mail and its clock. It looks at its mail about once a millisecond."""
 
 from collections.abc import Callable
+from functools import partial
 from math import inf
 from typing import Any
 
 import msgspec
+from msgspec.structs import replace
 
 from nagnet.checked import CHECKED
 from nagnet.cluster.run.files import chunks
@@ -15,6 +17,8 @@ from nagnet.net import messages as wire
 from nagnet.problem import Problem
 from nagnet.search import messages as search
 from nagnet.search.incumbent import InvalidSolutionError, Kept
+from nagnet.search.job import Job
+from nagnet.search.race_account import RaceAccount
 from nagnet.search.searcher import TICK_SECONDS, Searcher, SearcherState
 
 SLICE_SECONDS = 0.001
@@ -59,7 +63,10 @@ class Driver:
         self.searcher = _searcher_type()(problem, instance, self._root, rules, start_up.searcher)
         self.searcher.walk.replays.clock = clock
         self._keeps_stats = job.stats
-        self._stopwatch = Stopwatch(clock, start_up.asked_at)
+        self._stopwatch = Stopwatch(clock, start_up.asked_at, job.traces)
+        self._traces = job.traces
+        self._replay_seconds_traced = 0.0
+        self._races = RaceAccount()
         self._letters = self._letter_bytes = 0
         self._overseer: int | None = None  # the edge to it, if this searcher heads the run
         self._for_overseer: list[wire.Mail] = []  # waits for the solutions that it relies on
@@ -79,8 +86,7 @@ class Driver:
         )
         send(wire.Ready(self._run))
         self._stopwatch.switch("idle")
-        if job.stats:
-            self._flush(ticked=True)
+        self._flush(ticked=True)
 
     def patience(self) -> float | None:
         """How long to wait for mail before the next turn; None for as long as it takes."""
@@ -91,16 +97,16 @@ class Driver:
         """Answers the mail, and searches for a slice."""
         searcher, clock = self.searcher, self._clock
         self._stopwatch.switch("mail")
-        searcher.share_work()
+        self._share_work()
         self._flush()
         if searcher.has_work and searcher.walk.nodes < self._node_limit:
             self._stopwatch.switch("search")
             self._search_slice()
             self._stopwatch.switch("mail")
-            searcher.share_work()
-        if searcher.in_episode and (began := clock()) >= self._next_tick:
+            self._share_work()
+        if searcher.job and (began := clock()) >= self._next_tick:
             searcher.tick()
-            searcher.share_work()
+            self._share_work()
             self._flush(ticked=True)
             # On a very deep stack a report is slow, and must not crowd out the search.
             pause = min(LONGEST_TICK_SECONDS, max(TICK_SECONDS, 20 * (clock() - began)))
@@ -110,14 +116,44 @@ class Driver:
         if not searcher.has_work:
             self._stopwatch.switch("idle")
 
+    def _share_work(self) -> None:
+        self.searcher.share_work()
+        if self._traces:
+            self._trace_lap("mail")
+
+    def _trace_lap(self, activity: str) -> None:
+        """Any replay came at the end of the lap, as the start of the next piece."""
+        replayed = self.searcher.walk.replays.seconds
+        self._stopwatch.name_lap(activity, replayed - self._replay_seconds_traced)
+        if replayed > self._replay_seconds_traced:
+            self._stopwatch.name_lap("replay")
+        self._replay_seconds_traced = replayed
+
+    def _search_traced(self, job: Job, keep_going: Callable[[], bool]) -> None:
+        walk, is_at_root = self.searcher.walk, self.searcher.walk.depth == 1
+        usual = "race" if job.is_race else "search" if job.order.heads_run else "loan"
+
+        def trace_call() -> bool:
+            nonlocal is_at_root
+            self._trace_lap(walk.activity or ("root" if is_at_root else usual))
+            is_at_root, walk.activity = walk.depth == 1, ""
+            return keep_going()
+
+        self.searcher.work(trace_call)
+        trace_call()
+
     def _search_slice(self) -> None:
         searcher, clock, limit = self.searcher, self._clock, self._node_limit
         slice_ends, walk = (began := clock()) + SLICE_SECONDS, searcher.walk
+        job, nodes_before = searcher.job, walk.nodes
+        assert job
+        work = partial(self._search_traced, job) if self._traces else searcher.work
         if limit == inf:
-            searcher.work(lambda: clock() < slice_ends)
+            work(lambda: clock() < slice_ends)
         else:
-            searcher.work(lambda: clock() < slice_ends and walk.nodes < limit)
-        searcher.pace.note_slice(clock() - began)
+            work(lambda: clock() < slice_ends and walk.nodes < limit)
+        searcher.pace.note_slice(seconds := clock() - began)
+        self._races.note_slice(job, int(walk.nodes - nodes_before), seconds)
         if walk.nodes >= min(limit, self._next_tally):
             self._next_tally = walk.nodes + limit / TALLIES_TO_NODE_LIMIT
             searcher.report_all()
@@ -160,9 +196,11 @@ class Driver:
         if not (ticked or searcher.outbox or searcher.distrusted or self._for_overseer):
             return
         out: list[wire.Message] = []
-        if (tally := self._count()) != self._tally:
+        if (tally := self._count()) != self._tally or ticked:
             self._tally = tally
-            out.append(wire.Tallies(self._run, [tally]))
+            out.append(
+                wire.Tallies(self._run, [replace(tally, spans=self._stopwatch.take_spans())])
+            )
         mail = [wire.Mail(edge, search.encode(letter)) for edge, letter in searcher.outbox]
         if self._may_put_off_description():
             self._for_overseer += [each for each in mail if each.edge == self._overseer]
@@ -179,7 +217,7 @@ class Driver:
     def _may_put_off_description(self) -> bool:
         """Large solutions can come faster than they are described, and only the last matters."""
         searcher = self.searcher
-        is_busy = searcher.in_episode and searcher.walk.nodes < self._node_limit
+        is_busy = searcher.job is not None and searcher.walk.nodes < self._node_limit
         return bool(self._unshown) and is_busy and self._clock() < self._next_description
 
     def _descriptions(self) -> list[wire.Best]:
@@ -206,7 +244,7 @@ class Driver:
             solve=outcomes["solve"],
             took_part=searcher.slices > 0,
             stats=self._stats() if self._keeps_stats else {},
-            is_idle=self._keeps_stats and not searcher.has_work,
+            is_idle=not searcher.has_work,
             slow_slices=searcher.pace.slow_slices,
             slow_seconds=searcher.pace.slow_seconds,
         )
@@ -221,6 +259,7 @@ class Driver:
             "replay.seconds": replays.seconds,
             "search.slices": self.searcher.slices,
         }
+        own |= {f"races.{name}": figure for name, figure in self._races.figures().items()}
         if table := self.searcher.walk.table:
             own["search.dominated"] = table.hits
         stats = {f"nagnet.{name}": figure for name, figure in own.items()}

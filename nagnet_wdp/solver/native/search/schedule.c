@@ -198,6 +198,7 @@ static void take_turn(Search *search, Schedule *schedule, int number, const Node
     time_as(context->statistics, UNTIMED);
     double spent = context->work - start;
     double faded = account->share * exp2(-spent / (heuristic->half_life * schedule->attempt_work));
+    schedule->work += spent;
     account->credit -= spent;
     account->share = does_well ? heuristic->most_share : fmax(faded, heuristic->least_share);
 }

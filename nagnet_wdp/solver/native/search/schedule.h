@@ -26,6 +26,7 @@ typedef struct {
     double effort;        /* scales the shares */
     int64_t clock;        /* the work when they last ran */
     int64_t attempt_work; /* what one attempt may take */
+    int64_t work;         /* that they have taken */
     int64_t hunts;
     uint64_t random;
     Statistics unreported; /* what an attempt does is not the main search's work */
