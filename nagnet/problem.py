@@ -242,6 +242,15 @@ class Problem(ABC, Generic[Instance, State]):
     def note_incumbent(self, root: State, value: float) -> None:
         """Is told each better solution's value. Under a gap, `estimate` is asked to beat more."""
 
+    def warm_start(self, state: State) -> bytes | None:
+        """Is asked when a state is lent, perhaps before its `estimate`: what would spare the
+        borrower work that has been done on the way there, such as a basis."""
+        return None
+
+    def warmed(self, state: State, start: bytes) -> State:
+        """That state as `apply` made it again, now with its warm start. Not every loan has one."""
+        return state
+
     def new_findings(self, root: State) -> Iterable[bytes] | bytes | None:
         """What this searcher has learnt since the last call, and others need not work out again:
         say, the cuts of its root. Each goes to the other searchers and into the checkpoint."""
@@ -251,6 +260,18 @@ class Problem(ABC, Generic[Instance, State]):
         """Is given another searcher's finding, after the incumbent that it had then. Returns
         whether it is news; if not, it goes no further. Check it as you would a file."""
         return False
+
+    def new_gossip(self, root: State, in_full: bool) -> bytes | None:
+        """For what keeps changing, such as branching statistics: what has changed since the last
+        call, for the searchers next to this one. `in_full` asks for all of it, for a newcomer."""
+        return None
+
+    def merge_gossip(self, root: State, gossip: bytes, pass_on: bool) -> None:
+        """Is given a neighbour's, which may be old or repeated. With `pass_on`, others hear of it
+        only from this searcher, so what was news belongs in its next gossip."""
+
+    def note_team(self, root: State, rank: int, searchers: int) -> None:
+        """Is told how many are searching, and this one's number among them, from zero."""
 
     def new_output(self, root: State) -> Iterable[bytes] | bytes | None:
         """What this searcher has for the caller's `on_output`, since the last call. All that was

@@ -179,6 +179,17 @@ class WinnerDetermination(Problem[Instance, Any]):
         decoded = findings.decode(finding)
         return decoded is not None and root.tree.adopt(decoded)
 
+    def note_team(self, root: RootState, rank: int, searchers: int) -> None:
+        root.tree.note_team(rank, searchers)
+
+    def new_gossip(self, root: RootState, in_full: bool) -> bytes | None:
+        workspace = root.tree.workspace
+        return workspace.new_gossip(in_full) if workspace else None
+
+    def merge_gossip(self, root: RootState, gossip: bytes, pass_on: bool) -> None:
+        if workspace := root.tree.workspace:
+            workspace.merge_gossip(gossip, pass_on)
+
     def note_incumbent(self, root: RootState, value: float) -> None:
         root.tree.incumbent = int(value)
 
@@ -196,6 +207,12 @@ class WinnerDetermination(Problem[Instance, Any]):
 
     def estimate(self, state: State, incumbent: float | None) -> Estimate:
         return state.estimate(incumbent)
+
+    def warm_start(self, state: State) -> bytes:
+        return state.warm_start()
+
+    def warmed(self, state: State, start: bytes) -> State:
+        return state.warmed(start)
 
     def transform(self, state: State, rng: Random) -> State:
         return _transformed(SETTINGS[0], state, rng)

@@ -4,13 +4,15 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from math import inf
 
+from msgspec.structs import replace
+
 from nagnet.search import frontier, policies
 from nagnet.search.backlog import Backlog
 from nagnet.search.incumbent import Incumbent
 from nagnet.search.messages import Path, Piece, WorkEstimate
 from nagnet.search.pace import Pace
 from nagnet.search.policies import SplitPolicy, highest_sibling
-from nagnet.search.walk import Frame, Walk
+from nagnet.search.walk import Frame, Waiting, Walk
 
 
 class Agenda:
@@ -28,9 +30,11 @@ class Agenda:
     @property
     def is_filling_backlog(self) -> bool:
         """It will have more to share in a moment."""
+        return self._fills_for(policies.FILLING_SLICES)
+
+    def _fills_for(self, slices: int) -> bool:
         return (
-            self.backlog_size < self._backlog_wanted
-            and self.slices < self._filling_since + policies.FILLING_SLICES
+            self.backlog_size < self._backlog_wanted and self.slices < self._filling_since + slices
         )
 
     @property
@@ -52,8 +56,21 @@ class Agenda:
     def add(self, pieces: Iterable[Piece]) -> None:
         self._backlog.add([piece for piece in pieces if piece.bound > self._incumbent.cutoff])
 
+    def _keep(self, shelved: list[Waiting]) -> None:
+        self.add(map(self._to_leave, shelved))
+
+    def _to_leave(self, node: Waiting) -> Piece:
+        return self._walk.warm(node.piece, node.state)
+
     def clear(self) -> None:
-        self._backlog, self._walk.stack, self._backlog_wanted = type(self._backlog)(), [], 0
+        self._backlog.keep_only(lambda piece: False)
+        self._walk.stack, self._backlog_wanted = [], 0
+
+    def start_again(self, pieces: list[Piece]) -> None:
+        """They must cover all that is left."""
+        bound = self.bound()
+        self.clear()
+        self.add(replace(piece, bound=min(bound, piece.bound)) for piece in pieces)
 
     def work(self, keep_going: Callable[[], bool], may_jump: bool = True) -> None:
         self.slices += 1
@@ -61,7 +78,7 @@ class Agenda:
         walk = self._walk
         while self.backlog_size < self._backlog_wanted and self._can_peel():
             if (depth := next(walk.open_depths(), None)) is not None:
-                self.add(walk.shelve(depth))
+                self._keep(walk.shelve(depth))
             walk.advance(lambda: False)
             if walk.improved or not walk.stack or not keep_going():
                 return
@@ -88,7 +105,7 @@ class Agenda:
     def shelve_walk(self) -> None:
         """Puts all that is left of the walk in the backlog, unless it is deep in a dive."""
         if self._walk.stack and self._can_peel():
-            self.add(self._walk.shelve(-1))
+            self._keep(self._walk.shelve(-1))
             self._backlog_wanted = 0
 
     def _can_peel(self) -> bool:
@@ -123,7 +140,8 @@ class Agenda:
         while piece is None and sibling and not (waiting and waiting >= sibling):
             if (depth := split(self._forks())) is None:
                 break
-            piece = self._walk.detach_child(depth)
+            node = self._walk.detach_child(depth)
+            piece = node and self._to_leave(node)
         if piece is None and waiting:
             piece = self._backlog.pop(index)
         if piece:
@@ -157,8 +175,8 @@ class Agenda:
 
     def _detach(self, depth: int, count: int) -> list[Piece]:
         """The next comes last."""
-        pieces = [self._walk.detach_child(depth) for _ in range(count)]
-        return [piece for piece in reversed(pieces) if piece]
+        nodes = [self._walk.detach_child(depth) for _ in range(count)]
+        return [self._to_leave(node) for node in reversed(nodes) if node]
 
     def bound(self) -> float:
         waiting, _ = self._backlog.largest()

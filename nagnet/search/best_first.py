@@ -21,8 +21,8 @@ from nagnet.search.agenda import Agenda
 from nagnet.search.incumbent import Incumbent
 from nagnet.search.messages import Piece, Rules
 from nagnet.search.node_queue import Address, NodeQueue
-from nagnet.search.policies import SplitPolicy
-from nagnet.search.walk import Walk
+from nagnet.search.policies import PEELING_SLICES, SplitPolicy
+from nagnet.search.walk import Waiting, Walk
 
 DIVE_SLACK = 0.25
 MOST_QUEUED = 50_000  # nodes in one searcher, which has to list them in each frontier
@@ -43,7 +43,7 @@ class BestFirstAgenda(Agenda):
     _backlog: NodeQueue
 
     def __init__(self, walk: Walk, incumbent: Incumbent, dive_slices: int) -> None:
-        super().__init__(walk, incumbent, NodeQueue())
+        super().__init__(walk, incumbent, NodeQueue(self._to_leave))
         self._address: Address = ()  # of the piece that is being walked
         self._seed: int | None = None
         self._transform = 0
@@ -51,7 +51,7 @@ class BestFirstAgenda(Agenda):
         self._dive_ends = 0  # at this slice, or later
 
     def work(self, keep_going: Callable[[], bool], may_jump: bool = True) -> None:
-        if not may_jump or self.slices < self._dive_ends or self.is_filling_backlog:
+        if not may_jump or self.slices < self._dive_ends or self._fills_for(PEELING_SLICES):
             super().work(keep_going)
             return
         self.slices += 1
@@ -78,6 +78,10 @@ class BestFirstAgenda(Agenda):
             return False
         self._start_best()
         return True
+
+    def _keep(self, shelved: list[Waiting]) -> None:
+        still_open = [node for node in shelved if node.piece.bound > self._incumbent.cutoff]
+        self._backlog.add_below(self._address, still_open)
 
     def take_spares(self, split: SplitPolicy, takers: int, searchers: int) -> list[Piece]:
         if self._backlog.best_bound >= self._walk.bound():

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from msgspec import Struct
 
+from nagnet.search import frontier
 from nagnet.search.messages import Assign, Message, Piece, Progress, Return, Want, WorkEstimate
 
 
@@ -15,6 +16,7 @@ class Job(Struct):
     exact_progress: Callable[[], Progress] | None  # in a count
     received: int
     spare_above: WorkEstimate | None  # the most that the master may have to give
+    began_at: int = 0  # in slices
     fed_at: int = -1  # the slices and helpers' returns so far, when the master last added pieces
     wants_more: bool = False
     owes_piece: bool = False
@@ -25,6 +27,9 @@ class Job(Struct):
     @property
     def is_race(self) -> bool:
         return self.order.seed is not None
+
+    def first_pieces(self) -> list[Piece]:
+        return frontier.unpack(self.order.left) if self.order.left else self.order.pieces
 
     def extend(self, more: Assign) -> None:
         self.received += len(more.pieces)

@@ -15,6 +15,7 @@ Path = tuple[Any, ...]
 Score = int | float
 Total = int | Fraction  # what a count has summed
 TotalText = Annotated[str, Meta(pattern=r"^-?[0-9]{1,4000}(/[1-9][0-9]{0,400})?\Z")]  # of any size
+Headcounted = Annotated[int, Meta(ge=0, le=1 << 30)]
 Strategy = Literal["auto", "nag", "partition"]
 Order = Literal["auto", "depth", "best"]
 AfterSolve = Literal["continue", "abandon"]
@@ -52,6 +53,7 @@ class Piece(Struct, frozen=True, array_like=True):
     path: Path = ()
     bound: Score = inf
     place: ForkCounts = ForkCounts()
+    warm_start: bytes = b""  # the plugin's; a frontier leaves it out
 
 
 class WorkEstimate(NamedTuple):
@@ -74,6 +76,12 @@ class Found(_Message):
 
 class Finding(_Message):
     """Either way: something that the plugin has learnt, and that other searchers may use."""
+
+    data: bytes
+
+
+class Gossip(_Message):
+    """Either way: what the plugin has lately learnt, for the receiver to merge with its own."""
 
     data: bytes
 
@@ -103,6 +111,8 @@ class Assign(_Message):
     ramps_up: bool = False  # the run is in its racing ramp-up, so every master races its helpers
     queue_bytes: float = RUN_QUEUE_BYTES  # that the helper and its team may fill with open nodes
     left: bytes = b""  # from the overseer, in place of `pieces`, whose paths could be far larger
+    rank: Headcounted = 0  # the helper's, among all the searchers of the run
+    searchers: Headcounted = 1
 
 
 class Abort(_Message):
@@ -133,7 +143,7 @@ class Idle(_Message):
 class Headcount(_Message):
     """To a master: how many searchers there are at and below me."""
 
-    searchers: Annotated[int, Meta(ge=1, le=1 << 32)]
+    searchers: Annotated[int, Meta(ge=1, le=1 << 20)]
 
 
 class Progress(_Message):
@@ -186,6 +196,7 @@ class Proof(_Message):
 Message = (
     Found
     | Finding
+    | Gossip
     | Output
     | Assign
     | Abort
@@ -223,4 +234,4 @@ def decode(payload: bytes) -> Message:
 
 
 def _frozen_piece(piece: Piece) -> Piece:
-    return Piece(frozen(piece.path), piece.bound, piece.place)
+    return Piece(frozen(piece.path), piece.bound, piece.place, piece.warm_start)

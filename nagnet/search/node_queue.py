@@ -28,8 +28,9 @@ class Entry(Struct):
 class NodeQueue(Backlog):
     """The best bound comes last; and of equal ones, the deepest, since it is nearest to a leaf."""
 
-    def __init__(self) -> None:
+    def __init__(self, to_leave: Callable[[Waiting], Piece]) -> None:
         super().__init__()
+        self._to_leave = to_leave
         self.bytes = 0  # in a frontier, where paths share their beginnings
         self.decisions = 0  # in memory, where each path has a place for all of its own
         self._entries: dict[int, Entry] = {}  # by the identity of each piece
@@ -64,8 +65,7 @@ class NodeQueue(Backlog):
         return estimate_work(self._pieces[-1]) if self._pieces else None, -1
 
     def pop(self, place: int) -> Piece:
-        self._forget(piece := self._pieces.pop(place))
-        return piece
+        return self._give_up(self._pieces.pop(place))
 
     def pop_best(self) -> tuple[Piece, Entry]:
         return (piece := self._pieces.pop()), self._forget(piece)
@@ -73,9 +73,11 @@ class NodeQueue(Backlog):
     def take_share(self, share: float) -> list[Piece]:
         """Of the best nodes only, since the rest may never be searched."""
         taken, self._pieces[-MOST_BACKLOG:] = deal(self._pieces[-MOST_BACKLOG:], share)
-        for piece in taken:
-            self._forget(piece)
-        return taken
+        return list(map(self._give_up, taken))
+
+    def _give_up(self, piece: Piece) -> Piece:
+        node = self._forget(piece).node
+        return self._to_leave(node) if node else piece
 
     def _insert(self, piece: Piece, above: Address, node: Waiting | None) -> None:
         if id(piece) in self._entries:

@@ -14,11 +14,10 @@ MOST_SHELVED_FORKS = 8
 DISPATCHER_TEAM = 20  # its searchers then lose more by waiting for their master than it would add
 AMPLE = 4  # times the low mark of a backlog
 PIECES_PER_UNFED = 0.5  # for each searcher of a team that has asked for more
-RAMP_UP_SLICES = 45
-RAMP_UP_WORK = 3000  # the most slices of all the searchers together
-RAMP_UP_SECONDS = 0.5  # for a plugin whose calls are long
 SLICES_PER_SHARE = 32  # what a searcher's share of many small siblings should come to
 FILLING_SLICES = 2  # for which a master that has asked for work waits, so as to get more
+PEELING_SLICES = 10  # for which it goes on, since it is likely to be asked again
+SLICES_BEFORE_SPLIT = 3  # a loan that is over sooner is not worth moving a second time
 RETURNED_SHARE = 0.85  # of a backlog; whoever asks has many more to feed than the one who gives
 
 SplitPolicy = Callable[[Iterator[tuple[int, float]]], int | None]
@@ -42,15 +41,6 @@ def worth_fetching(theirs: WorkEstimate, own: WorkEstimate | None, cutoff: float
 def is_wide(strategy: Strategy, searchers: int) -> bool:
     """Whether masters keep a backlog of pieces. A few searchers do better close to each other."""
     return strategy == "auto" and searchers > FEW_SEARCHERS
-
-
-def is_ramping_up(slices: int, seconds: float, searchers: int) -> bool:
-    """A wide run opens as pure nagging, as in ParaSCIP's racing ramp-up.
-
-    Where order matters much, a race settles the run in that time. Where it does not, the run at
-    least has a good incumbent before its tree is shared out.
-    """
-    return slices < min(RAMP_UP_SLICES, RAMP_UP_WORK / searchers) and seconds < RAMP_UP_SECONDS
 
 
 def full_backlog(searchers: int) -> int:

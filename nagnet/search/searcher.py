@@ -41,6 +41,7 @@ from nagnet.search.backlog import Backlog
 from nagnet.search.best_first import BestFirstAgenda, goes_best_first
 from nagnet.search.episodes import Outcome
 from nagnet.search.findings import Findings, byte_strings
+from nagnet.search.gossip import new_gossip
 from nagnet.search.incumbent import Incumbent, InvalidSolutionError
 from nagnet.search.job import Job
 from nagnet.search.messages import (
@@ -48,6 +49,7 @@ from nagnet.search.messages import (
     Assign,
     Finding,
     Found,
+    Gossip,
     Headcount,
     Idle,
     Message,
@@ -85,6 +87,7 @@ class Searcher:
         self.distrusted: list[tuple[int, str]] = []  # edges that were cut, and why
         self.solutions_found = 0
         self._rules = rules
+        self._problem, self._root = problem, root
         self._findings = Findings(problem, root)
         self._new_output = partial(problem.new_output, root)
         self._is_best_first = goes_best_first(problem, rules)
@@ -96,6 +99,7 @@ class Searcher:
         parts, rng = (self.incumbent, self.walk, self._agenda), Random(f"{rules.seed}/{number}")
         self._team = Team(problem, rules, rng, parts, self._send)
         self._master: int | None = None
+        self._heads_run = False
         self._job: Job | None = None
         self._headcount = 1  # as the master knows it
         self._has_shared = True  # since the last event
@@ -131,8 +135,9 @@ class Searcher:
 
     # Events
 
-    def link(self, edge: int, to_master: bool) -> None:
+    def link(self, edge: int, to_master: bool, to_overseer: bool = False) -> None:
         if to_master:
+            self._heads_run = to_overseer
             if self._master is not None:
                 self.unlink(self._master)
             self._master, self._headcount = edge, 1
@@ -144,6 +149,22 @@ class Searcher:
             self._send(edge, Found(kept.sent))
         for finding in self._findings.known:
             self._send(edge, Finding(finding))
+        if edge in self._neighbours() and (gossip := new_gossip(self._problem, self._root, True)):
+            self._send(edge, Gossip(gossip))
+
+    def _neighbours(self) -> list[int]:
+        """The overseer is none, since it runs no plugin."""
+        has_master = self._master is not None and not self._heads_run
+        return [
+            *([self._master] if has_master and self._master is not None else []),
+            *self._team.sizes,
+        ]
+
+    def gossip(self) -> None:
+        if (edges := self._neighbours()) and (
+            gossip := new_gossip(self._problem, self._root, False)
+        ):
+            self.outbox += [(edge, Gossip(gossip)) for edge in edges]
 
     def unlink(self, edge: int) -> None:
         if edge == self._master:
@@ -155,6 +176,11 @@ class Searcher:
 
     def receive(self, edge: int, message: Message) -> None:
         if edge != self._master and edge not in self._team.sizes:
+            return
+        if isinstance(message, Gossip):
+            has_others = len(self._team.sizes) > self._heads_run
+            self._problem.merge_gossip(self._root, message.data, has_others)
+            self._team.ramp_up.note_news(is_gossip=True)
             return
         improved = False
         for sent in (getattr(message, "solution", None), *getattr(message, "runners_up", ())):
@@ -184,6 +210,7 @@ class Searcher:
         """Searches for one slice, which lasts while `keep_going`."""
         self._team.allowance.earn(len(self._team.sizes))
         self._agenda.work(keep_going, may_jump=not self._team.races)
+        self._team.ramp_up.note_slice(self.walk.nodes, self.pace)
         if self.walk.improved:
             self.walk.improved = False
             self.solutions_found += 1
@@ -231,6 +258,8 @@ class Searcher:
     # As a helper
 
     def _hear_master(self, message: Message) -> None:
+        if isinstance(message, Assign) and not message.heads_run:
+            self._note_team(message.rank, message.searchers)
         if (job := self._job) is None:
             if isinstance(message, Assign) and not message.extends:
                 self._begin_job(message)
@@ -258,15 +287,24 @@ class Searcher:
             exact_progress=partial(self._progress, True) if self.incumbent.counts else None,
             received=len(order.pieces),
             spare_above=order.spare,
+            began_at=self.slices,
         )
         self.walk.total = self._team.total = 0
         self.walk.deepen_to(order.threshold)
-        self._take_on(frontier.unpack(order.left) if order.left else order.pieces)
+        self._take_on(self._job.first_pieces())
 
     def _take_on(self, pieces: list[Piece]) -> None:
         self._agenda.add(pieces)
 
+    def _note_team(self, rank: int, searchers: int) -> None:
+        team, searchers = self._team, max(searchers, rank + 1)
+        if (team.rank, team.searchers) != (rank, searchers):
+            team.rank, team.searchers = rank, searchers
+            self._problem.note_team(self._root, rank, searchers)
+
     def _count_heads(self) -> None:
+        if self._heads_run:
+            self._note_team(0, self._team.size)
         if self._headcount != self._team.size:
             self._headcount = self._team.size
             self._send(self._master, Headcount(self._headcount))
@@ -313,6 +351,7 @@ class Searcher:
 
     def _spread_incumbent(self, source: int | None) -> None:
         assert self.incumbent.latest
+        self._team.ramp_up.note_news(is_gossip=False)
         solution, job = self.incumbent.latest.sent, self._job
         for edge in self._team.sizes:
             if edge != source:

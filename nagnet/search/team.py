@@ -22,6 +22,7 @@ message about any other episode closes nothing.
 
 from collections import Counter
 from collections.abc import Callable, Iterable
+from itertools import takewhile
 from math import inf
 from random import Random
 from typing import Any
@@ -49,6 +50,7 @@ from nagnet.search.messages import (
     WorkEstimate,
     total_of,
 )
+from nagnet.search.ramp_up import RampUp
 from nagnet.search.walk import Ancestors, Walk
 
 PATIENCE_TICKS = 60  # how long a master with nothing to do waits for a silent helper
@@ -74,6 +76,7 @@ class Team:
     ) -> None:
         self.sizes: dict[int, int] = {}  # the searchers at and below each helper
         self.size = 1  # all of those, and this one
+        self.rank, self.searchers = 0, 1  # of this one in the whole run, and of that run
         self.loans: dict[int, Loan] = {}
         self.races: dict[int, Race] = {}
         self.conceded = -inf  # the most that a helper's proof has left unexamined
@@ -81,6 +84,7 @@ class Team:
         self.returns = 0  # that its helpers have made
         self.hungry: dict[int, None] = {}  # helpers that are idle, or want more; oldest first
         self.allowance = policies.NagAllowance(rules.nag_share)
+        self.ramp_up = RampUp()
         self._problem = problem
         self._strategy = rules.strategy
         self._rng = rng
@@ -212,9 +216,13 @@ class Team:
         return is_large and not self._agenda.pace.is_slow
 
     def ramps_up(self, order: Assign) -> bool:
-        agenda, may_open = self._agenda, order.heads_run and self._mixes_in_races and not self.loans
-        is_early = policies.is_ramping_up(agenda.slices, agenda.pace.seconds, self.size)
-        return order.ramps_up or (may_open and is_early)
+        if order.ramps_up:
+            return True
+        may_open = order.heads_run and self._mixes_in_races and not self.loans
+        has_incumbent = self._incumbent.cutoff > -inf
+        return may_open and not (
+            self.ramp_up.is_over or self.ramp_up.is_due_to_end(self.size, has_incumbent)
+        )
 
     def race_all(self) -> None:
         for edge in [edge for edge in self.hungry if edge not in self.loans]:
@@ -225,6 +233,12 @@ class Team:
         racing = [edge for edge, race in self.races.items() if race.ramps_up]
         for edge in racing if racing and self._agenda.best_spare() else ():
             self._abort(edge)
+
+    def may_start_again(self) -> bool:
+        """The forks at the top of a tree matter most, and were made before anything was learnt."""
+        has_raced = any(race.ramps_up for race in self.races.values())
+        is_repeatable = not (self._incumbent.counts or self.loans)
+        return has_raced and is_repeatable and self.ramp_up.has_learnt
 
     def split_policy(self, order: Assign) -> policies.SplitPolicy:
         is_near = self._strategy == "auto" and order.heads_run
@@ -266,6 +280,7 @@ class Team:
         if transform not in range(len(self._records)):
             raise ValueError(f"choose_transform must return an index, not {transform!r}")
         piece, seed = self._walk.piece_at(depth), self._rng.getrandbits(63)
+        piece = self._walk.warm(piece, self._walk.stack[depth].state) if piece.path else piece
         races, wins = self._records[transform]
         self._records[transform] = Record(races + 1, wins)
         del self.hungry[edge]
@@ -294,6 +309,8 @@ class Team:
                 queue_bytes=self._agenda.queue_bytes * self.sizes[edge],
                 ramps_up=ramps_up,
                 wide=wide,
+                rank=self._rank_of(edge),
+                searchers=self.searchers,
             ),
         )
 
@@ -320,8 +337,14 @@ class Team:
                 threshold=self._walk.threshold,
                 queue_bytes=self._agenda.queue_bytes * self.sizes[edge],
                 wide=wide,
+                rank=self._rank_of(edge),
+                searchers=self.searchers,
             ),
         )
+
+    def _rank_of(self, helper: int) -> int:
+        earlier = takewhile(lambda edge: edge != helper, self.sizes)
+        return self.rank + 1 + sum(self.sizes[edge] for edge in earlier)
 
     def _begin_episode(self) -> int:
         self._episodes_begun += 1

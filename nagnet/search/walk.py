@@ -7,6 +7,7 @@ from random import Random
 from typing import Any, NamedTuple
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from nagnet.problem import Ancestor, Estimate, Problem
 from nagnet.search.children import BATCH, UndrawnChildren, split_off_later
@@ -19,6 +20,7 @@ from nagnet.search.plain_data import tagged, untagged
 # Past this size when unpacked, about 700 levels deep, one piece of a frontier covers the rest.
 MOST_FRONTIER_DECISIONS = 300_000
 PIECE_DECISIONS = 30  # what a piece weighs beside its path
+MOST_WARM_START_BYTES = 200_000  # so that a whole backlog fits in a message
 
 _LISTED = (list, tuple)
 
@@ -113,11 +115,21 @@ class Walk:
         state, began = self._root, self.replays.clock()
         for decision in path:
             state = self._problem.apply(state, untagged(decision))
+        if piece.warm_start:
+            state = self._problem.warmed(state, piece.warm_start)
         if seed is not None:
             state = self._problem.transforms()[transform](state, Random(seed))
         self.replays.count(len(piece.path), began)
         self.go_on_from(Waiting(Piece(path, piece.bound, piece.place), state, len(path)))
         self.stack[0].later, self.stack[0].is_whole = later, not later
+
+    def warm(self, piece: Piece, state: Any) -> Piece:
+        """That piece as it is to leave this searcher. Its state may be None."""
+        start = None if state is None else self._problem.warm_start(state)
+        if start and not isinstance(start, bytes):
+            raise TypeError(f"warm_start must give bytes, not {type(start).__name__}")
+        is_worth_sending = start and len(start) <= MOST_WARM_START_BYTES
+        return replace(piece, warm_start=start) if is_worth_sending else piece
 
     def go_on_from(self, node: Waiting) -> None:
         self._piece, self._transform_at, self._spent = node.piece, node.transform_at, 0
@@ -268,7 +280,7 @@ class Walk:
         bound, waiting = self._incumbent.sign * frame.bound, len(frame.children) - frame.taken
         return Ancestor(depth, bound, waiting, self.nodes - frame.started_at)
 
-    def detach_child(self, depth: int) -> Piece | None:
+    def detach_child(self, depth: int) -> Waiting | None:
         """Takes the next waiting child at this depth out of the walk; None if it is infeasible."""
         frame = self.stack[depth]
         decision, frame.taken = frame.children[branch := frame.taken], frame.taken + 1
@@ -279,9 +291,9 @@ class Walk:
             return None
         self._note_parted(depth)
         parent = self.piece_at(depth)
-        return Piece(
-            (*parent.path, tagged(decision)), frame.bound, _below(parent.place, frame, branch)
-        )
+        path, place = (*parent.path, tagged(decision)), _below(parent.place, frame, branch)
+        state = self._problem.apply(frame.state, decision)
+        return Waiting(Piece(path, frame.bound, place), state, self._transform_at)
 
     def depth_of(self, path: Path) -> int | None:
         """Where on the stack that node is, if it is an ancestor of the current one."""
@@ -305,16 +317,18 @@ class Walk:
         while depth >= 0 and self.stack[depth].is_whole:
             self.stack[depth].is_whole, depth = False, depth - 1
 
-    def shelve(self, depth: int) -> list[Piece]:
+    def shelve(self, depth: int) -> list[Waiting]:
         """Takes out all that is under way below this depth, and enters the next child there."""
-        pieces = []
+        nodes = []
         for fork in [fork for fork in self.open_depths() if fork > depth]:
             while self.stack[fork].taken < len(self.stack[fork].children):
-                pieces.append(self.detach_child(fork))
-        pieces.append(self.piece_at(len(self.stack) - 1))
+                if node := self.detach_child(fork):
+                    nodes.append(node)
+        current = self.piece_at(len(self.stack) - 1)
+        nodes.append(Waiting(current, self.stack[-1].state, self._transform_at))
         self._note_parted(depth)
         self.close(depth + 1)
-        return [piece for piece in pieces if piece]
+        return nodes
 
     def take_apart(self) -> list[Waiting]:
         """Ends the walk, and gives each of its open nodes. It must be one that `can_shelve`."""

@@ -19,23 +19,30 @@ def share_work(job: Job, team: Team, agenda: Agenda) -> None:
         agenda.resume(job.seed, job.order.transform, largest=True)
         team.race_all()
         return
+    if job.order.heads_run and not team.ramp_up.is_over:
+        team.ramp_up.is_over = True
+        if team.may_start_again():
+            team.abort_all()
+            agenda.start_again(job.first_pieces())
     team.end_ramp_up()
+    is_young = team.size == 1 and agenda.slices < job.began_at + policies.SLICES_BEFORE_SPLIT
+    owes_piece = job.owes_piece and not is_young
     is_dispatcher = team.size >= policies.DISPATCHER_TEAM and bool(team.loans)
     if not is_dispatcher:
         agenda.resume(job.seed, job.order.transform, largest=True)
-    if team.hungry or job.owes_piece:
-        agenda.shelve_siblings(team.size + job.owes_piece)
+    if team.hungry or owes_piece:
+        agenda.shelve_siblings(team.size + owes_piece)
     if team.hungry:
         _feed(team, agenda)
     # Two dispatchers would pass the same pieces to and fro, and neither would search them.
     has_only_masters = is_dispatcher and job.fed_at == team.returns + agenda.slices
-    may_give = job.owes_piece and not (team.hungry or agenda.is_filling_backlog or has_only_masters)
+    may_give = owes_piece and not (team.hungry or agenda.is_filling_backlog or has_only_masters)
     pieces = agenda.take_share(policies.RETURNED_SHARE) if may_give else []
     low = policies.low_backlog(team.size - 1)
     # A master asks nothing of a helper that wants more, so a Want must not outlast the need.
     if pieces or (job.wants_more and not team.hungry and agenda.backlog_size >= low):
         job.give_back(pieces, None, ends_want=True)
-    if team.hungry or job.owes_piece or agenda.backlog_size < low:
+    if team.hungry or owes_piece or agenda.backlog_size < low:
         _restock(job, team, agenda)
     elif is_dispatcher and agenda.backlog_size >= policies.AMPLE * low:
         agenda.resume(job.seed, job.order.transform, largest=True)

@@ -3,6 +3,7 @@
 
 cimport cython
 from libc.stdint cimport INT64_MAX, int64_t, uint64_t
+from libc.stdlib cimport free
 from libc.string cimport memset
 
 from array import array

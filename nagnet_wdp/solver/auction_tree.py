@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterator
 from math import floor
+from typing import Any
 
 from nagnet import Estimate
 from nagnet_wdp.kernels.statistics import Statistics
-from nagnet_wdp.model.model import Model
 from nagnet_wdp.model.reduction import Reduction
 from nagnet_wdp.solver.components import Components
 from nagnet_wdp.solver.contract import NOTHING, Bound
@@ -23,13 +23,14 @@ class AuctionTree(Tree):
         self,
         reduction: Reduction,
         ceiling: int,
-        choose: Callable[[Model], Bound],
+        choose: Callable[..., Bound],
         statistics: Statistics,
         portfolio: Portfolio | None = None,
         patience: float = 1.0,
     ) -> None:
         with statistics.timed("set_up"):
-            super().__init__(choose(reduction.models[-1]), statistics)
+            engines = portfolio.engines if portfolio else None
+            super().__init__(choose(reduction.models[-1], engines=engines), statistics)
         self.reduction = reduction
         self.revenue_elsewhere = self.bound_elsewhere = reduction.revenue
         self._components = Components(reduction, ceiling, choose, self, patience)
@@ -70,6 +71,17 @@ class AuctionTree(Tree):
                     self._rivals[kind] = _RivalTree(self, portfolio.rival(kind, own))
                 return self._rivals[kind]
         return self
+
+    @property
+    def workspace(self) -> Any:
+        """That of its compiled engines, which gossips for them all; or None."""
+        uses_kernels = self._portfolio and self.bound.kind != "glpk"
+        return self._portfolio.engines.workspace if self._portfolio and uses_kernels else None
+
+    def note_team(self, rank: int, searchers: int) -> None:
+        if self._exchange and self.workspace:
+            self._exchange.rank = rank
+            self.workspace.note_team(rank, searchers)
 
     def new_findings(self) -> Iterator[Finding]:
         yield from self._components.new_findings()

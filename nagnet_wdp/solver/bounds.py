@@ -32,9 +32,15 @@ def is_dense_graph(rivals: Sequence[int] | None) -> bool:
 
 
 def choose(
-    model: Model, name: str, statistics: Statistics | None = None, tuning: Tuning = DEFAULT_TUNING
+    model: Model,
+    name: str,
+    statistics: Statistics | None = None,
+    tuning: Tuning = DEFAULT_TUNING,
+    engines: Engines | None = None,
 ) -> Bound:
-    return watched(_choose(model, name, statistics or kernels.new_statistics(), tuning), model)
+    """With `engines`, it shares what it learns with the others that those make."""
+    statistics = statistics or kernels.new_statistics()
+    return watched(_choose(model, name, statistics, tuning, engines), model)
 
 
 def watched(bound: Bound, model: Model) -> Bound:
@@ -45,7 +51,9 @@ def watched(bound: Bound, model: Model) -> Bound:
     return WatchedBound(bound, model)
 
 
-def _choose(model: Model, name: str, statistics: Statistics, tuning: Tuning) -> Bound:
+def _choose(
+    model: Model, name: str, statistics: Statistics, tuning: Tuning, engines: Engines | None
+) -> Bound:
     # NumPy and GLPK are imported only when needed, since that takes longer than a small run.
     if name == "paper":
         from nagnet_wdp.solver.paper import PaperBound
@@ -55,7 +63,7 @@ def _choose(model: Model, name: str, statistics: Statistics, tuning: Tuning) -> 
         from nagnet_wdp.solver.glpk import GlpkBound
 
         return GlpkBound(model, statistics)
-    engines = Engines(model, statistics, tuning)
+    engines = engines or Engines(model, statistics, tuning)
     return _first_choice(engines) if name == "auto" else named(engines, name)
 
 

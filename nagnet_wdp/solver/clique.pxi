@@ -46,7 +46,7 @@ cdef class CliqueBound(Engine):
         self.root, root.owner = root, None
         return estimate, (root.searched + 0.5) / (len(root.contenders) + 0.5)
 
-    def subproblem(self, decisions, uint64_t seed, Style style=USUAL):
+    def subproblem(self, decisions, uint64_t seed, Style style=USUAL, snapshot=b""):
         cdef CliqueNode node = CliqueNode.__new__(CliqueNode)
         if self.root is not None and not (decisions or seed):
             node, self.root = self.root, None
@@ -108,6 +108,9 @@ cdef class CliqueNode:
         if self.contenders is None:
             return []
         return halves(self.contenders[self.searched :], self.contenders[: self.searched])
+
+    def snapshot(self):
+        return b""
 
     def allows(self, decision):
         return True

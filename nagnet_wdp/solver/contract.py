@@ -36,6 +36,9 @@ class Subproblem(Protocol):
     def decisions(self) -> list[Decision]:
         """How to branch, once an estimate has finished."""
 
+    def snapshot(self) -> bytes:
+        """What spares another searcher the way from the root to here; or nothing."""
+
     def allows(self, decision: Decision) -> bool: ...
 
     def child(self, decision: Decision) -> "Subproblem | None":
@@ -54,6 +57,10 @@ class Bound(Protocol):
     def changes(self) -> int:
         """Of engine, so far."""
 
+    @property
+    def renewals(self) -> int:
+        """How often it has made its root much better, since that was first ready."""
+
     def vary(self, seed: int) -> None:
         """The root is to be solved in a race, and should differ from the master's."""
 
@@ -64,6 +71,11 @@ class Bound(Protocol):
         """Works on the root, which all subproblems start from. Is called until it finishes."""
 
     def subproblem(
-        self, decisions: Sequence[Decision], seed: int, style: Style = Style.USUAL
+        self,
+        decisions: Sequence[Decision],
+        seed: int,
+        style: Style = Style.USUAL,
+        snapshot: bytes = b"",
     ) -> Subproblem:
-        """A seed other than zero varies the order of the search below."""
+        """A seed other than zero varies the order of the search below. A snapshot is that of
+        the subproblem or of its parent."""

@@ -34,6 +34,10 @@ class WatchedBound:
     def changes(self) -> int:
         return self._bound.changes
 
+    @property
+    def renewals(self) -> int:
+        return self._bound.renewals
+
     def vary(self, seed: int) -> None:
         self._bound.vary(seed)
 
@@ -44,10 +48,16 @@ class WatchedBound:
         return self.checked(self._bound.prepare(self.tightened(cutoff), incumbent), holds=True)
 
     def subproblem(
-        self, decisions: Sequence[Decision], seed: int, style: Style = Style.USUAL
+        self,
+        decisions: Sequence[Decision],
+        seed: int,
+        style: Style = Style.USUAL,
+        snapshot: bytes = b"",
     ) -> Subproblem:
         holds = all(map(self.is_kept_by, decisions))
-        return _WatchedSubproblem(self, self._bound.subproblem(decisions, seed, style), holds)
+        return _WatchedSubproblem(
+            self, self._bound.subproblem(decisions, seed, style, snapshot), holds
+        )
 
     def tightened(self, cutoff: int) -> int:
         self.is_awaited &= cutoff < self._revenue
@@ -81,6 +91,9 @@ class _WatchedSubproblem:
         if self._holds and watch.is_awaited and not any(map(self.allows, keeping)):
             raise AssertionError(f"the {watch.name} bound's branching lost the debug solution")
         return decisions
+
+    def snapshot(self) -> bytes:
+        return self._inner.snapshot()
 
     def allows(self, decision: Decision) -> bool:
         return self._inner.allows(decision)

@@ -72,6 +72,9 @@ class GroupSplitter:
     def decisions(self) -> list[Decision]:
         return halves(self._group, ())
 
+    def snapshot(self) -> bytes:
+        return b""
+
     def allows(self, decision: Decision) -> bool:
         return True
 

@@ -14,7 +14,7 @@ FORMAT = b"\x01"
 Index = Annotated[int, Meta(ge=0)]
 
 
-class SolvedRoot(Struct, tag="SolvedRoot2", array_like=True):
+class SolvedRoot(Struct, tag="SolvedRoot3", array_like=True):
     """Of the largest component. None of it is trusted: see root_exchange.py. Its tag changes with
     the form of the derivation, so that an older one is passed over and the root solved again."""
 
@@ -22,6 +22,7 @@ class SolvedRoot(Struct, tag="SolvedRoot2", array_like=True):
     changes: Index  # of engine, by the trials that led to this one
     bound: int
     derivation: bytes
+    renewals: Index = 0  # rises as the root is reopened
 
 
 class ClaimedPart(Struct, tag=True, array_like=True):

@@ -75,6 +75,9 @@ class GlpkSubproblem:
     def child(self, decision: Decision) -> Self:
         return self.descend([decision])
 
+    def snapshot(self) -> bytes:
+        return b""
+
     def allows(self, decision: Decision) -> bool:
         column, is_lower, _, value = decision
         if (domain := self._domain) is None:
@@ -147,7 +150,7 @@ class GlpkSubproblem:
 class GlpkBound:
     name = "glpk"
     kind: Kind = "glpk"
-    changes = 0
+    changes = renewals = 0
     subproblem_type = GlpkSubproblem
 
     def __init__(self, model: Model, statistics: Statistics) -> None:
@@ -165,6 +168,10 @@ class GlpkBound:
         return estimate
 
     def subproblem(
-        self, decisions: Sequence[Decision], seed: int, style: Style = Style.USUAL
+        self,
+        decisions: Sequence[Decision],
+        seed: int,
+        style: Style = Style.USUAL,
+        snapshot: bytes = b"",
     ) -> GlpkSubproblem:
         return self._root.descend(decisions, seed)

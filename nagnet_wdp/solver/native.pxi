@@ -55,7 +55,23 @@ cdef extern from "search/root.h":
     const word *rivals_of(const Programme *model, int column)
     int partners_of(const Programme *model, int column, const word *among)
 
+    ctypedef struct Words:
+        char *bytes
+        size_t length
+        bint is_cut_short
+    ctypedef struct Reader:
+        const char *bytes
+        size_t length, position
+        bint is_spoilt
+    ctypedef struct Team:
+        int rank, searchers
+    Team team_new(const Programme *model)
+    void team_clear(Team *team)
+    void team_tell(Team *team, const Programme *model, const Award *best, bint in_full, Words *gossip)
+    void team_hear(Team *team, const Programme *model, Award *best, Reader *gossip, bint passes_on)
+
     ctypedef struct Context:
+        Team *team
         Programme *model
         Statistics *statistics
         int64_t work, nodes, incumbent, cutoff
@@ -85,6 +101,8 @@ cdef extern from "search/root.h":
         DENSE_LP, SPARSE_LP, PACKING_LP, GENERAL_LP
     ctypedef struct Backend:
         LpKind kind
+    ctypedef struct Lp:
+        const Backend *backend
     const Backend *backend_for(const Context *context, LpKind kind, const Programme *p)
 
     ctypedef struct Separator:
@@ -128,10 +146,12 @@ cdef extern from "search/root.h":
     ctypedef struct Manner:
         uint64_t seed
         Style style
+        Observer *observer
     ctypedef enum Stage:
         UNSOLVED, SOLVED, IN_FIRST, IN_SECOND, CLOSED
     ctypedef struct Node:
         Domain domain
+        Lp *lp
         int64_t bound
         Manner manner
         int depth
@@ -146,6 +166,7 @@ cdef extern from "search/root.h":
     void node_free(Search *search, Node *node)
     void add_losers(const Node *node, word *losers)
     int node_bound(Search *search, Node *node, int64_t pause_at)
+    void node_warm_up(Search *search, Node *node)
     bint node_solve(Search *search, Node *node, int64_t pause_at)
 
     ctypedef struct Schedule:
@@ -156,10 +177,6 @@ cdef extern from "search/root.h":
     bint schedule_run(Search *search, Schedule *schedule, const Node *root, int64_t pause_at)
     bint schedule_hunt(Search *search, Schedule *schedule, const Node *root, int64_t pause_at)
 
-    ctypedef struct Words:
-        int64_t *words
-        size_t length
-        bint is_cut_short
     ctypedef struct Derivation:
         Words words
     ctypedef enum RootStage:
@@ -175,7 +192,7 @@ cdef extern from "search/root.h":
         Derivation derivation
     Root *root_new(Context context, Options options, Observer *observer)
     void root_free(Root *root)
-    void root_follow(Root *root, const void *words, size_t length)
+    void root_follow(Root *root, const void *bytes, size_t length)
     bint root_reopen_if_due(Root *root)
     bint root_prepare(Root *root, int64_t pause_at)
 
@@ -185,6 +202,10 @@ cdef extern from "search/depth_first.h":
     void hold_fork(Search *search, Node *node)
     void release_fork(Search *search, Node *node)
     void limit_memory(Search *search, size_t bytes)
+
+cdef extern from "search/snapshot.h":
+    void snapshot_write(Search *search, const Node *node, Words *words)
+    Node *snapshot_read(Search *search, Reader *reader)
 
 cdef extern from "proof/recorder.h":
     ctypedef struct ProofLog:

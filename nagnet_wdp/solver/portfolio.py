@@ -26,7 +26,7 @@ class Portfolio:
         self._statistics, self._tuning = statistics, tuning
 
     @cached_property
-    def _engines(self) -> Engines:
+    def engines(self) -> Engines:
         return Engines(self._model, self._statistics, self._tuning)
 
     def may_race(self, kind: str, own: str) -> bool:
@@ -36,7 +36,7 @@ class Portfolio:
         if not (self._races_engines and self._holds(kind)):
             return False
         if kind == "clique":
-            return bool(self._engines.workspace.density > LEAST_DENSITY_TO_RACE_CLIQUE)
+            return bool(self.engines.workspace.density > LEAST_DENSITY_TO_RACE_CLIQUE)
         return kind == "general" or self._model.goods <= MOST_GOODS_TO_RACE_DENSE
 
     def rival(self, kind: str, own: str) -> Bound:
@@ -53,18 +53,18 @@ class Portfolio:
         if root.engine != "clique":
             engine.follow(root.derivation)
         if root.engine == "tableau" and self._name == "auto":
-            engine = ChoosingBound(self._engines, engine)
+            engine = ChoosingBound(self.engines, engine)
             engine.defer_trials()
         return bounds.watched(engine, self._model)
 
     def _holds(self, kind: str) -> bool:
         if self._model.rivals is not None:  # an LP would first need made-up goods
             return kind == "clique"
-        engines = self._engines
+        engines = self.engines
         return {"clique": engines.holds_clique, "tableau": engines.holds_tableau}.get(kind, True)
 
     def _make(self, kind: str, own: str) -> Any:
-        engines = self._engines
+        engines = self.engines
         if kind == own and self._name != "auto":
             return bounds.named(engines, self._name)
         return {"clique": engines.clique, "tableau": engines.tableau}.get(kind, engines.general)()

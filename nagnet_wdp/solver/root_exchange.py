@@ -16,6 +16,7 @@ from nagnet_wdp.solver.portfolio import Portfolio
 from nagnet_wdp.solver.tree import Tree
 from nagnet_wdp.solver.trials import CUTS_MAY_CLOSE, CUTS_MAY_LEAVE
 
+MOST_OFFERING = 3  # more would all send much the same root at the same moment
 LEAST_SECONDS = 0.01  # counted; a quicker root is no slower to solve than to follow
 
 
@@ -24,15 +25,19 @@ class RootExchange:
         self._tree, self._portfolio = tree, portfolio
         self._least_cost = patience * LEAST_SECONDS
         self._followed: SolvedRoot | None = None
-        self._offered: dict[Tree, int] = {}  # with its changes of engine at the time
+        self._offered: dict[Tree, tuple[int, int]] = {}  # with its changes and renewals then
+        self.rank = 0
 
     def offers(self, rivals: list[Tree]) -> Iterator[SolvedRoot]:
         """The roots that have been solved here since the last call."""
         for tree in (self._tree, *rivals):
-            if not tree.prepared or self._offered.get(tree) == tree.bound.changes:
+            version = tree.bound.changes, tree.bound.renewals
+            if not tree.prepared or self._offered.get(tree) == version:
                 continue
-            self._offered[tree] = changes = tree.bound.changes
-            if (changes or tree.root_cost >= self._least_cost) and (root := self._summary(tree)):
+            self._offered[tree] = version
+            is_costly = tree.root_cost >= self._least_cost
+            may_differ = self.rank < MOST_OFFERING or tree is not self._tree
+            if (any(version) or (is_costly and may_differ)) and (root := self._summary(tree)):
                 if tree is not self._tree:
                     self.adopt(root)
                 yield root
@@ -41,7 +46,8 @@ class RootExchange:
         own = self._tree.bound.kind
         if not (self._portfolio.may_follow(root.engine, own) and self._is_ahead(root)):
             return False
-        self._followed, self._offered[self._tree] = root, 0
+        self._followed, self._offered[self._tree] = root, (0, 0)
+        self._tree.renewals_followed = root.renewals
         self._tree.change_bound(lambda: self._portfolio.follower(root, own))
         return True
 
@@ -56,7 +62,9 @@ class RootExchange:
         if derivation is None or is_closed or (kind == "clique" and tree is not self._tree):
             return None
         assert kind != "glpk"
-        return SolvedRoot(kind, self._changes, tree.root_bound or 0, derivation)
+        return SolvedRoot(
+            kind, self._changes, tree.root_bound or 0, derivation, self._tree.renewals
+        )
 
     def _is_ahead(self, root: SolvedRoot) -> bool:
         tree, followed = self._tree, self._followed
@@ -64,6 +72,8 @@ class RootExchange:
         if followed and not tree.prepared:
             kind, bound = followed.engine, followed.bound
         has_root = tree.prepared or followed is not None
+        if root.renewals != self._tree.renewals:
+            return root.renewals > self._tree.renewals
         if root.changes != self._changes:
             return root.changes > self._changes and (root.engine != kind or not has_root)
         if "clique" in (kind, root.engine):  # its bounds say nothing of its speed

@@ -117,6 +117,10 @@ cdef class LpBound(Engine):
         self.root.seed = seed
         self.root.schedule.random += variety((), seed)
 
+    @property
+    def renewals(self):
+        return self.root.renewals
+
     def keep_weak_cuts(self):
         self.root.keeps_cuts = True
 
@@ -124,12 +128,12 @@ cdef class LpBound(Engine):
         cdef Words *own = &self.root.derivation.words
         if own.is_cut_short or not own.length:
             return None
-        return (<char *>own.words)[: own.length * sizeof(int64_t)]
+        return own.bytes[: own.length]
 
     def follow(self, bytes derivation):
-        root_follow(self.root, <const char *>derivation, len(derivation) // sizeof(int64_t))
+        root_follow(self.root, <const char *>derivation, len(derivation))
 
-    def subproblem(self, decisions, uint64_t seed, Style style=USUAL):
+    def subproblem(self, decisions, uint64_t seed, Style style=USUAL, bytes snapshot=b""):
         cdef Node *start = self.root.node
         cdef bytearray losers = self.shared.no_columns(), named
         cdef Waypoint waypoint
@@ -141,7 +145,9 @@ cdef class LpBound(Engine):
         if common:
             waypoint = self.waypoint(tuple(decisions[:common]), losers)
             start, losers = waypoint.node, waypoint.losers[:]
-        cdef LpSubproblem made = self.below(start, decisions[common:], len(decisions))
+        cdef LpSubproblem made = self.below_snapshot(snapshot, decisions) if snapshot else None
+        if made is None:
+            made = self.below(start, decisions[common:], len(decisions))
         made.node.manner.seed, made.node.manner.style, made.node.shallow = seed, style, True
         # The next searcher's root may have ruled out fewer, so it is told those that the path has
         # not named yet.
@@ -151,6 +157,18 @@ cdef class LpBound(Engine):
         made.earlier_losers = losers
         self.root.schedule.random += variety(decisions, seed)
         return made
+
+    cdef LpSubproblem below_snapshot(self, bytes snapshot, decisions):
+        """It is of the subproblem, or of its parent."""
+        cdef Reader reader = reader_of(snapshot)
+        cdef Node *start = NULL if self.kind == "tableau" else snapshot_read(self.search, &reader)
+        if not start:
+            return None
+        try:
+            node_warm_up(self.search, start)
+            return self.below(start, decisions[len(decisions) - 1 :], len(decisions))
+        finally:
+            node_free(self.search, start)
 
     cdef Waypoint waypoint(self, tuple decisions, bytearray losers):
         """Bounded for at most a slice, and kept for the next time. `losers` are the root's."""
@@ -174,6 +192,7 @@ cdef class LpBound(Engine):
 
     cdef LpSubproblem below(self, const Node *start, decisions, int depth):
         cdef LpSubproblem made = self.wrap(node_below(self.search, start, start.manner))
+        made.node.manner.observer = NULL  # a root that is reopened has one
         cdef Domain *domain = &made.node.domain
         cdef BoundChange change
         for column, is_lower, losers, value in decisions:
@@ -265,6 +284,15 @@ cdef class LpSubproblem:
         are_many = 3 * bits_count(bits_in(losers), model.words) > len(losers)
         listed = bytes(losers) if are_many else tuple(members(bits_in(losers), model.columns))
         return change.column, change.side == AT_LEAST, listed, change.value
+
+    def snapshot(self):
+        cdef Root *root = self.owner.root
+        cdef Words words = no_words()
+        # A tableau is narrowed from the root's in less time than it is made from a basis.
+        cdef bint is_sparse = root.node.lp != NULL and root.node.lp.backend.kind == SPARSE_LP
+        if is_sparse and self.renewals == root.renewals:
+            snapshot_write(&root.search, self.node, &words)
+        return taken_bytes(&words)
 
     def allows(self, decision):
         return True  # only open columns are branched on

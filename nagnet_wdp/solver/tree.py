@@ -18,6 +18,7 @@ from nagnet_wdp.solver.decisions import (
     without_groups,
 )
 from nagnet_wdp.solver.settings import Setting
+from nagnet_wdp.solver.warm_starts import sealed, unsealed
 
 Path = tuple["Path", Decision] | None  # newest decision last, and shared between states
 
@@ -35,7 +36,13 @@ class Tree:
         self.root_bound: int | None = None  # these three are in the terms of its own model
         self.root_cost = 0.0
         self.cutoff = NOTHING  # the last that it was given
+        self.renewals_followed = 0
         self._next_bound: Callable[[], Bound] | None = None
+
+    @property
+    def renewals(self) -> int:
+        """Of its root. It rises each time that any searcher makes that much better."""
+        return self.renewals_followed + (0 if self._next_bound else self.bound.renewals)
 
     @property
     def is_changing_bound(self) -> bool:
@@ -58,12 +65,15 @@ class Tree:
         self.prepared, estimate.unfinished = not estimate.unfinished, True
         return self.in_whole(estimate)
 
-    def subproblem(self, path: list[Decision], seed: int, style: Style) -> Subproblem:
+    def subproblem(
+        self, path: list[Decision], seed: int, style: Style, snapshot: bytes
+    ) -> Subproblem:
         if self.bound.name == "clique":
             return self.bound.subproblem(path, seed, style)
         if path and is_about_group(path[-1]):
             return GroupSplitter(path[-1][0])
-        return self.bound.subproblem(list(without_groups(path)), seed, style)
+        decisions = list(without_groups(path))
+        return self.bound.subproblem(decisions, seed, style, snapshot)
 
     def for_setting(self, setting: Setting) -> "Tree":
         return self
@@ -88,6 +98,7 @@ class State:
         "_parent",
         "_path",
         "_seed",
+        "_start",
         "_style",
         "_subproblem",
         "_tree",
@@ -103,6 +114,7 @@ class State:
         self._parent: Subproblem | None = None
         self._subproblem: Subproblem | None = None
         self._bound: Bound | None = None  # that made those
+        self._start = b""  # as `warm_start` gave it on another searcher
         self._is_replayed = False  # its subproblem was made from the root, and is not yet bounded
 
     def child(self, decision: Decision) -> "State":
@@ -111,7 +123,23 @@ class State:
         return child
 
     def transformed(self, setting: Setting, seed: int) -> "State":
-        return State(self._tree.for_setting(setting), self._path, seed, setting.style)
+        state = State(self._tree.for_setting(setting), self._path, seed, setting.style)
+        state._start = self._start
+        return state
+
+    def warm_start(self) -> bytes:
+        """A parent's snapshot is the better, since its LP has been solved."""
+        if self._start or self._bound is not self._tree.bound:
+            return self._start
+        if not (snapshot := self._parent.snapshot() if self._parent else b""):
+            self._take_from_parent()
+            snapshot = self._subproblem.snapshot() if self._subproblem else b""
+        return snapshot and sealed(snapshot, self._tree.renewals)
+
+    def warmed(self, start: bytes) -> "State":
+        state = State(self._tree, self._path, self._seed, self._style)
+        state._start = start
+        return state
 
     def estimate(self, to_beat: float | None) -> Estimate:
         tree = self._tree
@@ -142,15 +170,20 @@ class State:
             decisions.append(decision)
         return decisions[::-1]
 
-    def _work(self) -> Subproblem:
+    def _take_from_parent(self) -> None:
         if self._subproblem is None and self._parent and self._path:
             bound = self._tree.bound
             takes_it = bound.name == "clique" or not is_about_group(self._path[1])
             if takes_it and bound is self._bound:
                 self._subproblem = self._parent.child(self._path[1])
             self._parent = None
+
+    def _work(self) -> Subproblem:
+        self._take_from_parent()
         if self._subproblem is None:
             with self._tree.statistics.timed("replay.bound"):
-                self._subproblem = self._tree.subproblem(self._taken(), self._seed, self._style)
+                snapshot, self._start = unsealed(self._start, self._tree.renewals), b""
+                path = self._taken()
+                self._subproblem = self._tree.subproblem(path, self._seed, self._style, snapshot)
             self._bound, self._is_replayed = self._tree.bound, self._path is not None
         return self._subproblem

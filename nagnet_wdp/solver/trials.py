@@ -61,6 +61,10 @@ class ChoosingBound:
     def kind(self) -> Kind:
         return self.engine.kind
 
+    @property
+    def renewals(self) -> int:
+        return self.engine.renewals
+
     def vary(self, seed: int) -> None:
         self.engine.vary(seed)
         self.defer_trials()
@@ -77,11 +81,15 @@ class ChoosingBound:
         return estimate
 
     def subproblem(
-        self, decisions: Sequence[Decision], seed: int, style: Style = Style.USUAL
+        self,
+        decisions: Sequence[Decision],
+        seed: int,
+        style: Style = Style.USUAL,
+        snapshot: bytes = b"",
     ) -> Subproblem:
         if self._is_closed:  # perhaps before the engine's own root was ready
             return _Closed()
-        return _Chosen(self, self.engine, self.engine.subproblem(decisions, seed, style))
+        return _Chosen(self, self.engine, self.engine.subproblem(decisions, seed, style, snapshot))
 
     def try_others(self, cutoff: int, incumbent: int) -> Estimate | None:
         """A step of a trial, if one is due. Its bound holds for every subproblem."""
@@ -271,6 +279,9 @@ class _Closed:
     def decisions(self) -> list[Decision]:
         return []
 
+    def snapshot(self) -> bytes:
+        return b""
+
     def allows(self, decision: Decision) -> bool:
         return False
 
@@ -291,6 +302,9 @@ class _Chosen:
 
     def decisions(self) -> list[Decision]:
         return self._inner.decisions()
+
+    def snapshot(self) -> bytes:
+        return self._inner.snapshot() if self._engine is self._owner.engine else b""
 
     def allows(self, decision: Decision) -> bool:
         return self._inner.allows(decision)

@@ -51,6 +51,25 @@ cdef list members(const word *bits, int columns):
     ]
 
 
+cdef Words no_words():
+    cdef Words words
+    memset(&words, 0, sizeof(words))
+    return words
+
+
+cdef bytes taken_bytes(Words *words):
+    """It frees them."""
+    try:
+        return words.bytes[: words.length] if words.length and not words.is_cut_short else b""
+    finally:
+        free(words.bytes)
+
+
+cdef Reader reader_of(bytes data):
+    """The caller must keep `data`."""
+    return Reader(data, len(data), 0, False)
+
+
 cdef uint64_t variety(decisions, uint64_t seed):
     """Differs between searchers, so that their heuristics do."""
     return (seed + len(decisions)) * <uint64_t>0x9e3779b97f4a7c15
@@ -61,6 +80,7 @@ cdef class Workspace:
     """The keywords are for tests."""
 
     cdef Programme *model
+    cdef Team team
     cdef Award best, debug_solution
     cdef const Simd *simd
     cdef Tunables tunables
@@ -78,7 +98,7 @@ cdef class Workspace:
             model.goods, <int64_t *>start_of(limits),
         )
         self.best = award_new(self.model.columns, bool(model.upper))
-        self.best.revenue = NO_REVENUE
+        self.best.revenue, self.team = NO_REVENUE, team_new(self.model)
         self.simd = simd_available(instruction_sets().index(instruction_set) if instruction_set else 0)
         self.statistics, self.slice_work, self.rivals = statistics, slice_work, model.rivals
         self.tunables = USUAL_TUNABLES
@@ -95,6 +115,19 @@ cdef class Workspace:
         programme_release(self.model)
         award_clear(&self.best)
         award_clear(&self.debug_solution)
+        team_clear(&self.team)
+
+    def note_team(self, int rank, int searchers):
+        self.team.rank, self.team.searchers = rank, searchers
+
+    def new_gossip(self, bint in_full):
+        cdef Words gossip = no_words()
+        team_tell(&self.team, self.model, &self.best, in_full, &gossip)
+        return taken_bytes(&gossip)
+
+    def merge_gossip(self, bytes gossip, bint passes_on):
+        cdef Reader reader = reader_of(gossip)
+        team_hear(&self.team, self.model, &self.best, &reader, passes_on)
 
     @property
     def density(self):
@@ -116,6 +149,7 @@ cdef class Workspace:
         cdef Context context = context_new(
             self.model, &self.best, self.simd, &self.statistics.totals, &self.tunables
         )
+        context.team = &self.team
         if self.debug_solution.winners:
             context.debug_solution = &self.debug_solution
         return context
@@ -143,7 +177,7 @@ cdef class Workspace:
 
 @cython.no_gc_clear
 cdef class Engine:
-    changes = 0
+    changes = renewals = 0
 
     cdef Workspace shared
     cdef Context *context

@@ -1,5 +1,6 @@
 """Gives a searcher its mail and its clock. It looks at its mail about once a millisecond."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
 from math import inf
@@ -16,8 +17,10 @@ from nagnet.errors import UsageError
 from nagnet.net import messages as wire
 from nagnet.problem import Problem
 from nagnet.search import messages as search
+from nagnet.search.gossip import seconds_to_next_round
 from nagnet.search.incumbent import InvalidSolutionError, Kept
 from nagnet.search.job import Job
+from nagnet.search.path_codec import PathCodec
 from nagnet.search.race_account import RaceAccount
 from nagnet.search.searcher import TICK_SECONDS, Searcher, SearcherState
 
@@ -67,6 +70,7 @@ class Driver:
         self._traces = job.traces
         self._replay_seconds_traced = 0.0
         self._races = RaceAccount()
+        self._codecs: defaultdict[int, PathCodec] = defaultdict(PathCodec)
         self._letters = self._letter_bytes = 0
         self._overseer: int | None = None  # the edge to it, if this searcher heads the run
         self._for_overseer: list[wire.Mail] = []  # waits for the solutions that it relies on
@@ -76,7 +80,8 @@ class Driver:
         self._node_limit = rules.node_limit or inf
         self._next_tally = self._node_limit / TALLIES_TO_NODE_LIMIT
         self._tally: wire.Tally | None = None
-        self._next_tick = 0.0
+        self._next_tick = self._next_gossip = 0.0
+        self._ready_at = clock()
         if start_up.start:
             self._start_from(search.decode(start_up.start))
         model = problem.decision_model(self._root)
@@ -104,6 +109,11 @@ class Driver:
             self._search_slice()
             self._stopwatch.switch("mail")
             self._share_work()
+        if (began := clock()) >= self._next_gossip:
+            searcher.gossip()
+            self._flush()
+            cost = clock() - began
+            self._next_gossip = began + seconds_to_next_round(began - self._ready_at, cost)
         if searcher.job and (began := clock()) >= self._next_tick:
             searcher.tick()
             self._share_work()
@@ -177,15 +187,16 @@ class Driver:
                 if to_master:
                     self._overseer, self._for_overseer = edge if to_overseer else None, []
                     self._unshown = list(self.searcher.incumbent.kept) if to_overseer else []
-                self.searcher.link(edge, to_master)
+                self.searcher.link(edge, to_master, to_overseer)
             case wire.Unlinked(edge):
                 self.searcher.unlink(edge)
+                self._codecs.pop(edge, None)
             case wire.Mail(edge, payload):
                 self._letters += 1
                 self._letter_bytes += len(payload)
                 try:
-                    letter = search.decode(payload)
-                except (msgspec.DecodeError, RecursionError, UnicodeDecodeError) as error:
+                    letter = self._codecs[edge].restored(search.decode(payload))
+                except (msgspec.DecodeError, RecursionError, ValueError) as error:
                     self.searcher.distrust(edge, f"it sent a malformed message: {error}")
                 else:
                     self.searcher.receive(edge, letter)
@@ -201,7 +212,10 @@ class Driver:
             out.append(
                 wire.Tallies(self._run, [replace(tally, spans=self._stopwatch.take_spans())])
             )
-        mail = [wire.Mail(edge, search.encode(letter)) for edge, letter in searcher.outbox]
+        mail = [
+            wire.Mail(edge, search.encode(self._codecs[edge].shortened(letter)))
+            for edge, letter in searcher.outbox
+        ]
         if self._may_put_off_description():
             self._for_overseer += [each for each in mail if each.edge == self._overseer]
             out += [each for each in mail if each.edge != self._overseer]

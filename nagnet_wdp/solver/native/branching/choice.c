@@ -110,8 +110,19 @@ static float score_of(const Choice *choice, const BranchingRule *rule, const Can
 
 static bool is_reliable(const Choice *choice, const Candidate *candidate) {
     int column = choice->domain->programme->origin[candidate->column];
-    const int *count = choice->pseudocosts->of_column[column].count;
+    const int64_t *count = choice->pseudocosts->of_column[column].count;
     return lesser(count[0], count[1]) >= choice->context->tunables->reliable_branches;
+}
+
+static void list_runners_up(const Choice *choice, const Candidate *candidates, Ranked *order,
+                            int count, const Candidate *chosen) {
+    RunnersUp *list = choice->runners_up;
+    int left = list->count = lesser(list->count, count - 1);
+    if (left) rank(order, count);
+    for (; left; order++)
+        if (&candidates[order->item] != chosen)
+            list->raise[--left] =
+                branch_towards(choice->domain->programme, &candidates[order->item], AT_LEAST).first;
 }
 
 static Candidate *best_candidate(const Choice *choice, const BranchingRule *rule,
@@ -136,6 +147,7 @@ static Candidate *best_candidate(const Choice *choice, const BranchingRule *rule
         if (order[i].key > order[best].key) best = i;
     }
     Candidate *chosen = &candidates[order[best].item];
+    list_runners_up(choice, candidates, order, count, chosen);
     block_release(order);
     return chosen;
 }
@@ -194,6 +206,7 @@ Branch choose_branch(const Choice *choice, const BranchingRule *rule) {
         Side side = rule->goes_nearer_first && chosen->fraction <= 0.5f ? AT_MOST : AT_LEAST;
         branch = branch_towards(choice->domain->programme, chosen, side);
     } else {
+        choice->runners_up->count = 0;
         branch = halve_a_column(choice);
     }
     block_release(candidates);

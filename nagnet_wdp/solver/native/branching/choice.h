@@ -14,7 +14,7 @@ typedef struct {
 /* What the LP has lost so far, for each unit that a branch moved a column down or up. */
 typedef struct {
     double sum[2]; /* by the Side of the change */
-    int count[2];
+    int64_t count[2];
 } Pseudocost;
 
 typedef struct {
@@ -29,15 +29,24 @@ typedef struct {
     float loss[2]; /* expected of the LP in each child, by Side */
 } Candidate;
 
+enum { MOST_RUNNERS_UP = 7 };
+
+/* The columns that came next in a choice, each as the change that raises it. The best is last. */
+typedef struct {
+    int count;
+    BoundChange raise[MOST_RUNNERS_UP];
+} RunnersUp;
+
 typedef struct {
     Context *context;
     const Domain *domain;
     const Lp *lp;
     const Point *point;
     Pseudocosts *pseudocosts;
-    const int *reach; /* of each of the model's columns, if it is an indicator */
-    uint64_t seed;    /* if not zero, varies the choice */
-    LpLimits limits;  /* for trying a child, which is not done past their pause */
+    const int *reach;      /* of each of the model's columns, if it is an indicator */
+    uint64_t seed;         /* if not zero, varies the choice */
+    LpLimits limits;       /* for trying a child, which is not done past their pause */
+    RunnersUp *runners_up; /* its count says how many are wanted, and then how many there are */
 } Choice;
 
 typedef struct BranchingRule {

@@ -49,7 +49,8 @@ Programme *restricted(Context *context, const Domain *domain, RowFate *fates, bo
     CHECK(!domain->infeasible, "an infeasible domain is restricted");
     int *number = block_take(old->columns * sizeof(int));
     Term *terms = block_take((domain->open_count + 1) * sizeof(Term));
-    Programme parts = {.limit = zeroed(old->rows, sizeof(int64_t))};
+    Programme parts = {.limit = zeroed(old->rows, sizeof(int64_t)),
+                       .model_row = zeroed(old->first_cut, sizeof(int))};
     int entries = carry_columns(domain, &parts, number);
     parts.by_row = matrix_new(old->rows, entries);
     for (int row = 0; row < old->rows; row++) {
@@ -66,7 +67,7 @@ Programme *restricted(Context *context, const Domain *domain, RowFate *fates, bo
         fates[row].number = parts.by_row.lines;
         parts.limit[parts.by_row.lines] = limit;
         matrix_append(&parts.by_row, terms, count);
-        if (row < old->first_cut) parts.first_cut = parts.by_row.lines;
+        if (row < old->first_cut) parts.model_row[parts.first_cut++] = old->model_row[row];
     }
     block_release(number);
     block_release(terms);

@@ -41,7 +41,7 @@ void *after_row_change(void *old, size_t size, const void *for_new_row, const Pr
 void write_basis(const Programme *p, const uint8_t *basis, const float *weights, Words *words) {
     for (int variable = 0; variable < p->columns + p->rows; variable++) {
         put(words, basis ? basis[variable] : variable < p->columns ? AT_LOWER : BASIC);
-        put_real(words, weights ? weights[variable] : 1);
+        put_rough(words, weights ? weights[variable] : 1);
     }
 }
 
@@ -49,7 +49,7 @@ Basis read_basis(const Programme *p, float *weights, Reader *reader) {
     Basis basis = zeroed(p->columns + p->rows, 1);
     for (int variable = 0; variable < p->columns + p->rows; variable++) {
         basis[variable] = take(reader, AT_LOWER, BASIC);
-        double weight = (WholeOrReal){.whole = take(reader, INT64_MIN, INT64_MAX)}.real;
+        float weight = take_rough(reader);
         if (weights) weights[variable] = weight > 1e-12 && weight < 1e12 ? weight : 1;
     }
     if (!reader->is_spoilt) return basis;

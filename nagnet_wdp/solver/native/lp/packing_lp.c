@@ -368,7 +368,7 @@ static void make_clique(Context *context, const Domain *domain, word *set) {
 
 static void read_sets(Context *context, Lp *base, const Domain *domain, Reader *reader) {
     PackingLp *lp = (PackingLp *)base;
-    int most = lesser(MOST_GIVEN_CLIQUES, MOST_WORDS / (lp->words + 1));
+    int most = lesser(MOST_GIVEN_CLIQUES, MOST_BYTES_IN_WORDS / 4 / (lp->words + 1));
     int count = take(reader, 0, lesser(most, domain->programme->columns));
     word *sets = zeroed((size_t)(count + 1) * lp->words, sizeof(word));
     Clique *tight = zeroed(count, sizeof(Clique));

@@ -26,6 +26,8 @@ typedef struct {
     Award *best;       /* the best that this searcher has found, which may be under the incumbent */
     bool improved;     /* it is the incumbent, and has not been reported */
 
+    struct Team *team; /* see search/team.h; only a search needs it */
+
     const Award *debug_solution; /* one that the search must not lose, or NULL */
     float *by_column;            /* scratch that is all zeros between uses */
 } Context;

@@ -49,6 +49,7 @@ Programme *programme_of_model(const Matrix *by_column, const int64_t *price, con
         .limit = zeroed(rows, sizeof(int64_t)),
         .upper = zeroed(columns, sizeof(int)),
         .origin = zeroed(columns, sizeof(int)),
+        .model_row = zeroed(rows, sizeof(int)),
         .settled = award_new(columns, upper),
     };
     for (int column = 0; column < columns; column++) {
@@ -62,6 +63,7 @@ Programme *programme_of_model(const Matrix *by_column, const int64_t *price, con
         EACH_ENTRY(at, unsorted, row)
             terms[count++] = (Term){unsorted.index[at], unsorted.value[at]};
         matrix_append(&parts.by_row, terms, count);
+        parts.model_row[row] = row;
         parts.limit[row] = limit ? limit[row] : 1;
     }
     free(terms);
@@ -75,7 +77,7 @@ void programme_release(Programme *p) {
     clear_rows(p);
     award_clear(&p->settled);
     FREE_ALL(cliques->in_row, cliques->room, cliques->rivals, cliques->slot_owner);
-    FREE_ALL(p->price, p->upper, p->origin, p);
+    FREE_ALL(p->price, p->upper, p->origin, p->model_row, p);
 }
 
 static Programme *columns_of(const Programme *p) {
@@ -83,6 +85,7 @@ static Programme *columns_of(const Programme *p) {
     copy->price = duplicate(p->price, p->columns, sizeof(int64_t));
     copy->upper = duplicate(p->upper, p->columns, sizeof(int));
     copy->origin = duplicate(p->origin, p->columns, sizeof(int));
+    copy->model_row = duplicate(p->model_row, p->first_cut, sizeof(int));
     copy->settled = award_copy(&p->settled);
     copy->cliques = (CliqueTable){0};
     copy->references = 1;
@@ -129,17 +132,17 @@ int programme_find(const Programme *p, int origin) {
 }
 
 bool is_award_of(const Programme *model, const Award *award) {
-    for (int row = 0; row < model->rows; row++) {
-        int64_t sum = 0;
-        EACH_ENTRY(at, model->by_row, row)
-            sum += quantity_in(award, model->by_row.index[at]) * model->by_row.value[at];
-        if (sum > model->limit[row]) return false;
-    }
-    int64_t revenue = 0;
+    int64_t revenue = 0, *spare = duplicate(model->limit, model->rows, sizeof(int64_t));
+    bool is_sound = true;
     for (int column = 0; column < model->columns; column++) {
         int quantity = quantity_in(award, column);
-        if (quantity < 0 || quantity > model->upper[column]) return false;
+        is_sound &= quantity >= 0 && quantity <= model->upper[column];
+        if (!quantity || !is_sound) continue;
         revenue += quantity * model->price[column];
+        EACH_ENTRY(at, model->by_column, column)
+            spare[model->by_column.index[at]] -= quantity * model->by_column.value[at];
     }
-    return revenue == award->revenue;
+    for (int row = 0; row < model->rows; row++) is_sound &= spare[row] >= 0;
+    free(spare);
+    return is_sound && revenue == award->revenue;
 }

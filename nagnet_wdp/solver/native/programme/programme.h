@@ -28,7 +28,8 @@ typedef struct {
     int *name; /* of each row in a certificate, or NULL */
 
     /* The way back: a column of the model is what is settled of it, plus its column here. */
-    int *origin; /* rising */
+    int *origin;    /* rising */
+    int *model_row; /* of each row that is no cut */
     Award settled;
 
     /* These follow from the rest. A column's span is its entry, or its price, times its upper. */

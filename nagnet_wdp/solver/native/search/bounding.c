@@ -4,6 +4,7 @@
 #include "clique/probing.h"
 #include "domain/checks.h"
 #include "heuristics/rounding.h"
+#include "search/spine.h"
 #include "search/tree_cuts.h"
 
 enum { LEAST_ROOT_CUTS = 3, LEAST_NODE_CUTS = 5 };
@@ -242,9 +243,9 @@ static LpStatus solve_lp(Search *search, Node *node, int64_t pause_at) {
     if (status == LP_PAUSED) return status;
     if (node->lp->backend->kind != PACKING_LP)
         round_free_columns(context, &node->domain, &search->point);
-    if (node->arrival.distance > 0 && !node->manner.is_heuristic)
-        learn_pseudocost(context, &search->pseudocosts, node->arrival, node->parent_objective,
-                         node->lp, status);
+    if (node->arrival.distance > 0 && !node->manner.is_heuristic && search->rule->uses_pseudocosts)
+        learn_pseudocost(context, &context->team->pseudocosts, node->arrival,
+                         node->parent_objective, node->lp, status);
     node->arrival.distance = 0;
     judge_tree_cuts(search, node, status);
     return status;
@@ -300,10 +301,12 @@ static bool choose(Search *search, Node *node, int64_t pause_at) {
                      &node->domain,
                      node->lp,
                      &search->point,
-                     &search->pseudocosts,
+                     &context->team->pseudocosts,
                      search->reach,
                      manner.seed,
-                     node_lp_limits(context, node, last_trial)};
+                     node_lp_limits(context, node, last_trial),
+                     &node->spine.runners_up};
+    node->spine.runners_up.count = steps_without_lp(context, node);
     time_as(context->statistics, IN_BRANCHING);
     node->branch = choose_branch(&choice, manner.rule ? manner.rule : rule);
     int column = node->branch.first.column;
@@ -344,4 +347,11 @@ bool node_solve(Search *search, Node *node, int64_t pause_at) {
     context->statistics->count[LP_NODES]++;
     context->nodes++;
     return true;
+}
+
+void node_warm_up(Search *search, Node *node) {
+    Context *context = &search->context;
+    if (node->lp->backend->kind != DENSE_LP) return;
+    LpLimits limits = node_lp_limits(context, node, context->work);
+    node->lp->backend->solve(context, node->lp, &node->domain, limits, NULL);
 }

@@ -35,6 +35,9 @@ bool node_solve(Search *search, Node *node, int64_t pause_at);
 void node_prove(Search *search, Node *node);
 int node_fix(Search *search, Node *node);
 
+/* Has an LP that was given a basis make its tableau, while all the basic columns are open. */
+void node_warm_up(Search *search, Node *node);
+
 /* What its LP is solved to. */
 LpLimits node_lp_limits(const Context *context, const Node *node, int64_t pause_at);
 

@@ -4,7 +4,7 @@
    reader derives them all again, with the code that first did. So whatever it is given, it ends
    with a valid programme, and a false derivation costs only time.
 
-   It is a list of 64-bit words. Each step begins with its kind:
+   It is a list of words. Each step begins with its kind:
        FIXING   the cutoff; a count; that many rows, each with its dual
        RESTART  a count; the old cuts to drop
        CUTS     the same; a count; the point's columns, each with its level; a count; the cuts

@@ -1,6 +1,7 @@
 #include "search/node.h"
 
 #include "domain/checks.h"
+#include "search/spine.h"
 
 static Node *blank_node(Manner manner) {
     Node *node = block_take(sizeof(Node));
@@ -78,6 +79,7 @@ Node *node_child(Search *search, const Node *parent, bool is_first) {
         child->parent_objective = parent->lp->objective;
     }
     node_settle(search, child, parent, false);
+    if (!is_first) continue_spine(parent, child);
     time_as(context->statistics, UNTIMED);
     return child;
 }
@@ -195,11 +197,15 @@ static Basis carry_basis(const Domain *domain, Basis old, const RowFate *fates,
 }
 
 void node_restart(Search *search, Node *node, RowFate *fates) {
+    node_restart_from(search, node, fates, basis_of(node));
+}
+
+void node_restart_from(Search *search, Node *node, RowFate *fates, Basis old_basis) {
     Context *context = &search->context;
     bool held = CHECKED && holds_debug_solution(context, &node->domain);
     Programme *smaller = restricted(context, &node->domain, fates, !needs_proofs(node));
     tell_observer(search, node, (Event){RESTART, .fates = fates, .smaller = smaller});
-    Basis basis = carry_basis(&node->domain, basis_of(node), fates, smaller);
+    Basis basis = carry_basis(&node->domain, old_basis, fates, smaller);
     free(fates);
     lp_release(node->lp);
     node->lp = NULL;

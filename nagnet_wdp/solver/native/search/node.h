@@ -32,6 +32,13 @@ typedef struct {
     int64_t start;    /* in Context.work */
 } TreeRound;
 
+/* The run of second children that ends at a node. See spine.h. */
+typedef struct {
+    int length;
+    double first_objective;
+    RunnersUp runners_up; /* of the last choice that was made on it */
+} Spine;
+
 typedef struct Node {
     Fork fork;
     Domain domain; /* it has no block once it has been given up */
@@ -50,6 +57,7 @@ typedef struct Node {
     Branch branch;  /* once it is solved */
     Branch arrival; /* from its parent, until the pseudocosts have learnt from it */
     double parent_objective;
+    Spine spine;
     bool shallow; /* others are waiting for its children, so it does not search them unasked */
     struct Node *parent, *inside; /* `inside` is the child that a paused search is in */
 } Node;
@@ -105,5 +113,8 @@ RowFate *fates_of_slack_cuts(const Node *node);
    The second moves the node to a programme of only its open columns. */
 void node_add_cuts(Search *search, Node *node, RowFate *fates);
 void node_restart(Search *search, Node *node, RowFate *fates);
+
+/* The same, in a basis that is not its LP's. It frees that too. */
+void node_restart_from(Search *search, Node *node, RowFate *fates, Basis basis);
 
 #endif

@@ -2,6 +2,8 @@
 
 #include "heuristics/rounding.h"
 
+enum { MOST_REOPENINGS = 1000 };
+#define MOST_WORK 0x1p60
 #define GUESSED_GAP 0.01 /* of the bound, while there is no award */
 
 static RootStage first_stage(const Node *node) {
@@ -34,11 +36,11 @@ void root_free(Root *root) {
     node_free(&root->search, root->node);
     node_free(&root->search, root->best);
     search_clear(&root->search);
-    FREE_ALL(root->derivation.words.words, root->given.list.words, root);
+    FREE_ALL(root->derivation.words.bytes, (void *)root->given.bytes, root);
 }
 
-void root_follow(Root *root, const void *words, size_t length) {
-    root->given.list = (Words){duplicate(words, length, sizeof(int64_t)), length, length, false};
+void root_follow(Root *root, const void *bytes, size_t length) {
+    root->given = (Reader){.bytes = duplicate(bytes, length, 1), .length = length};
     if (root->stage != ROOT_READY) root->stage = ROOT_REPLAYING;
 }
 
@@ -55,9 +57,12 @@ static RootStage step_replaying(Root *root) {
     time_as(statistics, IN_REPLAYED_ROOT);
     Replay outcome = derivation_replay_step(&root->search, root->node, &root->given);
     if (outcome == REPLAY_GOES_ON) return ROOT_REPLAYING;
-    free(root->given.list.words);
+    root->team_work = take(&root->given, 0, MOST_WORK);
+    root->reopenings = take(&root->given, 0, MOST_REOPENINGS);
+    free((void *)root->given.bytes);
     root->given = (Reader){0};
     statistics->count[outcome == REPLAY_DONE ? ADOPTED_ROOTS : REFUSED_ROOTS]++;
+    if (outcome == REPLAY_DONE) root->node->cut_rounds = INT32_MAX;
     return outcome == REPLAY_DONE ? ROOT_CONFIRMING : first_stage(root->node);
 }
 
@@ -280,7 +285,7 @@ static RootStage step_bounding(Root *root, int64_t pause_at) {
         (!root->has_improved || context->best->revenue > root->improved_from)) {
         if (node->has_cuts || p->first_cut == p->rows || node->lp->backend->kind == SPARSE_LP)
             read_guide(root);
-        schedule_advance(&root->schedule, context->tunables->root_attempts);
+        schedule_advance(search, &root->schedule, context->tunables->root_attempts);
         root->has_improved = true;
         root->improved_from = context->best->revenue;
         return ROOT_IMPROVING;
@@ -353,26 +358,50 @@ static RootStage take_step(Root *root, int64_t pause_at) {
     }
 }
 
+/* Each searcher is taken to have done as much as this one. */
+static double team_work_now(const Root *root) {
+    const Context *context = &root->search.context;
+    if (!root->ready_at) return fmax(root->team_work, context->work);
+    return root->team_work + (double)(context->work - root->ready_at) * context->team->searchers;
+}
+
 static void note_ready(Root *root) {
     const Context *context = &root->search.context;
     if (root->node->stage == CLOSED) return;
     double objective = root->node->lp->objective, gain = root->ready_objective - objective;
-    if (root->reopenings &&
+    if (root->ready_at &&
         gain > context->tunables->renewal_gain * gap_before(root, root->ready_objective))
         root->renewals++;
     root->ready_objective = objective;
     root->ready_gap = context->cutoff > NO_REVENUE ? objective - context->cutoff : INFINITY;
-    root->ready_work = context->work;
+    root->team_work = fmin(team_work_now(root), MOST_WORK);
+    root->ready_at = greater(1, context->work);
+}
+
+static void finish_derivation(Root *root) {
+    Words *words = &root->derivation.words;
+    root->steps_length = words->length;
+    derivation_finish(&root->derivation, root->node);
+    put(words, root->team_work);
+    put(words, root->reopenings);
+}
+
+/* In a team, others may be waiting for the children of this searcher's node. */
+static bool has_turn(const Root *root) {
+    const Context *context = &root->search.context;
+    return context->team->searchers == 1 || root->stage == ROOT_SEPARATING ||
+           (int64_t)(context->work / context->tunables->reopening_turn) % 2;
 }
 
 bool root_reopen_if_due(Root *root) {
     Context *context = &root->search.context;
     const Tunables *tunables = context->tunables;
-    if (root->stage != ROOT_READY) return true;
+    if (root->stage != ROOT_READY) return has_turn(root);
     if (root->node->stage == CLOSED || !root->node->lp->backend->change_rows ||
         !(root->search.options.techniques & WITH_RESTARTS) ||
-        context->work <=
-            fmax(tunables->reopening_work, tunables->reopening_growth * root->ready_work))
+        context->team->rank != context->team->searchers - 1 ||
+        team_work_now(root) <=
+            fmax(tunables->reopening_work, tunables->reopening_growth * root->team_work))
         return false;
     double gap = root->ready_objective - context->cutoff;
     if (root->reopenings &&
@@ -383,7 +412,12 @@ bool root_reopen_if_due(Root *root) {
     root->keeps_cuts |=
         root->node->domain.programme->first_cut < root->node->domain.programme->rows;
     root->rounds = root->stalls = root->retries = 0;
-    root->cuts_until = (1 + tunables->reopening_share) * context->work;
+    root->cuts_until =
+        context->work + fmin(tunables->reopening_share * team_work_now(root), MOST_WORK);
+    if (!root->node->manner.observer) {
+        root->derivation.words.length = root->steps_length;
+        root->node->manner.observer = &root->derivation.observer;
+    }
     root->node->repairs = 0;
     root->stage = ROOT_BOUNDING;
     return true;
@@ -400,7 +434,7 @@ bool root_prepare(Root *root, int64_t pause_at) {
     cut_pool_end(&root->search.cuts);
     note_ready(root);
     if (root->node->manner.observer == &root->derivation.observer) {
-        if (root->node->stage != CLOSED) derivation_finish(&root->derivation, root->node);
+        if (root->node->stage != CLOSED) finish_derivation(root);
         root->node->manner.observer = NULL;
     }
     return true;

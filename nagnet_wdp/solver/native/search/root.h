@@ -14,7 +14,8 @@
 
    Most searches are short, so the first rounds of cuts give up early. They are judged against an
    incumbent that may be poor, too. So a long search reopens its root, which then fixes columns and
-   seeks cuts with more patience. It does so again whenever its gap has narrowed much. */
+   seeks cuts with more patience. It does so again whenever its gap has narrowed much. In a team the
+   last searcher does that for all, and the others follow it. */
 #ifndef WDP_ROOT_H
 #define WDP_ROOT_H
 
@@ -55,10 +56,12 @@ typedef struct {
     bool keeps_cuts;    /* however weak they are */
 
     int reopenings, renewals; /* after a renewal, older nodes had better be made from it again */
-    int64_t ready_work, cuts_until;
+    int64_t ready_at, cuts_until; /* in Context.work */
+    int64_t team_work;            /* that of all the searchers, when it was last ready */
     double ready_objective, ready_gap;
 
     Derivation derivation;
+    size_t steps_length; /* of a finished one, without its basis */
     Reader given;
 } Root;
 
@@ -67,7 +70,7 @@ Root *root_new(Context context, Options options, Observer *observer);
 void root_free(Root *root);
 
 /* Has a new root follow another's derivation, which it copies. */
-void root_follow(Root *root, const void *words, size_t length);
+void root_follow(Root *root, const void *bytes, size_t length);
 
 /* Returns whether the root is ready. Its derivation is then complete, unless it was cut short. */
 bool root_prepare(Root *root, int64_t pause_at);

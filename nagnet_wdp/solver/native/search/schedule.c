@@ -12,6 +12,7 @@ void schedule_init(const Search *search, Schedule *schedule, double effort) {
         .guide.reach = search->reach,
         .guide.objective = INFINITY,
         .effort = effort,
+        .random = mix(context->team->rank) * (context->team->rank > 0),
         .attempt_work = context->tunables->attempt_work +
                         context->tunables->attempt_work_per_entry * matrix_entries(&model->by_row),
     };
@@ -26,7 +27,7 @@ void schedule_init(const Search *search, Schedule *schedule, double effort) {
         schedule->accounts[i] = (Account){
             .share = HEURISTICS[i]->most_share,
             .credit = HEURISTICS[i]->first_work_per_column * model->columns,
-            .size = HEURISTICS[i]->first_size,
+            .successes = context->team->records[i].successes,
         };
 }
 
@@ -64,15 +65,21 @@ void schedule_read_guide(Search *search, Schedule *schedule, const Node *root) {
     context->work += 4 * ENTRY_WORK * context->model->columns;
 }
 
-void schedule_advance(Schedule *schedule, double attempts) {
+void schedule_advance(const Search *search, Schedule *schedule, double attempts) {
+    attempts /= sqrt(search->context.team->searchers);
     for (Account *account = schedule->accounts; account < schedule->accounts + HEURISTIC_COUNT;
          account++)
         account->credit += attempts * schedule->effort * account->share * schedule->attempt_work;
 }
 
+static HeuristicRecord *record_of(const Search *search, const Schedule *schedule,
+                                  const Account *account) {
+    return &search->context.team->records[account - schedule->accounts];
+}
+
 static Node *start_dive(Search *search, Schedule *schedule, const Account *account,
                         const Node *root) {
-    uint64_t seed = account->attempts ? mix(++schedule->random) : 0;
+    uint64_t seed = account->attempts || search->context.team->rank ? mix(++schedule->random) : 0;
     Node *node =
         node_below(search, root, (Manner){.seed = seed, .rule = &BY_HIGHEST, .is_heuristic = true});
     node_settle(search, node, root, false);
@@ -89,7 +96,8 @@ static Node *start_neighbourhood(Search *search, Schedule *schedule, const Heuri
     Node *node = node_of_model(search, (Manner){.is_heuristic = true});
     Domain *domain = &node->domain;
     node->depth = 1;
-    heuristic->narrow(context, &schedule->guide, domain, account->size, &schedule->random);
+    heuristic->narrow(context, &schedule->guide, domain, record_of(search, schedule, account)->size,
+                      &schedule->random);
     if (heuristic->failures_before_kick && account->failures >= heuristic->failures_before_kick) {
         EACH_BIT(column, context->model->words, account->centre.winners[w] & ~domain->raised[w])
             domain_change(context, domain, at_most(column, 0), BY_DECISION);
@@ -133,8 +141,10 @@ static void continue_attempt(Search *search, Schedule *schedule, const Heuristic
     bool has_gained = account->centre.revenue > account->revenue_before;
     bool was_kick = heuristic->narrow && account->revenue_before == NO_REVENUE;
     account->failures = has_gained ? 0 : account->failures + 1;
-    account->size = is_finished && !was_kick ? fmin(account->size * 1.1, context->model->columns)
-                                             : fmax(account->size * 0.85, 4);
+    HeuristicRecord *record = record_of(search, schedule, account);
+    record->attempts++;
+    record->size = is_finished && !was_kick ? fmin(record->size * 1.1, context->model->columns)
+                                            : fmax(record->size * 0.85, 4);
     if (account->centre.revenue == NO_REVENUE) account->best_seen = NO_REVENUE;
     node_free(search, account->attempt);
     account->attempt = NULL;
@@ -197,7 +207,11 @@ static void take_turn(Search *search, Schedule *schedule, int number, const Node
     }
     time_as(context->statistics, UNTIMED);
     double spent = context->work - start;
-    double faded = account->share * exp2(-spent / (heuristic->half_life * schedule->attempt_work));
+    /* The other searchers have spent about as much on it meanwhile. */
+    double attempts = spent * context->team->searchers / schedule->attempt_work;
+    double faded = account->share * exp2(-attempts / heuristic->half_life);
+    if (context->best->revenue > revenue)
+        account->successes = ++record_of(search, schedule, account)->successes;
     schedule->work += spent;
     account->credit -= spent;
     account->share = does_well ? heuristic->most_share : fmax(faded, heuristic->least_share);
@@ -213,11 +227,16 @@ static bool can_run(const Search *search, const Guide *guide, int number, const 
 
 bool schedule_run(Search *search, Schedule *schedule, const Node *root, int64_t pause_at) {
     Context *context = &search->context;
-    schedule_advance(schedule, (double)(context->work - schedule->clock) / schedule->attempt_work);
+    schedule_advance(search, schedule,
+                     (double)(context->work - schedule->clock) / schedule->attempt_work);
     for (;;) {
         int next = -1;
         for (int i = 0; i < HEURISTIC_COUNT; i++) {
             Account *account = &schedule->accounts[i];
+            if (account->successes < context->team->records[i].successes) {
+                account->successes = context->team->records[i].successes;
+                account->share = HEURISTICS[i]->most_share;
+            }
             if (!can_run(search, &schedule->guide, i, root))
                 account->credit = fmin(account->credit, 0);
             if (account->credit > (next < 0 ? 0 : schedule->accounts[next].credit)) next = i;
@@ -234,6 +253,6 @@ bool schedule_hunt(Search *search, Schedule *schedule, const Node *root, int64_t
         ++schedule->hunts % (int)(context->tunables->hunting_slices + 1) == 0)
         return false;
     for (int i = 0; i < 1000 && !schedule_run(search, schedule, root, pause_at); i++)
-        schedule_advance(schedule, 1);
+        schedule_advance(search, schedule, 1);
     return true;
 }

@@ -1,7 +1,11 @@
 /* How much of the work each heuristic gets.
 
    Each earns a share of the main search's work. The share is high after a success, and fades while
-   it fails. They work against the best award that this searcher has found, which they can also see.
+   it fails. They work against the best award that this searcher knows of, which they can also see.
+
+   A team has one budget. A success anywhere raises a share everywhere, and the work of all makes it
+   fade. Searchers that improve on one award at once often gain the same, so with n of them each
+   gives the heuristics only one over the root of n of what it would alone.
 */
 #ifndef WDP_SCHEDULE_H
 #define WDP_SCHEDULE_H
@@ -10,13 +14,13 @@
 
 typedef struct {
     double share, credit;
-    void *state; /* of one that moves from award to award, once it has run */
+    int64_t successes; /* of the whole team, when it last looked */
+    void *state;       /* of one that moves from award to award, once it has run */
 
     /* Of one that searches a tree. An *attempt* is one dive, or one neighbourhood. */
     Node *attempt; /* that is under way, or NULL */
     Award centre;  /* what it improves on: the best award, or a worse one after a kick */
     int64_t best_seen, revenue_before, work_left, attempts, nodes;
-    double size;
     int failures;
 } Account;
 
@@ -40,7 +44,7 @@ void schedule_clear(Search *search, Schedule *schedule);
 void schedule_read_guide(Search *search, Schedule *schedule, const Node *root);
 
 /* Gives each heuristic so many attempts' worth of work at once. */
-void schedule_advance(Schedule *schedule, double attempts);
+void schedule_advance(const Search *search, Schedule *schedule, double attempts);
 
 /* Runs those that have credit, and returns whether any still has. A dive starts from `root`,
    unless that is NULL. */

@@ -43,7 +43,6 @@ void search_init(Search *search, Context context, Options options) {
         .proof = safe_bound_new(model),
         .point.support = resized(NULL, model->columns, sizeof(Level)),
         .cuts = cut_pool_new(&search->context, &search->point, &search->proof),
-        .pseudocosts.of_column = zeroed(model->columns, sizeof(Pseudocost)),
         .reach = zeroed(model->columns, sizeof(int)),
         .root_cut_gain = 1,
         .most_partners = context.tunables->probing_partners,
@@ -59,5 +58,5 @@ void search_clear(Search *search) {
     safe_bound_clear(&search->proof);
     colouring_clear(&search->colouring);
     context_clear(&search->context);
-    FREE_ALL(search->point.support, search->pseudocosts.of_column, search->reach);
+    FREE_ALL(search->point.support, search->reach);
 }

@@ -2,10 +2,9 @@
 #ifndef WDP_SEARCH_H
 #define WDP_SEARCH_H
 
-#include "branching/choice.h"
 #include "clique/clique_search.h"
 #include "cuts/separator.h"
-#include "heuristics/heuristic.h"
+#include "search/team.h"
 
 enum { WITH_FIXING = 1, WITH_RESTARTS = 2, WITH_PROBING = 4, WITH_ROUNDING = 8 };
 
@@ -44,7 +43,6 @@ typedef struct {
     CutPool cuts;
     Colouring colouring;
 
-    Pseudocosts pseudocosts;
     int *reach; /* of each of the model's indicators: see implied_bounds.h */
     int64_t rounding_due, near_point_due; /* in Context.work */
     int64_t cliques_found;

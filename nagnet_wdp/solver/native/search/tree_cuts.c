@@ -42,7 +42,7 @@ static bool may_cut(Search *search, const Node *node) {
     return node->depth % (int)tunables->tree_cut_levels == 0 &&
            gap >= tunables->tree_cut_gap * search->mean_gap &&
            node->tree_round.number < tunables->tree_cut_rounds &&
-           context->work >= tunables->tree_cut_delay;
+           (double)context->work * context->team->searchers >= tunables->tree_cut_delay;
 }
 
 bool cut_in_tree(Search *search, Node *node, int64_t pause_at) {

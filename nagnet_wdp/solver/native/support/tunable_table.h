@@ -69,6 +69,8 @@ TUNABLE(strong_candidates,      8,     1, 50,   "on which both children may be t
 TUNABLE(strong_pivots,          50,    1, 1e3,  "for each of those children")
 TUNABLE(strong_branching_work,  1e8,   0, 1e9,  "by which it may overrun a slice")
 TUNABLE(nearly_whole_winners,   50,    0, 1e3,  "if more win half at the root, prices say little")
+TUNABLE(spine_length,           8,     1, 100,  "from which one LP serves for several steps of a spine,")
+TUNABLE(spine_loss,             0.03,  0, 1,    "as many as would take this share off the gap")
 
 /* The root. A gap is what the LP has over the cutoff. */
 TUNABLE(root_restart_share,     0.8,   0.1, 0.95, "it restarts with fewer of its columns open")
@@ -92,6 +94,7 @@ TUNABLE(reopening_work,         4e9,   0, 1e11, "the search takes so much before
 TUNABLE(reopening_growth,       6,     1, 100,  "and always so many times what came before it")
 TUNABLE(reopening_gap,          0.7,   0, 1,    "of its last gap: with more left, it is not done again")
 TUNABLE(reopening_share,        1,     0, 10,   "of all the work so far, for its cuts")
+TUNABLE(reopening_turn,         4e8,   1, 1e10, "in a team, it and the search take turns of so much")
 TUNABLE(patient_cut_gain,       0.002, 0, 0.5,  "takes the place of cut_gain for those")
 TUNABLE(renewal_gain,           0.2,   0, 1,    "of its gap: if it closes more, open nodes start from it")
 
