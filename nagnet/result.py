@@ -34,6 +34,7 @@ class Progress(_SharedFields, frozen=True, kw_only=True):
     improved: bool  # the solution is new since the last call
     searchers: int
     closed: float  # an estimate of the share of the tree
+    seconds_left: float | None = None  # once that estimate is steady
 
 
 class Ranked(Struct, frozen=True):

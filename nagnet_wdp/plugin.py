@@ -183,8 +183,8 @@ class WinnerDetermination(Problem[Instance, Any]):
         root.tree.note_team(rank, searchers)
 
     def new_gossip(self, root: RootState, in_full: bool) -> bytes | None:
-        workspace = root.tree.workspace
-        return workspace.new_gossip(in_full) if workspace else None
+        workspace, uses_pseudocosts = root.tree.workspace, root.tree.bound.kind == "general"
+        return workspace.new_gossip(in_full, uses_pseudocosts) if workspace else None
 
     def merge_gossip(self, root: RootState, gossip: bytes, pass_on: bool) -> None:
         if workspace := root.tree.workspace:

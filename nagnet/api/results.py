@@ -19,7 +19,11 @@ _read_json = msgspec.json.Decoder().decode
 
 def as_progress(standing: RunProgress, improved: bool) -> Progress:
     return Progress(
-        **_fields(standing), improved=improved, searchers=standing.searchers, closed=standing.closed
+        **_fields(standing),
+        improved=improved,
+        searchers=standing.searchers,
+        closed=standing.closed,
+        seconds_left=standing.seconds_left,
     )
 
 

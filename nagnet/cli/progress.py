@@ -64,6 +64,7 @@ class OccasionalLines:
             nodes_per_second=rate,
             searchers=now.searchers,
             closed=round(now.closed, 3),
+            seconds_left=None if now.seconds_left is None else round(now.seconds_left, 1),
         )
 
 

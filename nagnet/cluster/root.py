@@ -132,6 +132,9 @@ class Root(Agent):
                 self._settings.on_output(letter.data)
             if reply := self._state.overseer.receive(letter, wide):
                 self._reply(wire.Mail(message.edge, search.encode(reply)))
+            if isinstance(letter, search.Progress):
+                closed = 1 - self._state.overseer.open_share
+                self._state.forecast.note(self._seconds(), closed, self.searchers > 1)
             if verdict := self._state.verdict():
                 self._finish(verdict)
             elif isinstance(letter, search.Progress) and (limit := self._state.limit_reached()):
@@ -267,9 +270,11 @@ class Root(Agent):
         if self._settings.time_limit is not None:
             self.machine.after(self._settings.time_limit + allowance, self.expire)
 
+    def _seconds(self) -> float:
+        return 0.0 if self._loaded_at is None else self.machine.now() - self._loaded_at
+
     def _standing(self) -> RunProgress:
-        seconds = 0.0 if self._loaded_at is None else self.machine.now() - self._loaded_at
-        standing = self._state.standing(seconds, self.searchers)
+        standing = self._state.standing(self._seconds(), self.searchers)
         return replace(standing, is_loading=True) if self._model_digest is None else standing
 
     def _show_standing(self) -> None:

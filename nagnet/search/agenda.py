@@ -186,7 +186,7 @@ class Agenda:
         """A long backlog is summed only if the figure has to be fresh."""
         walk = self._walk
         if is_fresh or self.backlog_size <= 4 * policies.MOST_BACKLOG:
-            self._backlog_share = sum(walk.share(piece.place) for piece in self._backlog)
+            self._backlog_share = sum(walk.shares.below(piece.place) for piece in self._backlog)
         return walk.open_share() + self._backlog_share
 
     def steps(self, exact: bool = False) -> list[frontier.Step]:

@@ -67,7 +67,6 @@ class Loan(Episode, kw_only=True):
     def note_progress(self, progress: Progress) -> None:
         later = self.pieces_after(progress.received)
         self.bound = min(self.bound, max([progress.bound, *(piece.bound for piece in later)]))
-        self.open_share = progress.open_share
         self.note_spare(progress.spare, progress.received)
         if progress.left is not None:
             self._covered += len(self._later) - len(later)

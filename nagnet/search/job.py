@@ -1,11 +1,14 @@
 """The episode that a searcher works on, as its helper's end sees it."""
 
 from collections.abc import Callable
+from math import inf
 
 from msgspec import Struct
 
 from nagnet.search import frontier
 from nagnet.search.messages import Assign, Message, Piece, Progress, Return, Want, WorkEstimate
+
+GAP_POWER = 3  # on auctions, the work that is left goes about as this power of the gap
 
 
 class Job(Struct):
@@ -23,6 +26,7 @@ class Job(Struct):
     has_returned: bool = False  # since its last report
     has_paid: bool = False  # with a proof, or a better solution
     ticks_to_frontier: int = 0
+    first_bound: float = inf  # that was reported after a node
 
     @property
     def is_race(self) -> bool:
@@ -30,6 +34,14 @@ class Job(Struct):
 
     def first_pieces(self) -> list[Piece]:
         return frontier.unpack(self.order.left) if self.order.left else self.order.pieces
+
+    def open_share_by_gap(self, bound: float, cutoff: float) -> float:
+        """Best first, the bound falls all through a run. Fork counts alone take a long spine of
+        last children for nearly nothing. With no gap to go by, this is zero."""
+        if self.first_bound == inf:
+            self.first_bound = bound
+        is_known = -inf < cutoff < bound <= self.first_bound < inf
+        return ((bound - cutoff) / (self.first_bound - cutoff)) ** GAP_POWER if is_known else 0.0
 
     def extend(self, more: Assign) -> None:
         self.received += len(more.pieces)

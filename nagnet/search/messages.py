@@ -47,6 +47,13 @@ class ForkCounts(Struct, frozen=True, array_like=True):
     dilution: float = 1.0  # one over the product of those forks' other branches
 
 
+class ForkSample(NamedTuple):
+    """The nodes below the forks that were each searched whole in one walk."""
+
+    in_firsts: Annotated[float, Meta(ge=0, le=1e30)] = 0
+    in_laters: Annotated[float, Meta(ge=0, le=1e30)] = 0
+
+
 class Piece(Struct, frozen=True, array_like=True):
     """An open subtree."""
 
@@ -113,6 +120,7 @@ class Assign(_Message):
     left: bytes = b""  # from the overseer, in place of `pieces`, whose paths could be far larger
     rank: Headcounted = 0  # the helper's, among all the searchers of the run
     searchers: Headcounted = 1
+    first_share: Annotated[float, Meta(ge=0, le=1)] = 0.5  # see shares.py
 
 
 class Abort(_Message):
@@ -163,6 +171,7 @@ class Progress(_Message):
     spare: WorkEstimate | None = None
     deferred: Score = -inf
     total: TotalText = "0"
+    forks: ForkSample = ForkSample()  # of the sender and all below it, since they started
 
 
 class Return(_Message):

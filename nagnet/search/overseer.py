@@ -15,7 +15,6 @@ relies on an incumbent, so that incumbent must have been recorded first.
 """
 
 from bisect import insort
-from collections import deque
 from math import inf
 from typing import Any
 
@@ -37,8 +36,6 @@ from nagnet.search.messages import (
     TotalText,
     total_of,
 )
-
-STEADY_REPORTS = 10
 
 
 def _whole_tree(bound: Score) -> bytes:
@@ -63,8 +60,7 @@ class Overseer:
         self.deepens = False
         self._wanted = wanted
         self._solutions: list[tuple[float, Any]] = []  # each with its score, the best first
-        self.open_share = 1.0  # it never rises, so it follows an estimate only once that has lasted
-        self._recent_shares = deque([1.0], maxlen=STEADY_REPORTS)
+        self.open_share = 1.0  # as the head last estimated it
         self.findings: list[bytes] = []
         self.finished = False
         self._episode = 0
@@ -132,8 +128,7 @@ class Overseer:
                     self.findings.append(data)
             case Progress(episode) if episode == self._episode:
                 self._bound = min(self._bound, max(self._conceded, self._deferred, message.bound))
-                self._recent_shares.append(1.0 if self.deepens else message.open_share)
-                self.open_share = min(self.open_share, max(self._recent_shares))
+                self.open_share = 1.0 if self.deepens else message.open_share
                 if message.left is not None:
                     self._left = message.left
                     self._concede(message)

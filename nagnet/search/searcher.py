@@ -61,6 +61,7 @@ from nagnet.search.messages import (
     Rules,
 )
 from nagnet.search.pace import Pace
+from nagnet.search.shares import Shares, summed
 from nagnet.search.team import Team
 from nagnet.search.tracking_walk import TrackingWalk, needs_tracking
 from nagnet.search.walk import Walk
@@ -260,6 +261,7 @@ class Searcher:
     def _hear_master(self, message: Message) -> None:
         if isinstance(message, Assign) and not message.heads_run:
             self._note_team(message.rank, message.searchers)
+            self.walk.shares = Shares(message.first_share)
         if (job := self._job) is None:
             if isinstance(message, Assign) and not message.extends:
                 self._begin_job(message)
@@ -324,6 +326,9 @@ class Searcher:
     def _progress(self, with_frontier: bool) -> Progress:
         job, loans, conceded = self._job, self._team.loans.values(), self._conceded()
         assert job
+        samples = self._team.fork_samples()
+        if job.order.heads_run:
+            self.walk.shares = Shares.judged_from(samples)
         open_bound = max([self._agenda.bound(), *(loan.bound for loan in loans)])
         progress = Progress(
             episode=job.order.episode,
@@ -334,7 +339,11 @@ class Searcher:
             received=job.received,
             spare=narrow.spare_beside(None, job, self._team, self._agenda),
             deferred=self.walk.deferred,
+            forks=summed(samples),
         )
+        if job.order.heads_run and self._is_best_first and self.walk.nodes:
+            by_gap = job.open_share_by_gap(open_bound, self.incumbent.cutoff)
+            progress.open_share = max(progress.open_share, by_gap)
         if with_frontier:
             progress.left = frontier.pack(self._agenda.steps(), [loan.packed() for loan in loans])
             progress.solution, progress.total = self.incumbent.sent, self._total()

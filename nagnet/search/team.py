@@ -35,6 +35,7 @@ from nagnet.search.incumbent import Incumbent
 from nagnet.search.messages import (
     Abort,
     Assign,
+    ForkSample,
     Headcount,
     Idle,
     Message,
@@ -97,6 +98,7 @@ class Team:
         self._unreclaimed: dict[int, None] = {}  # the loans that no Reclaim is out for
         self._loans_checked_at = -inf  # the cutoff at which each was last known to be of use
         self._episodes_begun = 0
+        self._fork_samples: dict[int, ForkSample] = {}
         self._outcomes: Counter[Outcome] = Counter()
 
     def outcomes(self) -> Counter[Outcome]:
@@ -155,13 +157,19 @@ class Team:
                 loan.reclaimed, self._unreclaimed[edge] = False, None
                 loan.note_spare(message.spare, message.received)
                 self._agenda.add(message.pieces)
+                loan.open_share = max(0, loan.open_share - self._share_of(message.pieces))
                 if message.progress:
-                    loan.note_progress(message.progress)
+                    self._note_progress(edge, loan, message.progress)
             case Progress():
                 self._concede(message)
-                loan.note_progress(message)
+                self._note_progress(edge, loan, message)
                 if loan.bound <= self._incumbent.cutoff:
                     self._abort(edge)
+
+    def _note_progress(self, edge: int, loan: Loan, progress: Progress) -> None:
+        on_the_way = self._share_of(loan.pieces_after(progress.received))
+        loan.open_share, self._fork_samples[edge] = progress.open_share + on_the_way, progress.forks
+        loan.note_progress(progress)
 
     def check_invariant(self) -> None:
         assert {*self.loans, *self.races, *self.hungry} <= self.sizes.keys(), "a helper is gone"
@@ -178,6 +186,7 @@ class Team:
         self._take_back(edge)
         self.size -= self.sizes.pop(edge)
         self.hungry.pop(edge, None)
+        self._fork_samples.pop(edge, None)
 
     def abort_all(self) -> None:
         for edge in [*self.loans, *self.races]:
@@ -311,6 +320,7 @@ class Team:
                 wide=wide,
                 rank=self._rank_of(edge),
                 searchers=self.searchers,
+                first_share=self._walk.shares.first,
             ),
         )
 
@@ -324,7 +334,7 @@ class Team:
             solution, self._unreclaimed[edge] = self._incumbent.sent, None
             budget = self.allowance.loan_budget(wide) if self._mixes_in_races else None
         loan = self.loans[edge]
-        loan.extend(pieces, sum(self._walk.share(piece.place) for piece in pieces))
+        loan.extend(pieces, self._share_of(pieces))
         self._send(
             edge,
             Assign(
@@ -339,8 +349,15 @@ class Team:
                 wide=wide,
                 rank=self._rank_of(edge),
                 searchers=self.searchers,
+                first_share=self._walk.shares.first,
             ),
         )
+
+    def _share_of(self, pieces: list[Piece]) -> float:
+        return sum(self._walk.shares.below(piece.place) for piece in pieces)
+
+    def fork_samples(self) -> list[ForkSample]:
+        return [self._walk.fork_sample(), *self._fork_samples.values()]
 
     def _rank_of(self, helper: int) -> int:
         earlier = takewhile(lambda edge: edge != helper, self.sizes)

@@ -14,8 +14,9 @@ from nagnet.search.children import BATCH, UndrawnChildren, split_off_later
 from nagnet.search.dominance import DominanceTable
 from nagnet.search.frontier import Step
 from nagnet.search.incumbent import Incumbent, check_bound
-from nagnet.search.messages import ForkCounts, Path, Piece, Total, WorkEstimate
+from nagnet.search.messages import ForkCounts, ForkSample, Path, Piece, Total, WorkEstimate
 from nagnet.search.plain_data import tagged, untagged
+from nagnet.search.shares import Shares
 
 # Past this size when unpacked, about 700 levels deep, one piece of a frontier covers the rest.
 MOST_FRONTIER_DECISIONS = 300_000
@@ -40,6 +41,7 @@ class Frame(Struct, eq=False):
     undrawn: UndrawnChildren | None = None  # while it has any, some of `children` are not taken
     later: Any = None  # the decision that leaves only its later children, until those are drawn
     is_whole: bool = True  # no part of its subtree has left this walk
+    nodes_in_first: int = 0  # below its first child, once that is closed
     notes: Any = None  # a subclass's
 
 
@@ -100,9 +102,8 @@ class Walk:
         self.total: Total = 0
         self.threshold: float = -inf
         self.deferred: float = -inf  # the best bound under the threshold
-        # Trees are often lopsided, so shares are estimated from the forks closed so far.
-        self._nodes_in_firsts = 1
-        self._nodes_in_laters = 1
+        self.shares = Shares()
+        self._nodes_in_firsts = self._nodes_in_laters = 0
 
     @property
     def depth(self) -> int:
@@ -237,10 +238,12 @@ class Walk:
             stack.pop()
             if on_closed:
                 on_closed(frame)
-            if frame.branch:
-                self._nodes_in_laters += self.nodes - frame.started_at
-            elif stack and len(stack[-1].children) > 1:
-                self._nodes_in_firsts += self.nodes - frame.started_at
+            nodes = self.nodes - frame.started_at
+            if stack and not frame.branch:
+                stack[-1].nodes_in_first = nodes
+            if frame.is_whole and len(children) > 1:
+                self._nodes_in_firsts += frame.nodes_in_first
+                self._nodes_in_laters += max(0, nodes - 1 - frame.nodes_in_first)
 
     def close(self, depth: int) -> None:
         """Backtracks over the node at this depth of the stack."""
@@ -376,13 +379,11 @@ class Walk:
         depth = next(self.open_depths(), -1)
         return self.stack[depth].bound if self.stack else -inf
 
-    def share(self, place: ForkCounts) -> float:
-        """The estimated share of the whole tree that lies below a place."""
-        first = self._first_share()
-        return first**place.firsts * (1 - first) ** place.laters * place.dilution
+    def fork_sample(self) -> ForkSample:
+        return ForkSample(float(self._nodes_in_firsts), float(self._nodes_in_laters))
 
     def open_share(self) -> float:
-        share, total, first = self.share(self._piece.place), 0.0, self._first_share()
+        share, total, first = self.shares.below(self._piece.place), 0.0, self.shares.first
         for frame, child in zip(self.stack, self.stack[1:], strict=False):
             if frame.undrawn:  # there is no telling how many
                 break
@@ -391,10 +392,6 @@ class Walk:
                 total += later * (len(frame.children) - frame.taken)
                 share = later if child.branch else share * first
         return total + share if self.stack else 0.0
-
-    def _first_share(self) -> float:
-        firsts, laters = self._nodes_in_firsts, self._nodes_in_laters
-        return firsts / (firsts + laters)
 
     def _path_to(self, depth: int) -> Path:
         return (*self._piece.path, *[tagged(frame.decision) for frame in self.stack[1 : depth + 1]])

@@ -79,9 +79,8 @@ class AuctionTree(Tree):
         return self._portfolio.engines.workspace if self._portfolio and uses_kernels else None
 
     def note_team(self, rank: int, searchers: int) -> None:
-        if self._exchange and self.workspace:
-            self._exchange.rank = rank
-            self.workspace.note_team(rank, searchers)
+        if self._portfolio and self.workspace:
+            self._portfolio.engines.note_team(rank, searchers)
 
     def new_findings(self) -> Iterator[Finding]:
         yield from self._components.new_findings()

@@ -33,6 +33,7 @@ class Engines:
         assert kernels.kernel
         self.model, self.statistics, self.tuning = model, statistics, tuning
         self._kernel = kernels.kernel
+        self.rank, self.searchers = 0, 1  # of this searcher, and of its team
         bids, goods = len(model.prices), model.goods
         has_bitsets = not model.supply and bids * goods <= MOST_TABLEAU_BITS
         self.holds_clique = has_bitsets and bids <= MOST_CLIQUE_BIDS
@@ -42,6 +43,10 @@ class Engines:
     def workspace(self) -> Any:
         """The engines share it, and so each sees the best award that any has found."""
         return self._kernel.Workspace(self.model, self.statistics.native, **self.tuning.workspace)
+
+    def note_team(self, rank: int, searchers: int) -> None:
+        self.rank, self.searchers = rank, searchers
+        self.workspace.note_team(rank, searchers)
 
     def clique(self) -> Any:
         return self._kernel.CliqueBound(self.workspace)

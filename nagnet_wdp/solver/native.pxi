@@ -67,7 +67,7 @@ cdef extern from "search/root.h":
         int rank, searchers
     Team team_new(const Programme *model)
     void team_clear(Team *team)
-    void team_tell(Team *team, const Programme *model, const Award *best, bint in_full, Words *gossip)
+    void team_tell(Team *team, const Programme *model, const Award *best, bint in_full, bint with_pseudocosts, Words *gossip)
     void team_hear(Team *team, const Programme *model, Award *best, Reader *gossip, bint passes_on)
 
     ctypedef struct Context:

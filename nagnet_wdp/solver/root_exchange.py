@@ -26,7 +26,7 @@ class RootExchange:
         self._least_cost = patience * LEAST_SECONDS
         self._followed: SolvedRoot | None = None
         self._offered: dict[Tree, tuple[int, int]] = {}  # with its changes and renewals then
-        self.rank = 0
+        self._has_heard = False
 
     def offers(self, rivals: list[Tree]) -> Iterator[SolvedRoot]:
         """The roots that have been solved here since the last call."""
@@ -36,16 +36,19 @@ class RootExchange:
                 continue
             self._offered[tree] = version
             is_costly = tree.root_cost >= self._least_cost
-            may_differ = self.rank < MOST_OFFERING or tree is not self._tree
+            may_differ = self._portfolio.engines.rank < MOST_OFFERING or tree is not self._tree
             if (any(version) or (is_costly and may_differ)) and (root := self._summary(tree)):
                 if tree is not self._tree:
                     self.adopt(root)
                 yield root
 
     def adopt(self, root: SolvedRoot) -> bool:
-        own = self._tree.bound.kind
-        if not (self._portfolio.may_follow(root.engine, own) and self._is_ahead(root)):
+        """The first is passed on in any case, since others may have no root yet."""
+        own, is_first, self._has_heard = self._tree.bound.kind, not self._has_heard, True
+        if not self._portfolio.may_follow(root.engine, own):
             return False
+        if not self._is_ahead(root):
+            return is_first
         self._followed, self._offered[self._tree] = root, (0, 0)
         self._tree.renewals_followed = root.renewals
         self._tree.change_bound(lambda: self._portfolio.follower(root, own))

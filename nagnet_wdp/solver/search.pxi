@@ -288,7 +288,7 @@ cdef class LpSubproblem:
     def snapshot(self):
         cdef Root *root = self.owner.root
         cdef Words words = no_words()
-        # A tableau is narrowed from the root's in less time than it is made from a basis.
+        # A tableau is narrowed from the root's in about the time that it is made from a basis.
         cdef bint is_sparse = root.node.lp != NULL and root.node.lp.backend.kind == SPARSE_LP
         if is_sparse and self.renewals == root.renewals:
             snapshot_write(&root.search, self.node, &words)

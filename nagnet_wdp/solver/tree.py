@@ -41,7 +41,7 @@ class Tree:
 
     @property
     def renewals(self) -> int:
-        """Of its root. It rises each time that any searcher makes that much better."""
+        """How often any searcher has made the root much better."""
         return self.renewals_followed + (0 if self._next_bound else self.bound.renewals)
 
     @property

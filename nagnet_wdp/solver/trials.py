@@ -110,6 +110,10 @@ class ChoosingBound:
         return self._bound is not None and self._bound <= self._cutoff
 
     @property
+    def _team_spent(self) -> float:
+        return self._spent * self._engines.searchers
+
+    @property
     def _gap(self) -> float:
         return 1 - max(0, self._cutoff) / self._bound if self._bound else 1.0
 
@@ -232,9 +236,9 @@ class ChoosingBound:
                 yield from self._wait_to_afford(cost + (first.cost or 0.0))
             if samples >= min(LEAST_SAMPLES, len(contenders)):
                 expected = self._patience * cost / samples * len(contenders)
-                while samples >= 4 * LEAST_SAMPLES and expected > self._spent:
+                while samples >= 4 * LEAST_SAMPLES and expected > self._team_spent:
                     yield None
-                if expected <= self._spent:
+                if expected <= self._team_spent:
                     break
         self._switch_to(clique)
 
@@ -255,7 +259,11 @@ class ChoosingBound:
             yield estimate
 
     def _wait_to_afford(self, cost: float) -> Steps:
-        while self._patience * cost > SAMPLING_SHARE * self._spent:
+        """The last searcher samples for its whole team, in up to half of its time."""
+        engines = self._engines
+        while engines.rank < engines.searchers - 1 or self._patience * cost > min(
+            SAMPLING_SHARE * self._team_spent, self._spent
+        ):
             yield None
 
 

@@ -3,6 +3,7 @@
 IS_CHECKED = bool(CHECKED)
 
 cdef int64_t SLICE_WORK = 40_000_000  # about two milliseconds
+cdef int LARGE_TEAM = 20  # its slices are half as long, since mail waits for one at each hop
 cdef double SECONDS_PER_WORK = 5e-11
 
 
@@ -85,7 +86,7 @@ cdef class Workspace:
     cdef const Simd *simd
     cdef Tunables tunables
     cdef KernelStatistics statistics
-    cdef int64_t slice_work
+    cdef int64_t slice_work, usual_slice_work
     cdef object rivals  # those of a graph
 
     def __init__(self, model, KernelStatistics statistics, instruction_set=None,
@@ -101,6 +102,7 @@ cdef class Workspace:
         self.best.revenue, self.team = NO_REVENUE, team_new(self.model)
         self.simd = simd_available(instruction_sets().index(instruction_set) if instruction_set else 0)
         self.statistics, self.slice_work, self.rivals = statistics, slice_work, model.rivals
+        self.usual_slice_work = slice_work
         self.tunables = USUAL_TUNABLES
         for name, value in (tunables or {}).items():
             offset = TUNABLES[list(tunable_ranges()).index(name)].offset
@@ -119,10 +121,11 @@ cdef class Workspace:
 
     def note_team(self, int rank, int searchers):
         self.team.rank, self.team.searchers = rank, searchers
+        self.slice_work = max(1, self.usual_slice_work // (2 if searchers >= LARGE_TEAM else 1))
 
-    def new_gossip(self, bint in_full):
+    def new_gossip(self, bint in_full, bint with_pseudocosts):
         cdef Words gossip = no_words()
-        team_tell(&self.team, self.model, &self.best, in_full, &gossip)
+        team_tell(&self.team, self.model, &self.best, in_full, with_pseudocosts, &gossip)
         return taken_bytes(&gossip)
 
     def merge_gossip(self, bytes gossip, bint passes_on):

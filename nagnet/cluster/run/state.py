@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
+from nagnet.cluster.run.forecast import Forecast
 from nagnet.net.messages import Best, Loaded, Tally
 from nagnet.result import Status
 from nagnet.search.messages import Found, Rules, decode
@@ -35,6 +36,7 @@ class RunProgress(Struct, frozen=True):
     plain: bool = False  # the numbers are the plugin's values as they are
     is_loading: bool = False
     is_count: bool = False  # the objective is the count so far
+    seconds_left: float | None = None  # once the estimate is steady
 
 
 class Summary(Struct, frozen=True):
@@ -64,6 +66,7 @@ class RunState:
     def __init__(self, rules: Rules, target: Decimal | None) -> None:
         self.rules, self._target = rules, target
         self.overseer = Overseer(rules.best or 1)
+        self.forecast = Forecast()
         self.loaded: Loaded | None = None
         self.ranking: list[Best] = []  # the best first
         self._listed: set[bytes] = set()  # their descriptions
@@ -132,12 +135,16 @@ class RunState:
         gap = None
         if objective is not None and bound is not None and (objective or not bound):
             gap = float(abs(bound - objective) / abs(objective or Decimal(1)))
-        closed = 1 - self.overseer.open_share
+        is_over = self.overseer.finished
+        closed = 1.0 if is_over else self.forecast.closed(seconds)
         plain = bool(self.loaded and self.loaded.unit == 1) and not (
             self.best and self.best.objective is not None
         )
         figures = objective, bound, gap, self._nodes(), seconds, searchers, closed
-        return RunProgress(*figures, self.best, plain, is_count=self._goal == "count")
+        left = None if is_over else self.forecast.seconds_left(seconds)
+        return RunProgress(
+            *figures, self.best, plain, is_count=self._goal == "count", seconds_left=left
+        )
 
     def verdict(self) -> Status | None:
         """The status, once the search has ended by itself."""

@@ -337,16 +337,24 @@ static bool read_duals(const Lp *base, const Domain *domain, Duals *duals) {
     return true;
 }
 
+static void write_set(const word *set, const Domain *domain, Words *words) {
+    int last = -1;
+    EACH_BIT(column, domain->programme->words, set[w] & domain->open[w]) {
+        put(words, column - last);
+        last = column;
+    }
+    put(words, 0);
+}
+
 /* A count, the set of basic columns, and the members of that many tight cliques. */
 static void write_sets(const Lp *base, const Domain *domain, Words *words) {
-    (void)domain;
     const PackingLp *lp = (const PackingLp *)base;
     word basics[lp->words + 1];
     Clique *tight = block_take(lp->cliques * sizeof(Clique));
     int count = list_basis(lp, basics, tight);
     put(words, count);
-    for (int i = -1; i < count; i++)
-        for (int w = 0; w < lp->words; w++) put(words, i < 0 ? basics[w] : tight[i].members[w]);
+    write_set(basics, domain, words);
+    for (int i = 0; i < count; i++) write_set(tight[i].members, domain, words);
     block_release(tight);
 }
 
@@ -372,7 +380,9 @@ static void read_sets(Context *context, Lp *base, const Domain *domain, Reader *
     int count = take(reader, 0, lesser(most, domain->programme->columns));
     word *sets = zeroed((size_t)(count + 1) * lp->words, sizeof(word));
     Clique *tight = zeroed(count, sizeof(Clique));
-    for (int w = 0; w < (count + 1) * lp->words; w++) sets[w] = take(reader, INT64_MIN, INT64_MAX);
+    for (int i = 0, end = domain->programme->columns; i <= count; i++)
+        for (int column = -1; (column = take_member(reader, column, end)) < end;)
+            bit_set(sets + (size_t)i * lp->words, column);
     if (!reader->is_spoilt) {
         bits_keep(sets, domain->open, lp->words);
         for (int i = 0; i < count; i++) {

@@ -9,7 +9,6 @@ static Range range_in_model(const Domain *domain, int origin, int column) {
     return (Range){settled + lower_of(domain, column), settled + upper_of(domain, column)};
 }
 
-/* Each list gives the steps from one member to the next, and ends with a zero. */
 static void write_columns(const Programme *model, const Domain *domain, Basis basis, Words *words) {
     const Programme *p = domain->programme;
     for (int origin = 0, next = 0, last = -1; origin < model->columns; origin++) {
@@ -66,12 +65,6 @@ void snapshot_write(Search *search, const Node *node, Words *words) {
     write_cuts(domain, basis, words);
     free(basis);
     search->context.work += 2 * ENTRY_WORK * (search->context.model->columns + 2 * words->length);
-}
-
-/* The next member of a list of numbers under `end`, or else `end`. */
-static int take_member(Reader *r, int last, int end) {
-    int step = take(r, 0, end - 1 - last);
-    return step ? last + step : end;
 }
 
 static void read_columns(Context *context, Domain *domain, Basis basis, Reader *r) {

@@ -56,10 +56,11 @@ static void tell_pseudocosts(Team *team, int columns, bool in_full, Words *gossi
         }
 }
 
-void team_tell(Team *team, const Programme *model, const Award *best, bool in_full, Words *gossip) {
+void team_tell(Team *team, const Programme *model, const Award *best, bool in_full,
+               bool with_pseudocosts, Words *gossip) {
     if (best->revenue > (in_full ? NO_REVENUE : team->told_revenue)) put_award(gossip, model, best);
     if (!in_full) team->told_revenue = best->revenue;
-    tell_pseudocosts(team, model->columns, in_full, gossip);
+    if (with_pseudocosts) tell_pseudocosts(team, model->columns, in_full, gossip);
     if (gossip->length) tell_records(team, in_full, gossip); /* failures alone are no news */
 }
 

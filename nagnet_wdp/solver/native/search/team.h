@@ -36,7 +36,8 @@ Team team_new(const Programme *model);
 void team_clear(Team *team);
 
 /* Writes what has changed since the last call, or else all that is known. That may be nothing. */
-void team_tell(Team *team, const Programme *model, const Award *best, bool in_full, Words *gossip);
+void team_tell(Team *team, const Programme *model, const Award *best, bool in_full,
+               bool with_pseudocosts, Words *gossip);
 
 /* Takes what is sound and new. With `passes_on` that is told to the neighbours in its turn. */
 void team_hear(Team *team, const Programme *model, Award *best, Reader *gossip, bool passes_on);

@@ -75,6 +75,13 @@ static inline int64_t take(Reader *r, int64_t least, int64_t most) {
     return r->is_spoilt ? least : whole;
 }
 
+/* A rising list of numbers under `end` is given by the steps between them, and then a zero. Returns
+   the one after `last`, or else `end`. */
+static inline int take_member(Reader *r, int last, int end) {
+    int step = take(r, 0, end - 1 - last);
+    return step ? last + step : end;
+}
+
 static inline double take_real(Reader *r, double least, double most) {
     double real;
     take_bytes(r, &real, sizeof real);
