@@ -261,6 +261,10 @@ class Problem(ABC, Generic[Instance, State]):
         whether it is news; if not, it goes no further. Check it as you would a file."""
         return False
 
+    def topic_of(self, finding: bytes) -> str:
+        """A finding takes the place of any earlier one with its topic, unless that is empty."""
+        return ""
+
     def new_gossip(self, root: State, in_full: bool) -> bytes | None:
         """For what keeps changing, such as branching statistics: what has changed since the last
         call, for the searchers next to this one. `in_full` asks for all of it, for a newcomer."""

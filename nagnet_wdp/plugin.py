@@ -179,6 +179,9 @@ class WinnerDetermination(Problem[Instance, Any]):
         decoded = findings.decode(finding)
         return decoded is not None and root.tree.adopt(decoded)
 
+    def topic_of(self, finding: bytes) -> str:
+        return "root" if isinstance(findings.decode(finding), findings.SolvedRoot) else ""
+
     def note_team(self, root: RootState, rank: int, searchers: int) -> None:
         root.tree.note_team(rank, searchers)
 

@@ -85,6 +85,7 @@ class Finding(_Message):
     """Either way: something that the plugin has learnt, and that other searchers may use."""
 
     data: bytes
+    topic: str = ""  # for the overseer, which cannot ask the plugin
 
 
 class Gossip(_Message):

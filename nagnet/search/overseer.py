@@ -22,7 +22,7 @@ from msgspec import Struct
 
 from nagnet.checked import CHECKED
 from nagnet.search import frontier
-from nagnet.search.findings import MOST_FINDING_BYTES
+from nagnet.search.findings import FindingStore
 from nagnet.search.messages import (
     Assign,
     Finding,
@@ -61,7 +61,7 @@ class Overseer:
         self._wanted = wanted
         self._solutions: list[tuple[float, Any]] = []  # each with its score, the best first
         self.open_share = 1.0  # as the head last estimated it
-        self.findings: list[bytes] = []
+        self.findings = FindingStore()
         self.finished = False
         self._episode = 0
         self.resume(Remainder())
@@ -123,9 +123,8 @@ class Overseer:
         match message:
             case Idle():
                 return self._assign(wide)
-            case Finding(data) if data not in self.findings:
-                if len(data) + sum(map(len, self.findings)) <= MOST_FINDING_BYTES:
-                    self.findings.append(data)
+            case Finding():
+                self.findings.keep(message)
             case Progress(episode) if episode == self._episode:
                 self._bound = min(self._bound, max(self._conceded, self._deferred, message.bound))
                 self.open_share = 1.0 if self.deepens else message.open_share
@@ -147,7 +146,7 @@ class Overseer:
             self.solution,
             heads_run=True,
             wide=wide,
-            findings=list(self.findings),
+            findings=[finding.data for finding in self.findings],
             runners_up=[solution for _, solution in self._solutions[1:]],
             threshold=self._threshold,
             left=self._left,

@@ -38,13 +38,15 @@ def worth_fetching(theirs: WorkEstimate, own: WorkEstimate | None, cutoff: float
     return theirs.height >= own.height + FETCH_FORKS
 
 
-def is_wide(strategy: Strategy, searchers: int) -> bool:
-    """Whether masters keep a backlog of pieces. A few searchers do better close to each other."""
-    return strategy == "auto" and searchers > FEW_SEARCHERS
+def is_wide(strategy: Strategy, searchers: int, is_best_first: bool = False) -> bool:
+    """Whether masters keep a backlog of pieces. Depth first, a few searchers do better close to
+    each other."""
+    return strategy == "auto" and searchers > (1 if is_best_first else FEW_SEARCHERS)
 
 
 def full_backlog(searchers: int) -> int:
-    return min(MOST_BACKLOG, max(LEAST_BACKLOG, 2 * searchers))
+    """Few searchers get few pieces, since a fork that is made early is made with less known."""
+    return min(MOST_BACKLOG, max(2 * searchers, min(LEAST_BACKLOG, 5 * searchers)))
 
 
 def low_backlog(helpers: int) -> float:

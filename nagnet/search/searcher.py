@@ -14,6 +14,7 @@
     any        Abort, a lost master           IDLE         Abort to helpers, Idle
     any        a better solution              the same     Found to every other neighbour
     any        a finding that is news         the same     Finding to every other neighbour
+    any        a round of gossip              the same     Gossip to every neighbour
     any        output, its own or a helper's  the same     Output to its master
 
 Invariant: every open subtree of the episode is in the walk, the backlog or a loan. invariants.py
@@ -149,23 +150,9 @@ class Searcher:
         for kept in self.incumbent.kept:
             self._send(edge, Found(kept.sent))
         for finding in self._findings.known:
-            self._send(edge, Finding(finding))
-        if edge in self._neighbours() and (gossip := new_gossip(self._problem, self._root, True)):
+            self._send(edge, finding)
+        if not to_overseer and (gossip := new_gossip(self._problem, self._root, in_full=True)):
             self._send(edge, Gossip(gossip))
-
-    def _neighbours(self) -> list[int]:
-        """The overseer is none, since it runs no plugin."""
-        has_master = self._master is not None and not self._heads_run
-        return [
-            *([self._master] if has_master and self._master is not None else []),
-            *self._team.sizes,
-        ]
-
-    def gossip(self) -> None:
-        if (edges := self._neighbours()) and (
-            gossip := new_gossip(self._problem, self._root, False)
-        ):
-            self.outbox += [(edge, Gossip(gossip)) for edge in edges]
 
     def unlink(self, edge: int) -> None:
         if edge == self._master:
@@ -194,7 +181,7 @@ class Searcher:
                 improved = True
                 self._spread_incumbent(source=edge)
         if isinstance(message, Finding):
-            self._spread_findings(filter(self._findings.adopt, [message.data]), source=edge)
+            self._spread_findings(self._findings.adopt([message.data]), source=edge)
         elif edge == self._master:
             self._hear_master(message)
         elif isinstance(message, Output):
@@ -240,6 +227,14 @@ class Searcher:
         if self.incumbent.counts:
             team.abort_useless()  # a loan may have been taken from under a race
 
+    def gossip(self) -> None:
+        """Tells the neighbours what the plugin has learnt since the last round."""
+        edges = list(self._team.sizes)
+        if self._master is not None and not self._heads_run:  # the overseer runs no plugin
+            edges.append(self._master)
+        if edges and (gossip := new_gossip(self._problem, self._root, in_full=False)):
+            self.outbox += [(edge, Gossip(gossip)) for edge in edges]
+
     def report_all(self) -> None:
         """The run may be about to stop."""
         if self._job:
@@ -280,7 +275,7 @@ class Searcher:
                     self._end_job()
 
     def _begin_job(self, order: Assign) -> None:
-        self._spread_findings(filter(self._findings.adopt, order.findings), self._master)
+        self._spread_findings(self._findings.adopt(order.findings), self._master)
         self._job = Job(
             order,
             seed=self._rules.seed if order.heads_run and self._rules.reorder else order.seed,
@@ -372,11 +367,11 @@ class Searcher:
             if job and job.is_race and self._rules.after_solve == "abandon":
                 self._end_job()
 
-    def _spread_findings(self, findings: Iterable[bytes], source: int | None) -> None:
+    def _spread_findings(self, findings: Iterable[Finding], source: int | None) -> None:
         for finding in findings:
             for edge in (self._master, *self._team.sizes):
                 if edge != source:
-                    self._send(edge, Finding(finding))
+                    self._send(edge, finding)
 
     def _settle(self) -> None:
         """Draws the consequences of any event."""

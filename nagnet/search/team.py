@@ -30,6 +30,7 @@ from typing import Any
 from nagnet.problem import Problem, Record
 from nagnet.search import policies
 from nagnet.search.agenda import Agenda
+from nagnet.search.best_first import goes_best_first
 from nagnet.search.episodes import Episode, Loan, Outcome, Race
 from nagnet.search.incumbent import Incumbent
 from nagnet.search.messages import (
@@ -88,6 +89,7 @@ class Team:
         self.ramp_up = RampUp()
         self._problem = problem
         self._strategy = rules.strategy
+        self._is_best_first = goes_best_first(problem, rules)
         self._rng = rng
         self._incumbent, self._walk, self._agenda = parts
         self._send = send
@@ -221,13 +223,16 @@ class Team:
         self.reclaim_from([edge for edge in self._unreclaimed if edge not in self.hungry], urgent)
 
     def is_wide(self, order: Assign) -> bool:
-        is_large = order.wide or (order.heads_run and policies.is_wide(self._strategy, self.size))
+        is_large = order.wide or (
+            order.heads_run and policies.is_wide(self._strategy, self.size, self._is_best_first)
+        )
         return is_large and not self._agenda.pace.is_slow
 
     def ramps_up(self, order: Assign) -> bool:
         if order.ramps_up:
             return True
-        may_open = order.heads_run and self._mixes_in_races and not self.loans
+        is_large = order.wide or self.size > policies.FEW_SEARCHERS
+        may_open = is_large and order.heads_run and self._mixes_in_races and not self.loans
         has_incumbent = self._incumbent.cutoff > -inf
         return may_open and not (
             self.ramp_up.is_over or self.ramp_up.is_due_to_end(self.size, has_incumbent)

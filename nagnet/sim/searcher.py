@@ -18,6 +18,7 @@ LOAD_SECONDS = 0.01  # the plugin and a small input
 MESSAGE_SECONDS = 20e-6  # to read or write one
 BYTE_SECONDS = 20e-9  # to decode mail
 CALL_SECONDS = 20e-6  # for an estimate that counts its own cost
+CHECKED_BYTE_SECONDS = 10e-9  # for the plugin to write, or to check, what it has learnt
 
 
 class SimSearcher:
@@ -115,7 +116,7 @@ class SimSearcher:
         problem, instance, loaded = load(job, start_up.plugin, self._objects, data, saved_model)
         self._spend(LOAD_SECONDS)
         self._send(loaded)
-        metered: Any = _Metered(problem, self._charge)
+        metered: Any = _Metered(problem, self._charge, self._charge_for_bytes)
         self._driver = Driver(
             self._send, lambda: self._clock, start_up, job, metered, instance, saved_model
         )
@@ -137,18 +138,26 @@ class SimSearcher:
         self.worked += seconds
         self._spend(seconds)
 
+    def _charge_for_bytes(self, data: object) -> None:
+        if data and isinstance(data, bytes):
+            self._spend(CALL_SECONDS + CHECKED_BYTE_SECONDS * len(data))
+
     def _spend(self, seconds: float) -> None:
         self._clock += seconds / self._speed()
 
 
 class _Metered:
-    """A plugin whose estimates are charged for."""
+    """A plugin that is charged for its estimates, and for what it tells and is told."""
 
     def __init__(
-        self, problem: Problem[Any, Any], charge: Callable[[Estimate | float | None], None]
+        self,
+        problem: Problem[Any, Any],
+        charge: Callable[[Estimate | float | None], None],
+        charge_for_bytes: Callable[[object], None],
     ) -> None:
         self._problem = problem
         self._charge = charge
+        self._charge_for_bytes = charge_for_bytes
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._problem, name)
@@ -157,3 +166,15 @@ class _Metered:
         result = self._problem.estimate(state, incumbent)
         self._charge(result)
         return result
+
+    def adopt_finding(self, root: Any, finding: bytes) -> bool:
+        self._charge_for_bytes(finding)
+        return self._problem.adopt_finding(root, finding)
+
+    def new_gossip(self, root: Any, in_full: bool) -> bytes | None:
+        self._charge_for_bytes(gossip := self._problem.new_gossip(root, in_full))
+        return gossip
+
+    def merge_gossip(self, root: Any, gossip: bytes, pass_on: bool) -> None:
+        self._charge_for_bytes(gossip)
+        self._problem.merge_gossip(root, gossip, pass_on)

@@ -161,7 +161,7 @@ cdef extern from "search/root.h":
         Node *parent
         Node *inside
     Node *node_below(Search *search, const Node *parent, Manner manner)
-    void node_settle(Search *search, Node *node, const Node *parent, bint is_distant)
+    void node_settle(Search *search, Node *node, const Node *parent)
     Node *node_child(Search *search, const Node *parent, bint is_first)
     void node_free(Search *search, Node *node)
     void add_losers(const Node *node, word *losers)

@@ -1,7 +1,7 @@
 # Branch and cut, on any of the three LPs. The search is in native/search. A subproblem here owns
 # its C node, with the nodes inside it.
 
-WAYPOINTS = 6
+WAYPOINTS = 12
 cdef int64_t WORK_PER_WINNER = 400_000, LEAST_TELLING = 40_000_000
 LP_KINDS = {"packing": PACKING_LP, "general": GENERAL_LP, "dense": DENSE_LP, "sparse": SPARSE_LP}
 SWITCHES = {
@@ -138,10 +138,7 @@ cdef class LpBound(Engine):
         cdef bytearray losers = self.shared.no_columns(), named
         cdef Waypoint waypoint
         add_losers(start, bits_in(losers))
-        # Pieces come in families, whose common part ends with a raised column.
-        common = max([at for at in range(1, len(decisions)) if decisions[at - 1][1]], default=0)
-        if self.kind != "tableau":  # nor may a node be bounded while such a root is reopened
-            common = 0
+        common = self.waypoint_depth(decisions)
         if common:
             waypoint = self.waypoint(tuple(decisions[:common]), losers)
             start, losers = waypoint.node, waypoint.losers[:]
@@ -157,6 +154,15 @@ cdef class LpBound(Engine):
         made.earlier_losers = losers
         self.root.schedule.random += variety(decisions, seed)
         return made
+
+    cdef Py_ssize_t waypoint_depth(self, decisions):
+        """In a small team, a searcher's next piece is often a little further along the same spine.
+        Otherwise pieces come in families, whose common part ends with a raised column."""
+        if self.kind != "tableau":  # nor may a node be bounded while such a root is reopened
+            return 0
+        family = max([at for at in range(1, len(decisions)) if decisions[at - 1][1]], default=0)
+        is_far_along = len(decisions) > family + 3
+        return len(decisions) - 1 if is_far_along and 1 < self.shared.team.searchers < LARGE_TEAM else family
 
     cdef LpSubproblem below_snapshot(self, bytes snapshot, decisions):
         """It is of the subproblem, or of its parent."""
@@ -203,7 +209,7 @@ cdef class LpBound(Engine):
                 bits = self.shared.as_set(losers)
                 domain_rule_out(self.context, domain, bits_in(bits))
             domain_decide(self.context, domain, change)
-        node_settle(self.search, made.node, start, True)
+        node_settle(self.search, made.node, start)
         made.node.depth = depth + 1
         return made
 

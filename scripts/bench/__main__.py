@@ -23,6 +23,7 @@ from bench.settings import baseline_table, early_table, engines_table
 from bench.simulated import curve_table, fidelity_table
 from bench.sourcing import sourcing_table
 from bench.tables import write_into
+from bench.team import team_table
 from bench.techniques import techniques_table
 
 ROOT = Path(__file__).parents[2]
@@ -51,6 +52,7 @@ OTHER_TABLES: dict[str, Callable[[Sequence[Path]], str]] = {
     "parallel": parallel_table,
     "short": short_table,
     "parallel-payments": parallel_payments_table,
+    "team": team_table,
     "curve": curve_table,
     "fidelity": fidelity_table,
     "hindsight": hindsight_table,

@@ -68,6 +68,14 @@ LONG = _seeded(  # of some seconds each
     *(("freight", 600, 11_000), ("districts", 75, 6000), ("ruled", 380, 5000)),
     *(("supplies", 33, 550), ("matching", 6000, 60_000)),
 )
+TEAM: Sizes = [  # sizes and seeds were changed until one searcher took 12 to 60 simulated seconds
+    *(("spectrum", 82, 8160, (33,)), ("courses", 158, 5460, (32,)), ("decay", 63, 1410, (33,))),
+    *(("freight", 700, 13_000, (31,)), ("districts", 86, 7400, (31,))),
+    *(("ruled", 800, 10_500, (31,)), ("plants", 100, 8000, (31,)), ("rebates", 121, 3100, (33,))),
+    *(("tiers", 185, 2240, (36,)), ("truckload", 805, 23_750, (32,))),
+    *(("arbitrary", 158, 860, (33,)), ("regions", 302, 1740, (32,))),
+    *(("L3", 206, 1030, (32,)), ("L6", 412, 1540, (32,))),
+]
 MIDDLING = _seeded(  # of some tenths of a second each
     (1, 2),
     *(("arbitrary", 110, 550), ("regions", 190, 1100), ("L3", 150, 750), ("L6", 260, 1000)),
@@ -95,6 +103,7 @@ FOR_TABLE: dict[str, Sizes] = {
         *(("spectrum", 21, 1900), ("synergy", 18, 18_000)),
         *(("arbitrary", 100, 500), ("ruled", 120, 1500)),
     ),
+    "team": TEAM,
     "curve": _seeded((1,), ("arbitrary", 150, 850)),
     "fidelity": [*LONG[:2], LONG[3]],
     "hindsight": [(name, goods, bids, (1,)) for name, goods, bids, _ in MIDDLING[:12]],

@@ -1,6 +1,7 @@
 """The ways to solve an auction: by each engine, in the simulator, whole or in instalments."""
 
 import tempfile
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from random import Random
@@ -14,7 +15,9 @@ from nagnet import Estimate, Record, Result, Simulation
 from nagnet.search.messages import Order, Strategy
 from nagnet_wdp.debug import OPTION, DebugWinnerDetermination
 from nagnet_wdp.kernels import kernel
+from nagnet_wdp.plugin import RootState
 from nagnet_wdp.solver.engines import Tuning
+from nagnet_wdp.solver.tree import State
 
 ENGINES: dict[str, dict[str, str]] = {
     "auto": {},
@@ -49,6 +52,8 @@ LONG_SEARCH_TUNABLES = {
     "tree_cut_delay": 0.0,
     "tree_cut_levels": 1.0,
     "tree_cut_gap": 0.0,
+    "spine_length": 1.0,
+    "spine_loss": 1.0,
 }
 
 # Calls are charged as on a slow machine, so that helpers arrive before a small auction is over.
@@ -76,6 +81,7 @@ class Trial(Struct):
     patience: float = 1.0
     race: str = "settings"
     dive_slices: int = 0
+    has_bad_mail: bool = False
 
 
 class SlowPlugin(DebugWinnerDetermination):
@@ -86,6 +92,39 @@ class SlowPlugin(DebugWinnerDetermination):
 
     def choose_transform(self, records: Sequence[Record], rng: Random) -> int:
         return rng.randrange(len(records))  # a short run would never come to the last ones
+
+
+class BadMailPlugin(SlowPlugin):
+    """What searchers tell each other of the auction is lost, repeated, stale or garbled."""
+
+    def __init__(self, tuning: Tuning, seed: int) -> None:
+        super().__init__(tuning)
+        self._rng = Random(seed)
+        self._heard: defaultdict[str, list[bytes]] = defaultdict(list)
+
+    def _as_delivered(self, kind: str, data: bytes) -> list[bytes]:
+        self._heard[kind].append(data)
+        stale, garbled = self._rng.choice(self._heard[kind]), self._garbled(data)
+        return self._rng.choice(([data], [], [data, data], [data, stale], [garbled]))
+
+    def _garbled(self, data: bytes) -> bytes:
+        spoilt = bytearray(data)
+        for _ in range(self._rng.choice((1, 1, 5)) if data else 0):
+            spoilt[self._rng.randrange(len(data))] = self._rng.choice((0, 1, 2, 3, 127, 255))
+        return bytes(spoilt[: self._rng.choice((len(data), self._rng.randint(0, len(data))))])
+
+    def adopt_finding(self, root: RootState, finding: bytes) -> bool:
+        if not self.topic_of(finding):  # a solved component is a proof
+            return self._rng.random() < 0.7 and super().adopt_finding(root, finding)
+        adopt = super().adopt_finding
+        return sum(adopt(root, each) for each in self._as_delivered("root", finding)) > 0
+
+    def merge_gossip(self, root: RootState, gossip: bytes, pass_on: bool) -> None:
+        for each in self._as_delivered("gossip", gossip):
+            super().merge_gossip(root, each, pass_on)
+
+    def warmed(self, state: State, start: bytes) -> State:
+        return super().warmed(state, self._rng.choice((start, b"", self._garbled(start))))
 
 
 def random_trials(rng: Random) -> list[Trial]:
@@ -129,6 +168,7 @@ def _random_trial(rng: Random, engine: str, debugs: bool) -> Trial:
         patience=rng.choice((1.0, 0.01, 0.0)),
         race=rng.choice(("settings", "engines")),
         dive_slices=rng.choice((0, 0, 2, 100)),
+        has_bad_mail=rng.random() < 0.3,
     )
 
 
@@ -168,7 +208,7 @@ def run_trial(auction: Auction, trial: Trial, known: dict[int, int] | None) -> I
     if trial.uses_debug_solution and known is not None:
         options[OPTION] = ",".join(f"{auction.id_of(bid)}x{n}" for bid, n in known.items())
     tuning, data = Tuning(trial.workspace, trial.search, trial.patience), auction.file()[0]
-    plugin = SlowPlugin(tuning)
+    plugin = BadMailPlugin(tuning, trial.seed) if trial.has_bad_mail else SlowPlugin(tuning)
     plugin.dive_slices = trial.dive_slices
     with tempfile.TemporaryDirectory() as folder:
         for instalment in trial.instalments:

@@ -4,9 +4,11 @@ import argparse
 import random
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import nullcontext
 from functools import cache
 from unittest.mock import patch
 
+from chatter import Chatter
 from msgspec.structs import replace
 from searches import KINDS, search_of_kind
 
@@ -16,7 +18,7 @@ from nagnet.cluster.tree.children import Children
 from nagnet.cluster.tree.rebalancer import Rebalancer
 from nagnet.log import NoLog
 from nagnet.plugin_objects import PluginObjects
-from nagnet.search import best_first, node_queue, policies
+from nagnet.search import best_first, node_queue, policies, ramp_up
 from nagnet.search.messages import Rules
 from nagnet.sim.cluster import ROOT, SETTLING_SECONDS, SimCluster
 
@@ -134,11 +136,12 @@ def storm(seed):
     if rng.random() < 0.2:
         world.at(SETTLING_SECONDS + rng.uniform(0, 10), kill_root)
     # Small clusters and trees must see dispatchers, and the end of a ramp-up.
-    sizes = {"DISPATCHER_TEAM": rng.choice((3, 20)), "RAMP_UP_SLICES": rng.choice((0, 3, 45))}
     with (
         patch.object(Children, "_adopt", adopt),
         patch.object(Rebalancer, "_carry_out", carry_out),
-        patch.multiple(policies, **sizes),
+        patch.object(policies, "DISPATCHER_TEAM", rng.choice((3, 20))),
+        patch.object(ramp_up, "MOST_SLICES", rng.choice((0, 3, 45))),
+        patch.multiple(problem, **Chatter(seed, seen).hooks()) if seed % 2 else nullcontext(),
         patch.object(problem, "dive_slices", rng.choice((0, 0, 3))),
         patch.object(best_first, "MOST_QUEUED", rng.choice((5, 50_000))),
         patch.object(node_queue, "MOST_STATES", rng.choice((2, 4096))),

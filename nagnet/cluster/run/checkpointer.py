@@ -9,6 +9,7 @@ from nagnet.errors import UsageError
 from nagnet.identity import ADVICE
 from nagnet.log import Log
 from nagnet.net.messages import Loaded
+from nagnet.search.findings import FindingStore
 from nagnet.search.overseer import Remainder
 
 SAVE_SECONDS = 2.0
@@ -72,7 +73,7 @@ class Checkpointer:
             self._state.overseer.resume(Remainder.whole(found.remainder.bound))
         else:
             self._state.overseer.resume(found.remainder)
-            self._state.overseer.findings = list(found.findings)
+            self._state.overseer.findings = FindingStore(found.findings)
         self._state.earlier = Effort(found.nodes, found.seconds)
         for best in [found.best, *found.runners_up] if found.best else ():
             self._state.record(best)
@@ -122,7 +123,7 @@ class Checkpointer:
             nodes=nodes + standing.nodes,
             seconds=seconds + standing.seconds,
             model=self._model,
-            findings=list(state.overseer.findings),
+            findings=[finding.data for finding in state.overseer.findings],
             absolute_gap=state.rules.absolute_gap,
             wanted=state.rules.best or 1,
             runners_up=state.ranking[1:],

@@ -34,7 +34,7 @@ def brisk_auto(monkeypatch):
     monkeypatch.setattr("nagnet.search.policies.NagAllowance.SHORTEST_BOUT", 2)
     monkeypatch.setattr("nagnet.search.policies.NagAllowance.SHORTEST_LOAN", 5)
     monkeypatch.setattr("nagnet.search.policies.NagAllowance.SHORTEST_WIDE_LOAN", 5)
-    monkeypatch.setattr("nagnet.search.policies.RAMP_UP_SLICES", 4)
+    monkeypatch.setattr("nagnet.search.ramp_up.MOST_SLICES", 4)
     monkeypatch.setattr("nagnet.search.policies.DISPATCHER_TEAM", 4)
     monkeypatch.setattr("nagnet.search.team.PATIENCE_TICKS", 5)
     monkeypatch.setattr("nagnet.search.walk.MOST_FRONTIER_DECISIONS", 120)

@@ -90,7 +90,7 @@ static void try_children(const Choice *choice, Candidate *candidate) {
         domain_copy(context, &domain, choice->domain);
         domain_change(context, &domain, change_towards(candidate, side), BY_DECISION);
         if (domain_propagate(context, &domain)) {
-            lp = backend->narrow(context, choice->lp, &domain, false);
+            lp = backend->narrow(context, choice->lp, &domain);
             lp->pivots_left = context->tunables->strong_pivots;
             status = backend->solve(context, lp, &domain, choice->limits, NULL);
         }

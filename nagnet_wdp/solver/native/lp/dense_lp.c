@@ -113,8 +113,7 @@ static void copy_live_part(Context *context, DenseLp *to, const DenseLp *from, c
                      3 * ENTRY_WORK * old->width + 2000;
 }
 
-static Lp *narrow(Context *context, const Lp *base, const Domain *domain, bool is_distant) {
-    (void)is_distant;
+static Lp *narrow(Context *context, const Lp *base, const Domain *domain) {
     const DenseLp *from = (const DenseLp *)base;
     const Programme *p = domain->programme;
     Basis basis = from->basis ? duplicate(from->basis, p->columns + p->rows, 1) : NULL;

@@ -82,8 +82,8 @@ typedef struct Backend {
 
     /* It takes over `basis`, which may be NULL. */
     Lp *(*create)(Context *, const Domain *, Basis basis);
-    /* A copy for a narrower domain, which `is_distant` if it is more than one branch away. */
-    Lp *(*narrow)(Context *, const Lp *, const Domain *, bool is_distant);
+    /* A copy for a narrower domain. */
+    Lp *(*narrow)(Context *, const Lp *, const Domain *);
     /* Takes up narrower bounds in place. */
     void (*follow)(Context *, Lp *, const Domain *);
     void (*release)(Lp *);

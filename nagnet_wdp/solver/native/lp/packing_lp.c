@@ -19,7 +19,6 @@ static void allocate(PackingLp *lp, const Domain *domain, int row_room, int colu
     lp->source = array[3];
     lp->cliques = 0;
     lp->clique_room = clique_room;
-    lp->open_count = domain->open_count;
 }
 
 static Lp *create(Context *context, const Domain *domain, Basis basis) {
@@ -157,13 +156,10 @@ void packing_make_room(Context *context, PackingLp *lp, const Domain *domain, in
     compact(context, lp, domain, INFINITY, rows, columns);
 }
 
-static Lp *narrow(Context *context, const Lp *base, const Domain *domain, bool is_distant) {
+static Lp *narrow(Context *context, const Lp *base, const Domain *domain) {
     const PackingLp *from = (const PackingLp *)base;
     PackingLp *lp = (PackingLp *)create(context, domain, NULL);
-    /* A basis that has lost most of its columns takes longer to mend than to make. */
-    bool is_stale = is_distant && from->t.rows > 60 && !from->sifts &&
-                    5 * domain->open_count < 3 * from->open_count;
-    if (!from->t.block || is_stale) return &lp->lp;
+    if (!from->t.block) return &lp->lp;
     lp->lp.objective = base->objective;
     lp->sifts = from->sifts;
     copy_live_part(context, lp, from, domain, LOOSE, SPARE_ROWS, 0);
@@ -191,7 +187,6 @@ static void follow(Context *context, Lp *base, const Domain *domain) {
         }
     if (has_winners || 4 * fixed > t->columns + 64)
         compact(context, lp, domain, LOOSE, SPARE_ROWS, 0);
-    lp->open_count = domain->open_count;
     enter_stage(lp, lp->stage);
 }
 

@@ -28,7 +28,7 @@ typedef struct {
     Tableau t;
     float *pinned; /* 1 in each row whose variable is FIXED */
     word *raised;  /* the winners that the tableau has taken out */
-    int open_count, words;
+    int words;
     int cliques, clique_room;
     word *members;
     int64_t *source; /* as in a Clique */

@@ -31,8 +31,7 @@ static Basis copy_basis(const Lp *base, const Domain *domain) {
     return lp->basis ? duplicate(lp->basis, lp->variables, 1) : NULL;
 }
 
-static Lp *narrow(Context *context, const Lp *base, const Domain *domain, bool is_distant) {
-    (void)is_distant;
+static Lp *narrow(Context *context, const Lp *base, const Domain *domain) {
     const SparseLp *from = (const SparseLp *)base;
     SparseLp *lp = (SparseLp *)create(context, domain, copy_basis(base, domain));
     lp->lp.objective = base->objective;

@@ -54,12 +54,11 @@ static void create_lp(Search *search, Node *node, Basis basis) {
     node->lp = backend->create(context, &node->domain, basis);
 }
 
-void node_settle(Search *search, Node *node, const Node *parent, bool is_distant) {
+void node_settle(Search *search, Node *node, const Node *parent) {
     if (!node_propagate(search, node))
         node->stage = CLOSED;
     else if (parent)
-        node->lp =
-            parent->lp->backend->narrow(&search->context, parent->lp, &node->domain, is_distant);
+        node->lp = parent->lp->backend->narrow(&search->context, parent->lp, &node->domain);
     else
         create_lp(search, node, NULL);
 }
@@ -78,7 +77,7 @@ Node *node_child(Search *search, const Node *parent, bool is_first) {
         child->arrival = branch;
         child->parent_objective = parent->lp->objective;
     }
-    node_settle(search, child, parent, false);
+    node_settle(search, child, parent);
     if (!is_first) continue_spine(parent, child);
     time_as(context->statistics, UNTIMED);
     return child;

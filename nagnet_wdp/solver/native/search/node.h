@@ -67,7 +67,7 @@ Node *node_of_model(Search *search, Manner manner);
 Node *node_below(Search *search, const Node *parent, Manner manner);
 
 /* Propagates, and takes over the LP of `parent`, which may be NULL. */
-void node_settle(Search *search, Node *node, const Node *parent, bool is_distant);
+void node_settle(Search *search, Node *node, const Node *parent);
 
 /* A child of a node that is solved, and has not been given up. */
 Node *node_child(Search *search, const Node *parent, bool is_first);

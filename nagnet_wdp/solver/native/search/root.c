@@ -24,7 +24,7 @@ Root *root_new(Context context, Options options, Observer *observer) {
     for (int column = 0; column < model->columns && options.lp_kind == PACKING_LP; column++)
         if (model->price[column] <= 0)
             domain_change(&search->context, &root->node->domain, at_most(column, 0), BY_DECISION);
-    node_settle(search, root->node, NULL, false);
+    node_settle(search, root->node, NULL);
     root->stage = first_stage(root->node);
     return root;
 }
@@ -218,7 +218,7 @@ static bool retry_cuts(Root *root) {
                share_closed_by_cuts(root) > context->tunables->cuts_worth_retrying) {
         node_free(search, root->best);
         root->best = node_below(search, node, node->manner);
-        node_settle(search, root->best, node, false);
+        node_settle(search, root->best, node);
         root->best->depth = 0;
         root->best->cut_rounds = node->cut_rounds;
         root->best_length = root->derivation.words.length;

@@ -82,7 +82,7 @@ static Node *start_dive(Search *search, Schedule *schedule, const Account *accou
     uint64_t seed = account->attempts || search->context.team->rank ? mix(++schedule->random) : 0;
     Node *node =
         node_below(search, root, (Manner){.seed = seed, .rule = &BY_HIGHEST, .is_heuristic = true});
-    node_settle(search, node, root, false);
+    node_settle(search, node, root);
     /* In one sparse simplex, the dive and the search would undo each other's paused factorisations.
      */
     if (node->stage != CLOSED && node->lp->backend->kind == SPARSE_LP)
@@ -103,7 +103,7 @@ static Node *start_neighbourhood(Search *search, Schedule *schedule, const Heuri
             domain_change(context, domain, at_most(column, 0), BY_DECISION);
         account->centre.revenue = context->cutoff = context->incumbent = NO_REVENUE;
     }
-    node_settle(search, node, NULL, false);
+    node_settle(search, node, NULL);
     if (node->stage != CLOSED && search->options.lp_kind != PACKING_LP)
         node_restart(search, node, fates_of_slack_cuts(node));
     return node;
