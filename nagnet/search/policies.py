@@ -44,9 +44,9 @@ def is_wide(strategy: Strategy, searchers: int, is_best_first: bool = False) -> 
     return strategy == "auto" and searchers > (1 if is_best_first else FEW_SEARCHERS)
 
 
-def full_backlog(searchers: int) -> int:
+def full_backlog(own_team: int, searchers: int) -> int:
     """Few searchers get few pieces, since a fork that is made early is made with less known."""
-    return min(MOST_BACKLOG, max(2 * searchers, min(LEAST_BACKLOG, 5 * searchers)))
+    return min(MOST_BACKLOG, max(2 * own_team, min(LEAST_BACKLOG, 5 * searchers)))
 
 
 def low_backlog(helpers: int) -> float:

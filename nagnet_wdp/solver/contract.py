@@ -36,8 +36,9 @@ class Subproblem(Protocol):
     def decisions(self) -> list[Decision]:
         """How to branch, once an estimate has finished."""
 
-    def snapshot(self) -> bytes:
-        """What spares another searcher the way from the root to here; or nothing."""
+    def snapshot(self) -> bytes | None:
+        """What spares another searcher the way from the root to here, which may be nothing. None
+        if it has given up its LP, which its child may still have."""
 
     def allows(self, decision: Decision) -> bool: ...
 

@@ -92,7 +92,7 @@ class _WatchedSubproblem:
             raise AssertionError(f"the {watch.name} bound's branching lost the debug solution")
         return decisions
 
-    def snapshot(self) -> bytes:
+    def snapshot(self) -> bytes | None:
         return self._inner.snapshot()
 
     def allows(self, decision: Decision) -> bool:

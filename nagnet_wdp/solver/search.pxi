@@ -297,6 +297,8 @@ cdef class LpSubproblem:
         # A tableau is narrowed from the root's in about the time that it is made from a basis.
         cdef bint is_sparse = root.node.lp != NULL and root.node.lp.backend.kind == SPARSE_LP
         if is_sparse and self.renewals == root.renewals:
+            if not self.node.lp:
+                return None
             snapshot_write(&root.search, self.node, &words)
         return taken_bytes(&words)
 

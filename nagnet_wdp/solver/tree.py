@@ -131,10 +131,10 @@ class State:
         """A parent's snapshot is the better, since its LP has been solved."""
         if self._start or self._bound is not self._tree.bound:
             return self._start
-        if not (snapshot := self._parent.snapshot() if self._parent else b""):
+        if (snapshot := self._parent.snapshot() if self._parent else None) is None:
             self._take_from_parent()
-            snapshot = self._subproblem.snapshot() if self._subproblem else b""
-        return snapshot and sealed(snapshot, self._tree.renewals)
+            snapshot = self._subproblem.snapshot() if self._subproblem else None
+        return sealed(snapshot, self._tree.renewals) if snapshot else b""
 
     def warmed(self, start: bytes) -> "State":
         state = State(self._tree, self._path, self._seed, self._style)

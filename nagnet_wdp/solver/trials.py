@@ -311,7 +311,7 @@ class _Chosen:
     def decisions(self) -> list[Decision]:
         return self._inner.decisions()
 
-    def snapshot(self) -> bytes:
+    def snapshot(self) -> bytes | None:
         return self._inner.snapshot() if self._engine is self._owner.engine else b""
 
     def allows(self, decision: Decision) -> bool:

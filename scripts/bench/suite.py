@@ -69,7 +69,7 @@ LONG = _seeded(  # of some seconds each
     *(("supplies", 33, 550), ("matching", 6000, 60_000)),
 )
 TEAM: Sizes = [  # sizes and seeds were changed until one searcher took 12 to 60 simulated seconds
-    *(("spectrum", 82, 8160, (33,)), ("courses", 158, 5460, (32,)), ("decay", 63, 1410, (33,))),
+    *(("spectrum", 82, 8160, (33,)), ("courses", 158, 5460, (32,)), ("decay", 62, 1390, (42,))),
     *(("freight", 700, 13_000, (31,)), ("districts", 86, 7400, (31,))),
     *(("ruled", 800, 10_500, (31,)), ("plants", 100, 8000, (31,)), ("rebates", 121, 3100, (33,))),
     *(("tiers", 185, 2240, (36,)), ("truckload", 805, 23_750, (32,))),

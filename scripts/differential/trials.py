@@ -52,7 +52,7 @@ LONG_SEARCH_TUNABLES = {
     "tree_cut_delay": 0.0,
     "tree_cut_levels": 1.0,
     "tree_cut_gap": 0.0,
-    "spine_length": 1.0,
+    "spine_depth": 1.0,
     "spine_loss": 1.0,
 }
 

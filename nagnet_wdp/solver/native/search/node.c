@@ -78,7 +78,7 @@ Node *node_child(Search *search, const Node *parent, bool is_first) {
         child->parent_objective = parent->lp->objective;
     }
     node_settle(search, child, parent);
-    if (!is_first) continue_spine(parent, child);
+    if (!is_first) continue_spine(context, parent, child);
     time_as(context->statistics, UNTIMED);
     return child;
 }

@@ -13,6 +13,6 @@
 int steps_without_lp(const Context *context, Node *node);
 
 /* For a new second child. Branches on the next of those columns, if one is left. */
-void continue_spine(const Node *parent, Node *child);
+void continue_spine(Context *context, const Node *parent, Node *child);
 
 #endif

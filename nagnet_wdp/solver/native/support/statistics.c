@@ -21,6 +21,7 @@ const char *const counter_names[COUNTERS] = {
     [IMPLIED_BOUND_CUTS] = "cuts.implied_bounds",
     [PROPAGATED_BIDS] = "propagation.bids",
     [STRONG_BRANCHES] = "branching.strong",
+    [UNBOUNDED_BRANCHES] = "branching.without_lp",
     [RESTARTS] = "restarts.count",
     [ADOPTED_ROOTS] = "roots.adopted",
     [REFUSED_ROOTS] = "roots.refused",

@@ -69,7 +69,7 @@ TUNABLE(strong_candidates,      8,     1, 50,   "on which both children may be t
 TUNABLE(strong_pivots,          50,    1, 1e3,  "for each of those children")
 TUNABLE(strong_branching_work,  1e8,   0, 1e9,  "by which it may overrun a slice")
 TUNABLE(nearly_whole_winners,   50,    0, 1e3,  "if more win half at the root, prices say little")
-TUNABLE(spine_length,           8,     1, 100,  "from which one LP serves for several steps of a spine,")
+TUNABLE(spine_depth,            1500,  1, 1e4,  "times the searchers: from there an LP serves for several steps,")
 TUNABLE(spine_loss,             0.03,  0, 1,    "as many as would take this share off the gap")
 
 /* The root. A gap is what the LP has over the cutoff. */
