@@ -242,12 +242,12 @@ class Problem(ABC, Generic[Instance, State]):
     def note_incumbent(self, root: State, value: float) -> None:
         """Is told each better solution's value. Under a gap, `estimate` is asked to beat more."""
 
-    def warm_start(self, state: State) -> bytes | None:
+    def warm_start_for(self, state: State) -> bytes | None:
         """Is asked when a state is lent, perhaps before its `estimate`: what would spare the
         borrower work that has been done on the way there, such as a basis."""
         return None
 
-    def warmed(self, state: State, start: bytes) -> State:
+    def with_warm_start(self, state: State, start: bytes) -> State:
         """That state as `apply` made it again, now with its warm start. Not every loan has one."""
         return state
 
@@ -275,7 +275,8 @@ class Problem(ABC, Generic[Instance, State]):
         only from this searcher, so what was news belongs in its next gossip."""
 
     def note_team(self, root: State, rank: int, searchers: int) -> None:
-        """Is told how many are searching, and this one's number among them, from zero."""
+        """Is told how many are searching, and this one's number among them, from zero. A helper
+        learns of a change only with its next assignment."""
 
     def new_output(self, root: State) -> Iterable[bytes] | bytes | None:
         """What this searcher has for the caller's `on_output`, since the last call. All that was

@@ -211,11 +211,11 @@ class WinnerDetermination(Problem[Instance, Any]):
     def estimate(self, state: State, incumbent: float | None) -> Estimate:
         return state.estimate(incumbent)
 
-    def warm_start(self, state: State) -> bytes:
-        return state.warm_start()
+    def warm_start_for(self, state: State) -> bytes:
+        return state.warm_start_for()
 
-    def warmed(self, state: State, start: bytes) -> State:
-        return state.warmed(start)
+    def with_warm_start(self, state: State, start: bytes) -> State:
+        return state.with_warm_start(start)
 
     def transform(self, state: State, rng: Random) -> State:
         return _transformed(SETTINGS[0], state, rng)

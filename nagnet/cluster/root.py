@@ -133,12 +133,17 @@ class Root(Agent):
             if reply := self._state.overseer.receive(letter, wide):
                 self._reply(wire.Mail(message.edge, search.encode(reply)))
             if isinstance(letter, search.Progress):
-                closed = 1 - self._state.overseer.open_share
-                self._state.forecast.note(self._seconds(), closed, self.searchers > 1)
+                self._note_progress(letter)
             if verdict := self._state.verdict():
                 self._finish(verdict)
             elif isinstance(letter, search.Progress) and (limit := self._state.limit_reached()):
                 self._finish(limit)
+
+    def _note_progress(self, progress: search.Progress) -> None:
+        state, seconds = self._state, self._seconds()
+        state.forecast.note(seconds, 1 - state.overseer.open_share, self.searchers > 1)
+        if progress.is_rough:
+            state.forecast.note_doubt(seconds)
 
     def send_up(self, message: wire.Message) -> None:
         if isinstance(message, wire.Failed) and self.attendance.note_declined(

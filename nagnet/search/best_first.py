@@ -44,6 +44,7 @@ class BestFirstAgenda(Agenda):
 
     def __init__(self, walk: Walk, incumbent: Incumbent, dive_slices: int) -> None:
         super().__init__(walk, incumbent, NodeQueue(self._to_leave))
+        walk.detaches_states = True
         self._address: Address = ()  # of the piece that is being walked
         self._seed: int | None = None
         self._transform = 0

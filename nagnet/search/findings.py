@@ -33,6 +33,9 @@ class FindingStore:
 
     def keep(self, finding: Finding) -> bool:
         """Returns whether it is new, and there was room for it."""
+        if finding.topic and self._topics.get(finding.data) == "":
+            del self._topics[finding.data]
+            self._size -= len(finding.data)
         replaced = self._latest.get(finding.topic)
         size = self._size + len(finding.data) - len(replaced or b"")
         if finding.data in self._topics or size > MOST_FINDING_BYTES:

@@ -8,7 +8,7 @@ from msgspec import Struct
 from nagnet.search import frontier
 from nagnet.search.messages import Assign, Message, Piece, Progress, Return, Want, WorkEstimate
 
-GAP_POWER = 3  # on auctions, the work that is left goes about as this power of the gap
+GAP_POWER = 2  # the work that is left goes as the gap in long auctions, and as its cube in short
 
 
 class Job(Struct):

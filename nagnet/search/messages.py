@@ -15,7 +15,7 @@ Path = tuple[Any, ...]
 Score = int | float
 Total = int | Fraction  # what a count has summed
 TotalText = Annotated[str, Meta(pattern=r"^-?[0-9]{1,4000}(/[1-9][0-9]{0,400})?\Z")]  # of any size
-Headcounted = Annotated[int, Meta(ge=0, le=1 << 30)]
+SearcherCount = Annotated[int, Meta(ge=0, le=1 << 30)]
 Strategy = Literal["auto", "nag", "partition"]
 Order = Literal["auto", "depth", "best"]
 AfterSolve = Literal["continue", "abandon"]
@@ -119,8 +119,8 @@ class Assign(_Message):
     ramps_up: bool = False  # the run is in its racing ramp-up, so every master races its helpers
     queue_bytes: float = RUN_QUEUE_BYTES  # that the helper and its team may fill with open nodes
     left: bytes = b""  # from the overseer, in place of `pieces`, whose paths could be far larger
-    rank: Headcounted = 0  # the helper's, among all the searchers of the run
-    searchers: Headcounted = 1
+    rank: SearcherCount = 0  # the helper's, among all the searchers of the run
+    searchers: SearcherCount = 1
     first_share: Annotated[float, Meta(ge=0, le=1)] = 0.5  # see shares.py
 
 
@@ -173,6 +173,7 @@ class Progress(_Message):
     deferred: Score = -inf
     total: TotalText = "0"
     forks: ForkSample = ForkSample()  # of the sender and all below it, since they started
+    is_rough: bool = False  # its open share is only a guess from the gap
 
 
 class Return(_Message):

@@ -65,7 +65,7 @@ class NodeQueue(Backlog):
         return estimate_work(self._pieces[-1]) if self._pieces else None, -1
 
     def pop(self, place: int) -> Piece:
-        return self._give_up(self._pieces.pop(place))
+        return self._hand_over(self._pieces.pop(place))
 
     def pop_best(self) -> tuple[Piece, Entry]:
         return (piece := self._pieces.pop()), self._forget(piece)
@@ -73,9 +73,9 @@ class NodeQueue(Backlog):
     def take_share(self, share: float) -> list[Piece]:
         """Of the best nodes only, since the rest may never be searched."""
         taken, self._pieces[-MOST_BACKLOG:] = deal(self._pieces[-MOST_BACKLOG:], share)
-        return list(map(self._give_up, taken))
+        return list(map(self._hand_over, taken))
 
-    def _give_up(self, piece: Piece) -> Piece:
+    def _hand_over(self, piece: Piece) -> Piece:
         node = self._forget(piece).node
         return self._to_leave(node) if node else piece
 

@@ -8,6 +8,8 @@ from msgspec.structs import replace
 from nagnet.search.frontier import shared_length
 from nagnet.search.messages import Assign, Message, Path, Piece, Return
 
+MOST_WARM_BYTES = 8 << 20  # in one message; any further pieces go without their warm starts
+
 
 class PathCodec:
     """Each end of the edge has one, and must give it all the mail in order."""
@@ -15,10 +17,12 @@ class PathCodec:
     def __init__(self) -> None:
         self._sent: Path = ()
         self._received: Path = ()
+        self._room = 0
 
     def shortened(self, message: Message) -> Message:
         if not isinstance(message, Assign | Return):
             return message
+        self._room = MOST_WARM_BYTES
         return replace(message, pieces=list(map(self._shortened, message.pieces)))
 
     def restored(self, message: Message) -> Message:
@@ -29,7 +33,9 @@ class PathCodec:
 
     def _shortened(self, piece: Piece) -> Piece:
         shared, self._sent = shared_length(self._sent, piece.path), piece.path
-        return replace(piece, path=(shared, *piece.path[shared:]))
+        self._room -= len(piece.warm_start)
+        start = piece.warm_start if self._room >= 0 else b""
+        return replace(piece, path=(shared, *piece.path[shared:]), warm_start=start)
 
     def _restored(self, piece: Piece) -> Piece:
         shared = piece.path[0] if piece.path else None

@@ -23,8 +23,8 @@ class RampUp:
         self._seconds = 0.0
         self._seconds_before: float | None = None
 
-    def note_slice(self, nodes: int, pace: Pace) -> None:
-        if nodes:
+    def note_slice(self, is_past_first_node: bool, pace: Pace) -> None:
+        if is_past_first_node or self._slices:
             self._seconds_before = self._seconds_before or pace.seconds
             self._slices, self._seconds = self._slices + 1, pace.seconds - self._seconds_before
 

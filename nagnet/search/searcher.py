@@ -198,7 +198,7 @@ class Searcher:
         """Searches for one slice, which lasts while `keep_going`."""
         self._team.allowance.earn(len(self._team.sizes))
         self._agenda.work(keep_going, may_jump=not self._team.races)
-        self._team.ramp_up.note_slice(self.walk.nodes, self.pace)
+        self._team.ramp_up.note_slice(self.walk.nodes > 0 or len(self.walk.stack) > 1, self.pace)
         if self.walk.improved:
             self.walk.improved = False
             self.solutions_found += 1
@@ -275,7 +275,8 @@ class Searcher:
                     self._end_job()
 
     def _begin_job(self, order: Assign) -> None:
-        self._spread_findings(self._findings.adopt(order.findings), self._master)
+        # They go back to the overseer too, since a checkpoint does not keep their topics.
+        self._spread_findings(self._findings.adopt(order.findings), source=None)
         self._job = Job(
             order,
             seed=self._rules.seed if order.heads_run and self._rules.reorder else order.seed,
@@ -338,7 +339,8 @@ class Searcher:
         )
         if job.order.heads_run and self._is_best_first and self.walk.nodes:
             by_gap = job.open_share_by_gap(open_bound, self.incumbent.cutoff)
-            progress.open_share = max(progress.open_share, by_gap)
+            if by_gap > progress.open_share:
+                progress.open_share, progress.is_rough = by_gap, True
         if with_frontier:
             progress.left = frontier.pack(self._agenda.steps(), [loan.packed() for loan in loans])
             progress.solution, progress.total = self.incumbent.sent, self._total()

@@ -21,7 +21,7 @@ from nagnet.search.shares import Shares
 # Past this size when unpacked, about 700 levels deep, one piece of a frontier covers the rest.
 MOST_FRONTIER_DECISIONS = 300_000
 PIECE_DECISIONS = 30  # what a piece weighs beside its path
-MOST_WARM_START_BYTES = 200_000  # so that a whole backlog fits in a message
+MOST_WARM_START_BYTES = 1 << 20
 
 _LISTED = (list, tuple)
 
@@ -93,6 +93,8 @@ class Walk:
         self._transform = self._transform_at = 0
         self._spent = 0  # so many frames from the top are known to have no child waiting
         self.stack: list[Frame] = []
+        hook = getattr(problem.warm_start_for, "__func__", None)
+        self.detaches_states = hook is not Problem.warm_start_for  # or else nobody needs them
         self.nodes = 0
         self.improved = False  # set on each new incumbent, for the caller to reset
         self.replays = ReplayCounts()
@@ -117,7 +119,7 @@ class Walk:
         for decision in path:
             state = self._problem.apply(state, untagged(decision))
         if piece.warm_start:
-            state = self._problem.warmed(state, piece.warm_start)
+            state = self._problem.with_warm_start(state, piece.warm_start)
         if seed is not None:
             state = self._problem.transforms()[transform](state, Random(seed))
         self.replays.count(len(piece.path), began)
@@ -126,9 +128,9 @@ class Walk:
 
     def warm(self, piece: Piece, state: Any) -> Piece:
         """That piece as it is to leave this searcher. Its state may be None."""
-        start = None if state is None else self._problem.warm_start(state)
+        start = None if state is None else self._problem.warm_start_for(state)
         if start and not isinstance(start, bytes):
-            raise TypeError(f"warm_start must give bytes, not {type(start).__name__}")
+            raise TypeError(f"warm_start_for must give bytes, not {type(start).__name__}")
         is_worth_sending = start and len(start) <= MOST_WARM_START_BYTES
         return replace(piece, warm_start=start) if is_worth_sending else piece
 
@@ -295,7 +297,7 @@ class Walk:
         self._note_parted(depth)
         parent = self.piece_at(depth)
         path, place = (*parent.path, tagged(decision)), _below(parent.place, frame, branch)
-        state = self._problem.apply(frame.state, decision)
+        state = self._problem.apply(frame.state, decision) if self.detaches_states else None
         return Waiting(Piece(path, frame.bound, place), state, self._transform_at)
 
     def depth_of(self, path: Path) -> int | None:

@@ -73,6 +73,7 @@ def _restock(job: Job, team: Team, agenda: Agenda) -> None:
     is_needed_now = bool(team.hungry or job.owes_piece or not agenda.has_work)
     if agenda.is_walking and (is_needed_now or job.order.heads_run):
         agenda.fill_backlog(policies.full_backlog(team.size, team.searchers))
-    if team.hungry or not agenda.has_work:
+    # A master asks ahead of need, or its helpers would split small pieces while large ones wait.
+    if team.hungry or not agenda.has_work or (team.loans and not job.owes_piece):
         job.ask_for_more(None)
     team.reclaim_from_fed(urgent=False)

@@ -5,7 +5,7 @@ The first to finish offers its root, and the rest drop theirs for it unless they
 better. This is the racing ramp-up of ParaSCIP.
 
 An offer's bound and engine only decide whether to follow it. The follower derives each cut and
-fixing again from its reason, and proves its own bound: see native/mip/derivation.h.
+fixing again from its reason, and proves its own bound: see native/search/derivation.h.
 """
 
 from collections.abc import Iterator
@@ -26,7 +26,7 @@ class RootExchange:
         self._least_cost = patience * LEAST_SECONDS
         self._followed: SolvedRoot | None = None
         self._offered: dict[Tree, tuple[int, int]] = {}  # with its changes and renewals then
-        self._has_heard = False
+        self._has_told = False
 
     def offers(self, rivals: list[Tree]) -> Iterator[SolvedRoot]:
         """The roots that have been solved here since the last call."""
@@ -40,11 +40,12 @@ class RootExchange:
             if (any(version) or (is_costly and may_differ)) and (root := self._summary(tree)):
                 if tree is not self._tree:
                     self.adopt(root)
+                self._has_told = True
                 yield root
 
     def adopt(self, root: SolvedRoot) -> bool:
-        """The first is passed on in any case, since others may have no root yet."""
-        own, is_first, self._has_heard = self._tree.bound.kind, not self._has_heard, True
+        """A searcher that has told of no root yet passes on even one that it does not need."""
+        own, is_first, self._has_told = self._tree.bound.kind, not self._has_told, True
         if not self._portfolio.may_follow(root.engine, own):
             return False
         if not self._is_ahead(root):

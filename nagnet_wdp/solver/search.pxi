@@ -3,6 +3,7 @@
 
 WAYPOINTS = 12
 cdef int64_t WORK_PER_WINNER = 400_000, LEAST_TELLING = 40_000_000
+cdef size_t TEAM_MEMORY = 1 << 30, LEAST_MEMORY = 1 << 20
 LP_KINDS = {"packing": PACKING_LP, "general": GENERAL_LP, "dense": DENSE_LP, "sparse": SPARSE_LP}
 SWITCHES = {
     "fixing": WITH_FIXING, "restarts": WITH_RESTARTS, "probing": WITH_PROBING,
@@ -93,13 +94,17 @@ cdef class LpBound(Engine):
         root_free(self.root)
 
     def prepare(self, int64_t cutoff, int64_t incumbent):
-        limit_memory(self.search, self.memory)  # of a dive
+        limit_memory(self.search, self.memory_allowed())  # of a dive
         activity = self.root_activity()
         cdef bint ready = root_prepare(self.root, self.begin(cutoff, incumbent))
         if not ready and self.has_large_news():
             ready = root_prepare(self.root, self.context.work + self.work_of_telling())
         self.context.nodes += ready
         return self.report(bound_of(self.root.node), not ready, activity)
+
+    cdef size_t memory_allowed(self):
+        """In a large team most forks are lent before their LPs could serve again."""
+        return min(self.memory, max(LEAST_MEMORY, TEAM_MEMORY // <size_t>self.shared.team.searchers))
 
     cdef str root_activity(self):
         return ROOT_ACTIVITIES.get(self.root.stage, "root")
@@ -158,7 +163,7 @@ cdef class LpBound(Engine):
     cdef Py_ssize_t waypoint_depth(self, decisions):
         """In a small team, a searcher's next piece is often a little further along the same spine.
         Otherwise pieces come in families, whose common part ends with a raised column."""
-        if self.kind != "tableau":  # nor may a node be bounded while such a root is reopened
+        if self.kind != "tableau":  # the root of any other may be in the middle of a round of cuts
             return 0
         family = max([at for at in range(1, len(decisions)) if decisions[at - 1][1]], default=0)
         is_far_along = len(decisions) > family + 3
@@ -192,7 +197,7 @@ cdef class LpBound(Engine):
         if made.node.stage != CLOSED:
             node_bound(self.search, made.node, self.context.work + self.shared.slice_work)
         add_losers(made.node, bits_in(made.losers))
-        if node_bytes(made.node) < self.memory // (4 * WAYPOINTS):
+        if node_bytes(made.node) < self.memory_allowed() // (4 * WAYPOINTS):
             self.waypoints.append(made)
         return made
 
@@ -254,7 +259,7 @@ cdef class LpSubproblem:
     cdef void take_slice(self, int64_t work):
         cdef Root *root = self.owner.root
         cdef int64_t pause_at = self.owner.context.work + work
-        limit_memory(&root.search, self.owner.memory)
+        limit_memory(&root.search, self.owner.memory_allowed())
         if self.node.manner.style == HUNTING:
             if schedule_hunt(&root.search, &root.schedule, root.node, pause_at):
                 return

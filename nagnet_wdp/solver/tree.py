@@ -114,7 +114,7 @@ class State:
         self._parent: Subproblem | None = None
         self._subproblem: Subproblem | None = None
         self._bound: Bound | None = None  # that made those
-        self._start = b""  # as `warm_start` gave it on another searcher
+        self._start = b""  # as `warm_start_for` gave it on another searcher
         self._is_replayed = False  # its subproblem was made from the root, and is not yet bounded
 
     def child(self, decision: Decision) -> "State":
@@ -127,7 +127,7 @@ class State:
         state._start = self._start
         return state
 
-    def warm_start(self) -> bytes:
+    def warm_start_for(self) -> bytes:
         """A parent's snapshot is the better, since its LP has been solved."""
         if self._start or self._bound is not self._tree.bound:
             return self._start
@@ -136,7 +136,7 @@ class State:
             snapshot = self._subproblem.snapshot() if self._subproblem else None
         return sealed(snapshot, self._tree.renewals) if snapshot else b""
 
-    def warmed(self, start: bytes) -> "State":
+    def with_warm_start(self, start: bytes) -> "State":
         state = State(self._tree, self._path, self._seed, self._style)
         state._start = start
         return state

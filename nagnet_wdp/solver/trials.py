@@ -50,7 +50,7 @@ class ChoosingBound:
         self._is_prepared = False
         self._tableau_bound = 0.0
         self._tableau_head_start = TABLEAU_HEAD_START
-        self.changes = 0
+        self.changes = self._earlier_renewals = 0
         self._trials = self._after_clique() if first.name == "clique" else self._after_tableau()
 
     @property
@@ -63,7 +63,7 @@ class ChoosingBound:
 
     @property
     def renewals(self) -> int:
-        return self.engine.renewals
+        return self._earlier_renewals + self.engine.renewals
 
     def vary(self, seed: int) -> None:
         self.engine.vary(seed)
@@ -126,6 +126,7 @@ class ChoosingBound:
 
     def _switch_to(self, engine: Bound) -> None:
         self._engines.statistics.figures["engine.changes"] += 1
+        self._earlier_renewals = self.renewals
         self.engine, self.changes = engine, self.changes + 1
 
     def _prepare_step(self, engine: Bound) -> tuple[Estimate, float, bool]:

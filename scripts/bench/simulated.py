@@ -13,11 +13,12 @@ from typing import Any
 
 from bench.runs import nagnet_command, run_nagnet
 from bench.tables import MEAN, figure, table
+from bench.team import SHOWN, traced_run
 from nagnet import Simulation
 from nagnet_wdp.options import PLUGIN
 
 SEEDS = range(3)
-SEARCHERS = (1, 16, 64, 256)
+LONG_SECONDS = 100
 PLAIN_SEARCHERS = (1, 256, 1024)
 PLAIN_NODES, NODE_SECONDS = 400_000, 0.001
 PLAIN_TREE = "bench.plain_tree:problem"
@@ -57,15 +58,26 @@ def fidelity_table(paths: Sequence[Path]) -> str:
 
 
 def curve_table(paths: Sequence[Path]) -> str:
+    """A file of some seconds gets 64 searchers, and one of some minutes 1,024."""
     rows = []
+    for path in paths:
+        one = traced_run(path, 1)
+        rows.append([path.stem, "1", figure(one.seconds), "1.00", "1.0", *[""] * len(SHOWN)])
+        count = 1024 if one.seconds > LONG_SECONDS else 64
+        team = traced_run(path, count)
+        ratios = figure(one.seconds / team.seconds), f"{team.busy / one.busy:.1f}"
+        rows.append(["", f"{count:,}", figure(team.seconds), *ratios, *team.shares()])
+    return table(
+        ["simulated", "searchers", "seconds", "speed-up", "busy time, to one's", *SHOWN], rows
+    )
+
+
+def plain_table() -> str:
     with tempfile.TemporaryDirectory() as folder:
         (tree := Path(folder, "a plain tree")).write_text(str(PLAIN_NODES))
-        for path in (*paths, tree):
-            counts = PLAIN_SEARCHERS if path == tree else SEARCHERS
-            runs = [(path, count, 0) for count in counts]
-            results = _simulate(runs, PLAIN_TREE, NODE_SECONDS) if path == tree else _simulate(runs)
-            for count, result in zip(counts, results, strict=True):
-                seconds, nodes = (result[key] / results[0][key] for key in ("seconds", "nodes"))
-                figures = figure(result["seconds"]), figure(1 / seconds), f"{nodes:.2f}"
-                rows.append([path.stem * (count == 1), f"{count:,}", *figures])
-    return table(["simulated", "searchers", "seconds", "speed-up", "nodes, to one's"], rows)
+        results = _simulate([(tree, n, 0) for n in PLAIN_SEARCHERS], PLAIN_TREE, NODE_SECONDS)
+    rows = (
+        [f"{count:,}", figure(run["seconds"]), figure(results[0]["seconds"] / run["seconds"])]
+        for count, run in zip(PLAIN_SEARCHERS, results, strict=True)
+    )
+    return table(["simulated searchers", "seconds", "speed-up"], rows)

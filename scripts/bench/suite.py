@@ -61,13 +61,14 @@ LARGE = [
     *_seeded((1,), ("matching", 5000, 50_000), ("paths", 1024, 20_000), ("regions", 5000, 4000)),
     *(("scheduling", 120, 15_000, (27,)), ("scheduling", 2000, 50_000, (1,))),
 ]
-LONG = _seeded(  # of some seconds each
-    (1,),
-    *(("arbitrary", 130, 700), ("regions", 240, 1400), ("L3", 195, 980), ("L6", 320, 1200)),
-    *(("spectrum", 55, 5500), ("decay", 47, 1050), ("camus", 75, 2500), ("knapsack", 10, 130)),
-    *(("freight", 600, 11_000), ("districts", 75, 6000), ("ruled", 380, 5000)),
-    *(("supplies", 33, 550), ("matching", 6000, 60_000)),
-)
+LONG: Sizes = [  # sizes and seeds were changed until one searcher took some seconds
+    *(("arbitrary", 155, 850, (32,)), ("regions", 290, 1670, (31,))),
+    *(("L3", 200, 1000, (31,)), ("L6", 400, 1500, (31,))),
+    *(("spectrum", 55, 5500, (1,)), ("courses", 150, 5200, (31,)), ("decay", 58, 1300, (31,))),
+    *(("districts", 82, 6900, (104,)), ("freight", 690, 12_650, (102,))),
+    *(("ruled", 657, 8640, (107,)), ("rebates", 100, 2150, (31,))),
+    *(("truckload", 700, 19_000, (31,)), ("matching", 6000, 60_000, (1,))),
+]
 TEAM: Sizes = [  # sizes and seeds were changed until one searcher took 12 to 60 simulated seconds
     *(("spectrum", 82, 8160, (33,)), ("courses", 158, 5460, (32,)), ("decay", 62, 1390, (42,))),
     *(("freight", 700, 13_000, (31,)), ("districts", 86, 7400, (31,))),
@@ -104,8 +105,8 @@ FOR_TABLE: dict[str, Sizes] = {
         *(("arbitrary", 100, 500), ("ruled", 120, 1500)),
     ),
     "team": TEAM,
-    "curve": _seeded((1,), ("arbitrary", 150, 850)),
-    "fidelity": [*LONG[:2], LONG[3]],
+    "curve": [("arbitrary", 155, 850, (44,)), ("arbitrary", 200, 1200, (31,))],
+    "fidelity": [LONG[0], LONG[4], *LONG[7:10]],
     "hindsight": [(name, goods, bids, (1,)) for name, goods, bids, _ in MIDDLING[:12]],
     "limits": _seeded(
         (1,),

@@ -4,7 +4,7 @@ import json
 import subprocess
 import sys
 import tempfile
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from os import cpu_count
@@ -23,11 +23,14 @@ SHOWN = ("root", "heuristics", "race", "replay", "idle")
 class Traced(NamedTuple):
     seconds: float
     objective: float
-    spent: Counter[str]  # seconds of all the searchers, by activity; the root's are one
+    spent: dict[str, float]  # seconds of all the searchers, by activity; the root's are one
+
+    def shares(self) -> list[str]:
+        return [f"{self.spent[name] / sum(self.spent.values()):.0%}" for name in SHOWN]
 
     @property
     def busy(self) -> float:
-        return self.spent.total() - self.spent["idle"]
+        return sum(self.spent.values()) - self.spent["idle"]
 
 
 def traced_run(path: Path, searchers: int) -> Traced:
@@ -38,7 +41,7 @@ def traced_run(path: Path, searchers: int) -> Traced:
         spans = [e for e in json.loads(trace.read_bytes())["traceEvents"] if e["ph"] == "X"]
     # A run's seconds start once the input is loaded.
     began = max(span["ts"] + span["dur"] for span in spans) - 1e6 * result["seconds"]
-    spent: Counter[str] = Counter()
+    spent: dict[str, float] = defaultdict(float)
     for span in spans:
         counted = span["ts"] + span["dur"] - max(began, span["ts"])
         spent[span["name"].split()[0]] += max(0, counted) / 1e6
@@ -56,8 +59,7 @@ def team_table(paths: Sequence[Path]) -> str:
             sys.exit(f"the simulated runs of {path} disagree")
         ratios = one.seconds / team.seconds, team.busy / one.busy
         groups["hard CATS" if group_of(path) == "cats" else "markets and tenders"].append(ratios)
-        shares = (f"{team.spent[name] / team.spent.total():.0%}" for name in SHOWN)
-        rows.append([path.stem, figure(one.seconds), *(f"{r:.1f}" for r in ratios), *shares])
+        rows.append([path.stem, figure(one.seconds), *(f"{r:.1f}" for r in ratios), *team.shares()])
     for group, members in groups.items():
         means = (f"{geometric_mean(column):.1f}" for column in zip(*members, strict=True))
         rows.append([f"**{group}**", "", *means, *[""] * len(SHOWN)])

@@ -123,8 +123,8 @@ class BadMailPlugin(SlowPlugin):
         for each in self._as_delivered("gossip", gossip):
             super().merge_gossip(root, each, pass_on)
 
-    def warmed(self, state: State, start: bytes) -> State:
-        return super().warmed(state, self._rng.choice((start, b"", self._garbled(start))))
+    def with_warm_start(self, state: State, start: bytes) -> State:
+        return super().with_warm_start(state, self._rng.choice((start, b"", self._garbled(start))))
 
 
 def random_trials(rng: Random) -> list[Trial]:

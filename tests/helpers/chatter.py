@@ -16,8 +16,8 @@ class Chatter:
             "topic_of": lambda finding: "ab"[: finding[0] % 3],
             "new_gossip": lambda root, in_full: self._say(0.3),
             "merge_gossip": lambda root, gossip, pass_on: self._hear("gossip"),
-            "warm_start": lambda state: self._say(0.5),
-            "warmed": lambda state, start: (self._hear("warm starts"), state)[1],
+            "warm_start_for": lambda state: self._say(0.5),
+            "with_warm_start": lambda state, start: (self._hear("warm starts"), state)[1],
         }
 
     def _say(self, chance):

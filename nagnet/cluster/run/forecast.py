@@ -14,7 +14,7 @@ LEAST_STEADY_SECONDS, LEAST_STEADY_SHARE = 1.0, 0.05
 class Forecast:
     def __init__(self) -> None:
         self._first: tuple[float, float] | None = None  # a resumed run starts with some closed
-        self._last_at = self._closed = 0.0
+        self._last_at = self._doubted_at = self._closed = 0.0
         self._paces: deque[tuple[float, float]] = deque(maxlen=MOST_RECENT_REPORTS)
         self._ends: deque[tuple[float, float]] = deque()  # each with when it was forecast
 
@@ -33,6 +33,10 @@ class Forecast:
         while len(self._ends) > 1 and self._ends[1][0] < (1 - STEADY_PART) * seconds:
             self._ends.popleft()
 
+    def note_doubt(self, seconds: float) -> None:
+        """The estimate of this moment is too rough to tell the time left from."""
+        self._doubted_at = seconds
+
     def closed(self, seconds: float) -> float:
         """It never falls."""
         if self._first and self._paces:
@@ -44,6 +48,8 @@ class Forecast:
 
     def seconds_left(self, seconds: float) -> float | None:
         if seconds < LEAST_STEADY_SECONDS or self.closed(seconds) < LEAST_STEADY_SHARE:
+            return None
+        if self._doubted_at > (1 - STEADY_PART) * seconds:
             return None
         end = self._ends[-1][1]
         is_steady = all(abs(other - end) <= STEADY_ERROR * end for _, other in self._ends)

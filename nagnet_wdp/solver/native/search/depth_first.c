@@ -19,7 +19,8 @@ void hold_fork(Search *search, Node *node) {
 }
 
 void limit_memory(Search *search, size_t bytes) {
-    if (bytes) bytes += MODELS_ALLOWED * programme_bytes(search->context.model);
+    int models = search->options.lp_kind == PACKING_LP ? 1 : MODELS_ALLOWED; /* it never restarts */
+    if (bytes) bytes += models * programme_bytes(search->context.model);
     /* A node begins with its place in the ring. */
     while (search->forks.bytes > bytes) node_give_up(search, (Node *)search->forks.newer);
 }

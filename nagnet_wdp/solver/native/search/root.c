@@ -386,17 +386,24 @@ static void finish_derivation(Root *root) {
     put(words, root->reopenings);
 }
 
-/* In a team, others may be waiting for the children of this searcher's node. */
-static bool has_turn(const Root *root) {
+/* In a team, others may wait for the children of this searcher's node, so it and a reopened root
+   take turns. The turns grow, since each may undo the other's paused factorisation. A round of cuts
+   is never left, since it needs the point and the pool that a node would overwrite. */
+static bool is_roots_turn(Root *root) {
     const Context *context = &root->search.context;
-    return context->team->searchers == 1 || root->stage == ROOT_SEPARATING ||
-           (int64_t)(context->work / context->tunables->reopening_turn) % 2;
+    if (context->team->searchers == 1 || root->stage == ROOT_SEPARATING) return true;
+    if (context->work >= root->turn_ends) {
+        int64_t so_far = context->work - root->reopened_at;
+        root->turn_ends = context->work + fmax(context->tunables->reopening_turn, so_far / 8);
+        root->is_waiting = !root->is_waiting;
+    }
+    return !root->is_waiting;
 }
 
 bool root_reopen_if_due(Root *root) {
     Context *context = &root->search.context;
     const Tunables *tunables = context->tunables;
-    if (root->stage != ROOT_READY) return has_turn(root);
+    if (root->stage != ROOT_READY) return is_roots_turn(root);
     if (root->node->stage == CLOSED || !root->node->lp->backend->change_rows ||
         !(root->search.options.techniques & WITH_RESTARTS) ||
         context->team->rank != context->team->searchers - 1 ||
@@ -409,6 +416,9 @@ bool root_reopen_if_due(Root *root) {
         return false;
     context->statistics->count[REOPENED_ROOTS]++;
     root->reopenings++;
+    root->reopened_at = context->work;
+    root->is_waiting = true;
+    root->turn_ends = 0;
     root->keeps_cuts |=
         root->node->domain.programme->first_cut < root->node->domain.programme->rows;
     root->rounds = root->stalls = root->retries = 0;

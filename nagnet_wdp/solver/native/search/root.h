@@ -56,8 +56,9 @@ typedef struct {
     bool keeps_cuts;    /* however weak they are */
 
     int reopenings, renewals; /* after a renewal, older nodes had better be made from it again */
-    int64_t ready_at, cuts_until; /* in Context.work */
-    int64_t team_work;            /* that of all the searchers, when it was last ready */
+    int64_t ready_at, reopened_at, cuts_until, turn_ends; /* in Context.work */
+    bool is_waiting;   /* for its next turn, while it is reopened */
+    int64_t team_work; /* that of all the searchers, when it was last ready */
     double ready_objective, ready_gap;
 
     Derivation derivation;

@@ -1,7 +1,7 @@
 #include "search/snapshot.h"
 
 enum { PLACES = 3, HAS_OWN_BOUNDS = PLACES };
-#define LARGEST_SUM 0x1p61
+#define LARGEST_SUM 0x1p60
 
 static Range range_in_model(const Domain *domain, int origin, int column) {
     int settled = quantity_in(&domain->programme->settled, origin);
