@@ -20,7 +20,7 @@ from bench.reading import reading_table
 from bench.readme import readme_parts
 from bench.runs import PEERS, is_installed
 from bench.settings import baseline_table, early_table, engines_table
-from bench.simulated import curve_table, fidelity_table, plain_table
+from bench.simulated import curve_table, plain_table
 from bench.sourcing import sourcing_table
 from bench.tables import write_into
 from bench.team import team_table
@@ -55,7 +55,6 @@ OTHER_TABLES: dict[str, Callable[[Sequence[Path]], str]] = {
     "team": team_table,
     "curve": curve_table,
     "plain": lambda _: plain_table(),
-    "fidelity": fidelity_table,
     "hindsight": hindsight_table,
     "overheads": lambda _: overhead_table(),
     "limits": limits_table,

@@ -3,16 +3,15 @@
 import sys
 from collections import defaultdict
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import geometric_mean, median
 
 from bench.runs import SHORT_SECONDS, Timing, run_nagnet
+from bench.simulated import simulated_gains
 from bench.suite import group_of
 from bench.tables import figure, table
 
 ROUNDS = 3
-LIMIT = 13.0  # a file that one searcher does not prove by then has no row
 MOST_SLOWDOWN = 1.1
 
 
@@ -25,22 +24,18 @@ def _one_and_two(path: Path) -> list[tuple[Timing, Timing]]:
 
 
 def parallel_table(paths: Sequence[Path]) -> str:
-    """The last column is the rate of two separate runs at once, to that of one alone."""
+    """Beside each real speed-up stands the simulator's."""
     rows, groups = [], defaultdict(list)
-    for path in paths:
-        with ThreadPoolExecutor() as pool:
-            together = list(pool.map(run_nagnet, [path] * 2, [1] * 2, [LIMIT] * 2))
-        if any(run.optimum is None or run.seconds < SHORT_SECONDS for run in together):
-            continue
+    for path, simulated in zip(paths, simulated_gains(paths), strict=True):
         ones, twos = zip(*_one_and_two(path), strict=True)
         one, two = (median(run.seconds for run in runs) for runs in (ones, twos))
-        groups[group_of(path)].append(one / two)
-        allowed = sum(one / run.seconds for run in together)
-        rows.append([path.stem, figure(one), f"{one / two:.2f}", f"{allowed:.2f}"])
+        groups[group_of(path)].append(ratios := (one / two, simulated, simulated * two / one))
+        rows.append([path.stem, figure(one), *(f"{ratio:.2f}" for ratio in ratios)])
         print(*rows[-1], file=sys.stderr)
-    for group, ratios in groups.items():
-        rows.append([f"**{group}**", "", f"{geometric_mean(ratios):.2f}", ""])
-    return table(["real", "one searcher, s", "two to one", "the machine allows"], rows)
+    for group, members in groups.items():
+        means = (f"{geometric_mean(column):.2f}" for column in zip(*members, strict=True))
+        rows.append([f"**{group}**", "", *means])
+    return table(["real", "one searcher, s", "two to one", "simulated", "simulated, to real"], rows)
 
 
 def short_table(paths: Sequence[Path]) -> str:

@@ -1,4 +1,4 @@
-"""Speed-ups in the simulator, and how near they are to real ones."""
+"""Speed-ups in the simulator."""
 
 import json
 import subprocess
@@ -8,16 +8,14 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from os import cpu_count
 from pathlib import Path
-from statistics import geometric_mean, median
 from typing import Any
 
-from bench.runs import nagnet_command, run_nagnet
-from bench.tables import MEAN, figure, table
+from bench.runs import nagnet_command
+from bench.tables import figure, table
 from bench.team import SHOWN, traced_run
 from nagnet import Simulation
 from nagnet_wdp.options import PLUGIN
 
-SEEDS = range(3)
 LONG_SECONDS = 100
 PLAIN_SEARCHERS = (1, 256, 1024)
 PLAIN_NODES, NODE_SECONDS = 400_000, 0.001
@@ -45,16 +43,10 @@ def _simulate(
     return results
 
 
-def fidelity_table(paths: Sequence[Path]) -> str:
-    rows, ratios = [], []
-    for path in paths:
-        real = median(run_nagnet(path).seconds / run_nagnet(path, 2).seconds for _ in SEEDS)
-        one, *two = _simulate([(path, 1, 0), *((path, 2, seed) for seed in SEEDS)])
-        simulated = median(one["seconds"] / result["seconds"] for result in two)
-        ratios.append(simulated / real)
-        rows.append([path.stem, *(f"{value:.2f}" for value in (real, simulated, ratios[-1]))])
-    rows.append([MEAN, "", "", f"{geometric_mean(ratios):.2f}"])
-    return table(["two searchers to one", "real", "simulated", "ratio"], rows)
+def simulated_gains(paths: Sequence[Path]) -> list[float]:
+    """Of a second searcher."""
+    pairs = (_simulate([(path, 1, 0), (path, 2, 0)]) for path in paths)
+    return [one["seconds"] / two["seconds"] for one, two in pairs]
 
 
 def curve_table(paths: Sequence[Path]) -> str:

@@ -65,9 +65,12 @@ LONG: Sizes = [  # sizes and seeds were changed until one searcher took some sec
     *(("arbitrary", 155, 850, (32,)), ("regions", 290, 1670, (31,))),
     *(("L3", 200, 1000, (31,)), ("L6", 400, 1500, (31,))),
     *(("spectrum", 55, 5500, (1,)), ("courses", 150, 5200, (31,)), ("decay", 58, 1300, (31,))),
-    *(("districts", 82, 6900, (104,)), ("freight", 690, 12_650, (102,))),
-    *(("ruled", 657, 8640, (107,)), ("rebates", 100, 2150, (31,))),
-    *(("truckload", 700, 19_000, (31,)), ("matching", 6000, 60_000, (1,))),
+    *(("districts", 75, 6000, (102,)), ("freight", 690, 12_650, (102,))),
+    *(
+        ("ruled", 657, 8640, (107,)),
+        ("rebates", 100, 2150, (31,)),
+        ("matching", 6000, 60_000, (1,)),
+    ),
 ]
 TEAM: Sizes = [  # sizes and seeds were changed until one searcher took 12 to 60 simulated seconds
     *(("spectrum", 82, 8160, (33,)), ("courses", 158, 5460, (32,)), ("decay", 62, 1390, (42,))),
@@ -106,7 +109,6 @@ FOR_TABLE: dict[str, Sizes] = {
     ),
     "team": TEAM,
     "curve": [("arbitrary", 155, 850, (44,)), ("arbitrary", 200, 1200, (31,))],
-    "fidelity": [LONG[0], LONG[4], *LONG[7:10]],
     "hindsight": [(name, goods, bids, (1,)) for name, goods, bids, _ in MIDDLING[:12]],
     "limits": _seeded(
         (1,),

@@ -52,6 +52,7 @@ class Size(NamedTuple):
 
 SIZES = {
     "quick": Size(2, 2, 1, 2, 1, 0, 2.0, 1.0),
+    "quarter": Size(10, 5, 8, 6, 2, 1, 10.0, 3.0),
     "half": Size(20, 7, 15, 10, 3, 1, 10.0, 3.0),
     "full": Size(40, 10, 30, 20, 8, 2, 10.0, 3.0),
 }

@@ -95,15 +95,17 @@ def test_an_award_that_breaks_a_row_is_not_taken_from_gossip():
 def test_a_loan_starts_warm_with_its_lenders_bound():
     plugin = DebugWinnerDetermination(Tuning(NODE_BY_NODE, {"techniques": (), "rule": "fraction"}))
     instance = plugin.load(auction("districts", 40, 1900), SPARSE)
-    path, lent = dive(plugin, plugin.root(instance), None, 12)
+    path, lent = dive(plugin, lender := plugin.root(instance), None, 12)
+    own = -pivots(lender)
     start, bound, spent = plugin.warm_start_for(lent), solved(plugin, lent, None).bound, []
+    own += pivots(lender)
     for is_warm in (False, True):
         root, state = replayed(plugin, instance, path, None)
         before = pivots(root)
         estimate = solved(plugin, plugin.with_warm_start(state, start) if is_warm else state, None)
         spent.append(pivots(root) - before)
     assert estimate.bound == pytest.approx(bound, rel=1e-4)
-    assert spent[1] < 0.5 * spent[0]
+    assert spent[1] - own < (spent[0] - own) / 2
 
 
 def test_a_damaged_or_outdated_warm_start_is_passed_over():

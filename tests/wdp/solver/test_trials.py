@@ -60,7 +60,7 @@ def test_a_path_may_pass_from_any_engine_to_any_other(monkeypatch):
 
 def test_the_optimum_survives_a_change_of_engine():
     plugin, changes = DebugWinnerDetermination(Tuning({"slice_work": 1}, patience=0)), 0
-    for seed in range(30):
+    for seed in range(48):
         data = (graph(seed % 10) if seed % 3 == 0 else cats_text(mixed_bids(seed, 24, 90))).encode()
         result = nagnet.solve(plugin, data, simulate=1 + seed % 2, stats=True)
         plain = nagnet.solve("wdp", data, simulate=1, options={"bound": "clique"})
