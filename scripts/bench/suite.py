@@ -108,7 +108,7 @@ FOR_TABLE: dict[str, Sizes] = {
         *(("arbitrary", 100, 500), ("ruled", 120, 1500)),
     ),
     "team": TEAM,
-    "curve": [("arbitrary", 155, 850, (44,)), ("arbitrary", 200, 1200, (31,))],
+    "curve": _seeded((44,), ("arbitrary", 155, 850)),
     "hindsight": [(name, goods, bids, (1,)) for name, goods, bids, _ in MIDDLING[:12]],
     "limits": _seeded(
         (1,),
