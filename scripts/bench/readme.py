@@ -29,6 +29,7 @@ def readme_parts(page: str) -> dict[str, str]:
     made = read_from(page, "certificates")[-1]
     files = (row for row in read_from(page, "parallel") if row["one searcher, s"])
     gains = [float(row["two to one"]) for row in files]
+    team = {row["simulated"]: row["speed-up on 16"] for row in read_from(page, "team")}
     return {
         "speed": speed,
         "figures": f"- Of {len(large)} [large auctions](docs/benchmark.md#large-auctions), "
@@ -37,5 +38,8 @@ def readme_parts(page: str) -> dict[str, str]:
         f"{made['to make, in solves']} times the solve to make, and "
         f"{made['to check, in solves']} times to check.\n"
         "- A [second core](docs/benchmark.md#two-searchers) makes runs of a few seconds "
-        f"{min(gains):.1f} to {max(gains):.1f} times as fast.",
+        f"{min(gains):.1f} to {max(gains):.1f} times as fast.\n"
+        "- [Sixteen simulated searchers](docs/benchmark.md#many-searchers-simulated) are "
+        f"{team['**hard CATS**']} times as fast as one on hard auctions of single items, and "
+        f"{team['**markets and tenders**']} times on markets and tenders.",
     }
