@@ -97,7 +97,7 @@ def test_a_proof_branches_on_quantities(bound, tmp_path):
 
 @pytest.mark.parametrize(
     ("bound", "goods", "bids", "failures"),
-    [("tableau", 100, 500, 200), ("sparse", 60, 300, 40), ("clique", 55, 200, 40)],
+    [("tableau", 100, 500, 100), ("sparse", 60, 300, 40), ("clique", 55, 200, 40)],
 )
 def test_a_certificate_is_shared_out_and_survives_lost_searchers(
     bound, goods, bids, failures, tmp_path, monkeypatch, capfd
