@@ -32,6 +32,7 @@ from nagnet.search import policies
 from nagnet.search.agenda import Agenda
 from nagnet.search.best_first import goes_best_first
 from nagnet.search.episodes import Episode, Loan, Outcome, Race
+from nagnet.search.hooks import is_default
 from nagnet.search.incumbent import Incumbent
 from nagnet.search.messages import (
     Abort,
@@ -61,8 +62,7 @@ SLICES_BEFORE_STOPGAP = 3
 
 def has_transform(problem: Problem[Any, Any]) -> bool:
     """With none, a nagger would only repeat its master's search."""
-    functions = [getattr(each, "__func__", None) for each in problem.transforms()]
-    return functions != [Problem.transform]
+    return [is_default(each, Problem.transform) for each in problem.transforms()] != [True]
 
 
 class Team:
@@ -309,25 +309,17 @@ class Team:
             stopgap=stopgap,
             ramps_up=ramps_up,
         )
-        solution = self._incumbent.sent
-        self._send(
-            edge,
-            Assign(
-                race.number,
-                [piece],
-                solution,
-                seed=seed,
-                budget=budget,
-                transform=race.transform,
-                threshold=self._walk.threshold,
-                queue_bytes=self._agenda.queue_bytes * self.sizes[edge],
-                ramps_up=ramps_up,
-                wide=wide,
-                rank=self._rank_of(edge),
-                searchers=self.searchers,
-                first_share=self._walk.shares.first,
-            ),
+        order = Assign(
+            race.number,
+            [piece],
+            self._incumbent.sent,
+            seed=seed,
+            budget=budget,
+            transform=race.transform,
+            ramps_up=ramps_up,
+            wide=wide,
         )
+        self._assign(edge, order)
 
     def lend(self, edge: int, pieces: list[Piece], spare: WorkEstimate | None, wide: bool) -> None:
         solution, budget, extends = None, None, edge in self.loans
@@ -340,23 +332,17 @@ class Team:
             budget = self.allowance.loan_budget(wide) if self._mixes_in_races else None
         loan = self.loans[edge]
         loan.extend(pieces, self._share_of(pieces))
-        self._send(
-            edge,
-            Assign(
-                loan.number,
-                pieces,
-                solution,
-                budget=budget,
-                spare=spare,
-                extends=extends,
-                threshold=self._walk.threshold,
-                queue_bytes=self._agenda.queue_bytes * self.sizes[edge],
-                wide=wide,
-                rank=self._rank_of(edge),
-                searchers=self.searchers,
-                first_share=self._walk.shares.first,
-            ),
+        order = Assign(
+            loan.number, pieces, solution, budget=budget, spare=spare, extends=extends, wide=wide
         )
+        self._assign(edge, order)
+
+    def _assign(self, edge: int, order: Assign) -> None:
+        """Sends a race or a loan, with what a helper must know of the run for either."""
+        order.threshold, order.first_share = self._walk.threshold, self._walk.shares.first
+        order.queue_bytes = self._agenda.queue_bytes * self.sizes[edge]
+        order.rank, order.searchers = self._rank_of(edge), self.searchers
+        self._send(edge, order)
 
     def _share_of(self, pieces: list[Piece]) -> float:
         return sum(self._walk.shares.below(piece.place) for piece in pieces)

@@ -6,13 +6,14 @@ from typing import Any
 
 from nagnet.problem import Estimate, Problem
 from nagnet.search.dominance import DominanceTable
+from nagnet.search.hooks import is_default
 from nagnet.search.incumbent import Incumbent, check_bound
 from nagnet.search.messages import Total
 from nagnet.search.walk import Frame, Walk
 
 
 def has_dominance(problem: Problem[Any, Any]) -> bool:
-    return getattr(problem.key_and_rank, "__func__", None) is not Problem.key_and_rank
+    return not is_default(problem.key_and_rank, Problem.key_and_rank)
 
 
 def needs_tracking(problem: Problem[Any, Any]) -> bool:

@@ -13,6 +13,7 @@ from nagnet.problem import Ancestor, Estimate, Problem
 from nagnet.search.children import BATCH, UndrawnChildren, split_off_later
 from nagnet.search.dominance import DominanceTable
 from nagnet.search.frontier import Step
+from nagnet.search.hooks import is_default
 from nagnet.search.incumbent import Incumbent, check_bound
 from nagnet.search.messages import ForkCounts, ForkSample, Path, Piece, Total, WorkEstimate
 from nagnet.search.plain_data import tagged, untagged
@@ -93,8 +94,8 @@ class Walk:
         self._transform = self._transform_at = 0
         self._spent = 0  # so many frames from the top are known to have no child waiting
         self.stack: list[Frame] = []
-        hook = getattr(problem.warm_start_for, "__func__", None)
-        self.detaches_states = hook is not Problem.warm_start_for  # or else nobody needs them
+        # Only a warm start needs the state of a child that leaves, unless an agenda says otherwise.
+        self.detaches_states = not is_default(problem.warm_start_for, Problem.warm_start_for)
         self.nodes = 0
         self.improved = False  # set on each new incumbent, for the caller to reset
         self.replays = ReplayCounts()

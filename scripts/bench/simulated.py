@@ -23,29 +23,30 @@ PLAIN_TREE = "bench.plain_tree:problem"
 
 
 def _simulate(
-    runs: Sequence[tuple[Path, int, int]],
+    path: Path,
+    counts: Sequence[int],
     plugin: str = PLUGIN,
     node_seconds: float = Simulation(1).node_cost,
 ) -> list[Any]:
-    """Each is a file, a number of searchers and a seed. Virtual time lets them share a machine."""
+    """A run for each number of searchers. Virtual time lets them share a machine."""
 
-    def simulate(path: Path, searchers: int, seed: int) -> Any:
-        flags = f"--simulate={searchers}", f"--seed={seed}", f"--node-cost={node_seconds}"
+    def simulate(searchers: int) -> Any:
+        flags = f"--simulate={searchers}", f"--node-cost={node_seconds}"
         command = nagnet_command(path, *flags, plugin=plugin)
         result = json.loads(subprocess.check_output(command))
         print(f"{path.stem} on {searchers}: {result['seconds']} s", file=sys.stderr)
         return result
 
     with ThreadPoolExecutor(cpu_count()) as pool:
-        results = list(pool.map(simulate, *zip(*runs, strict=True)))
+        results = list(pool.map(simulate, counts))
     if len({(result["status"], result["objective"]) for result in results}) > 1:
-        sys.exit(f"the simulated runs of {runs[0][0]} disagree")
+        sys.exit(f"the simulated runs of {path} disagree")
     return results
 
 
 def simulated_gains(paths: Sequence[Path]) -> list[float]:
     """Of a second searcher."""
-    pairs = (_simulate([(path, 1, 0), (path, 2, 0)]) for path in paths)
+    pairs = (_simulate(path, (1, 2)) for path in paths)
     return [one["seconds"] / two["seconds"] for one, two in pairs]
 
 
@@ -67,7 +68,7 @@ def curve_table(paths: Sequence[Path]) -> str:
 def plain_table() -> str:
     with tempfile.TemporaryDirectory() as folder:
         (tree := Path(folder, "a plain tree")).write_text(str(PLAIN_NODES))
-        results = _simulate([(tree, n, 0) for n in PLAIN_SEARCHERS], PLAIN_TREE, NODE_SECONDS)
+        results = _simulate(tree, PLAIN_SEARCHERS, PLAIN_TREE, NODE_SECONDS)
     rows = (
         [f"{count:,}", figure(run["seconds"]), figure(results[0]["seconds"] / run["seconds"])]
         for count, run in zip(PLAIN_SEARCHERS, results, strict=True)
