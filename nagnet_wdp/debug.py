@@ -16,7 +16,7 @@ from nagnet_wdp.auction.formulation import completed
 from nagnet_wdp.kernels.statistics import Statistics
 from nagnet_wdp.model.model import Model
 from nagnet_wdp.model.reduction import Reduction
-from nagnet_wdp.plugin import Instance, RootState, WinnerDetermination
+from nagnet_wdp.plugin import AuctionRoot, Instance, WinnerDetermination
 from nagnet_wdp.solver.engines import DEFAULT_TUNING, Tuning
 
 OPTION = "debug-solution"
@@ -51,7 +51,7 @@ class DebugWinnerDetermination(WinnerDetermination):
             award = {bid: 1 for bid in award if instance.scale.prices[bid] > 0}
         return DebugInstance(*astuple(instance), award)  # type: ignore[call-arg]
 
-    def root_from_model(self, instance: Instance, model: bytes) -> RootState:
+    def root_from_model(self, instance: Instance, model: bytes) -> AuctionRoot:
         if isinstance(instance, DebugInstance):  # the solution has to go through presolve again
             return self.root(instance)
         return super().root_from_model(instance, model)

@@ -6,10 +6,14 @@ from typing import Literal
 from nagnet import UsageError
 
 Rule = Literal["bid", "vcg", "core"]
+TieRule = Literal["first-bid", "first-complete"]
+FeedbackKind = Literal["rank", "band", "price"]
 
 PLUGIN = "nagnet_wdp:problem"
 TERMS = "terms"  # the option that formats/terms.py writes
 PAYMENT_RULES: Sequence[Rule] = ("bid", "vcg", "core")
+TIE_RULES: Sequence[TieRule] = ("first-bid", "first-complete")
+FEEDBACK_KINDS: Sequence[FeedbackKind] = ("rank", "band", "price")
 FORMATS = (
     "cats",
     "lau-goh",

@@ -11,12 +11,16 @@ from math import floor, inf
 from typing import Any
 
 from msgspec import Struct
-from msgspec.structs import replace
+from msgspec.structs import astuple, replace
 
 from nagnet import Description, Estimate, Heading, Problem
-from nagnet_wdp.auction.award import Award, Solution, as_solution, award_of
-from nagnet_wdp.payments.auxiliary import BONUS_GOOD
-from nagnet_wdp.payments.subauction import Subauction
+from nagnet_wdp import kernels
+from nagnet_wdp.auction.award import Award, Solution, added, as_solution, award_of
+from nagnet_wdp.model.presolve import presolve
+from nagnet_wdp.reoptimisation.auxiliary import BONUS_GOOD
+from nagnet_wdp.reoptimisation.subauction import Subauction
+from nagnet_wdp.solver.method import Method
+from nagnet_wdp.solver.tree_problem import RootState, TreeProblem
 
 Decision = tuple[Solution, int | None] | tuple[Solution, int, int, int]
 """Bids that win just so many times. Then one that loses, or None if some other bid must win as
@@ -25,7 +29,7 @@ well; or else one with the least and the most times that it may win."""
 
 class Node(Struct):
     rest: Subauction  # of the undecided bids
-    options: Mapping[str, str]
+    method: Method
     winners: Award = {}
     worth: int = 0
     needs_more: bool = False
@@ -37,7 +41,7 @@ class Node(Struct):
 class RunnersUp(Problem[Any, Node]):
     """`plugin` is the usual one, which solves each node."""
 
-    def __init__(self, plugin: Problem[Any, Any]) -> None:
+    def __init__(self, plugin: TreeProblem[Any]) -> None:
         self._plugin = plugin
 
     def load(self, data: bytes, options: Mapping[str, str]) -> Any:
@@ -51,8 +55,7 @@ class RunnersUp(Problem[Any, Node]):
             )
         else:
             whole = Subauction.packing(bids.conflicts, prices)
-        named = {"search": "paper"} if instance.bound == "paper" else {"bound": instance.bound}
-        return Node(whole, named | ({} if instance.rules else {"presolve": "off"}))
+        return Node(whole, instance.method)
 
     def quick_solution(self, instance: Any) -> Any:
         return self._plugin.quick_solution(instance)
@@ -83,12 +86,12 @@ class RunnersUp(Problem[Any, Node]):
         won = award_of(kept)
         rest = state.rest.after(won)
         if bid is not None:
-            rest = rest.between(bid, least, most)
+            rest = rest.within({bid: (least, most)})
             won |= {bid: least} if least else {}
         return Node(
             rest,
-            state.options,
-            _together(state.winners, won),
+            state.method,
+            added(state.winners, won),
             state.worth + state.rest.worth(won),
             needs_more=bid is None or (state.needs_more and not won),
         )
@@ -96,24 +99,24 @@ class RunnersUp(Problem[Any, Node]):
     def _solve(self, node: Node) -> Iterator[Estimate]:
         """Depth first, a step at a time, so that the searcher can read its mail."""
         plugin, rest = self._plugin, _with_one_more(node.rest) if node.needs_more else node.rest
-        columns = list(rest.prices)
-        instance = plugin.load(rest.packed(columns), node.options)
-        step, found, ceiling = instance.scale.step, -inf, inf
-        stack: list[tuple[Any, Any, float]] = [(plugin.root(instance), None, inf)]
+        model, scale, columns, _ = astuple(rest.numbered())
+        reduction, statistics = presolve(model, node.method.rules), kernels.new_statistics()
+        root = RootState(plugin.tree_of(reduction, scale.ceiling, node.method, statistics))
+        step, found, ceiling = scale.step, -inf, inf
+        stack: list[tuple[Any, Any, float]] = [(root, None, inf)]
         while stack:
             state, decision, bound = stack.pop()
             state, is_open = state if decision is None else plugin.apply(state, decision), True
             while is_open and bound > (cutoff := max(found, _to_beat(node, step))):
                 inner = plugin.estimate(state, None if cutoff == -inf else cutoff)
-                assert isinstance(inner, Estimate)
                 outer = Estimate(nodes=inner.nodes, unfinished=True, cost=inner.cost)
                 if (
                     inner.solution is not None
-                    and (value := plugin.value(instance, inner.solution)) > found
+                    and (value := model.revenue(award_of(inner.solution))) > found
                 ):
                     won = ((columns[at], n) for at, n in award_of(inner.solution).items())
                     found, node.best = value, {bid: n for bid, n in won if bid < rest.first_derived}
-                    outer.solution = as_solution(_together(node.winners, node.best))
+                    outer.solution = as_solution(added(node.winners, node.best))
                 bound, is_open = (
                     min(bound, inf if inner.bound is None else inner.bound),
                     inner.unfinished,
@@ -143,10 +146,6 @@ class RunnersUp(Problem[Any, Node]):
 
     def implied_options(self, file_name: str) -> Mapping[str, str]:
         return self._plugin.implied_options(file_name)
-
-
-def _together(award: Award, more: Award) -> dict[int, int]:
-    return {bid: award.get(bid, 0) + more.get(bid, 0) for bid in sorted({*award, *more})}
 
 
 def _to_beat(node: Node, step: int) -> float:

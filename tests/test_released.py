@@ -82,7 +82,7 @@ def test_the_stored_optima_are_those_of_highs(name, tmp_path):
 def test_a_checkpoint_resumes_in_instalments_after_presolve_has_changed(
     case, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr("nagnet_wdp.plugin.RULES", ("goods", "components"))
+    monkeypatch.setattr("nagnet_wdp.solver.method.RULES", ("goods", "components"))
     resume = resumer(case, tmp_path)
     assert (first := resume(simulate=2, time_limit=0.001)).status == "time-limit"
     result = resume(simulate=3)

@@ -47,7 +47,7 @@ class Run:
         self._stack = contextlib.ExitStack()
         self._started: list[Any] = []
         self._deadline = Deadline(self._settings.time_limit, bool(self._simulation))
-        self._next_note = 0.0
+        self._next_note = monotonic() + NOTE_SECONDS
         self._summary: Summary | None = None
 
     def __enter__(self) -> Self:
@@ -116,20 +116,10 @@ class Run:
         options: Mapping[str, str] | None = None,
     ) -> Result:
         """Solves the input, with progress on standard error. `options` add to those of `-o`."""
-        from nagnet.api.results import as_progress
-
         self._settings = replace(
             self._settings, options={**self._settings.options, **(options or {})}
         )
-        best = None
-
-        def watch(standing: "RunProgress") -> None:
-            nonlocal best
-            if on_progress:
-                on_progress(as_progress(standing, improved=standing.best is not best))
-            best = standing.best
-
-        self._summary = self._solve_input(watch)
+        self._summary = self._solve_input(_telling(on_progress))
         return _checked(self._summary)
 
     def solve_another(
@@ -141,23 +131,28 @@ class Run:
         *,
         plugin: str | None = None,
         on_output: Callable[[bytes], object] | None = None,
+        on_progress: Callable[[Progress], object] | None = None,
+        may_race: bool = False,
         time_limit: float = inf,
         gap: float = 0.0,
     ) -> Result | None:
         """Solves a further input, with no checkpoint. None if no time is left.
 
-        With `on_output` the strategy is partition, since a race would only repeat output.
+        With `on_output` the strategy is partition, since a race would only repeat output; unless
+        it `may_race`.
         """
         if (left := min(time_limit, self._deadline.left())) <= 0 or self.interrupted:
             return None
         rules = replace(
             self._settings.rules, gap=gap, absolute_gap=None, node_limit=None, best=None
         )
+        if on_output and not may_race:
+            rules = replace(rules, strategy="partition", nag_share=None)
         settings = replace(
             self._settings,
             plugin=plugin or self._settings.plugin,
             options=dict(options),
-            rules=replace(rules, strategy="partition", nag_share=None) if on_output else rules,
+            rules=rules,
             on_output=on_output,
             target=None,
             time_limit=None if left == inf else left,
@@ -166,15 +161,22 @@ class Run:
             trace=None,
             start=b"" if start is None else encode(Found(tagged(start))),
         )
-        self._note(purpose)
-        return _checked(self._launch(settings, data, lambda standing: self._note(purpose)))
+        tell = _telling(on_progress)
+
+        def watch(standing: "RunProgress") -> None:
+            self.note(purpose)
+            tell(standing)
+
+        self.note(purpose)
+        return _checked(self._launch(settings, data, watch))
 
     def map(self, function: "Callable[[Item], Answer]", items: "Iterable[Item]") -> "list[Answer]":
         """As `Pool.map`, for a function that calls `solve_another`."""
         in_turn = self._simulation or self._lanes.own or self._resources.had_workers
         return self._lanes.map(function, items, 1 if in_turn else self._settings.workers)
 
-    def _note(self, purpose: str) -> None:
+    def note(self, purpose: str) -> None:
+        """Logs what is being done, unless a line was logged in the last two seconds."""
         if monotonic() >= self._next_note:
             self._next_note = monotonic() + NOTE_SECONDS
             self._log.info(purpose)
@@ -242,6 +244,20 @@ class Run:
         )
         self._stack.callback(resources.close)
         return resources
+
+
+def _telling(on_progress: Callable[[Progress], object] | None) -> "Callable[[RunProgress], None]":
+    from nagnet.api.results import as_progress
+
+    best = None
+
+    def tell(standing: "RunProgress") -> None:
+        nonlocal best
+        if on_progress:
+            on_progress(as_progress(standing, improved=standing.best is not best))
+        best = standing.best
+
+    return tell
 
 
 def _checked(summary: "Summary") -> Result:

@@ -14,7 +14,7 @@ from nagnet_wdp.auction.formulation import formulate
 from nagnet_wdp.auction.terms import requirements, unmet
 from nagnet_wdp.auction.terms.demands import short_items
 from nagnet_wdp.auction.terms.term import Requirement
-from nagnet_wdp.payments.subauction import SubauctionSolver
+from nagnet_wdp.reoptimisation.subauction_solver import SubauctionSolver
 
 
 class Infeasibility(Struct):
@@ -71,7 +71,7 @@ class _DeletionFilter:
             return False
         programme = formulate(self._bids, set(self._all) - parts)
         programme.prices = [0] * len(programme.prices)  # any allocation ends the search
-        found = self._solver.best_in(programme).found
+        found = self._solver.best_in(programme, len(self._bids.ids)).found
         if found is not None:
             winners = self._bids.award_among(found)
             self._broken.append({part for part, _ in unmet(self._bids, winners)})

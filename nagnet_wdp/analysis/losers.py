@@ -13,7 +13,7 @@ from nagnet_wdp.analysis.shortfall import NO_PRICE, Shortfall, lacks_of_reserves
 from nagnet_wdp.auction.award import Award
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.collector import collector_paused
-from nagnet_wdp.payments.subauction import SubauctionSolver
+from nagnet_wdp.reoptimisation.subauction_solver import SubauctionSolver
 
 # If many lose an item that many share, to list them all would take the square of the bids.
 TAKERS_FOR_ALL_LOSERS = 200_000

@@ -15,9 +15,10 @@ from nagnet_wdp.analysis.holdings import Holdings
 from nagnet_wdp.analysis.shortfall import NO_PRICE, Shortfall, worths_if_allowed
 from nagnet_wdp.auction.award import Award, Change, change_between, changed
 from nagnet_wdp.auction.bids import Bids
-from nagnet_wdp.payments.auxiliary import auxiliary_bid, real_bid
-from nagnet_wdp.payments.subauction import Best, Subauction, SubauctionSolver, independent
 from nagnet_wdp.payments.vcg import Outcome
+from nagnet_wdp.reoptimisation.auxiliary import auxiliary_bid, real_bid
+from nagnet_wdp.reoptimisation.subauction import Subauction, independent
+from nagnet_wdp.reoptimisation.subauction_solver import Best, SubauctionSolver
 
 LONGEST_KEPT = 200  # bids in a change, or each bid might keep one as long as the award
 

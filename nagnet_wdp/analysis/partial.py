@@ -6,7 +6,8 @@ from msgspec.structs import replace
 
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.formulation import formulate
-from nagnet_wdp.payments.subauction import Allowance, SubauctionSolver
+from nagnet_wdp.reoptimisation.reoptimiser import Allowance
+from nagnet_wdp.reoptimisation.subauction_solver import SubauctionSolver
 
 TIME_SHARE = 0.5  # the rest is for the cost
 
@@ -24,5 +25,5 @@ def least_unmet(bids: Bids, solver: SubauctionSolver) -> LeastUnmet:
     for column in programme.unmet_columns(bids.fallback_costs):
         programme.prices[column] = -1
     allowance = Allowance(TIME_SHARE * solver.time_left())
-    best, is_finished = solver.best_within(programme, None, allowance)
+    best, is_finished = solver.best_within(programme, len(bids.ids), None, allowance)
     return LeastUnmet(demand if best.found is None else -programme.worth(best.found), is_finished)

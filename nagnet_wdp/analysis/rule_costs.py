@@ -16,7 +16,8 @@ from nagnet_wdp.auction.formulation import completed, formulate
 from nagnet_wdp.auction.programme import Programme
 from nagnet_wdp.auction.terms.counting import counting_of
 from nagnet_wdp.auction.terms.term import Requirement
-from nagnet_wdp.payments.subauction import Allowance, SubauctionSolver
+from nagnet_wdp.reoptimisation.reoptimiser import Allowance
+from nagnet_wdp.reoptimisation.subauction_solver import SubauctionSolver
 
 FEW_RULES = 4  # more are first dropped together, since most of many cost nothing
 LEAST_SECONDS = 0.2  # for one solve
@@ -96,7 +97,7 @@ class _Costs:
         bids, programme = self._bids, self._without(group)
         start = completed(bids, programme, self._winners)
         allowance = Allowance(seconds, self._relative_gap)
-        best, is_finished = self._solver.best_within(programme, start, allowance)
+        best, is_finished = self._solver.best_within(programme, len(bids.ids), start, allowance)
         for rule in group:
             self.most[rule] = max(self.least[rule], min(self.most[rule], best.bound - self._worth))
         if best.found is not None and len(group) == 1:

@@ -32,7 +32,7 @@ from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.formulation import BARRED, formulate
 from nagnet_wdp.auction.programme import Programme, Row, negated
 from nagnet_wdp.auction.terms.counting import counting_of
-from nagnet_wdp.payments.subauction import SubauctionSolver
+from nagnet_wdp.reoptimisation.subauction_solver import SubauctionSolver
 
 
 class Limit(NamedTuple):
@@ -148,7 +148,7 @@ class RuledShortfalls:
                 rows.append(lower.at_most(Limit({}, found.most)))
             prices = [-lower.terms.get(column, 0) for column in range(len(programme.prices))]
             limited = replace(programme, prices=prices, rows=programme.rows + rows)
-            values, bound = self._solver.best_in(limited)
+            values, bound = self._solver.best_in(limited, len(self._bids.ids))
             shortfall = Shortfall(max(floor, lower.constant - bound), inf)
             if values is not None:
                 most, bid = max(floor, lower.at(values)), min(values.keys() & own)

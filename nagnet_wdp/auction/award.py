@@ -43,3 +43,7 @@ def change_between(award: Award, other: Award) -> dict[int, int]:
 
 def changed(award: Award, change: Change) -> dict[int, int]:
     return {bid: quantity for bid, quantity in {**award, **change}.items() if quantity}
+
+
+def added(award: Award, more: Award) -> dict[int, int]:
+    return {bid: award.get(bid, 0) + more.get(bid, 0) for bid in sorted({*award, *more})}

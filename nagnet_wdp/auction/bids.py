@@ -9,6 +9,7 @@ from itertools import repeat
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol, TypeVar
 
 from msgspec import Struct, field
+from msgspec.structs import replace
 
 from nagnet_wdp.auction.attributes import Attributes
 from nagnet_wdp.auction.award import Award
@@ -130,6 +131,7 @@ class Bids(Struct, dict=True):
     attributes: Attributes = field(default_factory=Attributes)
     exchange: Exchange | None = None
     most_unmet: int | None = None  # in a partial award: the units that may be left, in all
+    usual_groups: Sequence[int] = ()  # by bidder: the dummy of its bids with no group, or -1
 
     @property
     def is_packing(self) -> bool:
@@ -218,6 +220,14 @@ class Bids(Struct, dict=True):
             self._derived[id(term)] = term, work_out()
         derived: Derived = self._derived[id(term)][1]
         return derived
+
+    def with_price(self, bid: int, price: int) -> "Bids":
+        """Its price breaks change by as much."""
+        prices, breaks = self.prices.copy(), dict(self.breaks)
+        if own := breaks.get(bid):
+            breaks[bid] = own._replace(prices=tuple(n + price - prices[bid] for n in own.prices))
+        prices[bid] = price
+        return replace(self, prices=prices, breaks=breaks)
 
     def dummies(self) -> list[list[int]]:
         """Those of each bid."""

@@ -45,6 +45,12 @@ class Bundles:
         units = (takers[good][bid] for bid, own in enumerate(goods) for good in own)
         return cls.from_lists(goods, units)
 
+    def copy(self) -> Self:
+        made = type(self)()
+        made.starts, made.goods = self.starts[:], self.goods[:]
+        made.units = None if self.units is None else self.units[:]
+        return made
+
     def takers(self, goods: int) -> list[dict[int, int]]:
         """For each good, the bids that want it, with their units."""
         found: list[dict[int, int]] = [{} for _ in range(goods)]

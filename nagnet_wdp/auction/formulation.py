@@ -6,9 +6,11 @@ group.
 """
 
 from collections.abc import Collection, Iterator
+from typing import NamedTuple
 
 from nagnet_wdp.auction.award import Award
 from nagnet_wdp.auction.bids import Bids
+from nagnet_wdp.auction.limits import MOST_UNITS
 from nagnet_wdp.auction.programme import Programme, Row
 from nagnet_wdp.auction.terms.counting import counting_of
 from nagnet_wdp.auction.terms.demands import Demands, MostUnmet
@@ -20,11 +22,23 @@ from nagnet_wdp.auction.terms.what_ifs import ForcedBids, LeftOutBidders
 BARRED = "barred"  # the row of a sale's bids that are under their reserves, or add nothing
 
 
-def formulate(bids: Bids, dropped: Collection[Requirement] = ()) -> Programme:
+class OpenPrice(NamedTuple):
+    """This bid's total may be made better by up to so many ticks. The bid must be forced to win."""
+
+    bid: int
+    tick: int
+    most_ticks: int
+
+
+def formulate(
+    bids: Bids, dropped: Collection[Requirement] = (), open_price: OpenPrice | None = None
+) -> Programme:
     """Stored certificates hold a digest of it, so the order of its rows must not change."""
     draft, dropped = Draft(bids), set(dropped)
     rules = [at for at in range(len(bids.rules)) if ("rule", at) not in dropped]
     _add_quantities(draft)
+    if open_price:
+        _open_price(draft, open_price)
     _add_goods(draft, dropped)
     if bids.most_unmet is not None and ("unmet", 0) not in dropped:
         MostUnmet().add_rows(draft)
@@ -82,6 +96,22 @@ def _add_quantities(draft: Draft) -> None:
             draft.programme.totals[bid] = terms | {column: terms.get(column, 0) + quantity.fixed}
         elif quantity.min > 1:
             draft.indicator([bid])
+
+
+def _open_price(draft: Draft, price: OpenPrice) -> None:
+    """Each term that counts the bid's total then counts the change too."""
+    (bid, tick, most), bids, programme = price, draft.bids, draft.programme
+    size, owner = 1, bids.bidders.of_bid[bid]
+    while most >= size:  # a column holds only so much
+        column = draft.add_column(0, min(MOST_UNITS - 1, most // size), owner)
+        programme.price_ticks[column] = size
+        size *= MOST_UNITS
+    change = {
+        column: bids.side.sign * tick * size for column, size in programme.price_ticks.items()
+    }
+    programme.totals[bid] = programme.totals_of([bid], bids.prices) | change
+    draft.price_terms[bid] = draft.prices_of(bid) | change
+    draft.charge(change)
 
 
 def _add_goods(draft: Draft, dropped: Collection[Requirement]) -> None:

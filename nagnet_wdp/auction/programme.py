@@ -51,6 +51,7 @@ class Programme(Struct):
         int, dict[int, int]
     ] = {}  # as terms, of each bid whose total is not just its price
     owners: dict[int, int] = {}  # the bidder of each derived column that may have a price
+    price_ticks: dict[int, int] = {}  # the columns of an `OpenPrice`, with the ticks of each unit
 
     def upper_of(self, column: int) -> int:
         return self.upper.get(column, 1)

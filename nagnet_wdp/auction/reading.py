@@ -29,3 +29,4 @@ class TableReading(Struct, kw_only=True):
     combine: bool = False
     may_combine: bool = False  # only the default keeps a bidder to one bid
     notes: list[str] = []  # whatever else was made of it
+    has_scenarios: bool = False  # on a sheet that only `compare` reads

@@ -6,6 +6,8 @@ from nagnet.cli import run_command
 
 _COMMANDS = {
     "solve": "find an auction's winners, or a tender's, and their payments",
+    "compare": "solve scenarios side by side, and show what each costs and saves",
+    "quote": "say what a bidder must offer for some items, to lead",
     "inspect": "show how a file is read, without solving it",
     "template": "write a starter workbook, for a sale or a tender",
     "verify": "check a result against its bids",

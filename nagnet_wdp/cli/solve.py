@@ -2,7 +2,6 @@
 
 import argparse
 import sys
-from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -12,17 +11,27 @@ from nagnet import Progress, Result, RunError
 from nagnet.cli import Run
 from nagnet_wdp.cli.asking import asking
 from nagnet_wdp.cli.side_reading import QUICK_BYTES, SideReading, seems_plain_sale
-from nagnet_wdp.options import PAYMENT_RULES, PLUGIN
+from nagnet_wdp.options import FEEDBACK_KINDS, PAYMENT_RULES, PLUGIN, TIE_RULES
 
 if TYPE_CHECKING:
     from nagnet_wdp.auction.bids import Bids
     from nagnet_wdp.cli.outputs import Outputs
     from nagnet_wdp.formats.terms import Terms
-    from nagnet_wdp.results.concluding import Solves
+    from nagnet_wdp.incremental.solver import IncrementalSolver
     from nagnet_wdp.results.conclusion import Request
 
 _TERMS = "rules", "without", "force", "partial"
-_ADDITIONS = "payments", "report", "output", "letters", "explain", "certificate", *_TERMS
+_ADDITIONS = (
+    "payments",
+    "report",
+    "output",
+    "letters",
+    "explain",
+    "certificate",
+    "ties",
+    "feedback",
+    *_TERMS,
+)
 
 
 class _Prepared(NamedTuple):
@@ -30,6 +39,7 @@ class _Prepared(NamedTuple):
     terms: "Terms"  # that are given beside the file
     request: "Request"
     outputs: "Outputs"
+    solver: "IncrementalSolver"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -53,6 +63,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--explain", action="store_true", help="say by how much each losing bidder fell short"
+    )
+    parser.add_argument(
+        "--feedback",
+        choices=FEEDBACK_KINDS,
+        help="for a next round, give each bid its rank, its band, or the price that it must reach",
+    )
+    parser.add_argument(
+        "--ties",
+        choices=TIE_RULES,
+        help="which of two best awards wins: that with the first bid, or that was complete first",
     )
     parser.add_argument(
         "--certificate", metavar="PROOF", help="write a proof that `verify` checks with no solver"
@@ -106,7 +126,7 @@ def execute(arguments: argparse.Namespace) -> int:
         terms, prepared = {}, None
         if flags.intersection(_TERMS) or (flags and is_quick):
             try:
-                prepared = _with_partial_terms(run, _wait_for(reading, run))
+                prepared = _with_partial_terms(_wait_for(reading, run))
                 terms = prepared.terms.as_option()
             except RunError:
                 if run.interrupted:
@@ -133,14 +153,15 @@ def _prepare(run: Run, arguments: argparse.Namespace) -> _Prepared:
     """All that needs no search. Whatever could be refused is refused here."""
     from nagnet_wdp.cli.outputs import Outputs
     from nagnet_wdp.cli.reading import bids_from, with_given_terms
-    from nagnet_wdp.results.concluding import check_request
+    from nagnet_wdp.incremental.solver import IncrementalSolver
 
     outputs, request = Outputs(run, arguments), _request(run, arguments)
-    bids = bids_from(arguments, run.data)
-    bids, terms = with_given_terms(bids, arguments, arguments.without, arguments.force)
-    check_request(bids, request)
+    as_read = bids_from(arguments, run.data)
+    bids, terms = with_given_terms(as_read, arguments, arguments.without, arguments.force)
+    request.check(bids)
     outputs.prepare(bids)
-    return _Prepared(bids, terms, request, outputs)
+    solver = IncrementalSolver(as_read, run, request.options, arguments.workers)
+    return _Prepared(bids, terms, request, outputs, solver)
 
 
 def _wait_for(reading: SideReading[_Prepared], run: Run) -> _Prepared:
@@ -150,31 +171,20 @@ def _wait_for(reading: SideReading[_Prepared], run: Run) -> _Prepared:
         raise RunError(f"{run.source}: the bids are not yet read, and {error}") from None
 
 
-def _solves(run: Run, first: Callable[[Callable[[Progress], None]], Result]) -> "Solves":
-    from nagnet_wdp.results.concluding import Solves
-
-    return Solves(first, run.solve_another, run.map, run.must_stop, run.can_finish, run.time_left)
-
-
-def _with_partial_terms(run: Run, prepared: _Prepared) -> _Prepared:
-    from nagnet_wdp.results.concluding import partial_terms
-
-    bids, terms, request, _ = prepared
-    if not request.is_partial:
+def _with_partial_terms(prepared: _Prepared) -> _Prepared:
+    if not prepared.request.is_partial:
         return prepared
-    terms = partial_terms(bids, request, terms, _solves(run, run.solve))
-    return prepared._replace(bids=replace(bids, most_unmet=terms.most_unmet), terms=terms)
+    terms = prepared.solver.partial_terms(prepared.terms, prepared.request)
+    return prepared._replace(bids=replace(prepared.bids, most_unmet=terms.most_unmet), terms=terms)
 
 
 def _conclude(run: Run, prepared: _Prepared, first: Result, steps: list[Progress]) -> int:
-    from nagnet_wdp.results.concluding import conclude
+    from nagnet_wdp.results.conclusion import History
 
-    def replay(on_progress: Callable[[Progress], None]) -> Result:
-        for progress in steps:
-            on_progress(progress)
-        return first
-
-    end = conclude(prepared.bids, prepared.request, _solves(run, replay))
+    history = History()
+    for progress in steps:
+        history.note(progress)
+    end = prepared.solver.conclude(prepared.bids, prepared.request, first, history)
     is_whole = prepared.outputs.deliver(end)
     lacks_proof = prepared.request.certificate and not end.certificate and not run.interrupted
     return 1 if lacks_proof or not is_whole else 130 if run.interrupted else 0
@@ -185,10 +195,15 @@ def _request(run: Run, arguments: argparse.Namespace) -> "Request":
 
     return Request(
         source=run.source,
+        data=lambda: run.data,
         options=dict(arguments.options),
         limits=limits_in(vars(arguments)),
         rule=arguments.payments,
-        with_ties=bool(arguments.report or arguments.letters or arguments.explain),
+        with_ties=bool(
+            arguments.report or arguments.letters or arguments.explain or arguments.ties
+        ),
+        ties=arguments.ties or "first-bid",
+        feedback=arguments.feedback,
         with_rule_costs=not arguments.no_rule_costs,
         with_losers=arguments.explain,
         certificate=arguments.certificate,

@@ -26,6 +26,8 @@ def by_solving(bids: Bids, data: bytes, arguments: argparse.Namespace, claim: Cl
         without=claim.without,
         force=claim.forced,
         rule_costs=False,
+        ties=claim.tie_rule if claim.payments is not None else None,
+        weights=claim.payment_weights if rule == "core" and claim.payments is not None else None,
         partial=claim.most_unmet is not None,
     )
     left = sum(again.unmet.values())

@@ -22,7 +22,6 @@ from nagnet_wdp.formats.doubts import doubts_about
 from nagnet_wdp.formats.encodings import decoded_lines
 from nagnet_wdp.formats.fields import WORKBOOK_STARTS, quoted
 from nagnet_wdp.formats.or_library import COVERS, is_by_columns, is_by_rows, read_or_library
-from nagnet_wdp.formats.packed import MAGIC, read_packed
 from nagnet_wdp.formats.plain import check_no_bidders, filled_rows, plain_format, read_plain
 from nagnet_wdp.formats.precision import in_smallest_units, rounded
 from nagnet_wdp.formats.questions import Question, either, with_all_questions
@@ -37,8 +36,6 @@ _MPS_START = re.compile(r"(NAME|OBJSENSE|ROWS)(\s[^,;]*)?")
 @collector_paused()
 def read_bids(data: bytes, options: Mapping[str, str]) -> Bids:
     try:
-        if data.startswith(MAGIC):
-            return read_packed(data)
         data = unpacked(data) if data.startswith(GZIP_START) else data
         read = _reader_of(data, options)
         try:

@@ -246,6 +246,10 @@ class Builder:
                 breaks[bid] = PriceBreaks(offer.starts, prices, offer.are_for_further)
         bids.quantities, bids.breaks, bids.unit_places = quantities, breaks, unit_places
         bids.steps = {bid: Decimal(own.step) for bid, own in self._offers.items() if own.step != 1}
+        if not self._combine:
+            bids.usual_groups = array(
+                "i", [self._goods.get((n, ""), -1) for n in self._bidders.values()]
+            )
         bids.warnings[:0] = self.warnings
         return bids
 

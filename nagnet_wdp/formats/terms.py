@@ -28,6 +28,8 @@ class Terms(Struct, omit_defaults=True, forbid_unknown_fields=True):
         return {TERMS: msgspec.json.encode(given).decode()} if given else {}
 
     def applied_to(self, bids: Bids) -> Bids:
+        if not (self.rules or self.without or self.force) and self.most_unmet is None:
+            return bids
         left_out, forced = list(bids.left_out), list(bids.forced)
         for name in self.without:
             left_out.append(

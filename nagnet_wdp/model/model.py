@@ -20,6 +20,7 @@ from nagnet_wdp import kernels
 from nagnet_wdp.auction.bids import Conflicts
 from nagnet_wdp.auction.bundles import Bundles, Numbering
 from nagnet_wdp.auction.programme import Programme, Row
+from nagnet_wdp.model.hints import Hints
 
 MOST_SUM = 1 << 59
 MOST_QUANTITY = 1 << 30
@@ -40,6 +41,8 @@ class Model(Struct):
     supply: Sequence[int] | None = None  # the limit of each row
     upper: "array[int] | None" = None  # of each column, unless all are one
     debug_solution: Mapping[int, int] | None = None  # see solver/debug_solution.py
+    row_origins: Sequence[int] = ()  # as `origins`, once it is presolved
+    hints: Hints | None = None
 
     def revenue(self, award: Mapping[int, int]) -> int:
         return sum(self.prices[column] * quantity for column, quantity in award.items())

@@ -1,4 +1,4 @@
-cdef extern from "presolve/presolve.h":
+cdef extern from "presolve/presolve.h" nogil:
     enum:
         MOST_FORCINGS_PER_ROW
     ctypedef struct Reduction:
@@ -59,7 +59,9 @@ def presolve(state, rules, KernelStatistics statistics):
     r.forcing, r.debug_solution = <int *>start_of(state.forcing), <int *>start_of(state.debug)
     cdef bint timing = statistics.totals.timing
     statistics.totals.timing = True  # presolve is over before anyone can ask for that
-    run_presolve(&r, flags_among(PRESOLVE_RULES, rules), &statistics.totals)
+    cdef unsigned flags = flags_among(PRESOLVE_RULES, rules)
+    with nogil:
+        run_presolve(&r, flags, &statistics.totals)
     statistics.totals.timing = timing
     if r.lost_by:
         raise AssertionError(f"the presolve rule {r.lost_by.decode()} lost the debug solution")

@@ -3,7 +3,6 @@
 from array import array
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from copy import deepcopy
 
 from msgspec import Struct
 
@@ -69,7 +68,7 @@ def presolve(
         proof.forcing, proof.is_refuted = state.forcing or (), state.is_infeasible
     if state.is_infeasible:  # one column, in a row that no value of it meets
         impossible = Model(array("q", [0]), Bundles([[0]]), 1, [0], supply=[-1])
-        return Reduction([impossible], 0, (), Bundles.empty(len(model.prices)))
+        return Reduction([impossible], 0, (), Bundles.empty(len(model.prices)), is_refuted=True)
     limits = state.limits.tolist()
     whole = Model(
         state.prices, state.bundles, len(limits), state.origins, None, limits, state.upper
@@ -84,9 +83,11 @@ def presolve(
         for column, component in enumerate(state.components):
             members[component].append(column)
         parts = [whole.part(columns) for columns in sorted(members.values(), key=len)]
-    if proof is not None:
-        proof.rows = [[state.row_origins[row] for row in rows] for _, rows in parts]
+    for part, rows in parts:
+        part.row_origins = array("i", map(state.row_origins.__getitem__, rows))
     models = [part for part, _ in parts]
+    if proof is not None:
+        proof.rows = [list(part.row_origins) for part in models]
     settled = {column: value for column, value in enumerate(state.settled) if value}
     if not state.fallbacks:
         return Reduction(models, state.revenue, (), Bundles.empty(len(model.prices)), None, settled)
@@ -100,7 +101,7 @@ def _shrunk(
     columns = len(model.prices)
     state = Shrinking(
         model.prices[:],
-        deepcopy(model.bundles),
+        model.bundles.copy(),
         array("q", model.supply) if model.supply else array("q", [1]) * model.goods,
         model.upper[:] if model.upper else array("i", [1]) * columns,
         _debug_values(model),

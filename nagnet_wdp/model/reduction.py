@@ -17,6 +17,7 @@ class Reduction(Struct):
     supply: Sequence[int] | None = None
     settled: Mapping[int, int] = {}  # what each column has beyond its value in a model
     first_derived: int | None = None  # the columns from this one on are not bids
+    is_refuted: bool = False  # it has no award, and its one model only stands for that
 
     def award(self, awards: Iterable[tuple[Model, Award]]) -> dict[int, int]:
         """That of the whole, given one of each model."""

@@ -1,6 +1,6 @@
 """The whole numbers in which the search counts money."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from math import gcd
 
 from msgspec import Struct
@@ -10,47 +10,64 @@ from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.programme import Programme
 
 EXACT_DIGITS = 14  # the bounds keep ten more bits than this, for fractions of a unit
-ROUNDING = f"could need more than {EXACT_DIGITS} digits"
 
 
 class Scale(Struct):
     prices: list[int]  # rounded up if at all, so that a bound on them holds for the true prices
     step: int  # of the auction's own prices, in one of these
     ceiling: int  # no allocation raises more, in these prices
-    warnings: list[str]
+    tolerance: int = 0  # the steps by which rounding may hide a better allocation
 
 
-def choose_scale(bids: Bids) -> Scale:
-    """Exact, unless the revenue could need more than `EXACT_DIGITS` digits."""
+def choose_scale(bids: Bids, programme: Programme | None) -> Scale:
+    """Exact, unless the total could need more than `EXACT_DIGITS` digits. A plain packing needs no
+    programme."""
+    if programme:
+        scale = signed_scale(programme.prices, programme.upper)
+        if scale.tolerance:
+            _refuse_quantities(bids)
+        return scale
     goods, prices = bids.conflicts, bids.worths
     if goods.supply:  # a bid that cannot be filled must not coarsen the rest
         prices = [p if goods.first_clash({bid: 1}) is None else 0 for bid, p in enumerate(prices)]
-    step = gcd(*(price for price in prices if price > 0)) or 1
-    most = sum(price for price in prices if price > 0)
+
+    def most_winners() -> int:
+        units = sum(goods.supply or ()) or len(goods.names)
+        return min(len(prices), units + sum(not bundle for bundle in goods.bundles))
+
+    wants = (dict(goods.bundles.wants(bid)) for bid in range(len(prices)))
+    return packing_scale(prices, wants, dict(enumerate(goods.supply or ())), most_winners)
+
+
+def packing_scale(
+    prices: Sequence[int],
+    wants: Iterable[Mapping[int, int]],
+    supply: Mapping[int, int],
+    most_winners: Callable[[], int],
+) -> Scale:
+    paying = [price for price in prices if price > 0]
+    step, most = gcd(*paying) or 1, sum(paying)
     if most // step >= 10**EXACT_DIGITS:
-        wants = (dict(goods.bundles.wants(bid)) for bid in range(len(prices)))
-        most = revenue_ceiling(prices, wants, dict(enumerate(goods.supply or ())))
+        most = revenue_ceiling(prices, wants, supply)
     if most // step < 10**EXACT_DIGITS:
-        return Scale([-(-price // step) for price in prices], step, most // step, [])
-    step = 10 ** (len(str(most)) - EXACT_DIGITS)
-    units = sum(goods.supply or ()) or len(goods.names)
-    most_winners = min(len(prices), units + sum(not bundle for bundle in goods.bundles))
-    ceiling = most // step + most_winners + 1
-    warning = _rounding_warning(bids, step, most_winners)
-    return Scale([-(-price // step) for price in prices], step, ceiling, [warning])
+        return Scale(_in_steps(prices, step), step, most // step)
+    step, winners = 10 ** (len(str(most)) - EXACT_DIGITS), most_winners()
+    return Scale(_in_steps(prices, step), step, most // step + winners + 1, winners)
 
 
-def choose_signed_scale(bids: Bids, programme: Programme) -> Scale:
-    prices, upper = programme.prices, programme.upper
-    step, warnings = gcd(*prices) or 1, []
+def signed_scale(prices: Sequence[int], upper: Mapping[int, int]) -> Scale:
+    step, tolerance = gcd(*prices) or 1, 0
     size = signed_size(prices, [prices[column] * (most - 1) for column, most in upper.items()])
     if size // step >= 10**EXACT_DIGITS:
-        _refuse_quantities(bids)
         step = 10 ** (len(str(size)) - EXACT_DIGITS)
-        warnings.append(_rounding_warning(bids, step, 2 * (len(prices) + sum(upper.values()))))
-    scaled = [-(-price // step) for price in prices]
-    gains = (price * programme.upper_of(column) for column, price in enumerate(scaled) if price > 0)
-    return Scale(scaled, step, sum(gains), warnings)
+        tolerance = 2 * (len(prices) + sum(upper.values()))
+    scaled = _in_steps(prices, step)
+    gains = (price * upper.get(column, 1) for column, price in enumerate(scaled) if price > 0)
+    return Scale(scaled, step, sum(gains), tolerance)
+
+
+def _in_steps(prices: Sequence[int], step: int) -> list[int]:
+    return list(prices) if step == 1 else [-(-price // step) for price in prices]
 
 
 def signed_size(prices: Iterable[int], further: Iterable[int]) -> int:
@@ -71,19 +88,17 @@ def _refuse_quantities(bids: Bids) -> None:
         )
 
 
-def _rounding_warning(bids: Bids, step: int, most_winners: int) -> str:
-    unit, tolerance = (bids.money(step * count).normalize() for count in (1, most_winners))
+def rounding_warnings(bids: Bids, scale: Scale) -> list[str]:
+    if not scale.tolerance:
+        return []
+    unit, tolerance = (bids.money(scale.step * n).normalize() for n in (1, scale.tolerance))
     total, way = bids.side.total, "up" if bids.side.sign > 0 else "down"
     hint = "; -o places=N rounds the prices as they are read" if bids.places > 2 else ""
-    return (
-        f"the {total} {ROUNDING}, so the search rounded prices {way} to multiples of {unit:f}; the "
-        f"{total} shown is exact for its winners, and optimal to a tolerance of {tolerance:f}{hint}"
-    )
-
-
-def was_rounded(warnings: Iterable[str]) -> bool:
-    starts = f"the revenue {ROUNDING}", f"the cost {ROUNDING}"
-    return any(warning.startswith(starts) for warning in warnings)
+    return [
+        f"the {total} could need more than {EXACT_DIGITS} digits, so the search rounded prices "
+        f"{way} to multiples of {unit:f}; the {total} shown is exact for its winners, and optimal "
+        f"to a tolerance of {tolerance:f}{hint}"
+    ]
 
 
 def revenue_ceiling(

@@ -16,10 +16,11 @@ from math import ceil, lcm
 from msgspec.structs import replace
 
 from nagnet_wdp.auction.award import Change, change_between, changed
-from nagnet_wdp.payments.auxiliary import auxiliary_bid, is_real, private_good
 from nagnet_wdp.payments.projection import Projection
-from nagnet_wdp.payments.subauction import OutOfTimeError, Subauction, SubauctionSolver, Values
 from nagnet_wdp.payments.vcg import Outcome
+from nagnet_wdp.reoptimisation.auxiliary import auxiliary_bid, is_real, private_good
+from nagnet_wdp.reoptimisation.subauction import Subauction, Values
+from nagnet_wdp.reoptimisation.subauction_solver import OutOfTimeError, SubauctionSolver
 
 Money = Fraction | int
 FEW_WINNERS = 25  # exact arithmetic is then quicker than importing NumPy
@@ -28,17 +29,24 @@ RECENT = 20  # allocations, of which the best is the start of the next solve
 
 class Core:
     """Winning bidders are known by their order in `floors`. Payments are held as the rise above
-    those, in units that are `finer` times smaller than the subauction's."""
+    those, in units that are `finer` times smaller than the subauction's. The distance from VCG is
+    the sum of each rise squared over its weight, as in Ausubel and Baranov (2017)."""
 
     def __init__(
-        self, outcome: Outcome, floors: Mapping[int, int], finer: int, solver: SubauctionSolver
+        self,
+        outcome: Outcome,
+        floors: Mapping[int, int],
+        finer: int,
+        weights: Sequence[int],
+        solver: SubauctionSolver,
     ) -> None:
         self._outcome, self._finer, self._solver = outcome, finer, solver
         self._bidders = list(floors)
         self._order = {bidder: at for at, bidder in enumerate(floors)}
         self._floors = [floor * finer for floor in floors.values()]
         self._caps = [(outcome.offers[bidder] - floor) * finer for bidder, floor in floors.items()]
-        self._projection = Projection(self._caps, solver.check_time)
+        self._weights = weights
+        self._projection = Projection(self._caps, solver.check_time, weights)
         self._rises = [0] * len(self._caps)  # the last point that was tried
         self._constraints: dict[frozenset[int], int] = {}
         self._constraints_on: list[list[frozenset[int]]] = [[] for _ in floors]
@@ -89,7 +97,7 @@ class Core:
             return []
         from nagnet_wdp.payments.float_projection import FloatProjection
 
-        projection, given = FloatProjection(self._caps, self._solver.check_time), 0
+        projection, given = FloatProjection(self._caps, self._solver.check_time, self._weights), 0
         while True:
             for constraint in self._pending[given:]:
                 projection.require(*constraint)
@@ -128,10 +136,11 @@ class Core:
         starts = (self._with_auxiliaries(changed(values, change)) for change in [{}, *self._recent])
         if subauction.is_packing:
             starts = ({bid: 1 for bid in bids if subauction.prices[bid] > 0} for bids in starts)
-        best = self._solver.best(subauction, max(starts, key=subauction.worth))
-        found = {column: value for column, value in best.items() if is_real(column)}
+        start, broken = max(starts, key=subauction.worth), []
+        for better in self._solver.on_the_way_to_best(subauction, start):
+            found = {column: value for column, value in better.items() if is_real(column)}
+            broken += [self._learn(change, rises) for change in self._outcome.changes_to(found)]
         self._recent.append(change_between(values, found))
-        broken = [self._learn(change, rises) for change in self._outcome.changes_to(found)]
         return any(broken)
 
     def _rivalry(self, factor: int, kept: Mapping[int, int]) -> Subauction:

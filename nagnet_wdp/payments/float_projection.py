@@ -14,18 +14,23 @@ STEPS_PER_COORDINATE = 50  # rounding could make it cycle
 
 
 class FloatProjection:
-    def __init__(self, caps: Sequence[int], check_time: Callable[[], object]) -> None:
+    def __init__(
+        self, caps: Sequence[int], check_time: Callable[[], object], weights: Sequence[int] = ()
+    ) -> None:
+        """It works with each coordinate divided by the root of its weight."""
         self._check_time = check_time
         self._unit, self._size = float(max(1, *caps)), len(caps)
-        self._normals = np.vstack([np.eye(self._size), -np.eye(self._size)])
+        least = min(weights, default=1)
+        self._roots = np.sqrt([weight / least for weight in weights] or np.ones(self._size))
+        self._normals = np.vstack([np.diag(self._roots), -np.diag(self._roots)])
         self._leasts = np.concatenate([np.zeros(self._size), -np.array(caps, float) / self._unit])
         self._active = list(range(self._size))
-        self._inverse = np.eye(self._size)
+        self._inverse = np.diag(self._roots**-2)
 
     def require(self, members: Iterable[int], least: int) -> None:
         normal = np.zeros(self._size)
         normal[list(members)] = 1
-        self._normals = np.vstack([self._normals, normal])
+        self._normals = np.vstack([self._normals, normal * self._roots])
         self._leasts = np.append(self._leasts, least / self._unit)
 
     @property
@@ -35,11 +40,11 @@ class FloatProjection:
 
     def solve(self) -> list[float] | None:
         """None if it has lost its way."""
-        sizes, new = np.abs(self._normals).sum(1), None
+        sizes, new = np.square(self._normals).sum(1), None
         for _ in range(STEPS_PER_COORDINATE * self._size):
             self._check_time()
             active, leasts = self._normals[self._active], self._leasts[self._active]
-            point, multipliers = np.full(self._size, -FAR), np.zeros(len(active))
+            point, multipliers = -FAR * self._roots, np.zeros(len(active))
             for _ in range(2):  # the second pass mends what the updates of the inverse have lost
                 step = _times(self._inverse, leasts - _times(active, point))
                 point, multipliers = point + _times(active.T, step), multipliers + step
@@ -47,7 +52,7 @@ class FloatProjection:
             if new is None:
                 new = int(np.argmax(shortfalls / np.sqrt(sizes)))
                 if shortfalls[new] <= TOLERANCE:
-                    return [float(value) for value in point * self._unit]
+                    return [float(value) for value in point * self._roots * self._unit]
             rates = _times(self._inverse, products := _times(active, self._normals[new]))
             pivot = sizes[new] - (rates * products).sum()
             ratios = np.where(rates > SMALL, multipliers / np.maximum(rates, SMALL), np.inf)

@@ -4,11 +4,14 @@ That is the point nearest to (-M, ..., -M) once M is large enough, so one quadra
 both steps. It is solved by the dual method of Goldfarb and Idnani (1983), which goes on from where
 it was when a constraint is added. The inverse of the active constraints' Gram matrix is kept as an
 adjugate and a determinant, so every number is an integer.
+
+With weights, each coordinate's square is divided by its weight, and it starts from -M times that.
 """
 
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from math import isqrt
+from operator import mul
 from typing import NamedTuple
 
 
@@ -24,10 +27,15 @@ class Projection:
     """Each coordinate lies from zero to its cap. The caps must satisfy every constraint."""
 
     def __init__(
-        self, caps: Sequence[int], check_time: Callable[[], object] = lambda: None
+        self,
+        caps: Sequence[int],
+        check_time: Callable[[], object] = lambda: None,
+        weights: Sequence[int] = (),
     ) -> None:
         """`check_time` is called often, and may raise. The projection is then of no more use."""
         self._caps, self._check_time = caps, check_time
+        self._weights = weights or [1] * len(caps)
+        self._is_weighted = max(self._weights, default=1) > 1
         # M need only exceed a multiplier, which Cramer's rule and Hadamard's bound limit.
         size = len(caps) + 1
         self._far = (sum(caps) + 1) * (isqrt(size**size) + 1)
@@ -65,16 +73,22 @@ class Projection:
         for constraint, multiplier in zip(self._active, self._multipliers, strict=True):
             for at in constraint.members:
                 point[at] += constraint.sign * multiplier
-        return point
+        return list(map(mul, point, self._weights))
+
+    def _size(self, members: frozenset[int]) -> int:
+        return sum(map(self._weights.__getitem__, members)) if self._is_weighted else len(members)
 
     def _activate(self, new: _Constraint) -> None:
+        size = self._size(new.members)
         while True:
             self._check_time()
-            products = [new.sign * c.sign * len(new.members & c.members) for c in self._active]
+            products = [
+                new.sign * c.sign * self._size(new.members & c.members) for c in self._active
+            ]
             overlaps = [(at, product) for at, product in enumerate(products) if product]
             rates = [sum(row[at] * product for at, product in overlaps) for row in self._adjugate]
-            pivot = self._determinant * len(new.members) - sum(rates[at] * p for at, p in overlaps)
-            shortfall = self._determinant * (new.least + new.sign * self._far * len(new.members))
+            pivot = self._determinant * size - sum(rates[at] * p for at, p in overlaps)
+            shortfall = self._determinant * (new.least + new.sign * self._far * size)
             shortfall -= sum(self._multipliers[at] * product for at, product in overlaps)
             # As the new multiplier grows, either its constraint is met or another falls to zero.
             blocking, (top, bottom) = None, (shortfall, pivot)

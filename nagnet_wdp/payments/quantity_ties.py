@@ -10,8 +10,9 @@ from collections.abc import Mapping
 
 from msgspec.structs import replace
 
-from nagnet_wdp.payments.auxiliary import BONUS_GOOD
-from nagnet_wdp.payments.subauction import Subauction, SubauctionSolver, Values
+from nagnet_wdp.reoptimisation.auxiliary import BONUS_GOOD
+from nagnet_wdp.reoptimisation.subauction import Subauction, Values
+from nagnet_wdp.reoptimisation.subauction_solver import SubauctionSolver
 
 MOST_MAGNIFICATION = 10_000  # of the prices, beside a weight of one
 
@@ -20,7 +21,7 @@ def break_quantity_ties(
     subauction: Subauction, values: Values, solver: SubauctionSolver
 ) -> tuple[Values, Values]:
     """As `break_ties`."""
-    settled, rival = _at_their_bounds(subauction, values, solver)
+    settled, rival = at_their_bounds(subauction, values, solver)
     best, waiting = values, subauction.after(settled).parts()
     while waiting and not solver.must_stop():
         part = waiting.pop()
@@ -29,21 +30,21 @@ def break_quantity_ties(
         held: Values = {column: best[column] for column in part.prices if column in best}
         if len(part.prices) > 1 or not part.prices[bid]:
             if held.get(bid, 0) < part.upper_of(bid):
-                found = _best_tie(part, held, {bid: 1}, solver)
+                found = best_tie(part, held, {bid: 1}, solver)
                 if found.get(bid, 0) > held.get(bid, 0):
-                    rival, best, held = best, _replaced(best, held, found), found
+                    rival, best, held = best, replaced(best, held, found), found
             if rival == best and bid in held:
-                found = _best_tie(part, held, {bid: -1}, solver)
-                rival = _replaced(best, held, found) if found.get(bid, 0) < held[bid] else rival
+                found = best_tie(part, held, {bid: -1}, solver)
+                rival = replaced(best, held, found) if found.get(bid, 0) < held[bid] else rival
         waiting += part.after({bid: held.get(bid, 0)}).parts()
     return best, rival if best == values else values
 
 
-def _replaced(whole: Values, part: Values, other: Values) -> dict[int, int]:
+def replaced(whole: Values, part: Values, other: Values) -> dict[int, int]:
     return {column: n for column, n in whole.items() if column not in part} | dict(other)
 
 
-def _at_their_bounds(
+def at_their_bounds(
     subauction: Subauction, values: Values, solver: SubauctionSolver
 ) -> tuple[dict[int, int], Values]:
     """The bids that keep to one bound in every best award; and such an award that differs."""
@@ -55,7 +56,7 @@ def _at_their_bounds(
     other = values
     while sure and not solver.must_stop():
         inwards = {bid: -1 if quantity else 1 for bid, quantity in sure.items()}
-        found = _best_tie(subauction, values, inwards, solver)
+        found = best_tie(subauction, values, inwards, solver)
         still = {bid: quantity for bid, quantity in sure.items() if found.get(bid, 0) == quantity}
         if len(still) == len(sure):
             break
@@ -63,7 +64,7 @@ def _at_their_bounds(
     return sure, other
 
 
-def _best_tie(
+def best_tie(
     subauction: Subauction, values: Values, weights: Mapping[int, int], solver: SubauctionSolver
 ) -> Values:
     """Of the awards that are as good as this best one, that with the highest sum of weights."""

@@ -1,7 +1,10 @@
 """From one best allocation to the winners and their payments."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from decimal import Decimal
+from fractions import Fraction
+from math import gcd, lcm
 from typing import Literal, NamedTuple
 
 from msgspec import Struct
@@ -10,23 +13,23 @@ from nagnet_wdp.auction.award import Award, Change
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.formulation import completed, formulate
 from nagnet_wdp.auction.money import as_decimal
-from nagnet_wdp.options import Rule
+from nagnet_wdp.options import Rule, TieRule
 from nagnet_wdp.payments.core import Core
-from nagnet_wdp.payments.subauction import (
-    OutOfTimeError,
-    Subauction,
-    SubauctionSolver,
-    Values,
-    independent,
-)
+from nagnet_wdp.payments.first_complete import first_complete
 from nagnet_wdp.payments.ties import break_ties
 from nagnet_wdp.payments.vcg import Outcome, vcg_payments
+from nagnet_wdp.reoptimisation.subauction import Subauction, Values, independent
+from nagnet_wdp.reoptimisation.subauction_solver import OutOfTimeError, SubauctionSolver
 
 CENT_PLACES = 2  # core payments have at least these, if the digits allow
+_TIE_BREAKERS = {"first-bid": break_ties, "first-complete": first_complete}
+
+Weights = Mapping[str, Decimal] | Literal["reserves"] | None
+"""By bidder, with one for any other; or else the reserves of what each wins."""
 
 
 class Tie(NamedTuple):
-    """Another award is as good. The first of the winners comes before all the others."""
+    """Another award is as good."""
 
     winners: list[int]  # that win more often here
     instead_of: list[int]  # that would win more often there
@@ -51,10 +54,17 @@ class Settlement(Struct):
     subsidised: list[str] = []  # those whose VCG payments were below zero, and were raised
 
 
-def settle(bids: Bids, best: Award, rule: Rule | None, solver: SubauctionSolver) -> Settlement:
+def settle(
+    bids: Bids,
+    best: Award,
+    rule: Rule | None,
+    solver: SubauctionSolver,
+    ties: TieRule = "first-bid",
+    weights: Weights = None,
+) -> Settlement:
     """Independent parts of the auction are settled apart, which changes no payment."""
     end = Settlement()
-    outcomes = _outcomes(bids, best, solver, end)
+    outcomes = _outcomes(bids, best, ties, solver, end)
     if not rule:
         return end
     end.payments = _with_no_solve(bids, end.winners, rule)
@@ -67,7 +77,7 @@ def settle(bids: Bids, best: Award, rule: Rule | None, solver: SubauctionSolver)
                 finer_places -= 1
         for outcome in (outcome for outcome in outcomes if outcome.offers):
             solver.check_time()
-            _Payments(bids, outcome, finer_places, end).work_out(rule, solver)
+            _Payments(bids, outcome, finer_places, end).work_out(rule, weights, solver)
     return end
 
 
@@ -81,7 +91,9 @@ def _with_no_solve(bids: Bids, winners: Award, rule: Rule) -> dict[str, Decimal 
     return {name: bids.money(bids.reserves_in(own)) for name, own in won.items()}
 
 
-def _outcomes(bids: Bids, best: Award, solver: SubauctionSolver, end: Settlement) -> list[Outcome]:
+def _outcomes(
+    bids: Bids, best: Award, ties: TieRule, solver: SubauctionSolver, end: Settlement
+) -> list[Outcome]:
     """Those that there is time for. Notes the winners and the ties in `end`."""
     outcomes, chosen, count = [], dict(best), len(bids.ids)
     solver.purpose = "breaking ties"
@@ -90,13 +102,15 @@ def _outcomes(bids: Bids, best: Award, solver: SubauctionSolver, end: Settlement
         for members in independent(list(whole.prices), whole, bidder_of, solver.watched):
             solver.check_time()
             part, own = whole.part(members), {b: bidder_of[b] for b in members if b in bidder_of}
-            values, rival = break_ties(part, {c: held[c] for c in members if c in held}, solver)
+            values, rival = _TIE_BREAKERS[ties](
+                part, {c: held[c] for c in members if c in held}, solver
+            )
             outcomes.append(outcome := Outcome(part, values, own))
             chosen |= {bid: values.get(bid, 0) for bid in own if bid < count}
             for change in outcome.changes_to(rival):
                 fewer = [bid for bid, n in change.items() if bid < count and n < values.get(bid, 0)]
-                if fewer:
-                    end.ties.append(Tie(fewer, _gainers(bids, outcome, change)))
+                if any(tie := Tie(fewer, _gainers(bids, outcome, change))):
+                    end.ties.append(tie)
         chosen = {bid: quantity for bid, quantity in chosen.items() if bid in whole.prices}
     end.winners = {bid: chosen[bid] for bid in sorted(chosen) if chosen[bid]}
     return outcomes
@@ -135,18 +149,30 @@ class _Payments:
         }
         self._reserves = {bidder: bids.reserves_in(bids.award_among(own)) for bidder, own in won}
 
-    def work_out(self, rule: Rule, solver: SubauctionSolver) -> None:
+    def work_out(self, rule: Rule, weights: Weights, solver: SubauctionSolver) -> None:
         changes = self._lower_to_vcg(solver)
         floors, finer = self._floors, 10**self._finer_places
         payments = {bidder: floor * finer for bidder, floor in floors.items()}
         if rule == "core" and len(floors) > 1 and not solver.must_stop():
             solver.purpose = "working out core payments"
-            core = Core(self._outcome, floors, finer, solver)
+            core = Core(self._outcome, floors, finer, self._whole_weights(weights), solver)
             payments = core.payments(changes)
             for bidder, (payers, change) in core.tightest().items():
                 self._note_basis(bidder, "core", payers, change)
         for bidder, paid in payments.items():
             self._end.payments[self._names[bidder]] = self._money(bidder, paid)
+
+    def _whole_weights(self, weights: Weights) -> list[int]:
+        """In the order of the floors."""
+        if weights == "reserves":
+            exact = [Fraction(self._reserves[bidder]) for bidder in self._floors]
+        else:
+            exact = [
+                Fraction((weights or {}).get(self._names[bidder], 1)) for bidder in self._floors
+            ]
+        factor = lcm(*(weight.denominator for weight in exact))
+        whole = [int(weight * factor) for weight in exact]
+        return [weight // gcd(*whole) for weight in whole]
 
     def _lower_to_vcg(self, solver: SubauctionSolver) -> list[Change]:
         """Returns the changes from the winners that it found."""

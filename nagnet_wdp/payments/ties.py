@@ -15,9 +15,16 @@ from math import gcd
 
 from msgspec.structs import replace
 
-from nagnet_wdp.payments.auxiliary import BONUS_GOOD, auxiliary_bid, is_real, private_good, real_bid
 from nagnet_wdp.payments.quantity_ties import break_quantity_ties
-from nagnet_wdp.payments.subauction import Subauction, SubauctionSolver, Values
+from nagnet_wdp.reoptimisation.auxiliary import (
+    BONUS_GOOD,
+    auxiliary_bid,
+    is_real,
+    private_good,
+    real_bid,
+)
+from nagnet_wdp.reoptimisation.subauction import Subauction, Values
+from nagnet_wdp.reoptimisation.subauction_solver import SubauctionSolver
 
 BONUSES_IN_TOP_PRICE = 4000
 MOST_GRADES = 16
@@ -30,7 +37,7 @@ def break_ties(
     best; that is the same one if there is no tie."""
     if subauction.has_quantities():
         return break_quantity_ties(subauction, winners, solver)
-    sure, rival = _sure_winners(subauction, winners, solver)
+    sure, rival = sure_winners(subauction, winners, solver)
     if solver.stopped:
         return winners, winners
     settled, waiting = dict(sure), [(subauction.after(sure), _without(winners, sure))]
@@ -80,7 +87,7 @@ def _bonus(subauction: Subauction) -> tuple[int, int]:
     return step * max(1, steps), MOST_GRADES if steps else 1
 
 
-def _sure_winners(
+def sure_winners(
     subauction: Subauction, winners: Values, solver: SubauctionSolver
 ) -> tuple[Values, Values]:
     """Those in every best allocation, and a best one that lacks some of the rest. Each gets a rival

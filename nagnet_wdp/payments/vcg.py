@@ -8,7 +8,8 @@ from typing import NamedTuple
 from msgspec import Struct
 
 from nagnet_wdp.auction.award import Change, change_between, changed
-from nagnet_wdp.payments.subauction import Subauction, SubauctionSolver, Values, independent
+from nagnet_wdp.reoptimisation.subauction import Subauction, Values, independent
+from nagnet_wdp.reoptimisation.subauction_solver import SubauctionSolver
 
 
 class Outcome(Struct, dict=True):

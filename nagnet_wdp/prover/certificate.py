@@ -6,6 +6,7 @@ from hashlib import sha256
 from itertools import islice
 from tempfile import TemporaryFile
 from time import monotonic
+from typing import Any
 
 import msgspec
 from msgspec.structs import replace
@@ -18,7 +19,6 @@ from nagnet_wdp.auction.graph import ConflictGraph
 from nagnet_wdp.formats.output import write_output
 from nagnet_wdp.options import Rule
 from nagnet_wdp.payments.settlement import Settlement
-from nagnet_wdp.payments.subauction import SideBySide
 from nagnet_wdp.proof import file
 from nagnet_wdp.proof.claims import Claims, Statement, as_claimed, statements
 from nagnet_wdp.prover.assembly import Assembly, Span, Spool
@@ -51,7 +51,12 @@ def claims_of(
 
 
 def write_certificate(
-    path: str, bids: Bids, claims: Claims, bound: str, prove: Prove, side_by_side: SideBySide
+    path: str,
+    bids: Bids,
+    claims: Claims,
+    bound: str,
+    prove: Prove,
+    side_by_side: Callable[..., Iterable[Any]],
 ) -> Certificate:
     """Raises `RunError`, and leaves the path as it was, unless each proof is finished."""
     began, programme = monotonic(), formulate(bids)

@@ -1,17 +1,31 @@
-"""The bound and the incumbent over time, as SVG."""
+"""The charts of the reports, as SVG."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from html import escape
 from math import ceil, floor, log10
+from typing import NamedTuple
 
 from nagnet_wdp.results.conclusion import Moment
 
 WIDTH, HEIGHT = 920, 260
 LEFT, RIGHT, TOP, BOTTOM = 100, 24, 14, 30
 LEAST_MOMENTS, MOST_MOMENTS = 4, 600
+SCATTER_HEIGHT, LETTER_WIDTH, LINE_HEIGHT, MOST_LETTERS = 320, 6.4, 15, 36
+
+_Span = tuple[float, float, float]  # from left to right, at a height
+
+
+class Point(NamedTuple):
+    name: str
+    winners: int
+    amount: float
+    is_proved: bool
 
 
 def as_svg(history: Sequence[Moment]) -> str:
-    """Empty if there is nothing to see. A first bound or incumbent far off is out of view."""
+    """The bound and the incumbent over time, or nothing if there is nothing to see. A first one
+    that is far off is out of view."""
     if len({moment[1:] for moment in history if None not in moment}) < LEAST_MOMENTS:
         return ""
     moments = [*history[: -1 : 1 + len(history) // MOST_MOMENTS], *history[-1:]]
@@ -29,10 +43,7 @@ def as_svg(history: Sequence[Moment]) -> str:
     def y(value: float) -> str:
         return f"{bottom - (bottom - TOP) * (min(max(value, low), high) - low) / (high - low):.1f}"
 
-    parts = []
-    for value, label in _ticks(low, high):
-        parts.append(f'<path class="grid" d="M{LEFT} {y(value)}H{right}"/>')
-        parts.append(f'<text x="{LEFT - 8}" y="{y(value)}" dy="4" text-anchor="end">{label}</text>')
+    parts = _grid(low, high, y)
     for value, label in _ticks(0, end):
         parts.append(f'<text x="{x(value)}" y="{HEIGHT - 8}" text-anchor="middle">{label} s</text>')
     for kind, radius in (("bound", 6), ("objective", 3)):
@@ -42,8 +53,81 @@ def as_svg(history: Sequence[Moment]) -> str:
             (x0, y0), (x1, y1) = points[0], points[-1]
             parts.append(f'<path class="{kind}" d="M{x0} {y0}{steps}"/>')
             parts.append(f'<circle class="{kind}" cx="{x1}" cy="{y1}" r="{radius}"/>')
-    label = "The bound and the best allocation over time"
-    frame = f'viewBox="0 0 {WIDTH} {HEIGHT}" role="img" aria-label="{label}"'
+    return _framed(parts, HEIGHT, "The bound and the best allocation over time")
+
+
+def scatter_svg(points: Sequence[Point], baseline: Decimal | None, unit: str, title: str) -> str:
+    """The baseline is a line, unless it would squeeze the points together."""
+    if not points:
+        return ""
+    low, high = min(point.amount for point in points), max(point.amount for point in points)
+    is_near = baseline is not None and abs(float(baseline) - (low + high) / 2) <= 4 * (high - low)
+    level = float(baseline or 0) if is_near else low
+    low, high = min(low, level), max(high, level)
+    margin = max(0.12 * (high - low), 1e-6 * abs(high)) or 1
+    low, high, most = low - margin, high + margin, max(point.winners for point in points) + 1
+    right, bottom = WIDTH - RIGHT, SCATTER_HEIGHT - BOTTOM - LINE_HEIGHT
+
+    def x(count: float) -> float:
+        return round(LEFT + (right - LEFT) * count / most, 1)
+
+    def y(amount: float) -> float:
+        return round(bottom - (bottom - TOP) * (amount - low) / (high - low), 1)
+
+    parts = _grid(low, high, y)
+    for value in (value for value, _ in _ticks(0, most) if value % 1 == 0):
+        parts.append(
+            f'<text x="{x(value)}" y="{bottom + 18}" text-anchor="middle">{value:,.0f}</text>'
+        )
+    parts.append(
+        f'<text x="{x(most / 2)}" y="{SCATTER_HEIGHT - 6}" text-anchor="middle">{unit}</text>'
+    )
+    if is_near:
+        parts.append(f'<path class="bound" d="M{LEFT} {y(level)}H{right}"/>')
+        parts.append(f'<text x="{LEFT + 4}" y="{y(level) - 6}">Baseline</text>')
+    taken = [(x(point.winners) - 6, x(point.winners) + 6, y(point.amount)) for point in points]
+    for point in points:
+        across, up, look = x(point.winners), y(point.amount), "" if point.is_proved else " hollow"
+        name = (
+            point.name
+            if len(point.name) <= MOST_LETTERS
+            else f"{point.name[: MOST_LETTERS - 1]}\u2026"
+        )
+        tip = f"<title>{escape(point.name)}</title>"
+        parts.append(
+            f'<circle class="objective{look}" cx="{across}" cy="{up}" r="5">{tip}</circle>'
+        )
+        if place := _free_place(across, up, LETTER_WIDTH * len(name), taken, bottom):
+            taken.append(place)
+            at = f'x="{place[0]:.1f}" y="{place[2]:.1f}" dy="4"'
+            parts.append(f'<text class="name" {at}>{escape(name)}</text>')
+    return _framed(parts, SCATTER_HEIGHT, title)
+
+
+def _free_place(
+    across: float, up: float, width: float, taken: Sequence[_Span], bottom: float
+) -> _Span | None:
+    """For a label beside a point."""
+    for lines in (0, -1, 1, -2, 2):
+        for start in (across + 9, across - 9 - width):
+            level = up + lines * LINE_HEIGHT
+            fits = LEFT <= start <= WIDTH - width and TOP <= level <= bottom
+            near = (span for span in taken if abs(span[2] - level) < LINE_HEIGHT - 2)
+            if fits and all(end <= start or start + width <= other for other, end, _ in near):
+                return start, start + width, level
+    return None
+
+
+def _grid(low: float, high: float, y: Callable[[float], object]) -> list[str]:
+    parts = []
+    for value, label in _ticks(low, high):
+        parts.append(f'<path class="grid" d="M{LEFT} {y(value)}H{WIDTH - RIGHT}"/>')
+        parts.append(f'<text x="{LEFT - 8}" y="{y(value)}" dy="4" text-anchor="end">{label}</text>')
+    return parts
+
+
+def _framed(parts: Sequence[str], height: int, label: str) -> str:
+    frame = f'viewBox="0 0 {WIDTH} {height}" role="img" aria-label="{label}"'
     return f"<svg {frame}>{''.join(parts)}</svg>"
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
+from typing import Literal
 
 import msgspec
 from msgspec import Struct
@@ -10,6 +11,7 @@ from nagnet import InputError, text_lines
 from nagnet_wdp.auction.bids import BidId, Units
 from nagnet_wdp.auction.money import parse_amount
 from nagnet_wdp.formats.document import syntax_error
+from nagnet_wdp.options import TieRule
 from nagnet_wdp.results.as_read import Participant
 from nagnet_wdp.results.charges import ChargeLine
 
@@ -103,6 +105,8 @@ class Claim(Struct):
     status: str = ""
     bound: Decimal | None = None
     payment_rule: str = ""
+    payment_weights: dict[str, Decimal] | Literal["reserves"] | None = None
+    tie_rule: TieRule = "first-bid"
     payments: dict[str, Decimal | None] | None = None
     provisional_payments: dict[str, Decimal | None] | None = None
     revenue: Decimal | None = None

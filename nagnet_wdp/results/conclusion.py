@@ -1,6 +1,6 @@
 """All that is known of an auction once it has been solved."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
@@ -8,16 +8,18 @@ from typing import NamedTuple
 import msgspec
 from msgspec import Struct
 
-from nagnet import Progress, Result
+from nagnet import Progress, Result, UsageError
+from nagnet_wdp.analysis.feedback import Feedback
 from nagnet_wdp.analysis.infeasibility import Infeasibility
 from nagnet_wdp.analysis.losers import Loser
 from nagnet_wdp.analysis.rule_costs import RuleCost
 from nagnet_wdp.auction.award import Award, award_of
 from nagnet_wdp.auction.bids import Bids, Units
 from nagnet_wdp.auction.money import exact_sum
+from nagnet_wdp.auction.notices import Notice
 from nagnet_wdp.auction.terms import allows_no_winner
-from nagnet_wdp.options import Rule
-from nagnet_wdp.payments.settlement import Settlement, Tie
+from nagnet_wdp.options import FeedbackKind, Rule, TieRule
+from nagnet_wdp.payments.settlement import Settlement, Tie, Weights
 from nagnet_wdp.prover.record import Certificate
 from nagnet_wdp.results.presentation import leftovers
 
@@ -34,15 +36,28 @@ class Request(Struct, kw_only=True):
     """What is asked for, beyond the winners."""
 
     source: str | None
+    data: Callable[[], bytes]  # the input, which for bids from Python is made only if needed
     options: Mapping[str, str]
     limits: Mapping[str, object]  # those of `LIMITS` that were set
     rule: Rule | None = None
+    weights: Weights = None  # for the core
     with_ties: bool = False  # a rule for payments breaks them anyway
+    ties: TieRule = "first-bid"
+    feedback: FeedbackKind | None = None
     with_rule_costs: bool = True
     with_losers: bool = False
     certificate: str | None = None  # a path
     is_partial: bool = False  # meet as much of the demand as can be
     is_most_met: bool = True  # unless the solve for how much that is was stopped
+
+    def check(self, bids: Bids) -> None:
+        if bids.programme and (self.rule or self.with_losers or self.feedback):
+            lack = "payments" if self.rule else "bidders"
+            raise UsageError(f"this programme is not of bids for items, so it has no {lack}")
+        if self.is_partial and not bids.demands:
+            raise UsageError("a partial award is for a tender, and this has no demand")
+        if self.feedback in ("rank", "band") and not bids.item_numbers:
+            raise UsageError("this auction has no items, so its bids cannot be ranked for them")
 
 
 class Moment(NamedTuple):
@@ -79,12 +94,13 @@ class Conclusion(Struct, kw_only=True, dict=True):
     settlement: Settlement = msgspec.field(default_factory=Settlement)
     ties: list[Tie] | None = None  # None unless they have all been looked for
     amounts: dict[str, Decimal | None] | None = None  # by bidder
-    doubt: str = ""  # why the amounts are not final
+    doubt: Notice | None = None  # why the amounts are not final
     rule_costs: list[RuleCost] = []  # for all the business rules, or none
     infeasibility: Infeasibility | None = None
     losers: list[Loser] | None = None
     certificate: Certificate | None = None
-    notes: list[str] = []
+    feedback: dict[int, Feedback] | None = None  # by bid
+    notices: list[Notice] = []
     payment_effort: Effort = Effort()
     analysis_effort: Effort = Effort()
 
@@ -118,8 +134,8 @@ class Conclusion(Struct, kw_only=True, dict=True):
     @property
     def warnings(self) -> list[str]:
         state = "provisional" if self.amounts is not None else "not worked out"
-        doubts = [f"the payments are {state}: {self.doubt}"] if self.doubt else []
-        return self.search.warnings + doubts + self.notes
+        doubts = [self.doubt.about(f"the payments are {state}")] if self.doubt else []
+        return self.search.warnings + [notice.text for notice in doubts + self.notices]
 
     def allocations(self) -> list[Award]:
         """Those that `--best` asked for. The first is the award, however a tie was broken."""

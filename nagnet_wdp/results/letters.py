@@ -1,5 +1,8 @@
 """A page for each bidder, with its own outcome. It has no other bidder's name or price, nor any
-total, rule, file name or digest from which one might be read."""
+total, rule, file name or digest from which one might be read.
+
+A shortfall, or a VCG or core payment, rests on the prices of rivals. So a letter with feedback has
+neither: it tells what the buyer chose, and no more."""
 
 import os
 import re
@@ -16,7 +19,7 @@ from nagnet_wdp.auction.award import Award
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.words import counted, names_in_words
 from nagnet_wdp.formats.output import Guard, check_folder, check_output, write_together
-from nagnet_wdp.results import page, provenance, reasons, tables, wording
+from nagnet_wdp.results import feedback, page, provenance, reasons, tables, wording
 from nagnet_wdp.results.amounts import AmountColumns
 from nagnet_wdp.results.charges import ChargeLine, charge_lines
 from nagnet_wdp.results.conclusion import Conclusion
@@ -59,7 +62,9 @@ def _file_names(bidders: Sequence[str]) -> Iterator[str]:
 class _Letters:
     def __init__(self, end: Conclusion) -> None:
         self._end, self._bids, self._winners = end, end.bids, end.winners
-        self._losers = {loser.bidder: loser for loser in end.losers or ()}
+        self._losers = {
+            loser.bidder: loser for loser in end.losers or () if not end.request.feedback
+        }
         self._offers, self._charges = (
             end.bids.offers(end.winners),
             defaultdict[str, list[ChargeLine]](list),
@@ -73,11 +78,13 @@ class _Letters:
         ]
 
     def to(self, bidder: int) -> str:
-        bids, own = self._bids, self._bids.by_bidder[bidder]
+        end, bids, own = self._end, self._bids, self._bids.by_bidder[bidder]
         name = bids.bidders.names[bidder]
         won = {bid: self._winners[bid] for bid in own if bid in self._winners}
         sections = {
-            "Your bids": page.table(self._table(own)),
+            "Your bids": page.table(
+                self._table(own), feedback.meaning(end) if end.feedback else ""
+            ),
             "Your discounts and fixed sums": page.table(self._charge_table(name, won)),
             "How close you came": self._closeness(self._losers.get(bidder)),
             "Record": page.facts([*self._record, *self._rates(own)]),
@@ -89,6 +96,7 @@ class _Letters:
         bids, amounts = self._bids, AmountColumns(self._bids, own)
         awarded = ["Quantity won", "Priced", "Total"] * amounts.has_quantities
         rows: tables.Table = [["Bid", "Items", *amounts.offer_headings(), "Outcome", *awarded]]
+        rows[0] += [feedback.HEADINGS[kind]] if (kind := self._end.request.feedback) else []
         for bid in sorted(own, key=lambda bid: amounts.has_quantities and bid not in self._winners):
             rows.append([*tables.bid_cells(bids, bid), *amounts.offer(bid), self._fate(bid)])
             if awarded and (times := self._winners.get(bid)):
@@ -100,6 +108,7 @@ class _Letters:
                 )
             elif awarded:
                 rows[-1] += None, None, None
+            rows[-1] += [feedback.cell(self._end, bid)] if kind else []
         return rows
 
     def _charge_table(self, name: str, won: Award) -> tables.Table:
@@ -148,7 +157,7 @@ class _Letters:
             return ""
         currency = f" ({bids.exchange.currency})" if bids.exchange else ""
         figures = [("You bid" + currency, grouped(bids.money(self._offers[name])))]
-        if not (end.amounts and end.rule):
+        if not (end.amounts and end.rule) or end.request.feedback:
             return page.cards(figures)
         label = f"You {bids.side.pay}" + " (provisional)" * bool(end.doubt)
         paid = end.amounts[name]
@@ -176,7 +185,7 @@ class _Letters:
         elif loser.rule is not None:
             text += " A smaller change would tie, but would not meet a rule on amounts."
         elif most == 0:
-            text += f" It lost since {reasons.why_level(bids, bid)}."
+            text += f" It lost since {reasons.why_level(self._end, bid)}."
         taken = list(dict.fromkeys(item for own in loser.taken_by.values() for item in own))
         fate = f"Of its items, others won {names_in_words(taken, len(taken))}."
         return page.paragraph(text) + (page.paragraph(fate) if taken else "")

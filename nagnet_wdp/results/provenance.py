@@ -1,7 +1,8 @@
 """What an auditor needs to repeat a run: when, with what, from which file, and read how."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from hashlib import sha256
 
 import msgspec
 
@@ -24,7 +25,9 @@ def file_name(end: Conclusion) -> str:
 
 def input_digest(end: Conclusion) -> str:
     fields = msgspec.json.decode(end.search.json, type=dict[str, msgspec.Raw])
-    return msgspec.json.decode(fields["input_sha256"], type=str)
+    if "input_sha256" in fields:
+        return msgspec.json.decode(fields["input_sha256"], type=str)
+    return sha256(end.request.data()).hexdigest()
 
 
 def date_in_words(end: Conclusion) -> str:
@@ -42,14 +45,16 @@ def rates_in_words(bids: Bids, codes: Iterable[str]) -> str:
     return "; ".join(f"1 {code} is {rates[code]:f} {currency_of(bids)}" for code in codes)
 
 
-def record_rows(end: Conclusion) -> Iterator[tuple[str, str]]:
-    bids, request = end.bids, end.request
+def input_rows(end: Conclusion, bids: Bids) -> Iterator[tuple[str, str]]:
+    request = end.request
     options = [f"-o {key}={printable(value)}" for key, value in request.options.items()]
     options += [f"--payments {request.rule}"] * bool(request.rule)
     options += [f"--{key.replace('_', '-')} {value}" for key, value in request.limits.items()]
     options += [f"--without {bids.bidders.names[bidder]}" for bidder in bids.left_out]
     options += [f"--force {bids.ids[bid]}" for bid in bids.forced]
     options += ["--partial"] * request.is_partial
+    options += [f"--ties {request.ties}"] * (request.ties != "first-bid")
+    options += [f"--feedback {request.feedback}"] * bool(request.feedback)
     yield "Date", date_in_words(end)
     yield "Version", f"nagnet {__version__}"
     yield "Input", file_name(end) or "bids from Python"
@@ -61,6 +66,15 @@ def record_rows(end: Conclusion) -> Iterator[tuple[str, str]]:
         yield "Rates of exchange", rates_in_words(bids, rates)
     yield f"{bids.side.reserve.capitalize()}s", _reserves_in_words(bids)
     yield "Rules", str(len(bids.rules) or "none")
+
+
+def record_rows(end: Conclusion) -> Iterator[tuple[str, str]]:
+    yield from input_rows(end, end.bids)
+    if isinstance(weights := end.request.weights, Mapping):
+        listed = "".join(f"{name} {weight:f}; " for name, weight in weights.items())
+        yield "Weights in the core", f"{listed}any other 1"
+    elif weights:
+        yield "Weights in the core", "the reserves of what each wins"
     if end.has_award:
         yield "Ties", reasons.ties_in_brief(end)
     yield (

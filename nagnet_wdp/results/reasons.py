@@ -21,6 +21,10 @@ QUANTITY_TIE_RULE = (
     "Of two awards with the same total, the one that gives more to the earliest bid in the file "
     "on which they differ wins."
 )
+FIRST_COMPLETE_RULE = (
+    "Of two awards with the same total, the one that was complete first stands, with the bids "
+    "taken in the order of the file."
+)
 MOST_TAKERS = 6  # the JSON has more
 _COVERED = {"winners": "the outcome", "vcg": "VCG", "core": "the core"}
 
@@ -33,12 +37,25 @@ def _several(bids: Bids, own: Iterable[int]) -> str:
     return names_in_words([bid_of(bids, bid) for bid in own])
 
 
-def tie_rule(bids: Bids) -> str:
-    return QUANTITY_TIE_RULE if bids.quantities else TIE_RULE
+def _is_live(end: Conclusion) -> bool:
+    return end.request.ties == "first-complete"
 
 
-def tie(bids: Bids, broken: Tie) -> str:
+def tie_rule(end: Conclusion) -> str:
+    if _is_live(end):
+        return FIRST_COMPLETE_RULE
+    return QUANTITY_TIE_RULE if end.bids.quantities else TIE_RULE
+
+
+def tie(end: Conclusion, broken: Tie) -> str:
+    bids = end.bids
     own, others = _several(bids, broken.winners), _several(bids, broken.instead_of)
+    if _is_live(end):
+        change = f"with more of {others}" + (f" and less of {own}" if own else "")
+        if all(bids.quantity_of(bid).max == 1 for bid in broken.winners + broken.instead_of):
+            change = f"with {others} " + (f"in place of {own}" if own else "as well")
+        last = f"Of these, bid {bids.ids[max(broken.winners + broken.instead_of)]} came last"
+        return f"The total would be the same {change}. {last}, so the award without it stands."
     first = f"Of these, bid {bids.ids[broken.winners[0]]} comes first in the file"
     if any(bids.quantity_of(bid).max > 1 for bid in broken.winners + broken.instead_of):
         change = f"less of {own}" + (f" and more of {others}" if others else "")
@@ -111,8 +128,8 @@ def shortfall_meaning(bids: Bids) -> str:
     return f"{text}all else the same.{held}"
 
 
-def loss(bids: Bids, loser: Loser) -> str:
-    least, most, bid = loser.shortfall
+def loss(end: Conclusion, loser: Loser) -> str:
+    bids, (least, most, bid) = end.bids, loser.shortfall
     if loser.bidder in bids.left_out:
         return "left out"
     if loser.shortfall == NO_PRICE:
@@ -124,7 +141,7 @@ def loss(bids: Bids, loser: Loser) -> str:
         causes.append("a rule on amounts asks for a worse price")
     elif loser.rule is not None:
         causes.append(f"rule {loser.rule + 1} asks for a {bids.side.better} price")
-    causes += [why_level(bids, bid)] * (most == 0)
+    causes += [why_level(end, bid)] * (most == 0)
     for winner, items in list(loser.taken_by.items())[:MOST_TAKERS]:
         fate = f"{names_in_words(items)} went to" if items else "conflicts with"
         causes.append(f"{fate} {bid_of(bids, winner)}")
@@ -137,11 +154,13 @@ def loss(bids: Bids, loser: Loser) -> str:
     return "; ".join(causes) or "no winner took its items, but the award is better without it"
 
 
-def why_level(bids: Bids, bid: int) -> str:
+def why_level(end: Conclusion, bid: int) -> str:
     """Why a bid with no shortfall lost."""
+    bids = end.bids
     if not (bids.tender or bids.charges) and bids.is_idle(bid):
         return f"a bid must beat {'its reserves' if bids.reserve_of(bid) else 'zero'} to win"
-    return "a tie goes to the award with the earliest bid in the file"
+    which = "that was complete first" if _is_live(end) else "with the earliest bid in the file"
+    return f"a tie goes to the award {which}"
 
 
 def requirements_in_brief(bids: Bids) -> str:

@@ -25,21 +25,32 @@ from nagnet_wdp.results.as_read import (
 )
 from nagnet_wdp.results.charges import charge_fields
 from nagnet_wdp.results.conclusion import Conclusion
+from nagnet_wdp.results.feedback import feedback_fields
+from nagnet_wdp.results.heading import heading_of
 from nagnet_wdp.results.presentation import leftovers, winning_bid
-from nagnet_wdp.results.provenance import printable
+from nagnet_wdp.results.provenance import input_digest, printable
 
 
 def as_json(end: Conclusion) -> str:
     bids = end.bids
     fields: dict[str, Any] = msgspec.json.decode(end.search.json, type=dict[str, msgspec.Raw])
-    fields = {"format": fields["format"], "direction": bids.side.direction, **fields}
-    fields["status"] = end.search.status
+    heading = " ".join(heading_of(bids).split())
+    fields = {
+        "format": fields["format"],
+        "direction": bids.side.direction,
+        "heading": heading,
+        **fields,
+    }
+    fields["status"], fields["input_sha256"] = end.search.status, input_digest(end)
     if end.objective is not None:
-        fields["objective"] = _exact(end.objective)
-        fields["solution"] = _solution(bids, end.winners)
+        fields["objective"] = exact(end.objective)
+        fields["solution"] = solution_fields(bids, end.winners)
     if "solutions" in fields:
         fields["solutions"] = [
-            {"objective": _exact(bids.objective(winners)), "solution": _solution(bids, winners)}
+            {
+                "objective": exact(bids.objective(winners)),
+                "solution": solution_fields(bids, winners),
+            }
             for winners in end.allocations()
         ]
     fields["warnings"] = end.warnings
@@ -49,19 +60,23 @@ def as_json(end: Conclusion) -> str:
         fields["without"] = [bids.bidders.names[bidder] for bidder in bids.left_out]
         fields["forced"] = [bids.ids[bid] for bid in bids.forced]
     if bids.most_unmet is not None:
-        fields["most_unmet"] = _exact_within(bids.units(bids.most_unmet))
+        fields["most_unmet"] = exact_within(bids.units(bids.most_unmet))
     if why := end.infeasibility:
         short = {bids.conflicts.names[g]: bids.units(n) for g, n in why.short_items.items()}
         fields["infeasibility"] = {
             "conflict": [conflict_part(end, part) for part in why.conflict],
             "irreducible": why.is_irreducible,
-            "short_items": _exact_within(short),
+            "short_items": exact_within(short),
         }
     fields |= _payments(end) if end.rule else {}
     fields["ties"] = None if end.ties is None else [_tie(bids, tie) for tie in end.ties]
+    if end.request.ties != "first-bid":
+        fields["tie_rule"] = end.request.ties
+    if end.feedback is not None:
+        fields["feedback"] = exact_within(feedback_fields(end))
     if end.losers is not None:
         losers = (loser_fields(bids, loser) for loser in end.losers)
-        fields["losers"] = [own | {"shortfall": _exact_within(own["shortfall"])} for own in losers]
+        fields["losers"] = [own | {"shortfall": exact_within(own["shortfall"])} for own in losers]
     if end.certificate:
         fields["certificate"] = end.certificate._asdict() | {
             "path": printable(end.certificate.path)
@@ -79,8 +94,8 @@ def _record(end: Conclusion) -> dict[str, Any]:
         "limits": {key: str(value) for key, value in end.request.limits.items()},
         "reading": reading_in_words(bids),
         "currency": currency_of(bids),
-        **({"rates": _exact_within(rates)} if (rates := rates_of(bids)) else {}),
-        "reserves": {item: _exact(amount) for item, amount in reserves_of(bids).items()},
+        **({"rates": exact_within(rates)} if (rates := rates_of(bids)) else {}),
+        "reserves": {item: exact(amount) for item, amount in reserves_of(bids).items()},
         "bidders": participants(bids, end.winners),
     }
 
@@ -104,7 +119,7 @@ def loser_fields(bids: Bids, loser: Loser) -> dict[str, Any]:
     }
 
 
-def _solution(bids: Bids, winners: Award) -> dict[str, Any]:
+def solution_fields(bids: Bids, winners: Award) -> dict[str, Any]:
     solution = {
         **({} if bids.is_packing else {"direction": bids.side.direction}),
         "winners": [bids.ids[bid] for bid in winners],
@@ -112,15 +127,15 @@ def _solution(bids: Bids, winners: Award) -> dict[str, Any]:
         **leftovers(bids, winners),
         **charge_fields(bids, winners),
     }
-    return {key: own if key == "winners" else _exact_within(own) for key, own in solution.items()}
+    return {key: own if key == "winners" else exact_within(own) for key, own in solution.items()}
 
 
-def _exact_within(value: Any) -> Any:
+def exact_within(value: Any) -> Any:
     if isinstance(value, dict):
-        return {key: _exact_within(inner) for key, inner in value.items()}
+        return {key: exact_within(inner) for key, inner in value.items()}
     if isinstance(value, list):
-        return list(map(_exact_within, value))
-    return _exact(value) if isinstance(value, Decimal) else value
+        return list(map(exact_within, value))
+    return exact(value) if isinstance(value, Decimal) else value
 
 
 def conflict_part(end: Conclusion, part: Requirement) -> dict[str, Any]:
@@ -130,23 +145,24 @@ def conflict_part(end: Conclusion, part: Requirement) -> dict[str, Any]:
 def _rules(end: Conclusion) -> list[dict[str, Any]]:
     found = [{"text": rule_in_words(end.bids, rule), "cost": None} for rule in end.bids.rules]
     costs: list[dict[str, Any]] = [
-        {"cost": _exact(cost.least)}
+        {"cost": exact(cost.least)}
         if cost.is_proved
-        else {"least_cost": _exact(cost.least), "most_cost": _exact(cost.most)}
+        else {"least_cost": exact(cost.least), "most_cost": exact(cost.most)}
         for cost in end.rule_costs
     ]
     return [rule | cost for rule, cost in zip(found, costs, strict=True)] if costs else found
 
 
 def _payments(end: Conclusion) -> dict[str, Any]:
-    amounts = None if end.amounts is None else {b: _exact(n) for b, n in end.amounts.items()}
+    amounts = None if end.amounts is None else {b: exact(n) for b, n in end.amounts.items()}
     return {
         "payment_rule": end.rule,
         "payments": None if end.doubt else amounts,
-        end.bids.side.total: None if end.doubt else _exact(end.total),
+        end.bids.side.total: None if end.doubt else exact(end.total),
         "provisional_payments": amounts if end.doubt else None,
         **({} if end.bids.is_packing else {"indispensable": end.indispensable}),
         **({} if end.rule == "bid" else {"payment_basis": _bases(end)}),
+        **({"payment_weights": exact_within(weights)} if (weights := end.request.weights) else {}),
         "payment_solves": end.payment_effort.solves,
         "payment_seconds": round(end.payment_effort.seconds, 6),
     }
@@ -156,7 +172,7 @@ def _bases(end: Conclusion) -> dict[str, Any]:
     bids = end.bids
     return {
         name: {
-            "vcg": _exact(basis.vcg),
+            "vcg": exact(basis.vcg),
             "set_by": basis.kind,
             "payers": basis.payers,
             "coalition": [
@@ -167,5 +183,5 @@ def _bases(end: Conclusion) -> dict[str, Any]:
     }
 
 
-def _exact(amount: Decimal | None) -> msgspec.Raw | None:
+def exact(amount: Decimal | None) -> msgspec.Raw | None:
     return None if amount is None else msgspec.Raw(money_text(amount).encode())

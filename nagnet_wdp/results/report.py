@@ -7,7 +7,7 @@ from itertools import islice
 
 from nagnet_wdp.auction.bids import Units, item_labels
 from nagnet_wdp.auction.words import counted
-from nagnet_wdp.results import page, provenance, reasons, tables, wording
+from nagnet_wdp.results import feedback, page, provenance, reasons, tables, wording
 from nagnet_wdp.results.amounts import AmountColumns, figure_text
 from nagnet_wdp.results.chart import as_svg
 from nagnet_wdp.results.conclusion import Conclusion
@@ -37,11 +37,12 @@ def as_html(end: Conclusion) -> str:
         f"By {bids.side.bidder}": page.table(tables.by_bidder(end)),
         award: _winners(end, hues) if left else _no_award(end),
         "Discounts, fixed sums, bonuses and penalties": page.table(tables.charges(end)),
-        "Ties": page.table(tables.ties(end), reasons.tie_rule(bids)),
+        "Ties": page.table(tables.ties(end), reasons.tie_rule(end)),
         "What set each payment": page.table(tables.payments(end)),
         f"Losing {bids.side.bidder}s" if left else f"{bids.side.bidder.capitalize()}s": page.table(
             tables.losers(end), reasons.shortfall_meaning(bids) if end.losers else ""
         ),
+        "Feedback": page.table(feedback.table(end), feedback.meaning(end)),
         "Rules": page.table(tables.rules(end), cost_note if end.rule_costs else ""),
         "Other terms": page.table(tables.terms(end)),
         "Allocation": _picture(won, unawarded, left.get(unawarded, {}), hues),

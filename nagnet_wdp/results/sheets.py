@@ -10,7 +10,7 @@ from nagnet_wdp.formats.table.writing import (
     as_workbook,
     with_long_cells_continued,
 )
-from nagnet_wdp.results import tables, wording
+from nagnet_wdp.results import feedback, tables, wording
 from nagnet_wdp.results.amounts import AmountColumns
 from nagnet_wdp.results.charges import charge_lines
 from nagnet_wdp.results.conclusion import Conclusion
@@ -32,6 +32,7 @@ def as_sheets(end: Conclusion, ending: str) -> bytes:
         "Rule costs": tables.rules(end),
         "Payments": tables.payments(end),
         "Losers": tables.losers(end),
+        "Feedback": feedback.table(end),
         "Ties": tables.ties(end),
         "Runners-up": tables.runners_up(end),
         f"{end.bids.side.reserve.capitalize()}s": tables.reserves(end),

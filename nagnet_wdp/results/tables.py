@@ -54,15 +54,13 @@ def losers(end: Conclusion) -> Table:
         closest: list[Cell] = [None] * (1 + len(offered))
         if bid is not None:
             closest = [*bid_cells(bids, bid), *amounts.offer(bid)]
-        rows.append([bids.bidders.names[loser.bidder], *closest, amount, reasons.loss(bids, loser)])
+        rows.append([bids.bidders.names[loser.bidder], *closest, amount, reasons.loss(end, loser)])
     return _under([noun, "Closest bid", *offered, "Shortfall", "Why"], rows)
 
 
 def ties(end: Conclusion) -> Table:
     broken = enumerate(end.ties or (), 1)
-    return _under(
-        ["Tie", "How it was broken"], [[n, reasons.tie(end.bids, tie)] for n, tie in broken]
-    )
+    return _under(["Tie", "How it was broken"], [[n, reasons.tie(end, tie)] for n, tie in broken])
 
 
 def rules(end: Conclusion) -> Table:

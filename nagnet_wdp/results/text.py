@@ -1,8 +1,10 @@
 """The result on a terminal."""
 
+import re
+from decimal import Decimal
 from itertools import islice
 
-from nagnet_wdp.results import reasons, wording
+from nagnet_wdp.results import feedback, reasons, wording
 from nagnet_wdp.results.conclusion import Conclusion
 from nagnet_wdp.results.heading import heading_of
 from nagnet_wdp.results.presentation import winners_table
@@ -16,7 +18,7 @@ from nagnet_wdp.results.terminal import (
     wrapped,
 )
 
-MOST_LEFTOVERS = 100
+MOST_LEFTOVERS = MOST_FEEDBACK = 100
 
 
 def as_text(end: Conclusion) -> str:
@@ -33,7 +35,15 @@ def as_text(end: Conclusion) -> str:
         tail.append(after("Proof".ljust(width), reasons.certificate(proof).split()))
     tail.append(after("Search".ljust(width), wording.effort(end).split()))
     top, bottom = "\n".join(label.ljust(width) + text for label, text in head), "\n".join(tail)
-    blocks = heading_of(end.bids), top, _award(end), _ties(end), _losers(end), _rules(end)
+    blocks = (
+        heading_of(end.bids),
+        top,
+        _award(end),
+        _ties(end),
+        _losers(end),
+        _feedback(end),
+        _rules(end),
+    )
     return "\n\n".join(filter(None, [*blocks, *_runners_up(end), bottom]))
 
 
@@ -42,7 +52,7 @@ def _ties(end: Conclusion) -> str:
         return ""
     more = f" The report has all {len(end.ties):,} ties." if len(end.ties) > 1 else ""
     names = map(end.bids.bidder_of, [*end.ties[0].winners, *end.ties[0].instead_of])
-    return wrapped(words_in(f"A tie was broken. {reasons.tie(end.bids, end.ties[0])}{more}", names))
+    return wrapped(words_in(f"A tie was broken. {reasons.tie(end, end.ties[0])}{more}", names))
 
 
 def _losers(end: Conclusion) -> str:
@@ -55,9 +65,24 @@ def _losers(end: Conclusion) -> str:
         aligned("Closest bid", ["" if bid is None else str(bids.ids[bid]) for bid in closest]),
         aligned("Shortfall", [reasons.shortfall(bids, loser.shortfall) for loser in losers]),
     ]
-    causes = (words_in(reasons.loss(bids, n), map(bids.bidder_of, n.taken_by)) for n in losers)
+    causes = (words_in(reasons.loss(end, n), map(bids.bidder_of, n.taken_by)) for n in losers)
     table = side_by_side(columns, [["Why"], *causes])
     return f"{table}\n{wrapped(reasons.shortfall_meaning(bids).split())}"
+
+
+def _feedback(end: Conclusion) -> str:
+    if not (rows := feedback.table(end)):
+        return ""
+    if len(rows) > MOST_FEEDBACK:
+        return f"For the feedback on {len(rows) - 1:,} bids, give --letters, --report or --output."
+    texts = [
+        [grouped(c) if isinstance(c, Decimal) else "" if c is None else str(c) for c in row]
+        for row in rows
+    ]
+    names, ids, items, *figures = zip(*texts, strict=True)
+    columns = [aligned(own[0], own[1:], left=own is names) for own in (names, ids, *figures)]
+    table = side_by_side(columns, [re.split(r"(?<=,) ", text) for text in items])
+    return f"{table}\n{wrapped(feedback.meaning(end).split())}"
 
 
 def _runners_up(end: Conclusion) -> list[str]:

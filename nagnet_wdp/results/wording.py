@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from decimal import Decimal
+from itertools import islice
 
 from nagnet_wdp.analysis.rule_costs import RuleCost
 from nagnet_wdp.auction.bids import item_labels
@@ -76,7 +77,7 @@ def _cost_in_words(cost: RuleCost, shown: Callable[[Decimal], str]) -> str:
     return shown(cost.least) if cost.is_proved else f"{shown(cost.least)} to {shown(cost.most)}"
 
 
-def no_award(end: Conclusion) -> tuple[str, list[str]]:
+def no_award(end: Conclusion, most_items: int | None = None) -> tuple[str, list[str]]:
     """Why there are no winners to show: a sentence, and the list that it leads to."""
     bids, why = end.bids, end.infeasibility
     if not why:
@@ -87,8 +88,8 @@ def no_award(end: Conclusion) -> tuple[str, list[str]]:
         return "All the bids together offer too little of these items:", [
             f"{bids.conflicts.names[good]}: {bids.units(offered):,} offered, "
             f"{bids.units(bids.demands[good]):,} wanted"
-            for good, offered in why.short_items.items()
-        ]
+            for good, offered in islice(why.short_items.items(), most_items)
+        ] + _more(len(why.short_items), most_items)
     lead = "No award meets all of these, though any one fewer can be met:"
     if len(why.conflict) == 1:
         lead = "No award meets this:"
@@ -98,11 +99,16 @@ def no_award(end: Conclusion) -> tuple[str, list[str]]:
     if len(demands) <= MOST_DEMAND_LINES:
         return lead, [in_words(bids, part) for part in why.conflict]
     units = {str(bids.conflicts.names[good]): bids.units(bids.demands[good]) for _, good in demands}
-    together = f"the demands for these {len(units):,} items: {', '.join(item_labels(units))}"
+    labels = item_labels(units)[:most_items] + _more(len(units), most_items)
+    together = f"the demands for these {len(units):,} items: {', '.join(labels)}"
     return lead, [
         *(in_words(bids, part) for part in why.conflict if part.kind != "demand"),
         together,
     ]
+
+
+def _more(count: int, most: int | None) -> list[str]:
+    return [f"and {count - most:,} more"] if most and count > most else []
 
 
 def effort(end: Conclusion) -> str:

@@ -7,6 +7,7 @@ from nagnet_wdp.kernels.statistics import Statistics
 from nagnet_wdp.model.model import Model
 from nagnet_wdp.solver.contract import Bound
 from nagnet_wdp.solver.engines import DEFAULT_TUNING, Engines, Tuning
+from nagnet_wdp.solver.method import Method
 from nagnet_wdp.solver.trials import ChoosingBound
 
 # The clique search goes first above these shares of pairs of bids that conflict.
@@ -27,8 +28,10 @@ def takes_graph(rivals: Sequence[int], name: str, density: float = GRAPH_DENSITY
     return name == "clique" or sum(map(int.bit_count, rivals)) >= density * len(rivals) ** 2
 
 
-def is_dense_graph(rivals: Sequence[int] | None) -> bool:
-    return rivals is not None and takes_graph(rivals, "auto", DENSE_GRAPH)
+def for_made_up_goods(method: Method, rivals: Sequence[int] | None) -> Method:
+    """`rivals` are those of the graph, if the goods were made up for one."""
+    is_dense = rivals is not None and takes_graph(rivals, "auto", DENSE_GRAPH)
+    return method._replace(bound="clique") if is_dense and method.bound == "auto" else method
 
 
 def choose(

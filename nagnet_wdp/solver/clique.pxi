@@ -2,6 +2,12 @@
 # gives helpers large subtrees.
 
 
+cdef bint search_clique(Context *context, const word *open, const word *accepted, int bid,
+                        int64_t give_up_at):
+    with nogil:
+        return clique_search(context, open, accepted, bid, give_up_at, NULL)
+
+
 @cython.final
 @cython.no_gc_clear
 cdef class CliqueBound(Engine):
@@ -96,8 +102,8 @@ cdef class CliqueNode:
         for bid in self.contenders[self.searched :]:
             if (self.searched and context.work >= pause_at) or bid + 1 == self.too_large:
                 return False
-            if not clique_search(context, bits_in(open), bits_in(self.accepted), bid,
-                                 pause_at + 4 * self.owner.shared.slice_work, NULL):
+            if not search_clique(context, bits_in(open), bits_in(self.accepted), bid,
+                                 pause_at + 4 * self.owner.shared.slice_work):
                 self.too_large = bid + 1
                 return False
             bit_clear(bits_in(open), bid)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from nagnet_wdp import kernels
 from nagnet_wdp.kernels.statistics import Statistics
+from nagnet_wdp.model.hints import Basis, Hints
 from nagnet_wdp.model.model import Model
 from nagnet_wdp.solver.contract import Bound
 
@@ -59,3 +60,9 @@ class Engines:
         """For any rows. `lp` is dense, sparse, or general for whichever suits each node."""
         bound: Bound = self._kernel.LpBound(self.workspace, lp, **self.tuning.search)
         return bound
+
+
+def hints_in(workspace: Any) -> Hints:
+    """What its engines have learnt so far."""
+    basis = workspace.found_basis()
+    return Hints(basis and Basis(*basis), workspace.pseudocosts())

@@ -1,10 +1,11 @@
 # What the Python side sees of the C in native/.
 
-cdef extern from "search/root.h":
+cdef extern from "search/root.h" nogil:
     enum:
         CHECKED, HEURISTIC_COUNT, WITH_FIXING, WITH_RESTARTS, WITH_PROBING, WITH_ROUNDING
     const int64_t NO_REVENUE
 
+    void *zeroed(size_t count, size_t size)
     ctypedef uint64_t word
     bint bit_test(const word *bits, int i)
     void bit_set(word *bits, int i)
@@ -37,6 +38,7 @@ cdef extern from "search/root.h":
         int *quantity
         int64_t revenue
     Award award_new(int columns, bint has_quantities)
+    void award_assign(Award *to, const Award *source)
     void award_clear(Award *award)
     void award_add(Award *award, int column, int more)
     int quantity_in(const Award *award, int column)
@@ -50,6 +52,7 @@ cdef extern from "search/root.h":
         CliqueTable cliques
     Programme *programme_of_model(const Matrix *by_column, const int64_t *price, const int *upper,
                                   int rows, const int64_t *limit)
+    bint is_award_of(const Programme *model, const Award *award)
     void programme_release(Programme *programme)
     void clique_table_for_packing(Programme *model, const word *rivals)
     const word *rivals_of(const Programme *model, int column)
@@ -63,10 +66,21 @@ cdef extern from "search/root.h":
         const char *bytes
         size_t length, position
         bint is_spoilt
+    enum:
+        AT_LOWER, AT_UPPER, BASIC
+    ctypedef struct Pseudocost:
+        double sum[2]
+        int64_t count[2]
+    ctypedef struct Pseudocosts:
+        Pseudocost *of_column
     ctypedef struct Team:
         int rank, searchers
+        Pseudocosts pseudocosts
+        unsigned char *given_basis
+        unsigned char *found_basis
     Team team_new(const Programme *model)
     void team_clear(Team *team)
+    void team_set_pseudocost(Team *team, int column, int side, double mean, int64_t count)
     void team_tell(Team *team, const Programme *model, const Award *best, bint in_full, bint with_pseudocosts, Words *gossip)
     void team_hear(Team *team, const Programme *model, Award *best, Reader *gossip, bint passes_on)
 
@@ -196,7 +210,7 @@ cdef extern from "search/root.h":
     bint root_reopen_if_due(Root *root)
     bint root_prepare(Root *root, int64_t pause_at)
 
-cdef extern from "search/depth_first.h":
+cdef extern from "search/depth_first.h" nogil:
     bint search_below(Search *search, Node *top, int64_t pause_at)
     size_t node_bytes(const Node *node)
     void hold_fork(Search *search, Node *node)

@@ -18,6 +18,7 @@ class PrivateSearch:
         self.model = model
         self.award: Mapping[int, int] = {}
         self.revenue = 0 if min(model.supply or [1]) >= 0 else NOTHING
+        self.to_beat = NOTHING  # if no award that is worth just so much is wanted
         self.allowance = 0  # what it may leave unproved
         self.bound = model.most_revenue()
         self.cost = 0.0
@@ -26,22 +27,33 @@ class PrivateSearch:
 
     @property
     def cutoff(self) -> int:
-        return self.revenue + self.allowance
+        return max(self.revenue, self.to_beat) + self.allowance
 
     @property
     def to_gain(self) -> int:
         return max(0, self.bound - self.revenue)
 
-    def finish_with(self, award: Mapping[int, int]) -> bool:
-        """Takes another searcher's optimum, unless it is no award, or one is known better."""
+    def start_from(self, award: Mapping[int, int]) -> bool:
+        """Takes it, unless it is no award, or one is known better."""
         if not self.model.allows(award):
             return False
         if not self.revenue <= (revenue := self.model.revenue(award)) <= self.bound:
             return False
-        self.award, self.revenue, self.bound = award, revenue, revenue
-        self.is_prepared = self.is_done = self.was_given = True
-        self._steps = iter(())
+        self.award, self.revenue = award, revenue
         return True
+
+    def finish_with(self, award: Mapping[int, int]) -> bool:
+        """The same, for an optimum that another search has proved."""
+        if not self.start_from(award):
+            return False
+        self.bound = self.revenue
+        self.is_prepared = self.is_done = self.was_given = True
+        self.give_up()
+        return True
+
+    def give_up(self) -> None:
+        """Frees its search. It is to take no further step, unless it is done."""
+        self._steps = iter(())
 
     def step(self) -> Estimate:
         if (estimate := next(self._steps, None)) is None:
@@ -59,7 +71,7 @@ class PrivateSearch:
             state, bound = stack.pop()
             if bound <= self.cutoff:
                 continue
-            tree.incumbent = self.revenue
+            tree.incumbent = max(self.revenue, self.to_beat)
             estimate = state.estimate(self.cutoff)
             self.is_prepared = tree.prepared
             if estimate.solution is not None:

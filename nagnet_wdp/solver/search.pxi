@@ -1,5 +1,6 @@
 # Branch and cut, on any of the three LPs. The search is in native/search. A subproblem here owns
-# its C node, with the nodes inside it.
+# its C node, with the nodes inside it. A slice lets go of the interpreter's lock, so that solves in
+# the threads of one process run side by side.
 
 WAYPOINTS = 12
 cdef int64_t WORK_PER_WINNER = 400_000, LEAST_TELLING = 40_000_000
@@ -96,11 +97,15 @@ cdef class LpBound(Engine):
     def prepare(self, int64_t cutoff, int64_t incumbent):
         limit_memory(self.search, self.memory_allowed())  # of a dive
         activity = self.root_activity()
-        cdef bint ready = root_prepare(self.root, self.begin(cutoff, incumbent))
+        cdef bint ready = self.prepare_until(self.begin(cutoff, incumbent))
         if not ready and self.has_large_news():
-            ready = root_prepare(self.root, self.context.work + self.work_of_telling())
+            ready = self.prepare_until(self.context.work + self.work_of_telling())
         self.context.nodes += ready
         return self.report(bound_of(self.root.node), not ready, activity)
+
+    cdef bint prepare_until(self, int64_t pause_at):
+        with nogil:
+            return root_prepare(self.root, pause_at)
 
     cdef size_t memory_allowed(self):
         """In a large team most forks are lent before their LPs could serve again."""
@@ -247,7 +252,7 @@ cdef class LpSubproblem:
             pause_at = self.owner.begin(cutoff, incumbent)
             if root_reopen_if_due(root) or bound_of(root.node) <= cutoff:
                 activity = self.owner.root_activity()
-                root_prepare(root, pause_at)
+                self.owner.prepare_until(pause_at)
                 return self.owner.report(bound_of(root.node), True, activity)
             self.take_slice(pause_at - self.owner.context.work)
         if self.node.stage == UNSOLVED and self.owner.has_large_news():
@@ -263,9 +268,10 @@ cdef class LpSubproblem:
         if self.node.manner.style == HUNTING:
             if schedule_hunt(&root.search, &root.schedule, root.node, pause_at):
                 return
-        if not self.node.shallow:
-            schedule_run(&root.search, &root.schedule, root.node, pause_at)
-        search_below(&root.search, self.node, self.owner.context.work + work)
+        with nogil:
+            if not self.node.shallow:
+                schedule_run(&root.search, &root.schedule, root.node, pause_at)
+            search_below(&root.search, self.node, root.search.context.work + work)
 
     def decisions(self):
         if self.node.stage in (UNSOLVED, CLOSED):

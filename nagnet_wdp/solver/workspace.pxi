@@ -112,6 +112,70 @@ cdef class Workspace:
             for column, quantity in model.debug_solution.items():
                 award_add(&self.debug_solution, self.checked(column), quantity)
                 self.debug_solution.revenue += quantity * self.model.price[column]
+        if model.hints is not None:
+            self.take_award(model.hints.award)
+            self.take_basis(model.hints.basis)
+            for (column, side), (mean, count) in model.hints.pseudocosts.items():
+                team_set_pseudocost(&self.team, self.checked(column), bool(side), mean, count)
+
+    cdef take_award(self, given):
+        """The heuristics start from it, if it is one."""
+        if given is None:
+            return
+        cdef Award award = award_new(self.model.columns, self.best.quantity != NULL)
+        try:
+            for column, quantity in given.items():
+                award_add(&award, self.checked(column), quantity)
+                award.revenue += quantity * self.model.price[column]
+            if is_award_of(self.model, &award):
+                award_assign(&self.best, &award)
+        finally:
+            award_clear(&award)
+
+    cdef take_basis(self, given):
+        cdef int columns = self.model.columns, rows = self.model.rows, row
+        if given is None:
+            return
+        cdef unsigned char *basis = <unsigned char *>zeroed(columns + rows, 1)
+        self.team.given_basis = basis
+        memset(basis + columns, BASIC, rows)
+        for column in given.basic:
+            basis[self.checked(column)] = BASIC
+        for column in given.at_upper:
+            basis[self.checked(column)] = AT_UPPER
+        for row in given.tight_rows:
+            if 0 <= row < rows:
+                basis[columns + row] = AT_LOWER
+
+    @property
+    def rank(self):
+        return self.team.rank
+
+    @property
+    def has_basis(self):
+        return self.team.found_basis != NULL
+
+    def found_basis(self):
+        """The fields of a `Basis`, or None if no LP with one has been solved."""
+        cdef const unsigned char *basis = self.team.found_basis
+        cdef int columns = self.model.columns, at
+        if basis == NULL:
+            return None
+        return (
+            [at for at in range(columns) if basis[at] == BASIC],
+            [at for at in range(columns) if basis[at] == AT_UPPER],
+            [at for at in range(self.model.rows) if basis[columns + at] != BASIC],
+        )
+
+    def pseudocosts(self):
+        cdef const Pseudocost *own = self.team.pseudocosts.of_column
+        cdef int column, side
+        return {
+            (column, side): (own[column].sum[side] / own[column].count[side], own[column].count[side])
+            for column in range(self.model.columns)
+            for side in range(2)
+            if own[column].count[side]
+        }
 
     def __dealloc__(self):
         programme_release(self.model)

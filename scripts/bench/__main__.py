@@ -12,10 +12,11 @@ from bench.framework import driver_table, sat_table
 from bench.hindsight import hindsight_table
 from bench.likeness import likeness_table
 from bench.limits import limits_table
+from bench.loops import changes_table, tiny_table
 from bench.machine import commit, describe_machine
 from bench.overheads import overhead_table
 from bench.parallel import parallel_table, short_table
-from bench.payments import parallel_payments_table, payments_table
+from bench.payments import baseline_payments_table, parallel_payments_table, payments_table
 from bench.reading import reading_table
 from bench.readme import readme_parts
 from bench.runs import PEERS, is_installed
@@ -48,6 +49,8 @@ OTHER_TABLES: dict[str, Callable[[Sequence[Path]], str]] = {
     "early": early_table,
     "engines": engines_table,
     "payments": payments_table,
+    "tiny": lambda _: tiny_table(),
+    "changes": changes_table,
     "certificates": certificates_table,
     "parallel": parallel_table,
     "short": short_table,
@@ -114,12 +117,13 @@ def parse() -> argparse.Namespace:
     add("--framework", action="store_true", help="make only the tables driver and sat")
     add("--baseline", metavar="PYTHON", help="time nagnet beside the one that this Python has")
     add("--reading", action="store_true", help="with --baseline: time the reading of tables")
+    add("--payments", action="store_true", help="with --baseline: time VCG and core payments")
     arguments = parser.parse_args()
     for path in arguments.files:
         if not path.is_file():
             parser.error(f"{path} is not a file")
-    if arguments.reading and not arguments.baseline:
-        parser.error("--reading goes with --baseline")
+    if (arguments.reading or arguments.payments) and not arguments.baseline:
+        parser.error("--reading and --payments go with --baseline")
     return arguments
 
 
@@ -127,6 +131,10 @@ def main() -> None:
     arguments = parse()
     if arguments.reading:
         print(reading_table(arguments.baseline))
+        return
+    if arguments.payments:
+        files = arguments.files or suite.generated(suite.FOR_TABLE["payments"])
+        print(baseline_payments_table(files, arguments.baseline))
         return
     if arguments.baseline:
         print(baseline_table(arguments.files or suite.generated(suite.LONG), arguments.baseline))

@@ -18,7 +18,7 @@ from nagnet_wdp import problem
 from nagnet_wdp.model.presolve import presolve
 start = time.perf_counter()
 instance = problem.load(open(sys.argv[1], "rb").read(), {})
-presolve(problem.model(instance), instance.rules)
+presolve(problem.model(instance), instance.method.rules)
 print(time.perf_counter() - start)
 """
 

@@ -99,6 +99,7 @@ FOR_TABLE: dict[str, Sizes] = {
     "early": LARGE,
     "engines": _seeded((1,), ("synergy", 18, 18_000), ("L3", 30, 4000), ("synergy", 30, 30_000)),
     "payments": _seeded((1,), ("spectrum", 12, 950)),
+    "changes": LONG[:-1],
     "certificates": [*HARDER, *EASY, *UNITS, *TENDERS],
     "parallel": LONG,
     "short": [*HARD, *EASY, *UNITS, *TENDERS],

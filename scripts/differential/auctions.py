@@ -8,9 +8,6 @@ from random import Random
 
 from msgspec import Struct
 
-from nagnet_wdp.auction.programme import Programme, Row
-from nagnet_wdp.formats.packed import pack_programme
-
 MOST_GOODS, MOST_BUNDLE = 5000, 100
 MOST_REVENUE = 10**14 - 1  # past this the solver rounds, and states its tolerance
 MOST_GRAPH_BIDS = 150
@@ -69,10 +66,8 @@ class Auction(Struct):
 
     def file(self) -> tuple[bytes, str]:
         """Its text, and the ending for its name."""
-        if self.is_signed:  # as the further solves of a tender are sent, which can say any rows
-            rows = [Row(self._takers(good), limit) for good, limit in self.supply.items()]
-            upper = {at: bid.most for at, bid in enumerate(self.bids) if bid.most > 1}
-            return pack_programme(Programme([bid.price for bid in self.bids], rows, upper)), ".bin"
+        if self.is_signed:
+            return self._lp().encode(), ".lp"
         if self.supply or self.direction:
             return self._json().encode(), ".json"
         lines = self._dimacs() if self.as_graph else self._cats()
@@ -80,6 +75,21 @@ class Auction(Struct):
 
     def id_of(self, bid: int) -> int:
         return bid + 1 if self.as_graph else bid
+
+    def _lp(self) -> str:
+        def terms(entries: Mapping[int, int]) -> str:
+            return " ".join(f"{entry:+} x{at}" for at, entry in entries.items()) or "0 x0"
+
+        lines = [
+            "Maximize",
+            terms({at: bid.price for at, bid in enumerate(self.bids)}),
+            "Subject To",
+        ]
+        lines += [f"{terms(self._takers(good))} <= {limit}" for good, limit in self.supply.items()]
+        lines += ["Bounds", *(f"x{at} <= {bid.most}" for at, bid in enumerate(self.bids))]
+        return "\n".join(
+            [*lines, "General", *(f"x{at}" for at in range(len(self.bids))), "End", ""]
+        )
 
     def _takers(self, good: int) -> dict[int, int]:
         return {at: bid.wants[good] for at, bid in enumerate(self.bids) if good in bid.wants}

@@ -15,9 +15,9 @@ from nagnet import Estimate, Record, Result, Simulation
 from nagnet.search.messages import Order, Strategy
 from nagnet_wdp.debug import OPTION, DebugWinnerDetermination
 from nagnet_wdp.kernels import kernel
-from nagnet_wdp.plugin import RootState
 from nagnet_wdp.solver.engines import Tuning
 from nagnet_wdp.solver.tree import State
+from nagnet_wdp.solver.tree_problem import RootState
 
 ENGINES: dict[str, dict[str, str]] = {
     "auto": {},

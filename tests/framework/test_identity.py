@@ -240,7 +240,7 @@ def test_a_checkpoint_outlives_a_change_of_presolve_and_of_bound(tmp_path, monke
         keywords = {"simulate": 1, "checkpoint": tmp_path / "saved", "options": options}
         first = nagnet.solve("wdp", source, time_limit=slow * best.seconds, **keywords)
     assert first.status == "time-limit"
-    monkeypatch.setattr("nagnet_wdp.plugin.RULES", ("goods",))
+    monkeypatch.setattr("nagnet_wdp.solver.method.RULES", ("goods",))
     monkeypatch.setattr("nagnet_wdp.solver.bounds.CLIQUE_DENSITY", 2)
     result = nagnet.solve("wdp", source, **keywords)
     assert (result.status, result.objective) == ("optimal", best.objective)

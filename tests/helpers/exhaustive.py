@@ -91,17 +91,19 @@ class Truth:
         sizes = range(1, len(self.offers) + 1)
         return {c: self.least(c) for size in sizes for c in combinations(self.offers, size)}
 
-    def core(self):
+    def core(self, weights=None):
         vcg, names = self.vcg(), list(self.offers)
         rows = [
             ([names.index(bidder) for bidder in group], least - sum(vcg[b] for b in group))
             for group, least in self.constraints().items()
         ]
-        rises = nearest_of_least_sum([self.offers[b] - vcg[b] for b in names], rows)
+        rises = nearest_of_least_sum(
+            [self.offers[b] - vcg[b] for b in names], rows, weights and [weights[b] for b in names]
+        )
         return {bidder: vcg[bidder] + rise for bidder, rise in zip(names, rises, strict=True)}
 
 
-def nearest_of_least_sum(caps, rows):
+def nearest_of_least_sum(caps, rows, weights=None):
     """By an LP in HiGHS, and then Dykstra's projections onto one half-space after another."""
     if not any(caps):
         return [Fraction(0)] * len(caps)
@@ -116,11 +118,12 @@ def nearest_of_least_sum(caps, rows):
     planes += [(-eye.sum(0), -solver.getObjectiveValue()), *((row, 0) for row in eye)]
     planes += [(-row, -cap / unit) for row, cap in zip(eye, caps, strict=True)]
     point, pushes = np.zeros(len(caps)), np.zeros(len(planes))
+    metric = np.array(weights or 1.0)
     for _ in range(5000):
         before = pushes.copy()
         for at, (normal, least) in enumerate(planes):
-            step = max(-pushes[at], (least - normal @ point) / (normal @ normal))
-            point, pushes[at] = point + step * normal, pushes[at] + step
+            step = max(-pushes[at], (least - normal @ point) / (normal @ (metric * normal)))
+            point, pushes[at] = point + step * metric * normal, pushes[at] + step
         if abs(pushes - before).max() < 1e-12:
             break
     return [Fraction(value) * unit for value in point]

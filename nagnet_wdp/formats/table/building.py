@@ -41,10 +41,11 @@ def build_packages(plan: Plan) -> Bids:
         table.sheet.columns[column.names] = []
     prices, places = _prices(plan, entries, numbers)
     table.sheet.columns[table.roles["price"]] = []
-    bundles, goods = _bundles(plan, entries, names)
+    bundles, goods, usual_groups = _bundles(plan, entries, names)
     bids = assembled(
         plan.conventions, inventory, rows.ids, prices, places, bundles, goods, rows.bidders
     )
+    bids.usual_groups = usual_groups
     reading.currency = _one_currency(reading.currency, numbers.currency)
     reading.currency = reading.currency or currency_in_header(reading)
     lines = table.sheet.lines
@@ -131,9 +132,11 @@ def _amounts(plan: Plan, rows: Sequence[int], numbers: NumberParser) -> tuple[li
     return in_common_places(amounts)
 
 
-def _bundles(plan: Plan, entries: Entries, names: list[str]) -> tuple[Bundles, list[str | None]]:
-    """With the name of each good."""
-    rows, dummies = plan.bids, _dummies(plan)
+def _bundles(
+    plan: Plan, entries: Entries, names: list[str]
+) -> tuple[Bundles, list[str | None], Sequence[int]]:
+    """With the name of each good, and `Bids.usual_groups`."""
+    rows, (dummies, usual) = plan.bids, _dummies(plan)
     order = arrays.in_order_of_appearance(entries, len(names), dummies, not plan.item_columns)
     numbers = np.argsort(order).astype(np.int32)
     bid_of = np.full(len(plan.table.sheet), -1, np.int32)
@@ -156,7 +159,9 @@ def _bundles(plan: Plan, entries: Entries, names: list[str]) -> tuple[Bundles, l
         cause = f"the quantity of {name} is not from 0 to {MOST_UNITS:,}"
         raise plan.table.row_error(rows.firsts[int(wanted.rows[at])], cause)
     owners, groups = bid_of[dummies.rows], numbers[len(names) + dummies.items]
-    return arrays.as_bundles(wanted, len(rows.firsts), owners, groups), goods
+    usual = np.where(usual < 0, -1, numbers[len(names) + usual]).astype(np.int32)
+    bundles = arrays.as_bundles(wanted, len(rows.firsts), owners, groups)
+    return bundles, goods, array("i", usual.tobytes())
 
 
 def _check_rows_differ(plan: Plan, entries: Entries, bid_of: Numbers) -> None:
@@ -170,10 +175,12 @@ def _check_rows_differ(plan: Plan, entries: Entries, bid_of: Numbers) -> None:
             raise plan.table.row_error(at, "the bid has this item already")
 
 
-def _dummies(plan: Plan) -> Entries:
-    """For the first row of each bid that is in an exclusive group, that group's number."""
+def _dummies(plan: Plan) -> tuple[Entries, Numbers]:
+    """For the first row of each bid that is in an exclusive group, that group's number. Also for
+    each bidder, that of its bids with no group, unless they combine."""
     table, rows, combine = plan.table, plan.bids, plan.reading.combine
     firsts, groups = rows.firsts, rows.bidders.of_bid
+    usual: Sequence[int] = () if combine else range(len(rows.bidders.names))
     if "group" in table.roles:
         names, numbers = [tidy(usable(table, at, "group")) for at in firsts], Numbering()
         grouped = [bid for bid, name in enumerate(names) if name or not combine]
@@ -181,9 +188,10 @@ def _dummies(plan: Plan) -> Entries:
             [firsts[bid] for bid in grouped],
             [numbers[groups[bid], names[bid]] for bid in grouped],
         )
+        usual = [numbers.get((bidder, ""), -1) for bidder in usual]
     elif combine:
         firsts = groups = []
-    return Entries(_as_array(firsts), _as_array(groups), np.ones(0, np.int64))
+    return Entries(_as_array(firsts), _as_array(groups), np.ones(0, np.int64)), _as_array(usual)
 
 
 def _as_array(numbers: Sequence[int]) -> Numbers:

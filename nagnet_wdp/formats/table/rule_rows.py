@@ -1,7 +1,8 @@
 """Business rules in a table: a column for each field, and a row for each rule."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
+from typing import NamedTuple
 
 from nagnet import InputError
 from nagnet_wdp.auction.bids import Bids
@@ -51,6 +52,12 @@ _LABELS = HEADINGS["remark"] | {
 _MEASURES = {"winner": "winners", "unit": "units", "amounts": "amount", "shares": "share"}
 
 
+class RuleRow(NamedTuple):
+    line: int
+    rule: BusinessRule | None
+    cells: Mapping[str, str]  # by field
+
+
 def fields_named(row: Row) -> set[str]:
     return {_FIELD_OF[key] for key in map(key_of, row.cells) if key in _FIELD_OF}
 
@@ -63,15 +70,22 @@ def find_rules_header(rows: Sequence[Row]) -> int | None:
 
 
 def read_rule_rows(sheet: Sheet, bids: Bids, options: Mapping[str, str]) -> list[BusinessRule]:
+    if (at := find_rules_header(sheet.head())) is None:
+        raise InputError(NO_HEADER, sheet.row(0).line if len(sheet) else None)
+    return [row.rule for row in rule_rows(sheet, at, bids, options) if row.rule]
+
+
+def rule_rows(
+    sheet: Sheet, at: int, bids: Bids, options: Mapping[str, str], further: Mapping[str, str] = {}
+) -> Iterator[RuleRow]:
+    """Those below the header, which is row `at`. `further` has the field of each other heading."""
     filled = [sheet.row(at) for at in range(len(sheet))]
-    if (at := find_rules_header(filled)) is None:
-        raise InputError(NO_HEADER, filled[0].line if filled else None)
     header = filled[at]
-    columns = _columns(header)
+    columns = _columns(header, further)
     check_conditions(sheet, header, columns.values(), options)
     body = [(row, _cells(row, columns)) for row in filled[at + 1 :] if row.cells != header.cells]
     limits = ((cells[field], row.line) for row, cells in body for field in ("min", "max"))
-    numbers, rules = NumberParser(limits, options.get("decimal"), sheet.likely_point), []
+    numbers = NumberParser(limits, options.get("decimal"), sheet.likely_point)
     for row, cells in body:
         try:
             _check_headed(row, header)
@@ -79,25 +93,27 @@ def read_rule_rows(sheet: Sheet, bids: Bids, options: Mapping[str, str]) -> list
                 raise InputError(
                     "this rule is hidden or struck through; delete it, or show it plainly"
                 )
-            if any(cells.values()):
-                rules.append(checked_rule(_given(cells, numbers, bids), bids))
+            has_rule = any(cells[field] for field in FIELDS)
+            rule = checked_rule(_given(cells, numbers, bids), bids) if has_rule else None
         except InputError as error:
             raise placed(error, row.line) from None
-    return rules
+        yield RuleRow(row.line, rule, cells)
 
 
-def _columns(header: Row) -> dict[str, int]:
+def _columns(header: Row, further: Mapping[str, str]) -> dict[str, int]:
     """A column that is not understood may be a misspelt limit, so it is never passed over."""
-    columns: dict[str, int] = {}
+    columns, field_of = dict[str, int](), {**_FIELD_OF, **further}
     for at, cell in enumerate(header.cells):
-        if not (key := key_of(cell)) or key in _LABELS:
+        if not (key := key_of(cell)) or (key in _LABELS and key not in further):
             continue
-        if key not in _FIELD_OF:
-            cause = f"a rule has no field {quoted(cell)}; it has {', '.join(FIELDS)} and notes"
-            raise InputError(cause, header.line)
-        if columns.setdefault(_FIELD_OF[key], at) != at:
-            raise InputError(f"two columns give a rule's {_FIELD_OF[key]}", header.line)
-    if "measure" not in columns:
+        if key not in field_of:
+            known = ", ".join(dict.fromkeys([*further.values(), *FIELDS]))
+            raise InputError(
+                f"a rule has no field {quoted(cell)}; it has {known} and notes", header.line
+            )
+        if columns.setdefault(field_of[key], at) != at:
+            raise InputError(f"two columns give a rule's {field_of[key]}", header.line)
+    if "measure" not in columns and not columns.keys().isdisjoint(FIELDS):
         raise InputError("the rules have no measure column", header.line)
     return columns
 

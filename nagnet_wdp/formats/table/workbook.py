@@ -18,6 +18,7 @@ from nagnet_wdp.formats.table.plan import Beside, plan_of
 from nagnet_wdp.formats.table.reader import build
 from nagnet_wdp.formats.table.regions import tables_on
 from nagnet_wdp.formats.table.rule_rows import find_rules_header, read_rule_rows
+from nagnet_wdp.formats.table.scenario_rows import scenario_sheet
 from nagnet_wdp.formats.table.sheet import Sheet
 from nagnet_wdp.formats.table.sheet_roles import bid_sheets, lots_sheet, titles_of
 from nagnet_wdp.formats.table.stacking import stacked
@@ -29,6 +30,8 @@ RULES_SHEET = "Rules"
 
 def read_workbook(sheets: Sequence[Sheet], options: Mapping[str, str]) -> Bids:
     sheets = [table for sheet in sheets for table in tables_on(sheet)]
+    scenarios = scenario_sheet(sheets)
+    sheets = [sheet for sheet in sheets if sheet is not scenarios] or sheets
     rule_sheet, terms = _rule_sheet(sheets), TermSheets(sheets, options)
     others = [s for s in sheets if s is not rule_sheet and s not in terms.sheets] or sheets
     chosen = bid_sheets(others, options)
@@ -39,16 +42,17 @@ def read_workbook(sheets: Sequence[Sheet], options: Mapping[str, str]) -> Bids:
         chosen.append(others.pop(others.index(both.tabulation)))
     lots = lots_sheet(others, chosen[0], options)
     beside = Beside(lots, [sheet for sheet in others if sheet is not lots], bool(terms.sheets))
-    with _naming(whole):
+    with naming(whole):
         plan = plan_of(whole, {**terms.rates_option(), **options}, beside)
         if both and not (plan.evidence or "direction" in options):
             raise Question("these lots could be for sale, or be bought", DIRECTIONS)
         bids = build(plan, terms.parts if terms.sheets else None)
     bids.warnings += terms.warnings
+    plan.reading.has_scenarios = scenarios is not None
     if chosen[1:]:
         plan.reading.notes.insert(0, f"the bids are those of {titles_of(chosen)}")
     if rule_sheet and rule_sheet not in chosen:
-        with _naming(rule_sheet):
+        with naming(rule_sheet):
             bids.rules = [*bids.rules, *read_rule_rows(rule_sheet, bids, options)]
     if plan.lots and plan.lots.others and not plan.is_quotes:
         names = ", ".join(map(quoted, plan.lots.others[:10]))
@@ -79,7 +83,7 @@ def read_workbook_rules(data: bytes, bids: Bids, options: Mapping[str, str]) -> 
     found = [named] if (named := _rule_sheet(sheets)) else list(filter(_has_rules, sheets))
     if len(found) > 1:
         raise InputError(f"the sheets {titles_of(found)} all hold rules; call one {RULES_SHEET}")
-    with _naming(sheet := (found or sheets)[0]):
+    with naming(sheet := (found or sheets)[0]):
         return read_rule_rows(sheet, bids, options)
 
 
@@ -93,7 +97,7 @@ def _about_zeros(sheet: Sheet) -> str:
 
 
 @contextmanager
-def _naming(sheet: Sheet) -> Iterator[None]:
+def naming(sheet: Sheet) -> Iterator[None]:
     try:
         yield
     except InputError as error:

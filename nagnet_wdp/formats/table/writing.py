@@ -5,14 +5,23 @@ import io
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from nagnet import UsageError
 from nagnet_wdp.auction.limits import MOST_COLUMNS, MOST_ROWS
 
 Cell = str | int | Decimal | None
-MOST_CELL_LENGTH, MOST_CELL_DIGITS = 32_767, 15  # Excel's
+MOST_CELL_LENGTH, MOST_CELL_DIGITS, MOST_SERIES = 32_767, 15, 255  # Excel's
 _FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+class Scatter(NamedTuple):
+    """A chart with a point for each of some columns. Two rows have their coordinates."""
+
+    title: str
+    across: int
+    up: int
+    columns: Sequence[int]
 
 
 def as_delimited(rows: Iterable[Sequence[Cell]], delimiter: str) -> bytes:
@@ -41,9 +50,11 @@ def _unmistakable(amount: Decimal) -> str:
 
 
 def as_workbook(
-    sheets: Mapping[str, Sequence[Sequence[Cell]]], text_columns: Collection[str] = ()
+    sheets: Mapping[str, Sequence[Sequence[Cell]]],
+    text_columns: Collection[str] = (),
+    chart: Scatter | None = None,
 ) -> bytes:
-    """The first row of each sheet is its header."""
+    """The first row of each sheet is its header. A chart is of the first sheet."""
     from xlsxwriter import Workbook
 
     for rows in sheets.values():
@@ -70,8 +81,25 @@ def as_workbook(
                 elif value:
                     is_guarded = value.startswith(_FORMULA_STARTS)  # so it stays text when edited
                     _write_text(sheet, line, at, value, style(formats[at], not line, is_guarded))
+    if chart:
+        _draw(book, chart, len(next(iter(sheets.values()))))
     book.close()
     return out.getvalue()
+
+
+def _draw(book: Any, chart: Scatter, rows: int) -> None:
+    sheet, drawn = book.worksheets()[0], book.add_chart({"type": "scatter"})
+    for column in chart.columns[:MOST_SERIES]:
+        cells = {
+            key: [sheet.name, row, column, row, column]
+            for key, row in (("name", 0), ("categories", chart.across), ("values", chart.up))
+        }
+        drawn.add_series(cells | {"marker": {"type": "circle", "size": 9}})
+    drawn.set_title({"name": chart.title})
+    drawn.set_x_axis({"name": [sheet.name, chart.across, 0], "num_format": "0"})
+    drawn.set_y_axis({"name": [sheet.name, chart.up, 0], "num_format": "#,##0"})
+    drawn.set_size({"width": 800, "height": 400})
+    sheet.insert_chart(rows + 1, 0, drawn)
 
 
 def _write_text(sheet: Any, line: int, column: int, text: str, style: Any) -> None:

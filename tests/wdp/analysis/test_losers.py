@@ -129,7 +129,7 @@ def test_a_budget_may_ask_for_a_worse_price():
     "limit", [{"time_limit": 0.3}, {"time_limit": 0.002}, {"gap": 0.2}], ids=str
 )
 def test_an_unproved_shortfall_is_a_range_that_holds_the_true_one(limit, tmp_path, monkeypatch):
-    monkeypatch.setattr("nagnet_wdp.api.monotonic", count(step=0.01).__next__)
+    monkeypatch.setattr("nagnet_wdp.incremental.pool.monotonic", count(step=0.01).__next__)
     (path := tmp_path / "bids.txt").write_text(cats_text(uniform_bids(2, 25, 45)))
     auction, options = Auction.read(path), {"search": "paper"}
     exact = {n["bidder"]: n["shortfall"] for n in auction.solve(explain=True, simulate=1).losers}
@@ -153,7 +153,7 @@ def test_a_shortfall_keeps_the_digits_of_a_rule_that_is_finer_than_the_prices():
 
 def test_losers_that_there_is_no_time_to_list_are_counted_in_a_warning(monkeypatch):
     monkeypatch.setattr("nagnet_wdp.analysis.losers.LOSERS_AT_ONCE", 2)
-    monkeypatch.setattr("nagnet_wdp.api.GRACE_SECONDS", -100)
+    monkeypatch.setattr("nagnet_wdp.incremental.pool.GRACE_SECONDS", -100)
     auction = Auction.from_bids([(f"Bidder {n}", ["A"], n) for n in range(1, 7)])
     outcome = auction.solve(explain=True, simulate=1, time_limit=60)
     assert [loser["shortfall"] for loser in outcome.losers] == [5, 4]

@@ -164,8 +164,8 @@ class EndlessReading(WinnerDetermination):
 
 
 def test_so_does_an_auction_whose_searcher_has_not_read_the_bids(monkeypatch):
-    monkeypatch.setattr("nagnet_wdp.api.PLUGIN", EndlessReading())
-    outcome = Auction.read("bids.csv").solve(explain=True, workers=1, time_limit=0.01)
+    monkeypatch.setattr("nagnet_wdp.incremental.pool.PLUGIN", EndlessReading())
+    outcome = Auction.read("bids.csv").solve(explain=True, workers=1, time_limit=0.01, stats=True)
     assert (outcome.status, outcome.objective, outcome.winners) == ("time-limit", 0, [])
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import pytest
+from stopping import stop_further_solves
 
 import nagnet
 from nagnet import InputError
@@ -151,20 +152,11 @@ def test_a_tender_from_python_on_two_searchers():
 
 
 def test_what_a_stopped_solve_leaves_open_is_not_stated(monkeypatch):
-    solve, calls = nagnet.solve, []
-
-    def stop_all_but_the_first(*arguments, **keywords):
-        calls.append(result := solve(*arguments, **keywords))
-        fields = {name: getattr(result, name) for name in result.__struct_fields__}
-        stopped = nagnet.Result(**fields | {"status": "time-limit", "solution": None})
-        return result if len(calls) == 1 else stopped
-
-    monkeypatch.setattr(nagnet, "solve", stop_all_but_the_first)
+    stop_further_solves(monkeypatch)
     tender = Auction.read("lanes.csv", rules="one.csv")
     outcome = tender.solve("core", simulate=1)
     assert (outcome.payments, outcome.indispensable, outcome.rule_costs) == (None, [], [None])
     assert outcome.provisional_payments == {"Elm": None}
-    calls.clear()
     assert "Fewer may be to blame" in repr(tender.solve(force=[1], simulate=1))
 
 

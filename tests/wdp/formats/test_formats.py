@@ -15,7 +15,6 @@ from nagnet import InputError
 from nagnet_wdp import problem
 from nagnet_wdp.formats import read_bids
 from nagnet_wdp.formats.export import WRITERS, Losses, LostRuleError
-from nagnet_wdp.formats.packed import Packed, pack
 
 MODELS = ("lp", "mps")
 READABLE = [name for name in WRITERS if name not in MODELS]
@@ -62,7 +61,7 @@ def test_a_conversion_keeps_every_rule_or_is_refused(name, tmp_path):
     kept = 0
     for seed in range(80):
         case = random_case(seed)
-        source = read_bids(case.auction()._data, {})
+        source = read_bids(case.auction()._data(), {})
         try:
             data = WRITERS[name](source, Losses())
         except LostRuleError:
@@ -129,7 +128,6 @@ def samples():
     yield from ((name, convert(TABLE, name, True)) for name in READABLE)
     yield from ((f"{name} with rules", convert(RULES, name)) for name in ("json", "csv"))
     yield "grid", "sep=;\nBieter;A;B;Preis\nx;1;2;1.250,50 €\ny;;1;7,5\nsupply;;2;\n".encode()
-    yield "packed", pack(Packed([5, 7], [{0: 1, 1: 2}, {1: 1}], {1: 2}, is_packing=True))
 
 
 @pytest.mark.parametrize(("name", "data"), list(samples()), ids=[name for name, _ in samples()])

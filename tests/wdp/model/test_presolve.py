@@ -61,7 +61,7 @@ def test_any_allocation_of_what_is_left_is_one_of_the_auction_at_the_same_revenu
 
 @each_rule
 def test_a_rule_agrees_with_brute_force_on_several_searchers(rules, monkeypatch):
-    monkeypatch.setattr("nagnet_wdp.plugin.RULES", rules)
+    monkeypatch.setattr("nagnet_wdp.solver.method.RULES", rules)
     for seed in range(60):
         parts = [mixed_bids(seed + 6 * part, 10, 25) for part in range(1 + seed % 3)]
         assert solve_together(side_by_side(parts), seed) == sum(map(brute_force, parts)), seed

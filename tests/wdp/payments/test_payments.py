@@ -1,11 +1,11 @@
 import random
-import threading
 from decimal import Decimal
 from fractions import Fraction
 
 import pytest
 from auctions import SHARED, cats_text, highs, needs_shared, uniform_bids
 from exhaustive import Truth, nearest_of_least_sum, random_case
+from stopping import stop_further_solves
 
 import nagnet
 from nagnet_wdp import Auction
@@ -100,16 +100,9 @@ def test_tied_winners_are_the_same_however_they_are_sought(pricing, tmp_path):
 
 @pytest.mark.parametrize("rule", ["bid", "vcg", "core"])
 def test_a_payment_that_rests_on_a_stopped_solve_is_not_final(rule, pool, monkeypatch):
-    solve, stop, calls = nagnet.solve, threading.Event(), []
-
-    def stop_the_second(*arguments, **keywords):
-        calls.append(result := solve(*arguments, **keywords))
-        fields = {name: getattr(result, name) for name in result.__struct_fields__}
-        return result if len(calls) == 1 else nagnet.Result(**fields | {"status": "time-limit"})
-
-    monkeypatch.setattr(nagnet, "solve", stop_the_second)
-    outcome = Auction.from_bids(FIVE).solve(rule, pool=pool, stop=stop)
-    assert (outcome.payments, outcome.revenue, len(calls)) == (None, None, 2)
+    calls = stop_further_solves(monkeypatch)
+    outcome = Auction.from_bids(FIVE).solve(rule, pool=pool)
+    assert (outcome.payments, outcome.revenue, calls) == (None, None, ["breaking ties"])
     assert set(outcome.provisional_payments) == {"1", "2"}
     assert "provisional" in outcome.warnings[-1]
     assert "Provisional payment" in repr(outcome)

@@ -156,7 +156,7 @@ def test_no_bound_is_a_sum_of_prices_too_large_to_send():
     rivals = [(Decimal(top - rng.randrange(10**9)), (0,)) for _ in range(200_000)]
     plugin = DebugWinnerDetermination()
     instance = plugin.load(cats_text(small + rivals).encode(), {})
-    instance.rules = ("components",)
+    instance.method = instance.method._replace(rules=("components",))
     plugin.load = lambda data, options: instance
     result = nagnet.solve(plugin, b"", simulate=1)
     assert (result.status, result.objective) == ("optimal", max(rivals)[0] + 7)

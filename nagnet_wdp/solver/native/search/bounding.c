@@ -233,6 +233,13 @@ static bool probe_all(Search *search, Node *node, int64_t pause_at) {
     return closed;
 }
 
+static void keep_first_basis(Context *context, const Node *node) {
+    const Backend *backend = node->lp->backend;
+    if (node->depth || node->domain.programme != context->model || !backend->copy_basis) return;
+    free(context->team->found_basis);
+    context->team->found_basis = backend->copy_basis(node->lp, &node->domain);
+}
+
 static LpStatus solve_lp(Search *search, Node *node, int64_t pause_at) {
     Context *context = &search->context;
     time_as(context->statistics, IN_SIMPLEX);
@@ -241,6 +248,7 @@ static LpStatus solve_lp(Search *search, Node *node, int64_t pause_at) {
         node->lp->backend->solve(context, node->lp, &node->domain, limits, &search->point);
     if (status != LP_OPTIMAL) search->point.size = 0;
     if (status == LP_PAUSED) return status;
+    if (status == LP_OPTIMAL) keep_first_basis(context, node);
     if (node->lp->backend->kind != PACKING_LP)
         round_free_columns(context, &node->domain, &search->point);
     if (node->arrival.distance > 0 && !node->manner.is_heuristic && search->rule->uses_pseudocosts)

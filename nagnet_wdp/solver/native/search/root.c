@@ -6,6 +6,16 @@ enum { MOST_REOPENINGS = 1000 };
 #define MOST_WORK 0x1p60
 #define GUESSED_GAP 0.01 /* of the bound, while there is no award */
 
+static void take_given_basis(Context *context, Node *node) {
+    const Programme *model = context->model;
+    if (!context->team->given_basis || node->stage == CLOSED) return;
+    const Backend *backend = node->lp->backend;
+    if (!backend->copy_basis) return;
+    lp_release(node->lp);
+    Basis basis = duplicate(context->team->given_basis, model->columns + model->rows, 1);
+    node->lp = backend->create(context, &node->domain, basis);
+}
+
 static RootStage first_stage(const Node *node) {
     if (node->stage == CLOSED) return ROOT_READY;
     return node->lp->backend->kind == SPARSE_LP ? ROOT_TRYING_LP : ROOT_BOUNDING;
@@ -25,6 +35,7 @@ Root *root_new(Context context, Options options, Observer *observer) {
         if (model->price[column] <= 0)
             domain_change(&search->context, &root->node->domain, at_most(column, 0), BY_DECISION);
     node_settle(search, root->node, NULL);
+    take_given_basis(&search->context, root->node);
     root->stage = first_stage(root->node);
     return root;
 }
@@ -87,10 +98,12 @@ static int count_violated_rows(const Programme *p) {
 }
 
 /* An LP that is nearly a network flow is solved before the first-order start would be over. One
-   whose rows are mostly slack gets longer, since that start pays for every row. */
+   whose rows are mostly slack gets longer, since that start pays for every row. So does one
+   that has the basis of an earlier solve. */
 static int64_t work_for_trying_lp(const Context *context, const Programme *p) {
     int64_t work = context->tunables->easy_lp_work;
-    if (count_violated_rows(p) < context->tunables->easy_lp_row_share * p->rows)
+    if (context->team->given_basis ||
+        count_violated_rows(p) < context->tunables->easy_lp_row_share * p->rows)
         return work + context->tunables->easy_lp_work_per_entry * matrix_entries(&p->by_row);
     return ENTRY_WORK * (int64_t)p->rows * (p->rows + p->columns) > 4 * work ? 0 : work;
 }

@@ -26,7 +26,8 @@ void schedule_init(const Search *search, Schedule *schedule, double effort) {
     for (int i = 0; i < HEURISTIC_COUNT; i++)
         schedule->accounts[i] = (Account){
             .share = HEURISTICS[i]->most_share,
-            .credit = HEURISTICS[i]->first_work_per_column * model->columns,
+            .credit = context->tunables->heuristic_effort * HEURISTICS[i]->first_work_per_column *
+                      model->columns,
             .successes = context->team->records[i].successes,
         };
 }
@@ -66,6 +67,7 @@ void schedule_read_guide(Search *search, Schedule *schedule, const Node *root) {
 }
 
 void schedule_advance(const Search *search, Schedule *schedule, double attempts) {
+    attempts *= search->context.tunables->heuristic_effort;
     attempts /= sqrt(search->context.team->searchers);
     for (Account *account = schedule->accounts; account < schedule->accounts + HEURISTIC_COUNT;
          account++)

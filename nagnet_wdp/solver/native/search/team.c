@@ -15,7 +15,19 @@ Team team_new(const Programme *model) {
     return team;
 }
 
-void team_clear(Team *team) { FREE_ALL(team->pseudocosts.of_column, team->told_branches); }
+void team_clear(Team *team) {
+    FREE_ALL(team->pseudocosts.of_column, team->told_branches, team->given_basis,
+             team->found_basis);
+}
+
+void team_set_pseudocost(Team *team, int column, Side side, double mean, int64_t count) {
+    if (!(mean >= 0 && mean < 0x1p80) || count < 1 || count > MOST_BRANCHES) return;
+    Pseudocost *own = &team->pseudocosts.of_column[column], *all = &team->pseudocosts.of_all;
+    all->sum[side] = fmax(0, all->sum[side] + count * mean - own->sum[side]);
+    all->count[side] += count - own->count[side];
+    own->sum[side] = count * mean;
+    own->count[side] = count;
+}
 
 static void put_award(Words *gossip, const Programme *model, const Award *award) {
     int last = 0;
@@ -104,13 +116,8 @@ static void hear_pseudocost(Team *team, int columns, Reader *r, bool passes_on) 
     int64_t place = take(r, 0, 2 * (int64_t)columns - 1), count = take(r, 1, MOST_BRANCHES);
     double mean = take_rough(r);
     Side side = place % 2;
-    if (r->is_spoilt || !(mean >= 0 && mean < 0x1p80)) return;
-    Pseudocost *own = &team->pseudocosts.of_column[place / 2], *all = &team->pseudocosts.of_all;
-    if (count <= own->count[side]) return;
-    all->sum[side] = fmax(0, all->sum[side] + count * mean - own->sum[side]);
-    all->count[side] += count - own->count[side];
-    own->sum[side] = count * mean;
-    own->count[side] = count;
+    if (r->is_spoilt || count <= team->pseudocosts.of_column[place / 2].count[side]) return;
+    team_set_pseudocost(team, place / 2, side, mean, count);
     team->told_branches[place / 2][side] = passes_on ? 0 : count;
 }
 

@@ -26,6 +26,10 @@ typedef struct Team {
     Pseudocosts pseudocosts;
     HeuristicRecord records[HEURISTIC_COUNT];
 
+    /* Of the model's first LP, or NULL. One is a hint from an earlier solve, and one for the next.
+     */
+    Basis given_basis, found_basis;
+
     /* What the neighbours know already. */
     int64_t told_revenue;
     HeuristicRecord told_records[HEURISTIC_COUNT];
@@ -34,6 +38,9 @@ typedef struct Team {
 
 Team team_new(const Programme *model);
 void team_clear(Team *team);
+
+/* Puts these figures in place of the column's own, unless they are out of reason. */
+void team_set_pseudocost(Team *team, int column, Side side, double mean, int64_t count);
 
 /* Writes what has changed since the last call, or else all that is known. That may be nothing. */
 void team_tell(Team *team, const Programme *model, const Award *best, bool in_full,

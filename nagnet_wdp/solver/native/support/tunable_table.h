@@ -99,6 +99,7 @@ TUNABLE(patient_cut_gain,       0.002, 0, 0.5,  "takes the place of cut_gain for
 TUNABLE(renewal_gain,           0.2,   0, 1,    "of its gap: if it closes more, open nodes start from it")
 
 /* The heuristics */
+TUNABLE(heuristic_effort,       1,     0.01, 2, "scales all their shares; a further solve lowers it")
 TUNABLE(attempt_work,           3e6,   1e3, 1e8, "for one dive or neighbourhood,")
 TUNABLE(attempt_work_per_entry, 1000,  0, 1e4,  "and so much more for each entry of the rows")
 TUNABLE(least_gain,             0.01,  0, 0.1,  "of the gap, that one seeks if there are quantities")

@@ -1,0 +1,81 @@
+"""`nagnet-wdp compare`."""
+
+import argparse
+import sys
+
+from nagnet import RunError, UsageError
+from nagnet.cli import Run
+from nagnet_wdp.cli import searching
+from nagnet_wdp.cli.asking import asking
+from nagnet_wdp.cli.reading import bids_from, input_path, warn, with_given_terms
+from nagnet_wdp.formats.output import check_output, ending_of, write_output
+from nagnet_wdp.formats.scenarios import read_scenario_file, scenarios_beside
+from nagnet_wdp.incremental.comparing import compare
+from nagnet_wdp.incremental.solver import IncrementalSolver
+from nagnet_wdp.options import PLUGIN
+from nagnet_wdp.results.comparison import Comparison
+from nagnet_wdp.results.comparison_outputs import as_json, as_text, render
+from nagnet_wdp.results.conclusion import Request, limits_in
+from nagnet_wdp.results.rendering import ENDINGS
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--scenarios",
+        metavar="FILE",
+        help="a table, a workbook or JSON (default: the sheet Scenarios, or else the usual ones)",
+    )
+    parser.add_argument(
+        "--report", metavar="FILE.html", help="write the comparison as one web page"
+    )
+    parser.add_argument(
+        "--output",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="write the comparison as .csv, .tsv, .xlsx or .json; may be repeated",
+    )
+    searching.add_flags(parser)
+
+
+@asking
+def execute(arguments: argparse.Namespace) -> int:
+    searching.check_flags(arguments)
+    files = [(path, ending_of(path, ENDINGS)) for path in arguments.output]
+    files += [(arguments.report, ".html")] if arguments.report else []
+    taken = [input_path(arguments), arguments.rules, arguments.scenarios]
+    for path, _ in files:
+        check_output(path, taken)
+        taken.append(path)
+    run, options = Run(PLUGIN, arguments), dict(arguments.options)
+    as_read = bids_from(arguments, run.data)
+    bids, _ = with_given_terms(as_read, arguments)
+    if arguments.scenarios is None:
+        scenarios = scenarios_beside(lambda: run.data, bids, options, run.source)
+    else:
+        scenarios = read_scenario_file(arguments.scenarios, bids, options)
+    limits = limits_in(vars(arguments))
+    request = Request(
+        source=run.source,
+        data=lambda: run.data,
+        options=options,
+        limits=limits,
+        with_rule_costs=False,
+    )
+    with run:
+        solver = IncrementalSolver(as_read, run, options, arguments.workers)
+        comparison = compare(solver, bids, scenarios, request, arguments.gap)
+        are_written = [_write(comparison, *file) for file in files]
+        warn(run.source, [] if arguments.json else comparison.warnings)
+        print(as_json(comparison) if arguments.json else as_text(comparison))
+    return 1 if not all(are_written) else 130 if run.interrupted else 0
+
+
+def _write(comparison: Comparison, path: str, ending: str) -> bool:
+    """One that fails takes no other with it."""
+    try:
+        write_output(path, render(comparison, ending))
+    except (RunError, UsageError) as error:
+        print(f"nagnet-wdp: {error}", file=sys.stderr)
+        return False
+    return True

@@ -1,0 +1,233 @@
+"""The search for the winners of a whole auction, from what is known of earlier ones."""
+
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from math import inf
+from time import monotonic
+from typing import Any
+
+import msgspec
+from msgspec import Struct
+
+from nagnet import Description, InputError, Interrupted, Progress, Result
+from nagnet_wdp.auction.award import Award, added, as_solution, award_of
+from nagnet_wdp.auction.bids import Bids
+from nagnet_wdp.auction.terms import allows_no_winner, check_award
+from nagnet_wdp.incremental.formulation import Formulation, matching_columns
+from nagnet_wdp.model.scale import choose_scale, rounding_warnings
+from nagnet_wdp.reoptimisation.attempt import Attempt, Experience
+from nagnet_wdp.reoptimisation.difference import Difference, Ranges
+from nagnet_wdp.reoptimisation.reoptimiser import Allowance, Reoptimiser, Solved
+from nagnet_wdp.results.claim import RESULT_FORMAT
+from nagnet_wdp.results.conclusion import History
+from nagnet_wdp.results.plausibility import doubts_about_award
+from nagnet_wdp.results.presentation import describe_winners
+
+UNWATCHED_SECONDS = 0.005  # counted; so short a search tells only of its end
+_NO_EPISODES = {"abort": 0, "prune": 0, "solve": 0}
+
+
+class Earlier(Struct, dict=True):
+    """An auction that has been searched."""
+
+    bids: Bids
+    award: Award | None
+    bound: float  # no award is worth more
+    experience: Experience = msgspec.field(default_factory=Experience)
+
+    @classmethod
+    def of(cls, bids: Bids, result: Result) -> "Earlier":
+        """From a search of its file."""
+        award = None if result.objective is None else award_of(result.solution)
+        bound = -inf if result.status == "infeasible" else inf
+        if result.bound is not None and result.solutions is None:
+            bound = bids.side.sign * bids.whole(Decimal(result.bound))
+        return cls(bids, award, bound)
+
+    @cached_property
+    def formulation(self) -> Formulation:
+        return Formulation(self.bids)
+
+
+class Search:
+    """`warnings` are those about the bids. Afterwards `found` is for later searches."""
+
+    found: Earlier
+
+    def __init__(
+        self,
+        bids: Bids,
+        warnings: list[str],
+        reoptimiser: Reoptimiser,
+        history: History,
+        on_progress: Callable[[Progress], object] | None,
+    ) -> None:
+        self._began, self._bids, self._reoptimiser = monotonic(), bids, reoptimiser
+        self._warnings = warnings + reoptimiser.method.warnings()
+        self._history, self._on_progress = history, on_progress
+        self._whole = Formulation(bids)
+        self._best: dict[int, int] | None = None  # values
+        self._worth, self._bound, self._nodes = -inf, inf, 0
+        self._told_worth = -inf
+        self._description: Description | None = None
+        self._ceiling = inf  # the bound of an earlier search of these very bids
+        self._ranges: Ranges | None = {}
+        self._experience: Experience | None = None
+
+    def run(self, earlier: Sequence[Earlier], purpose: str, allowance: Allowance) -> Result:
+        bids, whole = self._bids, self._whole
+        try:
+            if earlier:
+                self._take_up(earlier)
+            solved = self._solve(purpose, allowance)
+        except KeyboardInterrupt as interrupt:
+            self._describe()
+            theirs = interrupt.result if isinstance(interrupt, Interrupted) else None
+            raise Interrupted(self._result("interrupted", theirs)) from None
+        except InputError:
+            choose_scale(bids, whole.programme)  # whose message names the bid, if it is the cause
+            raise
+        if solved.is_rounded:
+            self._warnings += rounding_warnings(bids, choose_scale(bids, whole.programme))
+        if self._best is None and solved.status != "infeasible" and allows_no_winner(bids):
+            self._offer(whole.values_of({}))
+        result = self._result(solved.status, solved.result)
+        award = None if self._best is None else award_of(result.solution)
+        if award is not None:
+            check_award(bids, award)
+        experience = self._experience if self._ranges != {} else None
+        self.found = Earlier(bids, award, self._bound, experience or solved.experience)
+        self.found.__dict__["formulation"] = whole
+        if self._on_progress and self._worth > self._told_worth:
+            self._tell(None)
+        return result
+
+    def _take_up(self, earlier: Sequence[Earlier]) -> None:
+        """The nearest is that with the best award which is still allowed; or else the latest."""
+        self._ceiling = min(
+            (other.bound for other in earlier if other.bids is self._bids), default=inf
+        )
+        whole, subauction = self._whole, self._whole.subauction
+        nearest, columns, start = earlier[-1], None, None
+        for other in reversed(earlier):
+            matches = matching_columns(other.formulation, whole)
+            kept = {matches[bid]: n for bid, n in (other.award or {}).items() if bid in matches}
+            values = whole.values_of(kept)
+            if (subauction.allows(values) and self._offer(values)) or columns is None:
+                nearest, columns, start = other, matches, values
+        assert columns is not None
+        if (
+            self._best is None
+            and start
+            and (mended := self._reoptimiser.repaired(subauction, start))
+        ):
+            self._offer(mended)
+        factor = Fraction(10) ** (self._bids.places - nearest.bids.places)
+        difference = Difference(nearest.formulation.subauction, subauction, columns, factor)
+        self._ranges = difference.ranges_to_beat(self._worth, nearest.bound)
+        known = nearest.experience
+        hints = known.hints.renumbered(columns, difference.rows)
+        self._experience = Experience(frozenset(columns.values()), hints, known.optima)
+
+    def _solve(self, purpose: str, allowance: Allowance) -> Solved:
+        subauction, ranges = self._whole.subauction, self._ranges
+        if ranges is None:
+            self._bound = self._worth
+            return Solved("infeasible" if self._best is None else "optimal", None, self._bound)
+        taken = {column: least for column, (least, _) in ranges.items() if least}
+        elsewhere = subauction.worth(taken)
+
+        def note(values: dict[int, int] | None, bound: float, nodes: int) -> None:
+            if values is not None:
+                self._offer(added(taken, values))
+            self._bound = max(self._worth, min(self._ceiling, elsewhere + bound))
+            self._nodes = nodes
+
+        def watch(attempt: Attempt, is_new: bool, progress: Progress | None) -> None:
+            if progress or attempt.cost > UNWATCHED_SECONDS:
+                nodes = attempt.nodes + (progress.nodes if progress else 0)
+                note(attempt.values() if is_new else None, attempt.bound, nodes)
+                self._tell(progress)
+
+        start = self._best and {c: n - taken.get(c, 0) for c, n in self._best.items()}
+        solved = self._reoptimiser.solve(
+            subauction.within(ranges) if ranges else subauction,
+            start,
+            None if self._best is None else int(self._worth) - elsewhere,
+            purpose,
+            allowance._replace(gap=0.0) if elsewhere else allowance,
+            self._experience,
+            watch,
+        )
+        note(solved.values, solved.bound, solved.nodes)
+        return solved
+
+    def _offer(self, values: dict[int, int]) -> bool:
+        if is_better := (worth := self._whole.subauction.worth(values)) > self._worth:
+            self._best, self._worth = values, worth
+        return is_better
+
+    def _standing(self) -> dict[str, Any]:
+        bids = self._bids
+        award = None if self._best is None else bids.award_among(self._best)
+        objective = None if award is None else bids.objective(award)
+        bound = None if abs(self._bound) == inf else bids.money(bids.side.sign * int(self._bound))
+        gap = None
+        if objective is not None and bound is not None and (objective or not bound):
+            gap = float(abs(bound - objective) / abs(objective or Decimal(1)))
+        return {
+            "objective": objective,
+            "bound": bound,
+            "gap": gap,
+            "solution": None if award is None else tuple(as_solution(award)),
+            "description": self._description,
+            "nodes": self._nodes,
+            "seconds": monotonic() - self._began,
+        }
+
+    def _describe(self) -> None:
+        if self._best is not None:
+            self._description = describe_winners(self._bids, self._bids.award_among(self._best))
+
+    def _tell(self, theirs: Progress | None) -> None:
+        is_better, self._told_worth = self._worth > self._told_worth, self._worth
+        if is_better and self._on_progress:
+            self._describe()
+        progress = Progress(
+            **self._standing(),
+            improved=is_better,
+            searchers=theirs.searchers if theirs else 1,
+            closed=theirs.closed if theirs else float(self._bound <= self._worth),
+            seconds_left=theirs.seconds_left if theirs else None,
+        )
+        self._history.note(progress)
+        if self._on_progress:
+            self._on_progress(progress)
+
+    def _result(self, status: Any, theirs: Result | None) -> Result:
+        standing = self._standing()
+        doubts = doubts_about_award(self._bids, award_of(standing["solution"] or ()))
+        warnings = self._warnings + doubts + (theirs.warnings if theirs else [])
+        team: dict[str, Any] = {"workers": 1, "episodes": _NO_EPISODES}
+        team = {"workers": max(1, theirs.workers), "episodes": theirs.episodes} if theirs else team
+        description = standing["description"]
+        fields = {
+            "format": RESULT_FORMAT,
+            "status": status,
+            **{name: standing[name] for name in ("objective", "bound", "gap", "nodes")},
+            "solution": description and description.data,
+            "seconds": round(standing["seconds"], 6),
+            **team,
+            "searchers": msgspec.json.decode(theirs.json)["searchers"] if theirs else [],
+            "warnings": warnings,
+            "simulated": False,
+            "resumed": None,
+        }
+        return Result(
+            **standing, **team, status=status, warnings=warnings, json=_encode(fields).decode()
+        )
+
+
+_encode = msgspec.json.Encoder(decimal_format="number").encode
