@@ -18,12 +18,10 @@ from nagnet_wdp.auction.terms import check_award
 from nagnet_wdp.formats import finished, implied_options, read_bids
 from nagnet_wdp.formats.document import FORMAT, VERSION
 from nagnet_wdp.formats.doubts import doubts_about
-from nagnet_wdp.formats.export import WRITERS, Losses
 from nagnet_wdp.formats.memory import GivenBid, read_frame, read_tuples, wants_in
 from nagnet_wdp.formats.output import check_output
 from nagnet_wdp.formats.python_values import as_json
 from nagnet_wdp.formats.questions import placed
-from nagnet_wdp.formats.rule_file import read_rule_file
 from nagnet_wdp.formats.rules import rules_from_python
 from nagnet_wdp.formats.terms import Terms
 from nagnet_wdp.formats.weights import checked_weights
@@ -61,6 +59,8 @@ class _Input:
 
     def __call__(self) -> bytes:
         if self._data is None:
+            from nagnet_wdp.formats.export import WRITERS, Losses
+
             self._data = WRITERS["json"](self._bids, Losses())
         return self._data
 
@@ -137,6 +137,8 @@ class Auction:
 
     def _under(self, rules: Rules, options: Mapping[str, str]) -> Self:
         if isinstance(rules, str | os.PathLike):
+            from nagnet_wdp.formats.rule_file import read_rule_file
+
             self._rules = read_rule_file(os.fspath(rules), self._bids, options)
         else:
             self._rules = rules_from_python(rules or (), self._bids)

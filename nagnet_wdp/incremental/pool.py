@@ -79,13 +79,14 @@ class PoolSearchers:
                 errors.append(error)
             has_ended.set()
 
-        has_ended = Event()
-        Thread(target=run, name="nagnet-wdp", daemon=True).start()
+        has_ended, thread = Event(), Thread(target=run, name="nagnet-wdp", daemon=True)
         try:
+            thread.start()
             has_ended.wait()
-        except KeyboardInterrupt:
+        except BaseException:
             self._stop.set()
-            has_ended.wait()
+            if thread.ident:
+                has_ended.wait()
             raise
         if errors:
             raise errors[0]

@@ -155,7 +155,7 @@ class Search:
         solved = self._reoptimiser.solve(
             subauction.within(ranges) if ranges else subauction,
             start,
-            None if self._best is None else int(self._worth) - elsewhere,
+            self._worth - elsewhere,
             purpose,
             allowance._replace(gap=0.0) if elsewhere else allowance,
             self._experience,

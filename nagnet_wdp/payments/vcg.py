@@ -1,13 +1,16 @@
 """Each winner pays what its presence costs the others."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from functools import cached_property
+from heapq import heapify, heappop, heappush
+from math import inf
+from threading import Lock
 from typing import NamedTuple
 
 from msgspec import Struct
 
-from nagnet_wdp.auction.award import Change, change_between, changed
+from nagnet_wdp.auction.award import Change, added, change_between, changed
 from nagnet_wdp.reoptimisation.subauction import Subauction, Values, independent
 from nagnet_wdp.reoptimisation.subauction_solver import SubauctionSolver
 
@@ -65,29 +68,74 @@ class Absence(NamedTuple):
 def vcg_payments(outcome: Outcome, solver: SubauctionSolver) -> dict[int, Absence | None]:
     """Each winning bidder that there was time for. It has no payment if no award is known
     without it."""
-    subauction, bidder_of = outcome.subauction, outcome.bidder_of
-    leaving = {bidder: dict.fromkeys(own, 0) for bidder, own in outcome.won.items()}
-    known: dict[int, tuple[int, Change]] = {}  # the least loss so far without each, and how
-    if subauction.is_packing:
-        known |= {bidder: (outcome.offers[bidder], own) for bidder, own in leaving.items()}
+    absences = _Absences(outcome, solver)
+    found = dict(
+        solver.side_by_side(lambda _: absences.next(), range(len(outcome.offers))).values()
+    )
+    return {bidder: found[bidder] for bidder in outcome.offers if bidder in found}
 
-    def learn(other: Values) -> None:
-        for change in outcome.changes_to(other):
-            loss = outcome.loss_by(change)
-            for bidder in outcome.displaced_by(change):
-                if bidder not in known or loss < known[bidder][0]:
-                    known[bidder] = loss, change
 
-    def absence_of(bidder: int) -> Absence | None:
-        loss, change = known.get(bidder, (None, leaving[bidder]))
-        if loss is None or loss > 0:
-            others = subauction.among(b for b in subauction.prices if bidder_of.get(b) != bidder)
-            found = solver.best_if_any(others, changed(outcome.values, change))
-            if found is not None:
-                learn(found)
-        if bidder not in known:
-            return None
-        loss, change = known[bidder]
-        return Absence(outcome.offers[bidder] - max(0, loss), change)
+class _Absences:
+    """A winner's *loss* is what the total loses without it.
 
-    return solver.side_by_side(absence_of, outcome.offers)
+    Say that an award without one winner is known to lose 40, and that another's loss is proved to
+    be 50. Any better award without the first then has the second, whose bid need not be searched.
+    So the winners go in the order of their known losses, the greatest first.
+    """
+
+    def __init__(self, outcome: Outcome, solver: SubauctionSolver) -> None:
+        self._outcome, self._solver, self._lock = outcome, solver, Lock()
+        self._known: dict[int, tuple[float, Change]] = {  # the least loss so far, and how
+            bidder: (
+                outcome.offers[bidder] if outcome.subauction.is_packing else inf,
+                dict.fromkeys(own, 0),
+            )
+            for bidder, own in outcome.won.items()
+        }
+        self._waiting = [(-loss, bidder) for bidder, (loss, _) in self._known.items()]
+        heapify(self._waiting)
+        self._proved: dict[int, float] = {}  # for the only bid of a winner, its loss
+        self._bids_of = defaultdict[int, list[int]](list)
+        for bid in outcome.subauction.bids_in(outcome.subauction.prices):
+            self._bids_of[outcome.bidder_of[bid]].append(bid)
+
+    def next(self) -> tuple[int, Absence | None]:
+        with self._lock:
+            while -(first := heappop(self._waiting))[0] != self._known[first[1]][0]:
+                heappush(self._waiting, (-self._known[first[1]][0], first[1]))
+            loss, change = self._known[bidder := first[1]]
+            needed = {bid: 1 for bid, proved in self._proved.items() if proved >= loss}
+        if loss > 0 and (found := self._better_without(bidder, loss, change, needed)) is not None:
+            self._learn(found)
+        with self._lock:
+            loss, change = self._known[bidder]
+            if len(own := self._bids_of[bidder]) == 1 and not self._solver.doubt:
+                self._proved[own[0]] = loss
+        if loss == inf:
+            return bidder, None
+        return bidder, Absence(self._outcome.offers[bidder] - max(0, int(loss)), change)
+
+    def _better_without(
+        self, bidder: int, loss: float, change: Change, needed: Values
+    ) -> Values | None:
+        whole, values, bidder_of = (
+            self._outcome.subauction,
+            self._outcome.values,
+            self._outcome.bidder_of,
+        )
+        others = whole.among(column for column in whole.prices if bidder_of.get(column) != bidder)
+        start = changed(values, change)
+        if not needed.keys() <= start.keys():
+            start = changed(values, dict.fromkeys(self._outcome.won[bidder], 0))
+        start = {column: left for column, n in start.items() if (left := n - (column in needed))}
+        to_beat = whole.worth(values) - loss - whole.worth(needed)
+        found = self._solver.better_than(others.with_at_least(needed), start, to_beat)
+        return None if found is None else added(needed, found)
+
+    def _learn(self, other: Values) -> None:
+        for change in self._outcome.changes_to(other):
+            loss = self._outcome.loss_by(change)
+            with self._lock:
+                for bidder in self._outcome.displaced_by(change):
+                    if loss < self._known[bidder][0]:
+                        self._known[bidder] = loss, change

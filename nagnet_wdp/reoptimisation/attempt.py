@@ -34,7 +34,7 @@ class Experience(Struct):
     columns: frozenset[int] = frozenset()
     hints: Hints = msgspec.field(default_factory=Hints)
     optima: dict[bytes, Award] = {}  # of its components, by their digests
-    was_hard: bool = False
+    seconds: float = 0.0  # of all its searchers
 
 
 class Attempt:
@@ -46,7 +46,7 @@ class Attempt:
         subauction: Subauction,
         method: Method,
         start: Values | None,
-        to_beat: int | None,
+        to_beat: float,
         earlier: Experience,
         optima: Mapping[bytes, Award],
     ) -> None:
@@ -54,7 +54,7 @@ class Attempt:
         self._method, self._statistics = method, kernels.new_statistics()
         self.scale, self.nodes, self.cost = numbered.scale, 0, 0.0
         self._reduction = presolve(numbered.model, method.rules, self._statistics)
-        self._to_beat = NOTHING if to_beat is None else to_beat // self.scale.step
+        self._to_beat = NOTHING if to_beat == -inf else int(to_beat) // self.scale.step
         self._mean_price = sum(map(abs, self.scale.prices)) / (len(numbered.columns) or 1) or 1.0
         self._tuning = Tuning()
         self._engines: Engines | None = None  # of the part that is being searched here
@@ -146,6 +146,7 @@ class Attempt:
         result = solve(msgspec.msgpack.encode(task), START if has_start else None, receive)
         if result:
             self.nodes += result.nodes
+            self.cost += result.seconds * result.workers
             self.take(result.solution, result.bound)
             if result.status == "infeasible":
                 self._has_no_award = True
@@ -164,7 +165,7 @@ class Attempt:
             for part, award in zip(left, awards, strict=True):
                 part.start_from(award)
 
-    def experience(self, earlier: Experience, was_hard: bool) -> Experience:
+    def experience(self, earlier: Experience) -> Experience:
         numbered, learnt = self._numbered, Hints()
         for at, hints in self._hints.items():
             model = self._parts[at].model
@@ -178,7 +179,7 @@ class Attempt:
         hints = Hints(
             learnt.basis or earlier.hints.basis, earlier.hints.pseudocosts | learnt.pseudocosts
         )
-        return Experience(frozenset(numbered.columns), hints, optima, was_hard)
+        return Experience(frozenset(numbered.columns), hints, optima, self.cost)
 
     def _prepare(self, part: PrivateSearch, start: Values | None, hints: Hints) -> None:
         model, numbered, settled = part.model, self._numbered, self._reduction.settled

@@ -22,6 +22,7 @@ from nagnet_wdp.solver.method import Method
 # Counted seconds in this process, after which the searchers take over.
 SHORT_TRY = 0.1  # about what they take to start
 LONG_TRY = 1.0  # for a further solve that would have only one of them
+LEAST_TRY = 0.01  # if one like it was too long for a short try
 REPAIR_TRY = 0.02
 
 MOST_ENTRIES_HERE = 1_000_000  # of a model that is tried in this process
@@ -32,7 +33,7 @@ TINY_COLUMNS, INLINE_SECONDS = (
 REMEMBERED = 6  # solves, beside the first
 
 # With a start, most of what the heuristics find is known already.
-WITH_START = Tuning({"tunables": {"heuristic_effort": 0.05}})
+WITH_START = Tuning({"tunables": {"heuristic_effort": 0.15}})
 
 
 class Allowance(NamedTuple):
@@ -99,7 +100,7 @@ class Reoptimiser:
         self,
         subauction: Subauction,
         start: Values | None,
-        to_beat: int | None,
+        to_beat: float,
         purpose: str,
         allowance: Allowance = Allowance(),  # noqa: B008
         earlier: Experience | None = None,
@@ -115,9 +116,8 @@ class Reoptimiser:
         solved = Solved("", None, inf, bool(attempt.scale.tolerance))
         self.searchers.note(purpose)
         if self.method.is_compiled and attempt.entries <= MOST_ENTRIES_HERE:
-            is_alone = self._team < 2 * max(1, self._side_by_side)
-            budget = LONG_TRY if is_further and is_alone and not earlier.was_hard else SHORT_TRY
-            tuning = WITH_START if to_beat is not None else Tuning()
+            budget = self._budget(earlier) if is_further else SHORT_TRY
+            tuning = WITH_START if to_beat > -inf else Tuning()
             for is_better in attempt.steps(tuning, allowance.gap):
                 if is_better and watcher:
                     watcher(attempt, True, None)
@@ -126,12 +126,13 @@ class Reoptimiser:
             attempt.leave_this_process()
         if not attempt.is_done:
             solved.result = self._on_searchers(attempt, purpose, ends, allowance.gap, watcher)
-        values, least = attempt.values(), -inf if to_beat is None else to_beat
-        solved.values = values if values is not None and subauction.worth(values) > least else None
+        values = attempt.values()
+        solved.values = (
+            values if values is not None and subauction.worth(values) > to_beat else None
+        )
         solved.bound, solved.nodes = attempt.bound, attempt.nodes
-        solved.status = self._status(attempt, solved.result, max(least, attempt.worth))
-        was_hard = bool(solved.result and solved.result.seconds > LONG_TRY)
-        solved.experience = attempt.experience(earlier, was_hard)
+        solved.status = self._status(attempt, solved.result, max(to_beat, attempt.worth))
+        solved.experience = attempt.experience(earlier)
         return solved
 
     def repaired(self, subauction: Subauction, start: Values) -> dict[int, int] | None:
@@ -149,7 +150,7 @@ class Reoptimiser:
         if not (kept and self.method.is_compiled):
             return None
         rest = subauction.with_at_least(kept)
-        attempt = Attempt(rest, self.method, None, None, Experience(), {})
+        attempt = Attempt(rest, self.method, None, -inf, Experience(), {})
         for _ in attempt.steps(Tuning(), 0.0):
             if attempt.cost > REPAIR_TRY or self.searchers.must_stop():
                 break
@@ -157,9 +158,16 @@ class Reoptimiser:
         more = attempt.values()
         return None if more is None else added(kept, more)
 
+    def _budget(self, earlier: Experience) -> float:
+        """What is done here is lost if the searchers take over, so it goes by the earlier solve."""
+        if self._team < 2 * max(1, self._side_by_side):
+            return LONG_TRY if earlier.seconds < LONG_TRY else SHORT_TRY
+        return SHORT_TRY if earlier.seconds < SHORT_TRY else LEAST_TRY
+
     def _are_tiny(self) -> bool:
         return all(
-            len(known.columns) < TINY_COLUMNS and not known.was_hard for known in self._experiences
+            len(known.columns) < TINY_COLUMNS and known.seconds < INLINE_SECONDS
+            for known in self._experiences
         )
 
     def _nearest(self, subauction: Subauction) -> Experience:

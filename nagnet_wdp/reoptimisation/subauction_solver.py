@@ -97,9 +97,14 @@ class SubauctionSolver:
         self._expect_end(solved)
         return best
 
-    def on_the_way_to_best(self, subauction: Subauction, start: Values | None) -> list[Values]:
-        """Ever better allocations, of which the last is the best. There are none if `best_if_any`
-        would give None."""
+    def better_than(self, subauction: Subauction, start: Values, worth: float) -> Values | None:
+        """The best allocation, if it is worth more. Otherwise any allocation, or None."""
+        (found, _), solved = self._solve(subauction, start, Allowance(), to_beat=worth)
+        self._expect_end(solved)
+        return found
+
+    def on_the_way_to_best(self, subauction: Subauction, start: Values) -> list[Values]:
+        """Ever better allocations, of which the last is the best."""
         passed: list[Values] = []
 
         def keep(attempt: Attempt, is_new: bool, progress: object) -> None:
@@ -135,6 +140,7 @@ class SubauctionSolver:
         start: Values | None,
         allowance: Allowance,
         watcher: Watcher | None = None,
+        to_beat: float = -inf,
     ) -> tuple[Best, Solved | None]:
         prices, is_packing = subauction.prices, subauction.is_packing
         known = None
@@ -151,7 +157,7 @@ class SubauctionSolver:
         try:
             if start and known is None:
                 known = self._reoptimiser.repaired(subauction, start)
-            worth = None if known is None else subauction.worth(known)
+            worth = to_beat if known is None else max(to_beat, subauction.worth(known))
             allowance = allowance._replace(seconds=min(allowance.seconds, self._ends - monotonic()))
             solved = self._reoptimiser.solve(
                 subauction, known, worth, self.purpose, allowance, None, watcher
@@ -167,4 +173,4 @@ class SubauctionSolver:
         elif solved.is_rounded and not self.stopped:
             self.doubt = Notice("rounded", f"a solve needed more than {EXACT_DIGITS} digits")
         found = known if solved.values is None else solved.values
-        return Best(found, solved.bound if worth is None else max(worth, solved.bound)), solved
+        return Best(found, max(worth, solved.bound)), solved

@@ -69,7 +69,7 @@ def tiny_table() -> str:
     for name, shape in SHAPES.items():
         auctions, seconds = [_tiny(seed, *shape) for seed in range(AUCTIONS)], []
         for _ in range(ROUNDS):
-            runs = [_timed(list, map(solve, auctions)) for solve in (_by_nagnet, _by_highs)]
+            runs = [_timed(list[float], map(solve, auctions)) for solve in (_by_nagnet, _by_highs)]
             if runs[0][0] != runs[1][0]:
                 sys.exit(f"nagnet and HiGHS disagree on an auction of {name}")
             seconds.append([each for _, each in runs])

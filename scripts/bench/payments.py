@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from contextlib import chdir
 from decimal import Decimal
 from itertools import product
-from math import inf
 from pathlib import Path
 from shutil import which
 from statistics import geometric_mean, median
@@ -91,7 +90,7 @@ def _solves(path: Path, rule: Rule) -> list[tuple[Subauction, float]]:
 
     def record(own: Reoptimiser, part: Subauction, start: Any, to_beat: Any, *more: Any) -> Solved:
         solved = solve(own, part, start, to_beat, *more)
-        asked.append((part, max(solved.bound, -inf if to_beat is None else to_beat)))
+        asked.append((part, max(solved.bound, to_beat)))
         return solved
 
     with patch.object(Reoptimiser, "solve", record):

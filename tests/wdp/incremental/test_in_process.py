@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from auctions import uniform_bids
 from exhaustive import Truth, random_case
-from processes import is_alive
+from processes import is_alive, wait_until
 
 import nagnet
 from nagnet.host.process import SearcherProcess
@@ -97,7 +97,7 @@ def test_ctrl_c_ends_the_solves_that_run_side_by_side(monkeypatch):
     monkeypatch.setattr("nagnet_wdp.reoptimisation.reoptimiser.INLINE_SECONDS", 0)
     with pytest.raises(KeyboardInterrupt):
         Auction.from_bids(uniform(1, 20, 60)).solve("vcg", workers=2)
-    assert not [thread for thread in threading.enumerate() if "lane" in thread.name]
+    wait_until(lambda: not any("lane" in thread.name for thread in threading.enumerate()))
 
 
 def test_a_time_limit_holds_in_this_process_too(processes):
