@@ -25,9 +25,9 @@ from nagnet_wdp.formats.questions import placed
 from nagnet_wdp.formats.rules import rules_from_python
 from nagnet_wdp.formats.terms import Terms
 from nagnet_wdp.formats.weights import checked_weights
+from nagnet_wdp.incremental.earlier import Earlier
 from nagnet_wdp.incremental.formulation import matching_bids
 from nagnet_wdp.incremental.pool import PoolSearchers
-from nagnet_wdp.incremental.search import Earlier
 from nagnet_wdp.incremental.solver import IncrementalSolver
 from nagnet_wdp.options import (
     FEEDBACK_KINDS,

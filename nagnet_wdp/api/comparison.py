@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from nagnet_wdp.api.outcome import Outcome, Path, as_frame
 from nagnet_wdp.auction.bids import Units
 from nagnet_wdp.formats.output import check_output, ending_of, write_output
-from nagnet_wdp.incremental.search import Earlier
+from nagnet_wdp.incremental.earlier import Earlier
 from nagnet_wdp.results import comparison as results
 from nagnet_wdp.results.comparison_outputs import as_text, render
 from nagnet_wdp.results.rendering import ENDINGS

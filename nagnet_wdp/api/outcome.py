@@ -9,7 +9,7 @@ from nagnet import UsageError
 from nagnet_wdp.auction.award import Award
 from nagnet_wdp.auction.bids import BidId, Bids, Units
 from nagnet_wdp.formats.output import check_output, ending_of, write_output
-from nagnet_wdp.incremental.search import Earlier
+from nagnet_wdp.incremental.earlier import Earlier
 from nagnet_wdp.results.charges import charge_fields
 from nagnet_wdp.results.conclusion import Conclusion
 from nagnet_wdp.results.feedback import feedback_fields

@@ -1,22 +1,26 @@
 """Solves scenarios side by side, so that a hard one takes no time from an easy one."""
 
 from collections.abc import Sequence
+from math import inf
+from time import monotonic
 
 from nagnet import Result
-from nagnet_wdp.auction.award import award_of
+from nagnet_wdp.analysis.fewest_winners import fewest_winners
+from nagnet_wdp.auction.award import Award, award_of
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.scenario import Scenario
 from nagnet_wdp.auction.words import counted
 from nagnet_wdp.formats.terms import Terms
-from nagnet_wdp.incremental.search import Earlier
+from nagnet_wdp.incremental.earlier import Earlier
 from nagnet_wdp.incremental.solver import IncrementalSolver
 from nagnet_wdp.reoptimisation.reoptimiser import Allowance
 from nagnet_wdp.results.comparison import Comparison, SolvedScenario
 from nagnet_wdp.results.conclusion import History, Request
 
 FIRST_SECONDS = 2.0  # for each, before any has more
-SECONDS_TO_EXPLAIN = 2.0  # why one has no award
-EVERY_COUNT, MOST_COUNTS = 3, 10  # of the limits on the number of winners, among the usual ones
+USUAL_SECONDS = 60.0  # for the usual ones, if there is no time limit
+SIDE_SECONDS = 1.0  # to find why one has no award, or how few winners would do
+MOST_COUNTS = 9  # of the limits on the number of winners, among the usual ones
 _FINAL = "optimal", "infeasible", "gap-limit"
 
 
@@ -28,26 +32,26 @@ def compare(
     gap: float,
 ) -> Comparison:
     """With none, it compares the usual ones."""
-    searches = _Searches(solver, gap)
+    has_limit = solver.searchers.time_left() < inf
+    searches = _Searches(solver, gap, USUAL_SECONDS if scenarios is None and not has_limit else inf)
     if scenarios is None:
         first = Scenario("Cheapest" if bids.tender else "Highest total", bids)
         searches.run(first, min(FIRST_SECONDS, solver.searchers.time_left() / 2))
         winners = award_of(searches.results[first.name].solution or ())
-        most = len(bids.grouped_by_bidder(winners)) if winners else EVERY_COUNT + 1
-        scenarios = [first, *_about_incumbents(bids), *_with_fewer_winners(bids, most)]
+        scenarios = [first, *_about_incumbents(bids), *_with_fewer_winners(solver, bids, winners)]
     searches.run_all(scenarios)
 
     def concluded(scenario: Scenario) -> SolvedScenario:
         search = searches.results[scenario.name]
-        end = solver.conclude(scenario.bids, request, search, History(), SECONDS_TO_EXPLAIN)
+        end = solver.conclude(scenario.bids, request, search, History(), SIDE_SECONDS)
         return SolvedScenario(scenario.name, end)
 
     return Comparison(bids, solver.reoptimiser.map(concluded, scenarios))
 
 
 class _Searches:
-    def __init__(self, solver: IncrementalSolver, gap: float) -> None:
-        self._solver, self._gap = solver, gap
+    def __init__(self, solver: IncrementalSolver, gap: float, seconds: float) -> None:
+        self._solver, self._gap, self._ends = solver, gap, monotonic() + seconds
         self.results: dict[str, Result] = {}
         self._found: dict[str, Earlier] = {}
 
@@ -59,15 +63,19 @@ class _Searches:
         )
 
     def run_all(self, scenarios: Sequence[Scenario]) -> None:
-        """Each has a short turn. Those that need more then share the time that is left."""
-        searchers, side_by_side = self._solver.searchers, self._solver.reoptimiser.map
+        """Each has a short turn. Those that need more then share the time that is left, and the
+        one that is furthest from its proof has the last of it."""
         new = [scenario for scenario in scenarios if scenario.name not in self.results]
-        seconds = min(FIRST_SECONDS, searchers.time_left() / max(1, len(new)))
-        side_by_side(lambda scenario: self.run(scenario, seconds), new)
+        seconds = min(FIRST_SECONDS, self._time_left() / max(1, len(new)))
+        self._solver.reoptimiser.map(lambda scenario: self.run(scenario, seconds), new)
         waiting = [own for own in scenarios if self.results[own.name].status not in _FINAL]
-        while waiting and not searchers.must_stop():
-            self.run(waiting[0], searchers.time_left() / len(waiting))
-            del waiting[0]
+        waiting.sort(key=lambda own: inf if (gap := self.results[own.name].gap) is None else gap)
+        for done, scenario in enumerate(waiting):
+            if self._time_left() > 0 and not self._solver.searchers.interrupted:
+                self.run(scenario, self._time_left() / (len(waiting) - done))
+
+    def _time_left(self) -> float:
+        return min(self._solver.searchers.time_left(), self._ends - monotonic())
 
 
 def _about_incumbents(bids: Bids) -> list[Scenario]:
@@ -84,15 +92,17 @@ def _about_incumbents(bids: Bids) -> list[Scenario]:
     ]
 
 
-def _with_fewer_winners(bids: Bids, most: int) -> list[Scenario]:
-    """Every number of them below `most`; or if those are many, the first few and then a spread."""
+def _with_fewer_winners(solver: IncrementalSolver, bids: Bids, winners: Award) -> list[Scenario]:
+    """Every number below that of these winners. If those are too many, they begin at the fewest
+    that would do, and lie ever further apart."""
+    most = len(bids.grouped_by_bidder(winners))
     counts = list(range(1, most))
     if len(counts) > MOST_COUNTS:
-        ratio = (most / EVERY_COUNT) ** (1 / (MOST_COUNTS - EVERY_COUNT + 1))
-        counts = counts[:EVERY_COUNT]
-        while len(counts) < MOST_COUNTS:
+        seconds = min(SIDE_SECONDS, solver.searchers.time_left() / MOST_COUNTS)
+        counts = [max(1, fewest_winners(bids, winners, solver.subauction_solver(seconds)))]
+        for left in range(MOST_COUNTS, 1, -1):
             counts.append(
-                max(counts[-1] + 1, round(EVERY_COUNT * ratio ** (len(counts) + 1 - EVERY_COUNT)))
+                max(counts[-1] + 1, round(counts[-1] * (most / counts[-1]) ** (1 / left)))
             )
     return [
         Scenario(
@@ -100,4 +110,5 @@ def _with_fewer_winners(bids: Bids, most: int) -> list[Scenario]:
             Terms([{"measure": "winners", "max": count}]).applied_to(bids),
         )
         for count in counts
+        if count < most
     ]

@@ -2,23 +2,22 @@
 
 from collections.abc import Callable, Sequence
 from decimal import Decimal
-from fractions import Fraction
-from functools import cached_property
 from math import inf
 from time import monotonic
 from typing import Any
 
 import msgspec
-from msgspec import Struct
+from msgspec.structs import replace
 
 from nagnet import Description, InputError, Interrupted, Progress, Result
-from nagnet_wdp.auction.award import Award, added, as_solution, award_of
+from nagnet_wdp.auction.award import added, as_solution, award_of
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.terms import allows_no_winner, check_award
-from nagnet_wdp.incremental.formulation import Formulation, matching_columns
+from nagnet_wdp.incremental.earlier import Earlier, Match
+from nagnet_wdp.incremental.formulation import Formulation
 from nagnet_wdp.model.scale import choose_scale, rounding_warnings
 from nagnet_wdp.reoptimisation.attempt import Attempt, Experience
-from nagnet_wdp.reoptimisation.difference import Difference, Ranges
+from nagnet_wdp.reoptimisation.difference import Ranges
 from nagnet_wdp.reoptimisation.reoptimiser import Allowance, Reoptimiser, Solved
 from nagnet_wdp.results.claim import RESULT_FORMAT
 from nagnet_wdp.results.conclusion import History
@@ -27,28 +26,6 @@ from nagnet_wdp.results.presentation import describe_winners
 
 UNWATCHED_SECONDS = 0.005  # counted; so short a search tells only of its end
 _NO_EPISODES = {"abort": 0, "prune": 0, "solve": 0}
-
-
-class Earlier(Struct, dict=True):
-    """An auction that has been searched."""
-
-    bids: Bids
-    award: Award | None
-    bound: float  # no award is worth more
-    experience: Experience = msgspec.field(default_factory=Experience)
-
-    @classmethod
-    def of(cls, bids: Bids, result: Result) -> "Earlier":
-        """From a search of its file."""
-        award = None if result.objective is None else award_of(result.solution)
-        bound = -inf if result.status == "infeasible" else inf
-        if result.bound is not None and result.solutions is None:
-            bound = bids.side.sign * bids.whole(Decimal(result.bound))
-        return cls(bids, award, bound)
-
-    @cached_property
-    def formulation(self) -> Formulation:
-        return Formulation(self.bids)
 
 
 class Search:
@@ -109,27 +86,17 @@ class Search:
         self._ceiling = min(
             (other.bound for other in earlier if other.bids is self._bids), default=inf
         )
-        whole, subauction = self._whole, self._whole.subauction
-        nearest, columns, start = earlier[-1], None, None
-        for other in reversed(earlier):
-            matches = matching_columns(other.formulation, whole)
-            kept = {matches[bid]: n for bid, n in (other.award or {}).items() if bid in matches}
-            values = whole.values_of(kept)
-            if (subauction.allows(values) and self._offer(values)) or columns is None:
-                nearest, columns, start = other, matches, values
-        assert columns is not None
-        if (
-            self._best is None
-            and start
-            and (mended := self._reoptimiser.repaired(subauction, start))
-        ):
+        subauction, matches = (
+            self._whole.subauction,
+            [Match(other, self._whole) for other in earlier],
+        )
+        nearest = matches[-1]
+        for match in reversed(matches):
+            if subauction.allows(match.start) and self._offer(match.start):
+                nearest = match
+        if self._best is None and (mended := self._reoptimiser.repaired(subauction, nearest.start)):
             self._offer(mended)
-        factor = Fraction(10) ** (self._bids.places - nearest.bids.places)
-        difference = Difference(nearest.formulation.subauction, subauction, columns, factor)
-        self._ranges = difference.ranges_to_beat(self._worth, nearest.bound)
-        known = nearest.experience
-        hints = known.hints.renumbered(columns, difference.rows)
-        self._experience = Experience(frozenset(columns.values()), hints, known.optima)
+        self._ranges, self._experience = nearest.ranges_to_beat(self._worth), nearest.experience()
 
     def _solve(self, purpose: str, allowance: Allowance) -> Solved:
         subauction, ranges = self._whole.subauction, self._ranges
@@ -151,6 +118,9 @@ class Search:
                 note(attempt.values() if is_new else None, attempt.bound, nodes)
                 self._tell(progress)
 
+        earlier = self._experience
+        if earlier and taken:  # with a bid forced in, it is seldom as hard
+            earlier = replace(earlier, seconds=0.0)
         start = self._best and {c: n - taken.get(c, 0) for c, n in self._best.items()}
         solved = self._reoptimiser.solve(
             subauction.within(ranges) if ranges else subauction,
@@ -158,7 +128,7 @@ class Search:
             self._worth - elsewhere,
             purpose,
             allowance._replace(gap=0.0) if elsewhere else allowance,
-            self._experience,
+            earlier,
             watch,
         )
         note(solved.values, solved.bound, solved.nodes)

@@ -16,7 +16,8 @@ from nagnet_wdp.auction.notices import Notice
 from nagnet_wdp.formats.doubts import doubts_about
 from nagnet_wdp.formats.terms import Terms
 from nagnet_wdp.incremental import steps
-from nagnet_wdp.incremental.search import Earlier, Search
+from nagnet_wdp.incremental.earlier import Earlier
+from nagnet_wdp.incremental.search import Search
 from nagnet_wdp.reoptimisation.reoptimiser import Allowance, Reoptimiser
 from nagnet_wdp.reoptimisation.searchers import Searchers
 from nagnet_wdp.reoptimisation.subauction_solver import SubauctionSolver

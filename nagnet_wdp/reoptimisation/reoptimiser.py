@@ -21,7 +21,7 @@ from nagnet_wdp.solver.method import Method
 
 # Counted seconds in this process, after which the searchers take over.
 SHORT_TRY = 0.1  # about what they take to start
-LONG_TRY = 1.0  # for a further solve that would have only one of them
+LONG_TRY = 2.0  # for a further solve that would have only one of them
 LEAST_TRY = 0.01  # if one like it was too long for a short try
 REPAIR_TRY = 0.02
 

@@ -42,9 +42,13 @@ def _turned(rows: Table) -> Table:
     return [list(column) for column in zip(*rows, strict=True)]
 
 
+def _shown_summary(comparison: Comparison) -> Table:
+    return tables.to_the_cent(comparison, tables.summary(comparison))
+
+
 def as_text(comparison: Comparison) -> str:
     """It has as many scenarios across as fit."""
-    rows = [[_cell_text(cell) for cell in row] for row in tables.summary(comparison)]
+    rows = [[_cell_text(cell) for cell in row] for row in _shown_summary(comparison)]
     labels, *columns = ([*cells] for cells in zip(*rows, strict=True))
     names = [_name_lines(column) for column in columns]
     blocks, used = list[list[int]](), LINE_WIDTH
@@ -131,22 +135,25 @@ def _chart_title(comparison: Comparison) -> str:
 def as_html(comparison: Comparison) -> str:
     bids, first, count = comparison.bids, comparison.scenarios[0].end, len(comparison.scenarios)
     name, noun, baseline = provenance.file_name(first), bids.side.bidder, comparison.baseline
-    figures = [] if baseline is None else [("Baseline", grouped(baseline))]
+    figures: Table = [] if baseline is None else [["Baseline", baseline]]
     if solved := [own for own in comparison.scenarios if own.end.has_award]:
         best = max(solved, key=lambda own: own.end.bids.worth(own.end.winners))
-        figures.append((f"Best of these: {best.name}", grouped(best.end.objective or Decimal(0))))
+        figures.append([f"Best of these: {best.name}", best.end.objective])
         if bids.tender and (savings := comparison.savings(best)) is not None:
-            figures.append(("Which saves", grouped(savings)))
-    top = page.paragraph(heading_of(bids)) + page.cards(figures)
+            figures.append(["Which saves", savings])
+    cards = ((str(label), _cell_text(n)) for label, n in tables.to_the_cent(comparison, figures))
+    top = page.paragraph(heading_of(bids)) + page.cards(cards)
     top += "".join(page.paragraph(f"Warning: {text}", "warning") for text in comparison.warnings)
     items = tables.by_item(comparison)
     cut = f"These are the first {MOST_ITEMS_ON_PAGE:,}. The workbook has them all."
     chart = scatter_svg(_points(comparison), baseline, f"{noun}s", _chart_title(comparison))
     sections = {
-        "Scenarios": _in_blocks(tables.summary(comparison), count, "summary") + _legend(comparison),
+        "Scenarios": _in_blocks(_shown_summary(comparison), count, "summary") + _legend(comparison),
         _chart_title(comparison): chart,
         "What each asks for": page.table(tables.terms(comparison)),
-        f"By {noun}": _in_blocks(tables.by_bidder(comparison), count),
+        f"By {noun}": _in_blocks(
+            tables.to_the_cent(comparison, tables.by_bidder(comparison)), count
+        ),
         "By item": page.paragraph(cut, "quiet") * (len(items) > MOST_ITEMS_ON_PAGE + 1)
         + _in_blocks(items[: MOST_ITEMS_ON_PAGE + 1], count),
         "Record": page.facts(_record_rows(comparison)),

@@ -2,9 +2,11 @@
 
 from collections import Counter
 from decimal import Decimal
+from fractions import Fraction
 from math import ceil
 
 from nagnet_wdp.auction.bids import Units
+from nagnet_wdp.auction.money import as_decimal, places_of
 from nagnet_wdp.auction.words import MOST_NAMES
 from nagnet_wdp.formats.table.writing import Cell
 from nagnet_wdp.results import wording
@@ -30,6 +32,19 @@ def _percent(part: Units | None, whole: Units | None) -> Decimal | None:
     if part is None or not whole:
         return None
     return (100 * Decimal(part) / abs(Decimal(whole))).quantize(_TENTH) + 0
+
+
+def to_the_cent(comparison: Comparison, rows: Table) -> Table:
+    """For the eye. Only a discount or a rate of exchange makes an amount finer than the prices."""
+    bids = comparison.bids
+    places = max(2, bids.places - bids.finer_places, bids.unit_places)
+
+    def shown(cell: Cell) -> Cell:
+        if isinstance(cell, Decimal) and places_of(cell) > places:
+            return as_decimal(round(Fraction(cell) * 10**places), places)
+        return cell
+
+    return [list(map(shown, row)) for row in rows]
 
 
 def summary(comparison: Comparison) -> Table:
@@ -75,6 +90,8 @@ def terms(comparison: Comparison) -> Table:
 def why_no_award(scenario: SolvedScenario) -> str:
     if scenario.end.has_award:
         return ""
+    if (why := scenario.end.infeasibility) and not why.is_irreducible:
+        return "No award meets all of its terms. Solve it alone to see which are at fault."
     lead, parts = wording.no_award(scenario.end, most_items=MOST_NAMES)
     return f"{lead} {'; '.join(parts)}." if parts else lead
 

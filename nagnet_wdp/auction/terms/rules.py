@@ -29,7 +29,7 @@ class Rules:
                 _add_spend if rule.measure == "spend" else _add_for_each if rule.each else _add_sum
             )
             for number, instance in enumerate(counting_of(draft.bids, rule).instances, 1):
-                add(draft, f"rule{at + 1}" + f"_of{number}" * bool(rule.per), rule, instance)
+                add(draft, row_name(at) + f"_of{number}" * bool(rule.per), rule, instance)
 
     def breaches(self, bids: Bids, award: Award) -> Iterator[tuple[int, str]]:
         for at, rule in enumerate(bids.rules):
@@ -44,6 +44,10 @@ class Rules:
 
     def in_words(self, bids: Bids, at: int) -> str:
         return f"rule {at + 1}: {rule_in_words(bids, bids.rules[at])}"
+
+
+def row_name(rule: int) -> str:
+    return f"rule{rule + 1}"
 
 
 def _breaches(

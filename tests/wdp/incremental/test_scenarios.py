@@ -124,9 +124,17 @@ def test_the_usual_scenarios(compare):
 def test_with_many_winners_the_usual_limits_are_spread_out():
     sale = Auction.from_bids([(f"b{n}", [f"item {n}"], 100 - n) for n in range(40)]).compare()
     counts = [scenario.suppliers for scenario in sale.scenarios]
-    assert (sale.baseline, counts[:4], len(counts)) == (None, [40, 1, 2, 3], 11)
+    assert (sale.baseline, counts[:4], len(counts)) == (None, [40, 1, 2, 3], 10)
     assert counts[1:] == sorted(set(counts[1:]) - {40})
     assert sale.to_frame().objective.tolist()[1:3] == [100, 199]
+
+
+def test_they_begin_at_the_fewest_suppliers_that_would_do():
+    bids = [(f"s{n}", [f"lane {n}"], 10) for n in range(30)]
+    bids += [(f"wide {n}", [f"lane {5 * n + k}" for k in range(5)], 60) for n in range(6)]
+    scenarios = Auction.from_bids(bids, direction="buy").compare().scenarios
+    assert (scenarios[1].name, scenarios[1].objective) == ("At most 6 suppliers", 360)
+    assert {scenario.status for scenario in scenarios} == {"optimal"}
 
 
 def test_scenarios_are_the_same_from_every_kind_of_file(compare):
