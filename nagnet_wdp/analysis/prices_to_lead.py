@@ -27,9 +27,19 @@ from nagnet_wdp.reoptimisation.subauction_solver import SubauctionSolver
 class _Choice(NamedTuple):
     """The awards that have the bid, less its first time. One lacks `lack`, less its own worth."""
 
+    bid: int
     subauction: Subauction
     lack: int
     start: Values | None
+
+    def change_for(self, values: Values, tick: int) -> int:
+        """Of the price, for that award to tie."""
+        lack, times = self.lack - self.subauction.worth(values), 1 + values.get(self.bid, 0)
+        return max(0, -(-lack // (times * tick)) * tick)
+
+    def changed_by(self, change: int) -> Subauction:
+        prices = self.subauction.prices
+        return replace(self.subauction, prices={**prices, self.bid: prices[self.bid] + change})
 
 
 class PricesToLead:
@@ -51,18 +61,24 @@ class PricesToLead:
         choice = (
             self._with_open_price(bid, tick, most_change) if is_counted else self._with_bid(bid)
         )
-        subauction, start, change = choice.subauction, choice.start, None
-        while (found := self._solver.best_if_any(subauction, start)) is not None:
-            lack, times = choice.lack - choice.subauction.worth(found), 1 + found.get(bid, 0)
-            needed = max(0, -(-lack // (times * tick)) * tick)
-            if change is not None and needed >= change:
-                break
-            change, start = needed, found
-            if is_once or not change:
-                break
-            prices = choice.subauction.prices
-            subauction = replace(subauction, prices={**prices, bid: prices[bid] + change - tick})
+        if is_once:
+            found = self._solver.best_if_any(choice.subauction, choice.start)
+            change = None if found is None else choice.change_for(found, tick)
+        else:
+            change = self._least_change(choice, tick, abs(bids.prices[bid]) // (4 * tick) * tick)
         return None if change is None or change > most_change else bids.prices[bid] + sign * change
+
+    def _least_change(self, choice: _Choice, tick: int, guess: int) -> int | None:
+        """Any guess will do. With none, the first award would have the bid just once."""
+        if (found := self._solver.best_if_any(choice.changed_by(guess), choice.start)) is None:
+            return None
+        while change := choice.change_for(found, tick):
+            less = change - tick
+            other = self._solver.better_than(choice.changed_by(less), found, choice.lack - less - 1)
+            if other is None or choice.change_for(other, tick) > less:
+                break
+            found = other
+        return change
 
     @cached_property
     def _whole(self) -> tuple[Subauction, Values]:
@@ -75,7 +91,7 @@ class PricesToLead:
 
     def _with_bid(self, bid: int) -> _Choice:
         whole, values = self._whole
-        return _Choice(whole.with_at_least({bid: 1}), self._total - whole.prices[bid], values)
+        return _Choice(bid, whole.with_at_least({bid: 1}), self._total - whole.prices[bid], values)
 
     def _with_open_price(self, bid: int, tick: int, most_change: int) -> _Choice:
         bids = replace(self._bids, forced=sorted({*self._bids.forced, bid}))
@@ -87,7 +103,7 @@ class PricesToLead:
         prices = [-tick * ticks.get(column, 0) for column in range(len(programme.prices))]
         rows = [*programme.rows, Row(negated(worth), -self._total)]
         whole = Subauction.of(Programme(prices, rows, programme.upper), len(bids.ids))
-        return _Choice(whole.with_at_least({bid: 1}), 0, None)
+        return _Choice(bid, whole.with_at_least({bid: 1}), 0, None)
 
 
 def far_change(bids: Bids) -> int:

@@ -11,7 +11,7 @@ from nagnet_wdp.results.conclusion import Moment
 WIDTH, HEIGHT = 920, 260
 LEFT, RIGHT, TOP, BOTTOM = 100, 24, 14, 30
 LEAST_MOMENTS, MOST_MOMENTS = 4, 600
-SCATTER_HEIGHT, LETTER_WIDTH, LINE_HEIGHT, MOST_LETTERS = 320, 6.4, 15, 36
+SCATTER_HEIGHT, LETTER_WIDTH, LINE_HEIGHT, MOST_LETTERS = 320, 6.8, 15, 36
 
 _Span = tuple[float, float, float]  # from left to right, at a height
 
@@ -21,6 +21,7 @@ class Point(NamedTuple):
     winners: int
     amount: float
     is_proved: bool
+    is_on_curve: bool  # nothing is asked of it but so few winners, so it needs no label
 
 
 def as_svg(history: Sequence[Moment]) -> str:
@@ -61,11 +62,11 @@ def scatter_svg(points: Sequence[Point], baseline: Decimal | None, unit: str, ti
     if not points:
         return ""
     low, high = min(point.amount for point in points), max(point.amount for point in points)
-    is_near = baseline is not None and abs(float(baseline) - (low + high) / 2) <= 4 * (high - low)
+    is_near = baseline is not None and abs(float(baseline) - (low + high) / 2) <= 1.5 * (high - low)
     level = float(baseline or 0) if is_near else low
     low, high = min(low, level), max(high, level)
     margin = max(0.12 * (high - low), 1e-6 * abs(high)) or 1
-    low, high, most = low - margin, high + margin, max(point.winners for point in points) + 1
+    low, high, most = low - margin, high + margin, max(point.winners for point in points) * 1.15 + 1
     right, bottom = WIDTH - RIGHT, SCATTER_HEIGHT - BOTTOM - LINE_HEIGHT
 
     def x(count: float) -> float:
@@ -85,37 +86,38 @@ def scatter_svg(points: Sequence[Point], baseline: Decimal | None, unit: str, ti
     if is_near:
         parts.append(f'<path class="bound" d="M{LEFT} {y(level)}H{right}"/>')
         parts.append(f'<text x="{LEFT + 4}" y="{y(level) - 6}">Baseline</text>')
+    curve = sorted((x(point.winners), y(point.amount)) for point in points if point.is_on_curve)
+    if curve[1:]:
+        corners = "L".join(f"{across} {up}" for across, up in curve)
+        parts.append(f'<path class="objective" d="M{corners}"/>')
     taken = [(x(point.winners) - 6, x(point.winners) + 6, y(point.amount)) for point in points]
     for point in points:
         across, up, look = x(point.winners), y(point.amount), "" if point.is_proved else " hollow"
-        name = (
-            point.name
-            if len(point.name) <= MOST_LETTERS
-            else f"{point.name[: MOST_LETTERS - 1]}\u2026"
-        )
         tip = f"<title>{escape(point.name)}</title>"
         parts.append(
             f'<circle class="objective{look}" cx="{across}" cy="{up}" r="5">{tip}</circle>'
         )
-        if place := _free_place(across, up, LETTER_WIDTH * len(name), taken, bottom):
-            taken.append(place)
-            at = f'x="{place[0]:.1f}" y="{place[2]:.1f}" dy="4"'
-            parts.append(f'<text class="name" {at}>{escape(name)}</text>')
+        if not (point.is_on_curve and curve[1:] and across < curve[-1][0]):
+            parts += _label(point.name, across, up, taken, bottom)
     return _framed(parts, SCATTER_HEIGHT, title)
 
 
-def _free_place(
-    across: float, up: float, width: float, taken: Sequence[_Span], bottom: float
-) -> _Span | None:
-    """For a label beside a point."""
-    for lines in (0, -1, 1, -2, 2):
-        for start in (across + 9, across - 9 - width):
-            level = up + lines * LINE_HEIGHT
+def _label(name: str, across: float, up: float, taken: list[_Span], bottom: float) -> list[str]:
+    """Beside its point, if there is room. It then takes that."""
+    name = name if len(name) <= MOST_LETTERS else f"{name[: MOST_LETTERS - 1]}\u2026"
+    width = LETTER_WIDTH * len(name)
+    for level in (up, up + LINE_HEIGHT, up - LINE_HEIGHT):
+        for anchor, edge, start in (
+            ("start", across + 9, across + 9),
+            ("end", across - 9, across - 9 - width),
+        ):
             fits = LEFT <= start <= WIDTH - width and TOP <= level <= bottom
-            near = (span for span in taken if abs(span[2] - level) < LINE_HEIGHT - 2)
+            near = (span for span in taken if abs(span[2] - level) < LINE_HEIGHT - 4)
             if fits and all(end <= start or start + width <= other for other, end, _ in near):
-                return start, start + width, level
-    return None
+                taken.append((start, start + width, level))
+                place = f'x="{edge:.1f}" y="{level:.1f}" dy="4" text-anchor="{anchor}"'
+                return [f'<text class="name" {place}>{escape(name)}</text>']
+    return []
 
 
 def _grid(low: float, high: float, y: Callable[[float], object]) -> list[str]:

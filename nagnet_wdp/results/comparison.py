@@ -9,6 +9,7 @@ from msgspec import Struct
 
 from nagnet_wdp.auction.bids import Bids, Units
 from nagnet_wdp.auction.money import exact_decimal, exact_sum
+from nagnet_wdp.auction.rules import BusinessRule
 from nagnet_wdp.auction.terms import in_words, requirements
 from nagnet_wdp.auction.terms.rules import rule_in_words
 from nagnet_wdp.auction.words import names_in_words
@@ -112,6 +113,18 @@ class Comparison(Struct, dict=True):
         ]
         left_out = [bids.bidders.names[n] for n in bids.left_out if n not in self.bids.left_out]
         return rules + forced + [f"without {names_in_words(left_out)}"] * bool(left_out)
+
+    def limits_only_winners(self, scenario: SolvedScenario) -> bool:
+        """Whether it adds nothing, or only a limit on their number."""
+        bids, common = scenario.end.bids, self.bids
+        added = bids.rules[len(common.rules) :]
+        has_what_ifs = (len(bids.left_out), len(bids.forced)) != (
+            len(common.left_out),
+            len(common.forced),
+        )
+        return not has_what_ifs and all(
+            rule == BusinessRule("winners", max=rule.max) for rule in added
+        )
 
     @property
     def _places(self) -> int:

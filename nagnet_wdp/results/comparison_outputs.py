@@ -121,7 +121,13 @@ def _scenario_fields(comparison: Comparison, scenario: SolvedScenario) -> dict[s
 
 def _points(comparison: Comparison) -> list[Point]:
     return [
-        Point(own.name, own.winners or 0, float(objective), own.end.search.status == "optimal")
+        Point(
+            own.name,
+            own.winners or 0,
+            float(objective),
+            own.end.search.status == "optimal",
+            comparison.limits_only_winners(own),
+        )
         for own in comparison.scenarios
         if (objective := own.end.objective) is not None
     ]

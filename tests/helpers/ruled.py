@@ -3,6 +3,7 @@
 It works from the JSON document and the words of the docs, and shares no code with the product.
 """
 
+import os
 import random
 from collections import Counter
 from fractions import Fraction
@@ -71,6 +72,11 @@ def knapsack_document(seed, bids=8, most=40):
         for n, own in enumerate(wants)
     ]
     return document | {"combine": True, "rules": [], "items": items, "bids": offers}
+
+
+def seeds(count, first=0):
+    """So many; or under scripts/check-rules, many more."""
+    return range(first, first + max(count, count * int(os.environ.get("RULE_CASES", "0")) // 30))
 
 
 each_kind = pytest.mark.parametrize(

@@ -12,7 +12,7 @@ import pytest
 import sourced
 from auctions import uniform_bids
 from msgspec import msgpack
-from ruled import Enumeration, _random_rule, quantity_document, random_document
+from ruled import Enumeration, _random_rule, quantity_document, random_document, seeds
 
 import nagnet
 from nagnet_wdp import Auction
@@ -72,10 +72,10 @@ DRAWS = {
 }
 
 
-def follow_changes(kind, seeds, changes=6):
+def follow_changes(kind, drawn, changes=6):
     """Counts the auctions, by whether they have no award."""
     seen = Counter()
-    for seed in seeds:
+    for seed in drawn:
         document, rng, outcome = DRAWS[kind](seed), random.Random(seed), None
         for step in range(changes):
             auction = Auction.from_document(document)
@@ -97,7 +97,7 @@ def test_after_any_changes_the_answer_is_that_of_enumeration(kind, has_heuristic
         steps = Attempt.steps
         monkeypatch.setattr(Attempt, "steps", lambda own, _, gap: steps(own, EXPOSING_TUNING, gap))
     count = 8 if kind == "terms" else 30
-    assert follow_changes(kind, range(1000 * has_heuristics, 1000 * has_heuristics + count))[False]
+    assert follow_changes(kind, seeds(count, 100_000 * has_heuristics))[False]
 
 
 def uniform(seed, goods=30, count=150, first=0):

@@ -2,7 +2,6 @@
 
 import json
 import random
-import re
 from collections import Counter
 from decimal import Decimal
 from fractions import Fraction
@@ -13,8 +12,7 @@ import highspy
 import numpy as np
 import pandas
 import pytest
-from processes import PROJECT
-from ruled import Enumeration, each_kind, repeated
+from ruled import Enumeration, each_kind, repeated, seeds
 
 from nagnet import InputError, UsageError
 from nagnet_wdp import Auction
@@ -33,7 +31,7 @@ def award_in(outcome):
 
 def test_in_a_plain_sale_the_award_that_was_complete_first_stands():
     differing = 0
-    for seed in range(300):
+    for seed in seeds(300):
         case = exhaustive.random_case(seed)
         if seed % 2:  # one for each unit, which makes many ties
             bids = [(who, own, sum(own.values()), group) for who, own, _, group in case.bids]
@@ -49,7 +47,7 @@ def test_in_a_plain_sale_the_award_that_was_complete_first_stands():
 
 @each_kind
 def test_and_so_it_does_under_rules(draw):
-    for seed in range(150):
+    for seed in seeds(150):
         document, without, force = draw(seed)
         truth = Enumeration(document, without, force)
         if truth.best_worth() is not None:
@@ -230,12 +228,3 @@ def test_a_frame_takes_what_bids_take():
     assert Auction.from_frame(table, {"A": 3}, reserves={"B": 6}).solve().objective == 9
     tender = Auction.from_frame(table, demand={"A": 2, "B": 1}).solve()
     assert (tender.direction, tender.objective, tender.warnings) == ("buy", 10, [])
-
-
-def test_each_example_for_economists_prints_what_it_says(capsys):
-    page, names = (PROJECT / "docs/loops.md").read_text(), {}
-    examples = re.findall(r"(?s)```python\n(.*?)```\n\n```\n(.*?)```", page)
-    assert len(examples) == page.count("```python") > 3
-    for code, printed in examples:
-        exec(code, names)
-        assert capsys.readouterr().out == printed

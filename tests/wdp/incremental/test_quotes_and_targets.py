@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 import sourced
-from ruled import Enumeration, each_kind
+from ruled import Enumeration, each_kind, seeds
 from stopping import stop_further_solves
 
 from nagnet import InputError
@@ -22,8 +22,8 @@ QUOTE = ("quote", "--workers", "1", "--listen", "127.0.0.1:0", "-q")
 THREE = "bidder,items,price\nAnn,A,28\nBo,B,20\nCy,A B,32\n"
 
 
-def small(draw, seeds):
-    for seed in seeds:
+def small(draw, drawn):
+    for seed in drawn:
         document = draw(seed, 5)[0]
         if max(abs(bid["price"]) for bid in document["bids"]) < 20:
             yield seed, document
@@ -44,9 +44,9 @@ def first_price_to_tie(document, bid, prices, worth):
     return None
 
 
-def check_quotes(draw, seeds):
+def check_quotes(draw, drawn):
     seen = Counter()
-    for seed, document in small(draw, seeds):
+    for seed, document in small(draw, drawn):
         rng, truth = random.Random(seed), Enumeration(document)
         bidder = rng.choice([*(bid["bidder"] for bid in document["bids"]), "new"])
         items = {name: rng.choice((1, 1, 1, 2)) for name in rng.sample(list(truth.items), 1)}
@@ -66,12 +66,12 @@ def check_quotes(draw, seeds):
 
 @each_kind
 def test_a_quote_is_the_price_that_enumeration_finds(draw):
-    assert len(check_quotes(draw, range(50))) == 2
+    assert len(check_quotes(draw, seeds(50))) == 2
 
 
-def check_targets(draw, seeds):
+def check_targets(draw, drawn):
     seen = Counter()
-    for seed, document in small(draw, seeds):
+    for seed, document in small(draw, drawn):
         truth = Enumeration(document)
         if (worth := truth.best_worth()) is None:
             continue
@@ -88,13 +88,13 @@ def check_targets(draw, seeds):
 
 @each_kind
 def test_a_price_to_reach_is_that_which_enumeration_finds(draw):
-    assert len(check_targets(draw, range(100))) == 2
+    assert len(check_targets(draw, seeds(100))) == 2
 
 
-def check_quotes_under_terms(seeds, worse, most_awards):
+def check_quotes_under_terms(drawn, worse, most_awards):
     """Discounts and rules on spend count the new price. So it ties, and no worse one does."""
     seen = 0
-    for seed in seeds:
+    for seed in drawn:
         document, rng = sourced.random_tender(seed), random.Random(seed)
         if prod(len(sourced.quantities_of(bid)) for bid in document["bids"]) > most_awards:
             continue
@@ -115,7 +115,7 @@ def check_quotes_under_terms(seeds, worse, most_awards):
 
 
 def test_a_quote_counts_towards_discounts_and_rules():
-    assert check_quotes_under_terms(range(60), worse=2, most_awards=200) > 5
+    assert check_quotes_under_terms(seeds(60), worse=2, most_awards=200) > 5
 
 
 def test_a_lower_price_can_lose_a_rebate():

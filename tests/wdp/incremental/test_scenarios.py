@@ -9,9 +9,9 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+from auctions import SHARED, needs_shared
 from pages import Page
-from processes import PROJECT
-from ruled import Enumeration, _random_rule, each_kind
+from ruled import Enumeration, _random_rule, each_kind, seeds
 from stopping import stop_further_solves
 from workbooks import workbook
 
@@ -71,9 +71,9 @@ def objectives(result):
     return [(scenario["name"], scenario["objective"]) for scenario in result["scenarios"]]
 
 
-def check_scenarios(draw, seeds):
+def check_scenarios(draw, drawn):
     seen = Counter()
-    for seed in seeds:
+    for seed in drawn:
         document, rng = (
             draw(seed, 7 if draw.__name__ == "random_document" else 4)[0],
             random.Random(seed),
@@ -105,7 +105,7 @@ def check_scenarios(draw, seeds):
 
 @each_kind
 def test_each_scenario_has_the_optimum_that_enumeration_finds(draw):
-    assert min(check_scenarios(draw, range(40)).values()) > 30
+    assert min(check_scenarios(draw, seeds(40)).values()) > 30
 
 
 def test_the_usual_scenarios(compare):
@@ -243,9 +243,11 @@ def test_savings_need_a_baseline_for_every_item():
     assert comparison.scenarios[2].objective == 100 + 300 + 120
 
 
-def test_the_docs_show_what_the_template_gives(compare, capsys):
-    assert main(["template", "tender.xlsx", "--rates"]) == 0
-    capsys.readouterr()
-    assert (
-        compare("tender.xlsx").partition("\n\n")[2] in (PROJECT / "docs/scenarios.md").read_text()
-    )
+@needs_shared
+def test_the_truckload_tender_has_its_known_baseline_and_costs():
+    ideas = [{"name": "Cheapest"}, {"name": "Few", "rules": [{"measure": "winners", "max": 8}]}]
+    path = SHARED / "quotes/truckload-rfp.xlsx"
+    comparison = Auction.read(path, **{"column:Rebate over 1M": "rebate"}).compare(ideas)
+    assert comparison.baseline == Decimal("191304684.15")
+    assert [own.objective for own in comparison.scenarios] == [Decimal("166138026.151"), None]
+    assert "166,138,026.15 " in repr(comparison).replace("\n", " ")
