@@ -70,7 +70,8 @@ class PricesToLead:
 
     def _least_change(self, choice: _Choice, tick: int, guess: int) -> int | None:
         """Any guess will do. With none, the first award would have the bid just once."""
-        if (found := self._solver.best_if_any(choice.changed_by(guess), choice.start)) is None:
+        found: Values | None = self._solver.best_if_any(choice.changed_by(guess), choice.start)
+        if found is None:
             return None
         while change := choice.change_for(found, tick):
             less = change - tick

@@ -96,7 +96,7 @@ class Auction:
         the JSON format, such as `max`. Its items are a list of names, or a mapping from names to
         units. With a `demand` it is a tender."""
         known = checked(options, READING)
-        read = read_tuples(bids, supply or {}, reserves or {}, demand, known)
+        read = read_tuples(bids, *_stock(supply, reserves, demand), known)
         return cls(finished(read, known), None, {}, None)._under(rules, known)
 
     @classmethod
@@ -122,7 +122,7 @@ class Auction:
         """A pandas or Polars data frame, laid out as a table in a file would be, or with a column
         for each field of a bid. The rest is as in `from_bids`."""
         known = checked(options, READING)
-        read = read_frame(frame, supply or {}, reserves or {}, demand, known)
+        read = read_frame(frame, *_stock(supply, reserves, demand), known)
         return cls(finished(read, known), None, {}, None)._under(rules, known)
 
     @classmethod
@@ -174,7 +174,7 @@ class Auction:
             rule=payments,
             weights=checked_weights(weights, bids),
             with_ties=explain or bool(ties),
-            ties=ties or "first-bid",
+            ties=ties,
             feedback=feedback,
             with_rule_costs=rule_costs,
             with_losers=explain,
@@ -203,7 +203,10 @@ class Auction:
             else:
                 allowance = Allowance(gap=keywords.get("gap") or 0.0)
                 search, _ = solver.search(bids, allowance, history, callback)
-            return Outcome(solver.conclude(bids, request, search, history), solver.latest)
+            try:
+                return Outcome(solver.conclude(bids, request, search, history), solver.latest)
+            except KeyboardInterrupt:
+                raise nagnet.Interrupted(search) from None
 
     def compare(self, scenarios: Rules | None = None, **keywords: Any) -> "Comparison":
         """`scenarios` are a file, or each one's `name` with its `rules`, `without` and `force`.
@@ -273,6 +276,14 @@ def _several(given: object) -> Iterable[object]:
     if given is None:
         return []
     return given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
+def _stock(
+    supply: Any, reserves: Any, demand: Any
+) -> tuple[dict[Any, int], dict[Any, Any], dict[Any, int] | None]:
+    """Each may be a mapping, or a pandas series."""
+    supply, reserves = ({} if own is None else dict(own) for own in (supply, reserves))
+    return supply, reserves, None if demand is None else dict(demand)
 
 
 def _check_choice(name: str, given: object, choices: Sequence[str]) -> None:

@@ -6,8 +6,8 @@ import msgspec
 
 from nagnet import InputError
 from nagnet.cli import Run
-from nagnet_wdp.auction.bids import Bids, item_labels
-from nagnet_wdp.auction.words import names_in_words
+from nagnet_wdp.auction.bids import Bids
+from nagnet_wdp.auction.words import counted, names_in_words
 from nagnet_wdp.cli import searching
 from nagnet_wdp.cli.asking import asking
 from nagnet_wdp.cli.reading import bids_from, warn, with_given_terms
@@ -63,7 +63,11 @@ def _as_json(bids: Bids, found: Quote) -> str:
 
 def _as_text(bids: Bids, found: Quote) -> str:
     new = len(bids.ids) - 1
-    name, labels = bids.bidder_of(new), item_labels(bids.items_of(new))
+    name, stock = bids.bidder_of(new), {item: bids.units(units) for item, units, _ in bids.items()}
+    labels = [
+        item if units == stock[item] == 1 else f"{counted(units, 'unit')} of {item}"
+        for item, units in bids.items_of(new).items()
+    ]
     bid = f"new bid by {name} for {names_in_words(labels)}"
     if found.status != "optimal" or found.objective is None:
         text = f"There is no quote for a {bid}: the status is {found.status}."

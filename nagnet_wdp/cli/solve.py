@@ -202,7 +202,7 @@ def _request(run: Run, arguments: argparse.Namespace) -> "Request":
         with_ties=bool(
             arguments.report or arguments.letters or arguments.explain or arguments.ties
         ),
-        ties=arguments.ties or "first-bid",
+        ties=arguments.ties,
         feedback=arguments.feedback,
         with_rule_costs=not arguments.no_rule_costs,
         with_losers=arguments.explain,

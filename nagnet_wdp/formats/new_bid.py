@@ -11,7 +11,7 @@ from nagnet_wdp.auction.bids import Bidders, Bids, SharedGoods, Units
 from nagnet_wdp.auction.limits import MOST_UNITS
 from nagnet_wdp.formats.builder import checked_name, tidy
 from nagnet_wdp.formats.fields import decimal_of, quoted
-from nagnet_wdp.formats.names import known_name
+from nagnet_wdp.formats.scopes import in_any_case
 from nagnet_wdp.formats.table.term_cells import names_in
 
 _WITH_UNITS = re.compile(r"(.+?)\s*:\s*(\d+(?:\.\d+)?)")
@@ -42,15 +42,12 @@ def with_new_bid(bids: Bids, bidder: str, items: Iterable[tuple[str, Units]]) ->
         raise InputError("this auction has no items to bid for")
     wants, (of_bid, names) = _wants(bids, items), (bids.bidders.of_bid, list(bids.bidders.names))
     name, warnings = checked_name(bidder, "the bidder"), list(bids.warnings)
-    number = bids.bidder_numbers.get(name, len(names))
-    if number < len(names):
+    try:
+        number = bids.bidder_numbers[in_any_case(name, bids.bidder_numbers, bids.side.bidder)]
         wants |= dict.fromkeys(_exclusions(bids, number), 1)
-    else:
-        try:
-            known_name(name, bids.bidder_numbers, bids.side.bidder)
-        except InputError as error:
-            warnings.append(f"the quote is for a newcomer, since {error.cause}")
-        names.append(name)
+    except InputError as error:
+        warnings.append(f"the quote is for a newcomer, since {error.cause}")
+        number, names = len(names), [*names, name]
     bundles = goods.bundles.copy()
     bundles.append_units(wants)
     supply = goods.supply or ([1] * len(goods.names) if bundles.units else None)
@@ -68,7 +65,7 @@ def with_new_bid(bids: Bids, bidder: str, items: Iterable[tuple[str, Units]]) ->
 def _wants(bids: Bids, items: Iterable[tuple[str, Units]]) -> dict[int, int]:
     wants: dict[int, int] = {}
     for item, units in items:
-        good = bids.item_numbers[known_name(item, bids.item_numbers, "item")]
+        good = bids.item_numbers[in_any_case(item, bids.item_numbers, "item")]
         parts = Fraction(units) * 10**bids.unit_places
         wants[good] = wants.get(good, 0) + int(parts)
         if parts % 1 or not 0 < parts <= wants[good] <= MOST_UNITS:

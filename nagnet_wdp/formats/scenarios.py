@@ -19,7 +19,7 @@ from nagnet_wdp.formats.spreadsheets import read_sheets
 from nagnet_wdp.formats.table.delimited import DELIMITERS, as_sheet, head_of
 from nagnet_wdp.formats.table.scenario_rows import (
     SCENARIOS_SHEET,
-    find_scenarios_header,
+    has_scenarios,
     read_scenario_rows,
     scenario_fields,
     scenario_sheet,
@@ -102,7 +102,7 @@ def _listed(given: list[Name] | Name | None) -> list[Name]:
 
 def _likeliest(sheets: Sequence[Sheet]) -> Sheet:
     """That called Scenarios, or else the only one that has any."""
-    found = [sheet for sheet in sheets if find_scenarios_header(sheet.head()) is not None]
+    found = list(filter(has_scenarios, sheets))
     if not (named := scenario_sheet(sheets)) and len(found) > 1:
         raise InputError(
             f"the sheets {titles_of(found)} all hold scenarios; call one {SCENARIOS_SHEET}"

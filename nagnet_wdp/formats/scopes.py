@@ -44,16 +44,18 @@ def checked_where(given: Where, bids: Bids) -> dict[str, tuple[str, ...]]:
             raise InputError(f"give the attribute {quoted(name)} once, with one value or several")
         known = dict.fromkeys(attributes[name].values())
         values = wanted if isinstance(wanted, list) else [wanted]
-        found[name] = tuple(dict.fromkeys(_in_any_case(str(v), known, name) for v in values))
+        found[name] = tuple(dict.fromkeys(in_any_case(str(v), known, name) for v in values))
     return found
 
 
 def known_attribute(text: str, bids: Bids) -> str:
     if not (names := [*bids.attributes.of_items, *bids.attributes.of_bidders]):
         raise InputError(f"no item or {bids.side.bidder} has an attribute, such as {quoted(text)}")
-    return _in_any_case(text, names, "attribute")
+    return in_any_case(text, names, "attribute")
 
 
-def _in_any_case(text: str, known: Collection[str], noun: str) -> str:
+def in_any_case(text: str, known: Collection[str], noun: str) -> str:
+    if tidy(text) in known:
+        return tidy(text)
     folded = {name.casefold(): name for name in known}
     return folded.get(tidy(text).casefold()) or known_name(text, known, noun)

@@ -39,6 +39,10 @@ class Terms(Struct, omit_defaults=True, forbid_unknown_fields=True):
             by_text = {str(bid_id): bid for bid, bid_id in enumerate(bids.ids)}
             by_id = {bid_id: bid for bid, bid_id in enumerate(bids.ids)}
             for given in self.force:
+                if given in bids.bidder_numbers and given not in by_text:
+                    raise InputError(
+                        f"{given!r} is a {bids.side.bidder}; to force a bid, give its id"
+                    )
                 known = by_id.get(given)
                 forced.append(
                     by_text[known_name(str(given), by_text, "bid")] if known is None else known

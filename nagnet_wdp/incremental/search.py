@@ -59,6 +59,8 @@ class Search:
             if earlier:
                 self._take_up(earlier)
             solved = self._solve(purpose, allowance)
+            if self._on_progress and self._worth > self._told_worth:
+                self._tell(None)
         except KeyboardInterrupt as interrupt:
             self._describe()
             theirs = interrupt.result if isinstance(interrupt, Interrupted) else None
@@ -77,8 +79,6 @@ class Search:
         experience = self._experience if self._ranges != {} else None
         self.found = Earlier(bids, award, self._bound, experience or solved.experience)
         self.found.__dict__["formulation"] = whole
-        if self._on_progress and self._worth > self._told_worth:
-            self._tell(None)
         return result
 
     def _take_up(self, earlier: Sequence[Earlier]) -> None:

@@ -88,7 +88,9 @@ class IncrementalSolver:
         history.note(search)
         self.reoptimiser.note_team(search.workers)
         if not request.is_most_met and search.status in ("optimal", "gap-limit"):
-            search = replace(search, status="time-limit")
+            search = replace(
+                search, status="interrupted" if self.searchers.interrupted else "time-limit"
+            )
         date = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
         winners = award_of(search.solution or ())
         end = Conclusion(

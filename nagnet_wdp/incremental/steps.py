@@ -31,9 +31,13 @@ def rounding_of(bids: Bids, total: str = "total") -> Notice | None:
 
 def break_ties(end: Conclusion, solver: SubauctionSolver) -> None:
     request = end.request
-    end.settlement = settle(end.bids, end.winners, end.rule, solver, request.ties, request.weights)
+    end.settlement = settle(
+        end.bids, end.winners, end.rule, solver, request.ties or "first-bid", request.weights
+    )
     end.winners = end.settlement.winners
     end.ties = None if solver.doubt else end.settlement.ties
+    if solver.doubt and request.ties and not end.rule:  # payments tell of their own doubt
+        end.notices.append(solver.doubt.about("the tie rule may favour another award"))
 
 
 def work_out_payments(end: Conclusion, solver: SubauctionSolver) -> None:

@@ -106,8 +106,10 @@ class Attempt:
                 part.to_beat = max(NOTHING, self._to_beat - others)
             while not part.is_done:
                 if gap and is_last and (best := max(part.revenue, part.to_beat)) > NOTHING:
-                    within_gap = floor(gap * abs(others + best) * (1 - 1e-12))
-                    part.allowance = max(part.allowance, within_gap)
+                    # It cannot be taken back, so it is a share of the least size that the total may
+                    # end with. A tender's shrinks.
+                    size = max(0, others + best, -others - part.bound)
+                    part.allowance = max(part.allowance, floor(gap * size * (1 - 1e-12)))
                 estimate = part.step()
                 self.nodes += estimate.nodes
                 self.cost += SECONDS_PER_STEP + (estimate.cost or 0.0)

@@ -15,6 +15,8 @@ from nagnet_wdp.auction.terms.rules import rule_in_words
 from nagnet_wdp.auction.words import names_in_words
 from nagnet_wdp.results.conclusion import Conclusion
 
+FAR = 3  # times a total: such a baseline is more likely misread than true
+
 
 class SolvedScenario(Struct, dict=True):
     name: str
@@ -94,6 +96,12 @@ class Comparison(Struct, dict=True):
         if self.baselines and self._lacking:
             lacking = names_in_words(self._lacking)
             found.append(f"there are no savings to show, since these have no baseline: {lacking}")
+        totals = [abs(total) for own in self.scenarios if (total := own.end.objective)]
+        if self.baseline and totals and not min(totals) / FAR <= self.baseline <= max(totals) * FAR:
+            found.append(
+                "the baseline is far from every scenario's total; check that each item's is the "
+                "price of one unit, in the currency of the bids"
+            )
         return list(dict.fromkeys(found))
 
     def savings(self, scenario: SolvedScenario) -> Decimal | None:

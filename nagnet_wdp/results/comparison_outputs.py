@@ -78,7 +78,7 @@ def as_text(comparison: Comparison) -> str:
 def _name_lines(column: Sequence[str]) -> list[str]:
     """A scenario's name is broken to the width of its figures."""
     name, *figures = column
-    return textwrap.wrap(name, max(12, *map(len, figures)), break_on_hyphens=False)
+    return textwrap.wrap(name, max(12, *map(len, figures)), break_long_words=False)
 
 
 def _cell_text(cell: Cell) -> str:

@@ -53,7 +53,7 @@ def input_rows(end: Conclusion, bids: Bids) -> Iterator[tuple[str, str]]:
     options += [f"--without {bids.bidders.names[bidder]}" for bidder in bids.left_out]
     options += [f"--force {bids.ids[bid]}" for bid in bids.forced]
     options += ["--partial"] * request.is_partial
-    options += [f"--ties {request.ties}"] * (request.ties != "first-bid")
+    options += [f"--ties {request.ties}"] * bool(request.ties)
     options += [f"--feedback {request.feedback}"] * bool(request.feedback)
     yield "Date", date_in_words(end)
     yield "Version", f"nagnet {__version__}"

@@ -70,7 +70,7 @@ def as_json(end: Conclusion) -> str:
         }
     fields |= _payments(end) if end.rule else {}
     fields["ties"] = None if end.ties is None else [_tie(bids, tie) for tie in end.ties]
-    if end.request.ties != "first-bid":
+    if end.request.ties:
         fields["tie_rule"] = end.request.ties
     if end.feedback is not None:
         fields["feedback"] = exact_within(feedback_fields(end))

@@ -206,7 +206,7 @@ def test_searchers_of_one_machine_that_disagree_end_the_run(monkeypatch):
 def other_presolve(folder):
     """The environment of a nagnet that lacks one rule."""
     folder.mkdir()
-    text = "import nagnet_wdp.plugin as plugin\nplugin.RULES = ('goods', 'dominance')\n"
+    text = "import nagnet_wdp.solver.method as method\nmethod.RULES = ('goods', 'dominance')\n"
     (folder / "sitecustomize.py").write_text(text)
     return {"PYTHONPATH": str(folder)}
 

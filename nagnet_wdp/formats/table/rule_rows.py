@@ -50,6 +50,7 @@ _LABELS = HEADINGS["remark"] | {
     "no",
 }  # for the author alone
 _MEASURES = {"winner": "winners", "unit": "units", "amounts": "amount", "shares": "share"}
+_MEASURES |= dict.fromkeys(_SYNONYMS["bidders"].split(), "winners")
 
 
 class RuleRow(NamedTuple):
@@ -120,7 +121,7 @@ def _columns(header: Row, further: Mapping[str, str]) -> dict[str, int]:
 
 def _cells(row: Row, columns: Mapping[str, int]) -> dict[str, str]:
     found = {field: row.cells[at] for field, at in columns.items() if at < len(row.cells)}
-    return dict.fromkeys(FIELDS, "") | found
+    return dict.fromkeys(FIELDS, "") | {field: cell for field, cell in found.items() if cell != "-"}
 
 
 def _check_headed(row: Row, header: Row) -> None:
@@ -136,7 +137,7 @@ def _given(cells: Mapping[str, str], numbers: NumberParser, bids: Bids) -> Given
     measure = _MEASURES.get(text := tidy(cells["measure"]).lower(), text)
 
     def limit(field: str) -> Decimal | str | None:
-        if cells[field] in ("", "-"):
+        if not cells[field]:
             return None
         if is_percent(cells[field]) or measure in ("share", "spend"):
             return f"{percent_in(cells[field], numbers, f'the {field}'):f}%"

@@ -36,7 +36,7 @@ def _has_prices(sheet: Sheet, options: Mapping[str, str]) -> bool:
     )
 
 
-def _holds_bids(sheet: Sheet, options: Mapping[str, str]) -> bool:
+def holds_bids(sheet: Sheet, options: Mapping[str, str]) -> bool:
     header = _header(sheet, options)
     has_bidders = any(mentions(name, "supplier") and not meaning_of(name) for name in header)
     is_of_suppliers = _is_called(sheet, "supplier", "bidder") and not any(
@@ -56,7 +56,7 @@ def bid_sheets(sheets: Sequence[Sheet], options: Mapping[str, str]) -> list[Shee
         listed = titles_of(sheets)
         raise InputError(f"there is no sheet {quoted(options['sheet'])}; there are {listed}")
     shown = [sheet for sheet in sheets if not sheet.is_hidden] or list(sheets)
-    shown = [s for s in shown if not is_sheet_of_terms(s) or _holds_bids(s, options)] or shown
+    shown = [s for s in shown if not is_sheet_of_terms(s) or holds_bids(s, options)] or shown
     if len(shown) == 1:
         return shown
     tabulations = [sheet for sheet in shown if _is_tabulation(sheet)]
@@ -79,7 +79,7 @@ def _lists_of_bids(
     sheets: Sequence[Sheet], options: Mapping[str, str], needs_items: bool
 ) -> list[Sheet]:
     """A sheet of the suppliers, or of their totals, has bidders and amounts too."""
-    likely = [sheet for sheet in sheets if _holds_bids(sheet, options)]
+    likely = [sheet for sheet in sheets if holds_bids(sheet, options)]
     naming = "description", "origin", "item_noun", "package"
     listing = [s for s in likely if any(mentions(name, *naming) for name in _header(s, options))]
     rest = (sheet for sheet in likely if sheet not in listing)
@@ -151,7 +151,7 @@ def _likeness(sheet: Sheet, options: Mapping[str, str]) -> tuple[bool, int, int]
 
 
 def lots_sheet(sheets: Sequence[Sheet], bids: Sheet, options: Mapping[str, str]) -> Sheet | None:
-    found = [s for s in sheets if find_lots_header(s) is not None and not _holds_bids(s, options)]
+    found = [s for s in sheets if find_lots_header(s) is not None and not holds_bids(s, options)]
     found = [s for s in found if not _is_called(s, "supplier", "bidder")]
     if "quantity" in map(meaning_of, _header(bids, options)) and _is_tabulation(bids):
         return None  # it is such a list itself

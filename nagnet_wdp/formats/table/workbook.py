@@ -18,7 +18,7 @@ from nagnet_wdp.formats.table.plan import Beside, plan_of
 from nagnet_wdp.formats.table.reader import build
 from nagnet_wdp.formats.table.regions import tables_on
 from nagnet_wdp.formats.table.rule_rows import find_rules_header, read_rule_rows
-from nagnet_wdp.formats.table.scenario_rows import scenario_sheet
+from nagnet_wdp.formats.table.scenario_rows import has_scenarios, scenario_sheet
 from nagnet_wdp.formats.table.sheet import Sheet
 from nagnet_wdp.formats.table.sheet_roles import bid_sheets, lots_sheet, titles_of
 from nagnet_wdp.formats.table.stacking import stacked
@@ -30,7 +30,11 @@ RULES_SHEET = "Rules"
 
 def read_workbook(sheets: Sequence[Sheet], options: Mapping[str, str]) -> Bids:
     sheets = [table for sheet in sheets for table in tables_on(sheet)]
-    scenarios = scenario_sheet(sheets)
+    scenarios = (
+        None
+        if "sheet" in options and key_of(options["sheet"]).startswith("scenario")
+        else scenario_sheet(sheets)
+    )
     sheets = [sheet for sheet in sheets if sheet is not scenarios] or sheets
     rule_sheet, terms = _rule_sheet(sheets), TermSheets(sheets, options)
     others = [s for s in sheets if s is not rule_sheet and s not in terms.sheets] or sheets
@@ -48,7 +52,7 @@ def read_workbook(sheets: Sequence[Sheet], options: Mapping[str, str]) -> Bids:
             raise Question("these lots could be for sale, or be bought", DIRECTIONS)
         bids = build(plan, terms.parts if terms.sheets else None)
     bids.warnings += terms.warnings
-    plan.reading.has_scenarios = scenarios is not None
+    plan.reading.has_scenarios = bool(scenarios and not scenarios.is_hidden)
     if chosen[1:]:
         plan.reading.notes.insert(0, f"the bids are those of {titles_of(chosen)}")
     if rule_sheet and rule_sheet not in chosen:
@@ -64,7 +68,9 @@ def read_workbook(sheets: Sequence[Sheet], options: Mapping[str, str]) -> Bids:
     ]
     read = [*chosen, rule_sheet, *terms.sheets, *joined]
     bids.warnings += [_about_zeros(s) for s in sheets if s in read and s.unchecked_zeros]
-    if (unread := [sheet for sheet in others if sheet not in joined]) and "sheet" not in options:
+    unread = [sheet for sheet in others if sheet not in joined]
+    unread += [scenarios] if scenarios and not has_scenarios(scenarios) else []
+    if unread and "sheet" not in options:
         bids.warnings.append(f"these sheets are ignored: {titles_of(unread)}")
     return bids
 

@@ -202,6 +202,17 @@ def test_an_unproved_outcome_proves_nothing_of_the_next():
     assert auction.solve(start=rough).objective == auction.solve().objective > rough.objective
 
 
+def test_a_gap_holds_though_a_tender_starts_from_a_dear_award():
+    for seed in range(4):
+        bids = uniform(seed, 40, 200) + [(f"one {good}", [good], 2000) for good in range(40)]
+        outcome = Auction.from_bids(bids, direction="buy", cover="exactly").solve()
+        for winner in outcome.winners[:2]:
+            bids = repriced(bids, winner.bidder, 1000)
+        changed = Auction.from_bids(bids, direction="buy", cover="exactly")
+        rough = changed.solve(gap=0.02, start=outcome)
+        assert rough.objective - rough.bound <= rough.objective / 50
+
+
 def test_a_run_of_the_file_gives_and_takes_an_outcome():
     bids = uniform(2, 12, 30)
     first = Auction.from_bids(bids).solve(simulate=1)

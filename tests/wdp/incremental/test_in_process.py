@@ -95,15 +95,21 @@ def test_ctrl_c_ends_the_solves_that_run_side_by_side(monkeypatch):
 
     monkeypatch.setattr(Attempt, "steps", endless_in_threads)
     monkeypatch.setattr("nagnet_wdp.reoptimisation.reoptimiser.INLINE_SECONDS", 0)
-    with pytest.raises(KeyboardInterrupt):
+    with pytest.raises(nagnet.Interrupted) as raised:
         Auction.from_bids(uniform(1, 20, 60)).solve("vcg", workers=2)
+    assert raised.value.result.status == "optimal"
     wait_until(lambda: not any("lane" in thread.name for thread in threading.enumerate()))
 
 
 def test_a_time_limit_holds_in_this_process_too(processes):
-    outcome = Auction.from_bids(ENDLESS).solve(time_limit=1e-4)
+    outcome = Auction.from_bids(uniform(0, 110, 450)).solve(time_limit=1e-4)
     assert (outcome.status, processes) == ("time-limit", [])
     assert outcome.bound > outcome.objective >= 0
+
+
+def test_an_auction_that_is_large_for_its_limit_goes_straight_to_the_searchers(processes):
+    assert Auction.from_bids(ENDLESS).solve(time_limit=0.01, workers=1).status == "time-limit"
+    assert processes
 
 
 def test_threads_solve_at_once():

@@ -13,6 +13,7 @@ import numpy as np
 import pandas
 import pytest
 from ruled import Enumeration, each_kind, repeated, seeds
+from stopping import stop_further_solves
 
 from nagnet import InputError, UsageError
 from nagnet_wdp import Auction
@@ -74,6 +75,12 @@ def test_a_bid_at_its_quote_does_not_displace_the_leader(tmp_path, capsys):
     assert main(["solve", str(table), *flags, "--output", str(saved := tmp_path / "r.json")]) == 0
     assert json.loads(saved.read_text())["tie_rule"] == "first-complete"
     assert main(["verify", str(table), str(saved), "--solve"]) == 0
+
+
+def test_a_tie_rule_that_was_stopped_says_so(monkeypatch):
+    stop_further_solves(monkeypatch)
+    outcome = Auction.from_bids(THREE).solve(ties="first-complete")
+    assert outcome.warnings[0].startswith("the tie rule may favour another award")
 
 
 def test_many_equal_bids_take_few_solves():
@@ -222,7 +229,12 @@ def test_a_frame_takes_what_bids_take():
         {"bidder": "Bo", "items": {"A": 1}, "price": 3},
     ]
     assert Auction.from_frame(make(units), {"A": 3}).solve().objective == 12
-    assert Auction.from_frame(make(units), {"A": 3}, {"A": 4}).solve().objective == 9
+    assert (
+        Auction.from_frame(make(units), pandas.Series({"A": 3}), pandas.Series({"A": 4}))
+        .solve()
+        .objective
+        == 9
+    )
     table = make({"Bidder": ["Ann", "Bo", "Cy"], "Items": ["A:2", "A, B", "B"], "Price": [9, 5, 1]})
     assert Auction.from_frame(table, supply={"A": 3}).solve().objective == 14
     assert Auction.from_frame(table, {"A": 3}, reserves={"B": 6}).solve().objective == 9

@@ -25,7 +25,9 @@ THREE = "bidder,items,price\nAnn,A,28\nBo,B,20\nCy,A B,32\n"
 def small(draw, drawn):
     for seed in drawn:
         document = draw(seed, 5)[0]
-        if max(abs(bid["price"]) for bid in document["bids"]) < 20:
+        sizes = [abs(bid["price"]) for bid in document["bids"]]
+        sizes += [rule.get(limit, 0) for rule in document["rules"] for limit in ("min", "max")]
+        if max(sizes + [item.get("reserve", 0) for item in document["items"]]) < 30:
             yield seed, document
 
 
@@ -161,6 +163,7 @@ def test_the_command_gives_the_price_that_ties(quote):
 
 def test_the_new_bid_excludes_only_the_bids_that_it_would_in_the_file(quote):
     assert quote(THREE, "Ann", "B", "--json")["price"] == 48
+    assert quote(THREE, "ANN", "b", "--json")["price"] == 48
     assert quote(THREE, "Ann", "B", "--json", "-o", "combine=yes")["price"] == 20
     grouped = "bidder,group,items,price\nAnn,x,A,28\nBo,,B,20\nBo,y,C,5\n"
     assert quote(grouped, "Ann", "B", "--json")["price"] == 20

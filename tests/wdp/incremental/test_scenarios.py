@@ -161,6 +161,32 @@ def test_a_workbook_may_hold_its_own_scenarios(compare, capsys):
     )
 
 
+def test_a_sheet_of_scenarios_is_read_as_buyers_type_it_or_refused(compare):
+    bids = [["Supplier", "Items", "Cost"], ["Ann", "A", 28], ["Bo", "B", 20], ["Cy", "A, B", 52]]
+    ideas = [
+        ["Scenario", "Measure", "Max", "Per", "Exclude suppliers"],
+        ["Lean", "Suppliers", 2, "-", "-"],
+    ]
+    ideas += [['"', "-", "-", "-", "Ann"], ["lean", None, None, None, "Bo"]]
+    Path("a.xlsx").write_bytes(workbook(Bids=bids, Scenarios=ideas))
+    [lean] = compare("a.xlsx", "--json")["scenarios"]
+    assert (lean["objective"], lean["terms"]) == (52, ["at most 2 winners", "without Ann and Bo"])
+
+    Path("a.xlsx").write_bytes(workbook(Bids=bids, Scenarios=[["Scenario"], ["Max 1 suppliers"]]))
+    assert "sheet 'Scenarios': no row names the columns" in compare("a.xlsx", status=2)
+    outcome = Auction.read("a.xlsx").solve()
+    assert (outcome.objective, outcome.warnings) == (48, ["these sheets are ignored: 'Scenarios'"])
+
+    Path("a.xlsx").write_bytes(workbook(Scenarios=bids, Cover=[["Hello"]]))
+    assert Auction.read("a.xlsx").solve().objective == 48
+
+
+def test_a_baseline_that_seems_to_be_of_a_whole_year_brings_a_warning():
+    items = [item | {"baseline": 250} for item in TENDER["items"]]
+    [warning] = Auction.from_document(TENDER | {"items": items}).compare().warnings
+    assert "price of one unit" in warning
+
+
 @pytest.mark.parametrize(
     ("scenario", "words"),
     [
@@ -170,6 +196,7 @@ def test_a_workbook_may_hold_its_own_scenarios(compare, capsys):
         ),
         ({"name": "B", "force": [77]}, "there is no bid '77'"),
         ({"name": "B", "rules": [{"measure": "units", "max": 1, "items": ["W"]}]}, "no item 'W'"),
+        ({"name": "B", "force": ["Acme"]}, "'Acme' is a supplier; to force a bid, give its id"),
         ({"name": "A"}, "two scenarios are called 'A'"),
         ({"name": "B", "witout": []}, "unknown field `witout`"),
         ({"without": []}, "missing required field `name`"),
