@@ -113,16 +113,18 @@ def execute(arguments: argparse.Namespace) -> int:
     flags = {flag for flag in _ADDITIONS if vars(arguments)[flag]}
     reading, steps = SideReading(partial(_prepare, run, arguments)), list[Progress]()
     is_quick = len(run.data) <= QUICK_BYTES
-    reads_beside = flags or not (is_quick or seems_plain_sale(run.data, dict(arguments.options)))
+    may_have_terms = not (is_quick or seems_plain_sale(run.data, dict(arguments.options)))
 
     def watch(progress: Progress) -> None:
-        if reads_beside:
+        if may_have_terms:
             reading.start()  # any sooner, it would slow the start of the searchers
-            reading.check()
+        reading.check()
         # Only the report's chart needs them, and an award may be large.
         steps.append(replace(progress, solution=None, description=None))
 
     with run:  # the searchers start while the rest is imported
+        if flags:
+            reading.start()  # what they ask for waits on it, however quick the search
         terms, prepared = {}, None
         if flags.intersection(_TERMS) or (flags and is_quick):
             try:

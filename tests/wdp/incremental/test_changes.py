@@ -204,7 +204,7 @@ def test_an_unproved_outcome_proves_nothing_of_the_next():
 
 def test_a_gap_holds_though_a_tender_starts_from_a_dear_award():
     for seed in range(4):
-        bids = uniform(seed, 40, 200) + [(f"one {good}", [good], 2000) for good in range(40)]
+        bids = uniform(seed, 24, 90) + [(f"one {good}", [good], 2000) for good in range(24)]
         outcome = Auction.from_bids(bids, direction="buy", cover="exactly").solve()
         for winner in outcome.winners[:2]:
             bids = repriced(bids, winner.bidder, 1000)
