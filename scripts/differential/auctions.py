@@ -73,8 +73,10 @@ class Auction(Struct):
         lines = self._dimacs() if self.as_graph else self._cats()
         return "\n".join([*lines, ""]).encode(), ".grf" if self.as_graph else ".txt"
 
-    def id_of(self, bid: int) -> int:
-        return bid + 1 if self.as_graph else bid
+    def id_of(self, bid: int) -> str:
+        if self.is_signed:
+            return f"x{bid}"
+        return str(bid + 1 if self.as_graph else bid)
 
     def _lp(self) -> str:
         def terms(entries: Mapping[int, int]) -> str:
