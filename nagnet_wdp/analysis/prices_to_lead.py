@@ -5,7 +5,8 @@ wins in it. The least such share is found as Dinkelbach (1967) did: solve at a p
 the best so far, until no award ties there. For a bid that wins once, that is one solve.
 
 A discount, a percent or a rule on money may turn on the price. The change of the bid's total is
-then a column of the programme, and a row keeps the tie.
+then a column of the programme, and a row keeps the tie. Its share may be no whole price, and the
+next one may break the rule. The search then goes on from that price.
 """
 
 from functools import cached_property
@@ -14,10 +15,11 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from nagnet_wdp.analysis.shortfall import lacks_of_reserves
-from nagnet_wdp.auction.award import Award
+from nagnet_wdp.auction.award import Award, added
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.formulation import BARRED, OpenPrice, completed, formulate
 from nagnet_wdp.auction.programme import Programme, Row, negated
+from nagnet_wdp.auction.terms import unmet
 from nagnet_wdp.auction.terms.adjustments import Adjustment
 from nagnet_wdp.auction.terms.discounts import Discount
 from nagnet_wdp.reoptimisation.subauction import Subauction, Values
@@ -58,28 +60,36 @@ class PricesToLead:
             return PricesToLead(allowed, self._winners, self._solver).of(bid, most_change)
         is_once, is_counted = bids.quantity_of(bid).max == 1, _is_price_counted(bids, bid)
         tick = 1 if is_once and not is_counted else 10**bids.finer_places
-        choice = (
-            self._with_open_price(bid, tick, most_change) if is_counted else self._with_bid(bid)
-        )
-        if is_once:
-            found = self._solver.best_if_any(choice.subauction, choice.start)
-            change = None if found is None else choice.change_for(found, tick)
-        else:
-            change = self._least_change(choice, tick, abs(bids.prices[bid]) // (4 * tick) * tick)
-        return None if change is None or change > most_change else bids.prices[bid] + sign * change
+        while True:
+            if is_counted:
+                choice = self._with_open_price(bids, bid, tick, most_change)
+            else:
+                choice = self._with_bid(bid)
+            if is_once:
+                found = self._solver.best_if_any(choice.subauction, choice.start)
+            else:
+                found = self._nearest(choice, tick, abs(bids.prices[bid]) // (4 * tick) * tick)
+            if found is None or (change := choice.change_for(found, tick)) > most_change:
+                return None
+            price = bids.prices[bid] + sign * change
+            if is_once or not is_counted or not change:
+                return price
+            bids, most_change = bids.with_price(bid, price), most_change - change
+            award = bids.award_among(added({bid: 1}, found))
+            if bids.worth(award) >= self._total and not any(unmet(bids, award)):
+                return price
 
-    def _least_change(self, choice: _Choice, tick: int, guess: int) -> int | None:
-        """Any guess will do. With none, the first award would have the bid just once."""
+    def _nearest(self, choice: _Choice, tick: int, guess: int) -> Values | None:
+        """The award that needs the least change. Any guess at that will do. With none, the first
+        award would have the bid just once."""
         found: Values | None = self._solver.best_if_any(choice.changed_by(guess), choice.start)
-        if found is None:
-            return None
-        while change := choice.change_for(found, tick):
+        while found is not None and (change := choice.change_for(found, tick)):
             less = change - tick
             other = self._solver.better_than(choice.changed_by(less), found, choice.lack - less - 1)
             if other is None or choice.change_for(other, tick) > less:
                 break
             found = other
-        return change
+        return found
 
     @cached_property
     def _whole(self) -> tuple[Subauction, Values]:
@@ -94,8 +104,8 @@ class PricesToLead:
         whole, values = self._whole
         return _Choice(bid, whole.with_at_least({bid: 1}), self._total - whole.prices[bid], values)
 
-    def _with_open_price(self, bid: int, tick: int, most_change: int) -> _Choice:
-        bids = replace(self._bids, forced=sorted({*self._bids.forced, bid}))
+    def _with_open_price(self, bids: Bids, bid: int, tick: int, most_change: int) -> _Choice:
+        bids = replace(bids, forced=sorted({*bids.forced, bid}))
         most_ticks = max(1, most_change * bids.quantity_of(bid).max // tick)
         self._solver.check_time()
         programme = formulate(bids, open_price=OpenPrice(bid, tick, most_ticks))

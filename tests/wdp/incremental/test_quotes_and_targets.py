@@ -93,6 +93,24 @@ def test_a_price_to_reach_is_that_which_enumeration_finds(draw):
     assert len(check_targets(draw, seeds(100))) == 2
 
 
+def test_a_price_that_is_rounded_past_a_limit_on_money_does_not_do():
+    def price_to_reach(most):
+        bids = [
+            {"bidder": "Ann", "items": {"A": 1}, "price": 10},
+            {"bidder": "Bo", "items": {"B": 1}, "price": 1, "min": 3, "max": 3},
+        ]
+        document = {
+            "format": "nagnet-auction",
+            "version": 3,
+            "items": [{"name": "A", "supply": 1}, {"name": "B", "supply": 3}],
+            "bids": bids,
+            "rules": [{"measure": "amount", "max": most}],
+        }
+        return Auction.from_document(document).solve(feedback="price").feedback[1]["price"]
+
+    assert (price_to_reach(11), price_to_reach(12)) == (None, 4)
+
+
 def check_quotes_under_terms(drawn, worse, most_awards):
     """Discounts and rules on spend count the new price. So it ties, and no worse one does."""
     seen = 0
