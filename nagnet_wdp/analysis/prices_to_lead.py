@@ -60,6 +60,7 @@ class PricesToLead:
             return PricesToLead(allowed, self._winners, self._solver).of(bid, most_change)
         is_once, is_counted = bids.quantity_of(bid).max == 1, _is_price_counted(bids, bid)
         tick = 1 if is_once and not is_counted else 10**bids.finer_places
+        found: Values | None
         while True:
             if is_counted:
                 choice = self._with_open_price(bids, bid, tick, most_change)
