@@ -7,8 +7,9 @@ from nagnet import RunError, UsageError
 from nagnet.cli import Run
 from nagnet_wdp.cli import searching
 from nagnet_wdp.cli.asking import asking
+from nagnet_wdp.cli.outputs import checked_files
 from nagnet_wdp.cli.reading import bids_from, input_path, warn, with_given_terms
-from nagnet_wdp.formats.output import check_output, ending_of, write_output
+from nagnet_wdp.formats.output import write_output
 from nagnet_wdp.formats.scenarios import read_scenario_file, scenarios_beside
 from nagnet_wdp.incremental.comparing import compare
 from nagnet_wdp.incremental.solver import IncrementalSolver
@@ -16,7 +17,6 @@ from nagnet_wdp.options import PLUGIN
 from nagnet_wdp.results.comparison import Comparison
 from nagnet_wdp.results.comparison_outputs import as_json, as_text, render
 from nagnet_wdp.results.conclusion import Request, limits_in
-from nagnet_wdp.results.rendering import ENDINGS
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -41,12 +41,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 @asking
 def execute(arguments: argparse.Namespace) -> int:
     searching.check_flags(arguments)
-    files = [(path, ending_of(path, ENDINGS)) for path in arguments.output]
-    files += [(arguments.report, ".html")] if arguments.report else []
-    taken = [input_path(arguments), arguments.rules, arguments.scenarios]
-    for path, _ in files:
-        check_output(path, taken)
-        taken.append(path)
+    files = checked_files(arguments, [input_path(arguments), arguments.rules, arguments.scenarios])
     run, options = Run(PLUGIN, arguments), dict(arguments.options)
     as_read = bids_from(arguments, run.data)
     bids, _ = with_given_terms(as_read, arguments)

@@ -21,16 +21,25 @@ _COSTS = {".csv": 5e-6, ".tsv": 5e-6, ".json": 10e-6, ".html": 25e-6, ".xlsx": 1
 _PRINTED_COST, _SHORTFALL_COST, _LETTER_COST = 5e-6, 35e-6, 200e-6
 
 
+def checked_files(arguments: argparse.Namespace, taken: list[str | None]) -> list[tuple[str, str]]:
+    """Those of `--output` and `--report`, with their endings. They are added to `taken`."""
+    files = [(path, ending_of(path, ENDINGS)) for path in arguments.output]
+    files += [(arguments.report, ".html")] if arguments.report else []
+    for path, _ in files:
+        check_output(path, taken)
+        taken.append(path)
+    return files
+
+
 class Outputs:
     def __init__(self, run: Run, arguments: argparse.Namespace) -> None:
         """Raises `UsageError` for a file that could not be written."""
         self._run, self._arguments = run, arguments
-        self._files = [(path, ending_of(path, ENDINGS)) for path in arguments.output]
-        self._files += [(arguments.report, ".html")] if arguments.report else []
         self._taken = [input_path(arguments), arguments.checkpoint, arguments.rules]
-        for path in filter(None, [*(path for path, _ in self._files), arguments.certificate]):
-            check_output(path, self._taken)
-            self._taken.append(path)
+        self._files = checked_files(arguments, self._taken)
+        if arguments.certificate:
+            check_output(arguments.certificate, self._taken)
+            self._taken.append(arguments.certificate)
 
     def prepare(self, bids: Bids) -> None:
         """Does what can be done ahead of the result, and reserves the time for the rest."""

@@ -13,7 +13,7 @@ from nagnet_wdp.auction.words import counted
 from nagnet_wdp.formats.terms import Terms
 from nagnet_wdp.incremental.earlier import Earlier
 from nagnet_wdp.incremental.solver import IncrementalSolver
-from nagnet_wdp.reoptimisation.reoptimiser import Allowance
+from nagnet_wdp.reoptimisation.reoptimiser import FINISHED, Allowance
 from nagnet_wdp.results.comparison import Comparison, SolvedScenario
 from nagnet_wdp.results.conclusion import History, Request
 
@@ -21,7 +21,6 @@ FIRST_SECONDS = 2.0  # for each, before any has more
 USUAL_SECONDS = 60.0  # for the usual ones, if there is no time limit
 SIDE_SECONDS = 1.0  # to find why one has no award, or how few winners would do
 MOST_COUNTS = 9  # of the limits on the number of winners, among the usual ones
-_FINAL = "optimal", "infeasible", "gap-limit"
 
 
 def compare(
@@ -68,7 +67,7 @@ class _Searches:
         new = [scenario for scenario in scenarios if scenario.name not in self.results]
         seconds = min(FIRST_SECONDS, self._time_left() / max(1, len(new)))
         self._solver.reoptimiser.map(lambda scenario: self.run(scenario, seconds), new)
-        waiting = [own for own in scenarios if self.results[own.name].status not in _FINAL]
+        waiting = [own for own in scenarios if self.results[own.name].status not in FINISHED]
         waiting.sort(key=lambda own: inf if (gap := self.results[own.name].gap) is None else gap)
         for done, scenario in enumerate(waiting):
             if self._time_left() > 0 and not self._solver.searchers.interrupted:

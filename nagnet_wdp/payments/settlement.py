@@ -172,7 +172,8 @@ class _Payments:
             ]
         factor = lcm(*(weight.denominator for weight in exact))
         whole = [int(weight * factor) for weight in exact]
-        return [weight // gcd(*whole) for weight in whole]
+        divisor = gcd(*whole)
+        return [weight // divisor for weight in whole]
 
     def _lower_to_vcg(self, solver: SubauctionSolver) -> list[Change]:
         """Returns the changes from the winners that it found."""

@@ -32,6 +32,8 @@ TINY_COLUMNS, INLINE_SECONDS = (
 )  # such solves get no threads until they have taken so long
 REMEMBERED = 6  # solves, beside the first
 
+FINISHED = "optimal", "infeasible", "gap-limit"  # the statuses of a solve that did all it was asked
+
 # With a start, most of what the heuristics find is known already.
 WITH_START = Tuning({"tunables": {"heuristic_effort": 0.15}})
 

@@ -12,14 +12,13 @@ from nagnet_wdp.auction.notices import STOPPED, Notice
 from nagnet_wdp.auction.programme import Programme
 from nagnet_wdp.model.scale import EXACT_DIGITS
 from nagnet_wdp.reoptimisation.attempt import Attempt
-from nagnet_wdp.reoptimisation.reoptimiser import Allowance, Reoptimiser, Solved, Watcher
+from nagnet_wdp.reoptimisation.reoptimiser import FINISHED, Allowance, Reoptimiser, Solved, Watcher
 from nagnet_wdp.reoptimisation.subauction import Subauction, Values
 
 Key = TypeVar("Key")
 Answer = TypeVar("Answer")
 
 AT_ONCE = 1024  # tasks or items, between two looks at the clock
-_AS_ASKED = "optimal", "infeasible", "gap-limit"
 
 
 class OutOfTimeError(Exception):
@@ -128,10 +127,10 @@ class SubauctionSolver:
         if self.must_stop():
             return Best(None, inf), False
         best, solved = self._solve(Subauction.of(programme, bids), start, allowance)
-        return best, solved.status in _AS_ASKED if solved else not self.stopped
+        return best, solved.status in FINISHED if solved else not self.stopped
 
     def _expect_end(self, solved: Solved | None) -> None:
-        if solved and solved.status not in _AS_ASKED:
+        if solved and solved.status not in FINISHED:
             self.stopped, self.doubt = True, STOPPED
 
     def _solve(

@@ -2,14 +2,12 @@
 
 import textwrap
 from collections.abc import Sequence
-from decimal import Decimal
 from typing import Any
 
 import msgspec
 
 from nagnet import __version__
 from nagnet_wdp.formats.table.writing import (
-    Cell,
     Scatter,
     as_delimited,
     as_workbook,
@@ -21,7 +19,15 @@ from nagnet_wdp.results.chart import Point, scatter_svg
 from nagnet_wdp.results.comparison import Comparison, SolvedScenario
 from nagnet_wdp.results.heading import heading_of, measure_of
 from nagnet_wdp.results.tables import Table
-from nagnet_wdp.results.terminal import LINE_WIDTH, aligned, grouped, width_of, words_in, wrapped
+from nagnet_wdp.results.terminal import (
+    LINE_WIDTH,
+    aligned,
+    grouped,
+    shown,
+    width_of,
+    words_in,
+    wrapped,
+)
 
 COMPARISON_FORMAT = 1
 SCENARIOS_ACROSS = 6  # on a page
@@ -48,7 +54,7 @@ def _shown_summary(comparison: Comparison) -> Table:
 
 def as_text(comparison: Comparison) -> str:
     """It has as many scenarios across as fit."""
-    rows = [[_cell_text(cell) for cell in row] for row in _shown_summary(comparison)]
+    rows = [list(map(shown, row)) for row in _shown_summary(comparison)]
     labels, *columns = ([*cells] for cells in zip(*rows, strict=True))
     names = [_name_lines(column) for column in columns]
     blocks, used = list[list[int]](), LINE_WIDTH
@@ -79,10 +85,6 @@ def _name_lines(column: Sequence[str]) -> list[str]:
     """A scenario's name is broken to the width of its figures."""
     name, *figures = column
     return textwrap.wrap(name, max(12, *map(len, figures)), break_long_words=False)
-
-
-def _cell_text(cell: Cell) -> str:
-    return grouped(cell) if isinstance(cell, Decimal) else "" if cell is None else str(cell)
 
 
 def as_json(comparison: Comparison) -> str:
@@ -147,7 +149,7 @@ def as_html(comparison: Comparison) -> str:
         figures.append([f"Best of these: {best.name}", best.end.objective])
         if bids.tender and (savings := comparison.savings(best)) is not None:
             figures.append(["Which saves", savings])
-    cards = ((str(label), _cell_text(n)) for label, n in tables.to_the_cent(comparison, figures))
+    cards = ((str(label), shown(n)) for label, n in tables.to_the_cent(comparison, figures))
     top = page.paragraph(heading_of(bids)) + page.cards(cards)
     top += "".join(page.paragraph(f"Warning: {text}", "warning") for text in comparison.warnings)
     items = tables.by_item(comparison)

@@ -14,6 +14,11 @@ _GLUE = "\x1f"  # stands for a space that must not end a line; no name has it
 _UNBROKEN = re.compile(r"(?<!\w)'[^']*'|-o \S+")
 
 
+def shown(cell: object) -> str:
+    """A cell of a table."""
+    return grouped(cell) if isinstance(cell, Decimal) else "" if cell is None else str(cell)
+
+
 def width_of(text: str) -> int:
     if text.isascii():
         return len(text)

@@ -1,7 +1,6 @@
 """The result on a terminal."""
 
 import re
-from decimal import Decimal
 from itertools import islice
 
 from nagnet_wdp.results import feedback, reasons, wording
@@ -13,6 +12,7 @@ from nagnet_wdp.results.terminal import (
     aligned,
     grouped,
     listed,
+    shown,
     side_by_side,
     words_in,
     wrapped,
@@ -75,10 +75,7 @@ def _feedback(end: Conclusion) -> str:
         return ""
     if len(rows) > MOST_FEEDBACK:
         return f"For the feedback on {len(rows) - 1:,} bids, give --letters, --report or --output."
-    texts = [
-        [grouped(c) if isinstance(c, Decimal) else "" if c is None else str(c) for c in row]
-        for row in rows
-    ]
+    texts = [list(map(shown, row)) for row in rows]
     names, ids, items, *figures = zip(*texts, strict=True)
     columns = [aligned(own[0], own[1:], left=own is names) for own in (names, ids, *figures)]
     table = side_by_side(columns, [re.split(r"(?<=,) ", text) for text in items])
