@@ -2,6 +2,7 @@
 
 from nagnet import InputError
 
+MOST_FILE_BYTES = 2 << 30  # as `nagnet.read_input` has it
 MOST_BIDS = 5_000_000
 MOST_ITEMS = 2_000_000
 MOST_UNITS = 1_000_000_000  # of one item; and the times that one bid may win

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from nagnet.cli import run_command
 
 _COMMANDS = {
+    "serve": "open a page in the browser, which takes a workbook to an award",
     "solve": "find an auction's winners, or a tender's, and their payments",
     "compare": "solve scenarios side by side, and show what each costs and saves",
     "quote": "say what a bidder must offer for some items, to lead",

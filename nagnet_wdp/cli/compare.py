@@ -1,6 +1,7 @@
 """`nagnet-wdp compare`."""
 
 import argparse
+import os
 import sys
 
 from nagnet import RunError, UsageError
@@ -10,6 +11,7 @@ from nagnet_wdp.cli.asking import asking
 from nagnet_wdp.cli.outputs import checked_files
 from nagnet_wdp.cli.reading import bids_from, input_path, warn, with_given_terms
 from nagnet_wdp.formats.output import write_output
+from nagnet_wdp.formats.project import project_at, read_project
 from nagnet_wdp.formats.scenarios import read_scenario_file, scenarios_beside
 from nagnet_wdp.incremental.comparing import compare
 from nagnet_wdp.incremental.solver import IncrementalSolver
@@ -23,7 +25,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--scenarios",
         metavar="FILE",
-        help="a table, a workbook or JSON (default: the sheet Scenarios, or else the usual ones)",
+        help="a table, a workbook or JSON (default: those of the project or of the sheet "
+        "Scenarios, or else the usual ones)",
     )
     parser.add_argument(
         "--report", metavar="FILE.html", help="write the comparison as one web page"
@@ -38,10 +41,22 @@ def configure(parser: argparse.ArgumentParser) -> None:
     searching.add_flags(parser)
 
 
-@asking
 def execute(arguments: argparse.Namespace) -> int:
     searching.check_flags(arguments)
-    files = checked_files(arguments, [input_path(arguments), arguments.rules, arguments.scenarios])
+    arguments.project = project_at(arguments.file)
+    if arguments.project:
+        project = read_project(arguments.project)
+        arguments.file = os.path.join(os.path.dirname(arguments.project), project.bids)
+        arguments.options = [*project.options.items(), *arguments.options]
+        if project.scenarios and arguments.scenarios is None:
+            arguments.scenarios = arguments.project
+    return _compare(arguments)
+
+
+@asking
+def _compare(arguments: argparse.Namespace) -> int:
+    inputs = [input_path(arguments), arguments.rules, arguments.scenarios, arguments.project]
+    files = checked_files(arguments, inputs)
     run, options = Run(PLUGIN, arguments), dict(arguments.options)
     as_read = bids_from(arguments, run.data)
     bids, _ = with_given_terms(as_read, arguments)

@@ -6,6 +6,7 @@ Most are imported only when needed, since every searcher pays for what it import
 import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
 
@@ -27,6 +28,9 @@ from nagnet_wdp.formats.precision import in_smallest_units, rounded
 from nagnet_wdp.formats.questions import Question, either, with_all_questions
 from nagnet_wdp.options import TERMS
 
+if TYPE_CHECKING:
+    from nagnet_wdp.formats.table.sheet import Sheet
+
 _LP_START = re.compile(r"(max|min)(imi[sz]e|imum)?(\s*$|\s+\w+\s*:|:)", re.I)
 _LP_SENSE = re.compile(r"(max|min)(imi[sz]e|imum)?\s", re.I)  # as a table's header may begin
 _LP_SECTION = re.compile(r"\s*(subject +to|such +that|s\.?t\.?|end)(\s*| .*[<>=].*)", re.I)
@@ -34,10 +38,11 @@ _MPS_START = re.compile(r"(NAME|OBJSENSE|ROWS)(\s[^,;]*)?")
 
 
 @collector_paused()
-def read_bids(data: bytes, options: Mapping[str, str]) -> Bids:
+def read_bids(data: bytes, options: Mapping[str, str], sheets: "Sequence[Sheet]" = ()) -> Bids:
+    """`sheets` are what `sheets_in` gave, so that a workbook is not unpacked again."""
     try:
         data = unpacked(data) if data.startswith(GZIP_START) else data
-        read = _reader_of(data, options)
+        read = _reader_of(data, options, sheets)
         try:
             return finished(read(options), options)
         except Question as question:
@@ -62,9 +67,38 @@ def finished(bids: Bids, options: Mapping[str, str]) -> Bids:
     return bids
 
 
-def _reader_of(data: bytes, options: Mapping[str, str]) -> Callable[[Mapping[str, str]], Bids]:
+@collector_paused()
+def sheets_in(data: bytes, options: Mapping[str, str]) -> "list[Sheet]":
+    """The cells as the user has them. There are none unless the input is a table."""
+    from nagnet_wdp.formats.spreadsheets import read_sheets
+    from nagnet_wdp.formats.table.delimited import as_sheet, likely_delimiter
+    from nagnet_wdp.formats.table.folder import sheets_in_folder
+
+    data = unpacked(data) if data.startswith(GZIP_START) else data
+    if _is_folder(data):
+        return sheets_in_folder(data, options)[0]
+    if data.startswith(WORKBOOK_STARTS):
+        return read_sheets(data)
+    lines, _ = _lines_in(data, options)
+    is_table = (options.get("format") or _format_of(lines, options)) == "table"
+    return [as_sheet(lines, likely_delimiter(lines, options))] if is_table else []
+
+
+def _is_folder(data: bytes) -> bool:
+    return data[257:262] == b"ustar"
+
+
+def _lines_in(data: bytes, options: Mapping[str, str]) -> tuple[list[str], str]:
+    if len(data) > MOST_LINES:
+        check_count(max(data.count(b"\n"), data.count(b"\r")), MOST_LINES, "lines")
+    return decoded_lines(data, options)
+
+
+def _reader_of(
+    data: bytes, options: Mapping[str, str], sheets: "Sequence[Sheet]"
+) -> Callable[[Mapping[str, str]], Bids]:
     """It may be called with several choices. Sheets never change, so those are read once."""
-    is_folder = data[257:262] == b"ustar"
+    is_folder = _is_folder(data)
     if not (is_folder or data.startswith(WORKBOOK_STARTS)):
         return partial(_read_text, data)
     from nagnet_wdp.formats.spreadsheets import read_sheets
@@ -72,7 +106,7 @@ def _reader_of(data: bytes, options: Mapping[str, str]) -> Callable[[Mapping[str
     from nagnet_wdp.formats.table.workbook import read_workbook
 
     if not is_folder:
-        return partial(read_workbook, read_sheets(data))
+        return partial(read_workbook, sheets or read_sheets(data))
     sheets, others = sheets_in_folder(data, options)
 
     def read_folder(chosen: Mapping[str, str]) -> Bids:
@@ -84,9 +118,7 @@ def _reader_of(data: bytes, options: Mapping[str, str]) -> Callable[[Mapping[str
 
 
 def _read_text(data: bytes, options: Mapping[str, str]) -> Bids:
-    if len(data) > MOST_LINES:
-        check_count(max(data.count(b"\n"), data.count(b"\r")), MOST_LINES, "lines")
-    lines, encoding = decoded_lines(data, options)
+    lines, encoding = _lines_in(data, options)
     name = options.get("format") or _format_of(lines, options)
     if name == "table":
         from nagnet_wdp.formats.table.workbook import read_lines

@@ -9,6 +9,7 @@ from shlex import quote
 from typing import NamedTuple
 
 from nagnet import InputError
+from nagnet_wdp.formats.fields import quoted
 
 MOST_QUESTIONS = 12
 MOST_TRIED_BYTES = 20_000_000  # over all the trials; past that, choices are offered untried
@@ -24,7 +25,13 @@ class Choice(NamedTuple):
         return " ".join(option(key, value) for key, value in self.options.items())
 
 
-class Question(InputError):
+class SheetError(InputError):
+    """Its line is a row of that sheet, which its cause names."""
+
+    sheet = ""
+
+
+class Question(SheetError):
     def __init__(
         self,
         text: str,
@@ -45,6 +52,30 @@ class Question(InputError):
         """The most basic first."""
         return [self, *self.further]
 
+    def with_only(
+        self, choices: Iterable[Choice], further: Sequence["Question"] = ()
+    ) -> "Question":
+        changed = Question(self.text, choices, self.line, None, further)
+        changed.sheet = self.sheet
+        return changed
+
+    @property
+    def columns(self) -> list[str]:
+        """Those that it is about, as its choices name them."""
+        options = (option for choice in self.choices for option in choice.options.items())
+        return list(dict.fromkeys(filter(None, (column_named_by(*own) for own in options))))
+
+
+def column_named_by(key: str, value: str) -> str:
+    """In an option. Of a list that a choice has added to, it is the last."""
+    if key.startswith("column:"):
+        return key.removeprefix("column:")
+    if key in ("keep", "drop"):
+        return value.rpartition(";")[2].rpartition(":")[0]
+    if key == "ignore-column":
+        return value.rpartition(",")[2]
+    return value if key.endswith("-column") else ""
+
 
 def option(key: str, value: str) -> str:
     return f"-o {quote(f'{key}={value}')}"
@@ -57,12 +88,27 @@ def either(key: str, **texts: str) -> list[Choice]:
 
 def placed(
     error: InputError, line: int | None = None, prefix: str = "", source: str | None = None
-) -> InputError:
+) -> SheetError:
     """The same error, with more said of where it is. A question stays one."""
     line = error.line if line is None else line
+    found = SheetError(prefix + error.cause, line, source)
     if isinstance(error, Question):
-        return Question(prefix + error.text, error.choices, line, source, error.further)
-    return InputError(prefix + error.cause, line, source)
+        found = Question(prefix + error.text, error.choices, line, source, error.further)
+    found.sheet = sheet_of(error)
+    return found
+
+
+def sheet_of(error: InputError) -> str:
+    return error.sheet if isinstance(error, SheetError) else ""
+
+
+def on_sheet(error: InputError, name: str, line: int | None = None) -> InputError:
+    """An error that already has a sheet keeps its place."""
+    if sheet_of(error):
+        return error
+    found = placed(error, line, f"sheet {quoted(name)}: " if name else "")
+    found.sheet = name
+    return found
 
 
 def with_all_questions(
@@ -85,11 +131,11 @@ def with_all_questions(
         working = [(c, o) for c, o in moving if o is None or isinstance(o, Question)]
         # If all of them fail, the cause lies elsewhere, and the answer is needed to get to it.
         kept = working or moving or outcomes
-        found.append(Question(question.text, [choice for choice, _ in kept], question.line))
+        found.append(question.with_only([choice for choice, _ in kept]))
         choice, following = kept[0]
         options = {**options, **choice.options}
         question = following if working and isinstance(following, Question) else None
-    return Question(found[0].text, found[0].choices, found[0].line, None, found[1:])
+    return found[0].with_only(found[0].choices, found[1:])
 
 
 def _outcome(

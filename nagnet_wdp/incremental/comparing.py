@@ -1,23 +1,19 @@
-"""Solves scenarios side by side, so that a hard one takes no time from an easy one."""
+"""A comparison of scenarios: those that are given, or the usual ones."""
 
 from collections.abc import Sequence
 from math import inf
-from time import monotonic
 
-from nagnet import Result
 from nagnet_wdp.analysis.fewest_winners import fewest_winners
 from nagnet_wdp.auction.award import Award, award_of
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.scenario import Scenario
 from nagnet_wdp.auction.words import counted
 from nagnet_wdp.formats.terms import Terms
-from nagnet_wdp.incremental.earlier import Earlier
+from nagnet_wdp.incremental.scenario_searches import FIRST_SECONDS, ScenarioSearches
 from nagnet_wdp.incremental.solver import IncrementalSolver
-from nagnet_wdp.reoptimisation.reoptimiser import FINISHED, Allowance
 from nagnet_wdp.results.comparison import Comparison, SolvedScenario
 from nagnet_wdp.results.conclusion import History, Request
 
-FIRST_SECONDS = 2.0  # for each, before any has more
 USUAL_SECONDS = 60.0  # for the usual ones, if there is no time limit
 SIDE_SECONDS = 1.0  # to find why one has no award, or how few winners would do
 MOST_COUNTS = 9  # of the limits on the number of winners, among the usual ones
@@ -32,12 +28,13 @@ def compare(
 ) -> Comparison:
     """With none, it compares the usual ones."""
     has_limit = solver.searchers.time_left() < inf
-    searches = _Searches(solver, gap, USUAL_SECONDS if scenarios is None and not has_limit else inf)
+    seconds = USUAL_SECONDS if scenarios is None and not has_limit else inf
+    searches = ScenarioSearches(solver, gap, seconds)
     if scenarios is None:
         first = Scenario("Cheapest" if bids.tender else "Highest total", bids)
         searches.run(first, min(FIRST_SECONDS, solver.searchers.time_left() / 2))
         winners = award_of(searches.results[first.name].solution or ())
-        scenarios = [first, *_about_incumbents(bids), *_with_fewer_winners(solver, bids, winners)]
+        scenarios = [first, *usual_beside(solver, bids, winners)]
     searches.run_all(scenarios)
 
     def concluded(scenario: Scenario) -> SolvedScenario:
@@ -48,33 +45,9 @@ def compare(
     return Comparison(bids, solver.reoptimiser.map(concluded, scenarios))
 
 
-class _Searches:
-    def __init__(self, solver: IncrementalSolver, gap: float, seconds: float) -> None:
-        self._solver, self._gap, self._ends = solver, gap, monotonic() + seconds
-        self.results: dict[str, Result] = {}
-        self._found: dict[str, Earlier] = {}
-
-    def run(self, scenario: Scenario, seconds: float) -> None:
-        name, own = scenario.name, self._found.get(scenario.name)
-        allowance = Allowance(seconds, self._gap)
-        self.results[name], self._found[name] = self._solver.search(
-            scenario.bids, allowance, History(), None, f"solving {name!r}", own
-        )
-
-    def run_all(self, scenarios: Sequence[Scenario]) -> None:
-        """Each has a short turn. Those that need more then share the time that is left, and the
-        one that is furthest from its proof has the last of it."""
-        new = [scenario for scenario in scenarios if scenario.name not in self.results]
-        seconds = min(FIRST_SECONDS, self._time_left() / max(1, len(new)))
-        self._solver.reoptimiser.map(lambda scenario: self.run(scenario, seconds), new)
-        waiting = [own for own in scenarios if self.results[own.name].status not in FINISHED]
-        waiting.sort(key=lambda own: inf if (gap := self.results[own.name].gap) is None else gap)
-        for done, scenario in enumerate(waiting):
-            if self._time_left() > 0 and not self._solver.searchers.interrupted:
-                self.run(scenario, self._time_left() / (len(waiting) - done))
-
-    def _time_left(self) -> float:
-        return min(self._solver.searchers.time_left(), self._ends - monotonic())
+def usual_beside(solver: IncrementalSolver, bids: Bids, winners: Award) -> list[Scenario]:
+    """The usual scenarios, other than the one that has these winners and asks for nothing."""
+    return [*_about_incumbents(bids), *_with_fewer_winners(solver, bids, winners)]
 
 
 def _about_incumbents(bids: Bids) -> list[Scenario]:

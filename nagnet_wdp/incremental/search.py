@@ -1,7 +1,6 @@
 """The search for the winners of a whole auction, from what is known of earlier ones."""
 
 from collections.abc import Callable, Sequence
-from decimal import Decimal
 from math import inf
 from time import monotonic
 from typing import Any
@@ -10,7 +9,7 @@ import msgspec
 from msgspec.structs import replace
 
 from nagnet import Description, InputError, Interrupted, Progress, Result
-from nagnet_wdp.auction.award import added, as_solution, award_of
+from nagnet_wdp.auction.award import added, award_of
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.terms import allows_no_winner, check_award
 from nagnet_wdp.incremental.earlier import Earlier, Match
@@ -19,13 +18,12 @@ from nagnet_wdp.model.scale import choose_scale, rounding_warnings
 from nagnet_wdp.reoptimisation.attempt import Attempt, Experience
 from nagnet_wdp.reoptimisation.difference import Ranges
 from nagnet_wdp.reoptimisation.reoptimiser import Allowance, Reoptimiser, Solved
-from nagnet_wdp.results.claim import RESULT_FORMAT
 from nagnet_wdp.results.conclusion import History
 from nagnet_wdp.results.plausibility import doubts_about_award
 from nagnet_wdp.results.presentation import describe_winners
+from nagnet_wdp.results.standing import Standing, result_of, standing_of
 
 UNWATCHED_SECONDS = 0.005  # counted; so short a search tells only of its end
-_NO_EPISODES = {"abort": 0, "prune": 0, "solve": 0}
 
 
 class Search:
@@ -139,23 +137,11 @@ class Search:
             self._best, self._worth = values, worth
         return is_better
 
-    def _standing(self) -> dict[str, Any]:
-        bids = self._bids
+    def _standing(self) -> Standing:
+        bids, seconds = self._bids, monotonic() - self._began
         award = None if self._best is None else bids.award_among(self._best)
-        objective = None if award is None else bids.objective(award)
         bound = None if abs(self._bound) == inf else bids.money(bids.side.sign * int(self._bound))
-        gap = None
-        if objective is not None and bound is not None and (objective or not bound):
-            gap = float(abs(bound - objective) / abs(objective or Decimal(1)))
-        return {
-            "objective": objective,
-            "bound": bound,
-            "gap": gap,
-            "solution": None if award is None else tuple(as_solution(award)),
-            "description": self._description,
-            "nodes": self._nodes,
-            "seconds": monotonic() - self._began,
-        }
+        return standing_of(bids, award, bound, self._nodes, seconds, self._description)
 
     def _describe(self) -> None:
         if self._best is not None:
@@ -180,24 +166,7 @@ class Search:
         standing = self._standing()
         doubts = doubts_about_award(self._bids, award_of(standing["solution"] or ()))
         warnings = self._warnings + doubts + (theirs.warnings if theirs else [])
-        team: dict[str, Any] = {"workers": 1, "episodes": _NO_EPISODES}
-        team = {"workers": max(1, theirs.workers), "episodes": theirs.episodes} if theirs else team
-        description = standing["description"]
-        fields = {
-            "format": RESULT_FORMAT,
-            "status": status,
-            **{name: standing[name] for name in ("objective", "bound", "gap", "nodes")},
-            "solution": description and description.data,
-            "seconds": round(standing["seconds"], 6),
-            **team,
-            "searchers": msgspec.json.decode(theirs.json)["searchers"] if theirs else [],
-            "warnings": warnings,
-            "simulated": False,
-            "resumed": None,
-        }
-        return Result(
-            **standing, **team, status=status, warnings=warnings, json=_encode(fields).decode()
-        )
-
-
-_encode = msgspec.json.Encoder(decimal_format="number").encode
+        if not theirs:
+            return result_of(standing, status, warnings)
+        searchers = msgspec.json.decode(theirs.json)["searchers"]
+        return result_of(standing, status, warnings, theirs.workers, theirs.episodes, searchers)

@@ -1,7 +1,6 @@
 """One auction, its searchers with their deadline, and what earlier solves have found."""
 
 from collections.abc import Callable, Mapping
-from datetime import UTC, datetime
 from functools import partial
 from math import inf
 from time import monotonic
@@ -21,7 +20,7 @@ from nagnet_wdp.incremental.search import Search
 from nagnet_wdp.reoptimisation.reoptimiser import Allowance, Reoptimiser
 from nagnet_wdp.reoptimisation.searchers import Searchers
 from nagnet_wdp.reoptimisation.subauction_solver import SubauctionSolver
-from nagnet_wdp.results.conclusion import Conclusion, Effort, History, Request
+from nagnet_wdp.results.conclusion import Conclusion, Effort, History, Request, date_now
 from nagnet_wdp.solver.bounds import for_made_up_goods
 from nagnet_wdp.solver.method import method_of
 
@@ -91,8 +90,7 @@ class IncrementalSolver:
             search = replace(
                 search, status="interrupted" if self.searchers.interrupted else "time-limit"
             )
-        date = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
-        winners = award_of(search.solution or ())
+        date, winners = date_now(), award_of(search.solution or ())
         end = Conclusion(
             bids=bids, request=request, date=date, search=search, history=history, winners=winners
         )

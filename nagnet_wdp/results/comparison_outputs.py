@@ -49,7 +49,7 @@ def _turned(rows: Table) -> Table:
 
 
 def _shown_summary(comparison: Comparison) -> Table:
-    return tables.to_the_cent(comparison, tables.summary(comparison))
+    return tables.to_the_cent(comparison.bids, tables.summary(comparison))
 
 
 def as_text(comparison: Comparison) -> str:
@@ -135,9 +135,14 @@ def _points(comparison: Comparison) -> list[Point]:
     ]
 
 
-def _chart_title(comparison: Comparison) -> str:
+def chart_title(comparison: Comparison) -> str:
     bids = comparison.bids
     return f"{measure_of(bids).capitalize()} against the number of {bids.side.bidder}s"
+
+
+def chart_of(comparison: Comparison) -> str:
+    unit = f"{comparison.bids.side.bidder}s"
+    return scatter_svg(_points(comparison), comparison.baseline, unit, chart_title(comparison))
 
 
 def as_html(comparison: Comparison) -> str:
@@ -149,18 +154,17 @@ def as_html(comparison: Comparison) -> str:
         figures.append([f"Best of these: {best.name}", best.end.objective])
         if bids.tender and (savings := comparison.savings(best)) is not None:
             figures.append(["Which saves", savings])
-    cards = ((str(label), shown(n)) for label, n in tables.to_the_cent(comparison, figures))
+    cards = ((str(label), shown(n)) for label, n in tables.to_the_cent(comparison.bids, figures))
     top = page.paragraph(heading_of(bids)) + page.cards(cards)
     top += "".join(page.paragraph(f"Warning: {text}", "warning") for text in comparison.warnings)
     items = tables.by_item(comparison)
     cut = f"These are the first {MOST_ITEMS_ON_PAGE:,}. The workbook has them all."
-    chart = scatter_svg(_points(comparison), baseline, f"{noun}s", _chart_title(comparison))
     sections = {
         "Scenarios": _in_blocks(_shown_summary(comparison), count, "summary") + _legend(comparison),
-        _chart_title(comparison): chart,
+        chart_title(comparison): chart_of(comparison),
         "What each asks for": page.table(tables.terms(comparison)),
         f"By {noun}": _in_blocks(
-            tables.to_the_cent(comparison, tables.by_bidder(comparison)), count
+            tables.to_the_cent(comparison.bids, tables.by_bidder(comparison)), count
         ),
         "By item": page.paragraph(cut, "quiet") * (len(items) > MOST_ITEMS_ON_PAGE + 1)
         + _in_blocks(items[: MOST_ITEMS_ON_PAGE + 1], count),
@@ -213,7 +217,7 @@ def _as_workbook(comparison: Comparison) -> bytes:
     axes = f"{bids.side.bidder.capitalize()}s", measure_of(bids).capitalize()
     columns = [at for at, own in enumerate(comparison.scenarios, 1) if own.end.has_award]
     chart = (
-        Scatter(_chart_title(comparison), labels.index(axes[0]), labels.index(axes[1]), columns)
+        Scatter(chart_title(comparison), labels.index(axes[0]), labels.index(axes[1]), columns)
         if columns
         else None
     )

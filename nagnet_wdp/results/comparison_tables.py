@@ -3,9 +3,8 @@
 from collections import Counter
 from decimal import Decimal
 from fractions import Fraction
-from math import ceil
 
-from nagnet_wdp.auction.bids import Units
+from nagnet_wdp.auction.bids import Bids, Units
 from nagnet_wdp.auction.money import as_decimal, places_of
 from nagnet_wdp.auction.words import MOST_NAMES
 from nagnet_wdp.formats.table.writing import Cell
@@ -25,18 +24,17 @@ def verdict(scenario: SolvedScenario) -> str:
     if not end.has_award:
         return "none found"
     gap = end.search.gap
-    return "unproved" if gap is None else f"within {max(0.01, ceil(gap * 1e4) / 100):.2f}%"
+    return "unproved" if gap is None else f"within {wording.gap_in_percent(gap)}"
 
 
-def _percent(part: Units | None, whole: Units | None) -> Decimal | None:
+def percent(part: Units | None, whole: Units | None) -> Decimal | None:
     if part is None or not whole:
         return None
     return (100 * Decimal(part) / abs(Decimal(whole))).quantize(_TENTH) + 0
 
 
-def to_the_cent(comparison: Comparison, rows: Table) -> Table:
+def to_the_cent(bids: Bids, rows: Table) -> Table:
     """For the eye. Only a discount or a rate of exchange makes an amount finer than the prices."""
-    bids = comparison.bids
     places = max(2, bids.places - bids.finer_places, bids.unit_places)
 
     def shown(cell: Cell) -> Cell:
@@ -64,10 +62,10 @@ def summary(comparison: Comparison) -> Table:
             for own in scenarios
         ],
         gain: [*savings],
-        f"{gain}, %": [_percent(amount, comparison.baseline) for amount in savings],
+        f"{gain}, %": [percent(amount, comparison.baseline) for amount in savings],
         f"{bids.side.bidder.capitalize()}s": [own.winners for own in scenarios],
         "Units changing hands": moved,
-        "Changing hands, %": [_percent(units, comparison.incumbent_volume) for units in moved],
+        "Changing hands, %": [percent(units, comparison.incumbent_volume) for units in moved],
     }
     rows: Table = [
         ["Scenario", *(own.name for own in scenarios)],

@@ -1,6 +1,7 @@
 """All that is known of an auction once it has been solved."""
 
 from collections.abc import Callable, Mapping
+from datetime import UTC, datetime
 from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
@@ -30,6 +31,10 @@ def limits_in(given: Mapping[str, object]) -> dict[str, object]:
     """A gap of zero is no limit, but a time or a target of zero is one."""
     known = {key: given[key] for key in LIMITS if given.get(key) is not None}
     return {key: value for key, value in known.items() if value or not key.endswith("gap")}
+
+
+def date_now() -> str:
+    return datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
 
 
 class Request(Struct, kw_only=True):

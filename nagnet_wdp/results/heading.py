@@ -63,11 +63,24 @@ def size_of(bids: Bids) -> str:
         text += f"; {counted(several, 'bid')} may win several times"
     if not reading:
         return text
+    return f"{text}; " + _combining(reading, noun, f"a {noun}'s bids combine")
+
+
+def _combining(reading: TableReading, noun: str, if_all: str) -> str:
     if any(role == "group" for _, role in reading.columns):
-        return f"{text}; a {noun} wins at most one bid of each of its groups"
-    return text + (
-        f"; a {noun}'s bids combine" if reading.combine else f"; a {noun} wins at most one bid"
-    )
+        return f"a {noun} wins at most one bid of each of its groups"
+    return if_all if reading.combine else f"a {noun} wins at most one bid"
+
+
+def facts_of(bids: Bids) -> list[str]:
+    """What a user should confirm, beyond the direction and the counts."""
+    facts, reading, noun = [*bids.notes], bids.reading, bids.side.bidder
+    if reading:
+        combining = _combining(reading, noun, f"a {noun} may win several of its bids")
+        facts += [PRICES[reading.price_per], combining, *_departures(reading)]
+        if passed := "; ".join(_passed_over(reading)):
+            facts.append(f"passed over: {passed}")
+    return list(dict.fromkeys(facts))
 
 
 def _departures(reading: TableReading) -> Iterator[str]:

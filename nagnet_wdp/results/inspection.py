@@ -66,6 +66,7 @@ def inspection_json(bids: Bids) -> str:
             "columns": [column._asdict() for column in reading.columns],
             "passed_over": [row._asdict() for row in reading.passed_over],
         }
+        del fields["table"]["sheets"]
     return msgspec.json.Encoder(decimal_format="number").encode(fields).decode()
 
 

@@ -42,8 +42,15 @@ def write_letters(
 ) -> None:
     """All or none, since a folder with the letters of two runs could name two winners."""
     paths = letter_paths(end.bids, folder, others)
-    pages = (page.encode() for page in map(_Letters(end).to, range(len(paths))))
+    pages = (page for _, page in letters_of(end))
     write_together(folder, zip(paths, pages, strict=True), guard)
+
+
+def letters_of(end: Conclusion) -> Iterator[tuple[str, bytes]]:
+    """Each with the name of its file."""
+    letters = _Letters(end)
+    for bidder, name in enumerate(_file_names(end.bids.bidders.names)):
+        yield name, letters.to(bidder).encode()
 
 
 def _file_names(bidders: Sequence[str]) -> Iterator[str]:

@@ -28,8 +28,14 @@ def page(title: str, top: str, sections: Mapping[str, str]) -> str:
 
 
 @cache
+def shared_style() -> str:
+    """That of the page in the browser too."""
+    return files(__package__).joinpath("look.css").read_text()
+
+
+@cache
 def _style() -> str:
-    return files(__package__).joinpath("report.css").read_text()
+    return shared_style() + files(__package__).joinpath("report.css").read_text()
 
 
 def paragraph(text: str, look: str = "") -> str:

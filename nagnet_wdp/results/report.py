@@ -44,7 +44,7 @@ def as_html(end: Conclusion) -> str:
         ),
         "Feedback": page.table(feedback.table(end), feedback.meaning(end)),
         "Rules": page.table(tables.rules(end), cost_note if end.rule_costs else ""),
-        "Other terms": page.table(tables.terms(end)),
+        "Other terms": page.table(tables.terms(bids)),
         "Allocation": _picture(won, unawarded, left.get(unawarded, {}), hues),
         "Unsold items": _items(left["unsold"]) or "<p>None: everything is sold.</p>"
         if "unsold" in left and bids.item_numbers

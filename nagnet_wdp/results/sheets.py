@@ -28,7 +28,7 @@ def as_sheets(end: Conclusion, ending: str) -> bytes:
     further = {
         f"By {end.bids.side.bidder}": tables.by_bidder(end),
         "Charges": tables.charges(end),
-        "Terms": tables.terms(end),
+        "Terms": tables.terms(end.bids),
         "Rule costs": tables.rules(end),
         "Payments": tables.payments(end),
         "Losers": tables.losers(end),

@@ -77,9 +77,9 @@ def charges(end: Conclusion) -> Table:
     return _under([end.bids.side.bidder.capitalize(), "Adds", "For"], rows)
 
 
-def terms(end: Conclusion) -> Table:
+def terms(bids: Bids) -> Table:
     """The discounts, fixed costs, bonuses and penalties, whether or not they came to anything."""
-    return _under(["Term"], [[charge.in_words(end.bids)] for charge in end.bids.charges])
+    return _under(["Term"], [[charge.in_words(bids)] for charge in bids.charges])
 
 
 def by_bidder(end: Conclusion) -> Table:

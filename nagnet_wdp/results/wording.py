@@ -3,13 +3,15 @@
 from collections.abc import Callable
 from decimal import Decimal
 from itertools import islice
+from math import ceil
 
 from nagnet_wdp.analysis.rule_costs import RuleCost
-from nagnet_wdp.auction.bids import item_labels
+from nagnet_wdp.auction.bids import Bids, item_labels
 from nagnet_wdp.auction.money import money_text
 from nagnet_wdp.auction.terms import in_words
 from nagnet_wdp.auction.terms.rules import rule_in_words
 from nagnet_wdp.auction.words import counted
+from nagnet_wdp.options import Rule
 from nagnet_wdp.results.conclusion import Conclusion
 from nagnet_wdp.results.heading import measure_of
 
@@ -34,19 +36,28 @@ def status(end: Conclusion) -> str:
     return end.search.status + ("" if is_proved else " (not proved optimal)")
 
 
+def gap_in_percent(gap: float) -> str:
+    """It is rounded up, so that it never claims too much."""
+    return f"{max(0.01, ceil(gap * 1e4) / 100):,.2f}%"
+
+
 def payment_heading(end: Conclusion) -> str:
     return "Provisional payment" if end.doubt else "Payment"
 
 
 def payment_meaning(end: Conclusion) -> str:
-    return (_TENDER_PAYMENTS if end.bids.tender else _SALE_PAYMENTS)[end.rule or "bid"]
+    return meaning_of_payments(end.bids, end.rule or "bid")
+
+
+def meaning_of_payments(bids: Bids, rule: Rule) -> str:
+    return (_TENDER_PAYMENTS if bids.tender else _SALE_PAYMENTS)[rule]
 
 
 def no_payment(end: Conclusion, bidder: str) -> str:
     return "undefined" if bidder in end.indispensable else "unknown"
 
 
-def totals(end: Conclusion) -> list[tuple[str, Decimal]]:
+def totals(end: Conclusion, with_bound: bool = True) -> list[tuple[str, Decimal]]:
     bids, found = end.bids, []
     if end.objective is not None:
         sale = "Total over reserves" if bids.seller_bids else "Total bid"
@@ -55,7 +66,7 @@ def totals(end: Conclusion) -> list[tuple[str, Decimal]]:
             found.append(("Of which fallback", bids.money(fallback)))
         if bids.has_adjustments:
             found.append((measure_of(bids).capitalize(), end.objective))
-    if end.search.bound is not None and end.search.bound != end.objective:
+    if with_bound and end.search.bound is not None and end.search.bound != end.objective:
         found.append(("Bound", Decimal(end.search.bound)))
     if end.rule and end.total is not None:
         label = "Provisional " * bool(end.doubt) + bids.side.total

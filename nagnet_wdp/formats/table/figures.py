@@ -27,12 +27,16 @@ class Figures:
     def currency(self) -> str:
         return self._numbers.currency or currency_in(self._table.name_of("price"))
 
+    def is_blank(self, cell: str) -> bool:
+        """Or says as much, as `n/a` does."""
+        return cell.lower() in self._blanks
+
     def price(self, at: int) -> tuple[str, Decimal]:
         """With its currency, if there are rates of exchange."""
         table, cell = self._table, self._table.cell(at, "price")
         if cell and not any(map(str.isdigit, cell)) and type(cell) is str:
             raise unknown_price(table, at)
-        with self._row(at):
+        with self._cell(at, table.roles["price"]):
             price, shown = self._read(without_unit(cell) if "%" not in cell else cell, "the price")
             stated = table.cell(at, "currency") or currency_in(table.name_of("price"))
             stated = stated and (currency_named(stated) or currency_code(stated))
@@ -45,9 +49,9 @@ class Figures:
     def money_in(self, at: int, column: int, currency: str = "") -> Decimal | None:
         """It has to be in this currency, or else in that of the totals."""
         cell, what = self._table.sheet.columns[column][at], f"the {self._table.names[column]}"
-        if cell.lower() in self._blanks:
+        if self.is_blank(cell):
             return None
-        with self._row(at):
+        with self._cell(at, column):
             amount, shown = self._read(cell, what)
             _check_currency(
                 what,
@@ -60,9 +64,9 @@ class Figures:
         return self.quantity_in(at, self._table.roles[role]) if role in self._table.roles else None
 
     def quantity_in(self, at: int, column: int) -> Decimal | None:
-        if (cell := self._table.sheet.columns[column][at]).lower() in self._blanks:
+        if self.is_blank(cell := self._table.sheet.columns[column][at]):
             return None
-        with self._row(at):
+        with self._cell(at, column):
             return self._read(without_unit(cell), f"the {self._table.names[column]}")[0]
 
     def range(self, at: int, role: str) -> tuple[Decimal | None, Decimal | None]:
@@ -81,7 +85,7 @@ class Figures:
     def units(self, at: int, role: str) -> Decimal | None:
         if role not in self._table.roles:
             return None
-        with self._row(at):
+        with self._cell(at, self._table.roles[role]):
             units = units_in(self._table.cell(at, role), self._numbers)
         return Decimal(units.numerator) / units.denominator
 
@@ -105,11 +109,11 @@ class Figures:
         return as_decimal(*amount), shown
 
     @contextmanager
-    def _row(self, at: int) -> Iterator[None]:
+    def _cell(self, at: int, column: int) -> Iterator[None]:
         try:
             yield
         except InputError as error:
-            raise self._table.row_error(at, error) from None
+            raise self._table.cell_error(at, column, error) from None
 
 
 def _check_currency(what: str, shown: str, wanted: str) -> None:

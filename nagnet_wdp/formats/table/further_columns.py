@@ -193,7 +193,8 @@ def _role_of_figures(table: Table, column: int, by_unit: bool, has_demand: bool)
     if meaning == "baseline" or (
         meaning == "price" and has_year(name) and table.describes(column, "items")
     ):
-        is_plain = table.describes(column, "items") and by_unit and not mentions(name, "total")
+        is_sum = mentions(name, "total", "spend") and not price_unit(name)
+        is_plain = table.describes(column, "items") and by_unit and not is_sum
         return "baseline" if is_plain and "baseline" not in table.roles else IGNORED
     is_sure = meaning != "summary" or says_only(name) or table.profile(column).is_serial
     if meaning in ("harmless", "summary", "code", "round", "status") and is_sure:

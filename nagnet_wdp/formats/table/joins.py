@@ -2,16 +2,18 @@
 
 import unicodedata
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from difflib import get_close_matches
 
 from nagnet import InputError
 from nagnet_wdp.formats.builder import tidy
 from nagnet_wdp.formats.fields import quoted
+from nagnet_wdp.formats.questions import on_sheet
 from nagnet_wdp.formats.table.lots import Lots, cell_of
 from nagnet_wdp.formats.table.meanings import TERMS, meaning_of
 from nagnet_wdp.formats.table.sheet import Row, Sheet
 from nagnet_wdp.formats.table.spellings import folded
-from nagnet_wdp.formats.table.table import OPEN, Table
+from nagnet_wdp.formats.table.table import OPEN, Origin, Table
 from nagnet_wdp.formats.table.vocabulary import mentions, says_only
 
 
@@ -29,7 +31,7 @@ def with_lots(table: Table, lots: Lots) -> Table:
         for at, role in wanted.items()
         if role == OPEN or (role == "supply" and role not in table.roles)
     }
-    return _joined(table, "items", keys, lots.header, rows, wanted)
+    return _joined(table, "items", keys, lots.sheet, lots.header, rows, wanted)
 
 
 def find_suppliers(sheet: Sheet, table: Table) -> tuple[int, int] | None:
@@ -70,9 +72,10 @@ def with_suppliers(table: Table, sheet: Sheet, start: int, column: int) -> Table
         for near in get_close_matches(key, list(unlisted), 1, 0.8):
             name, nearest = quoted(rows[key].cells[column]), quoted(unlisted[near])
             cause = f"{name} has no quote; the nearest is {nearest}"
-            raise InputError(f"sheet {quoted(sheet.name)}: {cause}", rows[key].line)
+            raise on_sheet(InputError(cause), sheet.name, rows[key].line)
     wanted = {at: OPEN for at in range(len(header.cells)) if at != column}
-    return _joined(table, "bidder", keys, header, rows, wanted).heeding([f"sheet:{sheet.name}"])
+    joined = _joined(table, "bidder", keys, sheet.name, header, rows, wanted)
+    return joined.heeding([f"sheet:{sheet.name}"])
 
 
 def is_sheet_of_terms(sheet: Sheet) -> bool:
@@ -99,10 +102,16 @@ def with_matrix_of_terms(table: Table, sheet: Sheet) -> Table:
     return table.with_column(tidy(sheet.name), cells).heeding([f"sheet:{sheet.name}"])
 
 
+def joined_name(heading: str, scope: str) -> str:
+    """Of a column whose heading the bids have too."""
+    return f"{heading} of the {'item' if scope == 'items' else 'supplier'}"
+
+
 def _joined(
     table: Table,
     scope: str,
     keys: Sequence[str],
+    sheet: str,
     header: Row,
     rows: Mapping[str, Row],
     roles: Mapping[int, str],
@@ -110,6 +119,8 @@ def _joined(
     for at, role in roles.items():
         cells = [cell_of(rows[key], at) if key in rows else "" for key in keys]
         if (name := tidy(header.cells[at])) and any(cells):
-            name += f" of the {'item' if scope == 'items' else 'supplier'}" * (name in table.names)
-            table = table.with_column(name, cells, role, scope)
+            name = joined_name(name, scope) if name in table.names else name
+            lines = {cell_of(row, at): row.line for row in reversed(list(rows.values()))}
+            origins = {**table.origins, len(table.names): Origin(sheet, lines)}
+            table = replace(table.with_column(name, cells, role, scope), origins=origins)
     return table

@@ -79,5 +79,5 @@ def _with_rows(listed: Sheet, packages: Table, column: int, singles: Table) -> S
         )
     whole = listed.with_columns(map(list, listed.columns), listed.lines)
     whole.extend(singles.sheet.lines, rows)
-    whole.name = ""  # its lines are those of two sheets
+    whole.name, whole.is_stacked = "", True
     return whole

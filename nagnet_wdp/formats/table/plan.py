@@ -13,7 +13,7 @@ from nagnet_wdp.auction.reading import Layout, TableReading
 from nagnet_wdp.auction.words import names_in_words
 from nagnet_wdp.formats.builder import Conventions
 from nagnet_wdp.formats.fields import quoted
-from nagnet_wdp.formats.questions import either, placed
+from nagnet_wdp.formats.questions import either, on_sheet
 from nagnet_wdp.formats.table import (
     as_above,
     combining,
@@ -101,7 +101,7 @@ def plan_of(sheet: Sheet, options: Mapping[str, str], beside: Beside = ALONE) ->
     by_unit = tender.is_quotes or tender.is_by_unit
     lists = item_lists(table, columns, kinds, lots, layout, by_unit, conventions.is_tender)
     table, reading.price_per = _with_price_basis(table, tender, layout, lists)
-    _check_options_heeded(table)
+    _check_options_heeded(table, lots)
     combines = layout.endswith("matrix") or (
         conventions.is_tender and combining.quotes_combine(tender, bids, lists, kinds, lots)
     )
@@ -159,7 +159,7 @@ def _with_lots(table: Table, sheet: Sheet | None) -> tuple[Table, Lots | None]:
     try:
         table, lots = read_lots(sheet, table)
     except InputError as error:
-        raise placed(error, prefix=f"sheet {quoted(sheet.name)}: ") from None
+        raise on_sheet(error, sheet.name) from None
     return table, lots if lots.items else None
 
 
@@ -234,7 +234,7 @@ def _check_one_cost(table: Table) -> None:
             )
 
 
-def _check_options_heeded(table: Table) -> None:
+def _check_options_heeded(table: Table, lots: Lots | None) -> None:
     """An option is never accepted and then ignored."""
     options, named = table.options, dict[str, str]()
     for key, value in options.items():
@@ -248,7 +248,9 @@ def _check_options_heeded(table: Table) -> None:
     ignored = options.get("ignore-column", "")
     if f"ignore-column={ignored}" not in table.heeded:
         named |= {f"ignore-column={name}": name for name in ignored.split(",") if name.strip()}
-    for key in (key for key in named if key not in table.heeded):
+    of_lots = [f"column:{name}" for name in lots.others] if lots else []
+    heeded = table.heeded.union(key for key in of_lots if options.get(key) == "ignored")
+    for key in (key for key in named if key not in heeded):
         raise table.error(
             f"no {'row' if key.startswith('row:') else 'column'} is called {quoted(named[key])}"
         )

@@ -17,7 +17,7 @@ from nagnet_wdp.formats.assembly import Assembly, Part, Parts
 from nagnet_wdp.formats.builder import Builder, tidy
 from nagnet_wdp.formats.fields import quoted
 from nagnet_wdp.formats.given import Bid, Bidder, GivenDiscount, GivenRule, Item, Name
-from nagnet_wdp.formats.questions import either
+from nagnet_wdp.formats.questions import either, on_sheet
 from nagnet_wdp.formats.table.figures import Figures
 from nagnet_wdp.formats.table.joins import matching_key
 from nagnet_wdp.formats.table.notes import MOST_SUPPLIERS
@@ -124,8 +124,8 @@ class _Quotes:
     def _demand_for(self, name: str) -> Decimal:
         lots, kinds = self._plan.lots, self._plan.kinds
         if lots and lots.has_units and lots.items[name].units is None:
-            cause = f"sheet {quoted(lots.sheet)}: the demand is missing for {quoted(name)}"
-            raise InputError(cause, lots.items[name].row.line)
+            error = InputError(f"the demand is missing for {quoted(name)}")
+            raise on_sheet(error, lots.sheet, lots.items[name].row.line)
         found = {lots.items[name].units: 0} if lots and lots.has_units else {}
         for at in self._rows_of_item[name] if not found else ():
             roles = (
@@ -186,7 +186,8 @@ class _Quotes:
                     item.reserve if (cost := self.figures.money(at, role)) is None else cost
                 )
                 item.baseline = item.baseline or self.figures.money(at, "baseline")
-                if incumbent := table.cell(at, "incumbent"):
+                incumbent = table.cell(at, "incumbent")
+                if matching_key(incumbent) in spellings or not self.figures.is_blank(incumbent):
                     item.incumbent = spellings.get(matching_key(incumbent), incumbent)
             yield rows[0] if rows else 0, item
 

@@ -50,6 +50,7 @@ class Sheet:
         self._texts: dict[int, dict[str, str]] = {}
         self._facts: dict[object, object] = {}
         self.has_merges = False
+        self.is_stacked = False  # it has the rows of several, so that its lines repeat
         self.has_formulas = False  # that were saved with no values, and have been worked out
 
     def __len__(self) -> int:
@@ -103,6 +104,9 @@ class Sheet:
         changed.columns, changed._facts = list(columns), {}
         changed.lines = self.lines if lines is None else array("i", lines)
         return changed
+
+    def first(self, rows: int) -> "Sheet":
+        return self.with_columns((column[:rows] for column in self.columns), self.lines[:rows])
 
     def without(self, rows: Collection[int]) -> "Sheet":
         if not rows:

@@ -1,10 +1,11 @@
 """A sheet or a file for each bidder, as one table."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from nagnet import InputError
-from nagnet_wdp.formats.fields import quoted
-from nagnet_wdp.formats.questions import placed
+from nagnet_wdp.auction.reading import PassedOver
+from nagnet_wdp.formats.questions import on_sheet
 from nagnet_wdp.formats.table.bands import is_figure
 from nagnet_wdp.formats.table.blocks import labelled, names_bidders
 from nagnet_wdp.formats.table.header import headed
@@ -29,7 +30,7 @@ def stacked(sheets: Sequence[Sheet], options: Mapping[str, str]) -> Sheet:
                     "it has hidden rows or conditional strikes; delete them, or show them plainly"
                 )
         except InputError as error:
-            raise placed(error, prefix=f"sheet {quoted(sheet.name)}: ") from None
+            raise on_sheet(error, sheet.name) from None
     are_tabulations = bool(with_matrix_found(tables[0]).layout)
     has_bidders = are_tabulations or any(map(names_bidders, tables[0].names))
     names: list[str] = [] if has_bidders else [_bidder_heading(tables)]
@@ -41,6 +42,7 @@ def stacked(sheets: Sequence[Sheet], options: Mapping[str, str]) -> Sheet:
         for table in tables
     ]
     whole = Sheet("", sheets[0].delimiter)
+    whole.is_stacked = True
     whole.likely_point = all(sheet.likely_point for sheet in sheets)
     whole.has_formulas = any(sheet.has_formulas for sheet in sheets)
     titles = [row for row in tables[0].titles if len(set(row.cells) - {""}) == 1]
@@ -113,3 +115,16 @@ def _bidder_heading(tables: Sequence[Table]) -> str:
 
 def _bidder_of(table: Table) -> str:
     return found[1] if (found := labelled(table.titles)) else table.sheet.name
+
+
+def passed_over_on(sheet: Sheet, whole: Table) -> list[PassedOver]:
+    """Of the rows that were passed over in the stack, those that are this sheet's."""
+    texts = defaultdict[int, list[str]](list)
+    for line, cells in whole.passed_rows:
+        texts[line].append(" ".join(cells))
+    own = {
+        line
+        for at, line in enumerate(sheet.lines)
+        if any(all(cell in text for cell in sheet.row(at).cells) for text in texts.get(line, ()))
+    }
+    return [row for row in whole.passed_over if row.line in own]

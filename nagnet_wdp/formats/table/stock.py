@@ -6,7 +6,7 @@ from nagnet import InputError
 from nagnet_wdp.auction.money import Amount, in_common_places
 from nagnet_wdp.formats.builder import Inventory
 from nagnet_wdp.formats.fields import quoted
-from nagnet_wdp.formats.questions import option
+from nagnet_wdp.formats.questions import on_sheet, option
 from nagnet_wdp.formats.table.entries import Entries, grid_units
 from nagnet_wdp.formats.table.numbers import NumberParser
 from nagnet_wdp.formats.table.plan import Plan
@@ -27,10 +27,8 @@ class StockReader:
             if lot.units is not None:
                 if lot.units % 1:
                     cause = f"the number of units '{lot.units}' is not a whole number of units"
-                    raise InputError(
-                        f"sheet {quoted(plan.lots.sheet if plan.lots else '')}: {cause}",
-                        lot.row.line,
-                    )
+                    sheet = plan.lots.sheet if plan.lots else ""
+                    raise on_sheet(InputError(cause), sheet, lot.row.line)
                 inventory.set_supply(name, int(lot.units))
             if lot.reserve is not None:
                 inventory.set_reserve(name, lot.reserve)

@@ -6,11 +6,12 @@ It never changes. A detector looks at one table, and returns another that says m
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 from nagnet import InputError
 from nagnet_wdp.auction.reading import Column, PassedOver
 from nagnet_wdp.formats.fields import quoted
-from nagnet_wdp.formats.questions import Choice, Question, placed
+from nagnet_wdp.formats.questions import Choice, Question, on_sheet, placed, sheet_of
 from nagnet_wdp.formats.table.profile import Profile, is_constant_for, profile_of
 from nagnet_wdp.formats.table.row_kinds import kinds_in
 from nagnet_wdp.formats.table.sheet import Row, Sheet
@@ -18,6 +19,13 @@ from nagnet_wdp.formats.table.vocabulary import key_of
 
 OPEN, REMARK, IGNORED = "", "remark", "ignored"  # a remark may still say that a bid is void
 MOST_CHOICES = 8
+
+
+class Origin(NamedTuple):
+    """Of a column that was joined from another sheet."""
+
+    sheet: str
+    lines: Mapping[str, int]  # where each of its texts first stands
 
 
 @dataclass(frozen=True)
@@ -32,9 +40,11 @@ class Table:
     asides: tuple[Row, ...] = ()  # notes among or below the bids, and the rows of other sheets
     bands: Mapping[int, tuple[str, str]] = field(default_factory=dict)  # a supplier, and a measure
     scopes: Mapping[int, str] = field(default_factory=dict)  # "items" or "bidder", if it is sure
+    origins: Mapping[int, Origin] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     passed_over: tuple[PassedOver, ...] = ()
+    passed_rows: tuple[Row, ...] = ()  # of stacked sheets, where a line does not say which row
     unquoted: tuple[str, ...] = ()  # the items whose rows all say that there is no bid
     heeded: frozenset[str] = frozenset()  # the options and clauses that have had their effect
 
@@ -141,7 +151,10 @@ class Table:
         if len(reasons) == len(self.sheet):
             raise self.error("no bids are left once the other rows are passed over")
         passed_over = tuple(sorted({*self.passed_over, *passed}))
-        return replace(self, sheet=self.sheet.without(reasons), passed_over=passed_over)
+        rows = (*self.passed_rows, *map(self.sheet.row, reasons if self.sheet.is_stacked else ()))
+        return replace(
+            self, sheet=self.sheet.without(reasons), passed_over=passed_over, passed_rows=rows
+        )
 
     def error(self, cause: str) -> InputError:
         return InputError(cause, self.header.line)
@@ -149,7 +162,13 @@ class Table:
     def row_error(self, at: int, error: InputError | str) -> InputError:
         prefix = f"{quoted(bidder)}: " if (bidder := self.cell(at, "bidder")) else ""
         error = InputError(error) if isinstance(error, str) else error
-        return placed(error, self.sheet.lines[at], prefix)
+        return error if sheet_of(error) else placed(error, self.sheet.lines[at], prefix)
+
+    def cell_error(self, at: int, column: int, error: InputError) -> InputError:
+        origin, cell = self.origins.get(column), self.sheet.columns[column][at]
+        if origin and cell in origin.lines:
+            return on_sheet(error, origin.sheet, origin.lines[cell])
+        return self.row_error(at, error)
 
     def ask(self, text: str, choices: Iterable[Choice], at: int | None = None) -> InputError:
         """About the header, or about one row."""

@@ -6,22 +6,23 @@ from itertools import repeat
 
 from nagnet import InputError
 from nagnet_wdp.auction.bids import Bids
+from nagnet_wdp.auction.reading import Column, SheetReading
 from nagnet_wdp.auction.rules import BusinessRule
 from nagnet_wdp.formats.fields import quoted
-from nagnet_wdp.formats.questions import Question, placed
+from nagnet_wdp.formats.questions import Question, on_sheet
 from nagnet_wdp.formats.spreadsheets import read_sheets
 from nagnet_wdp.formats.spreadsheets.references import cell_name
 from nagnet_wdp.formats.table.delimited import as_sheet, likely_delimiter
 from nagnet_wdp.formats.table.direction import DIRECTIONS
 from nagnet_wdp.formats.table.packages_beside import merged
-from nagnet_wdp.formats.table.plan import Beside, plan_of
+from nagnet_wdp.formats.table.plan import Beside, Plan, plan_of
 from nagnet_wdp.formats.table.reader import build
 from nagnet_wdp.formats.table.regions import tables_on
 from nagnet_wdp.formats.table.rule_rows import find_rules_header, read_rule_rows
 from nagnet_wdp.formats.table.scenario_rows import has_scenarios, scenario_sheet
 from nagnet_wdp.formats.table.sheet import Sheet
 from nagnet_wdp.formats.table.sheet_roles import bid_sheets, lots_sheet, titles_of
-from nagnet_wdp.formats.table.stacking import stacked
+from nagnet_wdp.formats.table.stacking import passed_over_on, stacked
 from nagnet_wdp.formats.table.vocabulary import key_of
 from nagnet_wdp.formats.term_sheets import TermSheets
 
@@ -72,7 +73,23 @@ def read_workbook(sheets: Sequence[Sheet], options: Mapping[str, str]) -> Bids:
     unread += [scenarios] if scenarios and not has_scenarios(scenarios) else []
     if unread and "sheet" not in options:
         bids.warnings.append(f"these sheets are ignored: {titles_of(unread)}")
+    known = {sheet.name: SheetReading("terms") for sheet in (*terms.sheets, *joined)}
+    known |= {rule_sheet.name: SheetReading("rules")} if rule_sheet else {}
+    known |= {scenarios.name: SheetReading("scenarios")} if scenarios else {}
+    known |= {sheet.name: SheetReading("ignored") for sheet in unread}
+    plan.reading.sheets = known | _sheets_of_plan(plan, chosen)
     return bids
+
+
+def _sheets_of_plan(plan: Plan, with_bids: Sequence[Sheet]) -> dict[str, SheetReading]:
+    found = {}
+    if lots := plan.lots:
+        columns = [Column(lots.header.cells[at], role) for at, role in lots.columns.items()]
+        found[lots.sheet] = SheetReading("items", columns=columns)
+    for sheet in with_bids:
+        passed = passed_over_on(sheet, plan.table) if with_bids[1:] else plan.reading.passed_over
+        found[sheet.name] = SheetReading("bids", passed)
+    return found
 
 
 def read_lines(lines: list[str], options: Mapping[str, str]) -> Bids:
@@ -107,8 +124,7 @@ def naming(sheet: Sheet) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        is_named = not sheet.name or error.cause.startswith("sheet ")
-        raise placed(error, prefix="" if is_named else f"sheet {quoted(sheet.name)}: ") from None
+        raise on_sheet(error, sheet.name) from None
 
 
 def _rule_sheet(sheets: Sequence[Sheet]) -> Sheet | None:

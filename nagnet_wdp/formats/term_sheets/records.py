@@ -8,7 +8,7 @@ from nagnet import InputError
 from nagnet_wdp.auction.money import as_decimal
 from nagnet_wdp.formats.builder import tidy
 from nagnet_wdp.formats.fields import quoted
-from nagnet_wdp.formats.questions import Question, placed
+from nagnet_wdp.formats.questions import Question, on_sheet, placed
 from nagnet_wdp.formats.table.cells import UnusableCell
 from nagnet_wdp.formats.table.item_lists import unguarded
 from nagnet_wdp.formats.table.numbers import NumberParser
@@ -34,7 +34,7 @@ class Record:
         try:
             yield
         except InputError as error:
-            raise placed(error, self.line, f"sheet {quoted(self.sheet)}: ") from None
+            raise on_sheet(error, self.sheet, self.line) from None
 
     def text(self, field: str) -> str:
         return _text(self.cells.get(field, ""))
@@ -84,7 +84,7 @@ class Book:
             try:
                 self._records[form.names] = self._read(form, found[0]) if found else []
             except InputError as error:
-                raise placed(error, prefix=f"sheet {quoted(found[0].name)}: ") from None
+                raise on_sheet(error, found[0].name) from None
         return self._records[form.names]
 
     def _read(self, form: Form, sheet: Sheet) -> list[Record]:
