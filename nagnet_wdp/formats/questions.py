@@ -106,9 +106,19 @@ def on_sheet(error: InputError, name: str, line: int | None = None) -> InputErro
     """An error that already has a sheet keeps its place."""
     if sheet_of(error):
         return error
-    found = placed(error, line, f"sheet {quoted(name)}: " if name else "")
+    found = placed(error, line, _naming(name))
     found.sheet = name
     return found
+
+
+def without_sheet(error: InputError) -> str:
+    """Its question or its cause, to be shown on that sheet itself."""
+    text = error.text if isinstance(error, Question) else error.cause
+    return text.removeprefix(_naming(sheet_of(error)))
+
+
+def _naming(sheet: str) -> str:
+    return f"sheet {quoted(sheet)}: " if sheet else ""
 
 
 def with_all_questions(

@@ -14,6 +14,8 @@ from nagnet_wdp.results.comparison_tables import percent
 from nagnet_wdp.results.conclusion import Conclusion
 from nagnet_wdp.results.tables import Table, bid_cells
 
+SHARE = "Share, %"
+
 
 def items_as_read(bids: Bids) -> Table:
     counts = Counter(bids.conflicts.bundles.goods if bids.item_numbers else ())
@@ -53,7 +55,7 @@ def by_bidder(scenario: SolvedScenario) -> Table:
     for shares in scenario.shares.values():
         items.update(shares.keys())
         units.update(shares)
-    rows: Table = [[bids.side.bidder.capitalize(), "Items", "Units", "Total", "Share, %"]]
+    rows: Table = [[bids.side.bidder.capitalize(), "Items", "Units", "Total", SHARE]]
     for name, total in sorted(totals.items(), key=lambda pair: -pair[1]):
         counts = [Decimal(items[name]), Decimal(bids.units(units[name]))]
         rows.append([name, *(counts if items else [None, None]), total, percent(total, whole)])

@@ -44,6 +44,7 @@ class Request(Struct, kw_only=True):
     data: Callable[[], bytes]  # the input, which for bids from Python is made only if needed
     options: Mapping[str, str]
     limits: Mapping[str, object]  # those of `LIMITS` that were set
+    scenario: str = ""  # its name, where a result is one of several
     rule: Rule | None = None
     weights: Weights = None  # for the core
     with_ties: bool = False  # a rule for payments breaks them anyway

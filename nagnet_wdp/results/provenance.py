@@ -69,6 +69,7 @@ def input_rows(end: Conclusion, bids: Bids) -> Iterator[tuple[str, str]]:
 
 
 def record_rows(end: Conclusion) -> Iterator[tuple[str, str]]:
+    yield from [("Scenario", end.request.scenario)] if end.request.scenario else ()
     yield from input_rows(end, end.bids)
     if isinstance(weights := end.request.weights, Mapping):
         listed = "".join(f"{name} {weight:f}; " for name, weight in weights.items())

@@ -30,6 +30,7 @@ def as_html(end: Conclusion) -> str:
     left, unawarded = end.leftovers(), "fallback" if bids.tender else "unsold"
     name = provenance.file_name(end)
     title = f"{bids.side.title} result" + (f": {name}" if name else "")
+    title += f", {end.request.scenario}" if end.request.scenario else ""
     award = ("Award" if bids.tender else "Winners") + (" and payments" if end.amounts else "")
     cost_note = "A rule costs what the best award would gain without it alone."
     sections = {
@@ -62,6 +63,8 @@ def as_html(end: Conclusion) -> str:
 def _summary(end: Conclusion, winning_bidders: int) -> str:
     status, noun = end.search.status, end.bids.side.bidder
     verdict = _VERDICTS.get(status, f"Not proved optimal ({status})")
+    if status not in _VERDICTS and end.search.gap:
+        verdict += f": within {wording.gap_in_percent(end.search.gap)} of the best"
     size = f"{counted(len(end.bids.ids), 'bid')} from {counted(len(end.bids.bidders.names), noun)}"
     figures = [(label, grouped(amount)) for label, amount in wording.totals(end)]
     figures.append((f"Winning {noun}s", f"{winning_bidders:,}"))

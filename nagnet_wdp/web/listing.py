@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.formats.table.writing import Cell
+from nagnet_wdp.results.breakdown import SHARE
 from nagnet_wdp.results.comparison_tables import to_the_cent
 from nagnet_wdp.results.tables import Table
 from nagnet_wdp.web.words import places_for
@@ -41,6 +42,7 @@ class Heading(NamedTuple):
     column: int
     text: str
     is_number: bool
+    largest: float  # of a column of percents, which are drawn as bars; otherwise zero
 
 
 class Row(NamedTuple):
@@ -69,7 +71,7 @@ def listing_of(table: Table, bids: Bids, query: Mapping[str, str]) -> Listing:
     """A column with nothing in it is left out."""
     header, *rows = table or [[]]
     headings = [
-        Heading(at, str(text), any(isinstance(row[at], Decimal) for row in rows))
+        _heading(at, str(text), rows)
         for at, text in enumerate(header)
         if any(row[at] not in (None, "") for row in rows)
     ]
@@ -85,6 +87,12 @@ def listing_of(table: Table, bids: Bids, query: Mapping[str, str]) -> Listing:
     texts = zip(shown, zip(*columns, strict=True), strict=True)
     own = [Row(str(row[0]), [*cells]) for row, cells in texts]
     return Listing(headings, own, page, len(rows), column, is_descending)
+
+
+def _heading(column: int, text: str, rows: Table) -> Heading:
+    figures = [abs(cell) for row in rows if isinstance(cell := row[column], Decimal)]
+    largest = max(figures, default=0) if text == SHARE else 0
+    return Heading(column, text, bool(figures), float(largest))
 
 
 def _searched(cell: Cell) -> str:
@@ -107,7 +115,7 @@ def _sorted(rows: Table, column: int, is_descending: bool) -> Table:
 
 
 def _aligned(cells: Sequence[Cell], heading: Heading) -> list[str]:
-    places = places_for((n for n in cells if isinstance(n, Decimal)), heading.text.endswith("%"))
+    places = places_for((n for n in cells if isinstance(n, Decimal)), heading.text == SHARE)
     return [
         f"{cell:,.{places}f}"
         if isinstance(cell, Decimal)

@@ -12,6 +12,7 @@ from time import monotonic
 from nagnet import InputError, RunError, UsageError, read_input
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.auction.reading import TableReading
+from nagnet_wdp.auction.sides import Side
 from nagnet_wdp.formats import read_bids, sheets_in
 from nagnet_wdp.formats.project import Project, ScenarioTerms, encoded, terms_in
 from nagnet_wdp.formats.questions import Question
@@ -53,7 +54,9 @@ class Reading:
         self.bids: Bids | None = None
         self.error: InputError | None = None
         self.table: TableReading | None = None  # under a question, that of its first choice
+        self.side: Side | None = None  # likewise
         self.warnings: list[str] = []
+        self.evidence = ""  # that it is a tender
         self.found: dict[int, Earlier] = {}  # by scenario: what its last search found
         self.results: dict[int, StoredResult] = {}  # by scenario
         self._under = lru_cache(KEPT_TERMS)(self._apply)
@@ -123,9 +126,13 @@ class Reading:
         except Question as question:
             with suppress(InputError):
                 options = {**self.options, **_first_choices(question)}
-                self.table = read_bids(self.data, options, self.sheets).reading
+                likely = read_bids(self.data, options, self.sheets)
+                self.table, self.side = likely.reading, likely.side
             raise
-        self.table, self.warnings = self.bids.reading, [*self.bids.warnings]
+        self.table, self.side = self.bids.reading, self.bids.side
+        self.warnings = [*self.bids.warnings]
+        if tender := self.bids.tender:  # the user sees it here, so no result need repeat it
+            self.evidence, tender.evidence = tender.evidence, ""
         _ = self.bids.digest  # which every screen needs
 
     def _add_scenarios(self) -> None:

@@ -18,7 +18,7 @@ _MAIN = {
     "reserve": "Reserve price",
     "id": "Bid's number",
     "group": "Group of bids",
-    "prices": "A column of prices",
+    "prices": "Prices",
     "ignored": "Not used",
 }
 _MAIN_IN_TENDER = {

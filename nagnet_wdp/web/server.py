@@ -3,6 +3,7 @@
 import secrets
 import signal
 import socket
+import sys
 from contextlib import ExitStack, suppress
 from ipaddress import ip_address
 from typing import Self
@@ -20,6 +21,7 @@ from nagnet_wdp.web.readings import Readings
 from nagnet_wdp.web.visit import Site
 
 CLOSING_SECONDS = 2  # for the requests that are under way
+SWITCH_SECONDS = 0.001  # a request waits so long for a solve's thread, each time that it does I/O
 
 
 class Server:
@@ -68,6 +70,7 @@ class Server:
             server_header=False,
             timeout_graceful_shutdown=CLOSING_SECONDS,
         )
+        sys.setswitchinterval(SWITCH_SECONDS)
         # uvicorn raises the signal again once it has stopped, and a solve has yet to be saved.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         with suppress(KeyboardInterrupt):

@@ -12,9 +12,7 @@ class Setting(NamedTuple):
 
 SETTINGS = {
     "direction": Setting("Buying or selling", {"buy": "I am buying", "sell": "I am selling"}),
-    "combine": Setting(
-        "One bidder's bids", {"yes": "Several may win", "no": "One at most may win"}
-    ),
+    "combine": Setting("Each bidder may win", {"yes": "Several bids", "no": "One bid at most"}),
     "price-per": Setting(
         "A price is for", {"unit": "One unit", "bid": "The whole bid", "row": "Its own row"}
     ),

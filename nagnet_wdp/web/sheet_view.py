@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from nagnet import InputError
 from nagnet_wdp.auction.reading import SheetReading
-from nagnet_wdp.formats.questions import Question, sheet_of
+from nagnet_wdp.formats.questions import Question, sheet_of, without_sheet
 from nagnet_wdp.formats.spreadsheets.references import cell_name
 from nagnet_wdp.formats.table.bands import is_figure
 from nagnet_wdp.formats.table.cells import StruckCell, TypedNumber
@@ -40,7 +40,7 @@ class Cell(NamedTuple):
 class Row(NamedTuple):
     line: int
     cells: list[Cell]
-    is_header: bool
+    is_header: bool  # or above that
     passed_over: str  # why
     is_asked: bool
 
@@ -78,6 +78,7 @@ class SheetView:
         self.rows = [self._row(at, asked_line) for at in positions]
         self.asks_of_columns = any(column.is_asked for column in self.columns)
         self.question_after = self._line_before_question()
+        self.cause = without_sheet(reading.error) if reading.error else ""
         self.shows_place = self.question_after is not None
 
     def _line_before_question(self) -> int | None:
@@ -136,6 +137,9 @@ class SheetView:
         own, chosen = self.reading_of(self._sheet), chosen_roles(self._reading.options)
         roles = {as_key(name): role for name, role in self._table.columns} if self._table else {}
         undecided = {as_key(name) for question in self._asked for name in question.columns}
+        if self._table and self._table.layout.endswith("matrix"):
+            across = "item" if self._table.layout == "matrix" else "bidder"
+            roles |= {name: "prices" for name, role in roles.items() if role == across}
         fixed, asked = {as_key(name): role for name, role in own.columns}, self._asked_columns()
         taken = self._names_of_bids() if own.role != "bids" else set()
         columns = []
@@ -171,9 +175,9 @@ class SheetView:
     def _row(self, at: int, asked_line: int) -> Row:
         sheet, line = self._sheet, self._sheet.lines[at]
         cells = [_cell(sheet.columns[column][at]) for column in self.width.positions]
-        why = "heading" if line < self._header_line else self._passed.get(line, "")
         is_asked = line == asked_line
-        return Row(line, cells, line == self._header_line, "" if is_asked else why, is_asked)
+        why = "" if is_asked else self._passed.get(line, "")
+        return Row(line, cells, line <= self._header_line, why, is_asked)
 
 
 def _names_for(heading: str) -> list[str]:

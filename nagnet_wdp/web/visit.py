@@ -49,6 +49,7 @@ def _templates() -> jinja2.Environment:
         auto_reload=False,
     )
     found.filters |= {"counted": counted, **words.FILTERS}
+    found.tests["about_settings"] = words.names_a_setting
     found.globals |= {"upload_limit": MOST_FILE_BYTES, "too_large": TOO_LARGE}
     return found
 

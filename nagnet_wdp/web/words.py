@@ -69,6 +69,10 @@ def sentence(message: str) -> str:
     return text if text.endswith((".", "?", ":")) else f"{text}."
 
 
+def names_a_setting(message: str) -> bool:
+    return any(flag[2] in SETTINGS for flag in _FLAG.finditer(message))
+
+
 def _as_setting(flag: re.Match[str]) -> str:
     verb, key, value = flag.groups()
     if key.endswith("-column"):

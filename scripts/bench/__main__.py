@@ -15,6 +15,7 @@ from bench.limits import limits_table
 from bench.loops import changes_table, tiny_table
 from bench.machine import commit, describe_machine
 from bench.overheads import overhead_table
+from bench.page import page_table
 from bench.parallel import parallel_table, short_table
 from bench.payments import baseline_payments_table, parallel_payments_table, payments_table
 from bench.reading import reading_table
@@ -62,6 +63,7 @@ OTHER_TABLES: dict[str, Callable[[Sequence[Path]], str]] = {
     "overheads": lambda _: overhead_table(),
     "limits": limits_table,
     "reading": lambda _: reading_table(),
+    "page": lambda _: page_table(),
     "driver": lambda _: driver_table(),
     "sat": lambda _: sat_table(),
     "likeness": likeness_table,

@@ -12,7 +12,7 @@ from nagnet_wdp.formats.table.currencies import currency_in
 from nagnet_wdp.formats.table.non_bids import no_bid_texts, unknown_price
 from nagnet_wdp.formats.table.numbers import currency_named
 from nagnet_wdp.formats.table.price_parts import MOST_PLACES, parser_of, units_in
-from nagnet_wdp.formats.table.profile import is_percent, without_unit
+from nagnet_wdp.formats.table.profile import exact_figure, is_percent
 from nagnet_wdp.formats.table.table import Table
 from nagnet_wdp.formats.table.term_cells import range_in
 from nagnet_wdp.formats.table.vocabulary import CELLS
@@ -37,7 +37,9 @@ class Figures:
         if cell and not any(map(str.isdigit, cell)) and type(cell) is str:
             raise unknown_price(table, at)
         with self._cell(at, table.roles["price"]):
-            price, shown = self._read(without_unit(cell) if "%" not in cell else cell, "the price")
+            price, shown = self._read(
+                exact_figure(cell, True) if "%" not in cell else cell, "the price"
+            )
             stated = table.cell(at, "currency") or currency_in(table.name_of("price"))
             stated = stated and (currency_named(stated) or currency_code(stated))
             _check_currency("the price", shown, stated)
@@ -67,7 +69,7 @@ class Figures:
         if self.is_blank(cell := self._table.sheet.columns[column][at]):
             return None
         with self._cell(at, column):
-            return self._read(without_unit(cell), f"the {self._table.names[column]}")[0]
+            return self._read(exact_figure(cell), f"the {self._table.names[column]}")[0]
 
     def range(self, at: int, role: str) -> tuple[Decimal | None, Decimal | None]:
         cell = self._table.cell(at, role)

@@ -13,7 +13,7 @@ from nagnet_wdp.formats.table.bands import is_figure
 from nagnet_wdp.formats.table.item_lists import unguarded
 from nagnet_wdp.formats.table.meanings import meaning_of
 from nagnet_wdp.formats.table.numbers import NumberParser
-from nagnet_wdp.formats.table.profile import SAMPLE, without_unit
+from nagnet_wdp.formats.table.profile import SAMPLE, exact_figure
 from nagnet_wdp.formats.table.sheet import Row, Sheet
 from nagnet_wdp.formats.table.strikes import check_conditions, heeded
 from nagnet_wdp.formats.table.table import Table
@@ -117,7 +117,7 @@ def read_lots(sheet: Sheet, table: Table) -> tuple[Table, Lots]:
             continue
         try:
             lot = Lot(
-                as_decimal(*numbers.amount(without_unit(units), "the number of units"))
+                as_decimal(*numbers.amount(exact_figure(units), "the number of units"))
                 if units
                 else None,
                 numbers.amount(reserve, "the reserve") if reserve not in ("", "-") else None,

@@ -14,7 +14,7 @@ from nagnet_wdp.formats.table.formula import parse, reference, references
 from nagnet_wdp.formats.table.meanings import meaning_of
 from nagnet_wdp.formats.table.non_bids import no_bid_texts, unknown_price
 from nagnet_wdp.formats.table.numbers import NumberParser
-from nagnet_wdp.formats.table.profile import is_percent, without_unit
+from nagnet_wdp.formats.table.profile import exact_figure, is_percent
 from nagnet_wdp.formats.table.table import IGNORED, OPEN, Table
 from nagnet_wdp.formats.table.term_cells import range_in
 from nagnet_wdp.formats.table.vocabulary import CELLS, VOID, mentions, noun_after_per, scale_of
@@ -162,7 +162,7 @@ def with_whole_prices(table: Table) -> Table:
         value = Fraction(
             as_decimal(
                 *numbers.amount(
-                    cell if role == "price" else without_unit(cell), f"under {quoted(name)},"
+                    cell if role == "price" else exact_figure(cell), f"under {quoted(name)},"
                 )
             )
         )

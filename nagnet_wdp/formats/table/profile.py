@@ -17,6 +17,12 @@ _DATE = re.compile(
 _FIGURE = re.compile(
     r"(?:ca\. |approx\.? |~)?([^\W\d_]{0,3}\W{0,2}\d[\d.,' \xa0]*?) ?(%|/? ?[^\W\d][\w./ ]{0,14})?"
 )
+_SLIP = re.compile(
+    r"[oOI]+\b"  # letters for digits
+    r"|(?![cmk]?m[23]|ft[23]|per)[^\W\d]+[.,]?\d"  # more digits, with no space before them
+    r"| ?(?i:or|to|and|x|bis|oder) ?\d"
+    r"| ?(M|(?i:bn|billion|mill?|mln|mrd|lakh|crore))\b"
+)
 
 
 class Profile(NamedTuple):
@@ -77,6 +83,15 @@ def without_unit(cell: str) -> str:
     return (
         cell if found[2].lower() in ("k", "mn", "million", "thousand", "mio", "tsd") else found[1]
     )
+
+
+def exact_figure(cell: str, is_price: bool = False) -> str:
+    """As `without_unit`, for a cell that is to count. What may be a typing slip, a second figure
+    or a multiple stays, and so is refused."""
+    figure = without_unit(cell)
+    rest = cell.partition(figure)[2]
+    is_doubtful = _SLIP.match(rest) or (is_price and rest.strip().lower() in ("m", "mm", "l"))
+    return cell if is_doubtful else figure
 
 
 def is_duration(cell: str) -> bool:

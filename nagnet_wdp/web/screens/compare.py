@@ -108,9 +108,11 @@ def progress(visit: Visit) -> Response:
     return visit.show("progress.html", job=job, bids=bids)
 
 
-def start(visit: Visit, title: str, work: Callable[[Job, Pool], None]) -> None:
+def start(
+    visit: Visit, title: str, work: Callable[[Job, Pool], None], seconds: float | None = None
+) -> None:
     """A short job is over before the next screen is shown."""
-    job = Job(visit.folder.path, title, work, visit.folder.read().time_limit)
+    job = Job(visit.folder.path, title, work, seconds)
     visit.site.jobs.submit(job)
     job.is_done.wait(PATIENCE)
 
@@ -120,7 +122,8 @@ def solving_of(visit: Visit) -> Solving:
 
 
 def start_search(visit: Visit, chosen: Collection[int] | None) -> Response:
-    start(visit, "Finding the best award", partial(solving_of(visit).search, chosen))
+    work, seconds = partial(solving_of(visit).search, chosen), visit.folder.read().time_limit
+    start(visit, "Finding the best award", work, seconds)
     return visit.go(visit.url("compare"))
 
 
@@ -143,7 +146,9 @@ def _limit(text: str) -> float:
 
 
 def add_usual(visit: Visit) -> Response:
-    start(visit, "Solving the usual scenarios", solving_of(visit).add_usual)
+    start(
+        visit, "Solving the usual scenarios", solving_of(visit).add_usual, visit.project.time_limit
+    )
     return visit.go(visit.url("compare"))
 
 

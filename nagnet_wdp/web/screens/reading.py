@@ -32,7 +32,7 @@ def show(visit: Visit) -> Response:
     reading, bids = visit.reading, visit.reading.bids
     view = visit.query.get("view", "" if reading.tables else "bidders")
     listing = listing_of(_LISTS[view](bids), bids, visit.query) if bids and view in _LISTS else None
-    side = bids.side if bids else None
+    side = reading.side
     return visit.show_project(
         "reading.html",
         "reading",

@@ -48,6 +48,7 @@ def download(visit: Visit) -> Response:
     if not state.current:
         raise InputError("this scenario has no result that still holds; solve it first")
     end, name = state.current.end, f"{slug(state.name)}-{kind}"
+    end = replace(end, request=replace(end.request, scenario=state.name))
     if kind in _RESULTS:
         return attachment(name, render(end, "." + kind.partition(".")[2]))
     if kind == "letters.zip":
