@@ -25,6 +25,13 @@ def installed_plugins() -> dict[str, str]:
     return {entry.name: entry.value for entry in entry_points(group="nagnet.plugins")}
 
 
+def parts_of(plugins: Collection[str]) -> list[str]:
+    """Those that these hand some work to. An entry point `NAME.PART` is a part of `NAME`."""
+    installed = installed_plugins()
+    wholes = {name for name, plugin in installed.items() if plugin in plugins}
+    return [plugin for name, plugin in installed.items() if name.rpartition(".")[0] in wholes]
+
+
 def full_name(plugin: str) -> str:
     """The `module:attribute` of a plugin that is given either so or by its entry point."""
     if ":" in plugin:

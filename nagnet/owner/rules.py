@@ -15,7 +15,7 @@ from nagnet.delivery.signing import public_key
 from nagnet.files import config_path
 from nagnet.owner.document import Document
 from nagnet.owner.hours import ALWAYS, parse_hours
-from nagnet.plugins import full_name
+from nagnet.plugins import full_name, parts_of
 
 RULES_FORMAT = 1
 ANY = "*"
@@ -81,7 +81,7 @@ def _grant(file: Document, index: int, folder: str) -> Grant:
     hosts, plugins = file.texts((*table, "hosts"), _host), file.texts((*table, "plugins"), plugin)
     if not (hosts and plugins):
         raise file.error(table, f'it needs both hosts and plugins; "{ANY}" stands for any')
-    return Grant(hosts, plugins)
+    return Grant(hosts, plugins + parts_of(plugins))
 
 
 def _number(allowed: Range) -> Callable[[Any], Any]:

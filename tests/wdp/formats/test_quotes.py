@@ -166,3 +166,41 @@ def test_a_whole_tender_on_three_sheets_takes_one_choice(role, total):
     options = {"column:Rebate over 1M": role}
     assert options in [choice.options for choice in raised.value.choices]
     assert nagnet.solve(problem, path, options=options, simulate=1).objective == Decimal(total)
+
+
+@pytest.mark.parametrize(
+    "typed", ["6l.50", "1O0", "4.2O", "61.5O EUR", "12 or 15", "5 to 10", "1.2M", "1.2m", "3bn"]
+)
+def test_a_price_with_a_slip_or_a_second_figure_is_not_read_by_its_start(typed):
+    text = f"Supplier,Item,Qty,Unit price\nAcme,Pens,4,{typed}\nBolt,Pens,4,70\nCy,Pens,4,71\n"
+    with pytest.raises(InputError, match="line 2: ") as refusal:
+        read_bids(text.encode(), {})
+    assert typed in str(refusal.value)
+
+
+@pytest.mark.parametrize("wanted", ["40 m2", "40m3", "40l", "40 kg", "40 m", "40 boxes"])
+def test_a_quantity_may_have_a_unit(wanted):
+    text = f"Supplier,Item,Qty,Unit price\nAcme,Sand,{wanted},3\nBolt,Sand,{wanted},2 each\n"
+    assert solve_text(text.encode()).objective == 80
+
+
+def with_items(*rows):
+    quotes = [["Supplier", "Item", "Unit price"]]
+    quotes += [[who, item, 5] for who in ("Acme", "Bolt") for item in ("Pens", "Ink")]
+    return read_bids(workbook(Quotes=quotes, Items=rows), {})
+
+
+def test_a_bad_cell_that_was_joined_to_the_quotes_is_named_on_its_own_sheet():
+    with pytest.raises(InputError, match="line 3: sheet 'Items': the Baseline '6,5,0'"):
+        with_items(["Item", "Qty", "Baseline"], ["Pens", 4, 6], ["Ink", 2, "6,5,0"])
+
+
+def test_an_incumbent_may_be_the_existing_vendor_or_be_nobody():
+    bids = with_items(["Item", "Qty", "Existing vendor"], ["Pens", 4, "Bolt"], ["Ink", 2, "n/a"])
+    assert bids.attributes.incumbents == {bids.item_numbers["Pens"]: "Bolt"}
+
+
+def test_last_years_spend_is_not_taken_for_the_price_of_one_unit():
+    bids = with_items(["Item", "Qty", "Baseline spend"], ["Pens", 4, 24], ["Ink", 2, 13])
+    assert not bids.attributes.baselines
+    assert ("Baseline spend", "ignored") in bids.reading.columns
