@@ -31,7 +31,7 @@ COLUMN_ROLES = ("bidder", "items", "price", "group", "id", "quantity", "reserve"
 MORE_ROLES = (
     *("demand", "fallback", "item-part", "prices", "round", "attribute", "baseline", "incumbent"),
     *("min", "max", "step", "pack", "fixed", "supplier-fixed", "supplier-max", "rebate"),
-    *("supplier-min", "free-from", "size-surcharge", "lot", "revised"),
+    *("supplier-min", "supplier-max-amount", "free-from", "size-surcharge", "lot", "revised"),
     *("rebate-from", "multiplier", "per", "surcharge", "rate-surcharge", "discount"),
     *("percent-on", "percent-off", "fraction-on", "fraction-off", "ignored"),
 )
@@ -46,6 +46,7 @@ READING: Mapping[str, Sequence[str]] = {
     "places": tuple(map(str, range(13))),
     "layout": ("long", "across", "grid", "matrix", "transposed-matrix"),
     "names": ("one", "several", "verbatim"),
+    "spellings": ("same", "different"),
     "dates": ("range", "list", "name"),
     "price-per": ("bid", "row", "unit"),
     "commas": ("join", "split"),

@@ -46,7 +46,7 @@ def execute(arguments: argparse.Namespace) -> int:
     arguments.project = project_at(arguments.file)
     if arguments.project:
         project = read_project(arguments.project)
-        arguments.file = os.path.join(os.path.dirname(arguments.project), project.bids)
+        arguments.file = os.path.join(os.path.dirname(arguments.project), project.bids.file)
         arguments.options = [*project.options.items(), *arguments.options]
         if project.scenarios and arguments.scenarios is None:
             arguments.scenarios = arguments.project

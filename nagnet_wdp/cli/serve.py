@@ -47,7 +47,7 @@ def execute(arguments: argparse.Namespace) -> int:
 
     store, first = _opened(arguments.file, arguments.folder)
     with Server(store, arguments.listen, arguments.workers, arguments.listen_workers) as server:
-        print(f"Open {(address := server.address_of(first))}", flush=True)
+        print(f"Open {server.address_of(first)}", flush=True)
         print(f"Your work is saved in {store.root}. Ctrl-C ends the page.", flush=True)
         if not server.is_private:
             print(
@@ -55,6 +55,7 @@ def execute(arguments: argparse.Namespace) -> int:
                 file=sys.stderr,
             )
         if not arguments.no_browser:
+            address = server.address_of(first, is_for_once=True)
             Thread(target=_open_browser, args=[address], daemon=True).start()
         server.run()
     return 0

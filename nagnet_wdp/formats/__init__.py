@@ -75,7 +75,7 @@ def sheets_in(data: bytes, options: Mapping[str, str]) -> "list[Sheet]":
     from nagnet_wdp.formats.table.folder import sheets_in_folder
 
     data = unpacked(data) if data.startswith(GZIP_START) else data
-    if _is_folder(data):
+    if is_folder_archive(data):
         return sheets_in_folder(data, options)[0]
     if data.startswith(WORKBOOK_STARTS):
         return read_sheets(data)
@@ -84,7 +84,8 @@ def sheets_in(data: bytes, options: Mapping[str, str]) -> "list[Sheet]":
     return [as_sheet(lines, likely_delimiter(lines, options))] if is_table else []
 
 
-def _is_folder(data: bytes) -> bool:
+def is_folder_archive(data: bytes) -> bool:
+    """As `nagnet.read_input` packs a folder."""
     return data[257:262] == b"ustar"
 
 
@@ -98,7 +99,7 @@ def _reader_of(
     data: bytes, options: Mapping[str, str], sheets: "Sequence[Sheet]"
 ) -> Callable[[Mapping[str, str]], Bids]:
     """It may be called with several choices. Sheets never change, so those are read once."""
-    is_folder = _is_folder(data)
+    is_folder = is_folder_archive(data)
     if not (is_folder or data.startswith(WORKBOOK_STARTS)):
         return partial(_read_text, data)
     from nagnet_wdp.formats.spreadsheets import read_sheets

@@ -9,6 +9,7 @@ from msgspec import Struct
 
 from nagnet import InputError, UsageError, read_input, text_lines
 from nagnet_wdp.auction.bids import BidId, Bids
+from nagnet_wdp.auction.words import names_in_words
 from nagnet_wdp.formats.document import decoded, syntax_error
 from nagnet_wdp.formats.given import GivenRule
 from nagnet_wdp.formats.rules import decode_rule
@@ -21,12 +22,24 @@ _MARK = re.compile(rf'"format"\s*:\s*"{FORMAT}"')
 _HEAD_BYTES = 1 << 16
 
 
+class ForcedBid(Struct, forbid_unknown_fields=True):
+    """An id is often a row's position, which a later file may give to another bid."""
+
+    id: BidId
+    bidder: str
+    items: list[str]
+
+    @classmethod
+    def of(cls, bids: Bids, bid: int) -> "ForcedBid":
+        return cls(bids.ids[bid], bids.bidder_of(bid), sorted(bids.items_of(bid)))
+
+
 class ScenarioTerms(Struct, omit_defaults=True, forbid_unknown_fields=True):
     """As they were given, so they may name a bidder that a later file no longer has."""
 
     rules: list[GivenRule] = []
     without: list[str] = []
-    force: list[BidId] = []
+    force: list[ForcedBid] = []
 
     @classmethod
     def between(cls, common: Bids, own: Bids) -> "ScenarioTerms":
@@ -34,7 +47,7 @@ class ScenarioTerms(Struct, omit_defaults=True, forbid_unknown_fields=True):
         return cls(
             [decode_rule(encoded(rule)) for rule in own.rules[len(common.rules) :]],
             [own.bidders.names[n] for n in own.left_out if n not in common.left_out],
-            [own.ids[bid] for bid in own.forced if bid not in common.forced],
+            [ForcedBid.of(own, bid) for bid in own.forced if bid not in common.forced],
         )
 
     @property
@@ -43,7 +56,12 @@ class ScenarioTerms(Struct, omit_defaults=True, forbid_unknown_fields=True):
         return ScenarioTerms([*self.rules], [*self.without], [*self.force])
 
     def applied_to(self, bids: Bids) -> Bids:
-        return Terms(self.rules, self.without, self.force).applied_to(bids)
+        own = Terms(self.rules, self.without, [bid.id for bid in self.force]).applied_to(bids)
+        found = [ForcedBid.of(own, bid) for bid in own.forced]
+        for bid in (bid for bid in self.force if bid not in found):
+            was = f"{bid.bidder} for {names_in_words(bid.items)}" if bid.items else bid.bidder
+            raise InputError(f"bid {bid.id} was that of {was}, and is now another")
+        return own
 
 
 class ProjectScenario(ScenarioTerms, kw_only=True):
@@ -58,16 +76,29 @@ class Stamp(Struct):
     version: int
 
 
+class BidsFile(Struct, forbid_unknown_fields=True):
+    name: str  # the user's, which is only shown
+    file: str  # in the project's folder
+
+
+class Origin(Struct, forbid_unknown_fields=True):
+    """The file that `serve` was last given."""
+
+    path: str
+    sha256: str
+
+
 class Project(Stamp, forbid_unknown_fields=True):
-    name: str  # of the user's file; it is only shown
-    bids: str  # a file in the same folder
+    bids: BidsFile
+    earlier_bids: list[BidsFile] = []
     options: dict[str, str] = {}
     scenarios: list[ProjectScenario] = []
     last_id: int = 0
     is_new_file: bool = True  # its own scenarios have yet to be taken over
     time_limit: float | None = None
     gap: float = 0.0
-    origin: str | None = None  # the path that `serve` was given
+    letter_opening: str = ""
+    origin: Origin | None = None
 
 
 encoded = msgspec.json.Encoder(decimal_format="number").encode
@@ -113,11 +144,15 @@ def project_in(text: str) -> Project:
         raise InputError(str(error)) from None
     except ArithmeticError as error:
         raise syntax_error(text, error) from None
-    if project.bids != os.path.basename(project.bids) or not project.bids.isprintable():
-        raise InputError("`bids` must name a file in the project's own folder")
+    for own in (project.bids, *project.earlier_bids):
+        if not re.fullmatch(r"\w[\w. -]{0,200}", own.file):
+            raise InputError("the bids must be a file in the project's own folder")
+    names = [scenario.name for scenario in project.scenarios]
+    if len(set(names)) < len(names):
+        raise InputError("two scenarios have the same name")
     ids = [scenario.id for scenario in project.scenarios]
-    if len(set(ids)) < len(ids) or min(ids, default=0) < 0:
-        raise InputError("each scenario needs an `id` of its own, of zero or more")
+    if len(set(ids)) < len(ids) or not all(0 <= own < 10**9 for own in ids):
+        raise InputError("each scenario needs an `id` of its own, of up to nine digits")
     project.last_id = max([project.last_id, *ids])
     return project
 

@@ -29,6 +29,7 @@ class SheetError(InputError):
     """Its line is a row of that sheet, which its cause names."""
 
     sheet = ""
+    cells: Sequence[str] = ()  # of that row, where several sheets have been stacked
 
 
 class Question(SheetError):
@@ -56,7 +57,7 @@ class Question(SheetError):
         self, choices: Iterable[Choice], further: Sequence["Question"] = ()
     ) -> "Question":
         changed = Question(self.text, choices, self.line, None, further)
-        changed.sheet = self.sheet
+        changed.sheet, changed.cells = self.sheet, self.cells
         return changed
 
     @property
@@ -94,7 +95,8 @@ def placed(
     found = SheetError(prefix + error.cause, line, source)
     if isinstance(error, Question):
         found = Question(prefix + error.text, error.choices, line, source, error.further)
-    found.sheet = sheet_of(error)
+    if isinstance(error, SheetError):
+        found.sheet, found.cells = error.sheet, error.cells
     return found
 
 

@@ -14,7 +14,7 @@ from nagnet_wdp.formats.builder import checked_name
 from nagnet_wdp.formats.document import decoded, each_part
 from nagnet_wdp.formats.fields import WORKBOOK_STARTS, quoted
 from nagnet_wdp.formats.given import GivenRule, Name
-from nagnet_wdp.formats.project import encoded, is_project, project_in
+from nagnet_wdp.formats.project import ScenarioTerms, is_project, project_in
 from nagnet_wdp.formats.python_values import as_json
 from nagnet_wdp.formats.spreadsheets import read_sheets
 from nagnet_wdp.formats.table.delimited import DELIMITERS, as_sheet, head_of
@@ -48,12 +48,10 @@ def read_scenario_file(path: str, bids: Bids, options: Mapping[str, str]) -> lis
         if (data := read_input(path)).startswith(WORKBOOK_STARTS):
             return _in_sheet(_likeliest(read_sheets(data)), bids, options)
         text = "\n".join(lines := text_lines(data))
-        found: dict[str, Scenario] = {}
         if is_project(text):
-            for own in project_in(text).scenarios:
-                _add(found, encoded(_Given(own.name, own.rules, [*own.without], own.force)), bids)
-            return _checked(found.values())
+            return _checked([_under(own.name, own, bids) for own in project_in(text).scenarios])
         if text.lstrip()[:1] in ("[", "{"):
+            found: dict[str, Scenario] = {}
             parts = decoded(text, list[Raw], "a list of scenarios")
             each_part(text, "scenarios", parts, lambda raw: _add(found, raw, bids))
             return _checked(found.values())
@@ -95,8 +93,12 @@ def _add(found: dict[str, Scenario], data: bytes | Raw, bids: Bids) -> None:
     if (name := checked_name(str(given.name), "the scenario")) in found:
         raise InputError(f"two scenarios are called {quoted(name)}")
     terms = Terms(given.rules or [], list(map(str, _listed(given.without))), _listed(given.force))
+    found[name] = _under(name, terms, bids)
+
+
+def _under(name: str, terms: Terms | ScenarioTerms, bids: Bids) -> Scenario:
     try:
-        found[name] = Scenario(name, terms.applied_to(bids))
+        return Scenario(name, terms.applied_to(bids))
     except InputError as error:
         raise InputError(f"in {quoted(name)}, {error.cause}") from None
 

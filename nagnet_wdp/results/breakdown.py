@@ -3,9 +3,10 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from decimal import Decimal
+from fractions import Fraction
 
 from nagnet_wdp.auction.bids import Bids
-from nagnet_wdp.auction.money import exact_sum
+from nagnet_wdp.auction.money import as_decimal, exact_sum
 from nagnet_wdp.auction.words import names_in_words
 from nagnet_wdp.results import reasons, wording
 from nagnet_wdp.results.amounts import AmountColumns
@@ -71,7 +72,8 @@ def by_item(scenario: SolvedScenario) -> Table:
         totals[first] += bids.total_of(bid, times)
         in_packages.update([first, *others] if others else ())
     left = "Not bought" if bids.tender else "Unsold"
-    rows: Table = [["Item", bids.side.limit.capitalize(), "Won by", left, "Total", "Incumbent"]]
+    rows: Table = [["Item", bids.side.limit.capitalize(), "Won by", left, "Total"]]
+    rows[0] += "For one unit", "Baseline", "Saves", "Incumbent"
     for name, units, _ in bids.items():
         shares = scenario.shares.get(good := bids.item_numbers[name], {})
         ranked = sorted(shares.items(), key=lambda share: -share[1])
@@ -79,9 +81,28 @@ def by_item(scenario: SolvedScenario) -> Table:
         rest = units - sum(shares.values())
         rows.append([name, Decimal(bids.units(units)), names_in_words(winners) or None])
         rows[-1].append(Decimal(bids.units(rest)) if rest > 0 else None)
-        rows[-1].append(bids.money(totals[name]) if shares and name not in in_packages else None)
+        total = bids.money(totals[name]) if shares and name not in in_packages else None
+        rows[-1] += total, *_against_baseline(bids, good, total, units - rest)
         rows[-1].append(bids.attributes.incumbents.get(good))
     return rows
+
+
+def _against_baseline(
+    bids: Bids, good: int, total: Decimal | None, won: int
+) -> list[Decimal | None]:
+    """The mean price, the baseline, and what that saves on the units that are won."""
+    baseline, units = bids.attributes.baselines.get(good), Decimal(bids.units(won))
+    if total is None or not bids.quantities:
+        return [None, baseline, None]
+    mean = as_decimal(round(Fraction(total) / Fraction(units) * 10**bids.places), bids.places)
+    return [mean, baseline, None if baseline is None else baseline * units - total]
+
+
+def items_with_bidders(bids: Bids, count: int) -> list[str]:
+    """Those for which just so many bid."""
+    of_bid, takers = bids.bidders.of_bid, bids.by_good if bids.item_numbers else []
+    numbers = bids.item_numbers.items()
+    return [name for name, good in numbers if len({of_bid[bid] for bid in takers[good]}) == count]
 
 
 def winning_bids(end: Conclusion) -> Table:

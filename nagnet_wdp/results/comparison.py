@@ -41,6 +41,12 @@ class SolvedScenario(Struct, dict=True):
         return dict(found)
 
     @property
+    def fallback(self) -> Decimal | None:
+        """What is spent on the units that no bid supplies, if anything."""
+        cost = self.end.bids.fallback_cost(self.end.winners) if self.end.has_award else 0
+        return self.end.bids.money(cost) if cost else None
+
+    @property
     def winners(self) -> int | None:
         return len(self.totals) if self.end.has_award else None
 
@@ -150,3 +156,12 @@ class Comparison(Struct, dict=True):
 
 def _volume(bids: Bids, good: int) -> int:
     return bids.conflicts.supply[good] if bids.conflicts.supply else 1
+
+
+def savings_of(end: Conclusion) -> list[tuple[str, Decimal]]:
+    """Of one award, with its baseline. There are none unless it meets a tender's whole demand."""
+    comparison = Comparison(end.bids, [own := SolvedScenario("", end)])
+    savings = comparison.savings(own) if end.bids.tender and not end.bids.most_unmet else None
+    if savings is None or comparison.baseline is None:
+        return []
+    return [("Baseline", comparison.baseline), ("Savings", savings)]

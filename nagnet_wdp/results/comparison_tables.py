@@ -107,6 +107,8 @@ def by_bidder(comparison: Comparison) -> Table:
     rows: Table = [
         [name, *(column.get(name) for column in columns)] for name, _ in sizes.most_common()
     ]
+    if any(fallbacks := [own.fallback for own in scenarios]):
+        rows.append(["(fallback)", *[None] * bool(before), *fallbacks])
     return [[*header, *(own.name for own in scenarios)], *rows] if rows else []
 
 

@@ -46,9 +46,9 @@ def write_letters(
     write_together(folder, zip(paths, pages, strict=True), guard)
 
 
-def letters_of(end: Conclusion) -> Iterator[tuple[str, bytes]]:
-    """Each with the name of its file."""
-    letters = _Letters(end)
+def letters_of(end: Conclusion, opening: str = "") -> Iterator[tuple[str, bytes]]:
+    """Each with the name of its file. `opening` is the sender's own text, above the outcome."""
+    letters = _Letters(end, opening)
     for bidder, name in enumerate(_file_names(end.bids.bidders.names)):
         yield name, letters.to(bidder).encode()
 
@@ -67,7 +67,8 @@ def _file_names(bidders: Sequence[str]) -> Iterator[str]:
 
 
 class _Letters:
-    def __init__(self, end: Conclusion) -> None:
+    def __init__(self, end: Conclusion, opening: str) -> None:
+        self._opening = "".join(map(page.paragraph, filter(str.strip, opening.splitlines())))
         self._end, self._bids, self._winners = end, end.bids, end.winners
         self._losers = {
             loser.bidder: loser for loser in end.losers or () if not end.request.feedback
@@ -97,7 +98,7 @@ class _Letters:
             "Record": page.facts([*self._record, *self._rates(own)]),
         }
         top = page.paragraph(self._verdict(won)) + self._cautions() + self._money(name, won)
-        return page.page(f"{bids.side.title} result for {name}", top, sections)
+        return page.page(f"{bids.side.title} result for {name}", self._opening + top, sections)
 
     def _table(self, own: list[int]) -> tables.Table:
         bids, amounts = self._bids, AmountColumns(self._bids, own)

@@ -142,6 +142,9 @@ def loss(end: Conclusion, loser: Loser) -> str:
     elif loser.rule is not None:
         causes.append(f"rule {loser.rule + 1} asks for a {bids.side.better} price")
     causes += [why_level(end, bid)] * (most == 0)
+    fixed = bids.charged({bid: bids.quantity_of(bid).min}, is_paid=True)[loser.bidder]
+    if bids.tender and fixed > 0:
+        causes.append(f"to take it on at all costs {grouped(bids.money(fixed))}")
     for winner, items in list(loser.taken_by.items())[:MOST_TAKERS]:
         fate = f"{names_in_words(items)} went to" if items else "conflicts with"
         causes.append(f"{fate} {bid_of(bids, winner)}")

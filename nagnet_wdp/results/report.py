@@ -10,6 +10,7 @@ from nagnet_wdp.auction.words import counted
 from nagnet_wdp.results import feedback, page, provenance, reasons, tables, wording
 from nagnet_wdp.results.amounts import AmountColumns, figure_text
 from nagnet_wdp.results.chart import as_svg
+from nagnet_wdp.results.comparison import savings_of
 from nagnet_wdp.results.conclusion import Conclusion
 from nagnet_wdp.results.heading import heading_of
 from nagnet_wdp.results.terminal import grouped
@@ -66,7 +67,7 @@ def _summary(end: Conclusion, winning_bidders: int) -> str:
     if status not in _VERDICTS and end.search.gap:
         verdict += f": within {wording.gap_in_percent(end.search.gap)} of the best"
     size = f"{counted(len(end.bids.ids), 'bid')} from {counted(len(end.bids.bidders.names), noun)}"
-    figures = [(label, grouped(amount)) for label, amount in wording.totals(end)]
+    figures = [(label, grouped(amount)) for label, amount in wording.totals(end) + savings_of(end)]
     figures.append((f"Winning {noun}s", f"{winning_bidders:,}"))
     notes = "".join(page.paragraph(f"Warning: {note}", "warning") for note in end.warnings)
     badge = f'<span class="{"proved" if status == "optimal" else "unproved"}">{verdict}</span>'

@@ -6,8 +6,9 @@ The tuples in it are stored as arrays: a change to any of them takes a new versi
 
 from decimal import Decimal
 from fractions import Fraction
+from hashlib import sha256
 from math import isinf
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import msgspec
 from msgspec import Struct, field
@@ -26,11 +27,13 @@ from nagnet_wdp.formats.project import ScenarioTerms, Stamp, check_stamp, encode
 from nagnet_wdp.options import Rule
 from nagnet_wdp.payments.settlement import Basis, Settlement, Tie
 from nagnet_wdp.prover.record import Certificate
-from nagnet_wdp.results.conclusion import Conclusion, Effort, History, Moment, Request
+from nagnet_wdp.results.conclusion import Conclusion, Effort, History, Moment, Request, date_now
 from nagnet_wdp.results.standing import result_of, standing_of
 
 FORMAT, VERSION = "nagnet-project-result", 1
 _WHAT = "a project's result"
+
+Step = Literal["ties", "cause", "payments", "certificate", "losers", "rules"]
 
 
 class _Step(Struct):
@@ -67,7 +70,7 @@ class RuleCosts(_Step):
 
 
 class SavedResult(Stamp):
-    auction_sha256: str  # without the scenario's terms
+    bids_sha256: str  # without the scenario's terms
     terms: ScenarioTerms
     limits: dict[str, float]
     date: str
@@ -80,6 +83,8 @@ class SavedResult(Stamp):
     seconds: float
     searchers: int
     warnings: list[str]
+    is_rounded: bool = False  # it is best only for prices that had to be rounded
+    earlier_objective: Decimal | None = None  # with the bids as they were before
     history: list[Moment] = field(default_factory=list)
     ties: list[Tie] | None = None
     infeasibility: Infeasibility | None = None
@@ -88,51 +93,101 @@ class SavedResult(Stamp):
     rule_costs: RuleCosts | None = None
     certificate: Certificate | None = None
 
+    @property
+    def is_final(self) -> bool:
+        """No further search would change it."""
+        return self.status in ("optimal", "infeasible")
+
+
+def digest_with_positions(bids: Bids) -> str:
+    """That of the bids alone is the same in whatever order their items are listed."""
+    goods = bids.conflicts.names if bids.item_numbers else []
+    return sha256(encoded([bids.digest, list(goods), list(bids.bidders.names)])).hexdigest()
+
 
 def saved_search(
-    common: Bids, terms: ScenarioTerms, limits: dict[str, float], now: Progress | Result, date: str
+    digest: str,
+    terms: ScenarioTerms,
+    limits: dict[str, float],
+    now: Progress | Result,
+    warnings: list[str],
 ) -> SavedResult:
-    """One that is still going on is saved as if it were stopped here."""
-    objective, bound = (None if n is None else Decimal(n) for n in (now.objective, now.bound))
-    winners = None if now.solution is None else list(award_of(now.solution).items())
-    if isinstance(now, Result):
-        status, searchers, warnings = now.status, now.workers, now.warnings
-    else:
-        status, searchers, warnings = "interrupted", now.searchers, common.warnings
+    """One that is still going on is saved as if it were stopped here, with these warnings."""
     return SavedResult(
-        *(FORMAT, VERSION, common.digest, terms, limits, date, status, objective, bound, now.gap),
-        *(winners, now.nodes, now.seconds, searchers, warnings),
+        format=FORMAT,
+        version=VERSION,
+        bids_sha256=digest,
+        terms=terms,
+        limits=limits,
+        date=date_now(),
+        status=now.status if isinstance(now, Result) else "interrupted",
+        objective=None if now.objective is None else Decimal(now.objective),
+        bound=None if now.bound is None else Decimal(now.bound),
+        gap=now.gap,
+        winners=None if now.solution is None else list(award_of(now.solution).items()),
+        nodes=now.nodes,
+        seconds=now.seconds,
+        searchers=now.workers if isinstance(now, Result) else now.searchers,
+        warnings=now.warnings if isinstance(now, Result) else warnings,
     )
 
 
-def with_steps(saved: SavedResult, end: Conclusion) -> SavedResult:
-    """`end` is of the same search, and of one request: for the losers, for the rules' costs, or
-    else for the ties with any payments and certificate."""
-    if end.losers is not None:
-        losers = list(map(_saved_loser, end.losers))
+def in_place_of(old: SavedResult, new: SavedResult, bids: Bids) -> SavedResult:
+    """Of two searches of the same scenario, it keeps the better award and the tighter bound."""
+    if old.bids_sha256 != new.bids_sha256:
+        return replace(new, earlier_objective=old.objective if old.terms == new.terms else None)
+    if old.terms != new.terms:
+        return new
+    if old.is_final or new.is_final:
+        return old if old.is_final else replace(new, earlier_objective=old.earlier_objective)
+    sign = bids.side.sign
+    found = [(sign * own.objective, own) for own in (new, old) if own.objective is not None]
+    winners = max(found, key=lambda pair: pair[0])[1].winners if found else None
+    bound = min(
+        (n for n in (new.bound, old.bound) if n is not None), key=lambda n: sign * n, default=None
+    )
+    standing = standing_of(bids, None if winners is None else dict(winners), bound, 0, 0)
+    figures = {key: standing[key] for key in ("objective", "bound", "gap")}
+    return replace(new, winners=winners, earlier_objective=old.earlier_objective, **figures)
+
+
+def with_step(saved: SavedResult, step: Step, end: Conclusion) -> SavedResult:
+    """`end` is of the same search, with that step alone asked for."""
+    if step == "losers":
+        losers = list(map(_saved_loser, end.losers or ()))
         return replace(saved, losers=Losers(end.notices, end.analysis_effort, losers))
-    if end.rule_costs:
-        return replace(
-            saved, rule_costs=RuleCosts(end.notices, end.analysis_effort, end.rule_costs)
-        )
-    winners, settled = (
-        sorted(end.winners.items()) if saved.winners is not None else None,
-        end.settlement,
+    if step == "rules":
+        costs = RuleCosts(end.notices, end.analysis_effort, end.rule_costs)
+        return replace(saved, rule_costs=costs if end.rule_costs else None)
+    if not end.rule:
+        notices = [notice.text for notice in end.notices if notice.text not in saved.warnings]
+        saved = replace(saved, warnings=saved.warnings + notices)
+    if saved.winners is None:
+        saved = replace(saved, infeasibility=end.infeasibility)
+    else:
+        saved = _with_ties(saved, end)
+    if step == "certificate":
+        saved = replace(saved, certificate=end.certificate)
+    return _with_payments(saved, end, end.rule) if end.rule else saved
+
+
+def _with_ties(saved: SavedResult, end: Conclusion) -> SavedResult:
+    if (winners := sorted(end.winners.items())) == saved.winners:
+        return saved if end.ties is None else replace(saved, ties=end.ties)
+    # With rounded prices a tie need not be exact, so the total may move too.
+    changed = replace(saved, winners=winners, objective=end.objective, bound=end.objective, gap=0.0)
+    return replace(changed, ties=end.ties, payments=None, losers=None, certificate=None)
+
+
+def _with_payments(saved: SavedResult, end: Conclusion, rule: Rule) -> SavedResult:
+    bases, indispensable = end.settlement.bases, end.settlement.indispensable
+    payments = Payments(
+        end.notices, end.payment_effort, rule, end.amounts, bases, indispensable, end.doubt
     )
-    payments = end.rule and Payments(
-        *(end.notices, end.payment_effort, end.rule, end.amounts),
-        *(settled.bases, settled.indispensable, end.doubt),
-    )
-    warnings = saved.warnings + ([] if payments else [notice.text for notice in end.notices])
+    covers = saved.certificate.covers if saved.certificate else []
+    is_of_another_rule = covers[1:] and covers[-1] != rule
     return replace(
-        saved,
-        winners=winners,
-        warnings=list(dict.fromkeys(warnings)),
-        ties=end.ties,
-        infeasibility=end.infeasibility,
-        payments=payments,
-        losers=saved.losers if winners == saved.winners else None,
-        certificate=end.certificate,
+        saved, payments=payments, certificate=None if is_of_another_rule else saved.certificate
     )
 
 

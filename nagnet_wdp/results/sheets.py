@@ -13,6 +13,7 @@ from nagnet_wdp.formats.table.writing import (
 from nagnet_wdp.results import feedback, tables, wording
 from nagnet_wdp.results.amounts import AmountColumns
 from nagnet_wdp.results.charges import charge_lines
+from nagnet_wdp.results.comparison import savings_of
 from nagnet_wdp.results.conclusion import Conclusion
 from nagnet_wdp.results.heading import heading_of
 from nagnet_wdp.results.provenance import record_rows
@@ -88,6 +89,7 @@ def _award(end: Conclusion) -> Iterator[list[Cell]]:
 def _summary(end: Conclusion) -> Iterator[tuple[Cell, Cell]]:
     yield "Status", wording.status(end)
     yield from wording.totals(end)
+    yield from savings_of(end)
     yield "Auction", " ".join(heading_of(end.bids).split())
     if not end.has_award:
         lead, parts = wording.no_award(end)

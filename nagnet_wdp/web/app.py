@@ -20,7 +20,7 @@ Screen = Callable[[Visit], Response]
 
 MOST_FILES, MOST_FIELDS = 2000, 10_000  # in one form
 _PROJECT = "/projects/{project}"
-_SCENARIO = "{scenario:int}"
+_SCENARIO = "{scenario}"
 
 _GET: dict[str, Screen] = {
     "/": home.show,
@@ -46,6 +46,9 @@ _POST: dict[str, Screen] = {
     "/examples/{kind}": home.example,
     f"{_PROJECT}/delete": home.delete,
     f"{_PROJECT}/bids": reading.replace_bids,
+    f"{_PROJECT}/bids/remove": reading.remove_file,
+    f"{_PROJECT}/bids/return": reading.return_to_file,
+    f"{_PROJECT}/letter": take_away.save_opening,
     f"{_PROJECT}/answer": reading.answer,
     f"{_PROJECT}/forget": reading.forget,
     f"{_PROJECT}/roles": reading.change_roles,

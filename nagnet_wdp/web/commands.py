@@ -12,11 +12,11 @@ def solve_command(bids: Path, options: Mapping[str, str], rules: Path, saved: Sa
     words = ["nagnet-wdp", "solve", str(bids), *_input_flags(options, str(rules), saved)]
     # With `=`, a name that begins with a dash is no flag.
     words += [f"--without={name}" for name in saved.terms.without]
-    words += [f"--force={bid}" for bid in saved.terms.force]
+    words += [f"--force={bid.id}" for bid in saved.terms.force]
     words += ["--payments", saved.payments.rule] if saved.payments else []
     words += ["--explain"] * bool(saved.losers)
     words += ["--no-rule-costs"] * (not saved.rule_costs)
-    words += _limit_flags({} if saved.status in ("optimal", "infeasible") else saved.limits)
+    words += _limit_flags({} if saved.is_final else saved.limits)
     return shlex.join([*words, "--report", "report.html", "--output", "award.xlsx"])
 
 

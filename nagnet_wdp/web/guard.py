@@ -7,7 +7,7 @@ from ipaddress import ip_address
 from urllib.parse import urlsplit
 
 from starlette.datastructures import Headers, MutableHeaders
-from starlette.responses import PlainTextResponse
+from starlette.responses import PlainTextResponse, RedirectResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from nagnet_wdp.auction.limits import MOST_FILE_BYTES
@@ -49,6 +49,12 @@ class Guard:
 
     def __init__(self, app: ASGIApp, token: str, is_own: Callable[[str], bool]) -> None:
         self._app, self._token, self._is_own = app, token.encode(), is_own
+        self._tickets: dict[str, str] = {}
+
+    def ticket_to(self, path: str) -> str:
+        """A path that leads there once. Other users can read the command that starts a browser."""
+        self._tickets[ticket := f"/{secrets.token_hex(20)}"] = path
+        return ticket
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_guarded(message: Message) -> None:
@@ -58,6 +64,8 @@ class Guard:
 
         if scope["type"] == "lifespan":
             await self._app(scope, receive, send)
+        elif path := self._tickets.pop(scope["path"], None):
+            await RedirectResponse(path, 303)(scope, receive, send_guarded)
         elif refusal := self._refusal(scope):
             status, text = refusal
             await PlainTextResponse(text, status)(scope, receive, send_guarded)

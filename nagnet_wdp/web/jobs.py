@@ -18,6 +18,7 @@ class Line:
     name: str
     latest: Progress | Result | None = None
     doing: str = "Waiting"
+    is_rounded: bool = False
 
 
 @dataclass(eq=False)

@@ -8,9 +8,8 @@ from typing import NamedTuple
 from nagnet_wdp.auction.bids import Bids
 from nagnet_wdp.formats.table.writing import Cell
 from nagnet_wdp.results.breakdown import SHARE
-from nagnet_wdp.results.comparison_tables import to_the_cent
 from nagnet_wdp.results.tables import Table
-from nagnet_wdp.web.words import places_for
+from nagnet_wdp.web.words import as_shown, places_for
 
 ROWS_ON_PAGE = 50
 MOST_CELL_LENGTH = 400
@@ -82,7 +81,7 @@ def listing_of(table: Table, bids: Bids, query: Mapping[str, str]) -> Listing:
     if column is not None and column < len(header):
         found = _sorted(found, column, is_descending)
     page = Page.asked(query.get("page"), len(found))
-    shown = to_the_cent(bids, [found[at] for at in page.positions])
+    shown = [[_rounded(cell, bids) for cell in found[at]] for at in page.positions]
     columns = [_aligned([row[heading.column] for row in shown], heading) for heading in headings]
     texts = zip(shown, zip(*columns, strict=True), strict=True)
     own = [Row(str(row[0]), [*cells]) for row, cells in texts]
@@ -93,6 +92,12 @@ def _heading(column: int, text: str, rows: Table) -> Heading:
     figures = [abs(cell) for row in rows if isinstance(cell := row[column], Decimal)]
     largest = max(figures, default=0) if text == SHARE else 0
     return Heading(column, text, bool(figures), float(largest))
+
+
+def _rounded(cell: Cell, bids: Bids) -> Cell:
+    """A count or a percent keeps its own places."""
+    is_fine = isinstance(cell, Decimal) and places_for([cell]) > 2
+    return as_shown(cell, bids) if isinstance(cell, Decimal) and is_fine else cell
 
 
 def _searched(cell: Cell) -> str:

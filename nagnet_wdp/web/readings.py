@@ -22,7 +22,7 @@ from nagnet_wdp.formats.table.sheet import Sheet
 from nagnet_wdp.incremental.earlier import Earlier
 from nagnet_wdp.results.comparison import SolvedScenario
 from nagnet_wdp.results.conclusion import Request
-from nagnet_wdp.results.saved import SavedResult
+from nagnet_wdp.results.saved import SavedResult, digest_with_positions
 from nagnet_wdp.web import editing
 from nagnet_wdp.web.folders import ProjectFolder, Signature, signature_of
 
@@ -45,11 +45,11 @@ class Reading:
     """Once it `is_done` it has either `bids` or an `error`, and the cells if there are any."""
 
     def __init__(self, folder: ProjectFolder, project: Project) -> None:
-        self.folder, self.name, self.options = folder, project.name, project.options
-        self.path = folder.path / project.bids
+        self.folder, self.name, self.options = folder, project.bids.name, project.options
+        self.path = folder.path / project.bids.file
         self.signature: Signature = signature_of(self.path)
         self.began, self.is_done = monotonic(), Event()
-        self.data = b""
+        self.data, self.digest = b"", ""
         self.sheets: Sequence[Sheet] = ()
         self.bids: Bids | None = None
         self.error: InputError | None = None
@@ -62,8 +62,11 @@ class Reading:
         self._under = lru_cache(KEPT_TERMS)(self._apply)
 
     def holds_for(self, project: Project) -> bool:
-        is_same_file = self.signature == signature_of(self.folder.path / project.bids)
-        return is_same_file and (self.name, self.options) == (project.name, project.options)
+        is_same_file = self.signature == signature_of(self.folder.path / project.bids.file)
+        return is_same_file and (self.name, self.options) == (project.bids.name, project.options)
+
+    def is_current(self) -> bool:
+        return self.holds_for(self.folder.read())
 
     @property
     def common(self) -> Bids:
@@ -133,7 +136,7 @@ class Reading:
         self.warnings = [*self.bids.warnings]
         if tender := self.bids.tender:  # the user sees it here, so no result need repeat it
             self.evidence, tender.evidence = tender.evidence, ""
-        _ = self.bids.digest  # which every screen needs
+        self.digest = digest_with_positions(self.bids)
 
     def _add_scenarios(self) -> None:
         """Those of the file itself, once."""

@@ -60,6 +60,7 @@ _FURTHER = {
         "supplier-fixed": "Fixed cost, once",
         "free-from": "Fixed cost waived from",
         "supplier-max": "Most units in all",
+        "supplier-max-amount": "Most money in all",
         "supplier-min": "Least order value",
         "rebate": "Rebate, in percent",
         "rebate-from": "Rebate starts at",

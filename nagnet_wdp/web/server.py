@@ -38,7 +38,9 @@ class Server:
                 raise UsageError(str(error)) from None
             stack.callback((jobs := Jobs(pool)).close)
             team = None if listen_workers else workers
-            self._site = Site(f"/{self._token}", store, Readings(states.prepare), jobs, team)
+            site = Site(f"/{self._token}", store, Readings(states.prepare), jobs, team)
+            names = own_names(self._host, self.is_private)
+            self._guard = Guard(application(site), self._token, names)
             self._stack = stack.pop_all()
 
     def __enter__(self) -> Self:
@@ -51,17 +53,18 @@ class Server:
     def is_private(self) -> bool:
         return ip_address(self._socket.getsockname()[0]).is_loopback
 
-    def address_of(self, project: str | None) -> str:
+    def address_of(self, project: str | None, is_for_once: bool = False) -> str:
         bound, port, *_ = self._socket.getsockname()
         host = socket.gethostname() if ip_address(bound).is_unspecified else self._host
-        start = f"http://{f'[{host}]' if ':' in host else host}:{port}/{self._token}/"
-        return start + (f"projects/{quote(project, errors='replace')}/" if project else "")
+        path = f"/{self._token}/"
+        path += f"projects/{quote(project, errors='replace')}/" if project else ""
+        path = self._guard.ticket_to(path) if is_for_once else path
+        return f"http://{f'[{host}]' if ':' in host else host}:{port}{path}"
 
     def run(self) -> None:
         """Until Ctrl-C or SIGTERM."""
-        guard = Guard(application(self._site), self._token, own_names(self._host, self.is_private))
         config = uvicorn.Config(
-            guard,
+            self._guard,
             loop="uvloop",
             ws="none",
             log_level="warning",

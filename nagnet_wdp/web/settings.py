@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from nagnet_wdp.auction.bids import Bids
+
 
 class Setting(NamedTuple):
     label: str
@@ -18,6 +20,7 @@ SETTINGS = {
     ),
     "split": Setting("An item may go to", {"yes": "Several suppliers", "no": "One supplier"}),
     "cover": Setting("Buy", {"exactly": "Exactly the demand", "at-least": "At least the demand"}),
+    "spellings": Setting("Items spelt alike are", {"same": "One item", "different": "Different"}),
     "decimal": Setting("Decimal mark", {"point": "A point: 1.5", "comma": "A comma: 1,5"}),
     "layout": Setting(
         "Layout",
@@ -38,3 +41,13 @@ SETTINGS = {
     "places": Setting("Round prices to", {str(n): f"{n} decimal places" for n in (0, 2, 4, 6)}),
     "encoding": Setting("Encoding of the text", example="cp1250"),
 }
+
+
+def in_use(bids: Bids) -> dict[str, str]:
+    """What the reader has taken some of them to be."""
+    found = {"direction": bids.side.direction}
+    if bids.tender:
+        found["cover"] = "exactly" if bids.tender.is_exact else "at-least"
+    if table := bids.reading:
+        found |= {"combine": "yes" if table.combine else "no", "price-per": table.price_per}
+    return found

@@ -7,13 +7,15 @@ from typing import NamedTuple
 
 from nagnet import InputError
 from nagnet_wdp.auction.reading import SheetReading
-from nagnet_wdp.formats.questions import Question, sheet_of, without_sheet
+from nagnet_wdp.formats.questions import Question, SheetError, sheet_of, without_sheet
 from nagnet_wdp.formats.spreadsheets.references import cell_name
 from nagnet_wdp.formats.table.bands import is_figure
 from nagnet_wdp.formats.table.cells import StruckCell, TypedNumber
 from nagnet_wdp.formats.table.header import find_header, headed
 from nagnet_wdp.formats.table.joins import joined_name
 from nagnet_wdp.formats.table.sheet import MOST_TITLE_ROWS, Sheet
+from nagnet_wdp.formats.table.sheet import Row as SheetRow
+from nagnet_wdp.formats.table.stacking import is_from
 from nagnet_wdp.formats.table.table import as_key
 from nagnet_wdp.web.listing import ROWS_ON_PAGE, Page, shortened, whole_number_in
 from nagnet_wdp.web.readings import Reading
@@ -116,6 +118,9 @@ class SheetView:
         """A column that was joined to the bids is asked about as theirs, and shown as its own."""
         tables = self._reading.tables
         own = [at for at, table in enumerate(tables) if table.name == sheet_of(error)]
+        if isinstance(error, SheetError) and error.cells and error.line:
+            row = SheetRow(error.line, error.cells)
+            own = [at for at, table in enumerate(tables) if is_from(row, table)]
         own = own or [0] * (len(tables) == 1)
         wanted = set(map(as_key, error.columns)) if isinstance(error, Question) else set()
         for at in dict.fromkeys([*own, *range(len(tables))]) if wanted else ():
@@ -134,34 +139,43 @@ class SheetView:
         return Page.asked(given, len(self._sheet.columns), usual, COLUMNS_ON_PAGE)
 
     def _columns(self) -> list[Column]:
-        own, chosen = self.reading_of(self._sheet), chosen_roles(self._reading.options)
-        roles = {as_key(name): role for name, role in self._table.columns} if self._table else {}
-        undecided = {as_key(name) for question in self._asked for name in question.columns}
-        if self._table and self._table.layout.endswith("matrix"):
-            across = "item" if self._table.layout == "matrix" else "bidder"
-            roles |= {name: "prices" for name, role in roles.items() if role == across}
-        fixed, asked = {as_key(name): role for name, role in own.columns}, self._asked_columns()
-        taken = self._names_of_bids() if own.role != "bids" else set()
+        roles, names = self._roles(), self._names_with_pickers()
+        chosen, asked = chosen_roles(self._reading.options), self._asked_columns()
+        own = {as_key(name): role for name, role in self.reading_of(self._sheet).columns}
         columns = []
         for at in self.width.positions:
-            letter, given = cell_name(1, at)[:-1], self._names[at] if at < len(self._names) else ""
-            known = (name for name in _names_for(given) if name in roles.keys() | undecided)
-            name = next((name for name in known if name not in taken), as_key(given))
-            if own.role not in ("bids", "items", "terms") or not given:
-                columns.append(Column(letter, "", ""))
-            elif as_key(given) in fixed:
-                role = fixed[as_key(given)]
-                columns.append(Column(letter, "" if role == "items" else name, role))
-            elif name in taken or not (
-                own.role in ("bids", "items") or name in roles.keys() | undecided
-            ):
-                columns.append(Column(letter, "", ""))
-            else:
-                role = "" if name in undecided else roles.get(name, "")
-                role = role or chosen.get(name, "")
-                columns.append(Column(letter, name, role, name in chosen, name in asked))
-            columns[-1] = columns[-1]._replace(is_numeric=self._is_numeric(at))
+            heading = as_key(self._names[at]) if at < len(self._names) else ""
+            name, letter = names.get(heading, ""), cell_name(1, at)[:-1]
+            role = own.get(heading) or roles.get(name) or chosen.get(name, "")
+            columns.append(
+                Column(letter, name, role, name in chosen, name in asked, self._is_numeric(at))
+            )
         return columns
+
+    def _roles(self) -> dict[str, str]:
+        """By the reader's names. One that is asked about has none."""
+        table = self._table
+        across = {"matrix": "item", "transposed-matrix": "bidder"}.get(
+            table.layout if table else ""
+        )
+        columns = table.columns if table else []
+        roles = {as_key(name): "prices" if role == across else role for name, role in columns}
+        return roles | {as_key(name): "" for own in self._asked for name in own.columns}
+
+    def _names_with_pickers(self) -> dict[str, str]:
+        """The reader's name for each heading whose column can be given a role."""
+        use, headings = self.reading_of(self._sheet), [as_key(n) for n in self._names if n]
+        if use.role == "bids":
+            return {heading: heading for heading in headings}
+        if use.role not in ("items", "terms"):
+            return {}
+        known = self._roles().keys() - self._names_of_bids()
+        if use.role == "items":
+            known |= set(headings) - self._names_of_bids()
+            known -= {as_key(name) for name, role in use.columns if role == "items"}
+        return {
+            own: name for own in headings for name in reversed(_names_for(own)) if name in known
+        }
 
     def _is_numeric(self, column: int) -> bool:
         first = bisect_left(self._sheet.lines, self._header_line + 1)

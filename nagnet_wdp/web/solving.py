@@ -1,6 +1,6 @@
 """What the jobs do. Each hands scenarios to the incremental solver, and saves as it goes."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from math import inf
 from time import monotonic
@@ -16,15 +16,17 @@ from nagnet_wdp.incremental.earlier import Earlier
 from nagnet_wdp.incremental.pool import PoolSearchers
 from nagnet_wdp.incremental.scenario_searches import FIRST_SECONDS, ScenarioSearches
 from nagnet_wdp.incremental.solver import IncrementalSolver
+from nagnet_wdp.incremental.steps import rounding_of
 from nagnet_wdp.reoptimisation.reoptimiser import FINISHED, Allowance
-from nagnet_wdp.results.conclusion import History, Request, date_now
-from nagnet_wdp.results.saved import SavedResult, saved_search, with_steps
+from nagnet_wdp.results.conclusion import History, Request
+from nagnet_wdp.results.saved import SavedResult, Step, in_place_of, saved_search, with_step
 from nagnet_wdp.web import editing
 from nagnet_wdp.web.jobs import Job, Line
 from nagnet_wdp.web.readings import Reading
 from nagnet_wdp.web.states import ScenarioState, states_of
 
 CERTIFICATE_NAME = "award.certificate"  # as it is handed on
+NEW_WINNERS = "the check for ties has changed the winners, so any earlier download names others"
 SAVING_SECONDS = 1.0  # between two saves of the best award so far
 SIDE_SECONDS = 5.0  # to settle the ties, or to find what is at fault; at least the search's own
 
@@ -54,7 +56,7 @@ class Solving:
                     editing.with_terms(project, own.name, ScenarioTerms.between(common, own.bids))
             self._search(None, job, solver)
 
-    def conclude(self, scenario: int, request: Request, job: Job, pool: Pool) -> None:
+    def conclude(self, scenario: int, step: Step, request: Request, job: Job, pool: Pool) -> None:
         """Adds what is asked for to its result."""
         state = ScenarioState(self._reading, editing.find(self._reading.folder.read(), scenario))
         if not (state.current and (saved := state.saved)):
@@ -64,11 +66,16 @@ class Solving:
         with self._solver(job, pool) as solver:
             solver.learn(self._start_of(state) or Earlier.of(earlier.bids, earlier.search))
             end = solver.conclude(earlier.bids, request, earlier.search, History())
-        if request.certificate and not end.certificate:
-            raise RunError(end.notices[-1].text)
-        if end.certificate:
+        if step == "certificate":
+            if not end.certificate:
+                raise RunError(end.notices[-1].text)
             end.certificate = end.certificate._replace(path=CERTIFICATE_NAME)
-        _save(state, with_steps(saved, end))
+        if step == "payments" and job.stop.is_set() and end.doubt and saved.payments:
+            raise RunError("the payments were stopped, so the earlier ones stand")
+        new = with_step(saved, step, end)
+        if new.winners != saved.winners and NEW_WINNERS not in new.warnings:
+            new.warnings = [*new.warnings, NEW_WINNERS]
+        _save(state, lambda stored: new if stored == saved else None)
 
     @contextmanager
     def _solver(self, job: Job, pool: Pool) -> Iterator[IncrementalSolver]:
@@ -80,10 +87,13 @@ class Solving:
 
     def _start_of(self, state: ScenarioState) -> Earlier | None:
         """A bound from a file is not trusted to close a new search."""
-        if known := self._reading.found.get(state.id):
+        known, solved = self._reading.found.get(state.id), state.solved
+        if not (solved and solved.end.has_award):
             return known
-        end = state.solved and state.solved.end
-        return Earlier(end.bids, end.winners, inf) if end and end.has_award else None
+        bids, winners = solved.end.bids, solved.end.winners
+        if known and known.bids is bids and known.award is not None:
+            return replace(known, award=max(known.award, winners, key=bids.worth))
+        return Earlier(bids, winners, inf)
 
     def _search(self, chosen: Collection[int] | None, job: Job, solver: IncrementalSolver) -> None:
         project = self._reading.folder.read()
@@ -126,7 +136,7 @@ class _Saver:
         if progress.improved:
             self._unsaved.add(name)
         if name in self._unsaved and monotonic() >= self._saved_at[name] + SAVING_SECONDS:
-            _save(state, self._saved(state, progress), is_final=False)
+            _save_search(state, scenario, self._saved(state, progress))
             self._saved_at[name] = monotonic()
             self._unsaved.discard(name)
 
@@ -138,25 +148,45 @@ class _Saver:
         history.note(result)
         saved = replace(self._saved(state, result), history=[*history])
         line.latest = result
-        if result.status in ("optimal", "infeasible"):
-            _save(state, saved, is_final=False)
-            line.doing = "Checking for ties" if saved.winners is not None else "Finding the cause"
+        saved.is_rounded = result.status == "optimal" and bool(rounding_of(scenario.bids))
+        stored = _save_search(state, scenario, saved)
+        if stored and saved.is_final:
+            step: Step = "cause" if saved.winners is None else "ties"
+            line.doing = "Checking for ties" if step == "ties" else "Finding the cause"
             request = replace(state.reading.request(), with_ties=True)
             seconds = max(SIDE_SECONDS, result.seconds)
             end = self._solver.conclude(scenario.bids, request, result, History(), seconds)
-            saved = with_steps(saved, end)
-        _save(state, saved)
+            _save(state, lambda now: with_step(stored, step, end) if now == stored else None)
+        _ = ScenarioState(state.reading, state.scenario).solved  # so that no screen waits for it
+        line.is_rounded = saved.is_rounded
         line.doing = "Done" if result.status in FINISHED else "Waiting for more time"
 
     def _saved(self, state: ScenarioState, now: Progress | Result) -> SavedResult:
-        common, terms = state.reading.common, state.scenario.terms
-        return saved_search(common, terms, self._limits, now, date_now())
+        reading = state.reading
+        return saved_search(
+            reading.digest, state.scenario.terms, self._limits, now, reading.warnings
+        )
 
 
-def _save(state: ScenarioState, saved: SavedResult, is_final: bool = True) -> None:
-    """Unless its scenario has been deleted meanwhile."""
+def _save_search(state: ScenarioState, scenario: Scenario, new: SavedResult) -> SavedResult | None:
+    def combined(old: SavedResult | None) -> SavedResult | None:
+        if old and old.bids_sha256 != new.bids_sha256 and not state.reading.is_current():
+            return None  # another server has gone on to newer bids
+        return in_place_of(old, new, scenario.bids) if old else new
+
+    return _save(state, combined)
+
+
+def _save(
+    state: ScenarioState, change: Callable[[SavedResult | None], SavedResult | None]
+) -> SavedResult | None:
+    """`change` gets the result that is stored by now, and gives that to store, if any."""
     folder = state.reading.folder
-    if folder.file.exists() and any(own.id == state.id for own in folder.read().scenarios):
-        folder.write_result(state.id, saved)
-        if is_final:
-            _ = ScenarioState(state.reading, state.scenario).solved  # so that no screen waits
+    if not folder.file.exists():
+        return None
+    with folder.locked():
+        if all(own.id != state.id for own in folder.read().scenarios):
+            return None
+        if new := change(ScenarioState(state.reading, state.scenario).checked):
+            folder.write_result(state.id, new)
+        return new

@@ -16,8 +16,6 @@ from nagnet_wdp.web import editing
 from nagnet_wdp.web.folders import signature_of
 from nagnet_wdp.web.readings import Reading, StoredResult
 
-PREPARED = 50  # scenarios, as the bids are read
-
 
 class Sentence(NamedTuple):
     """One thing that is asked of an award."""
@@ -39,6 +37,13 @@ class ScenarioState:
         return self._stored.saved
 
     @property
+    def checked(self) -> SavedResult | None:
+        """As `saved`, but for a final one only once the bids have borne it out."""
+        if self.saved and self.saved.is_final:
+            _ = self.solved
+        return self.saved
+
+    @property
     def fault(self) -> str:
         """Why its stored result cannot be used."""
         return self._stored.fault
@@ -48,7 +53,7 @@ class ScenarioState:
         """What has changed since its result, which is then stale."""
         if not self.saved:
             return ""
-        if self.saved.auction_sha256 != self.reading.common.digest:
+        if self.saved.bids_sha256 != self.reading.digest:
             return "bids"
         return "" if self.saved.terms == self.scenario.terms else "rules"
 
@@ -84,12 +89,20 @@ class ScenarioState:
         if not (self.current and self.saved):
             return self.bids is not None
         is_near = self.saved.gap is not None and 0 < gap >= self.saved.gap
-        return self.saved.status not in ("optimal", "infeasible") and not is_near
+        return not (self.saved.is_final or is_near)
 
     @cached_property
     def conflict(self) -> list[Requirement]:
         why = self.current and self.current.end.infeasibility
         return why.conflict if why else []
+
+    @property
+    def items_at_fault(self) -> list[str]:
+        """Those of which too little is offered; or else whose demands are in the conflict."""
+        why = self.current and self.current.end.infeasibility
+        goods = [at for kind, at in self.conflict if kind == "demand"]
+        names = self.reading.common.conflicts.names if goods else []
+        return [str(names[good]) for good in (why and why.short_items) or goods]
 
     @cached_property
     def sentences(self) -> list[Sentence]:
@@ -121,7 +134,7 @@ class ScenarioState:
         except InputError as error:
             given = [f"a rule on {rule.measure}" for rule in part.rules]
             given += [f"{name} is left out" for name in part.without]
-            given += [f"bid {bid} must win" for bid in part.force]
+            given += [f"bid {bid.id} of {bid.bidder} must win" for bid in part.force]
             return Sentence(given[0], key, error=error.cause.removeprefix("rule 1: "))
         if part.rules:
             text = rule_in_words(common, bids.rules[-1])
@@ -148,7 +161,11 @@ def _stored_result(reading: Reading, scenario: int) -> StoredResult:
 
 
 def states_of(reading: Reading, project: Project) -> list[ScenarioState]:
-    return [ScenarioState(reading, scenario) for scenario in project.scenarios]
+    """No screen may call a result proved before its award is checked against the bids."""
+    states = [ScenarioState(reading, scenario) for scenario in project.scenarios]
+    for state in states:
+        _ = state.checked
+    return states
 
 
 def comparison_of(reading: Reading, states: list[ScenarioState]) -> Comparison:
@@ -157,6 +174,5 @@ def comparison_of(reading: Reading, states: list[ScenarioState]) -> Comparison:
 
 
 def prepare(reading: Reading) -> None:
-    """Each stored award is checked against the bids, which takes a while if they are many."""
-    for state in states_of(reading, reading.folder.read())[:PREPARED]:
-        _ = state.solved
+    """Checking the stored awards takes a while if the bids are many."""
+    comparison_of(reading, states_of(reading, reading.folder.read()))

@@ -13,10 +13,11 @@ from nagnet import InputError
 from nagnet_wdp.auction.limits import MOST_FILE_BYTES
 from nagnet_wdp.auction.words import counted
 from nagnet_wdp.formats.project import Project
-from nagnet_wdp.web import words
+from nagnet_wdp.web import editing, words
 from nagnet_wdp.web.folders import ProjectFolder, Store
 from nagnet_wdp.web.guard import TOO_LARGE
 from nagnet_wdp.web.jobs import Jobs
+from nagnet_wdp.web.listing import whole_number_in
 from nagnet_wdp.web.readings import Reading, Readings
 from nagnet_wdp.web.states import ScenarioState, states_of
 
@@ -49,7 +50,6 @@ def _templates() -> jinja2.Environment:
         auto_reload=False,
     )
     found.filters |= {"counted": counted, **words.FILTERS}
-    found.tests["about_settings"] = words.names_a_setting
     found.globals |= {"upload_limit": MOST_FILE_BYTES, "too_large": TOO_LARGE}
     return found
 
@@ -96,10 +96,12 @@ class Visit:
 
     @cached_property
     def state(self) -> ScenarioState:
-        for state in self.states:
-            if state.id == self.path["scenario"]:
-                return state
-        raise Detour(self.refuse("this scenario has been deleted, perhaps in another tab", 404))
+        states, scenario = self.states, editing.find(self.project, self.scenario_id)
+        return next(state for state in states if state.id == scenario.id)
+
+    @property
+    def scenario_id(self) -> int:
+        return -1 if (number := whole_number_in(self.path["scenario"])) is None else number
 
     def home(self, *parts: object) -> str:
         quoted = (quote(str(part), safe="", errors="replace") for part in parts)
@@ -108,9 +110,8 @@ class Visit:
     def url(self, *parts: object, **query: object) -> str:
         """Within the project."""
         given = {key: value for key, value in query.items() if value not in (None, "")}
-        return self.home("projects", self.path["project"], *parts) + f"?{urlencode(given)}" * bool(
-            given
-        )
+        path = self.home("projects", self.path["project"], *parts)
+        return f"{path}?{urlencode(given)}" if given else path
 
     def changed(self, **query: object) -> str:
         """This same screen, with these in its query."""

@@ -3,12 +3,15 @@
 import re
 from collections.abc import Callable, Iterable
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from nagnet import Result
 from nagnet_wdp.auction.bids import Bids
+from nagnet_wdp.auction.money import exact_decimal
 from nagnet_wdp.auction.sides import Side
 from nagnet_wdp.auction.words import names_in_words
+from nagnet_wdp.results.as_read import currency_of
 from nagnet_wdp.results.comparison_tables import to_the_cent
 from nagnet_wdp.results.provenance import date_in_words
 from nagnet_wdp.results.saved import SavedResult
@@ -26,8 +29,11 @@ class Verdict(NamedTuple):
     meaning: str
 
 
-def verdict(result: SavedResult | Result, bids: Bids) -> Verdict:
+def verdict(result: SavedResult | Result, bids: Bids, is_rounded: bool = False) -> Verdict:
     better, beyond = ("costs less", "less") if bids.tender else ("has a higher total", "more")
+    if is_rounded or (isinstance(result, SavedResult) and result.is_rounded):
+        meaning = "The prices have too many digits, so another award may be a trace better."
+        return Verdict("unproved", "Best for rounded prices", meaning)
     if result.status == "optimal":
         return Verdict("proved", "Proved best", f"No other award that meets the rules {better}.")
     if result.status == "infeasible":
@@ -49,9 +55,15 @@ def verdict(result: SavedResult | Result, bids: Bids) -> Verdict:
 def money(amount: Decimal | None, bids: Bids) -> str:
     if amount is None:
         return ""
-    [[shown]] = to_the_cent(bids, [[Decimal(amount)]])
-    assert isinstance(shown, Decimal)
+    shown = as_shown(Decimal(amount), bids)
     return f"{shown:,.{places_for([shown])}f}"
+
+
+def as_shown(amount: Decimal, bids: Bids) -> Decimal:
+    """With as many places as the prices have, or with cents if a discount has made it finer."""
+    [[shown]] = to_the_cent(bids, [[amount]])
+    assert isinstance(shown, Decimal)
+    return exact_decimal(Fraction(shown), bids.places - bids.finer_places)
 
 
 def places_for(figures: Iterable[Decimal], is_percent: bool = False) -> int:
@@ -69,8 +81,8 @@ def sentence(message: str) -> str:
     return text if text.endswith((".", "?", ":")) else f"{text}."
 
 
-def names_a_setting(message: str) -> bool:
-    return any(flag[2] in SETTINGS for flag in _FLAG.finditer(message))
+def settings_named_in(message: str) -> list[str]:
+    return [flag[2] for flag in _FLAG.finditer(message) if flag[2] in SETTINGS]
 
 
 def _as_setting(flag: re.Match[str]) -> str:
@@ -104,6 +116,8 @@ def duration(seconds: float) -> str:
 FILTERS: dict[str, Callable[..., Any]] = {
     "verdict": verdict,
     "money": money,
+    "currency": lambda bids: currency_of(bids) or "",
+    "settings_named": settings_named_in,
     "capital": capital,
     "sentence": sentence,
     "answer": answer,

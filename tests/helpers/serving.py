@@ -64,9 +64,10 @@ class Reply(NamedTuple):
 
 
 class Served:
-    def __init__(self, home, *flags, listen="127.0.0.1:0"):
+    def __init__(self, home, *flags, listen="127.0.0.1:0", opens_browser=False):
         self.folder, self.log = home / "nagnet-projects", home / "log"
-        command = [sys.executable, "-m", "nagnet_wdp", "serve", "--no-browser", *map(str, flags)]
+        command = [sys.executable, "-m", "nagnet_wdp", "serve", *map(str, flags)]
+        command += [] if opens_browser else ["--no-browser"]
         env = {"XDG_CONFIG_HOME": str(home / "config"), **os.environ, "HOME": str(home)}
         with self.log.open("a") as log:
             self.process = subprocess.Popen(

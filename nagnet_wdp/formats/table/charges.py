@@ -58,9 +58,9 @@ def _role_of_amount(
         return "rate-surcharge"
     if mentions(noun, "distance", "size"):
         if size_column(table, column) is None:
-            raise ask_role(
-                table, column, f"is for each {noun}, and no column counts those", "surcharge"
-            )
+            why = f"is for each {noun}, and no column counts those"
+            is_own = table.scopes.get(column) == "bidder" or may_be_for_supplier(table, column)
+            raise ask_role(table, column, why, *["supplier-fixed"] * is_own, "surcharge")
         return "size-surcharge"
     is_shared = may_be_for_supplier(table, column)
     is_for_unit = price_unit(name) and not _ONCE.fullmatch(noun)

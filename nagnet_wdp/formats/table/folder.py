@@ -17,19 +17,23 @@ from nagnet_wdp.formats.table.sheet import Sheet
 ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
+def files_in(data: bytes) -> dict[str, bytes]:
+    try:
+        with tarfile.open(fileobj=io.BytesIO(data), mode="r:") as archive:
+            return {
+                member.name: own.read()
+                for member in archive
+                if member.isreg() and not member.issparse() and (own := archive.extractfile(member))
+            }
+    except tarfile.TarError:
+        raise InputError("this archive is damaged") from None
+
+
 def sheets_in_folder(data: bytes, options: Mapping[str, str]) -> tuple[list[Sheet], list[str]]:
     """Each is named after its file. Also gives the files that are no tables."""
     sheets, others = [], []
-    try:
-        with tarfile.open(fileobj=io.BytesIO(data), mode="r:") as archive:
-            files = [
-                (PurePath(m.name), own.read())
-                for m in archive
-                if m.isreg() and not m.issparse() and (own := archive.extractfile(m))
-            ]
-    except tarfile.TarError:
-        raise InputError("this archive is damaged") from None
-    for path, content in files:
+    for name, content in files_in(data).items():
+        path = PurePath(name)
         if path.suffix.lower() not in ENDINGS:
             others.append(path.name)
             continue

@@ -15,6 +15,7 @@ from nagnet_wdp.formats.table.column_questions import MATTERS, TEXTS, ask_role
 from nagnet_wdp.formats.table.demands import is_unit_of_price
 from nagnet_wdp.formats.table.formula import reference
 from nagnet_wdp.formats.table.meanings import has_year, meaning_of
+from nagnet_wdp.formats.table.numbers import currency_named
 from nagnet_wdp.formats.table.price_parts import UNIT_OF_PRICE, formula_of, names_units
 from nagnet_wdp.formats.table.profile import is_constant_for
 from nagnet_wdp.formats.table.structure import goes_with
@@ -42,7 +43,7 @@ _ANY = (
 )
 _OF_SUPPLIER = (
     *("supplier-fixed", "supplier-max", "supplier-min", "free-from", "rebate-from"),
-    *("percent-off", "percent-on", "surcharge"),
+    *("supplier-max-amount", "percent-off", "percent-on", "surcharge"),
 )
 LONG_NUMBER = 100_000  # a run of such numbers is of documents, and not of amounts
 _BY_NAME = {"step": "step", "breaks_on": "breaks-on", "incumbent": "incumbent", "per": "per"}
@@ -228,7 +229,9 @@ def _role_of_figures(table: Table, column: int, by_unit: bool, has_demand: bool)
             and not mentions(name, "condition", "yearly")
         ):
             return "supplier-min"
-        raise ask_role(table, column, MATTERS, *_OF_SUPPLIER)
+        is_money = any(map(currency_named, re.findall(r"[^\w\s]|\b[A-Z]{3}\b", name)))
+        fitting = (role for role in _OF_SUPPLIER if not (is_money and role == "supplier-max"))
+        raise ask_role(table, column, MATTERS, *fitting)
     if "ignore-column" in table.options or not (meaning or by_unit or has_demand):
         return OPEN
     roles = {

@@ -53,6 +53,7 @@ _PARTS = (
 FIGURES = (
     *(*_PARTS, "supply", "reserve", "quantity", "min", "max", "fixed", "pack", "step", "baseline"),
     *("supplier-fixed", "supplier-max", "supplier-min", "free-from", "rebate", "rebate-from"),
+    "supplier-max-amount",
 )
 
 

@@ -26,7 +26,7 @@ from nagnet_wdp.formats.table.rates import Rate, RateError, add_quantities, comm
 
 _Wants = tuple[tuple[str, int], ...]
 _OF_SUPPLIERS = {"supplier-fixed", "supplier-max", "supplier-min", "rebate", "group", "lot"}
-_OF_SUPPLIERS |= {MOST_SUPPLIERS}
+_OF_SUPPLIERS |= {"supplier-max-amount", MOST_SUPPLIERS}
 _THRESHOLD = re.compile(r"(\d[\d,.]*) ?(k|m|mn|million)?\b(?! ?%)", re.I)
 
 
@@ -300,6 +300,9 @@ class _Quotes:
             for at, column in self._filled(rows, "supplier-max"):
                 if (most := self.figures.quantity_in(at, column)) is not None:
                     yield at, GivenRule("units", max=most, bidders=[name])
+            for at, column in self._filled(rows, "supplier-max-amount"):
+                if (most := self.figures.money_in(at, column)) is not None:
+                    yield at, GivenRule("amount", max=most, bidders=[name])
             for at, column in self._filled(rows, "supplier-min"):
                 if least := self.figures.money_in(at, column):
                     yield at, GivenRule("amount", min=least, bidders=[name], each=True)

@@ -183,6 +183,7 @@ def _prices_among(table: Table, found: list[int]) -> list[int]:
     if all(range_in(table.names[at]) and not has_year(table.names[at]) for at in found):
         return []  # they are price breaks
     found = [at for at in found if table.profile(at).is_numeric] or found
+    found = [at for at in found if not is_called(table.names[at], "reserve")] or found
     found = [at for at in found if meaning_of(table.names[at]) in ("price", "total")] or found
     totals = [at for at in found if not price_unit(table.names[at])]
     if len(totals) == 1 and says_only(table.names[totals[0]]):

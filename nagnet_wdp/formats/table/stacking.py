@@ -1,6 +1,6 @@
 """A sheet or a file for each bidder, as one table."""
 
-from collections import defaultdict
+from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 
 from nagnet import InputError
@@ -119,12 +119,15 @@ def _bidder_of(table: Table) -> str:
 
 def passed_over_on(sheet: Sheet, whole: Table) -> list[PassedOver]:
     """Of the rows that were passed over in the stack, those that are this sheet's."""
-    texts = defaultdict[int, list[str]](list)
-    for line, cells in whole.passed_rows:
-        texts[line].append(" ".join(cells))
-    own = {
-        line
-        for at, line in enumerate(sheet.lines)
-        if any(all(cell in text for cell in sheet.row(at).cells) for text in texts.get(line, ()))
-    }
+    own = {row.line for row in whole.passed_rows if is_from(row, sheet)}
     return [row for row in whole.passed_over if row.line in own]
+
+
+def is_from(row: Row, sheet: Sheet) -> bool:
+    """Whether a row of the stack is that sheet's. It has gained cells, such as the bidder."""
+    at = bisect_left(sheet.lines, row.line)
+    if at == len(sheet) or sheet.lines[at] != row.line:
+        return False
+    cells = set(sheet.row(at).cells) - {""}
+    is_note = len(cells) == 1 and row.cells[0].endswith(f": {min(cells)}")
+    return is_note or cells <= set(row.cells)

@@ -162,7 +162,11 @@ class Table:
     def row_error(self, at: int, error: InputError | str) -> InputError:
         prefix = f"{quoted(bidder)}: " if (bidder := self.cell(at, "bidder")) else ""
         error = InputError(error) if isinstance(error, str) else error
-        return error if sheet_of(error) else placed(error, self.sheet.lines[at], prefix)
+        if sheet_of(error):
+            return error
+        found = placed(error, self.sheet.lines[at], prefix)
+        found.cells = self.sheet.row(at).cells if self.sheet.is_stacked else ()
+        return found
 
     def cell_error(self, at: int, column: int, error: InputError) -> InputError:
         origin, cell = self.origins.get(column), self.sheet.columns[column][at]

@@ -15,6 +15,7 @@ from nagnet_wdp.formats.table import (
     row_filters,
     term_rows,
 )
+from nagnet_wdp.formats.table.alike_items import with_one_spelling
 from nagnet_wdp.formats.table.as_above import pass_over
 from nagnet_wdp.formats.table.bid_rows import NUMBERED
 from nagnet_wdp.formats.table.item_parts import keys_of
@@ -31,6 +32,7 @@ from nagnet_wdp.formats.table.vocabulary import is_called, price_unit
 
 _UNIT_OF_PRICE = re.compile(r"(\D{0,4}\d[\d.,]*) ?(?:/ ?|per |(?=ea\b|each))(\w[\w ,]{0,12})", re.I)
 _OF_QUOTES = {"supplier-fixed", "supplier-max", "supplier-min", "rebate", "currency"}
+_OF_QUOTES |= {"supplier-max-amount"}
 _OF_QUOTES |= {"min", "max", "pack", "fixed", "lot", notes.MOST_SUPPLIERS}
 
 
@@ -82,6 +84,7 @@ def as_tender(table: Table, is_matrix: bool, lots: Lots | None, has_terms: bool)
     if not (is_sized or has_terms or table.roles.keys() & _OF_QUOTES) or _has_long_bids(table):
         return Tender(_as_before(table, unread), by_unit)
     _check_split(table, by_unit)
+    table = table if lots else with_one_spelling(table)
     table = _without_empty_quotes(table if lots else item_parts.with_descriptions(table))
     return Tender(table, by_unit, True)
 

@@ -8,13 +8,13 @@ from starlette.responses import Response
 
 from nagnet import InputError
 from nagnet_wdp.auction.bids import Bids
-from nagnet_wdp.auction.words import MOST_NAMES
 from nagnet_wdp.formats.project import ScenarioTerms
 from nagnet_wdp.options import Rule
 from nagnet_wdp.results import breakdown, reasons, tables, wording
 from nagnet_wdp.results.comparison import Comparison, SolvedScenario
 from nagnet_wdp.results.comparison_tables import percent
 from nagnet_wdp.results.conclusion import Request
+from nagnet_wdp.results.saved import Step
 from nagnet_wdp.results.tables import Table
 from nagnet_wdp.web import editing
 from nagnet_wdp.web.listing import listing_of
@@ -23,7 +23,8 @@ from nagnet_wdp.web.visit import Visit
 
 RULES: dict[str, Rule] = {rule: rule for rule in get_args(Rule)}
 MOST_SHORT_ITEMS = 200
-_TITLES = {
+STEPS: dict[str, Step] = {step: step for step in get_args(Step)}
+_TITLES: dict[Step, str] = {
     "losers": "Working out why each one lost",
     "rules": "Working out what each rule costs",
     "payments": "Working out the payments",
@@ -40,9 +41,7 @@ def first(visit: Visit) -> Response:
 def show(visit: Visit) -> Response:
     state, solved = visit.state, visit.state.solved
     if not (solved and solved.end.has_award):
-        why = solved and solved.end.infeasibility
-        most = MOST_SHORT_ITEMS if why and why.short_items else MOST_NAMES
-        no_award = solved and wording.no_award(solved.end, most)
+        no_award = wording.no_award(solved.end, MOST_SHORT_ITEMS) if solved else None
         return visit.show_project("no_award.html", "award", state=state, no_award=no_award)
     end, comparison = solved.end, Comparison(state.reading.common, [solved])
     views = _views(end.bids)
@@ -105,19 +104,19 @@ def _offers(visit: Visit, solved: SolvedScenario) -> tuple[str, Table] | None:
 
 
 def work_out(visit: Visit) -> Response:
-    state, what = visit.state, visit.field("what")
+    state, what = visit.state, STEPS.get(visit.field("what"))
     if not state.current:
         raise InputError("this result is stale; solve the scenario again first")
-    if what not in _TITLES:
+    if not what:
         raise InputError("there is no such thing to work out")
-    work = partial(solving_of(visit).conclude, state.id, _request(visit, what, state.current))
+    work = partial(solving_of(visit).conclude, state.id, what, _request(visit, what, state.current))
     start(visit, _TITLES[what], work)
-    if what == "certificate":
+    if what == "certificate" or visit.field("back") == "take-away":
         return visit.go(visit.url("take-away", state.id))
     return visit.go(visit.url("award", state.id, view=what))
 
 
-def _request(visit: Visit, what: str, solved: SolvedScenario) -> Request:
+def _request(visit: Visit, what: Step, solved: SolvedScenario) -> Request:
     request = visit.reading.request()
     if what in ("losers", "rules"):
         return replace(request, with_losers=what == "losers", with_rule_costs=what == "rules")

@@ -19,6 +19,7 @@ from nagnet_wdp.web.listing import Page, listing_of
 from nagnet_wdp.web.solving import Solving
 from nagnet_wdp.web.states import ScenarioState, comparison_of
 from nagnet_wdp.web.visit import PATIENCE, Visit
+from nagnet_wdp.web.words import as_shown
 
 TIME_LIMITS = {10.0: "10 seconds", 60.0: "1 minute", 300.0: "5 minutes", 3600.0: "1 hour"}
 GAPS = {0.0001: "0.01%", 0.001: "0.1%", 0.01: "1%"}
@@ -51,12 +52,14 @@ def _cause(state: ScenarioState) -> str:
     """In brief, of a scenario with no award."""
     own = [s.text for s in (*state.sentences, *state.common_sentences) if s.is_at_fault]
     why = state.current and state.current.end.infeasibility
-    if why and why.short_items:
-        names = [str(state.reading.common.conflicts.names[good]) for good in why.short_items]
-        return f"too little is offered of {names_in_words(names)}"
     if not (why and why.is_irreducible):
         return "the cause has yet to be narrowed down"
-    return f"at fault: {'; '.join(own)}" if own else "the bids cannot meet the demand"
+    if why.short_items:
+        return f"too little is offered of {names_in_words(state.items_at_fault)}"
+    demands = f"the demand for {names_in_words(state.items_at_fault, 4)}"
+    if not own:
+        return f"the bids cannot meet {demands}"
+    return f"at fault: {'; '.join(own)}" + f", with {demands}" * bool(state.items_at_fault)
 
 
 def show(visit: Visit) -> Response:
@@ -88,14 +91,17 @@ def show(visit: Visit) -> Response:
 
 
 def _summary(state: ScenarioState, comparison: Comparison, best: ScenarioState | None) -> Summary:
-    if not ((own := state.current) and best and best.saved and own.end.has_award):
+    own, bids = state.current, comparison.bids
+    total = own.end.objective if own else None
+    best_total = best.saved.objective if best and best.saved else None
+    if own is None or total is None or best_total is None:
         return Summary(state)
     savings = comparison.savings(own)
     return Summary(
         state,
         savings,
         tables.percent(savings, comparison.baseline),
-        abs((own.end.objective or 0) - (best.saved.objective or Decimal())),
+        abs(as_shown(total, bids) - as_shown(best_total, bids)),
         own.winners,
         tables.percent(own.changing_hands, comparison.incumbent_volume),
     )

@@ -44,7 +44,9 @@ def _entry(folder: ProjectFolder) -> Entry:
         project, changed = folder.read(), datetime.fromtimestamp(folder.file.stat().st_mtime)
     except (InputError, OSError) as error:
         return Entry(folder.name, folder.name, 0, "", str(error))
-    return Entry(folder.name, project.name, len(project.scenarios), f"{changed:%-d %b %Y, %H:%M}")
+    return Entry(
+        folder.name, project.bids.name, len(project.scenarios), f"{changed:%-d %b %Y, %H:%M}"
+    )
 
 
 def shared_look(visit: Visit) -> Response:
@@ -57,16 +59,16 @@ def template(visit: Visit) -> Response:
     return attachment(f"{kind}-template.xlsx", starter_workbook(kind))
 
 
-def uploaded(visit: Visit) -> NewBids:
+def uploaded(visit: Visit) -> list[NewBids]:
     given = [own for own in visit.form.getlist("files") if isinstance(own, UploadFile)]
     found = [NewBids(own.filename, own.file.read()) for own in given if own.filename]
     if not found:
         raise InputError("choose a file first")
-    return NewBids.of(found)
+    return found
 
 
 def upload(visit: Visit) -> Response:
-    return _begin(visit, uploaded(visit))
+    return _begin(visit, NewBids.of(uploaded(visit)))
 
 
 def example(visit: Visit) -> Response:

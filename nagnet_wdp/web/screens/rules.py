@@ -4,6 +4,7 @@ from starlette.responses import Response
 
 from nagnet import InputError
 from nagnet_wdp.formats.project import ScenarioTerms
+from nagnet_wdp.formats.terms import Terms
 from nagnet_wdp.web import editing
 from nagnet_wdp.web.pickers import LIMITS, Pickers, matching, rule_of
 from nagnet_wdp.web.visit import Visit
@@ -46,33 +47,33 @@ def create(visit: Visit) -> Response:
 
 def copy(visit: Visit) -> Response:
     with visit.folder.editing() as project:
-        old = editing.find(project, visit.path["scenario"])
+        old = editing.find(project, visit.scenario_id)
         new = editing.add(project, f"Copy of {old.name}", old)
     return visit.go(visit.url("rules", new.id))
 
 
 def rename(visit: Visit) -> Response:
     with visit.folder.editing() as project:
-        editing.rename(project, visit.path["scenario"], visit.field("name"))
+        editing.rename(project, visit.scenario_id, visit.field("name"))
     return _back(visit)
 
 
 def delete(visit: Visit) -> Response:
     with visit.folder.editing() as project:
-        editing.delete(project, visit.path["scenario"])
-    visit.folder.delete_result(visit.path["scenario"])
+        editing.delete(project, visit.scenario_id)
+    visit.folder.delete_result(visit.scenario_id)
     return visit.go(visit.url("rules"))
 
 
 def add(visit: Visit) -> Response:
-    reading, more = visit.state.reading, _given_terms(visit)
-    more = ScenarioTerms.between(reading.common, reading.under(more))  # as the bids spell them
+    bids = visit.state.reading.common
+    more = ScenarioTerms.between(bids, _given_terms(visit).applied_to(bids))  # as they spell them
     with visit.folder.editing() as project:
-        editing.extend(editing.find(project, visit.path["scenario"]), more)
+        editing.extend(editing.find(project, visit.scenario_id), more)
     return _back(visit)
 
 
-def _given_terms(visit: Visit) -> ScenarioTerms:
+def _given_terms(visit: Visit) -> Terms:
     bids, sentence = visit.state.reading.common, visit.field("sentence")
     ticked = {
         key: list(dict.fromkeys(filter(None, visit.fields(key)))) for key in ("bidders", "items")
@@ -80,18 +81,18 @@ def _given_terms(visit: Visit) -> ScenarioTerms:
     if sentence == "without":
         if not ticked["bidders"]:
             raise InputError(f"choose a {bids.side.bidder} to leave out")
-        return ScenarioTerms(without=ticked["bidders"])
+        return Terms(without=ticked["bidders"])
     if sentence == "force":
-        return ScenarioTerms(force=[visit.field("bid").strip()])
+        return Terms(force=[visit.field("bid").strip()])
     limit, number = visit.field("limit"), visit.field("number")
-    return ScenarioTerms([rule_of(visit.fields("part"), limit, number, ticked, bids)])
+    return Terms([rule_of(visit.fields("part"), limit, number, ticked, bids)])
 
 
 def remove(visit: Visit) -> Response:
     with visit.folder.editing() as project:
-        editing.remove(editing.find(project, visit.path["scenario"]), visit.field("key"))
+        editing.remove(editing.find(project, visit.scenario_id), visit.field("key"))
     return _back(visit)
 
 
 def _back(visit: Visit) -> Response:
-    return visit.go(visit.url("rules", visit.path["scenario"]))
+    return visit.go(visit.url("rules", visit.scenario_id) + "#rules")

@@ -15,8 +15,10 @@ function showError(form, text) {
 }
 
 function goTo(address) {
-  if (new URL(address, location.href).href === location.href) location.reload();
-  else location.assign(address);
+  const next = new URL(address, location.href);
+  if (next.pathname + next.search !== location.pathname + location.search) return location.assign(next);
+  history.replaceState(null, "", next);
+  location.reload();
 }
 
 // A form is sent from here, so that a refusal leaves all that was typed in its place.
@@ -135,3 +137,4 @@ for (const popup of all(".popup")) {
 
 document.querySelector(".beside")?.scrollIntoView({ block: "nearest" });
 document.querySelector("th.asked")?.scrollIntoView({ block: "nearest", inline: "nearest" });
+document.querySelector(":target[tabindex]")?.focus({ preventScroll: true });

@@ -204,3 +204,39 @@ def test_last_years_spend_is_not_taken_for_the_price_of_one_unit():
     bids = with_items(["Item", "Qty", "Baseline spend"], ["Pens", 4, 24], ["Ink", 2, 13])
     assert not bids.attributes.baselines
     assert ("Baseline spend", "ignored") in bids.reading.columns
+
+
+def two_spellings(one, other, second="Bolt"):
+    rows = f"Acme,{one},100,4\n{second},{other},100,3\nAcme,Pens,2,5\nBolt,Pens,2,6\n"
+    return f"Supplier,Item,Qty,Unit price\n{rows}".encode()
+
+
+@pytest.mark.parametrize("other", ["A4 Paper 80 gsm", "A4 paper (80gsm)", "A4-paper 80gsm"])
+def test_an_item_that_is_spelt_in_two_ways_is_asked_about(other):
+    data = two_spellings("A4 paper 80gsm", other)
+    totals = [solve_text(data, **way).objective for way in readings(data, {})]
+    assert totals == [310, 710]
+
+
+@pytest.mark.parametrize(
+    "names", [("Pipe 1.5", "Pipe 15"), ("Toner C", "Toner C+"), ("Ink pad", "Inkpad", "Acme")]
+)
+def test_names_that_differ_in_a_figure_or_that_one_supplier_quotes_for_are_two_items(names):
+    assert solve_text(two_spellings(*names)).objective == 710
+
+
+def test_a_suppliers_cap_in_money_and_its_yearly_charge_can_be_said_to_be_that():
+    quotes = [["Supplier", "Item", "Qty", "Unit price"]]
+    quotes += [
+        [who, item, 10, n] for who, n in (("Acme", 2), ("Bolt", 5)) for item in ("Ink", "Pens")
+    ]
+    terms = [["Supplier", "Delivery charge (£ per year)", "Max annual value (£)"]]
+    data = workbook(Quotes=quotes, Suppliers=[*terms, ["Acme", 7, 30], ["Bolt", 1, 900]])
+    way = {
+        "column:Delivery charge (£ per year)": "supplier-fixed",
+        "column:Max annual value (£)": "supplier-max-amount",
+    }
+    ways = readings(data, {}, depth=2)
+    assert way in ways
+    assert not any("supplier-max" in own.values() for own in ways)
+    assert solve_text(data, **way).objective == 15 * 2 + 5 * 5 + 7 + 1

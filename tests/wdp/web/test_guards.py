@@ -8,10 +8,12 @@ import signal
 import stat
 import sys
 import zipfile
+from urllib.parse import urlsplit
 
 import openpyxl
 import psutil
 import pytest
+from processes import wait_until
 from serving import DATA, Project, Served, Text, hard_auction
 from workbooks import workbook
 
@@ -31,7 +33,7 @@ def listening(served):
 
 
 def every_path(project):
-    values = {"{project}": project.name, "{scenario:int}": "1", "{kind}": "sale"}
+    values = {"{project}": project.name, "{scenario}": "1", "{kind}": "sale"}
     for method, routes in (("GET", app._GET), ("POST", app._POST)):
         for path in [*routes, "/static/page.js"]:
             for mark, value in values.items():
@@ -170,9 +172,9 @@ def test_a_files_name_never_chooses_a_path(served, name):
     assert added == {
         project.folder,
         project.folder / "project.json",
-        project.folder / project.saved["bids"],
+        project.folder / project.saved["bids"]["file"],
     }
-    assert project.saved["bids"] in ("bids.csv", "bids.json", "bids.txt")
+    assert project.saved["bids"]["file"] in ("bids.csv", "bids.json", "bids.txt")
 
 
 def test_the_names_of_several_files_name_their_bidders_and_nothing_else(served):
@@ -192,8 +194,10 @@ def test_no_address_or_project_reaches_outside_its_folder(served):
     ):
         assert served.request("GET", path).status == 404, path
     (project := served.open(SALE)).wait()
-    (project.folder / "project.json").write_text(json.dumps(project.saved | {"bids": "../../log"}))
-    assert "must name a file in the project's own folder" in project.get("reading").text
+    (project.folder / "project.json").write_text(
+        json.dumps(project.saved | {"bids": {"name": "x", "file": "../../log"}})
+    )
+    assert "must be a file in the project's own folder" in project.get("reading").text
 
 
 def test_an_upload_over_the_readers_limit_is_refused_before_it_is_taken(served):
@@ -265,7 +269,34 @@ def test_nonsense_in_any_form_or_query_is_refused_without_a_fault(served):
                 own = path[1:]
                 reply = served.post(own, fields) if method == "POST" else served.get(own, **fields)
                 assert reply.status < 500, (path, value, reply.body)
+    assert project.post("settings", encoding="\x00").status == 400
+    assert project.post(f"rules/{'9' * 5000}/copy").status == 400
     assert Project(served, "none").get("rules").status == 404
+
+
+def test_the_browser_is_started_with_an_address_that_holds_once(tmp_path, monkeypatch):
+    (browser := tmp_path / "browser").write_text(f'#!/bin/sh\necho "$1" > {tmp_path}/opened\n')
+    browser.chmod(0o700)
+    monkeypatch.setenv("BROWSER", str(browser))
+    with Served(tmp_path, opens_browser=True) as served:
+        opened = tmp_path / "opened"
+        path = urlsplit(wait_until(lambda: opened.exists() and opened.read_text().strip())).path
+        assert served.prefix.strip("/") not in path
+        assert [served.get(path).status for _ in range(2)] == [200, 403]
+
+
+def test_deleting_a_project_deletes_only_what_the_page_wrote(served):
+    (project := served.open(SALE)).do("solve")
+    project.wait()
+    served.upload(project.path + "bids", {"later.csv": SALE})
+    own = [project.folder / "bids-2026-signed.csv", project.folder / "results" / "board.docx"]
+    (served.folder / "other").mkdir()
+    for path in (*own, other := served.folder / "other" / "project.json"):
+        path.write_text('{"name": "of another program"}')
+    project.do("delete")
+    assert {path for path in project.folder.rglob("*") if path.is_file()} == set(own)
+    assert served.post("projects/other/delete").status == 404
+    assert other.exists()
 
 
 def test_without_the_extra_it_says_how_to_install_that(monkeypatch, capsys):

@@ -2,6 +2,7 @@
 
 import io
 import json
+import random
 import re
 import shlex
 import shutil
@@ -17,6 +18,7 @@ from workbooks import workbook
 from nagnet_wdp.cli import main
 from nagnet_wdp.formats.table.template import starter_workbook
 from nagnet_wdp.options import COLUMN_ROLES, MORE_ROLES, READING
+from nagnet_wdp.web.folders import NewBids, Store
 from nagnet_wdp.web.roles import role_groups
 from nagnet_wdp.web.settings import SETTINGS
 
@@ -80,7 +82,7 @@ def test_compare_reads_the_project_as_a_folder_as_a_file_and_as_scenarios(served
     ("change", "cause"),
     [
         (lambda text: text.replace('"version": 1', '"version": 2'), "it takes a later nagnet"),
-        (lambda text: text.replace('"options"', '"opitons"'), "project.json: line 6: "),
+        (lambda text: text.replace('"options"', '"opitons"'), "project.json: line 9: "),
         (lambda text: text.replace('"options": {}', '"options": {"x": "y"}'), "no option 'x'"),
         (lambda text: text[:-20], "bad JSON"),
     ],
@@ -157,6 +159,119 @@ def test_a_saved_result_that_is_wrong_is_not_shown(served, change):
     assert project.result()["objective"] == 50
 
 
+def test_a_forced_bid_does_not_pass_to_the_row_that_takes_its_place(served, capsys):
+    (project := served.open(QUOTES)).do("rules/1/add", sentence="force", bid="3")
+    served.upload(
+        project.path + "bids", {"b.csv": QUOTES.replace("Acme,Paper", "Dune,Pens,5,9\nAcme,Paper")}
+    )
+    cause = "id 3 was that of Bolt for Paper, and is now another"
+    assert cause in project.get("rules/1").text
+    assert main(["compare", str(project.folder), "--listen", "127.0.0.1:0"]) == 2
+    assert cause in capsys.readouterr().err
+
+
+def test_a_result_does_not_hold_for_items_in_another_order(served):
+    apples, pears, bids = "demand,Apples,5\n", "demand,Pears,9\n", "A,Apples:5,3\nB,Pears:2,4\n"
+    (project := served.open(f"Supplier,Items,Cost\n{apples}{pears}{bids}")).do("solve")
+    assert "Too little is offered of Pears" in project.get("compare").text
+    served.upload(project.path + "bids", {"b.csv": f"Supplier,Items,Cost\n{pears}{apples}{bids}"})
+    assert "of Apples" not in project.get("compare").text
+
+
+def test_rounded_prices_give_a_result_that_is_not_called_proved(served):
+    rng = random.Random(0)
+    for _ in range(8):
+        prices = (rng.randint(1, 9) * 1e5 / 3 for _ in range(12))
+        rows = (
+            f"B{n},{' '.join(rng.sample('ABCDEF', rng.randint(1, 3)))},{price!r}\n"
+            for n, price in enumerate(prices)
+        )
+        (project := served.open("Bidder,Items,Price\n" + "".join(rows))).do("solve")
+        assert "Base case Best for rounded prices" in project.get("compare").text
+
+
+def unsettle(project, winners):
+    """As if the check for ties had been stopped at these."""
+    project.wait()
+    file = project.folder / "results" / "1.json"
+    file.write_text(json.dumps(json.loads(file.read_text()) | {"winners": winners, "ties": None}))
+
+
+def test_a_tie_that_is_settled_late_is_announced_and_voids_the_old_links(served):
+    (project := served.open("Bidder,Items,Price\nAnn,A,5\nBo,A,5\n")).do("solve")
+    unsettle(project, [[1, 1]])
+    screen = project.get("take-away/1")
+    assert "The check for ties was cut short" in screen.text
+    [link] = re.findall(r'href="([^"]*award.xlsx[^"]*)"', screen.body.decode())
+    assert served.get(link).status == 200
+    project.do("award/1/work-out", what="payments", rule="bid")
+    assert project.result()["payments"] == {"Ann": 5}
+    assert "has changed the winners" in project.get("take-away/1").text
+    assert "The result has changed" in served.get(link).text
+
+
+def test_a_certificate_stays_unless_it_is_of_other_payments(served, tmp_path):
+    (project := served.open(SALE)).do("solve")
+    project.do("award/1/work-out", what="certificate")
+    project.do("award/1/work-out", what="payments", rule="vcg")
+    check_certificate(io.BytesIO(project.get("take-away/1/certificate.zip").body), tmp_path)
+    project.do("award/1/work-out", what="certificate")
+    project.do("award/1/work-out", what="payments", rule="core")
+    assert project.get("take-away/1/certificate.zip").status == 404
+
+
+def test_a_search_that_is_cut_short_keeps_the_award_and_the_bound_of_an_earlier(served, tmp_path):
+    project = served.open(hard_auction(tmp_path / "hard.txt").read_bytes())
+    project.do("solve", gap="", time_limit="")
+    wait_until((project.folder / "results" / "1.json").exists)
+    served.post(project.path + "stop")
+    before = project.result()
+    project.do("settings", direction="sell")  # the same bids, with nothing kept in memory
+    project.do("solve", gap="", time_limit="0.001")
+    after = project.result()
+    assert before["objective"] <= after["objective"] < after["bound"] <= before["bound"]
+
+
+def test_one_suppliers_file_is_replaced_among_the_others_and_can_be_gone_back_from(served):
+    quote = "Item,Qty,Unit price\nPaper,5,{}\nPens,2,3\n".format
+    project = served.open({"Acme.csv": quote(4), "Bolt.csv": quote(3), "Cedar.csv": quote(5)})
+
+    def total():
+        project.do("solve")
+        return project.result()["objective"]
+
+    assert total() == 21
+    served.upload(project.path + "bids", {"Cedar.csv": quote(2)})
+    assert total() == 16
+    assert "16 21 with the earlier bids" in project.get("compare").text
+    project.do("bids/remove", name="Cedar.csv")
+    assert "The suppliers are Acme and Bolt." in project.get("reading").text
+    project.do("bids/return", file="bids-2.tar")
+    assert total() == 16
+    served.upload(project.path + "bids", {"Bolt.csv": quote("3x4")})
+    assert ("", "2 Paper 5 3x4") in rows_of(project)
+
+
+def test_the_same_file_opens_its_project_and_brings_its_bids_only_if_it_has_changed(tmp_path):
+    store = Store(tmp_path)
+    folder = store.opened("/bids/round.csv", b"first")
+    folder.update_bids([NewBids("round 2.csv", b"second")])
+    for given, expected in ((b"first", b"second"), (b"third", b"third")):
+        assert store.opened("/bids/round.csv", given).path == folder.path
+        assert (folder.path / folder.read().bids.file).read_bytes() == expected
+
+
+def test_what_no_bid_supplies_has_its_row_and_a_losers_fixed_cost_is_named(served):
+    text = "Supplier,Item,Qty,Unit price,Capacity,Fallback cost,Setup\n"
+    text += "Acme,Paper,10,4,6,9,0\nBolt,Paper,10,3,1,9,50\n"
+    project = served.open(text)
+    project.do("roles", column="Setup", role="supplier-fixed")
+    project.do("solve")
+    assert "Acme 24 (fallback) 36" in project.get("compare").text
+    project.do("award/1/work-out", what="losers")
+    assert "to take it on at all costs 50" in project.get("award/1", view="losers").text
+
+
 def test_the_rules_at_fault_are_marked_and_no_other(served):
     project = served.open(QUOTES)
     project.add_rule(1, "max", 90, measure="share", each=True)
@@ -215,11 +330,13 @@ def test_a_workbooks_own_scenarios_are_taken_over_once(served):
 def test_a_letter_tells_a_shortfall_or_a_payment_only_if_that_is_ticked(served):
     (project := served.open(QUOTES)).do("solve")
     work_out_all(project, 1, "vcg")
+    project.do("letter", opening="From <b>Purchasing</b>")
     plain = project.get("take-away/1/letters.zip").files
     full = project.get("take-away/1/letters.zip", shortfalls="on", payments="on").files
     for name, words in (("Cedar.html", b"shortfall"), ("Acme.html", b"(VCG)")):
         assert words in full[name]
         assert words not in plain[name]
+        assert b"From &lt;b&gt;Purchasing" in plain[name]
 
 
 def test_a_table_is_paged_searched_and_sorted_on_the_server(served):
@@ -310,10 +427,17 @@ def test_the_page_has_words_for_every_role_and_offers_only_real_options():
     assert all(set(setting.choices) <= set(READING[key]) for key, setting in SETTINGS.items())
 
 
-def test_a_warning_names_a_setting_and_no_flag(served):
-    text = served.open("Bidder,Item,Price\nAnn,A,3\nAnn,B,4\nBo,A,2\n").get("reading").text
-    assert "Each bidder may win: Several bids" in text
-    assert "-o " not in text
+def test_whether_bids_combine_is_put_to_the_user(served):
+    project = served.open("Bidder,Item,Price\nAnn,A,3\nAnn,B,4\nBo,A,2\n")
+    assert "May one bidder win several of its bids?" in project.get("reading").text
+    project.do("solve")
+    warned = project.get("compare").text
+    assert "Each bidder may win: Several bids" in warned
+    assert "-o " not in warned
+    project.do("answer", options='{"combine": "yes"}')
+    project.do("solve")
+    assert project.result()["objective"] == 7
+    assert "May one bidder" not in project.get("reading").text
 
 
 def test_a_stored_project_opens_whole_and_its_file_opens_it_again(tmp_path):
