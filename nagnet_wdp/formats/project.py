@@ -10,6 +10,7 @@ from msgspec import Struct
 from nagnet import InputError, UsageError, read_input, text_lines
 from nagnet_wdp.auction.bids import BidId, Bids
 from nagnet_wdp.auction.words import names_in_words
+from nagnet_wdp.formats.builder import checked_name
 from nagnet_wdp.formats.document import decoded, syntax_error
 from nagnet_wdp.formats.given import GivenRule
 from nagnet_wdp.formats.rules import decode_rule
@@ -147,6 +148,8 @@ def project_in(text: str) -> Project:
     for own in (project.bids, *project.earlier_bids):
         if not re.fullmatch(r"\w[\w. -]{0,200}", own.file):
             raise InputError("the bids must be a file in the project's own folder")
+    for scenario in project.scenarios:
+        scenario.name = checked_name(scenario.name, "the scenario")
     names = [scenario.name for scenario in project.scenarios]
     if len(set(names)) < len(names):
         raise InputError("two scenarios have the same name")
