@@ -97,10 +97,9 @@ def test_the_keyboard_alone_gets_to_a_download(tab, tmp_path):
 
 
 def test_the_policy_stops_a_script_that_has_got_into_a_screen(tab, open_tab):
-    tab.page.evaluate(
-        """document.body.insertAdjacentHTML("beforeend", '<p id="own" onclick="this.remove()">x')"""
-    )
-    with tab.page.expect_console_message():
+    markup = '<p id="own" onclick="this.remove()">x'
+    with tab.page.expect_console_message():  # Chromium may object at either step
+        tab.page.evaluate("markup => document.body.insertAdjacentHTML('beforeend', markup)", markup)
         tab.page.locator("#own").click()
     expect(tab.page.locator("#own")).to_be_visible()
     assert "Content Security" in open_tab.faults.pop()
