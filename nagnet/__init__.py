@@ -9,7 +9,9 @@ if TYPE_CHECKING:
     from nagnet.api.pool import Pool
     from nagnet.errors import Interrupted, RunError, UsageError
     from nagnet.files import replace_whole
-    from nagnet.problem import Ancestor, Description, Estimate, Heading, InputError, Problem, Record
+    from nagnet.game import Game, Interval
+    from nagnet.optional_hooks import Ancestor, Heading, Record
+    from nagnet.problem import Description, Estimate, InputError, Problem
     from nagnet.result import Progress, Ranked, Result
     from nagnet.simulation import Simulation
     from nagnet.text import read_input, text_lines
@@ -18,9 +20,11 @@ __all__ = [
     "Ancestor",
     "Description",
     "Estimate",
+    "Game",
     "Heading",
     "InputError",
     "Interrupted",
+    "Interval",
     "Pool",
     "Problem",
     "Progress",
@@ -43,15 +47,9 @@ _HOMES = {
     "api.pool": ("Pool",),
     "errors": ("Interrupted", "RunError", "UsageError"),
     "files": ("replace_whole",),
-    "problem": (
-        "Ancestor",
-        "Description",
-        "Estimate",
-        "Heading",
-        "InputError",
-        "Problem",
-        "Record",
-    ),
+    "game": ("Game", "Interval"),
+    "optional_hooks": ("Ancestor", "Heading", "Record"),
+    "problem": ("Description", "Estimate", "InputError", "Problem"),
     "result": ("Progress", "Ranked", "Result"),
     "simulation": ("Simulation",),
     "text": ("read_input", "text_lines"),

@@ -9,6 +9,7 @@ from types import ModuleType
 from typing import Any, get_args
 
 from nagnet.errors import UsageError
+from nagnet.game import Game
 from nagnet.problem import Goal, Problem
 
 _FORMS = "write it as module:attribute or ./file.py:attribute"
@@ -82,6 +83,8 @@ def checked_plugin(problem: object, name: str) -> Problem[Any, Any]:
         raise UsageError(f"{name} is not a plugin: it must be an instance of nagnet.Problem")
     if problem.goal not in get_args(Goal):
         raise UsageError(f"{name} has the goal {problem.goal!r}; use max, min, first or count")
+    if (problem.goal == "minimax") != isinstance(problem, Game):
+        raise UsageError(f"{name}: the goal minimax is that of a nagnet.Game, and of nothing else")
     if problem.iterative_deepening and problem.goal not in ("max", "min"):
         raise UsageError(f"{name} deepens by its bounds, so its goal must be min or max")
     return problem

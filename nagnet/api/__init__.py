@@ -49,6 +49,8 @@ class Keywords(TypedDict, total=False):
     start: Any
     on_progress: Callable[[Progress], object] | None
     on_output: Callable[[bytes], object] | None
+    on_solution: Callable[[Any], object] | None
+    all_solutions: str | os.PathLike[str] | None
     stop: threading.Event | None
 
 
@@ -62,6 +64,7 @@ def solve(
     - `start`: a solution to begin from.
     - `on_progress`: is given a `Progress` ten times a second, and on each new incumbent.
     - `on_output`: is given what the plugin's `new_output` gives, in the run's own thread.
+    - `on_solution`: is given each solution of a count once, in that thread too.
     - `stop`: once this event is set, the call returns with the status "interrupted".
     - `listen`: where workers may join. Without it, no port is opened.
     - `dask`: a scheduler's address, or a `distributed.Client`.

@@ -10,9 +10,11 @@ from msgspec.structs import asdict
 from nagnet.api import Keywords
 from nagnet.api.failures import check_arguments
 from nagnet.api.pool import Pool
+from nagnet.cluster.run.solution_sink import SolutionCallback, SolutionSink
 from nagnet.cluster.settings import RANGES, SIMULATION_RANGES, Settings, default_fan_out
 from nagnet.errors import UsageError
 from nagnet.host.cores import usable_cores
+from nagnet.host.solution_file import SolutionFile
 from nagnet.net.address import parse_address
 from nagnet.plugin_objects import PluginObjects
 from nagnet.plugins import checked_plugin, full_name, import_plugin, name_of
@@ -57,10 +59,20 @@ def make_request(problem: object, source: object, keywords: Mapping[str, Any]) -
         start=encode(Found(tagged(given["start"]))) if "start" in given else b"",
         on_output=given.get("on_output"),
     )
+    settings.solution_sink = _solution_sink(given, settings)
     if objects:
         settings.check_arguments = check_arguments(problem, source, given)
     data = bytes(source) if isinstance(source, bytes | bytearray) else b""
     return Request(settings, data, objects, simulation)
+
+
+def _solution_sink(given: Mapping[str, Any], settings: Settings) -> SolutionSink | None:
+    if "all_solutions" not in given:
+        return SolutionCallback(given["on_solution"]) if "on_solution" in given else None
+    if "on_solution" in given:
+        raise UsageError("give either on_solution or all_solutions")
+    others = [settings.source, settings.checkpoint, settings.trace]
+    return SolutionFile(os.fspath(given["all_solutions"]), others)
 
 
 def _with_pool(given: dict[str, Any]) -> dict[str, Any]:
@@ -111,6 +123,8 @@ def _name_and_objects(
 
 def _rules(given: Mapping[str, Any]) -> Rules:
     fields = {key: given[key] for key in Rules.__struct_fields__ if key in given}
+    if "all_solutions" in given or "on_solution" in given:
+        fields["listing"] = "described" if "all_solutions" in given else "plain"
     if not isinstance(fields.get("reorder", False), bool):
         raise UsageError(f"reorder is True or False, not {fields['reorder']!r}")
     if "nag_share" in fields and fields.get("strategy", "auto") != "auto":

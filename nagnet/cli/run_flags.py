@@ -13,6 +13,7 @@ from nagnet.cluster.settings import (
 )
 from nagnet.errors import UsageError
 from nagnet.host.cores import usable_cores
+from nagnet.host.solution_file import SolutionFile
 from nagnet.plugins import full_name
 from nagnet.search.messages import Rules
 from nagnet.simulation import Simulation
@@ -92,6 +93,9 @@ def add_run_flags(parser: argparse.ArgumentParser) -> None:
         "--trace", metavar="FILE", help="write what each searcher did and when, for Perfetto"
     )
     parser.add_argument(
+        "--all-solutions", metavar="FILE", help="write each solution of a count as a line of JSON"
+    )
+    parser.add_argument(
         "--checkpoint", metavar="FILE", help="save the search here, and go on from it if it exists"
     )
     parser.add_argument(
@@ -117,11 +121,15 @@ def add_run_flags(parser: argparse.ArgumentParser) -> None:
 def settings_from(plugin: str, arguments: argparse.Namespace) -> Settings:
     if arguments.nag_share is not None and arguments.strategy != "auto":
         raise UsageError("--nag-share goes with --strategy auto")
+    sink, others = None, [arguments.file, arguments.checkpoint, arguments.trace]
+    if path := vars(arguments).get("all_solutions"):
+        sink = SolutionFile(path, others)
+    flags = {name: vars(arguments)[name] for name in Rules.__struct_fields__ if name != "listing"}
     return Settings(
         plugin=full_name(plugin),
         source="standard input" if arguments.file == "-" else arguments.file,
         options=dict(arguments.options),
-        rules=Rules(**{name: vars(arguments)[name] for name in Rules.__struct_fields__}),
+        rules=Rules(**flags, listing="described" if sink else ""),
         workers=arguments.workers or (1 if arguments.simulate else usable_cores()),
         fan_out=arguments.fan_out or default_fan_out(arguments.strategy),
         time_limit=arguments.time_limit,
@@ -130,6 +138,7 @@ def settings_from(plugin: str, arguments: argparse.Namespace) -> Settings:
         checkpoint=arguments.checkpoint,
         stats=arguments.stats,
         trace=arguments.trace,
+        solution_sink=sink,
     )
 
 

@@ -144,7 +144,7 @@ class Run:
         if (left := min(time_limit, self._deadline.left())) <= 0 or self.interrupted:
             return None
         rules = replace(
-            self._settings.rules, gap=gap, absolute_gap=None, node_limit=None, best=None
+            self._settings.rules, gap=gap, absolute_gap=None, node_limit=None, best=None, listing=""
         )
         if on_output and not may_race:
             rules = replace(rules, strategy="partition", nag_share=None)
@@ -154,6 +154,7 @@ class Run:
             options=dict(options),
             rules=rules,
             on_output=on_output,
+            solution_sink=None,
             target=None,
             time_limit=None if left == inf else left,
             checkpoint=None,

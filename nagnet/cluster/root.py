@@ -69,7 +69,8 @@ class Root(Agent):
         self._watch = watch
         self._sealer = sealer
         self._state = RunState(settings.rules, settings.target)
-        self._checkpointer = store and Checkpointer(store, self._state, machine, log)
+        sink = settings.solution_sink
+        self._checkpointer = store and Checkpointer(store, self._state, machine, log, sink)
         self._loaded_at: float | None = None
         self._model_digest: bytes | None = None
         self._coming_models: dict[Link, bytearray] = {}
@@ -124,7 +125,7 @@ class Root(Agent):
         if isinstance(message, wire.Ready):
             assert self._model_digest is not None, "a searcher is ready before its model is known"
             self._reply(wire.Linked(self.machine.new_number(), to_master=True, to_overseer=True))
-        elif isinstance(message, wire.Mail):
+        elif isinstance(message, wire.Mail) and self.summary is None:
             expected = self.workers + self.size - 1  # few of them have started yet
             wide = is_wide(self._settings.rules.strategy, expected)
             letter = search.decode(message.payload)
@@ -245,6 +246,9 @@ class Root(Agent):
         if self._checkpointer:
             self._checkpointer.note_model(model)
             run.supervisor.stop_asking_for_model()
+        if sink := self._settings.solution_sink:
+            sink.begin(self._state.overseer.listed)
+            self._state.overseer.on_listed = sink.take
         job = replace(run.job, plugin_version=loaded.identity.version, model_digest=digest)
         offer = partial(self._offer, run, job)
         if self._sealer:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from msgspec import Struct, field
 
+from nagnet.cluster.run.solution_sink import SolutionSink
 from nagnet.errors import UsageError
 from nagnet.net.address import Address
 from nagnet.search.messages import Rules, Strategy
@@ -82,4 +83,5 @@ class Settings(Struct, kw_only=True):
     objects: bytes = b""  # in place of the plugin's name, and perhaps of the input
     start: bytes = b""
     on_output: Callable[[bytes], object] | None = None
+    solution_sink: SolutionSink | None = None
     check_arguments: str = ""  # the caller's plugin and input, as Python

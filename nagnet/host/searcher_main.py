@@ -80,7 +80,7 @@ def _search(channel: Channel, objects: PluginObjects | None) -> wire.Failed:
                 wait = 0
             driver.turn()
     except (Exception, SystemExit) as error:
-        return as_failure(job, error, driver.searcher.walk if driver else None)
+        return as_failure(job, error, driver.searcher.walk.trail() if driver else None)
 
 
 def _die_with_agent() -> None:

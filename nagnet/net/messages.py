@@ -9,7 +9,7 @@ from nagnet.identity import PluginIdentity
 from nagnet.net.address import Address
 from nagnet.problem import Goal
 
-PROTOCOL_VERSION = 6
+PROTOCOL_VERSION = 7
 
 Count = Annotated[int, Meta(ge=0, le=1 << 48)]  # sums of these still fit a message
 FanOut = Annotated[int, Meta(ge=1)]

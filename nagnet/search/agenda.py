@@ -26,6 +26,7 @@ class Agenda:
         self._backlog = backlog
         self._pruned_at, self._backlog_share = -inf, 0.0
         self._backlog_wanted = self._filling_since = 0
+        walk.set_aside = self._keep
 
     @property
     def is_filling_backlog(self) -> bool:

@@ -11,7 +11,8 @@ MOST_FINDING_BYTES = 16 << 20  # of all those of a run; any more stay where they
 
 def byte_strings(hook: str, given: Iterable[bytes] | bytes | None) -> Iterator[bytes]:
     """A hook may give several, or one, or nothing."""
-    for data in [given] if given and isinstance(given, bytes | str) else given or ():
+    is_one = isinstance(given, bytes | str) or not isinstance(given, Iterable)
+    for data in [given] if given and is_one else given or ():
         if not isinstance(data, bytes):
             raise TypeError(f"{hook} must give bytes, not {type(data).__name__}")
         yield data

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 from nagnet.problem import Problem
 from nagnet.search import plain_data
+from nagnet.search.hooks import ONE_NUMBER, description_of, json_of, wrong_type
 from nagnet.search.messages import Rules
 
 LARGEST_VALUE = (1 << 63) - 1
-_ONE_NUMBER = "To rank by several criteria, weight them into one, as in `first * 10**6 + second`"
 
 
 class InvalidSolutionError(Exception):
@@ -64,11 +64,13 @@ class Incumbent:
         try:
             value: Any = self._problem.value(self._instance, solution)
             if isinstance(value, tuple | list):
-                raise TypeError(f"`value` must return one number, not {value!r}. {_ONE_NUMBER}")
+                raise TypeError(f"`value` must return one number, not {value!r}. {ONE_NUMBER}")
             if hasattr(value, "__index__"):
                 if abs(value := int(value)) > LARGEST_VALUE and not self.counts:
                     raise OverflowError(f"`value` is too large: {plain_data.TOO_LARGE}")
                 return value
+            if not hasattr(value, "__float__"):
+                raise wrong_type("value", "a number", value)
             if not isfinite(value):
                 raise ValueError(f"its value is {value}")
         except Exception as error:
@@ -98,7 +100,7 @@ class Incumbent:
         """Two solutions are one if their user could not tell them apart."""
         if self.wanted == 1:
             return b""
-        return plain_data.to_json(self._problem.describe(self._instance, solution).data)
+        return json_of(description_of(self._problem, self._instance, solution))
 
     def _raise_cutoff(self, score: float) -> None:
         if self._problem.goal == "first":
@@ -112,12 +114,3 @@ class Incumbent:
             allowance = max(allowance, float(self._absolute_gap) * (1 - 1e-9))
         self.cutoff = max(self.cutoff, score + allowance)
         self.to_beat = self.sign * self.cutoff
-
-
-def check_bound(bound: Any) -> Any:
-    if isinstance(bound, tuple | list):
-        raise TypeError(
-            f"`estimate` must give one number as its bound, not {bound!r}. With a solution, return "
-            f"Estimate(bound, solution). {_ONE_NUMBER}"
-        )
-    return bound

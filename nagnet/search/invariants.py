@@ -116,7 +116,7 @@ class CheckedSearcher(Searcher):
         if is_due:
             self.check_nothing_dropped()
             self._team.check_invariant()
-        if self.state is SearcherState.WAITING:
+        if self.state is SearcherState.WAITING and not self._listing.is_full:
             assert self._team.loans, "a searcher waits for nobody"
 
     def _release(self, closed: Subtrees) -> None:

@@ -32,6 +32,10 @@ class Job(Struct):
     def is_race(self) -> bool:
         return self.order.seed is not None
 
+    @property
+    def heads_run(self) -> bool:
+        return self.order.heads_run
+
     def first_pieces(self) -> list[Piece]:
         return frontier.unpack(self.order.left) if self.order.left else self.order.pieces
 

@@ -19,6 +19,7 @@ SearcherCount = Annotated[int, Meta(ge=0, le=1 << 30)]
 Strategy = Literal["auto", "nag", "partition"]
 Order = Literal["auto", "depth", "best"]
 AfterSolve = Literal["continue", "abandon"]
+ListingForm = Literal["", "plain", "described"]  # each solution as it is, or as JSON
 
 # The open nodes of all the searchers, as frontiers. The head's holds them all, in one message.
 RUN_QUEUE_BYTES = 16e6
@@ -37,6 +38,7 @@ class Rules(Struct, frozen=True):
     absolute_gap: Decimal | None = None  # in the user's units
     node_limit: int | None = None
     order: Order = "auto"
+    listing: ListingForm = ""  # how the caller wants every solution of a count, if it does
 
 
 class ForkCounts(Struct, frozen=True, array_like=True):
@@ -174,6 +176,7 @@ class Progress(_Message):
     total: TotalText = "0"
     forks: ForkSample = ForkSample()  # of the sender and all below it, since they started
     is_rough: bool = False  # its open share is only a guess from the gap
+    solutions: list[bytes] = []  # only with `left`: see listing.py
 
 
 class Return(_Message):
@@ -202,6 +205,13 @@ class Proof(_Message):
     received: int = 1
     deferred: Score = -inf
     total: TotalText = "0"
+    solutions: list[bytes] = []
+
+
+class Acknowledged(_Message):
+    """To a helper: so much of the solutions that it has listed are off its hands."""
+
+    weight: int
 
 
 Message = (
@@ -218,6 +228,7 @@ Message = (
     | Return
     | Progress
     | Proof
+    | Acknowledged
 )
 
 

@@ -8,6 +8,7 @@ It remembers enough that a new head, or a new run, can go on where a lost one ha
     open      Finding                        open        keeps it, for a new head or a checkpoint
     open      Proof                          finished    nothing is left
     open      Proof that has deferred some   open        all is left again, to a lower threshold
+    open      either, with listed solutions  the same    gives them to the caller; acknowledges
     any       a message of an older episode  the same    nothing
 
 Invariant: no solution outside what is left scores above `conceded`. A report that closes subtrees
@@ -15,6 +16,7 @@ relies on an incumbent, so that incumbent must have been recorded first.
 """
 
 from bisect import insort
+from collections.abc import Callable
 from math import inf
 from typing import Any
 
@@ -23,7 +25,9 @@ from msgspec import Struct
 from nagnet.checked import CHECKED
 from nagnet.search import frontier
 from nagnet.search.findings import FindingStore
+from nagnet.search.listing import weight_of
 from nagnet.search.messages import (
+    Acknowledged,
     Assign,
     Finding,
     Idle,
@@ -63,6 +67,8 @@ class Overseer:
         self.open_share = 1.0  # as the head last estimated it
         self.findings = FindingStore()
         self.finished = False
+        self.listed = 0  # solutions that the caller has had
+        self.on_listed: Callable[[list[bytes]], None] = lambda solutions: None
         self._episode = 0
         self.resume(Remainder())
 
@@ -114,7 +120,7 @@ class Overseer:
             insort(self._solutions, (score, solution), key=lambda pair: -pair[0])
             del self._solutions[self._wanted :]
 
-    def receive(self, message: Message, wide: bool = False) -> Assign | None:
+    def receive(self, message: Message, wide: bool = False) -> Assign | Acknowledged | None:
         """Hears the head, and returns the reply if there is one."""
         if self.finished:
             return None
@@ -134,7 +140,8 @@ class Overseer:
             case Proof(episode) if episode == self._episode:
                 self._concede(message)
                 self._end_round()
-        return None
+        solutions = getattr(message, "solutions", None)
+        return Acknowledged(weight_of(solutions)) if solutions else None
 
     def _assign(self, wide: bool) -> Assign:
         self._episode, self._total_before = self._episode + 1, self.total
@@ -156,6 +163,9 @@ class Overseer:
         self._conceded = max(self._conceded, report.conceded)
         self._deferred = max(self._deferred, report.deferred)
         self.total = self._total_before + total_of(report.total)
+        if report.solutions:
+            self.listed += len(report.solutions)
+            self.on_listed(report.solutions)
 
     def _end_round(self) -> None:
         self._bound = min(self._bound, max(self._conceded, self._deferred))

@@ -5,6 +5,7 @@ Pieces are often hundreds of decisions deep, and differ only in the last few.
 
 from msgspec.structs import replace
 
+from nagnet.search import messages
 from nagnet.search.frontier import shared_length
 from nagnet.search.messages import Assign, Message, Path, Piece, Return
 
@@ -18,6 +19,12 @@ class PathCodec:
         self._sent: Path = ()
         self._received: Path = ()
         self._room = 0
+
+    def encode(self, message: Message) -> bytes:
+        return messages.encode(self.shortened(message))
+
+    def decode(self, payload: bytes) -> Message:
+        return self.restored(messages.decode(payload))
 
     def shortened(self, message: Message) -> Message:
         if not isinstance(message, Assign | Return):

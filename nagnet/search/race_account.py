@@ -1,19 +1,30 @@
 """What a searcher has spent on its races as a nagger, and how much of that was thrown away."""
 
 from collections import Counter
+from typing import Protocol
 
-from nagnet.search.job import Job
+
+class Work(Protocol):
+    """What a searcher has been assigned, in any kind of search."""
+
+    has_paid: bool
+
+    @property
+    def is_race(self) -> bool: ...
+
+    @property
+    def heads_run(self) -> bool: ...
 
 
 class RaceAccount:
     """A race counts as lost until it has given a proof or a better solution."""
 
     def __init__(self) -> None:
-        self._race: Job | None = None  # the last one
+        self._race: Work | None = None  # the last one
         self._spent: dict[str, float] = {"count": 0, "nodes": 0, "seconds": 0.0}  # on that
         self._earlier: Counter[str] = Counter()
 
-    def note_slice(self, job: Job, nodes: int, seconds: float) -> None:
+    def note_slice(self, job: Work, nodes: int, seconds: float) -> None:
         if not job.is_race:
             return
         if job is not self._race:

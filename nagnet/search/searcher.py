@@ -16,6 +16,7 @@
     any        a finding that is news         the same     Finding to every other neighbour
     any        a round of gossip              the same     Gossip to every neighbour
     any        output, its own or a helper's  the same     Output to its master
+    any        many listed solutions in hand  the same     Progress; a race is given up instead
 
 Invariant: every open subtree of the episode is in the walk, the backlog or a loan. invariants.py
 asserts it.
@@ -45,8 +46,10 @@ from nagnet.search.findings import Findings, byte_strings
 from nagnet.search.gossip import new_gossip
 from nagnet.search.incumbent import Incumbent, InvalidSolutionError
 from nagnet.search.job import Job
+from nagnet.search.listing import Listing, packer
 from nagnet.search.messages import (
     Abort,
+    Acknowledged,
     Assign,
     Finding,
     Found,
@@ -85,6 +88,7 @@ class Searcher:
         self.incumbent = Incumbent(problem, instance, rules)
         self.incumbent.on_better = partial(problem.note_incumbent, root)
         self.walk = self._new_walk(problem, root)
+        self._listing = self.walk.listing = Listing(packer(problem, instance, rules.listing))
         self.outbox: list[tuple[int, Message]] = []
         self.distrusted: list[tuple[int, str]] = []  # edges that were cut, and why
         self.solutions_found = 0
@@ -114,8 +118,8 @@ class Searcher:
 
     @property
     def has_work(self) -> bool:
-        """A dispatcher may have a backlog, and yet none."""
-        return self._agenda.is_walking
+        """A dispatcher may have a backlog, and yet none. So may one that waits for its caller."""
+        return self._agenda.is_walking and not (self._listing.pack and self._listing.is_full)
 
     @property
     def job(self) -> Job | None:
@@ -157,7 +161,9 @@ class Searcher:
     def unlink(self, edge: int) -> None:
         if edge == self._master:
             self._master = None
+            self._listing.note_acknowledged()
             self._end_job()
+            self._settle()
         elif edge in self._team.sizes:
             self._team.dismiss(edge)
             self._settle()
@@ -187,6 +193,8 @@ class Searcher:
         elif isinstance(message, Output):
             self._send(self._master, message)
         else:
+            report = getattr(message, "progress", message)
+            self._listing.note_received(edge, getattr(report, "solutions", []))
             self._team.hear(edge, message, improved)
         self._settle()
 
@@ -247,13 +255,15 @@ class Searcher:
                 trading.trade(job, self._team, self._agenda)
             job.ticks_to_frontier -= 1
             self._report(job, with_frontier=job.ticks_to_frontier <= 0)
-        if self.state is SearcherState.WAITING:
+        if self._job and not self._agenda.is_walking:
             self._team.lose_patience()
             self._settle()
 
     # As a helper
 
     def _hear_master(self, message: Message) -> None:
+        if isinstance(message, Acknowledged):
+            self._listing.note_acknowledged(message.weight)
         if isinstance(message, Assign) and not message.heads_run:
             self._note_team(message.rank, message.searchers)
             self.walk.shares = Shares(message.first_share)
@@ -312,12 +322,15 @@ class Searcher:
             self._job = None
             self._team.abort_all()
             self._agenda.clear()
+            self._listing.clear()
             self._send(self._master, Idle())
 
     def _report(self, job: Job, with_frontier: bool) -> None:
         job.has_returned = False
         if not job.is_race:  # a master has no use for a race's progress
             self._send(self._master, self._progress(with_frontier))
+            if self._listing.pack:
+                self._team.abort_useless()  # some of a raced node's solutions may have gone
 
     def _progress(self, with_frontier: bool) -> Progress:
         job, loans, conceded = self._job, self._team.loans.values(), self._conceded()
@@ -344,6 +357,7 @@ class Searcher:
         if with_frontier:
             progress.left = frontier.pack(self._agenda.steps(), [loan.packed() for loan in loans])
             progress.solution, progress.total = self.incumbent.sent, self._total()
+            progress.solutions = self._listing.take()
             ticks = 1 + len(progress.left) // FRONTIER_BYTES
             job.ticks_to_frontier = min(ticks, MOST_TICKS_PER_FRONTIER)
         return progress
@@ -379,8 +393,23 @@ class Searcher:
         """Draws the consequences of any event."""
         self._has_shared = False
         self._count_heads()
-        if (job := self._job) is None:
-            return
+        if self._job:
+            self._settle_job(self._job)
+        if self._listing.pack:
+            self._pass_on_solutions()
+
+    def _pass_on_solutions(self) -> None:
+        self._listing.searchers = self._team.size
+        if self._job and self._listing.is_due:
+            if self._job.is_race:  # its solutions count only once it has won
+                self._end_job()
+            else:
+                self._report(self._job, with_frontier=True)
+        for edge, weight in self._listing.take_acknowledgements():
+            if edge in self._team.sizes:
+                self._send(edge, Acknowledged(weight))
+
+    def _settle_job(self, job: Job) -> None:
         agenda, team = self._agenda, self._team
         agenda.queue_bytes = job.order.queue_bytes / team.size
         agenda.prune()
@@ -388,7 +417,7 @@ class Searcher:
         if not (agenda.has_work or team.loans):
             proof = Proof(job.order.episode, self._conceded(), self.incumbent.sent, job.received)
             proof.deferred, proof.total = self.walk.deferred, self._total()
-            job.has_paid = True
+            proof.solutions, job.has_paid = self._listing.take(), True
             job.tell_master(proof)
             self._end_job()
 

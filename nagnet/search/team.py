@@ -27,12 +27,13 @@ from math import inf
 from random import Random
 from typing import Any
 
-from nagnet.problem import Problem, Record
+from nagnet.optional_hooks import Record
+from nagnet.problem import Problem
 from nagnet.search import policies
 from nagnet.search.agenda import Agenda
 from nagnet.search.best_first import goes_best_first
 from nagnet.search.episodes import Episode, Loan, Outcome, Race
-from nagnet.search.hooks import is_default
+from nagnet.search.hooks import chosen_nagpoint, chosen_transform, has_transform, transforms_of
 from nagnet.search.incumbent import Incumbent
 from nagnet.search.messages import (
     Abort,
@@ -58,11 +59,6 @@ from nagnet.search.walk import Ancestors, Walk
 
 PATIENCE_TICKS = 60  # how long a master with nothing to do waits for a silent helper
 SLICES_BEFORE_STOPGAP = 3
-
-
-def has_transform(problem: Problem[Any, Any]) -> bool:
-    """With none, a nagger would only repeat its master's search."""
-    return [is_default(each, Problem.transform) for each in problem.transforms()] != [True]
 
 
 class Team:
@@ -94,7 +90,7 @@ class Team:
         self._incumbent, self._walk, self._agenda = parts
         self._send = send
         self._mixes_in_races = rules.strategy == "auto" and has_transform(problem)
-        self._records = [Record()] * len(problem.transforms())
+        self._records = [Record()] * len(transforms_of(problem))
         self._nearby = policies.NearbySiblingPolicy()
         self._patience = PATIENCE_TICKS
         self._unreclaimed: dict[int, None] = {}  # the loans that no Reclaim is out for
@@ -126,12 +122,13 @@ class Team:
         match episode, message:
             case Race() as race, Proof() as proof if self._is_of_use(race):
                 self._accept_proof(edge, proof)
-                self._walk.close_by_proof(race.depth, total_of(proof.total))
+                self._walk.close_by_proof(race.depth, proof)
                 self._drop_below(race.path)
             case Loan() as loan, Proof() as proof:
                 self._accept_proof(edge, proof)
                 self._agenda.add(loan.pieces_after(proof.received))
                 self.total += total_of(proof.total)
+                self._walk.listing.add_lent(proof.solutions)
             case Loan() as loan, _:
                 self._hear_borrower(edge, loan, message)
 
@@ -172,6 +169,7 @@ class Team:
         on_the_way = self._share_of(loan.pieces_after(progress.received))
         loan.open_share, self._fork_samples[edge] = progress.open_share + on_the_way, progress.forks
         loan.note_progress(progress)
+        self._walk.listing.add_lent(progress.solutions)
 
     def check_invariant(self) -> None:
         assert {*self.loans, *self.races, *self.hungry} <= self.sizes.keys(), "a helper is gone"
@@ -179,10 +177,9 @@ class Team:
         assert all(map(self._is_of_use, self.races.values())), "a race outlived its node"
 
     def _is_of_use(self, race: Race) -> bool:
-        """In a count, a nagger's total can replace only one that the walk has all to itself."""
         stack = self._walk.stack
         is_on_stack = race.depth < len(stack) and stack[race.depth] is race.frame
-        return is_on_stack and (race.frame.is_whole or not self._incumbent.counts)
+        return is_on_stack and self._walk.may_be_raced(race.frame)
 
     def dismiss(self, edge: int) -> None:
         self._take_back(edge)
@@ -284,15 +281,12 @@ class Team:
         stopgap: bool = False,
         ramps_up: bool = False,
     ) -> None:
-        ancestors = Ancestors(self._walk)
-        depth = ancestors.position(self._problem.nagpoint(ancestors, self._rng))
+        depth = chosen_nagpoint(self._problem, Ancestors(self._walk), self._rng)
         if self._incumbent.counts:
-            if (whole := self._walk.first_whole_depth()) is None:
+            if (highest := self._walk.first_depth_to_race()) is None:
                 return
-            depth = max(depth, whole)
-        transform = self._problem.choose_transform(tuple(self._records), self._rng)
-        if transform not in range(len(self._records)):
-            raise ValueError(f"choose_transform must return an index, not {transform!r}")
+            depth = max(depth, highest)
+        transform = chosen_transform(self._problem, self._records, self._rng)
         piece, seed = self._walk.piece_at(depth), self._rng.getrandbits(63)
         piece = self._walk.warm(piece, self._walk.stack[depth].state) if piece.path else piece
         races, wins = self._records[transform]
@@ -303,7 +297,7 @@ class Team:
             path=piece.path,
             depth=depth,
             frame=self._walk.stack[depth],
-            transform=int(transform),
+            transform=transform,
             began_at=self._agenda.slices,
             budget=budget,
             stopgap=stopgap,

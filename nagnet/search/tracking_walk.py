@@ -1,14 +1,17 @@
 """The walk of a plugin that counts, deepens or has dominance. Others do not pay for those."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from fractions import Fraction
 from math import inf
 from typing import Any
 
+from msgspec import Struct
+
 from nagnet.problem import Estimate, Problem
-from nagnet.search.dominance import DominanceTable
-from nagnet.search.hooks import is_default
-from nagnet.search.incumbent import Incumbent, check_bound
-from nagnet.search.messages import Total
+from nagnet.search.dominance import DominanceTable, Rank, key_and_rank_of
+from nagnet.search.hooks import check_bound, check_estimate, is_default
+from nagnet.search.incumbent import Incumbent
+from nagnet.search.messages import Proof, Total, total_of
 from nagnet.search.walk import Frame, Walk
 
 
@@ -38,18 +41,25 @@ class TrackingWalk(Walk):
             if self.improved or not keep_going():
                 return
 
-    def close_by_proof(self, depth: int, total: Total) -> None:
+    def may_be_raced(self, frame: Frame) -> bool:
+        """In a count, a nagger's results can replace only those that the walk has all to itself."""
+        has_sent_none = frame.notes is None or frame.notes.found_before >= self.listing.sent
+        return not self._incumbent.counts or (frame.is_whole and has_sent_none)
+
+    def close_by_proof(self, depth: int, proof: Proof) -> None:
         if notes := self.stack[depth].notes:
             self.total = notes.total_before
-        self.total += total
+            self.listing.forget_after(notes.found_before)
+        self.total += total_of(proof.total)
+        self.listing.add_own(proof.solutions)
         for frame in self.stack[depth:]:
             self._note_closed(frame)
-        super().close_by_proof(depth, total)
+        super().close_by_proof(depth, proof)
 
     def _enter(self, frame: Frame) -> "NodeNotes":
-        notes = NodeNotes(self.total)
+        notes = NodeNotes(self.total, self.listing.found if self.listing.pack else 0)
         if self.table and (pair := self._problem.key_and_rank(frame.state)) is not None:
-            key, rank = pair[0], self._incumbent.sign * pair[1]
+            key, rank = key_and_rank_of(pair, self._incumbent.sign)
             if self.table.dominates(key, rank):
                 frame.bound = -inf
             else:
@@ -61,26 +71,51 @@ class TrackingWalk(Walk):
         incumbent = self._incumbent
         result = self._problem.estimate(frame.state, incumbent.to_beat)
         estimate = result if isinstance(result, Estimate) else Estimate(result)
-        self.nodes += estimate.nodes
-        self.activity = estimate.activity
+        try:
+            self.nodes += estimate.nodes
+        except TypeError:
+            check_estimate(estimate)
+            raise
+        self.activity, frame.notes.left_open = estimate.activity, estimate.left_open
         if estimate.solution is not None:
             value = incumbent.price(estimate.solution)
             self.improved |= incumbent.keep(estimate.solution, value)
             if incumbent.counts and not (estimate.elsewhere or frame.later):
                 frame.notes.own_total += value
+                if pack := self.listing.pack:
+                    frame.notes.own_solutions = frame.notes.own_solutions or []
+                    frame.notes.own_solutions.append(pack(estimate.solution))
+        if estimate.count and incumbent.counts and not frame.later:
+            frame.notes.own_total += self._unlisted_count(estimate)
         if estimate.bound is not None:
             bound = incumbent.sign * check_bound(estimate.bound)
             if not incumbent.counts or bound == -inf:
                 frame.bound = min(frame.bound, bound)
         return not estimate.unfinished or frame.bound <= incumbent.cutoff
 
+    def _unlisted_count(self, estimate: Estimate) -> Total:
+        check_estimate(estimate)
+        if self.listing.pack:
+            raise ValueError(
+                "`estimate` gives a `count` of solutions that it does not report, so they cannot "
+                "be listed. Have `for_best` return a plugin that reports each"
+            )
+        count = estimate.count
+        return int(count) if hasattr(count, "__index__") else Fraction(float(count))
+
     def _finish_node(self, frame: Frame) -> None:
         # Only now, since until here a frontier has the whole of this node as still to do.
-        self.total += frame.notes.own_total
+        notes = frame.notes
+        self.total += notes.own_total
+        if notes.own_solutions:
+            self.listing.add_own(notes.own_solutions)
         if self._incumbent.cutoff < frame.bound < self.threshold:
             self.deferred, frame.bound = max(self.deferred, frame.bound), -inf
         if frame.bound > self._incumbent.cutoff:
-            self._draw_first(frame, self._problem.select(frame.state))
+            if notes.left_open is not None and frame.later is None:
+                self._take_up(frame, notes.left_open)
+            else:
+                self._draw_first(frame, self._problem.select(frame.state))
         self._move_on(self._note_closed if self.table else None)
 
     def _note_closed(self, frame: Frame) -> None:
@@ -88,10 +123,10 @@ class TrackingWalk(Walk):
             self.table.note_closed(*frame.notes.key_and_rank)
 
 
-class NodeNotes:
-    __slots__ = ("key_and_rank", "own_total", "total_before")
-
-    def __init__(self, total_before: Total) -> None:
-        self.total_before = total_before  # the walk's, when it came to the node
-        self.own_total: Total = 0
-        self.key_and_rank: tuple[Any, float] | None = None
+class NodeNotes(Struct):
+    total_before: Total  # these two are the walk's, when it came to the node
+    found_before: int
+    own_total: Total = 0
+    own_solutions: list[bytes] | None = None
+    key_and_rank: tuple[Any, Rank] | None = None
+    left_open: Sequence[Sequence[Any]] | None = None

@@ -3,19 +3,21 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, islice, pairwise
 from math import inf
-from random import Random
 from typing import Any, NamedTuple
 
 from msgspec import Struct
-from msgspec.structs import replace
+from msgspec.structs import astuple, replace
 
-from nagnet.problem import Ancestor, Estimate, Problem
+from nagnet.optional_hooks import Ancestor
+from nagnet.problem import Estimate, Problem
 from nagnet.search.children import BATCH, UndrawnChildren, split_off_later
 from nagnet.search.dominance import DominanceTable
 from nagnet.search.frontier import Step
-from nagnet.search.hooks import is_default
-from nagnet.search.incumbent import Incumbent, check_bound
-from nagnet.search.messages import ForkCounts, ForkSample, Path, Piece, Total, WorkEstimate
+from nagnet.search.hooks import check_estimate, decisions, is_default, state_from, transformed
+from nagnet.search.incumbent import Incumbent
+from nagnet.search.left_open import Branches, as_branches, paths_of
+from nagnet.search.listing import Listing
+from nagnet.search.messages import ForkCounts, ForkSample, Path, Piece, Proof, Total, WorkEstimate
 from nagnet.search.plain_data import tagged, untagged
 from nagnet.search.shares import Shares
 
@@ -54,6 +56,7 @@ class Reproduction(NamedTuple):
     transform: int = 0
     transform_at: int = 0  # after this many decisions
     incumbent: float | None = None
+    has_no_state: bool = False  # the plugin gave None for it
 
 
 class Waiting(NamedTuple):
@@ -100,7 +103,9 @@ class Walk:
         self.improved = False  # set on each new incumbent, for the caller to reset
         self.replays = ReplayCounts()
         self.activity = ""  # that the last estimate named
-        # These four are for tracking_walk.py.
+        self.set_aside: Callable[[list[Waiting]], None] = lambda nodes: None  # an agenda's
+        # These five are for tracking_walk.py.
+        self.listing = Listing()
         self.table: DominanceTable | None = None
         self.total: Total = 0
         self.threshold: float = -inf
@@ -120,9 +125,10 @@ class Walk:
         for decision in path:
             state = self._problem.apply(state, untagged(decision))
         if piece.warm_start:
-            state = self._problem.with_warm_start(state, piece.warm_start)
+            warm = self._problem.with_warm_start(state, piece.warm_start)
+            state = state_from("with_warm_start", warm, state)
         if seed is not None:
-            state = self._problem.transforms()[transform](state, Random(seed))
+            state = transformed(self._problem, state, transform, seed)
         self.replays.count(len(piece.path), began)
         self.go_on_from(Waiting(Piece(path, piece.bound, piece.place), state, len(path)))
         self.stack[0].later, self.stack[0].is_whole = later, not later
@@ -150,10 +156,12 @@ class Walk:
     def trail(self) -> Reproduction:
         """The way to the node that the plugin was last asked about."""
         path = untagged(self._path_to(len(self.stack)))
-        if self.stack and (top := self.stack[-1]).taken:
+        top = self.stack[-1] if self.stack else None
+        if top and top.taken:
             path += (top.children[top.taken - 1],)
-        incumbent = self._incumbent.to_beat
-        return Reproduction(path, self._seed, self._transform, self._transform_at, incumbent)
+        has_no_state = bool(top and top.state is None and not top.taken)
+        reordering = self._seed, self._transform, self._transform_at
+        return Reproduction(path, *reordering, self._incumbent.to_beat, has_no_state)
 
     def advance(self, keep_going: Callable[[], bool]) -> None:
         """Estimates at least one node, then more while `keep_going` and any are left."""
@@ -161,30 +169,31 @@ class Walk:
         estimate, select, sign = self._problem.estimate, self._problem.select, incumbent.sign
         while stack:
             frame = stack[-1]
-            unfinished = False
+            unfinished, left_open = False, None
             if frame.bound > incumbent.cutoff:
                 result = estimate(frame.state, incumbent.to_beat)
                 bound: float | None
-                if isinstance(result, Estimate):
-                    self.nodes += result.nodes
-                    bound, unfinished = result.bound, result.unfinished
-                    self.activity = result.activity
-                    if result.solution is not None and incumbent.offer(result.solution):
-                        self.improved = True
-                else:
-                    self.nodes += 1
-                    bound = result
                 try:
+                    if isinstance(result, Estimate):
+                        self.nodes += result.nodes
+                        bound, unfinished = result.bound, result.unfinished
+                        self.activity, left_open = result.activity, result.left_open
+                        if result.solution is not None and incumbent.offer(result.solution):
+                            self.improved = True
+                    else:
+                        self.nodes += 1
+                        bound = result
                     if bound is not None and sign * bound < frame.bound:
                         frame.bound = sign * bound
-                except TypeError:
-                    check_bound(bound)
+                except (TypeError, ValueError):
+                    check_estimate(result)
                     raise
             if frame.bound <= incumbent.cutoff:
                 self._move_on()
             elif not unfinished:
-                children = select(frame.state)
-                if type(children) in _LISTED and frame.later is None:
+                if left_open is not None and frame.later is None:
+                    self._take_up(frame, left_open)
+                elif type(children := select(frame.state)) in _LISTED and frame.later is None:
                     frame.children = tuple(children)
                 else:
                     self._draw_first(frame, children)
@@ -192,13 +201,49 @@ class Walk:
             if self.improved or not keep_going():
                 return
 
+    def _take_up(self, frame: Frame, left_open: Iterable[Sequence[Any]]) -> None:
+        """Stands as if it had searched what a call of the plugin has, and were to go on from there.
+
+        A stack can hold one child of each node that is searched in part. The open paths below any
+        other are set aside.
+        """
+        branches, first_depth = as_branches(left_open), len(self.stack) - 1
+        while branches:
+            (decision, below), *others = branches.items()
+            frame.children = (decision, *[other for other, rest in others if not rest])
+            self._set_aside_paths({other: rest for other, rest in others if rest})
+            if not below:
+                break
+            state, forks = self._problem.apply(frame.state, decision), frame.forks + bool(others)
+            frame.taken, self._spent = 1, min(self._spent, len(self.stack) - 1)
+            frame, branches = Frame(state, decision, 0, frame.bound, self.nodes, forks), below
+            self.stack.append(frame)
+        if self._incumbent.counts and len(self.stack) - 1 > first_depth:
+            self._note_parted(len(self.stack) - 1)  # how much of the call's count lay in each?
+
+    def _set_aside_paths(self, branches: Branches) -> None:
+        if not branches:
+            return
+        depth, nodes = len(self.stack) - 1, []
+        parent = self.piece_at(depth)
+        for path in reversed(list(paths_of(branches))):
+            state = self.stack[depth].state
+            for decision in path:
+                state = self._problem.apply(state, decision)
+            firsts, laters, dilution = astuple(parent.place)
+            place = ForkCounts(firsts + len(path) - 1, laters + 1, dilution / len(branches))
+            piece = Piece((*parent.path, *map(tagged, path)), parent.bound, place)
+            nodes.append(Waiting(piece, state, self._transform_at))
+        self._note_parted(depth)
+        self.set_aside(nodes)
+
     def _draw_first(self, frame: Frame, children: Iterable[Any]) -> None:
         if frame.later:
-            self._draw_later(frame, children)
+            self._draw_later(frame, decisions(children))
         elif type(children) in _LISTED:
             frame.children = tuple(children)
         else:
-            rest = iter(children)
+            rest = iter(decisions(children))
             frame.children = tuple(islice(rest, BATCH))
             if len(frame.children) == BATCH:
                 frame.undrawn = UndrawnChildren(chain(frame.children, rest))
@@ -253,12 +298,15 @@ class Walk:
         del self.stack[depth:]
         self._move_on()
 
-    def close_by_proof(self, depth: int, total: Total) -> None:
+    def close_by_proof(self, depth: int, proof: Proof) -> None:
         """The same, where a nagger has searched all of it."""
         self.close(depth)
 
-    def first_whole_depth(self) -> int | None:
-        return next((depth for depth, frame in enumerate(self.stack) if frame.is_whole), None)
+    def may_be_raced(self, frame: Frame) -> bool:
+        return True
+
+    def first_depth_to_race(self) -> int | None:
+        return next((at for at, frame in enumerate(self.stack) if self.may_be_raced(frame)), None)
 
     def piece_at(self, depth: int) -> Piece:
         """The whole subtree of the node at this depth of the stack."""
@@ -414,13 +462,6 @@ class Ancestors(Sequence[Ancestor]):
         if isinstance(index, slice):
             return [self._walk.ancestor(at) for at in self._indices[index]]
         return self._walk.ancestor(self._indices[index])
-
-    def position(self, chosen: Ancestor) -> int:
-        """Where on the stack it is."""
-        at = getattr(chosen, "depth", -1) - self[0].depth
-        if at not in self._indices:
-            raise ValueError(f"nagpoint must return one of its ancestors, not {chosen!r}")
-        return int(at)
 
 
 def _draw_more(frame: Frame) -> Sequence[Any]:

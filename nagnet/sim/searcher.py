@@ -6,10 +6,12 @@ from typing import Any
 
 from nagnet.cluster.searchers.driver import Driver
 from nagnet.cluster.searchers.loading import as_failure, load, split_input
+from nagnet.game import Interval
 from nagnet.net import messages as wire
 from nagnet.net.link import Closed, Received
 from nagnet.plugin_objects import PluginObjects
 from nagnet.problem import Estimate, Problem
+from nagnet.search.hooks import check_counts
 from nagnet.sim.world import SimLink, World
 
 # What the real one spends beside the plugin's work, at a speed of 1.
@@ -102,8 +104,8 @@ class SimSearcher:
         except (Exception, SystemExit) as error:
             assert self._job
             self._failed = True
-            walk = self._driver.searcher.walk if self._driver else None
-            self._send(as_failure(self._job, error, walk))
+            trail = self._driver.searcher.walk.trail() if self._driver else None
+            self._send(as_failure(self._job, error, trail))
 
     def _start(self) -> Driver | None:
         data = b"".join(message.data for message in self._inbox if isinstance(message, wire.Chunk))
@@ -128,13 +130,14 @@ class SimSearcher:
                 self._spend(MESSAGE_SECONDS)
                 link.send(message)
 
-    def _charge(self, result: Estimate | float | None) -> None:
-        if not isinstance(result, Estimate):
+    def _charge(self, result: object) -> None:
+        if not isinstance(result, Estimate | Interval):
             seconds = self._node_cost
-        elif result.cost is None:
-            seconds = self._node_cost * max(1, result.nodes)
         else:
-            seconds = CALL_SECONDS + max(0.0, result.cost)
+            check_counts(result.nodes, result.cost)
+            seconds = self._node_cost * max(1, result.nodes)
+            if result.cost is not None:
+                seconds = CALL_SECONDS + max(0.0, result.cost)
         self.worked += seconds
         self._spend(seconds)
 
@@ -152,7 +155,7 @@ class _Metered:
     def __init__(
         self,
         problem: Problem[Any, Any],
-        charge: Callable[[Estimate | float | None], None],
+        charge: Callable[[object], None],
         charge_for_bytes: Callable[[object], None],
     ) -> None:
         self._problem = problem

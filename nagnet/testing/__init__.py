@@ -6,6 +6,7 @@ from typing import Any
 
 from nagnet.problem import Problem
 from nagnet.testing.findings import CheckError, Fault
+from nagnet.testing.game_inspection import GameInspection
 from nagnet.testing.inspection import Inspection
 from nagnet.testing.replay import read_path, replay
 from nagnet.testing.subject import Subject
@@ -39,7 +40,8 @@ def check(
         path = read_path(path) if isinstance(path, str) else path
         replay(subject.problem, subject.load(), path, transform, seed, incumbent)
         return "The plugin got to that node with no exception."
-    inspection = Inspection(subject, seed, seconds)
+    kind = GameInspection if subject.problem.goal == "minimax" else Inspection
+    inspection = kind(subject, seed, seconds)
     if faults := inspection.run(samples):
         raise CheckError(faults)
     return inspection.coverage()

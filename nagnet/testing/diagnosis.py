@@ -14,7 +14,7 @@ from nagnet.testing.subject import Subject
 
 MOST_NODES_TRIED = 12
 
-_CHANGED = """\
+CHANGED_BY_APPLY = """\
 After `apply` with {!r}, the state that it was given is another.
 Its other children are made from it too, so copy what changes."""
 _MEMORY = """\
@@ -41,7 +41,7 @@ def changed_by_apply(fresh: Callable[[], Explorer]) -> Fault | None:
                 if mark != fingerprint(state) and (
                     child is state or (is_steady and before != _outward(explorer, state, path))
                 ):
-                    return Fault("apply", path, _CHANGED.format(decision))
+                    return Fault("apply", path, CHANGED_BY_APPLY.format(decision))
             state, path = child, (*path, decision)
     return None
 

@@ -12,10 +12,12 @@ from typing import Any, NamedTuple
 from nagnet.faults import plugin_traceback
 from nagnet.problem import Estimate, Problem
 from nagnet.search import messages, plain_data
-from nagnet.search.dominance import DominanceTable
-from nagnet.search.incumbent import Incumbent, InvalidSolutionError, check_bound
+from nagnet.search.dominance import DominanceTable, key_and_rank_of
+from nagnet.search.hooks import check_estimate, decisions
+from nagnet.search.incumbent import Incumbent, InvalidSolutionError
+from nagnet.search.left_open import as_branches, paths_of
 from nagnet.search.messages import Path
-from nagnet.testing.findings import FaultError, brief
+from nagnet.testing.findings import FaultError, OpenPath, brief, plain_path
 
 MOST_CHILDREN = 2000
 PROBE_BELOW_DEAD = 60  # nodes to try below a state that claims to have no solutions
@@ -57,7 +59,7 @@ def exceeds(score: float, limit: float) -> bool:
 
 
 def first_children(problem: Problem[Any, Any], state: Any) -> list[Any]:
-    return list(islice(problem.select(state), MOST_CHILDREN))
+    return list(islice(decisions(problem.select(state)), MOST_CHILDREN))
 
 
 class Explorer:
@@ -76,6 +78,9 @@ class Explorer:
         self._seconds = seconds
         self._deadline = monotonic() + 10 * seconds  # a first node is often far the slowest
         self.hides_incumbent = False
+        self.selects_at: Path | None = None  # where it asks `select`, whatever was left open
+        self.has_left_open = False
+        self._left_open: list[OpenPath] | None = None  # by the node that was visited last
         self.nodes = self.solutions = 0
         self.silent_leaf: Path | None = None  # one that has no solution, and does not say so
         self._has_seen_estimate = False
@@ -105,7 +110,8 @@ class Explorer:
         if (nodes_left := self._nodes_left - 1) < 0:
             raise OutOfBudgetError
         self._nodes_left, self.nodes = nodes_left, self.nodes + 1
-        bound, inside, anywhere, best, total = inf, -inf, -inf, None, 0
+        bound, inside, anywhere, best = inf, -inf, -inf, None
+        total: Any = 0
         while True:
             if monotonic() > self._deadline:
                 raise OutOfBudgetError
@@ -116,9 +122,13 @@ class Explorer:
                 reply = self._problem.estimate(state, given)
                 self._has_seen_estimate |= isinstance(reply, Estimate)
                 reply = reply if isinstance(reply, Estimate) else Estimate(reply)
+                check_estimate(reply)
                 if reply.bound is not None:
-                    bound = min(bound, self._sign * check_bound(reply.bound))
+                    bound = min(bound, self._sign * reply.bound)
                     plain_data.encode(bound)
+                if self._note_left_open(reply, path):
+                    reply = Estimate(reply.bound)  # its children will come to all of that again
+            total += reply.count if self._problem.goal == "count" else 0
             if self._has_no_values and bound > -inf:
                 bound = inf  # all that matters is whether there is a solution
             if reply.solution is not None:
@@ -134,12 +144,26 @@ class Explorer:
                     self._deadline = monotonic() + self._seconds
                 return Visit(bound, inside, anywhere, best, total)
 
+    def _note_left_open(self, reply: Estimate, path: Path) -> bool:
+        """Returns whether it is to be passed over."""
+        self._left_open = None
+        if reply.left_open is None or reply.unfinished:
+            return False
+        self.has_left_open = True
+        if path != self.selects_at:
+            self._left_open = list(map(OpenPath, paths_of(as_branches(reply.left_open))))
+        return path == self.selects_at
+
     def visit_twice(self, state: Any, path: Path) -> Visit:
         """As happens when a search is aborted, and its subtree comes to the same searcher again."""
-        first, again = self.visit(state, path), self.visit(self.replay(path), path)
+        first, left_open = self.visit(state, path), self._left_open
+        again, self._left_open = self.visit(self.replay(path), path), left_open
         return first._replace(bound=min(first.bound, max(again.bound, again.anywhere)))
 
     def choices(self, state: Any, path: Path) -> list[Any]:
+        """Follows `visit` on that state. A path that it left open counts as one decision."""
+        if self._left_open is not None:
+            return list(self._left_open)
         with self.calling(path):
             children = first_children(self._problem, state)
             self._has_every_child &= len(children) < MOST_CHILDREN
@@ -147,14 +171,16 @@ class Explorer:
 
     def child(self, state: Any, path: Path) -> Any:
         with self.calling(path):
-            return self._problem.apply(state, path[-1])
+            for decision in plain_path(path[-1:]):
+                state = self._problem.apply(state, decision)
+            return state
 
     def replay(self, path: Path) -> Any:
         """As a helper gets there: by `apply` alone, on decisions that have crossed the wire."""
         state = self.root
-        for depth, decision in enumerate(path, 1):
+        for depth, decision in enumerate(path := plain_path(path), 1):
             try:
-                state = self._problem.apply(state, _sent(decision))
+                state = self._problem.apply(state, as_sent(decision))
             except Exception as error:
                 detail = "It cannot be sent and then applied with no `estimate` or `select` before:"
                 cause = plugin_traceback(error)
@@ -198,9 +224,10 @@ class Explorer:
             state = self.child(state, at) if len(at) > len(path) else state
             with self.calling(at):
                 if table and (pair := self._problem.key_and_rank(state)) is not None:
-                    if table.dominates(pair[0], self._sign * pair[1]):
+                    key, rank = key_and_rank_of(pair, self._sign)
+                    if table.dominates(key, rank):
                         continue
-                    stack.append((pair[0], None, self._sign * pair[1]))
+                    stack.append((key, None, rank))
             visit = self.visit(state, at, max(to_beat, anywhere))
             anywhere, bound = max(anywhere, visit.anywhere), min(bound, visit.bound)
             total += visit.total
@@ -281,6 +308,7 @@ class Explorer:
         if (
             looks_complete
             and self._problem.goal != "count"
+            and self._left_open is None
             and not first_children(self._problem, state)
         ):
             self.silent_leaf = path
@@ -292,9 +320,9 @@ class Explorer:
                     "bound",
                     path[:depth],
                     f"`estimate` gives the bound {self._sign * ancestor.bound} there, but the "
-                    f"further decisions {list(path[depth:])!r}\nlead to {brief(visit.solution)}, "
-                    f"with {self.shown(visit.inside)}, and the goal is {self._problem.goal!r}."
-                    + (_ELSEWHERE if depth > 0 else ""),
+                    f"further decisions {list(plain_path(path[depth:]))!r}\nlead to "
+                    f"{brief(visit.solution)}, with {self.shown(visit.inside)}, and the goal is "
+                    f"{self._problem.goal!r}." + (_ELSEWHERE if depth > 0 else ""),
                 )
                 error.witness, error.score = path, visit.inside
                 raise error
@@ -302,7 +330,7 @@ class Explorer:
     def _price(self, solution: Any, path: Path) -> Any:
         for sent in (False, True):
             try:
-                value = self._incumbent.price(_sent(solution) if sent else solution)
+                value = self._incumbent.price(as_sent(solution) if sent else solution)
             except (InvalidSolutionError, TypeError, OverflowError) as error:
                 how = ", once it is sent as plain data, with its lists as tuples" if sent else ""
                 detail = f"`estimate` reports {brief(solution)} there, which fails{how}: {error}"
@@ -310,6 +338,6 @@ class Explorer:
         return value
 
 
-def _sent(data: Any) -> Any:
+def as_sent(data: Any) -> Any:
     payload = messages.encode(messages.Found(plain_data.tagged(data)))
     return plain_data.untagged(getattr(messages.decode(payload), "solution", None))

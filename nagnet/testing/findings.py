@@ -15,6 +15,9 @@ Kind = Literal[
     "dominance",
     "leaf",
     "name",
+    "left_open",
+    "interval",
+    "key",
 ]
 
 _HEADINGS = {
@@ -29,8 +32,22 @@ _HEADINGS = {
     "dominance": "`key_and_rank` lets a state stand in for one that can do better",
     "leaf": "`estimate` reports no solution at any leaf",
     "name": "A name is misspelt",
+    "left_open": "`left_open` leaves out a part that was not searched",
+    "interval": "An interval does not hold the position's value",
+    "key": "`key` joins positions that differ in value",
     "exception": "The plugin raised an exception",
 }
+
+
+class OpenPath(NamedTuple):
+    """Stands in a path for the decisions of one that an estimate has left open."""
+
+    decisions: tuple[Any, ...]
+
+
+def plain_path(path: tuple[Any, ...]) -> tuple[Any, ...]:
+    steps = (step.decisions if isinstance(step, OpenPath) else (step,) for step in path)
+    return tuple(decision for step in steps for decision in step)
 
 
 class Fault(NamedTuple):
@@ -53,7 +70,7 @@ class FaultError(Exception):
     """Ends one sample. `witness` leads to the node that showed it, and to a solution's `score`."""
 
     def __init__(self, kind: Kind, path: tuple[Any, ...], detail: str) -> None:
-        self.fault = Fault(kind, path, detail)
+        self.fault = Fault(kind, plain_path(path), detail)
         self.witness = path
         self.score: float | None = None
 

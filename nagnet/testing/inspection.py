@@ -9,18 +9,17 @@ from random import Random
 from time import monotonic
 from typing import Any
 
-from nagnet.faults import plugin_traceback
 from nagnet.plugin_objects import CopyError
-from nagnet.problem import InputError
 from nagnet.search.dominance import DominanceTable
 from nagnet.search.messages import Path
 from nagnet.search.tracking_walk import has_dominance
 from nagnet.testing.diagnosis import blamed, changed_by_apply
 from nagnet.testing.explorer import Explorer, OutOfBudgetError, Reordering, SubtreeResult, exceeds
-from nagnet.testing.findings import Fault, FaultError, Kind
-from nagnet.testing.fingerprint import fingerprint
+from nagnet.testing.findings import Fault, FaultError, Kind, plain_path
+from nagnet.testing.loads import loaded_twice, second_process_of
+from nagnet.testing.ranked_states import ADVICE, RankedStates
 from nagnet.testing.second_process import SecondProcess
-from nagnet.testing.spelling import misspellings
+from nagnet.testing.spelling import misspelt_names
 from nagnet.testing.subject import Subject
 
 SUBTREE_NODES = 300
@@ -41,9 +40,11 @@ If this is a dead end, return the worst bound there, or check an input that has 
 
 class Inspection:
     def __init__(self, subject: Subject, seed: int, seconds: float) -> None:
-        self._misspellings = list(misspellings(subject.problem))
+        self._misspellings = misspelt_names(subject.problem)
         self._subject = subject.for_check()
         self._problem = self._subject.problem
+        self._uses_dominance = has_dominance(self._problem) and self._problem.goal != "count"
+        self._rivals = RankedStates(self._problem)
         self._silent_leaf: Path | None = None
         self._rng = Random(seed)
         self._seconds = seconds
@@ -63,6 +64,7 @@ class Inspection:
                 (0.4, self._sample_bounds, samples),
                 (0.0, self._sample_best_first, 1),
                 (0.5, self._sample_comparisons, samples),
+                (0.2, self._sample_dominance, samples if self._uses_dominance else 0),
             )
             for share, sample, count in stages:
                 deadline, stopped = monotonic() + share * self._seconds, bool(self._faults)
@@ -79,10 +81,7 @@ class Inspection:
         faults = [fault for kind, fault in self._faults.items() if kind not in misled]
         if self._silent_leaf is not None and not (faults or self._solutions):
             faults.append(Fault("leaf", self._silent_leaf, _SILENT_LEAF))
-        for name, meant in self._misspellings:
-            detail = f"Nothing uses `{name}`. If it is meant as `{meant}`, call it that."
-            faults.append(Fault("name", (), detail))
-        return faults
+        return faults + self._misspellings
 
     def coverage(self) -> str:
         thin = "" if self._subtrees else " That shows little: try a smaller input."
@@ -132,23 +131,11 @@ class Inspection:
 
     def _check_load(self) -> None:
         with self._noting_faults():
+            self._instance = loaded_twice(self._subject)
             try:
-                self._instance = self._subject.load()
-                first, second = fingerprint(self._instance), fingerprint(self._subject.load())
-            except InputError:
-                raise
-            except Exception as error:
-                raise FaultError("exception", (), plugin_traceback(error)) from error
-            if first != second:
-                raise FaultError("load", (), "Loading the same bytes twice gives two instances.")
-            try:
-                self._second_process = SecondProcess(self._subject)
+                self._second_process = second_process_of(self._subject, self._instance)
             except CopyError as error:
                 self._caveat = f" No second process could be given the plugin ({error})."
-                return
-            if self._subject.data is not None and self._second_process.fingerprint != first:
-                advice = "Look for the order of a set, `hash`, `id`, the clock or unseeded chance."
-                raise FaultError("load", (), f"Another process loads another instance.\n{advice}")
 
     def _reordering(self) -> Reordering:
         return self._rng.randrange(len(self._problem.transforms())), self._rng.getrandbits(32)
@@ -221,8 +208,10 @@ class Inspection:
                 if error.fault.kind == "transform":
                     self._blame_select(path, index)
                 raise self._blamed(error, reordering) from None
-        if has_dominance(self._problem) and self._problem.goal != "count":
+        if self._uses_dominance:
             self._check_dominance(path, plain)
+        if explorer.has_left_open:
+            self._check_left_open(path, plain)
         how = "when it is reached by `estimate` and `select`"
         if route:
             how += " after a transform"
@@ -276,7 +265,7 @@ class Inspection:
                 raise FaultError(
                     "select",
                     path,
-                    f"The further decisions {list(at[len(path) :])!r} lead to "
+                    f"The further decisions {list(plain_path(at[len(path) :]))!r} lead to "
                     f"{explorer.shown(lacking)}.\n"
                     "They are offered after a transform, but with none no decisions lead to that.",
                 )
@@ -291,9 +280,25 @@ class Inspection:
                         "dominance",
                         path,
                         f"The search from there finds {explorer.found(plain)}, but with dominance "
-                        f"{explorer.found(found)}.\nThe key must hold all that bears on what a "
-                        "state can still do, and a rank is better in the goal's direction.",
+                        f"{explorer.found(found)}.\n{ADVICE}",
                     )
+
+    def _check_left_open(self, path: Path, plain: SubtreeResult) -> None:
+        with contextlib.suppress(OutOfBudgetError):
+            explorer = self._explorer(10)
+            explorer.selects_at = path
+            if plain.misses(found := explorer.search(explorer.replay(path), path)):
+                raise FaultError(
+                    "left_open",
+                    path,
+                    f"With the paths that `estimate` leaves open, the search from there finds "
+                    f"{explorer.found(plain)}.\nThrough the children that `select` gives, it finds "
+                    f"{explorer.found(found)}.",
+                )
+
+    def _sample_dominance(self, number: int) -> None:
+        """Two states with one key may lie far apart, so this pairs those of all the samples."""
+        self._rivals.sample(self._explorer(), self._rng, lambda: self._explorer(3))
 
     def _blame_incumbent(
         self, path: Path, best: float, search: Callable[[Explorer], SubtreeResult]
@@ -322,7 +327,7 @@ class Inspection:
                     path,
                     f"Given an incumbent with {explorer.shown(to_beat)}, the search below there "
                     f"misses {explorer.shown(best)},\nwhich the further decisions "
-                    f"{list(plain.path[len(path) :])!r} lead to.",
+                    f"{list(plain_path(plain.path[len(path) :]))!r} lead to.",
                 )
 
 

@@ -3,12 +3,16 @@
 import ast
 from collections.abc import Sequence
 from contextlib import suppress
-from random import Random
+from math import inf
 from typing import Any
 
 from nagnet.errors import UsageError
+from nagnet.game import Game, Interval
+from nagnet.minimax.hooks import interval_of, key_of, maximises, moves_of
 from nagnet.problem import Estimate, Problem
-from nagnet.search.incumbent import Incumbent, check_bound
+from nagnet.search.dominance import key_and_rank_of
+from nagnet.search.hooks import check_estimate, description_of, transformed
+from nagnet.search.incumbent import Incumbent
 from nagnet.search.plain_data import named_tuples
 from nagnet.testing.explorer import first_children
 
@@ -27,7 +31,7 @@ def replay(
     for decision in path[:given]:
         state = problem.apply(state, decision)
     if index is not None:
-        state = problem.transforms()[index](state, Random(seed))
+        state = transformed(problem, state, index, seed)
     for decision in path[given:]:
         _expand(problem, instance, state, incumbent)
         problem.feasible(state, decision)
@@ -36,11 +40,21 @@ def replay(
 
 
 def _expand(problem: Problem[Any, Any], instance: Any, state: Any, incumbent: float | None) -> None:
-    problem.key_and_rank(state)
-    while isinstance(estimate := check_bound(problem.estimate(state, incumbent)), Estimate):
-        check_bound(estimate.bound)
+    if isinstance(problem, Game):
+        key_of(problem, state)
+        interval_of(result := problem.estimate(state, (-inf, inf)))
+        if isinstance(result, Interval | None):
+            maximises(problem, state)
+            moves_of(problem, state)
+        return
+    if (pair := problem.key_and_rank(state)) is not None:
+        key_and_rank_of(pair, 1)
+    while True:
+        check_estimate(estimate := problem.estimate(state, incumbent))
+        if not isinstance(estimate, Estimate):
+            break
         if Incumbent(problem, instance).offer(estimate.solution):
-            problem.describe(instance, estimate.solution)
+            description_of(problem, instance, estimate.solution)
         if not estimate.unfinished:
             break
     first_children(problem, state)

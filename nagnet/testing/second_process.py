@@ -5,11 +5,13 @@ import os
 import pickle
 import subprocess
 import sys
+from collections.abc import Callable
 from typing import Any
 
 import msgspec
 
 from nagnet.errors import RunError
+from nagnet.minimax.table import as_sent
 from nagnet.plugin_objects import CopyError, PluginObjects, unpack
 from nagnet.plugins import import_plugin
 from nagnet.search.messages import Path
@@ -17,6 +19,7 @@ from nagnet.search.plain_data import encode, frozen, tagged, untagged
 from nagnet.testing.explorer import Explorer, OutOfBudgetError, SubtreeResult, Visit
 from nagnet.testing.findings import Fault, FaultError
 from nagnet.testing.fingerprint import fingerprint
+from nagnet.testing.game_explorer import GameExplorer
 from nagnet.testing.subject import Subject
 
 FIRST_VISIT_SECONDS = 1.0
@@ -46,16 +49,20 @@ class SecondProcess:
         self.fingerprint: bytes = reply
 
     def search(self, path: Path, nodes: int, seconds: float) -> SubtreeResult:
-        findings: SubtreeResult = self._explore((path, nodes, seconds, True))
+        findings: SubtreeResult = self._explore(_search, path, nodes, seconds)
         return findings
 
     def first_visit(self, path: Path) -> Visit:
-        visit: Visit = self._explore((path, 1, FIRST_VISIT_SECONDS, False))
+        visit: Visit = self._explore(_first_visit, path, 1, FIRST_VISIT_SECONDS)
         return visit
 
-    def _explore(self, request: tuple[Path, int, float, bool]) -> Any:
-        path, *rest = request
-        reply = self._ask((encode(tagged(path)), *rest))
+    def value_and_key(self, path: Path, nodes: int, seconds: float) -> tuple[float, Any]:
+        """Of a game's position. The key is as it would be sent."""
+        found: tuple[float, Any] = self._explore(_value_and_key, path, nodes, seconds)
+        return found
+
+    def _explore(self, question: Callable[..., object], path: Path, *budget: float) -> Any:
+        reply = self._ask((question, encode(tagged(path)), budget))
         if reply is None:
             raise OutOfBudgetError
         if isinstance(reply, Fault):
@@ -78,6 +85,22 @@ class SecondProcess:
             raise RunError("the plugin crashed in a second process") from None
 
 
+def _search(problem: Any, instance: Any, path: Path, nodes: int, seconds: float) -> SubtreeResult:
+    explorer = Explorer(problem, instance, nodes, seconds)
+    return explorer.search(explorer.replay(path), path)._replace(path=())
+
+
+def _first_visit(problem: Any, instance: Any, path: Path, nodes: int, seconds: float) -> Visit:
+    explorer = Explorer(problem, instance, nodes, seconds)
+    return explorer.visit(explorer.replay(path), path)._replace(solution=None)
+
+
+def _value_and_key(game: Any, instance: Any, path: Path, nodes: int, seconds: float) -> object:
+    explorer = GameExplorer(game, instance, nodes, seconds)
+    value, key = explorer.minimax(explorer.replay(path), path).value, explorer.key_at(path)
+    return value, as_sent(key)
+
+
 def serve() -> None:
     requests, replies = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what the plugin prints must not be taken for a reply
@@ -98,15 +121,11 @@ def serve() -> None:
     send(fingerprint(instance))
     with contextlib.suppress(EOFError, KeyboardInterrupt):
         while True:
-            packed_path, nodes, seconds, searches = pickle.load(requests)
+            question, packed_path, budget = pickle.load(requests)
             path = untagged(frozen(msgspec.msgpack.decode(packed_path)))
-            reply: SubtreeResult | Visit | Fault | None = None
+            reply = None
             try:
-                explorer = Explorer(problem, instance, nodes, seconds)
-                if searches:
-                    reply = explorer.search(explorer.replay(path), path)._replace(path=())
-                else:
-                    reply = explorer.visit(explorer.replay(path), path)._replace(solution=None)
+                reply = question(problem, instance, path, *budget)
             except OutOfBudgetError:
                 pass
             except FaultError as error:

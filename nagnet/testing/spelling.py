@@ -5,14 +5,24 @@ from difflib import get_close_matches
 from types import CodeType
 from typing import Any
 
+from nagnet.game import Game
 from nagnet.problem import Problem
+from nagnet.testing.findings import Fault
 
 LIKENESS = 0.74  # two swapped letters in four
 
 
-def misspellings(problem: Problem[Any, Any]) -> Iterator[tuple[str, str]]:
+def misspelt_names(problem: Problem[Any, Any]) -> list[Fault]:
+    return [
+        Fault("name", (), f"Nothing uses `{name}`. If it is meant as `{meant}`, call it that.")
+        for name, meant in _misspellings(problem)
+    ]
+
+
+def _misspellings(problem: Problem[Any, Any]) -> Iterator[tuple[str, str]]:
     """Each name with the one that it resembles. One that the plugin itself uses is its own."""
-    classes = [kind for kind in type(problem).__mro__ if kind not in Problem.__mro__]
+    contract: type = Game if isinstance(problem, Game) else Problem
+    classes = [kind for kind in type(problem).__mro__ if kind not in contract.__mro__]
     own = {name: member for kind in reversed(classes) for name, member in vars(kind).items()}
     functions = (
         getattr(m, "__func__", None) or getattr(m, "fget", m)
@@ -20,12 +30,14 @@ def misspellings(problem: Problem[Any, Any]) -> Iterator[tuple[str, str]]:
         for m in vars(kind).values()
     )
     used = {name for f in functions for name in _names_in(getattr(f, "__code__", None))}
-    hooks = {name for name in vars(Problem) if not name.startswith("_")}
+    hooks = {name for name in dir(contract) if not name.startswith("_")}
     left_out = sorted(hooks - own.keys() - getattr(problem, "__dict__", {}).keys())
     for name in sorted(own.keys() - hooks - used):
         alike = [hook for hook in left_out if abs(len(hook) - len(name)) <= 1]
         for meant in get_close_matches(name.lower(), alike, 1, LIKENESS):
-            if not name.startswith("_") and callable(own[name]) == callable(vars(Problem)[meant]):
+            if not name.startswith("_") and callable(own[name]) == callable(
+                getattr(contract, meant)
+            ):
                 yield name, meant
 
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Self
 from nagnet.plugin_objects import CopyError, PluginObjects, pack
 from nagnet.plugins import check_options, checked_plugin, full_name, import_plugin
 from nagnet.problem import InputError, Problem
+from nagnet.search.hooks import checked, implied_options
 from nagnet.text import read_input
 
 
@@ -34,11 +35,11 @@ class Subject(NamedTuple):
         if source is None or isinstance(source, bytes):
             return cls(plugin, name, None, source, instance, chosen)
         path = os.fspath(source)
-        chosen = {**plugin.implied_options(os.path.basename(path)), **chosen}
+        chosen = {**implied_options(plugin, os.path.basename(path)), **chosen}
         return cls(plugin, name, path, read_input(path), instance, chosen)
 
     def for_check(self) -> Self:
-        problem = self.problem.for_check()
+        problem = checked("for_check", self.problem.for_check(), Problem, "a plugin")
         if self.name is not None and self.data is not None:
             return self._replace(problem=problem)
         try:

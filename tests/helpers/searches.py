@@ -1,9 +1,11 @@
 """Toy plugins that count, deepen, have dominance, or draw their children one by one."""
 
+import contextlib
 import itertools
 import os
 import time
 from functools import cache
+from operator import mul
 from random import Random
 from typing import NamedTuple
 
@@ -129,6 +131,85 @@ class Knapsack(Problem):
         return sorted(values(0, instance.room), reverse=True)
 
 
+class Parcels(Problem):
+    """A knapsack whose rank has the weight and the volume left. The input is a seed and a size."""
+
+    def __init__(self, goal="max"):
+        self.goal, self.sign = goal, 1 if goal == "max" else -1
+
+    def load(self, data, options):
+        seed, size = map(int, data.split())
+        rng = Random(seed)
+        return [[rng.randint(1, 6) for _ in range(3)] for _ in range(size)]
+
+    def root(self, items):
+        return items, (), (0, 2 * len(items), 2 * len(items)), 0
+
+    def estimate(self, state, incumbent):
+        items, taken, (profit, *_), _ = state
+        bound = self.sign * (profit + sum(item[0] for item in items[len(taken) :]))
+        return Estimate(bound, taken if len(taken) == len(items) else None)
+
+    def select(self, state):
+        items, taken, (_, *room), flips = state
+        if len(taken) == len(items):
+            return []
+        fits = all(need <= left for need, left in zip(items[len(taken)][1:], room, strict=True))
+        return ([0, 1] if flips >> len(taken) & 1 else [1, 0]) if fits else [0]
+
+    def apply(self, state, decision):
+        items, taken, (profit, weight, volume), flips = state
+        gain, heavy, large = (decision * figure for figure in items[len(taken)])
+        return items, (*taken, decision), (profit + gain, weight - heavy, volume - large), flips
+
+    def key_and_rank(self, state):
+        return len(state[1]), tuple(self.sign * figure for figure in state[2])
+
+    def transform(self, state, rng):
+        return *state[:3], rng.getrandbits(len(state[0]))
+
+    def value(self, items, solution):
+        profit, *needs = (sum(map(mul, column, solution)) for column in zip(*items, strict=True))
+        if max(needs) > 2 * len(items):
+            raise ValueError("too much")
+        return self.sign * profit
+
+    def values_by_enumeration(self, items):
+        values = []
+        for solution in itertools.product((0, 1), repeat=len(items)):
+            with contextlib.suppress(ValueError):
+                values.append(self.value(items, solution))
+        return sorted(values, reverse=self.goal == "max")
+
+
+class Budgeted(Switches):
+    """Searches a few nodes in each call, as compiled code would. Breadth first, it leaves open
+    paths that no one stack could hold."""
+
+    def __init__(self, goal="max", budget=6, breadth_first=False, stops_at_solution=False):
+        super().__init__(goal)
+        self.manner = budget, breadth_first, stops_at_solution
+
+    def for_best(self):
+        return Budgeted(self.goal, *self.manner[:2], stops_at_solution=True)
+
+    def estimate(self, state, incumbent):
+        budget, breadth_first, stops_at_solution = self.manner
+        waiting, found, nodes = [(state, ())], [], 0
+        while waiting and nodes < budget and not (found and stops_at_solution):
+            (below, path), nodes = waiting.pop(0), nodes + 1
+            if isinstance(result := super().estimate(below, incumbent), Estimate):
+                found.append(result.solution)
+            elif incumbent is None or self.sign * result > self.sign * incumbent:
+                ways = [way for way in self.select(below) if self.feasible(below, way)]
+                children = [(self.apply(below, way), (*path, way)) for way in ways]
+                waiting = waiting + children if breadth_first else children + waiting
+        values = {solution: self.value(state[0], solution) for solution in found}
+        best = max(found, key=lambda solution: self.sign * values[solution], default=None)
+        count = sum(values.values()) - values.get(best, 0)
+        return Estimate(None, best, nodes, left_open=[path for _, path in waiting], count=count)
+
+
 class Digits(Problem):
     """Three digits, each drawn from a generator. The input is a seed and their three ranges."""
 
@@ -188,6 +269,11 @@ def search_of_kind(kind, seed):
     """A plugin, an input, and the values of all its solutions, the best first."""
     if kind == "dominance":
         problem, data = Knapsack(), f"{seed} {8 + seed % 4}"
+    elif kind == "front":
+        problem, data = Parcels(("max", "min")[seed % 2]), f"{seed} {8 + seed % 3}"
+    elif kind.startswith("left open"):
+        goal = "count" if kind.endswith("count") else ("max", "min")[seed % 2]
+        problem, data = Budgeted(goal, 2 + seed % 7, seed % 3 == 0), f"{seed} {5 + seed % 2}"
     elif kind.startswith("lazy"):
         sizes = Random(seed).choice(("130 2 1", "2 128 1", "1 2 70", "64 3 1"))
         problem, data = Digits("count" if kind == "lazy count" else "max"), f"{seed} {sizes}"
@@ -205,7 +291,17 @@ def search_of_kind(kind, seed):
     return problem, data.encode(), problem.values_by_enumeration(instance)
 
 
-KINDS = ("plain", "count", "dominance", "deepening", "lazy", "lazy count")
+KINDS = (
+    "plain",
+    "count",
+    "dominance",
+    "deepening",
+    "lazy",
+    "lazy count",
+    "front",
+    "left open",
+    "left open count",
+)
 
 knapsack = DawdlingKnapsack()
 count = DawdlingCount("count")

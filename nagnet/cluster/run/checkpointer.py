@@ -4,6 +4,7 @@ from functools import partial
 
 from nagnet.cluster.machine import Machine
 from nagnet.cluster.run.snapshot import CheckpointStore, Snapshot
+from nagnet.cluster.run.solution_sink import SolutionSink
 from nagnet.cluster.run.state import Effort, RunProgress, RunState
 from nagnet.errors import UsageError
 from nagnet.identity import ADVICE
@@ -16,7 +17,15 @@ SAVE_SECONDS = 2.0
 
 
 class Checkpointer:
-    def __init__(self, store: CheckpointStore, state: RunState, machine: Machine, log: Log) -> None:
+    def __init__(
+        self,
+        store: CheckpointStore,
+        state: RunState,
+        machine: Machine,
+        log: Log,
+        sink: SolutionSink | None,
+    ) -> None:
+        self._sink = sink
         self._store = store
         self._state = state
         self._machine = machine
@@ -65,6 +74,9 @@ class Checkpointer:
         self._state.warnings += self._doubts
         if (self._state.rules.best or 1) != found.wanted:
             raise self.refusal(f"this checkpoint was made for the best {found.wanted:,}")
+        if self._sink and found.listed is None:
+            raise self.refusal("the run that made this checkpoint did not list its solutions")
+        self._state.overseer.listed = found.listed or 0
         if self._has_skipped_too_much(found):
             self._state.warnings.append(
                 f"the checkpoint {name} was made with a wider gap, so the search begins again "
@@ -88,16 +100,21 @@ class Checkpointer:
     def save(self, standing: RunProgress) -> None:
         if self._model is not None and not self._saving:
             self._saving = True
-            work = partial(self._store.save, self._snapshot(standing), last=False)
+            work = partial(self._write, self._snapshot(standing), last=False)
             self._machine.offload(work, self._saved)
 
     def save_last(self, standing: RunProgress) -> None:
         if self._model is None:
             return  # nothing was searched, and what was found has not been checked
         try:
-            self._store.save(self._snapshot(standing), last=True)
+            self._write(self._snapshot(standing), last=True)
         except OSError as error:
             self._state.warnings.append(self._trouble(error))
+
+    def _write(self, snapshot: Snapshot, last: bool) -> None:
+        if self._sink:
+            self._sink.sync()
+        self._store.save(snapshot, last)
 
     def _saved(self, error: Exception | None) -> None:
         self._saving = False
@@ -128,4 +145,5 @@ class Checkpointer:
             wanted=state.rules.best or 1,
             runners_up=state.ranking[1:],
             doubts=self._doubts,
+            listed=state.overseer.listed if self._sink else None,
         )

@@ -70,7 +70,7 @@ class RunState:
         self.loaded: Loaded | None = None
         self.ranking: list[Best] = []  # the best first
         self._listed: set[bytes] = set()  # their descriptions
-        self._by_solution: dict[bytes, Best] = {}
+        self._by_solution: dict[tuple[bytes, float], Best] = {}  # a move's score may rise
         self.tallies: dict[int, Tally] = {}
         self._timed: dict[int, tuple[Tally, float]] = {}  # each with when it came
         self.earlier: Effort | None = None
@@ -86,7 +86,7 @@ class RunState:
 
     def record(self, best: Best) -> bool:
         """Returns whether it is better than any before."""
-        if known := self._by_solution.get(best.found):
+        if known := self._by_solution.get((best.found, best.score)):
             self._describe_again(known, best)
             return False
         found, wanted = decode(best.found), self.rules.best or 1
@@ -95,16 +95,18 @@ class RunState:
             self.overseer.record(found.solution, best.score)
             insort(self.ranking, best, key=lambda listed: -listed.score)
             self._listed.add(best.json)
-            self._by_solution[best.found] = best
+            self._by_solution[best.found, best.score] = best
             if len(self.ranking) > wanted:
                 self._listed.discard((last := self.ranking.pop()).json)
-                del self._by_solution[last.found]
+                del self._by_solution[last.found, last.score]
         return self.best is best
 
     def _describe_again(self, known: Best, best: Best) -> None:
         """A checkpoint has the descriptions of the release that wrote it."""
-        if known.json != best.json and known.score == best.score:
-            self.ranking[self.ranking.index(known)] = self._by_solution[best.found] = best
+        if known.json != best.json:
+            self.ranking[self.ranking.index(known)] = self._by_solution[best.found, best.score] = (
+                best
+            )
             self._listed.discard(known.json)
             self._listed.add(best.json)
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
 from math import inf
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import msgspec
 from msgspec.structs import replace
@@ -18,11 +18,15 @@ from nagnet.net import messages as wire
 from nagnet.problem import Problem
 from nagnet.search import messages as search
 from nagnet.search.gossip import seconds_to_next_round
+from nagnet.search.hooks import search_stats
 from nagnet.search.incumbent import InvalidSolutionError, Kept
-from nagnet.search.job import Job
 from nagnet.search.path_codec import PathCodec
-from nagnet.search.race_account import RaceAccount
+from nagnet.search.race_account import RaceAccount, Work
 from nagnet.search.searcher import TICK_SECONDS, Searcher, SearcherState
+
+if TYPE_CHECKING:
+    from nagnet.game import Game
+    from nagnet.minimax.searcher import GameSearcher
 
 SLICE_SECONDS = 0.001
 LONGEST_TICK_SECONDS = 2.0
@@ -36,12 +40,19 @@ _PATIENCE = {
 }
 
 
-def _searcher_type() -> type[Searcher]:
-    if not CHECKED:
-        return Searcher
-    from nagnet.search.invariants import CheckedSearcher
+def _searcher_and_codec(
+    problem: Problem[Any, Any], instance: Any, root: Any, rules: search.Rules, number: int
+) -> tuple["Searcher | GameSearcher", Callable[[], Any]]:
+    if problem.goal == "minimax":
+        from nagnet.minimax.messages import Codec
+        from nagnet.minimax.searcher import GameSearcher
 
-    return CheckedSearcher
+        return GameSearcher(cast("Game[Any, Any]", problem), instance, root, rules, number), Codec
+    if CHECKED:
+        from nagnet.search.invariants import CheckedSearcher
+
+        return CheckedSearcher(problem, instance, root, rules, number), PathCodec
+    return Searcher(problem, instance, root, rules, number), PathCodec
 
 
 class Driver:
@@ -63,14 +74,16 @@ class Driver:
         self._instance = instance
         rules = rules_of(job)
         self._root = make_root(job, problem, instance, saved_model)
-        self.searcher = _searcher_type()(problem, instance, self._root, rules, start_up.searcher)
+        self.searcher, codec = _searcher_and_codec(
+            problem, instance, self._root, rules, start_up.searcher
+        )
         self.searcher.walk.replays.clock = clock
         self._keeps_stats = job.stats
         self._stopwatch = Stopwatch(clock, start_up.asked_at, job.traces)
         self._traces = job.traces
         self._replay_seconds_traced = 0.0
         self._races = RaceAccount()
-        self._codecs: defaultdict[int, PathCodec] = defaultdict(PathCodec)
+        self._codecs: defaultdict[int, Any] = defaultdict(codec)
         self._letters = self._letter_bytes = 0
         self._overseer: int | None = None  # the edge to it, if this searcher heads the run
         self._for_overseer: list[wire.Mail] = []  # waits for the solutions that it relies on
@@ -139,9 +152,9 @@ class Driver:
             self._stopwatch.name_lap("replay")
         self._replay_seconds_traced = replayed
 
-    def _search_traced(self, job: Job, keep_going: Callable[[], bool]) -> None:
+    def _search_traced(self, job: Work, keep_going: Callable[[], bool]) -> None:
         walk, is_at_root = self.searcher.walk, self.searcher.walk.depth == 1
-        usual = "race" if job.is_race else "search" if job.order.heads_run else "loan"
+        usual = "race" if job.is_race else "search" if job.heads_run else "loan"
 
         def trace_call() -> bool:
             nonlocal is_at_root
@@ -195,7 +208,7 @@ class Driver:
                 self._letters += 1
                 self._letter_bytes += len(payload)
                 try:
-                    letter = self._codecs[edge].restored(search.decode(payload))
+                    letter = self._codecs[edge].decode(payload)
                 except (msgspec.DecodeError, RecursionError, ValueError) as error:
                     self.searcher.distrust(edge, f"it sent a malformed message: {error}")
                 else:
@@ -213,8 +226,7 @@ class Driver:
                 wire.Tallies(self._run, [replace(tally, spans=self._stopwatch.take_spans())])
             )
         mail = [
-            wire.Mail(edge, search.encode(self._codecs[edge].shortened(letter)))
-            for edge, letter in searcher.outbox
+            wire.Mail(edge, self._codecs[edge].encode(letter)) for edge, letter in searcher.outbox
         ]
         if self._may_put_off_description():
             self._for_overseer += [each for each in mail if each.edge == self._overseer]
@@ -277,6 +289,4 @@ class Driver:
         if table := self.searcher.walk.table:
             own["search.dominated"] = table.hits
         stats = {f"nagnet.{name}": figure for name, figure in own.items()}
-        for name, figure in self._problem.search_stats(self._root).items():
-            stats[str(name)] = int(figure) if hasattr(figure, "__index__") else float(figure)
-        return stats
+        return stats | search_stats(self._problem, self._root)

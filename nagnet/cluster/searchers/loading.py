@@ -1,21 +1,31 @@
 """What a searcher does before it searches, and how it reports that it cannot go on."""
 
-from decimal import Decimal
+from decimal import Decimal, InvalidOperation
 from hashlib import sha256
-from typing import Any
+from typing import Any, cast
 
 import msgspec
 
 from nagnet.errors import UsageError
+from nagnet.game import Game
 from nagnet.identity import ADVICE, identify
+from nagnet.minimax.hooks import maximises
 from nagnet.net.messages import Best, Failed, Job, Loaded
+from nagnet.optional_hooks import Heading
 from nagnet.plugin_objects import CopyError, PluginObjects
 from nagnet.plugins import AbsentPluginError, check_options, import_plugin
-from nagnet.problem import Description, InputError, Problem
-from nagnet.search.incumbent import Incumbent, Kept
+from nagnet.problem import Description, Goal, InputError, Problem
+from nagnet.search.hooks import (
+    checked,
+    description_of,
+    implied_options,
+    json_of,
+    strings,
+    wrong_type,
+)
+from nagnet.search.incumbent import Incumbent, InvalidSolutionError, Kept
 from nagnet.search.messages import Found, Rules, encode
-from nagnet.search.plain_data import to_json
-from nagnet.search.walk import Walk
+from nagnet.search.walk import Reproduction
 from nagnet.sources import sources_of
 
 
@@ -44,49 +54,83 @@ def load(
             f"and {job.plugin_version!r} on the master ({ADVICE})"
         )
     check_options(problem, job.options)
-    rules = rules_of(job)
-    if (rules.gap or rules.absolute_gap) and problem.goal == "count":
-        raise UsageError("a count has no bound, so it takes no gap")
-    problem = problem.for_best() if (rules.best or 1) > 1 else problem
-    options = {**problem.implied_options(job.file_name), **job.options}
+    _check_goal(problem.goal, rules := rules_of(job))
+    if (rules.best or 1) > 1 or rules.listing:
+        problem = checked("for_best", problem.for_best(), Problem, "a plugin")
+    options = {**implied_options(problem, job.file_name), **job.options}
     instance = objects.instance if objects and objects.has_instance else problem.load(data, options)
-    unit, warnings = Decimal(str(problem.unit(instance))), list(problem.warnings(instance))
-    sources = [] if objects else sources_of(plugin)
-    measure, heading = problem.heading(instance)
+    measure, heading = _heading(problem, instance)
+    doubts = () if job.saved_model_size is None else problem.model_warnings(instance, saved_model)
     loaded = Loaded(
-        problem.goal,
+        _goal_of_run(problem, instance),
         measure,
         heading,
-        unit,
-        warnings,
+        _unit(problem, instance),
+        strings("warnings", problem.warnings(instance)),
         identity,
-        sources,
-        problem.iterative_deepening,
+        [] if objects else sources_of(plugin),
+        bool(problem.iterative_deepening),
         _quick_solution(problem, instance),
-        [] if job.saved_model_size is None else list(problem.model_warnings(instance, saved_model)),
+        strings("model_warnings", doubts),
         list(problem.model_options),
     )
     return problem, instance, loaded
 
 
+def _check_goal(goal: Goal, rules: Rules) -> None:
+    if (rules.gap or rules.absolute_gap) and goal == "count":
+        raise UsageError("a count has no bound, so it takes no gap")
+    if rules.listing and goal != "count":
+        raise UsageError(f"only a count can list all its solutions, and this goal is {goal}")
+    if (rules.best or 1) > 1 and goal == "minimax":
+        raise UsageError("a game's search finds one best move, so it cannot list several")
+
+
+def _goal_of_run(problem: Problem[Any, Any], instance: Any) -> Goal:
+    """To the run, a game is the problem of the player who is to move."""
+    if not isinstance(problem, Game):
+        return problem.goal
+    return "max" if maximises(problem, problem.root(instance)) else "min"
+
+
+def _heading(problem: Problem[Any, Any], instance: Any) -> Heading:
+    checked("measure", problem.measure, str, "a string")
+    match given := cast(object, problem.heading(instance)):
+        case [str(measure), str(text)]:
+            return Heading(measure, text)
+    raise wrong_type("heading", "a nagnet.Heading of two strings", given)
+
+
+def _unit(problem: Problem[Any, Any], instance: Any) -> Decimal:
+    given = problem.unit(instance)
+    try:
+        return Decimal(str(given))
+    except InvalidOperation:
+        raise wrong_type("unit", "a Decimal or a whole number", given) from None
+
+
 def _quick_solution(problem: Problem[Any, Any], instance: Any) -> Best | None:
     incumbent = Incumbent(problem, instance)
-    if incumbent.counts or not incumbent.offer(problem.quick_solution(instance)):
-        return None
+    try:
+        if incumbent.counts or not incumbent.offer(problem.quick_solution(instance)):
+            return None
+    except InvalidSolutionError as error:
+        raise ValueError(f"`value` rejects what `quick_solution` gave: {error}") from None
     return described(problem, instance, incumbent.kept[0])
 
 
 def described(problem: Problem[Any, Any], instance: Any, kept: Kept) -> Best:
-    description = problem.describe(instance, kept.solution)
-    if not isinstance(description, Description):
-        raise TypeError(f"describe must return a nagnet.Description, not {description!r}")
+    if kept.solution is None:  # a game that is over has no move
+        description = Description(None)
+    else:
+        description = description_of(problem, instance, kept.solution)
     return Best(
         score=kept.score,
         found=encode(Found(kept.sent)),
-        json=to_json(description.data),
+        json=json_of(description),
         text=description.text,
         objective=description.objective,
-        warnings=list(description.warnings),
+        warnings=strings("describe", description.warnings),
     )
 
 
@@ -112,7 +156,7 @@ def model_digest(job: Job, model: bytes) -> bytes:
     return digest
 
 
-def as_failure(job: Job, error: BaseException, walk: Walk | None) -> Failed:
+def as_failure(job: Job, error: BaseException, trail: Reproduction | None) -> Failed:
     match error:
         case CopyError():
             return Failed(job.run, "objects", str(error))
@@ -126,5 +170,7 @@ def as_failure(job: Job, error: BaseException, walk: Walk | None) -> Failed:
             return Failed(job.run, "input", error.cause, error.line)
     from nagnet.faults import plugin_traceback, replay_keywords
 
-    replay = replay_keywords(walk.trail()) if walk else {}
-    return Failed(job.run, "plugin", plugin_traceback(error), replay=replay)
+    reason = plugin_traceback(error)
+    if trail and trail.has_no_state:
+        reason += f"\nThe state is None: does `{'apply' if trail.path else 'root'}` return one?"
+    return Failed(job.run, "plugin", reason, replay=replay_keywords(trail) if trail else {})

@@ -1,0 +1,100 @@
+"""The solutions of a count on their way to the caller, who gets each of them once.
+
+They travel as the total does: with the report that says their subtrees are closed. A master that
+loses a helper searches again all that the helper had not reported, and has none of its solutions.
+
+A searcher rests while too many are in its hands or unacknowledged. It then acknowledges none of its
+helpers', so a slow caller slows the whole search, and no queue grows.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from nagnet.problem import Problem
+from nagnet.search import plain_data
+from nagnet.search.hooks import description_of, json_of
+from nagnet.search.messages import ListingForm
+
+ROOM_BYTES = 256_000  # for each searcher of a team
+MOST_ROOM_BYTES = 8_000_000
+SOLUTION_BYTES = 100  # what one weighs beside its own
+
+
+def weight_of(solutions: Iterable[bytes]) -> int:
+    return sum(SOLUTION_BYTES + len(solution) for solution in solutions)
+
+
+def packer(
+    problem: Problem[Any, Any], instance: Any, form: ListingForm
+) -> Callable[[Any], bytes] | None:
+    if form == "described":
+        return lambda found: json_of(description_of(problem, instance, found))
+    return (lambda found: plain_data.encode(plain_data.tagged(found))) if form else None
+
+
+class Listing:
+    def __init__(self, pack: Callable[[Any], bytes] | None = None) -> None:
+        self.pack = pack  # None unless the caller wants the solutions
+        self.searchers = 1  # in the team
+        self.sent = 0  # of the walk's own
+        self._own: list[bytes] = []
+        self._lent: list[bytes] = []
+        self._weight = self._unacknowledged = 0
+        self._owed: Counter[int] = Counter()  # to each helper's edge
+
+    @property
+    def found(self) -> int:
+        """By the walk, since it was made."""
+        return self.sent + len(self._own)
+
+    @property
+    def is_due(self) -> bool:
+        return 2 * self._weight >= self._room
+
+    @property
+    def is_full(self) -> bool:
+        return self._weight + self._unacknowledged >= self._room
+
+    @property
+    def _room(self) -> int:
+        return min(MOST_ROOM_BYTES, ROOM_BYTES * self.searchers)
+
+    def add_own(self, solutions: list[bytes]) -> None:
+        self._own += solutions
+        self._weight += weight_of(solutions)
+
+    def add_lent(self, solutions: list[bytes]) -> None:
+        self._lent += solutions
+        self._weight += weight_of(solutions)
+
+    def forget_after(self, found: int) -> None:
+        """A nagger's take the place of these, none of which may have been sent."""
+        assert found >= self.sent
+        self._weight -= weight_of(self._own[found - self.sent :])
+        del self._own[found - self.sent :]
+
+    def take(self) -> list[bytes]:
+        """For a report to the master."""
+        solutions = self._own + self._lent
+        self._unacknowledged += self._weight
+        self.clear()
+        return solutions
+
+    def clear(self) -> None:
+        self.sent, self._own, self._lent, self._weight = self.found, [], [], 0
+
+    def note_acknowledged(self, weight: int | None = None) -> None:
+        """None stands for all, since a master that has gone will acknowledge nothing."""
+        self._unacknowledged = 0 if weight is None else max(0, self._unacknowledged - weight)
+
+    def note_received(self, edge: int, solutions: list[bytes]) -> None:
+        """Even those of an ended episode are acknowledged."""
+        if solutions:
+            self._owed[edge] += weight_of(solutions)
+
+    def take_acknowledgements(self) -> list[tuple[int, int]]:
+        if not self._owed or self.is_full:
+            return []
+        owed, self._owed = self._owed, Counter()
+        return list(owed.items())
