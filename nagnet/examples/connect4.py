@@ -24,7 +24,7 @@ class Position(NamedTuple):
     own: int = 0  # the stones of the player to move
     taken: int = 0  # those of both
     maximises: bool = True
-    order: tuple[int, ...] = (4, 3, 5, 2, 6, 1, 7)  # of columns that look equally good
+    liking: tuple[float, ...] = (0.1, 0.3, 0.5, 0.6, 0.4, 0.2, 0.0)  # for each column, in threats
 
 
 class ConnectFour(Game[Position, Position]):
@@ -67,20 +67,21 @@ class ConnectFour(Game[Position, Position]):
 
     def select(self, state: Position) -> list[int]:
         """A win, or else the moves that do not lose at once. Those that leave most threats lead."""
-        own, taken, _, order = state
+        own, taken, _, liking = state
         free = playable(taken)
         squares = completing(own) & free or safe_squares(own, taken) or free
-        columns = [column for column in order if squares & COLUMNS[column]]
-        if len(columns) > 1:
-            columns.sort(
-                key=lambda at: -(completing(own | squares & COLUMNS[at]) & ~taken).bit_count()
-            )
-        return columns
+
+        def promise(column: int) -> float:
+            threats = completing(own | squares & COLUMNS[column]) & ~taken
+            return threats.bit_count() + liking[column - 1]
+
+        columns = [column for column in COLUMNS if squares & COLUMNS[column]]
+        return sorted(columns, key=promise, reverse=True) if len(columns) > 1 else columns
 
     def apply(self, state: Position, decision: int) -> Position:
-        own, taken, maximises, order = state
+        own, taken, maximises, liking = state
         return Position(
-            own ^ taken, taken | taken + BOTTOM & COLUMNS[decision], not maximises, order
+            own ^ taken, taken | taken + BOTTOM & COLUMNS[decision], not maximises, liking
         )
 
     def key(self, state: Position) -> int:
@@ -93,9 +94,7 @@ class ConnectFour(Game[Position, Position]):
         return guess, guess + 1
 
     def transform(self, state: Position, rng: Random) -> Position:
-        """The middle columns still tend to come first."""
-        order = sorted(COLUMNS, key=lambda column: abs(column - 4) + 2 * rng.random())
-        return state._replace(order=tuple(order))
+        return state._replace(liking=tuple(each + rng.random() for each in state.liking))
 
     def describe(self, instance: Position, solution: int) -> Description:
         return Description(solution, f"Play column {solution}.")

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from bench import comparison, suite
 from bench.certificates import certificates_table
+from bench.examples import compiled_table, games_table, schedules_table
 from bench.framework import driver_table, sat_table
 from bench.hindsight import hindsight_table
 from bench.likeness import likeness_table
@@ -66,9 +67,18 @@ OTHER_TABLES: dict[str, Callable[[Sequence[Path]], str]] = {
     "page": lambda _: page_table(),
     "driver": lambda _: driver_table(),
     "sat": lambda _: sat_table(),
+    "games": games_table,
+    "schedules": schedules_table,
+    "compiled": lambda _: compiled_table(),
     "likeness": likeness_table,
 }
-NEEDS = {"library": "--miplib", "graphs": "its files", "likeness": "files from CATS"}
+NEEDS = {
+    "library": "--miplib",
+    "graphs": "its files",
+    "likeness": "files from CATS",
+    "games": "a file of positions",
+    "schedules": "files from PSPLIB",
+}
 
 
 def make(name: str, files: Sequence[Path], peers: Sequence[str], limit: float) -> str:

@@ -1,4 +1,4 @@
-"""Runs the paper's four experiments and asks its open questions. Repeat it to resume."""
+"""Runs the paper's four experiments and a fifth, and asks its open questions. Repeat to resume."""
 
 import argparse
 import sys
@@ -10,6 +10,7 @@ from bench.tables import write_into
 
 from experiment.design import SIZES
 from experiment.lab import Lab
+from experiment.other_searches import other_searches
 from experiment.outsiders import against_peers
 from experiment.parallel import more_searchers, two_searchers
 from experiment.questions import open_questions
@@ -22,6 +23,7 @@ EXPERIMENTS = {
     "2": spreads,
     "3": more_searchers,
     "4": against_peers,
+    "5": other_searches,
     "questions": open_questions,
 }
 

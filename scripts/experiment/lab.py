@@ -36,10 +36,21 @@ class Lab:
         reorderings: int = 0,
         simulated_for: float | None = None,
     ) -> Findings:
+        return self.study_of(PLUGIN, solver.options, files, setups, reorderings, simulated_for)
+
+    def study_of(
+        self,
+        plugin: str,
+        options: dict[str, str],
+        files: Iterable[Path],
+        setups: Sequence[Setup] = (),
+        reorderings: int = 0,
+        simulated_for: float | None = None,
+    ) -> Findings:
         """A study is simulated if it is given the time limit for that."""
         plan = Plan(
-            plugin=PLUGIN,
-            options=solver.options,
+            plugin=plugin,
+            options=options,
             inputs=find_inputs([str(file) for file in files])[0],
             setups=setups,
             reorderings=reorderings,

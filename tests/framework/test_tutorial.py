@@ -1,4 +1,4 @@
-"""Follows docs/plugins.md: saves each file that it gives, and types each command."""
+"""Follows the tutorials: saves each file that one gives, and types each command."""
 
 import os
 import re
@@ -12,10 +12,14 @@ from processes import PATIENCE, PROJECT, free_address
 PAGE = (PROJECT / "docs/plugins.md").read_text()
 
 
+def save_files(page, folder):
+    for name, text in re.findall(r"(?s)as `([\w.]+)`:\n\n```\w*\n(.*?)```", page):
+        (folder / name).write_text(text)
+
+
 @pytest.fixture
 def folder(tmp_path, unaudited):
-    for name, text in re.findall(r"(?s)as `([\w.]+)`:\n\n```\w*\n(.*?)```", PAGE):
-        (tmp_path / name).write_text(text)
+    save_files(PAGE, tmp_path)
     return tmp_path
 
 
@@ -26,15 +30,21 @@ def shell(command, folder):
     return subprocess.run(command, shell=True, capture_output=True, **settings)
 
 
-def test_each_command_prints_what_the_page_shows(folder):
-    sessions = "".join(re.findall(r"(?s)```console\n(.*?)```", PAGE))
+@pytest.mark.parametrize(
+    ("name", "commands"), [("plugins", 5), ("games", 6), ("scheduling", 1), ("compiled", 2)]
+)
+def test_each_command_prints_what_the_page_shows(folder, name, commands):
+    save_files(page := (PROJECT / f"docs/{name}.md").read_text(), folder)
+    sessions = "".join(re.findall(r"(?s)```console\n(.*?)```", page))
     steps = re.findall(r"(?m)^\$ (.*)\n((?:[^$].*\n|\n)*)", sessions)
-    assert len(steps) >= 5
+    assert len(steps) >= commands
     for command, shown in steps:
         on_loopback = command + " --listen 127.0.0.1:0" * command.startswith("nagnet run")
         printed = shell(on_loopback, folder)
         for line in filter(None, shown.splitlines()):
-            assert line.removesuffix("...") in printed.stdout, printed.stderr
+            assert " ".join(line.removesuffix("...").split()) in " ".join(printed.stdout.split()), (
+                printed
+            )
 
 
 def test_the_two_machines_work_together(folder, nagnet):
