@@ -3,6 +3,7 @@
 import os
 import traceback
 
+from nagnet.search.hooks import MisfitError, WrongTypeError
 from nagnet.search.incumbent import InvalidSolutionError
 from nagnet.search.walk import Reproduction
 
@@ -19,6 +20,8 @@ def plugin_traceback(error: BaseException) -> str:
         heading, error = "`value` rejects a solution that `estimate` reported.\n", error.__cause__
     report = traceback.TracebackException.from_exception(error)
     own = [frame for frame in report.stack if not _is_framework(frame.filename)]
+    if not own and isinstance(error, WrongTypeError | MisfitError):
+        return heading + str(error)
     if own or isinstance(error, SyntaxError):
         report.stack = traceback.StackSummary.from_list(own)
     return heading + "".join(report.format()).rstrip()

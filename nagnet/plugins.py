@@ -80,7 +80,9 @@ def checked_plugin(problem: object, name: str) -> Problem[Any, Any]:
     if isinstance(problem, type) and issubclass(problem, Problem):
         raise UsageError(f"{name} is a class; a plugin is an instance: {problem.__name__}()")
     if not isinstance(problem, Problem):
-        raise UsageError(f"{name} is not a plugin: it must be an instance of nagnet.Problem")
+        raise UsageError(
+            f"{name} is not a plugin: it must be an instance of nagnet.Problem or nagnet.Game"
+        )
     if problem.goal not in get_args(Goal):
         raise UsageError(f"{name} has the goal {problem.goal!r}; use max, min, first or count")
     if (problem.goal == "minimax") != isinstance(problem, Game):

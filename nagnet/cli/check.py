@@ -28,7 +28,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--seconds",
-        type=number(Range(float, 0.1, 1e9, "a number of seconds")),
+        type=number(Range(float, 0.1, 1e9, "a number of seconds from 0.1")),
         default=10.0,
         metavar="S",
         help="stop sampling after about this long (default: 10)",

@@ -25,6 +25,7 @@ from nagnet.cluster.run.attendance import Attendance
 from nagnet.cluster.run.checkpointer import SAVE_SECONDS, Checkpointer
 from nagnet.cluster.run.reproduction import how_to_reproduce
 from nagnet.cluster.run.snapshot import CheckpointStore
+from nagnet.cluster.run.solution_sink import SolutionSink
 from nagnet.cluster.run.state import RunProgress, RunState, Summary
 from nagnet.cluster.run.trace import Trace
 from nagnet.cluster.searchers.supervisor import SearcherSetup
@@ -37,6 +38,7 @@ from nagnet.plugin_objects import CopyError
 from nagnet.problem import InputError
 from nagnet.result import Status
 from nagnet.search import messages as search
+from nagnet.search.listing import next_room, weight_of
 from nagnet.search.policies import is_wide
 
 WATCH_SECONDS = 0.1
@@ -139,6 +141,12 @@ class Root(Agent):
                 self._finish(verdict)
             elif isinstance(letter, search.Progress) and (limit := self._state.limit_reached()):
                 self._finish(limit)
+
+    def _deliver(self, sink: SolutionSink, solutions: list[bytes]) -> None:
+        overseer, began = self._state.overseer, self.machine.now()
+        sink.take(solutions)
+        seconds = self.machine.now() - began
+        overseer.room = next_room(overseer.room, weight_of(solutions), seconds, self.searchers)
 
     def _note_progress(self, progress: search.Progress) -> None:
         state, seconds = self._state, self._seconds()
@@ -248,7 +256,7 @@ class Root(Agent):
             run.supervisor.stop_asking_for_model()
         if sink := self._settings.solution_sink:
             sink.begin(self._state.overseer.listed)
-            self._state.overseer.on_listed = sink.take
+            self._state.overseer.on_listed = partial(self._deliver, sink)
         job = replace(run.job, plugin_version=loaded.identity.version, model_digest=digest)
         offer = partial(self._offer, run, job)
         if self._sealer:
@@ -296,6 +304,8 @@ class Root(Agent):
             standing = self._standing()
             if self._checkpointer:
                 self._checkpointer.save_last(standing)
+            if self._settings.solution_sink:
+                self._settings.solution_sink.end()
             if status != "infeasible" and self._state.fall_back():
                 standing = self._standing()
             self._state.warnings += self.attendance.warnings()

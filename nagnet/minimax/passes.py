@@ -46,6 +46,8 @@ class FirstPosition:
         self.moves = [] if is_final else moves_of(positions.game, state)
         if not self.moves and self._floor < self.bound:
             raise ValueError(NO_MOVE)
+        if any(move is None for move in self.moves):
+            raise ValueError('`select` gives the move None, which stands for no move. Use "pass"')
         self.best_move: Any = None
         self.score = -inf if self.moves else self.bound  # that the best move makes sure of
 
@@ -62,8 +64,8 @@ class FirstPosition:
 
     def new_search(self, alpha: float, beta: float) -> Node:
         node = self.new_node(alpha, beta)
-        best_first = sorted(self.moves, key=lambda move: move != self.best_move)
-        node.expand(self.sign > 0, best_first)
+        best = _as_sent(self.best_move)
+        node.expand(self.sign > 0, sorted(self.moves, key=lambda move: _as_sent(move) != best))
         return node
 
     def next_pass(self) -> Node:
@@ -96,3 +98,7 @@ class FirstPosition:
         node.best_move = move_of(saved.best_move)
         self._positions.settle(rows.graft(self._positions, node, saved.rows))
         return node
+
+
+def _as_sent(move: Any) -> bytes:
+    return plain_data.encode(plain_data.tagged(move))

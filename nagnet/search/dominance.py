@@ -22,13 +22,20 @@ def key_and_rank_of(pair: Any, sign: int) -> tuple[Hashable, Rank]:
     try:
         key, rank = pair[0], pair[1]
         hash(key)
-        if type(rank) is int or is_number(rank):
+        if type(rank) is int or is_number(rank := _unwrapped(rank)):
             return key, sign * rank
-        if is_number(sum(rank := tuple(rank))):
+        if type(total := sum(rank := tuple(rank))) not in (int, float):
+            rank = tuple(map(_unwrapped, rank))
+        if is_number(total):
             return key, rank if sign > 0 else tuple(map(neg, rank))
     except (TypeError, LookupError):
         pass
     raise wrong_type("key_and_rank", _PAIR, pair)
+
+
+def _unwrapped(numbers: Any) -> Any:
+    """NumPy's unsigned numbers cannot be negated."""
+    return numbers.tolist() if hasattr(numbers, "tolist") else numbers
 
 
 class DominanceTable:

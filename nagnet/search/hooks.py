@@ -2,15 +2,27 @@
 
 import reprlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from math import prod
 from numbers import Number
 from random import Random
 from typing import Any
 
+from nagnet.game import Interval
 from nagnet.optional_hooks import Ancestor, Record
 from nagnet.problem import Description, Estimate, Problem
 from nagnet.search.plain_data import to_json
 
 ONE_NUMBER = "To rank by several criteria, weight them into one, as in `first * 10**6 + second`"
+_brief = reprlib.Repr()
+_brief.maxother = 120
+
+
+class WrongTypeError(TypeError):
+    """Its message is all that the plugin's author needs."""
+
+
+class MisfitError(ValueError):
+    """A plugin's answers do not fit together, though no one node is at fault."""
 
 
 def is_default(hook: object, default: object) -> bool:
@@ -19,7 +31,7 @@ def is_default(hook: object, default: object) -> bool:
 
 
 def wrong_type(hook: str, wanted: str, given: object, advice: str = "") -> TypeError:
-    return TypeError(f"`{hook}` must give {wanted}, not {reprlib.repr(given)}{advice}")
+    return WrongTypeError(f"`{hook}` must give {wanted}, not {_brief.repr(given)}{advice}")
 
 
 def checked(hook: str, given: Any, kind: Any, wanted: str) -> Any:
@@ -29,15 +41,17 @@ def checked(hook: str, given: Any, kind: Any, wanted: str) -> Any:
 
 
 def is_number(given: object) -> bool:
-    """A NumPy boolean, or an array of one number, has always served as one."""
-    return isinstance(given, Number) or getattr(given, "size", None) == 1
+    """An array of one number has always served as one."""
+    return hasattr(given, "__float__") and prod(getattr(given, "shape", ())) == 1
 
 
 def strings(hook: str, given: Any) -> list[str]:
-    is_list = isinstance(given, Iterable) and not isinstance(given, str)
-    texts = list(given) if is_list else []
-    if not is_list or not all(isinstance(text, str) for text in texts):
-        raise wrong_type(hook, "a list of strings", texts or given)
+    """One string stands for a list of it."""
+    if isinstance(given, str):
+        return [given] if given else []
+    texts = list(given) if isinstance(given, Iterable) else [given]
+    if not all(isinstance(text, str) for text in texts):
+        raise wrong_type(hook, "a list of strings", given)
     return texts
 
 
@@ -82,6 +96,8 @@ def check_bound(bound: Any) -> Any:
     if not (bound is None or type(bound) is int or type(bound) is float or is_number(bound)):
         is_pair = isinstance(bound, tuple | list)
         advice = f". With a solution, return Estimate(bound, solution). {ONE_NUMBER}" * is_pair
+        if isinstance(bound, Interval):
+            advice = ". That is for a game, whose plugin is a subclass of nagnet.Game"
         raise wrong_type("estimate", "one number as its bound", bound, advice)
     return bound
 
@@ -95,7 +111,7 @@ def check_estimate(result: Any) -> None:
     check_counts(result.nodes, result.cost)
     if not is_number(result.count):
         raise wrong_type("estimate", "a number as its `count`", result.count)
-    checked("estimate", result.activity, str, "a string as its `activity`")
+    checked("estimate", result.activity or "", str, "a string as its `activity`")
 
 
 def check_counts(nodes: object, cost: object) -> None:

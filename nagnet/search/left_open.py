@@ -1,56 +1,52 @@
 """The paths that a call of the plugin has left open, as a tree."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 from nagnet.search.hooks import wrong_type
 from nagnet.search.messages import Path
-from nagnet.search.plain_data import frozen
-
-Branches = dict[Any, "Branches"]
-"""Each decision with what is open below it, in order. Nothing stands for a whole subtree."""
-
-_WANTED = "a list of paths as its `left_open`, each a list of decisions"
+from nagnet.search.plain_data import encode, tagged
 
 
-def as_branches(left_open: Iterable[Sequence[Any]]) -> Branches:
-    branches: Branches = {}
-    ends: set[int] = set()
-    try:
-        for path in left_open:
-            if isinstance(path, str):
-                raise TypeError
-            below = branches
-            for decision in path:
-                if id(below) in ends:
-                    break
-                below = below.setdefault(_hashable(decision), {})
-            if below is branches:
-                raise ValueError(
-                    "`estimate` leaves an empty path open. To be called again on the same state, "
-                    "return Estimate(unfinished=True)"
-                )
-            if below or id(below) in ends:
-                raise ValueError(
-                    f"`estimate` leaves the path {path!r} open, and another in its way"
-                )
-            ends.add(id(below))
-    except TypeError:
-        raise wrong_type("estimate", _WANTED, left_open) from None
-    return branches
+class Branch(NamedTuple):
+    decision: Any
+    below: "dict[Hashable, Branch]"  # what is open there, in order; empty if all of it is
 
 
-def paths_of(branches: Branches) -> Iterator[Path]:
-    waiting: list[tuple[Path, Branches]] = [((), branches)]
+def as_branches(left_open: Iterable[Sequence[Any]]) -> list[Branch]:
+    top: dict[Hashable, Branch] = {}
+    for path in _paths(left_open):
+        below, is_new = top, False
+        for decision in path:
+            # Decisions that Python takes for equal may differ, as two named tuples do.
+            name = decision if type(decision) is int else encode(tagged(decision))
+            if is_new := name not in below:
+                below[name] = Branch(decision, {})
+            below = below[name].below
+            if not (is_new or below):
+                break
+        if not is_new:
+            raise ValueError(f"`estimate` leaves the path {path!r} open, and another in its way")
+    return list(top.values())
+
+
+def paths_of(branches: Iterable[Branch]) -> Iterator[Path]:
+    waiting: list[tuple[Path, Branch]] = [((), branch) for branch in branches][::-1]
     while waiting:
-        path, below = waiting.pop()
-        if path and not below:
-            yield path
-        waiting += [((*path, decision), rest) for decision, rest in reversed(below.items())]
+        above, (decision, below) = waiting.pop()
+        if not below:
+            yield (*above, decision)
+        waiting += [((*above, decision), branch) for branch in reversed(below.values())]
 
 
-def _hashable(decision: Any) -> Any:
-    """A list or an array becomes the tuple that another searcher would be sent."""
-    if hasattr(decision, "tolist"):
-        decision = decision.tolist()
-    return frozen(decision) if type(decision) is list else decision
+def _paths(left_open: Iterable[Sequence[Any]]) -> list[Sequence[Any]]:
+    paths = list(left_open) if isinstance(left_open, Iterable) else None
+    if paths is None or any(type(path) is str or not hasattr(path, "__len__") for path in paths):
+        wanted = "a list of paths as its `left_open`, each a list of decisions"
+        raise wrong_type("estimate", wanted, left_open)
+    if not all(map(len, paths)):
+        raise ValueError(
+            "`estimate` leaves an empty path open. To be called again on the same state, return "
+            "Estimate(unfinished=True)"
+        )
+    return paths

@@ -4,7 +4,8 @@ They travel as the total does: with the report that says their subtrees are clos
 loses a helper searches again all that the helper had not reported, and has none of its solutions.
 
 A searcher rests while too many are in its hands or unacknowledged. It then acknowledges none of its
-helpers', so a slow caller slows the whole search, and no queue grows.
+helpers', so a slow caller slows the whole search, and no queue grows. The root says how many is too
+many: as many as the caller takes in a moment, since the root does nothing else meanwhile.
 """
 
 from collections import Counter
@@ -14,15 +15,22 @@ from typing import Any
 from nagnet.problem import Problem
 from nagnet.search import plain_data
 from nagnet.search.hooks import description_of, json_of
-from nagnet.search.messages import ListingForm
+from nagnet.search.messages import FIRST_ROOM, ListingForm
 
-ROOM_BYTES = 256_000  # for each searcher of a team
-MOST_ROOM_BYTES = 8_000_000
+MOST_ROOM = 256_000  # bytes for each searcher of a team
+MOST_TEAM_ROOM = 8_000_000
+CALLER_SECONDS = 0.2  # that the caller should need for all the room of a run
 SOLUTION_BYTES = 100  # what one weighs beside its own
 
 
 def weight_of(solutions: Iterable[bytes]) -> int:
     return sum(SOLUTION_BYTES + len(solution) for solution in solutions)
+
+
+def next_room(room: int, weight: int, seconds: float, searchers: int) -> int:
+    """The caller has taken so long over so much."""
+    fitting = CALLER_SECONDS * weight / max(1e-9, seconds) / max(1, searchers)
+    return max(1, int(min(MOST_ROOM, 4 * room, fitting)))
 
 
 def packer(
@@ -37,6 +45,7 @@ class Listing:
     def __init__(self, pack: Callable[[Any], bytes] | None = None) -> None:
         self.pack = pack  # None unless the caller wants the solutions
         self.searchers = 1  # in the team
+        self.room = FIRST_ROOM  # for each of them
         self.sent = 0  # of the walk's own
         self._own: list[bytes] = []
         self._lent: list[bytes] = []
@@ -50,15 +59,18 @@ class Listing:
 
     @property
     def is_due(self) -> bool:
-        return 2 * self._weight >= self._room
+        return 2 * self._weight >= self._team_room
 
     @property
     def is_full(self) -> bool:
-        return self._weight + self._unacknowledged >= self._room
+        return self._weight + self._unacknowledged >= self._team_room
 
     @property
-    def _room(self) -> int:
-        return min(MOST_ROOM_BYTES, ROOM_BYTES * self.searchers)
+    def _team_room(self) -> int:
+        return min(MOST_TEAM_ROOM, self.room * self.searchers)
+
+    def has_room_and(self, keep_going: Callable[[], bool]) -> bool:
+        return keep_going() and not self.is_due
 
     def add_own(self, solutions: list[bytes]) -> None:
         self._own += solutions
@@ -84,9 +96,11 @@ class Listing:
     def clear(self) -> None:
         self.sent, self._own, self._lent, self._weight = self.found, [], [], 0
 
-    def note_acknowledged(self, weight: int | None = None) -> None:
-        """None stands for all, since a master that has gone will acknowledge nothing."""
-        self._unacknowledged = 0 if weight is None else max(0, self._unacknowledged - weight)
+    def note_acknowledged(self, weight: int, room: int) -> None:
+        self._unacknowledged, self.room = max(0, self._unacknowledged - weight), room
+
+    def note_master_lost(self) -> None:
+        self._unacknowledged = 0
 
     def note_received(self, edge: int, solutions: list[bytes]) -> None:
         """Even those of an ended episode are acknowledged."""

@@ -23,6 +23,8 @@ ListingForm = Literal["", "plain", "described"]  # each solution as it is, or as
 
 # The open nodes of all the searchers, as frontiers. The head's holds them all, in one message.
 RUN_QUEUE_BYTES = 16e6
+FIRST_ROOM = 1000  # see listing.py
+Room = Annotated[int, Meta(ge=1)]
 
 
 class Rules(Struct, frozen=True):
@@ -124,6 +126,7 @@ class Assign(_Message):
     rank: SearcherCount = 0  # the helper's, among all the searchers of the run
     searchers: SearcherCount = 1
     first_share: Annotated[float, Meta(ge=0, le=1)] = 0.5  # see shares.py
+    room: Room = FIRST_ROOM  # for listed solutions
 
 
 class Abort(_Message):
@@ -212,6 +215,7 @@ class Acknowledged(_Message):
     """To a helper: so much of the solutions that it has listed are off its hands."""
 
     weight: int
+    room: Room = FIRST_ROOM
 
 
 Message = (

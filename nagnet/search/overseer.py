@@ -27,6 +27,7 @@ from nagnet.search import frontier
 from nagnet.search.findings import FindingStore
 from nagnet.search.listing import weight_of
 from nagnet.search.messages import (
+    FIRST_ROOM,
     Acknowledged,
     Assign,
     Finding,
@@ -68,6 +69,7 @@ class Overseer:
         self.findings = FindingStore()
         self.finished = False
         self.listed = 0  # solutions that the caller has had
+        self.room = FIRST_ROOM  # for more of them, in each searcher
         self.on_listed: Callable[[list[bytes]], None] = lambda solutions: None
         self._episode = 0
         self.resume(Remainder())
@@ -141,7 +143,7 @@ class Overseer:
                 self._concede(message)
                 self._end_round()
         solutions = getattr(message, "solutions", None)
-        return Acknowledged(weight_of(solutions)) if solutions else None
+        return Acknowledged(weight_of(solutions), self.room) if solutions else None
 
     def _assign(self, wide: bool) -> Assign:
         self._episode, self._total_before = self._episode + 1, self.total

@@ -161,7 +161,7 @@ class Searcher:
     def unlink(self, edge: int) -> None:
         if edge == self._master:
             self._master = None
-            self._listing.note_acknowledged()
+            self._listing.note_master_lost()
             self._end_job()
             self._settle()
         elif edge in self._team.sizes:
@@ -205,6 +205,8 @@ class Searcher:
     def work(self, keep_going: Callable[[], bool]) -> None:
         """Searches for one slice, which lasts while `keep_going`."""
         self._team.allowance.earn(len(self._team.sizes))
+        if self._listing.pack:
+            keep_going = partial(self._listing.has_room_and, keep_going)
         self._agenda.work(keep_going, may_jump=not self._team.races)
         self._team.ramp_up.note_slice(self.walk.nodes > 0 or len(self.walk.stack) > 1, self.pace)
         if self.walk.improved:
@@ -263,10 +265,10 @@ class Searcher:
 
     def _hear_master(self, message: Message) -> None:
         if isinstance(message, Acknowledged):
-            self._listing.note_acknowledged(message.weight)
+            self._listing.note_acknowledged(message.weight, message.room)
         if isinstance(message, Assign) and not message.heads_run:
             self._note_team(message.rank, message.searchers)
-            self.walk.shares = Shares(message.first_share)
+            self.walk.shares, self._listing.room = Shares(message.first_share), message.room
         if (job := self._job) is None:
             if isinstance(message, Assign) and not message.extends:
                 self._begin_job(message)
@@ -407,7 +409,7 @@ class Searcher:
                 self._report(self._job, with_frontier=True)
         for edge, weight in self._listing.take_acknowledgements():
             if edge in self._team.sizes:
-                self._send(edge, Acknowledged(weight))
+                self._send(edge, Acknowledged(weight, self._listing.room))
 
     def _settle_job(self, job: Job) -> None:
         agenda, team = self._agenda, self._team

@@ -335,6 +335,7 @@ class Team:
         """Sends a race or a loan, with what a helper must know of the run for either."""
         order.threshold, order.first_share = self._walk.threshold, self._walk.shares.first
         order.queue_bytes = self._agenda.queue_bytes * self.sizes[edge]
+        order.room = self._walk.listing.room
         order.rank, order.searchers = self._rank_of(edge), self.searchers
         self._send(edge, order)
 

@@ -9,7 +9,7 @@ from msgspec import Struct
 
 from nagnet.problem import Estimate, Problem
 from nagnet.search.dominance import DominanceTable, Rank, key_and_rank_of
-from nagnet.search.hooks import check_bound, check_estimate, is_default
+from nagnet.search.hooks import MisfitError, check_bound, check_estimate, is_default
 from nagnet.search.incumbent import Incumbent
 from nagnet.search.messages import Proof, Total, total_of
 from nagnet.search.walk import Frame, Walk
@@ -95,8 +95,8 @@ class TrackingWalk(Walk):
 
     def _unlisted_count(self, estimate: Estimate) -> Total:
         check_estimate(estimate)
-        if self.listing.pack:
-            raise ValueError(
+        if self.listing.pack or self._incumbent.wanted > 1:
+            raise MisfitError(
                 "`estimate` gives a `count` of solutions that it does not report, so they cannot "
                 "be listed. Have `for_best` return a plugin that reports each"
             )

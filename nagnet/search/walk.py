@@ -15,7 +15,7 @@ from nagnet.search.dominance import DominanceTable
 from nagnet.search.frontier import Step
 from nagnet.search.hooks import check_estimate, decisions, is_default, state_from, transformed
 from nagnet.search.incumbent import Incumbent
-from nagnet.search.left_open import Branches, as_branches, paths_of
+from nagnet.search.left_open import Branch, as_branches, paths_of
 from nagnet.search.listing import Listing
 from nagnet.search.messages import ForkCounts, ForkSample, Path, Piece, Proof, Total, WorkEstimate
 from nagnet.search.plain_data import tagged, untagged
@@ -209,19 +209,21 @@ class Walk:
         """
         branches, first_depth = as_branches(left_open), len(self.stack) - 1
         while branches:
-            (decision, below), *others = branches.items()
-            frame.children = (decision, *[other for other, rest in others if not rest])
-            self._set_aside_paths({other: rest for other, rest in others if rest})
+            (decision, below), *others = branches
+            frame.children = (decision, *[other.decision for other in others if not other.below])
+            self._set_aside_paths([other for other in others if other.below])
             if not below:
                 break
             state, forks = self._problem.apply(frame.state, decision), frame.forks + bool(others)
             frame.taken, self._spent = 1, min(self._spent, len(self.stack) - 1)
-            frame, branches = Frame(state, decision, 0, frame.bound, self.nodes, forks), below
+            frame = Frame(state, decision, 0, frame.bound, self.nodes, forks)
+            branches = list(below.values())
             self.stack.append(frame)
         if self._incumbent.counts and len(self.stack) - 1 > first_depth:
-            self._note_parted(len(self.stack) - 1)  # how much of the call's count lay in each?
+            # Nobody knows how much of the call's count lay below each, so none may be raced.
+            self._note_parted(len(self.stack) - 1)
 
-    def _set_aside_paths(self, branches: Branches) -> None:
+    def _set_aside_paths(self, branches: list[Branch]) -> None:
         if not branches:
             return
         depth, nodes = len(self.stack) - 1, []

@@ -165,7 +165,12 @@ class Explorer:
         if self._left_open is not None:
             return list(self._left_open)
         with self.calling(path):
-            children = first_children(self._problem, state)
+            try:
+                children = first_children(self._problem, state)
+            except NotImplementedError:
+                if path == self.selects_at:  # a run would not have asked
+                    raise OutOfBudgetError from None
+                raise
             self._has_every_child &= len(children) < MOST_CHILDREN
             return [d for d in children if self._problem.feasible(state, d)]
 

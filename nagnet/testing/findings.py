@@ -18,7 +18,10 @@ Kind = Literal[
     "left_open",
     "interval",
     "key",
+    "end",
 ]
+
+OUT_OF_TIME = " Time cut the sampling short: see --seconds."
 
 _HEADINGS = {
     "bound": "A bound is not admissible",
@@ -32,9 +35,10 @@ _HEADINGS = {
     "dominance": "`key_and_rank` lets a state stand in for one that can do better",
     "leaf": "`estimate` reports no solution at any leaf",
     "name": "A name is misspelt",
-    "left_open": "`left_open` leaves out a part that was not searched",
+    "left_open": "What `estimate` has searched and left open is not the whole subtree",
     "interval": "An interval does not hold the position's value",
     "key": "`key` joins positions that differ in value",
+    "end": "The game does not come to an end with a value",
     "exception": "The plugin raised an exception",
 }
 

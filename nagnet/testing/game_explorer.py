@@ -9,14 +9,16 @@ from typing import Any, NamedTuple
 
 from nagnet.faults import plugin_traceback
 from nagnet.game import Game, Interval, Window
-from nagnet.minimax.hooks import NO_MOVE, interval_of, key_of, maximises, moves_of
-from nagnet.search.hooks import transformed
+from nagnet.minimax.hooks import NO_MOVE, interval_of, key_of, maximises, moves_of, root_of
+from nagnet.search.hooks import state_from, transformed
 from nagnet.search.messages import Path
 from nagnet.testing.explorer import OutOfBudgetError, Reordering, as_sent, exceeds
 from nagnet.testing.findings import FaultError, brief
+from nagnet.testing.fingerprint import fingerprint
 
 MOST_KEYS = 200_000
 DEEPEST = 300  # below the top of a subtree
+LONG_GAME = 400  # moves, after which one is searched for a repeated state
 WHOLE: Window = (-inf, inf)
 
 
@@ -37,7 +39,7 @@ class GameExplorer:
         self.nodes = 0
         self.keys: KnownKeys = {}
         with self.calling(()):
-            self.root = game.root(instance)
+            self.root = root_of(game, instance)
 
     @contextmanager
     def calling(self, path: Path) -> Iterator[None]:
@@ -71,12 +73,12 @@ class GameExplorer:
             found = interval_of(result := self._game.estimate(state, WHOLE))
             moves = moves_of(self._game, state) if isinstance(result, Interval | None) else []
         if not moves and found.low < found.high:
-            raise FaultError("leaf", path, NO_MOVE + ".")
+            raise FaultError("end", path, NO_MOVE + ".")
         return found, moves
 
     def child(self, state: Any, path: Path) -> Any:
         with self.calling(path):
-            return self._game.apply(state, path[-1])
+            return state_from("apply", self._game.apply(state, path[-1]), state)
 
     def play_out(self, rng: Random, daring: float) -> list[tuple[Any, Path]]:
         """A game to its end. The plugin's first moves make long games, and random ones short."""
@@ -85,7 +87,18 @@ class GameExplorer:
             state, path = way[-1]
             path = (*path, rng.choice(moves) if rng.random() < daring else moves[0])
             way.append((self.child(state, path), path))
+            if len(way) == LONG_GAME:
+                self._check_for_cycle(way)
         return way
+
+    def _check_for_cycle(self, way: list[tuple[Any, Path]]) -> None:
+        seen: dict[bytes, Path] = {}
+        for state, path in way:
+            if (first := seen.setdefault(fingerprint(state), path)) != path:
+                detail = f"The further moves {list(path[len(first) :])!r} come back to this state."
+                raise FaultError(
+                    "end", first, f"{detail}\nEnd the game by a rule, as after two passes."
+                )
 
     def minimax(self, state: Any, path: Path, depth: int = 0) -> Valued:
         """Holds each position's value against its intervals and its key."""

@@ -14,7 +14,7 @@ from nagnet.search.hooks import has_transform, transforms_of
 from nagnet.search.messages import Path
 from nagnet.testing.diagnosis import CHANGED_BY_APPLY
 from nagnet.testing.explorer import OutOfBudgetError, exceeds
-from nagnet.testing.findings import Fault, FaultError, Kind, brief
+from nagnet.testing.findings import OUT_OF_TIME, Fault, FaultError, Kind, brief
 from nagnet.testing.fingerprint import fingerprint
 from nagnet.testing.game_explorer import WHOLE, GameExplorer, KnownKeys
 from nagnet.testing.loads import loaded_twice, second_process_of
@@ -37,6 +37,7 @@ class GameInspection:
         self._faults: dict[Kind, Fault] = {}
         self._keys: KnownKeys = {}
         self._nodes = self._subtrees = 0
+        self._is_over = False  # in its first position
         self._caveat = ""
 
     def run(self, samples: int) -> list[Fault]:
@@ -46,6 +47,7 @@ class GameInspection:
                 self._check_start()
             for number in range(0 if self._faults else samples):
                 if number and monotonic() > deadline:
+                    self._caveat += OUT_OF_TIME
                     break
                 with self._noting_faults():
                     self._sample(number)
@@ -56,6 +58,8 @@ class GameInspection:
 
     def coverage(self) -> str:
         thin = "" if self._subtrees else " That shows little: try a position nearer to the end."
+        if self._is_over:
+            thin = " That shows little: `estimate` gives a number at the root, which ends the game."
         return (
             f"No fault found. Intervals and keys were held against plain minimax in "
             f"{self._nodes:,} positions, and {self._subtrees:,} subtrees were transformed and "
@@ -87,6 +91,7 @@ class GameInspection:
             self._caveat = f" No second process could be given the plugin ({error})."
         explorer = self._explorer()
         found, moves = explorer.expand(explorer.root, ())
+        self._is_over = not moves
         with explorer.calling(()):
             if found.low < found.high:
                 next_window(self._game, found.low, found.high)

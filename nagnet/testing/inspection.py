@@ -15,7 +15,7 @@ from nagnet.search.messages import Path
 from nagnet.search.tracking_walk import has_dominance
 from nagnet.testing.diagnosis import blamed, changed_by_apply
 from nagnet.testing.explorer import Explorer, OutOfBudgetError, Reordering, SubtreeResult, exceeds
-from nagnet.testing.findings import Fault, FaultError, Kind, plain_path
+from nagnet.testing.findings import OUT_OF_TIME, Fault, FaultError, Kind, plain_path
 from nagnet.testing.loads import loaded_twice, second_process_of
 from nagnet.testing.ranked_states import ADVICE, RankedStates
 from nagnet.testing.second_process import SecondProcess
@@ -32,6 +32,7 @@ _SETS_OFF: dict[Kind, tuple[Kind, ...]] = {
     "transform": ("replay",),
 }
 _OR_A_BOUND = "\nIf the transform is right, a wrong bound has lost a solution in one of the orders."
+_OR_THE_COUNT = "\nIf the paths are right, `count` must sum each solution but the one reported."
 _SILENT_LEAF = """\
 `select` gives nothing there, and no solution was reported anywhere.
 At a leaf, return Estimate(bound, solution=...): a bare number is only a bound.
@@ -53,6 +54,7 @@ class Inspection:
         self._faults: dict[Kind, Fault] = {}
         self._routes: list[tuple[Path, Reordering | None]] = []  # each as `roam` took it
         self._nodes = self._solutions = self._subtrees = 0
+        self._is_cut_short = False
         self._caveat = ""
 
     def run(self, samples: int) -> list[Fault]:
@@ -70,6 +72,7 @@ class Inspection:
                 deadline, stopped = monotonic() + share * self._seconds, bool(self._faults)
                 for number in range(count):
                     if stopped or (number and monotonic() > deadline):
+                        self._is_cut_short = True
                         break
                     with self._noting_faults():
                         sample(number)
@@ -93,7 +96,7 @@ class Inspection:
         return (
             f"No fault found. Bounds were held against {self._solutions:,} solutions in "
             f"{self._nodes:,} nodes, and {self._subtrees:,} subtrees were transformed and replayed."
-            f"{thin}{self._caveat}"
+            f"{thin}{self._caveat}{OUT_OF_TIME * self._is_cut_short}"
         )
 
     @contextlib.contextmanager
@@ -293,7 +296,7 @@ class Inspection:
                     path,
                     f"With the paths that `estimate` leaves open, the search from there finds "
                     f"{explorer.found(plain)}.\nThrough the children that `select` gives, it finds "
-                    f"{explorer.found(found)}.",
+                    f"{explorer.found(found)}." + _OR_THE_COUNT * (self._problem.goal == "count"),
                 )
 
     def _sample_dominance(self, number: int) -> None:

@@ -11,7 +11,7 @@ from nagnet.game import Game, Interval
 from nagnet.minimax.hooks import interval_of, key_of, maximises, moves_of
 from nagnet.problem import Estimate, Problem
 from nagnet.search.dominance import key_and_rank_of
-from nagnet.search.hooks import check_estimate, description_of, transformed
+from nagnet.search.hooks import check_estimate, description_of, state_from, transformed
 from nagnet.search.incumbent import Incumbent
 from nagnet.search.plain_data import named_tuples
 from nagnet.testing.explorer import first_children
@@ -35,7 +35,9 @@ def replay(
     for decision in path[given:]:
         _expand(problem, instance, state, incumbent)
         problem.feasible(state, decision)
-        state = problem.apply(state, decision)
+        before, state = state, problem.apply(state, decision)
+        if isinstance(problem, Game):
+            state_from("apply", state, before)
     _expand(problem, instance, state, incumbent)
 
 

@@ -27,7 +27,7 @@ WRONG = {
     "nagpoint": [None, 0],
     "unit": [None, "cents"],
     "heading": [None, "text", (1, 2)],
-    "warnings": [None, "text", [5]],
+    "warnings": [None, [5]],
     "describe": [None, "text", Description(1, 2), Description(THING), Description(1, "", THING)],
     "implied_options": [None, "text"],
     "quick_solution": [THING],
@@ -40,6 +40,7 @@ WRONG = {
     "search_stats": [None, {"a": "text"}],
 }
 WRONG_IN_GAME = {
+    "root": [None],
     "apply": [None],
     "select": [None],
     "maximises": [None, "text", -1],
@@ -54,7 +55,7 @@ WRONG_IN_GAME = {
         Interval(nodes=None),
     ],
     "key": [[]],
-    "next_window": [None, 5, (3, 3), ("a", "b")],
+    "next_window": [None, 5, (3, 3), (float("nan"),) * 2, ("a", "b")],
     "transform": [None],
     "describe": ["text"],
 }
@@ -101,7 +102,7 @@ def test_in_a_game(hook, answer):
 def test_the_hooks_of_a_resumed_run_and_of_the_check(tmp_path):
     class Late(toys.Switches):
         def model_warnings(self, instance, model):
-            return "text"
+            return 5
 
         def for_check(self):
             return None

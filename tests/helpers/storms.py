@@ -61,6 +61,8 @@ class Sink:
     def sync(self):
         pass
 
+    end = sync
+
 
 def simulated(problem, simulation, **settings):
     settings = Settings(plugin="toy", **settings)
@@ -194,7 +196,7 @@ def storm(seed, kinds=ALL_KINDS):
         patch.object(problem, "dive_slices", rng.choice((0, 0, 3))),
         patch.object(best_first, "MOST_QUEUED", rng.choice((5, 50_000))),
         patch.object(node_queue, "MOST_STATES", rng.choice((2, 4096))),
-        patch.object(listing, "ROOM_BYTES", rng.choice((200, 1500, 256_000))),
+        patch.object(listing, "MOST_ROOM", rng.choice((1, 1500, 256_000))),
         patch.multiple(
             game_policies,
             DISPATCHER_TEAM=rng.choice((3, 12)),

@@ -74,8 +74,9 @@ class Checkpointer:
         self._state.warnings += self._doubts
         if (self._state.rules.best or 1) != found.wanted:
             raise self.refusal(f"this checkpoint was made for the best {found.wanted:,}")
-        if self._sink and found.listed is None:
-            raise self.refusal("the run that made this checkpoint did not list its solutions")
+        if (self._sink is None) != (found.listed is None):  # a listing may search another tree
+            did = "did not list" if self._sink else "listed all"
+            raise self.refusal(f"the run that made this checkpoint {did} its solutions")
         self._state.overseer.listed = found.listed or 0
         if self._has_skipped_too_much(found):
             self._state.warnings.append(

@@ -23,7 +23,7 @@ class Snapshot(Struct, frozen=True):
     wanted: int = 1  # solutions
     runners_up: list[Best] = []
     doubts: list[str] = []  # warnings about what an earlier run closed, which every later one gives
-    listed: int | None = None  # the solutions that the caller has had, if it has had every one
+    listed: int | None = None  # the solutions that the caller has had, if it wants every one
 
 
 class CheckpointStore(Protocol):

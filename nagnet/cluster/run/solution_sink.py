@@ -17,6 +17,8 @@ class SolutionSink(Protocol):
     def sync(self) -> None:
         """A checkpoint is about to rely on all that it has taken. May block, or raise `OSError`."""
 
+    def end(self) -> None: ...
+
 
 class SolutionCallback:
     def __init__(self, callback: Callable[[Any], object]) -> None:
@@ -30,4 +32,7 @@ class SolutionCallback:
             self._callback(untagged(frozen(msgspec.msgpack.decode(packed))))
 
     def sync(self) -> None:
+        pass
+
+    def end(self) -> None:
         pass

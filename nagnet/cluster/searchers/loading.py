@@ -9,13 +9,14 @@ import msgspec
 from nagnet.errors import UsageError
 from nagnet.game import Game
 from nagnet.identity import ADVICE, identify
-from nagnet.minimax.hooks import maximises
+from nagnet.minimax.hooks import NO_FIRST_MOVE, maximises, root_of
 from nagnet.net.messages import Best, Failed, Job, Loaded
 from nagnet.optional_hooks import Heading
 from nagnet.plugin_objects import CopyError, PluginObjects
 from nagnet.plugins import AbsentPluginError, check_options, import_plugin
 from nagnet.problem import Description, Goal, InputError, Problem
 from nagnet.search.hooks import (
+    MisfitError,
     checked,
     description_of,
     implied_options,
@@ -90,7 +91,7 @@ def _goal_of_run(problem: Problem[Any, Any], instance: Any) -> Goal:
     """To the run, a game is the problem of the player who is to move."""
     if not isinstance(problem, Game):
         return problem.goal
-    return "max" if maximises(problem, problem.root(instance)) else "min"
+    return "max" if maximises(problem, root_of(problem, instance)) else "min"
 
 
 def _heading(problem: Problem[Any, Any], instance: Any) -> Heading:
@@ -120,8 +121,8 @@ def _quick_solution(problem: Problem[Any, Any], instance: Any) -> Best | None:
 
 
 def described(problem: Problem[Any, Any], instance: Any, kept: Kept) -> Best:
-    if kept.solution is None:  # a game that is over has no move
-        description = Description(None)
+    if kept.solution is None:
+        description = Description(None, NO_FIRST_MOVE)
     else:
         description = description_of(problem, instance, kept.solution)
     return Best(
@@ -171,6 +172,8 @@ def as_failure(job: Job, error: BaseException, trail: Reproduction | None) -> Fa
     from nagnet.faults import plugin_traceback, replay_keywords
 
     reason = plugin_traceback(error)
+    if isinstance(error, MisfitError):
+        trail = None
     if trail and trail.has_no_state:
         reason += f"\nThe state is None: does `{'apply' if trail.path else 'root'}` return one?"
     return Failed(job.run, "plugin", reason, replay=replay_keywords(trail) if trail else {})

@@ -8,6 +8,7 @@ from math import inf
 from random import Random
 
 import games
+import numpy
 import pytest
 from games import GAMES, KeyedGame, RandomGame, value_and_best_moves
 from processes import PROJECT, STORED
@@ -178,6 +179,23 @@ def test_a_value_that_the_estimate_gives_away_still_comes_with_its_move():
 
     tree = [[3, 12], [5, 9], [4, 5]]
     assert solve(Knowing(), instance=tree, simulate=1).solution == 1
+
+
+def test_a_move_may_be_an_array_but_not_none():
+    class Arrays(Nested):
+        def select(self, state):
+            return [numpy.array([at, at]) for at in super().select(state)]
+
+        def apply(self, state, decision):
+            return super().apply(state, decision[0])
+
+    class Passing(Nested):
+        def select(self, state):
+            return [None]
+
+    assert solve(Arrays(), b"[[3, 12], [14, 5]]", simulate=1).solution == (1, 1)
+    with pytest.raises(RunError, match="the move None"):
+        solve(Passing(), b"[1]", simulate=1)
 
 
 def test_a_long_game_needs_no_recursion():

@@ -183,7 +183,7 @@ def test_the_transform_that_wins_races_is_chosen_ever_more_often():
 
 def test_a_nagger_uses_the_transform_that_it_is_told_to():
     used, problem = [], Leaves([1, 2])
-    problem.transforms = lambda: [None, lambda state, rng: used.append(rng.random()) or state]
+    problem.transforms = lambda: [print, lambda state, rng: used.append(rng.random()) or state]
     helper = Prompt(problem, None, problem.root(None), Rules())
     helper.link(ABOVE, to_master=True)
     helper.receive(ABOVE, Assign(1, [Piece()], None, seed=7, transform=1))

@@ -51,3 +51,10 @@ def test_ranks_that_cannot_be_compared_are_refused():
 
     with pytest.raises(RunError, match="`key_and_rank` must give ranks of one length"):
         solve(Ragged(), b"0 8", simulate=1)
+
+
+@pytest.mark.parametrize("kind", [numpy.uint8, lambda rank: tuple(map(numpy.uint8, rank))])
+def test_unsigned_ranks_keep_their_order_when_minimising(kind):
+    low, high = (dominance.key_and_rank_of((0, kind(rank)), -1)[1] for rank in ((0, 0), (5, 5)))
+    assert dominance.is_as_good(low, high)
+    assert not dominance.is_as_good(high, low)

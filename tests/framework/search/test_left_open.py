@@ -1,9 +1,12 @@
 """Calls that search below their state, and hand back the paths that they leave open."""
 
+from collections import namedtuple
+
 import pytest
 from searches import Budgeted, values_by_enumeration
 
 from nagnet import Estimate, RunError, Simulation, solve
+from nagnet.search.left_open import as_branches, paths_of
 
 DATA = b"1 6"
 
@@ -58,3 +61,9 @@ def test_paths_that_are_no_frontier_are_refused(left_open, message):
 
     with pytest.raises(RunError, match=message):
         solve(Careless(), DATA, simulate=1)
+
+
+def test_decisions_that_python_takes_for_equal_stay_apart():
+    take, skip = (namedtuple(name, "item") for name in ("Take", "Skip"))
+    paths = [[take(0), "a"], [skip(0), "a"], [1, {2}], [True], [(1, [2])]]
+    assert list(map(repr, paths_of(as_branches(paths)))) == [repr(tuple(path)) for path in paths]

@@ -1,6 +1,9 @@
 """Every solution of a count reaches the caller once."""
 
 import json
+import os
+import threading
+import time
 from collections import Counter
 from itertools import permutations, product
 
@@ -75,7 +78,7 @@ def test_a_race_that_is_won_lists_its_solutions_in_place_of_its_masters():
     arrived = []
     result = solve(Lopsided(), b"9", simulate=3, strategy="nag", on_solution=arrived.append)
     assert sorted(arrived) == list(product((0, 1), repeat=9))
-    assert result.episodes["prune"]
+    assert result.seconds < 1  # simulated; the master alone needs two
 
 
 def test_storms_of_faults_and_resumes_list_each_solution_once():
@@ -86,7 +89,7 @@ def test_storms_of_faults_and_resumes_list_each_solution_once():
 
 def test_a_slow_caller_holds_the_search_back(monkeypatch):
     """A simulated caller takes no time, so a slow network stands in for it."""
-    monkeypatch.setattr(listing, "ROOM_BYTES", 20 * listing.SOLUTION_BYTES)
+    monkeypatch.setattr(listing, "MOST_ROOM", 20 * listing.SOLUTION_BYTES)
     found, arrived, ahead = Counter(), [], []
 
     class Noting(Bits):
@@ -101,6 +104,28 @@ def test_a_slow_caller_holds_the_search_back(monkeypatch):
     assert max(ahead) < 250
 
 
+def test_a_slow_caller_is_given_few_at_a_time_and_so_can_stop():
+    stop, arrived = threading.Event(), []
+
+    def take(solution):
+        stop.set()
+        arrived.append(solution)
+        time.sleep(0.02)
+
+    result = solve(Bits(), b"20", workers=2, on_solution=take, stop=stop)
+    assert result.status == "interrupted"
+    assert result.objective == len(arrived) < 100
+
+
+def test_the_file_may_be_a_pipe(tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    with pytest.raises(UsageError, match="nothing reads this pipe"):
+        solve("queens", b"6", simulate=1, all_solutions=pipe)
+    with open(os.open(pipe, os.O_RDONLY | os.O_NONBLOCK)) as reader:
+        solve("queens", b"6", simulate=1, all_solutions=pipe)
+        assert len(reader.readlines()) == 4
+
+
 def test_the_command_writes_a_line_for_each(nagnet, file, tmp_path):
     (path := tmp_path / "all.jsonl").write_text("left from another run\n")
     result = nagnet.run("queens", file("8"), "--workers", 2, "--all-solutions", path).result()
@@ -113,6 +138,8 @@ def test_a_stopped_run_has_listed_what_it_has_counted_and_goes_on(tmp_path):
     keywords = {"all_solutions": path, "checkpoint": tmp_path / "saved", "simulate": 3}
     first = solve("queens", b"7", node_limit=300, **keywords)
     assert 0 < first.objective == len(lines_of(path)) < 40
+    with pytest.raises(UsageError, match="listed all its solutions"):
+        solve("queens", b"7", **keywords | {"all_solutions": None})
     kept = path.read_text()
     path.write_text(kept[:-1])
     with pytest.raises(UsageError, match="the checkpoint covers"):
@@ -162,5 +189,6 @@ def test_what_cannot_be_listed_is_refused(tmp_path, file):
         def for_best(self):
             return self
 
-    with pytest.raises(RunError, match="cannot be listed"):
-        solve(Hasty("count", budget=50), b"1 4", simulate=1, on_solution=lambda solution: None)
+    for keywords in ({"on_solution": lambda solution: None}, {"best": 5}):
+        with pytest.raises(RunError, match="cannot be listed"):
+            solve(Hasty("count", budget=50), b"1 4", simulate=1, **keywords)

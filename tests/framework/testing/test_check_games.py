@@ -49,6 +49,14 @@ class NeverDrawn(ConnectFour):
         return super().estimate(state, window) or None
 
 
+class PassesForEver(ConnectFour):
+    def select(self, state):
+        return ["pass"] if state.taken.bit_count() > 31 else super().select(state)
+
+    def apply(self, state, decision):
+        return state if decision == "pass" else super().apply(state, decision)
+
+
 class LosesMoves(ConnectFour):
     def transform(self, state, rng):
         return state._replace(maximises=not state.maximises)
@@ -81,7 +89,8 @@ class DropsAPath(Budgeted):
         (BelievesItsWindow(), POSITION, "interval"),
         (ColourBlind(), POSITION, "key"),
         (KeyOfOneProcess(), POSITION, "key"),
-        (NeverDrawn(), POSITION, "leaf"),
+        (NeverDrawn(), POSITION, "end"),
+        (PassesForEver(), POSITION, "end"),
         (LosesMoves(), POSITION, "transform"),
         (ForgetsVolume(), b"0 30", "dominance"),
         (TurnsOneComponent("min"), b"1 30", "dominance"),
