@@ -112,10 +112,7 @@ class TrackingWalk(Walk):
         if self._incumbent.cutoff < frame.bound < self.threshold:
             self.deferred, frame.bound = max(self.deferred, frame.bound), -inf
         if frame.bound > self._incumbent.cutoff:
-            if notes.left_open is not None and frame.later is None:
-                self._take_up(frame, notes.left_open)
-            else:
-                self._draw_first(frame, self._problem.select(frame.state))
+            self._expand(frame, notes.left_open)
         self._move_on(self._note_closed if self.table else None)
 
     def _note_closed(self, frame: Frame) -> None:

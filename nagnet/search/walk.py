@@ -169,15 +169,15 @@ class Walk:
         estimate, select, sign = self._problem.estimate, self._problem.select, incumbent.sign
         while stack:
             frame = stack[-1]
-            unfinished, left_open = False, None
+            selects = True
             if frame.bound > incumbent.cutoff:
                 result = estimate(frame.state, incumbent.to_beat)
                 bound: float | None
                 try:
                     if isinstance(result, Estimate):
                         self.nodes += result.nodes
-                        bound, unfinished = result.bound, result.unfinished
-                        self.activity, left_open = result.activity, result.left_open
+                        bound, self.activity = result.bound, result.activity
+                        selects = result.left_open is None and not result.unfinished
                         if result.solution is not None and incumbent.offer(result.solution):
                             self.improved = True
                     else:
@@ -190,16 +190,25 @@ class Walk:
                     raise
             if frame.bound <= incumbent.cutoff:
                 self._move_on()
-            elif not unfinished:
-                if left_open is not None and frame.later is None:
-                    self._take_up(frame, left_open)
-                elif type(children := select(frame.state)) in _LISTED and frame.later is None:
+            elif selects:
+                children = select(frame.state)
+                if type(children) in _LISTED and frame.later is None:
                     frame.children = tuple(children)
                 else:
                     self._draw_first(frame, children)
                 self._move_on()
+            elif isinstance(result, Estimate) and not result.unfinished:
+                self._expand(frame, result.left_open)
+                self._move_on()
             if self.improved or not keep_going():
                 return
+
+    def _expand(self, frame: Frame, left_open: Iterable[Sequence[Any]] | None) -> None:
+        # A call searches the whole of its state, which will not do if only later children are left.
+        if left_open is None or frame.later:
+            self._draw_first(frame, self._problem.select(frame.state))
+        else:
+            self._take_up(frame, left_open)
 
     def _take_up(self, frame: Frame, left_open: Iterable[Sequence[Any]]) -> None:
         """Stands as if it had searched what a call of the plugin has, and were to go on from there.
