@@ -18,6 +18,7 @@ SQUARES, STRIDE = WIDTH * HEIGHT, HEIGHT + 1
 COLUMNS = {column: (1 << HEIGHT) - 1 << STRIDE * (column - 1) for column in range(1, WIDTH + 1)}
 BOTTOM = sum(squares & -squares for squares in COLUMNS.values())
 BOARD = sum(COLUMNS.values())
+QUICK_WIN, STEP = 10, 3  # a score over the first is asked about, so many at a time
 
 
 class Position(NamedTuple):
@@ -88,10 +89,10 @@ class ConnectFour(Game[Position, Position]):
         return state.own + state.taken  # no carry leaves a column, so no two boards share a sum
 
     def next_window(self, low: float, high: float) -> tuple[float, float]:
-        """Is the score over one number? Far from a draw, that is quickly answered."""
-        middle = (low + high) // 2
-        guess = min(middle, low // 2) if middle < 0 else max(middle, high // 2)
-        return guess, guess + 1
+        """First it asks about quick wins, which take little search to find or to rule out."""
+        if high - low <= STEP or max(high, -low) <= QUICK_WIN:
+            return low, high
+        return (high - STEP, high) if high >= -low else (low, low + STEP)
 
     def transform(self, state: Position, rng: Random) -> Position:
         return state._replace(liking=tuple(each + rng.random() for each in state.liking))

@@ -61,7 +61,7 @@ def games_table(files: Sequence[Path]) -> str:
         "nodes",
         "seconds",
         "nodes to plain alpha-beta's, in one pass",
-        "in passes",
+        "as it is",
     ]
     return table([*header, "2 real searchers to 1", "16 simulated to 1"], rows)
 
