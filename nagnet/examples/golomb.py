@@ -7,7 +7,7 @@ A decision is the place of the next mark, or a range of places to which that mar
 """
 
 import ctypes
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import cache
 from importlib.util import find_spec
 from itertools import combinations
@@ -50,13 +50,15 @@ class Golomb(Problem[int, Ruler]):
 
     def estimate(self, state: Ruler, incumbent: float | None) -> Estimate:
         size, placed, first_try, last_try = state
-        top, later = len(placed), size - len(placed) - 1
-        bound = first_try + later * (later + 1) // 2  # since the gaps all differ
+        top = len(placed)
+        bound = first_try + shortest()[size - top]  # the marks still to come are a ruler too
         if top < min(MARKS_IN_PYTHON, size - 1):
             return Estimate(bound, cost=0)
         longest = LONGEST if incumbent is None else int(incumbent) - 1
         marks, best, budget = Marks(*placed, first_try), Marks(), ctypes.c_int64(self.nodes_in_call)
-        depth = compiled()(size, marks, top, last_try, longest, best, ctypes.byref(budget))
+        depth = library().golomb_search(
+            size, marks, top, last_try, longest, best, ctypes.byref(budget)
+        )
         left_open: list[list[Decision]] = []
         for at in range(depth, top - 1, -1):
             rest = marks[at] + (at < depth), last_try if at == top else LONGEST
@@ -96,10 +98,15 @@ class Golomb(Problem[int, Ruler]):
 
 
 @cache
-def compiled() -> Callable[..., int]:
-    if not ((library := find_spec("nagnet.examples._golomb")) and library.origin):
+def library() -> ctypes.CDLL:
+    if not ((found := find_spec("nagnet.examples._golomb")) and found.origin):
         raise UsageError("golomb.c is not compiled: install nagnet where there is a C compiler")
-    return ctypes.CDLL(library.origin).golomb_search
+    return ctypes.CDLL(found.origin)
+
+
+@cache
+def shortest() -> list[int]:
+    return list(Marks.in_dll(library(), "shortest"))
 
 
 problem = Golomb()

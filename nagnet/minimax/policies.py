@@ -43,12 +43,17 @@ def offers(
             found += [] if node.is_lent or node is walked else [(chance, node)]
         elif not (node.begun or node.moves_begun) and strategy != "auto":
             found.append((chance, node))
-        elif not node.begun or is_worth_splitting(node, slices, strategy):
+        elif _has_turn(node) or is_worth_splitting(node, slices, strategy):
             turns = range(min(most, len(node.waiting)))
             is_due = may_lend_below(node) and chance >= LEAST_CHANCE
             later = [chance * (1 - YOUNGER_CUTS) ** turn for turn in turns]
             found += [(each, node) for each in later if is_due or each >= LEAST_CHANCE]
     return sorted(found, key=lambda offer: offer[0])
+
+
+def _has_turn(node: Node) -> bool:
+    """However young it is. A dispatcher's slices do not pass, so the top of its tree never ages."""
+    return not node.begun or (node.parent is None and may_lend_below(node))
 
 
 def next_in_order(top: Node) -> Node | None:

@@ -127,6 +127,6 @@ def compiled_table() -> str:
 def _own_loop(size: int) -> tuple[float, int]:
     """One call of the C, with no budget to speak of."""
     marks, best, budget = golomb.Marks(0, 1), golomb.Marks(), ctypes.c_int64(1 << 62)
-    search, began = golomb.compiled(), perf_counter()
+    search, began = golomb.library().golomb_search, perf_counter()
     search(size, marks, 1, golomb.LONGEST, golomb.LONGEST, best, ctypes.byref(budget))
     return perf_counter() - began, best[size - 1]
