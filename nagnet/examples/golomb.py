@@ -34,6 +34,7 @@ class Ruler(NamedTuple):
 class Golomb(Problem[int, Ruler]):
     goal = "min"
     measure = "length"
+    default_order = "best"  # which keeps all the searchers on short first gaps, where rulers are
 
     def __init__(self, nodes_in_call: int = NODES_IN_CALL) -> None:
         self.nodes_in_call = nodes_in_call

@@ -200,7 +200,9 @@ def test_the_known_lengths_of_rulers(nodes_in_call):
 
 
 def test_handing_back_repeats_no_node_and_skips_none():
-    nodes = {solve(golomb.Golomb(each), b"8", simulate=1).nodes for each in (1, 13, 10**9)}
+    nodes = {
+        solve(golomb.Golomb(each), b"8", simulate=1, order="depth").nodes for each in (1, 13, 10**9)
+    }
     assert len(nodes) == 1
 
 

@@ -204,14 +204,15 @@ def test_a_dispatcher_feeds_its_helpers_from_a_wide_first_position():
     class Uneven(Nested):
         def estimate(self, state, window):
             if isinstance(value := state[0], int):
-                return Interval(value, value, cost=0.5 if value % 15 == 0 else 0.01)
+                low = -inf if window[0] == 200 else value  # so that there is a second pass
+                return Interval(low, value, cost=0.5 if value % 15 == 0 else 0.01)
             return None
 
         def next_window(self, low, high):
             return (200, 201) if high > 200 else (low, high)
 
-    result = solve(Uneven(), instance=list(range(150, 0, -1)), simulate=16, strategy="partition")
-    assert result.seconds < 5.5  # simulated; to wait for each round of loans would take seven
+    result = solve(Uneven(), instance=list(range(1, 151)), simulate=16, strategy="partition")
+    assert result.seconds < 0.5  # simulated; to wait for each round of loans would take seven
 
 
 def test_a_long_game_needs_no_recursion():
