@@ -22,32 +22,40 @@ def least_nodes_told(searchers: float) -> float:
     return max(LEAST_NODES_TOLD, searchers / 4)
 
 
+def old_at(slices: int, searchers: int) -> float:
+    """A position that began by this slice is worth splitting. Many searchers make much mail."""
+    return slices - max(SLICES_BEFORE_SPLIT, searchers / 4 - 2)
+
+
 def may_lend_below(node: Node) -> bool:
     """Young brothers wait: the eldest child often settles the position, or narrows its window."""
     return bool(node.waiting) and not (node.begun and node.begun[0].is_eldest)
 
 
-def is_worth_splitting(node: Node, slices: int, strategy: Strategy) -> bool:
+def is_worth_splitting(node: Node, old_at: float, strategy: Strategy) -> bool:
     """Under `auto` a helper may race ahead, on a younger child whose turn may never come."""
     has_move = bool(node.waiting) if strategy == "auto" else may_lend_below(node)
-    return has_move and slices - node.began_at >= SLICES_BEFORE_SPLIT
+    return has_move and node.began_at <= old_at
 
 
 def offers(
-    chances: Chances, walked: Node | None, slices: int, strategy: Strategy, most: int
+    chances: Chances, walked: Node | None, old_at: float, strategy: Strategy, most: int
 ) -> list[tuple[float, Node]]:
     """Nodes that nobody has, and a node for each move to hand out. The likeliest comes last."""
     found = []
     for node, chance in reversed(chances.of_next_move.items()):
         if node.waiting is None:
             found += [] if node.is_lent or node is walked else [(chance, node)]
-        elif not (node.begun or node.moves_begun) and strategy != "auto":
+        elif chance < LEAST_CHANCE or not node.waiting:
+            continue
+        elif not node.moves_begun and strategy != "auto":
             found.append((chance, node))
-        elif _has_turn(node) or is_worth_splitting(node, slices, strategy):
-            turns = range(min(most, len(node.waiting)))
-            is_due = may_lend_below(node) and chance >= LEAST_CHANCE
-            later = [chance * (1 - YOUNGER_CUTS) ** turn for turn in turns]
-            found += [(each, node) for each in later if is_due or each >= LEAST_CHANCE]
+        elif _has_turn(node) or is_worth_splitting(node, old_at, strategy):
+            is_due = may_lend_below(node)
+            for _ in range(min(most, len(node.waiting))):
+                if is_due or chance >= LEAST_CHANCE:
+                    found.append((chance, node))
+                chance *= 1 - YOUNGER_CUTS
     return sorted(found, key=lambda offer: offer[0])
 
 
@@ -68,11 +76,11 @@ def next_in_order(top: Node) -> Node | None:
     return None
 
 
-def top_to_give_back(top: Node, slices: int, strategy: Strategy) -> set[Node]:
+def top_to_give_back(top: Node, old_at: float, strategy: Strategy) -> set[Node]:
     """The positions that are worth splitting, and those on the way to them."""
     given: set[Node] = set()
     for _, node in reversed(list(open_below(top))):
-        if is_worth_splitting(node, slices, strategy) or not given.isdisjoint(node.begun):
+        if is_worth_splitting(node, old_at, strategy) or not given.isdisjoint(node.begun):
             given.add(node)
     return given
 

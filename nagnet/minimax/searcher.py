@@ -114,6 +114,10 @@ class GameSearcher:
     def slices(self) -> int:
         return self._positions.slices
 
+    @property
+    def _old_at(self) -> float:
+        return policies.old_at(self.slices, self._team.searchers)
+
     def outcomes(self) -> Counter[Outcome]:
         return self._team.outcomes.copy()
 
@@ -272,7 +276,7 @@ class GameSearcher:
         for number, task in list(self._tasks.items()):
             if not task.owes_top:
                 continue
-            if given := policies.top_to_give_back(task.top, self.slices, self._rules.strategy):
+            if given := policies.top_to_give_back(task.top, self._old_at, self._rules.strategy):
                 self._tell_master(Return(number, self._keep_parts(task, given)))
                 self._end(number)
                 self._team.follow_tree()
@@ -339,7 +343,7 @@ class GameSearcher:
         tops = [task.top for task in sorted(self._tasks.values(), key=lambda task: task.is_race)]
         node = None
         if self._rules.strategy == "auto" and self._team.loans():
-            node = sharing.likeliest(tops, self.slices)
+            node = sharing.likeliest(tops, self._old_at)
         if node := node or next(filter(None, map(policies.next_in_order, tops)), None):
             self.walk.node = node if node.waiting is None else self._positions.begin_child(node)
 

@@ -223,12 +223,14 @@ class GameTeam:
         node.is_lent = True
         self._assign(edge, Episode(node, node.window))
 
-    def recall(self, edge: int, number: int) -> None:
-        """Its helper is wanted elsewhere. The table keeps most of what it has found."""
+    def recall(self, edge: int, number: int) -> bool:
+        """Its helper is wanted elsewhere. Returns whether its last report has joined the tree."""
         loan = self.helpers[edge].episodes[number]
         self._abort(edge, number)
         self.helpers[edge].idle += 1
-        self._positions.settle(rows.graft(self._positions, loan.node, loan.rows))
+        if has_report := bool(loan.rows) and not loan.node.is_closed:
+            self._positions.settle(rows.graft(self._positions, loan.node, loan.rows))
+        return has_report
 
     def reclaim(self, edge: int, number: int) -> None:
         if not (loan := self.helpers[edge].episodes[number]).reclaimed:

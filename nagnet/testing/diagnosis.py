@@ -6,8 +6,8 @@ from typing import Any
 
 from nagnet.plugin_objects import CopyError
 from nagnet.search.messages import Path
-from nagnet.testing.explorer import Explorer, OutOfBudgetError, Reordering, Visit, exceeds
-from nagnet.testing.findings import Fault, FaultError
+from nagnet.testing.explorer import Explorer, Reordering, Visit, exceeds
+from nagnet.testing.findings import Fault, FaultError, OutOfBudgetError
 from nagnet.testing.fingerprint import fingerprint
 from nagnet.testing.second_process import SecondProcess
 from nagnet.testing.subject import Subject

@@ -1,7 +1,6 @@
 """Walks a plugin's tree slowly and suspiciously."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from heapq import heappop, heappush
 from itertools import count, islice
 from math import inf
@@ -17,17 +16,20 @@ from nagnet.search.hooks import check_estimate, decisions
 from nagnet.search.incumbent import Incumbent, InvalidSolutionError
 from nagnet.search.left_open import as_branches, paths_of
 from nagnet.search.messages import Path
-from nagnet.testing.findings import FaultError, OpenPath, brief, plain_path
+from nagnet.testing.findings import (
+    FaultError,
+    OpenPath,
+    OutOfBudgetError,
+    brief,
+    calling,
+    plain_path,
+)
 
 MOST_CHILDREN = 2000
 PROBE_BELOW_DEAD = 60  # nodes to try below a state that claims to have no solutions
 _ELSEWHERE = "\n(If that solution came from outside the subtree, report it with elsewhere=True.)"
 
 Reordering = tuple[int, int]  # a transform's index, and its seed
-
-
-class OutOfBudgetError(Exception):
-    pass
 
 
 class Visit(NamedTuple):
@@ -73,7 +75,7 @@ class Explorer:
         self._incumbent = Incumbent(problem, instance)
         self._sign = self._incumbent.sign
         self._nodes_left = nodes
-        with self.calling(()):
+        with calling(()):
             self.root = problem.root(instance)
         self._seconds = seconds
         self._deadline = monotonic() + 10 * seconds  # a first node is often far the slowest
@@ -87,15 +89,6 @@ class Explorer:
         self._has_every_child = True
         self._has_no_values = problem.goal in ("first", "count")
         self.ends: list[tuple[float, Path]] = []  # where `roam` found solutions or turned back
-
-    @contextmanager
-    def calling(self, path: Path) -> Iterator[None]:
-        try:
-            yield
-        except (OutOfBudgetError, FaultError):
-            raise
-        except (Exception, SystemExit) as error:
-            raise FaultError("exception", path, plugin_traceback(error)) from error
 
     def found(self, result: SubtreeResult) -> str:
         is_count = self._problem.goal == "count"
@@ -118,7 +111,7 @@ class Explorer:
             known = max(anywhere, -inf if to_beat is None else to_beat)
             hidden = to_beat is None or known == -inf or self.hides_incumbent or self._has_no_values
             given = None if hidden else self._sign * known
-            with self.calling(path):
+            with calling(path):
                 reply = self._problem.estimate(state, given)
                 self._has_seen_estimate |= isinstance(reply, Estimate)
                 reply = reply if isinstance(reply, Estimate) else Estimate(reply)
@@ -164,7 +157,7 @@ class Explorer:
         """Follows `visit` on that state. A path that it left open counts as one decision."""
         if self._left_open is not None:
             return list(self._left_open)
-        with self.calling(path):
+        with calling(path):
             try:
                 children = first_children(self._problem, state)
             except NotImplementedError:
@@ -175,7 +168,7 @@ class Explorer:
             return [d for d in children if self._problem.feasible(state, d)]
 
     def child(self, state: Any, path: Path) -> Any:
-        with self.calling(path):
+        with calling(path):
             for decision in plain_path(path[-1:]):
                 state = self._problem.apply(state, decision)
             return state
@@ -227,7 +220,7 @@ class Explorer:
             if at is None or bound <= max(to_beat, anywhere):
                 continue
             state = self.child(state, at) if len(at) > len(path) else state
-            with self.calling(at):
+            with calling(at):
                 if table and (pair := self._problem.key_and_rank(state)) is not None:
                     key, rank = key_and_rank_of(pair, self._sign)
                     if table.dominates(key, rank):

@@ -1,6 +1,10 @@
 """What a check found."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, Literal, NamedTuple
+
+from nagnet.faults import plugin_traceback
 
 Kind = Literal[
     "bound",
@@ -77,6 +81,34 @@ class FaultError(Exception):
         self.fault = Fault(kind, plain_path(path), detail)
         self.witness = path
         self.score: float | None = None
+
+
+class OutOfBudgetError(Exception):
+    pass
+
+
+@contextmanager
+def calling(path: tuple[Any, ...]) -> Iterator[None]:
+    """Around a call of the plugin at this node."""
+    try:
+        yield
+    except (OutOfBudgetError, FaultError):
+        raise
+    except (Exception, SystemExit) as error:
+        raise FaultError("exception", path, plugin_traceback(error)) from error
+
+
+@contextmanager
+def noting_faults(faults: dict[Kind, Fault]) -> Iterator[None]:
+    """Around one sample. Of each kind of fault, that with the shortest path is kept."""
+    try:
+        yield
+    except OutOfBudgetError:
+        pass
+    except FaultError as error:
+        known = faults.get(error.fault.kind)
+        if known is None or len(error.fault.path) < len(known.path):
+            faults[error.fault.kind] = error.fault
 
 
 def brief(value: object) -> str:

@@ -1,7 +1,6 @@
 """Works out the values of small games by plain minimax, which trusts no interval and no key."""
 
-from collections.abc import Hashable, Iterator
-from contextlib import contextmanager
+from collections.abc import Hashable
 from math import inf
 from random import Random
 from time import monotonic
@@ -12,8 +11,8 @@ from nagnet.game import Game, Interval, Window
 from nagnet.minimax.hooks import NO_MOVE, interval_of, key_of, maximises, moves_of, root_of
 from nagnet.search.hooks import state_from, transformed
 from nagnet.search.messages import Path
-from nagnet.testing.explorer import OutOfBudgetError, Reordering, as_sent, exceeds
-from nagnet.testing.findings import FaultError, brief
+from nagnet.testing.explorer import Reordering, as_sent, exceeds
+from nagnet.testing.findings import FaultError, OutOfBudgetError, brief, calling
 from nagnet.testing.fingerprint import fingerprint
 
 MOST_KEYS = 200_000
@@ -38,17 +37,8 @@ class GameExplorer:
         self._nodes_left, self._deadline = nodes, monotonic() + seconds
         self.nodes = 0
         self.keys: KnownKeys = {}
-        with self.calling(()):
+        with calling(()):
             self.root = root_of(game, instance)
-
-    @contextmanager
-    def calling(self, path: Path) -> Iterator[None]:
-        try:
-            yield
-        except (OutOfBudgetError, FaultError):
-            raise
-        except (Exception, SystemExit) as error:
-            raise FaultError("exception", path, plugin_traceback(error)) from error
 
     def replay(self, path: Path, reordering: Reordering | None = None) -> Any:
         """As a helper gets there: by `apply` alone, on moves that have crossed the wire."""
@@ -61,7 +51,7 @@ class GameExplorer:
                 raise FaultError(
                     "replay", path[:depth], f"{detail}\n{plugin_traceback(error)}"
                 ) from error
-        with self.calling(path):
+        with calling(path):
             return transformed(self._game, state, *reordering) if reordering else state
 
     def expand(self, state: Any, path: Path) -> tuple[Interval, list[Any]]:
@@ -69,7 +59,7 @@ class GameExplorer:
         if self.nodes >= self._nodes_left or monotonic() > self._deadline:
             raise OutOfBudgetError
         self.nodes += 1
-        with self.calling(path):
+        with calling(path):
             found = interval_of(result := self._game.estimate(state, WHOLE))
             moves = moves_of(self._game, state) if isinstance(result, Interval | None) else []
         if not moves and found.low < found.high:
@@ -77,7 +67,7 @@ class GameExplorer:
         return found, moves
 
     def child(self, state: Any, path: Path) -> Any:
-        with self.calling(path):
+        with calling(path):
             return state_from("apply", self._game.apply(state, path[-1]), state)
 
     def play_out(self, rng: Random, daring: float) -> list[tuple[Any, Path]]:
@@ -104,7 +94,7 @@ class GameExplorer:
         """Holds each position's value against its intervals and its key."""
         if depth > DEEPEST:
             raise OutOfBudgetError
-        with self.calling(path):
+        with calling(path):
             key = key_of(self._game, state)
         found, moves = self.expand(state, path)
         best = Valued(found.low, ())
@@ -113,7 +103,7 @@ class GameExplorer:
             for move in moves:
                 below = self.minimax(self.child(state, (*path, move)), (*path, move), depth + 1)
                 children.append(Valued(below.value, (move, *below.line)))
-            with self.calling(path):
+            with calling(path):
                 choose = max if maximises(self._game, state) else min
             best = choose(children, key=lambda child: child.value)
             self._check_interval(found, best, path, WHOLE)
@@ -126,7 +116,7 @@ class GameExplorer:
         """An estimate that goes by its window must still be true."""
         shift = (-2, -1, 0, 1)[self.nodes % 4]
         window = best.value + shift, best.value + shift + 1
-        with self.calling(path):
+        with calling(path):
             found = interval_of(self._game.estimate(state, window))
         self._check_interval(found, best, path, window)
 
@@ -155,5 +145,5 @@ class GameExplorer:
             )
 
     def key_at(self, path: Path) -> Hashable | None:
-        with self.calling(path):
+        with calling(path):
             return key_of(self._game, self.replay(path))

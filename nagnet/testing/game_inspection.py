@@ -1,7 +1,6 @@
 """The checks of a game. Each sample plays one out, and values ever more of it from the end."""
 
 import contextlib
-from collections.abc import Iterator
 from random import Random
 from time import monotonic
 from typing import Any, cast
@@ -13,8 +12,17 @@ from nagnet.plugin_objects import CopyError
 from nagnet.search.hooks import has_transform, transforms_of
 from nagnet.search.messages import Path
 from nagnet.testing.diagnosis import CHANGED_BY_APPLY
-from nagnet.testing.explorer import OutOfBudgetError, exceeds
-from nagnet.testing.findings import OUT_OF_TIME, Fault, FaultError, Kind, brief
+from nagnet.testing.explorer import exceeds
+from nagnet.testing.findings import (
+    OUT_OF_TIME,
+    Fault,
+    FaultError,
+    Kind,
+    OutOfBudgetError,
+    brief,
+    calling,
+    noting_faults,
+)
 from nagnet.testing.fingerprint import fingerprint
 from nagnet.testing.game_explorer import WHOLE, GameExplorer, KnownKeys
 from nagnet.testing.loads import loaded_twice, second_process_of
@@ -43,13 +51,13 @@ class GameInspection:
     def run(self, samples: int) -> list[Fault]:
         deadline = monotonic() + self._seconds
         try:
-            with self._noting_faults():
+            with noting_faults(self._faults):
                 self._check_start()
             for number in range(0 if self._faults else samples):
                 if number and monotonic() > deadline:
                     self._caveat += OUT_OF_TIME
                     break
-                with self._noting_faults():
+                with noting_faults(self._faults):
                     self._sample(number)
         finally:
             if self._second_process:
@@ -66,17 +74,6 @@ class GameInspection:
             f"replayed.{thin}{self._caveat}"
         )
 
-    @contextlib.contextmanager
-    def _noting_faults(self) -> Iterator[None]:
-        try:
-            yield
-        except OutOfBudgetError:
-            pass
-        except FaultError as error:
-            known = self._faults.get(error.fault.kind)
-            if known is None or len(error.fault.path) < len(known.path):
-                self._faults[error.fault.kind] = error.fault
-
     def _explorer(self, generosity: int = 1) -> GameExplorer:
         budget = generosity * SAMPLE_NODES, generosity * self._seconds / 10
         explorer = GameExplorer(self._game, self._instance, *budget)
@@ -92,7 +89,7 @@ class GameInspection:
         explorer = self._explorer()
         found, moves = explorer.expand(explorer.root, ())
         self._is_over = not moves
-        with explorer.calling(()):
+        with calling(()):
             if found.low < found.high:
                 next_window(self._game, found.low, found.high)
             transforms_of(self._game)
@@ -102,7 +99,7 @@ class GameInspection:
         """A change that nothing else notices may be a cache."""
 
         def outward() -> bytes:
-            with explorer.calling(()):
+            with calling(()):
                 return fingerprint((self._game.estimate(root, WHOLE), self._game.key(root)))
 
         root = explorer.root

@@ -1,7 +1,7 @@
 """The checks themselves. Bounds come first, since the comparisons after them prune by bounds."""
 
 import contextlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from copy import deepcopy
 from functools import partial
 from math import inf
@@ -14,8 +14,16 @@ from nagnet.search.dominance import DominanceTable
 from nagnet.search.messages import Path
 from nagnet.search.tracking_walk import has_dominance
 from nagnet.testing.diagnosis import blamed, changed_by_apply
-from nagnet.testing.explorer import Explorer, OutOfBudgetError, Reordering, SubtreeResult, exceeds
-from nagnet.testing.findings import OUT_OF_TIME, Fault, FaultError, Kind, plain_path
+from nagnet.testing.explorer import Explorer, Reordering, SubtreeResult, exceeds
+from nagnet.testing.findings import (
+    OUT_OF_TIME,
+    Fault,
+    FaultError,
+    Kind,
+    OutOfBudgetError,
+    noting_faults,
+    plain_path,
+)
 from nagnet.testing.loads import loaded_twice, second_process_of
 from nagnet.testing.ranked_states import ADVICE, RankedStates
 from nagnet.testing.second_process import SecondProcess
@@ -74,7 +82,7 @@ class Inspection:
                     if stopped or (number and monotonic() > deadline):
                         self._is_cut_short = True
                         break
-                    with self._noting_faults():
+                    with noting_faults(self._faults):
                         sample(number)
         finally:
             if self._second_process:
@@ -99,17 +107,6 @@ class Inspection:
             f"{thin}{self._caveat}{OUT_OF_TIME * self._is_cut_short}"
         )
 
-    @contextlib.contextmanager
-    def _noting_faults(self) -> Iterator[None]:
-        try:
-            yield
-        except OutOfBudgetError:
-            pass
-        except FaultError as error:
-            known = self._faults.get(error.fault.kind)
-            if known is None or len(error.fault.path) < len(known.path):
-                self._faults[error.fault.kind] = error.fault
-
     def _blamed(self, error: FaultError, reordering: Reordering | None) -> FaultError:
         has_witness = error.score is not None or error.fault.kind in ("solution", "exception")
         if "memory" in self._faults or not has_witness:
@@ -133,7 +130,7 @@ class Inspection:
         return generosity * SUBTREE_NODES, generosity * self._seconds / 30
 
     def _check_load(self) -> None:
-        with self._noting_faults():
+        with noting_faults(self._faults):
             self._instance = loaded_twice(self._subject)
             try:
                 self._second_process = second_process_of(self._subject, self._instance)

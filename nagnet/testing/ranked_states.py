@@ -13,8 +13,14 @@ from typing import Any
 from nagnet.problem import Problem
 from nagnet.search.dominance import Rank, is_as_good, key_and_rank_of
 from nagnet.search.messages import Path
-from nagnet.testing.explorer import Explorer, OutOfBudgetError
-from nagnet.testing.findings import FaultError, brief, plain_path
+from nagnet.testing.explorer import Explorer
+from nagnet.testing.findings import (
+    FaultError,
+    OutOfBudgetError,
+    brief,
+    calling,
+    plain_path,
+)
 
 PAIRS_IN_SAMPLE = 12
 STATES_FOR_KEY = 8
@@ -61,7 +67,7 @@ class RankedStates:
         way = []
         while True:
             way.append((state, path))
-            with explorer.calling(path):
+            with calling(path):
                 if (pair := self._problem.key_and_rank(state)) is not None:
                     pairs += self._note(*key_and_rank_of(pair, self._sign), path)
             visit = explorer.visit(state, path)

@@ -16,8 +16,8 @@ from nagnet.plugin_objects import CopyError, PluginObjects, unpack
 from nagnet.plugins import import_plugin
 from nagnet.search.messages import Path
 from nagnet.search.plain_data import encode, frozen, tagged, untagged
-from nagnet.testing.explorer import Explorer, OutOfBudgetError, SubtreeResult, Visit
-from nagnet.testing.findings import Fault, FaultError
+from nagnet.testing.explorer import Explorer, SubtreeResult, Visit
+from nagnet.testing.findings import Fault, FaultError, OutOfBudgetError
 from nagnet.testing.fingerprint import fingerprint
 from nagnet.testing.game_explorer import GameExplorer
 from nagnet.testing.subject import Subject
