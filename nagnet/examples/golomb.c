@@ -8,8 +8,7 @@
 #define LONGEST 255
 
 // The least length of a ruler with so many marks.
-const int shortest[MOST_MARKS] = {0,  0,  1,  3,  6,  11,  17,  25,
-                                         34, 44, 55, 72, 85, 106, 127, 151};
+const int shortest[MOST_MARKS] = {0, 0, 1, 3, 6, 11, 17, 25, 34, 44, 55, 72, 85, 106, 127, 151};
 
 // Marks 0 to `depth` - 1 are placed, and mark `depth` is tried from where it stands up to
 // `last_try`. Each ruler that is the shortest yet, and at most `longest`, is copied to `best`. The
