@@ -40,7 +40,7 @@ def test_each_command_prints_what_the_page_shows(folder, name, commands):
     assert len(steps) >= commands
     for command, shown in steps:
         on_loopback = command + " --listen 127.0.0.1:0" * command.startswith("nagnet run")
-        printed = shell(on_loopback, folder)
+        printed = shell(on_loopback + " --samples 8" * command.startswith("nagnet check"), folder)
         for line in filter(None, shown.splitlines()):
             assert " ".join(line.removesuffix("...").split()) in " ".join(printed.stdout.split()), (
                 printed

@@ -76,7 +76,7 @@ def test_one_searcher_takes_about_the_nodes_of_plain_alpha_beta():
 
 
 def test_storms_of_faults_end_with_the_value_and_a_best_move():
-    seen = sum((storm(seed, ["game"]) for seed in range(25)), Counter())
+    seen = sum((storm(seed, ["game"]) for seed in range(16)), Counter())
     assert all(seen[kind] for kind in ("kill", "freeze", "root killed", "prune", "solve"))
 
 

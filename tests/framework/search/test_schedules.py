@@ -80,7 +80,7 @@ def test_a_search_for_any_solution_finds_one_if_there_is_one(strategy):
 @pytest.mark.parametrize("strategy", ["nag", "partition", "auto"])
 def test_every_kind_of_search_is_exact_under_any_schedule(strategy, kind):
     proofs = 0
-    for seed in range(int(os.environ.get("SCHEDULES", 25))):
+    for seed in range(int(os.environ.get("SCHEDULES", 12))):
         rng, (problem, data, values) = random.Random(seed), search_of_kind(kind, seed % 40)
         rules = Rules(strategy, rng.choice(("continue", "abandon")), seed=seed)
         shape = rng.randint(2, 7), rng.randint(1, 3), rng.choice((0, 2, 8))

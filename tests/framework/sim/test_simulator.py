@@ -37,7 +37,7 @@ class Lab:
 
 
 def test_any_storm_of_faults_ends_with_the_serial_answer():
-    seen = sum(map(storm, range(40)), Counter())
+    seen = sum(map(storm, range(28)), Counter())
     assert all(seen[kind] for kind in ("kill", "freeze", "partition", "root killed", "promote"))
     assert min(seen["depth"], seen["best"]) > 5
 

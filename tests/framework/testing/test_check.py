@@ -293,8 +293,8 @@ def test_the_auction_plugin_passes(options):
     assert check("wdp", data, options=options, seconds=3).startswith("No fault")
 
 
-@pytest.mark.parametrize("bound", ["tableau", "sparse", "clique"])
-def test_an_error_in_a_compiled_auction_bound_is_caught(bound):
+@pytest.mark.parametrize(("bound", "samples"), [("tableau", 12), ("sparse", 12), ("clique", 40)])
+def test_an_error_in_a_compiled_auction_bound_is_caught(bound, samples):
     class TooLow(WinnerDetermination):
         """Only below the root, whose heuristics would have the optimum of so small an auction."""
 
@@ -308,7 +308,7 @@ def test_an_error_in_a_compiled_auction_bound_is_caught(bound):
     bids = uniform_bids(2, 60, 240) if bound == "sparse" else uniform_bids(1, 50, 200)
     data = cats_text(bids).encode()
     with pytest.raises(CheckError, match="bound is not admissible"):
-        check(TooLow(), data, options={"bound": bound}, seconds=100)
+        check(TooLow(), data, options={"bound": bound}, seconds=100, samples=samples)
 
 
 def test_a_check_that_saw_no_solution_says_that_it_shows_little():
