@@ -64,8 +64,10 @@ class FirstPosition:
 
     def new_search(self, alpha: float, beta: float) -> Node:
         node = self.new_node(alpha, beta)
-        best = _as_sent(self.best_move)
-        node.expand(self.sign > 0, sorted(self.moves, key=lambda move: _as_sent(move) != best))
+        best = plain_data.packed(self.best_move)
+        node.expand(
+            self.sign > 0, sorted(self.moves, key=lambda move: plain_data.packed(move) != best)
+        )
         return node
 
     def next_pass(self) -> Node:
@@ -98,7 +100,3 @@ class FirstPosition:
         node.best_move = move_of(saved.best_move)
         self._positions.settle(rows.graft(self._positions, node, saved.rows))
         return node
-
-
-def _as_sent(move: Any) -> bytes:
-    return plain_data.encode(plain_data.tagged(move))

@@ -1,10 +1,9 @@
 """Alpha-beta, depth first, through the positions that no helper has."""
 
 from collections.abc import Callable
-from math import inf
 from typing import Any
 
-from nagnet.game import Interval
+from nagnet.game import Interval, Window
 from nagnet.minimax.hooks import interval_of, maximises, moves_of
 from nagnet.minimax.tree import Node, Positions, is_settled, way_to
 from nagnet.search.walk import ReplayCounts, Reproduction
@@ -61,7 +60,7 @@ class GameWalk:
         if is_settled(node):
             positions.table.hits += 1
             return
-        found = self.estimate(node.state, node.window)
+        found = self._estimate(node.state, node.window)
         if found.low > node.low:
             node.low = found.low
         if found.high < node.high:
@@ -69,7 +68,7 @@ class GameWalk:
         if not is_settled(node):
             node.expand(maximises(positions.game, node.state), moves_of(positions.game, node.state))
 
-    def estimate(self, state: Any, window: tuple[float, float] = (-inf, inf)) -> Interval:
+    def _estimate(self, state: Any, window: Window) -> Interval:
         result = self._positions.game.estimate(state, window)
         if type(result) is int:
             found = Interval(result, result)

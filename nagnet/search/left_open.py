@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from nagnet.search.hooks import wrong_type
 from nagnet.search.messages import Path
-from nagnet.search.plain_data import encode, tagged
+from nagnet.search.plain_data import packed
 
 
 class Branch(NamedTuple):
@@ -19,7 +19,7 @@ def as_branches(left_open: Iterable[Sequence[Any]]) -> list[Branch]:
         below, is_new = top, False
         for decision in path:
             # Decisions that Python takes for equal may differ, as two named tuples do.
-            name = decision if type(decision) is int else encode(tagged(decision))
+            name = decision if type(decision) is int else packed(decision)
             if is_new := name not in below:
                 below[name] = Branch(decision, {})
             below = below[name].below

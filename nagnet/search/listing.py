@@ -38,7 +38,7 @@ def packer(
 ) -> Callable[[Any], bytes] | None:
     if form == "described":
         return lambda found: json_of(description_of(problem, instance, found))
-    return (lambda found: plain_data.encode(plain_data.tagged(found))) if form else None
+    return plain_data.packed if form else None
 
 
 class Listing:

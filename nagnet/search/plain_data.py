@@ -63,6 +63,15 @@ def untagged(data: Any) -> Any:
     return tuple.__new__(_class_called(bytes(data[0].data)), map(untagged, data[1:]))
 
 
+def packed(data: Any) -> bytes:
+    """A decision or a solution on its own. Two are the same if these bytes are."""
+    return encode(tagged(data))
+
+
+def unpacked(data: bytes) -> Any:
+    return untagged(frozen(msgspec.msgpack.decode(data)))
+
+
 def is_tag(data: Any, kind: int) -> bool:
     return type(data) is Ext and data.code == kind
 

@@ -64,6 +64,23 @@ def first_children(problem: Problem[Any, Any], state: Any) -> list[Any]:
     return list(islice(decisions(problem.select(state)), MOST_CHILDREN))
 
 
+def replayed(problem: Problem[Any, Any], state: Any, path: Path) -> Any:
+    """As a helper gets there: by `apply` alone, on decisions that have crossed the wire."""
+    for depth, decision in enumerate(path, 1):
+        try:
+            state = problem.apply(state, _sent(decision))
+        except Exception as error:
+            detail = "It cannot be sent and then applied with no `estimate` or `select` before:"
+            cause = plugin_traceback(error)
+            raise FaultError("replay", path[:depth], f"{detail}\n{cause}") from error
+    return state
+
+
+def daring_of(sample: int) -> float:
+    """How often it departs from the plugin's own order."""
+    return (0.05, 1, 0.1, 0.5, 0.25)[sample % 5] if sample else 0
+
+
 class Explorer:
     """One pass from a fresh root, within a budget of nodes and of time."""
 
@@ -174,16 +191,7 @@ class Explorer:
             return state
 
     def replay(self, path: Path) -> Any:
-        """As a helper gets there: by `apply` alone, on decisions that have crossed the wire."""
-        state = self.root
-        for depth, decision in enumerate(path := plain_path(path), 1):
-            try:
-                state = self._problem.apply(state, as_sent(decision))
-            except Exception as error:
-                detail = "It cannot be sent and then applied with no `estimate` or `select` before:"
-                cause = plugin_traceback(error)
-                raise FaultError("replay", path[:depth], f"{detail}\n{cause}") from error
-        return state
+        return replayed(self._problem, self.root, plain_path(path))
 
     def reorder(self, state: Any, path: Path, reordering: Reordering | None) -> Any:
         if reordering is None:
@@ -328,7 +336,7 @@ class Explorer:
     def _price(self, solution: Any, path: Path) -> Any:
         for sent in (False, True):
             try:
-                value = self._incumbent.price(as_sent(solution) if sent else solution)
+                value = self._incumbent.price(_sent(solution) if sent else solution)
             except (InvalidSolutionError, TypeError, OverflowError) as error:
                 how = ", once it is sent as plain data, with its lists as tuples" if sent else ""
                 detail = f"`estimate` reports {brief(solution)} there, which fails{how}: {error}"
@@ -336,6 +344,6 @@ class Explorer:
         return value
 
 
-def as_sent(data: Any) -> Any:
+def _sent(data: Any) -> Any:
     payload = messages.encode(messages.Found(plain_data.tagged(data)))
     return plain_data.untagged(getattr(messages.decode(payload), "solution", None))

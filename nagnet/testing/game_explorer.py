@@ -6,12 +6,11 @@ from random import Random
 from time import monotonic
 from typing import Any, NamedTuple
 
-from nagnet.faults import plugin_traceback
 from nagnet.game import Game, Interval, Window
 from nagnet.minimax.hooks import NO_MOVE, interval_of, key_of, maximises, moves_of, root_of
 from nagnet.search.hooks import state_from, transformed
 from nagnet.search.messages import Path
-from nagnet.testing.explorer import Reordering, as_sent, exceeds
+from nagnet.testing.explorer import Reordering, exceeds, replayed
 from nagnet.testing.findings import FaultError, OutOfBudgetError, brief, calling
 from nagnet.testing.fingerprint import fingerprint
 
@@ -41,16 +40,7 @@ class GameExplorer:
             self.root = root_of(game, instance)
 
     def replay(self, path: Path, reordering: Reordering | None = None) -> Any:
-        """As a helper gets there: by `apply` alone, on moves that have crossed the wire."""
-        state = self.root
-        for depth, move in enumerate(path, 1):
-            try:
-                state = self._game.apply(state, as_sent(move))
-            except Exception as error:
-                detail = "It cannot be sent and then applied with no `estimate` or `select` before:"
-                raise FaultError(
-                    "replay", path[:depth], f"{detail}\n{plugin_traceback(error)}"
-                ) from error
+        state = replayed(self._game, self.root, path)
         with calling(path):
             return transformed(self._game, state, *reordering) if reordering else state
 

@@ -12,7 +12,7 @@ from nagnet.plugin_objects import CopyError
 from nagnet.search.hooks import has_transform, transforms_of
 from nagnet.search.messages import Path
 from nagnet.testing.diagnosis import CHANGED_BY_APPLY
-from nagnet.testing.explorer import exceeds
+from nagnet.testing.explorer import daring_of, exceeds
 from nagnet.testing.findings import (
     OUT_OF_TIME,
     Fault,
@@ -74,11 +74,8 @@ class GameInspection:
             f"replayed.{thin}{self._caveat}"
         )
 
-    def _explorer(self, generosity: int = 1) -> GameExplorer:
-        budget = generosity * SAMPLE_NODES, generosity * self._seconds / 10
-        explorer = GameExplorer(self._game, self._instance, *budget)
-        explorer.keys = self._keys
-        return explorer
+    def _explorer(self) -> GameExplorer:
+        return GameExplorer(self._game, self._instance, SAMPLE_NODES, self._seconds / 10)
 
     def _check_start(self) -> None:
         self._instance = loaded_twice(self._subject)
@@ -111,9 +108,9 @@ class GameInspection:
                 raise FaultError("apply", (), CHANGED_BY_APPLY.format(move))
 
     def _sample(self, number: int) -> None:
-        daring = (0.05, 1, 0.1, 0.5, 0.25)[number % 5] if number else 0
-        way = self._explorer().play_out(self._rng, daring)
+        way = self._explorer().play_out(self._rng, daring_of(number))
         explorer, largest = self._explorer(), None
+        explorer.keys = self._keys  # not in `_compare`, or a key would be blamed for any difference
         try:
             with contextlib.suppress(OutOfBudgetError):
                 for state, path in reversed(way):
@@ -126,13 +123,11 @@ class GameInspection:
     def _compare(self, path: Path, value: float) -> None:
         """Values one position in each other way that a run might come to it."""
         explorer = self._explorer()
-        explorer.keys = {}  # or the key would be blamed for any difference
         other = explorer.minimax(explorer.replay(path), path).value
         self._agree("replay", path, value, other, "when it is reached by `apply` alone")
         self._subtrees += 1
         for index in range(len(transforms_of(self._game)) * has_transform(self._game)):
             explorer, seed = self._explorer(), self._rng.getrandbits(32)
-            explorer.keys = {}
             other = explorer.minimax(explorer.replay(path, (index, seed)), path).value
             self._agree(
                 "transform", path, value, other, f"after transform {index} with the seed {seed}"

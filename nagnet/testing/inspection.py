@@ -14,7 +14,7 @@ from nagnet.search.dominance import DominanceTable
 from nagnet.search.messages import Path
 from nagnet.search.tracking_walk import has_dominance
 from nagnet.testing.diagnosis import blamed, changed_by_apply
-from nagnet.testing.explorer import Explorer, Reordering, SubtreeResult, exceeds
+from nagnet.testing.explorer import Explorer, Reordering, SubtreeResult, daring_of, exceeds
 from nagnet.testing.findings import (
     OUT_OF_TIME,
     Fault,
@@ -157,7 +157,7 @@ class Inspection:
             return choices if depth < wide_above or self._rng.random() < 0.2 else choices[:1]
 
         # The plugin's own order leads to its good solutions, and a random one to everything else.
-        daring = (0.05, 1, 0.1, 0.5, 0.25)[number % 5] if number else 0
+        daring = daring_of(number)
         # Depth first, the budget goes on one corner; so some samples fan out high up and then dive.
         wide_above = 1 + number // 3 % 5 if number % 3 == 1 else inf
         explorer, reordering = self._explorer(), self._reordering() if number % 2 else None

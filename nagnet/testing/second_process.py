@@ -8,14 +8,12 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
-import msgspec
-
 from nagnet.errors import RunError
 from nagnet.minimax.table import as_sent
 from nagnet.plugin_objects import CopyError, PluginObjects, unpack
 from nagnet.plugins import import_plugin
+from nagnet.search import plain_data
 from nagnet.search.messages import Path
-from nagnet.search.plain_data import encode, frozen, tagged, untagged
 from nagnet.testing.explorer import Explorer, SubtreeResult, Visit
 from nagnet.testing.findings import Fault, FaultError, OutOfBudgetError
 from nagnet.testing.fingerprint import fingerprint
@@ -62,7 +60,7 @@ class SecondProcess:
         return found
 
     def _explore(self, question: Callable[..., object], path: Path, *budget: float) -> Any:
-        reply = self._ask((question, encode(tagged(path)), budget))
+        reply = self._ask((question, plain_data.packed(path), budget))
         if reply is None:
             raise OutOfBudgetError
         if isinstance(reply, Fault):
@@ -122,7 +120,7 @@ def serve() -> None:
     with contextlib.suppress(EOFError, KeyboardInterrupt):
         while True:
             question, packed_path, budget = pickle.load(requests)
-            path = untagged(frozen(msgspec.msgpack.decode(packed_path)))
+            path = plain_data.unpacked(packed_path)
             reply = None
             try:
                 reply = question(problem, instance, path, *budget)

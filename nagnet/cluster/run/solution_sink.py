@@ -3,9 +3,7 @@
 from collections.abc import Callable
 from typing import Any, Protocol
 
-import msgspec
-
-from nagnet.search.plain_data import frozen, untagged
+from nagnet.search.plain_data import unpacked
 
 
 class SolutionSink(Protocol):
@@ -29,7 +27,7 @@ class SolutionCallback:
 
     def take(self, solutions: list[bytes]) -> None:
         for packed in solutions:
-            self._callback(untagged(frozen(msgspec.msgpack.decode(packed))))
+            self._callback(unpacked(packed))
 
     def sync(self) -> None:
         pass
